@@ -1,0 +1,105 @@
+import type { Scenario } from "../model/definition.js";
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../model/errors.js";
+import { isCapacity, isSteady, isTransient, type Measure } from "../model/measure.js";
+import type { Channel } from "../model/models/slotted.js";
+import type { MeasureResult, Method } from "../model/results.js";
+import { loadSolver } from "./registry.js";
+import { type Exact, once, type ReportProgress, type Solver } from "./solver.js";
+
+export type ExactResult = Pick<MeasureResult, "exact" | "exactError" | "undecided" | "note">;
+
+export interface Solution {
+  stable?: boolean;
+  /** Why the scenario is unstable. */
+  instability?: string;
+  capacity?: number;
+  measures: Record<string, ExactResult>;
+}
+
+export interface Problem {
+  scenario: Scenario;
+  measures: readonly Measure[];
+  method: Method;
+  /** Find the capacity even if no measure asks for it, for a plot's mark. */
+  withCapacity?: boolean;
+}
+
+const isShortfall = (error: unknown): error is Error =>
+  error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;
+
+/** Turns a solver's own word that it fell short into a value. Anything else is a fault, and is thrown on. */
+function attempt<Value>(compute: () => Value): Value | Error {
+  try {
+    return compute();
+  } catch (error) {
+    if (isShortfall(error)) return error;
+    throw error;
+  }
+}
+
+function toResult(answer: Exact | Error): ExactResult {
+  if (answer instanceof NotCoveredError) return { exact: null, note: answer.message };
+  if (answer instanceof Error) {
+    if (!isShortfall(answer)) throw answer;
+    return { exact: null, undecided: true, note: answer.message };
+  }
+  const { value, error, note } = answer;
+  if (value === Number.POSITIVE_INFINITY) return { exact: null, note: note ?? "the exact value is infinite" };
+  if (!Number.isFinite(value) || !Number.isFinite(error)) {
+    return { exact: null, undecided: true, note: "the solver lost all its digits here; simulate the scenario" };
+  }
+  return { exact: value + 0, exactError: error, ...(note !== undefined && { note }) };
+}
+
+/** No solver models measured traffic, or any channel but the plain one. */
+function requireCovered({ arrivals, channel }: Scenario): void {
+  if ((arrivals as { type: string } | undefined)?.type === "trace") {
+    throw new NotCoveredError("a trace has no exact solution");
+  }
+  const { reception = 1, errorRate = 0, capture = 0 } = (channel ?? {}) as Partial<Channel>;
+  if (reception !== 1 || errorRate !== 0 || capture !== 0) {
+    throw new NotCoveredError("the solver covers only the plain collision channel");
+  }
+}
+
+function solveTransients(solver: () => Solver, measures: readonly Measure[]): Map<Measure, Exact | Error> {
+  const transient = measures.filter(isTransient);
+  if (transient.length === 0) return new Map();
+  const answers = attempt(
+    () => solver().transient?.(transient) ?? new NotCoveredError("this model's @n measures have no exact solution"),
+  );
+  return new Map(transient.map((measure, i) => [measure, answers instanceof Error ? answers : answers[i]]));
+}
+
+/** Exact values for one scenario, on this thread. */
+export async function solveExactly(problem: Problem, progress: ReportProgress = () => {}): Promise<Solution> {
+  const { scenario, measures, method, withCapacity } = problem;
+  const create = await loadSolver(scenario.model, method);
+  const solver = once(() => {
+    if (!create) throw new NotCoveredError(`${scenario.model} has no solver`);
+    requireCovered(scenario);
+    return create(scenario, progress);
+  });
+  const capacity = once(() => attempt(() => solver().capacity?.() ?? new NotCoveredError("no capacity is defined")));
+  const stability = attempt(() => solver().stability());
+  const transients = solveTransients(solver, measures);
+
+  const solve = (measure: Measure): ExactResult => {
+    if (isCapacity(measure)) return toResult(capacity());
+    if (!isSteady(measure)) return toResult(transients.get(measure) as Exact | Error);
+    if (stability instanceof Error) return toResult(stability);
+    if (!stability.stable) return { exact: null, note: `unstable: ${stability.reason}` };
+    return toResult(attempt(() => solver().steady(measure)));
+  };
+
+  const solution: Solution = { measures: Object.fromEntries(measures.map((measure) => [measure.key, solve(measure)])) };
+  if (!(stability instanceof Error)) {
+    solution.stable = stability.stable;
+    if (!stability.stable) solution.instability = stability.reason;
+  }
+  if (withCapacity || solution.stable === false) {
+    const limit = capacity();
+    if (!(limit instanceof Error) && Number.isFinite(limit.value)) solution.capacity = limit.value;
+  }
+  return solution;
+}

@@ -1,0 +1,48 @@
+import { z } from "zod";
+import { matrix, nonNegative, positive, probability, real, section, vector, whole } from "./fields.js";
+
+const initial = vector.optional().describe("probabilities of the first slot's phase (default: stationary)");
+const sojourn = real.min(1);
+
+export const poissonArrivals = section({ type: z.literal("poisson"), rate: nonNegative }).describe("Poisson batches");
+
+const modelled = [
+  poissonArrivals,
+  section({ type: z.literal("bernoulli"), rate: probability }).describe("at most one packet a slot"),
+  section({ type: z.literal("erlang"), phases: whole(1), rate: nonNegative, initial }).describe("Erlang gaps"),
+  section({ type: z.literal("mmpp"), rates: vector, transitions: matrix, initial }).describe(
+    "a Poisson batch at the phase's rate, then the phase moves",
+  ),
+  section({ type: z.literal("ipp"), rate: nonNegative, meanOn: sojourn, meanOff: sojourn, initial }).describe(
+    "the two-phase mmpp (off, on), with rate while on",
+  ),
+  section({ type: z.literal("bulk"), batches: z.array(whole(0)).min(1), meanGap: sojourn, initial }).describe(
+    "the batches in successive slots, then a geometric silence",
+  ),
+  section({
+    type: z.literal("ibp"),
+    sources: whole(1),
+    probability,
+    meanOn: sojourn,
+    meanOff: sojourn,
+    switching: z.enum(["independent", "single"]).default("independent"),
+    initial,
+  }).describe("on/off Bernoulli sources"),
+  section({ type: z.literal("dbmap"), matrices: z.array(matrix).min(1), initial }).describe(
+    "matrices[n][i][j]: n arrivals and a move from phase i to j",
+  ),
+] as const;
+
+const trace = section({
+  type: z.literal("trace"),
+  file: z.string().min(1),
+  column: z.union([z.string(), whole(1)]).optional(),
+  slotLength: positive.optional(),
+}).describe("measured traffic: counts a slot or, with slotLength, timestamps");
+
+export const arrivals = z.discriminatedUnion("type", [...modelled, trace]);
+
+export type Arrivals = z.output<typeof arrivals>;
+export type TraceArrivals = z.output<typeof trace>;
+/** Arrivals that a stochastic model describes: all but a trace. */
+export type ModelledArrivals = Exclude<Arrivals, TraceArrivals>;

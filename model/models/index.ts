@@ -1,0 +1,24 @@
+import type { ModelDefinition } from "../definition.js";
+import { qbd, treeProcess } from "./chains.js";
+import { ctm } from "./ctm.js";
+import { dmapPh1 } from "./dmap-ph-1.js";
+import { fsAloha } from "./fs-aloha.js";
+import { gatedTandem } from "./gated-tandem.js";
+import { mta, sta } from "./gated-tree.js";
+import { exponentialBackoff, fcfsSplitting, sicta, slottedAloha } from "./variants.js";
+
+/** The built-in models, in the order in which `contend list` shows them. */
+export const MODELS: readonly ModelDefinition[] = [
+  ctm,
+  sta,
+  mta,
+  fsAloha,
+  gatedTandem,
+  dmapPh1,
+  qbd,
+  treeProcess,
+  sicta,
+  fcfsSplitting,
+  slottedAloha,
+  exponentialBackoff,
+];

@@ -1,0 +1,63 @@
+import type { ModelDefinition, ScenarioOf } from "../definition.js";
+import { probability, real, section, whole } from "../fields.js";
+import { intervalQuantities } from "./gated-tree.js";
+import { exampleArrivals, slottedKeys, slottedQuantities, split } from "./slotted.js";
+
+const common = { step: "slot", headline: ["throughput", "delay"] };
+const stations = whole(1).describe("each new packet joins the queue of one of them, picked uniformly");
+
+const sictaKeys = section({ ...slottedKeys, split });
+export type SictaScenario = ScenarioOf<typeof sictaKeys>;
+export const sicta: ModelDefinition<typeof sictaKeys> = {
+  ...common,
+  name: "sicta",
+  summary: "the gated binary tree with successive interference cancellation",
+  keys: sictaKeys,
+  example: { arrivals: exampleArrivals },
+  quantities: intervalQuantities,
+};
+
+const splittingKeys = section({
+  ...slottedKeys,
+  window: real.gt(1).default(2.6).describe("the longest span of arrivals admitted at once, in slots"),
+});
+export type FcfsSplittingScenario = ScenarioOf<typeof splittingKeys>;
+export const fcfsSplitting: ModelDefinition<typeof splittingKeys> = {
+  ...common,
+  name: "fcfs-splitting",
+  summary: "Gallager's first-come first-served splitting by arrival time",
+  keys: splittingKeys,
+  example: { arrivals: exampleArrivals },
+  quantities: slottedQuantities("gated"),
+};
+
+const alohaKeys = section({
+  ...slottedKeys,
+  stations,
+  probability: probability.positive().describe("chance that a station with a packet sends in a slot"),
+});
+export type SlottedAlohaScenario = ScenarioOf<typeof alohaKeys>;
+export const slottedAloha: ModelDefinition<typeof alohaKeys> = {
+  ...common,
+  name: "slotted-aloha",
+  summary: "slotted ALOHA with a finite number of queueing stations",
+  keys: alohaKeys,
+  example: { arrivals: exampleArrivals, stations: 10, probability: 0.1 },
+  quantities: slottedQuantities("gated"),
+};
+
+const backoffKeys = section({
+  ...slottedKeys,
+  stations,
+  minWindow: whole(1).default(2).describe("a new head of a queue waits 0 to minWindow - 1 slots"),
+  maxWindow: whole(1).default(1024).describe("the window doubles after each collision, up to this"),
+});
+export type ExponentialBackoffScenario = ScenarioOf<typeof backoffKeys>;
+export const exponentialBackoff: ModelDefinition<typeof backoffKeys> = {
+  ...common,
+  name: "exponential-backoff",
+  summary: "binary exponential backoff with a finite number of queueing stations",
+  keys: backoffKeys,
+  example: { arrivals: { type: "poisson", rate: 0.15 }, stations: 10, maxWindow: 64 },
+  quantities: slottedQuantities("gated"),
+};

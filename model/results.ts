@@ -1,0 +1,81 @@
+import type { Scenario } from "./definition.js";
+
+/** The version of the results document. Every later release reads every earlier version. */
+export const RESULTS_FORMAT = 1;
+
+export type Method = "best" | "published";
+export type Command = "solve" | "simulate" | "validate";
+export type Verdict = "agree" | "erratum" | "unchecked" | "inconclusive" | "disagree";
+export type Side = "exact" | "simulation" | "claim" | "baseline";
+
+/** What is known of one measure. Fields that the command did not compute are left out. */
+export interface MeasureResult {
+  /** Null, with a note, where there is no exact value. */
+  exact?: number | null;
+  exactError?: number;
+  /** Null, with a note, where no estimate can be given. */
+  estimate?: number | null;
+  low?: number;
+  high?: number;
+  /** Absent where the interval is a bound or a bracket: quantiles, capacities and events never seen. */
+  standardError?: number;
+  /** How far the estimate lies from the exact value or, without one, from the claim, in standard errors. */
+  deviation?: number;
+  claim?: number;
+  /** The claim as typed, and how far from it a value may lie. */
+  claimText?: string;
+  claimTolerance?: number;
+  erratum?: string;
+  /** What `--baseline` holds for this measure. */
+  baseline?: { exact?: number | null; estimate?: number | null };
+  verdict?: Verdict;
+  /** The sides that the verdict rests on. */
+  compared?: Side[];
+  /** A solver fell short of its tolerance, or `simulate` of the precision. */
+  undecided?: true;
+  note?: string;
+}
+
+export interface ScenarioResult {
+  name?: string;
+  scenario: Scenario;
+  /** For a point of a sweep: the sweep's number in the run, and the values that the swept keys have here. */
+  sweep?: { number: number; values: Record<string, unknown> };
+  /** Left out where neither half could tell. */
+  stable?: boolean;
+  /** A claim about stability, or halves that differ on it. */
+  stability?: { claim?: boolean; erratum?: string; verdict?: Verdict; note?: string };
+  /** The solver's capacity, given beside an unstable load. */
+  capacity?: number;
+  method?: Method;
+  seed?: string;
+  precision?: number;
+  /** Of each interval, after any widening for the size of the run. */
+  confidence?: number;
+  /** Steps measured in steady state over all replications, and steps of warm-up in each. */
+  slots?: number;
+  warmup?: number;
+  replications?: number;
+  /** Paths from the empty system, for `@n` measures. */
+  paths?: number;
+  /** The run was interrupted before this scenario was finished. */
+  partial?: true;
+  /** Why the scenario failed. `input` is true if the scenario or the user's protocol is at fault. */
+  error?: { message: string; input: boolean };
+  note?: string;
+  measures: Record<string, MeasureResult>;
+}
+
+/** What every command and library call gives back. */
+export interface Results {
+  format: number;
+  version: string;
+  command: Command;
+  /** The worst verdict of any measure. `erratum` and `unchecked` fail nothing. */
+  verdict?: Verdict;
+  partial?: true;
+  /** Scenarios and measures that only one of this run and its baseline has. */
+  missing?: string[];
+  warnings?: string[];
+  results: ScenarioResult[];
+}
