@@ -1,15 +1,14 @@
-/** The vocabulary of inversion: a generating function, the points at which it is asked, and what comes back. */
+// The vocabulary of inversion: a generating function, the points at which it is asked, and what comes back.
+import { Complex } from "../linalg/complex.js";
 
-export interface ComplexValue {
-  re: number;
-  im: number;
-}
+/** A Complex, or a plain object with the same two parts. */
+export type ComplexValue = Pick<Complex, "re" | "im">;
 
 export interface ContourPoint {
   /** Inside the unit circle, in its upper half. It is 0 only if coefficient 0 is wanted. */
-  z: ComplexValue;
+  z: Complex;
   /** 1 − z with full relative accuracy. Subtracting would lose seven digits at n = 1e7. */
-  oneMinusZ: ComplexValue;
+  oneMinusZ: Complex;
   /** The point asked just before is its neighbour on an arc, so an iteration may start from that solution. */
   follows: boolean;
 }
@@ -31,8 +30,8 @@ export function contourPoint(decay: number, angle: number, follows: boolean): Co
   const radius = Math.exp(-decay);
   const im = radius * Math.sin(angle);
   return {
-    z: { re: radius * Math.cos(angle), im },
-    oneMinusZ: { re: 2 * radius * Math.sin(angle / 2) ** 2 - Math.expm1(-decay), im: -im },
+    z: new Complex(radius * Math.cos(angle), im),
+    oneMinusZ: new Complex(2 * radius * Math.sin(angle / 2) ** 2 - Math.expm1(-decay), -im),
     follows,
   };
 }

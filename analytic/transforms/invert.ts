@@ -1,5 +1,5 @@
 import { BeyondReachError } from "../../model/errors.js";
-import { type Coefficient, type GeneratingFunction, sample } from "./contour.js";
+import { type Coefficient, contourPoint, type GeneratingFunction, sample } from "./contour.js";
 import { fullCirclePoints, invertOnFullCircle } from "./full-circle.js";
 import { type ArcSettings, invertOnArcs } from "./graded-arcs.js";
 
@@ -45,7 +45,7 @@ export function rootsOfUnity(order: number): number[] {
 function invertRange(transform: GeneratingFunction, descending: number[], settings: ArcSettings): Coefficient[] {
   const [last] = descending;
   if (last === 0) {
-    const origin = { z: { re: 0, im: 0 }, oneMinusZ: { re: 1, im: 0 }, follows: false };
+    const origin = contourPoint(Number.POSITIVE_INFINITY, 0, false);
     const values = sample(transform, origin).filter((_, i) => i % 2 === 0);
     return [{ values, errors: values.map((value) => settings.accuracy * Math.abs(value)) }];
   }
