@@ -4,8 +4,12 @@ import { chmodSync, existsSync, rmSync, writeFileSync } from "node:fs";
 
 const node = (...args) => execFileSync(process.execPath, args, { stdio: "inherit" });
 
+const KERNEL_OPTIONS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert"];
+
 try {
   rmSync("dist", { recursive: true, force: true });
+  const kernels = ["analytic/linalg/assembly/kernels.ts", "--outFile", "dist/analytic/linalg/kernels.wasm"];
+  node("node_modules/assemblyscript/bin/asc.js", ...kernels, ...KERNEL_OPTIONS);
   node("node_modules/typescript/bin/tsc");
   if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
   writeFileSync("dist/.built", "");

@@ -1,5 +1,6 @@
 import { transpose } from "./arithmetic.js";
 import { Complex } from "./complex.js";
+import { decompose, substitute } from "./elimination.js";
 import { Matrix } from "./matrix.js";
 
 export interface FactorOptions {
@@ -10,89 +11,63 @@ export interface FactorOptions {
   pivoting?: boolean;
 }
 
-/** In row `to` of x, from column `start` on, subtracts (re + i·im) times row `from`. */
-function subtractRow(x: Matrix, to: number, from: number, start: number, re: number, im: number): void {
-  if (re === 0 && im === 0) return;
-  const { columns, re: xRe, im: xIm } = x;
-  const shift = (from - to) * columns;
-  const end = (to + 1) * columns;
-  if (!xIm) {
-    for (let at = to * columns + start; at < end; at++) xRe[at] -= re * xRe[at + shift];
-    return;
-  }
-  for (let at = to * columns + start; at < end; at++) {
-    xRe[at] -= re * xRe[at + shift] - im * xIm[at + shift];
-    xIm[at] -= re * xIm[at + shift] + im * xRe[at + shift];
+function swapEntries(part: Float64Array, first: number, second: number, count: number): void {
+  for (let j = 0; j < count; j++) {
+    const kept = part[first + j];
+    part[first + j] = part[second + j];
+    part[second + j] = kept;
   }
 }
 
 function swapRows({ columns, re, im }: Matrix, first: number, second: number): void {
   if (first === second) return;
-  for (const part of im ? [re, im] : [re]) {
-    const kept = part.slice(first * columns, (first + 1) * columns);
-    part.copyWithin(first * columns, second * columns, (second + 1) * columns);
-    part.set(kept, second * columns);
-  }
+  swapEntries(re, first * columns, second * columns, columns);
+  if (im) swapEntries(im, first * columns, second * columns, columns);
 }
 
-function largestBelow({ rows, re, im }: Matrix, column: number): number {
-  const size = (row: number): number =>
-    Math.abs(re[row * rows + column]) + (im ? Math.abs(im[row * rows + column]) : 0);
+function largestFromDiagonal({ rows, re, im }: Matrix, column: number): number {
   let best = column;
-  for (let row = column + 1; row < rows; row++) if (size(row) > size(best)) best = row;
-  return best;
-}
-
-function substitute(triangle: Matrix, x: Matrix, lower: boolean, unit: boolean): void {
-  const { rows: order, re, im } = triangle;
-  for (let step = 0; step < order; step++) {
-    const i = lower ? step : order - 1 - step;
-    for (let k = lower ? 0 : i + 1; k < (lower ? i : order); k++) {
-      subtractRow(x, i, k, 0, re[i * order + k], im ? im[i * order + k] : 0);
+  let largest = 0;
+  for (let row = column; row < rows; row++) {
+    const size = Math.abs(re[row * rows + column]) + (im ? Math.abs(im[row * rows + column]) : 0);
+    if (size > largest) {
+      best = row;
+      largest = size;
     }
-    if (unit) continue;
-    const pivot = im ? triangle.getComplex(i, i) : triangle.get(i, i);
-    for (let j = 0; j < x.columns; j++) x.set(i, j, x.getComplex(i, j).over(pivot));
   }
+  return best;
 }
 
 /** The LU factors of a square matrix A, real or complex. If A is singular, solutions hold infinities or NaN. */
 export class Factors {
   private readonly packed: Matrix;
+  /** The row that each step swapped with its own. */
   private readonly swaps: Int32Array;
+  private transposed: Matrix | undefined;
 
   constructor(a: Matrix, { pivoting = true }: FactorOptions) {
     if (a.rows !== a.columns) throw new RangeError(`cannot factor a ${a.shape} matrix`);
-    const packed = a.clone();
-    this.packed = packed;
+    this.packed = a.clone();
     this.swaps = new Int32Array(a.rows);
-    for (let k = 0; k < a.rows; k++) {
-      this.swaps[k] = pivoting ? largestBelow(packed, k) : k;
-      swapRows(packed, k, this.swaps[k]);
-      const pivot = packed.im ? packed.getComplex(k, k) : packed.get(k, k);
-      for (let i = k + 1; i < a.rows; i++) {
-        const multiplier = packed.getComplex(i, k).over(pivot);
-        packed.set(i, k, packed.im ? multiplier : multiplier.re);
-        subtractRow(packed, i, k, k + 1, multiplier.re, multiplier.im);
-      }
-    }
+    decompose(this.packed, (matrix, column) => {
+      this.swaps[column] = pivoting ? largestFromDiagonal(matrix, column) : column;
+      swapRows(matrix, column, this.swaps[column]);
+    });
   }
 
   /** A⁻¹b. */
   solve(b: Matrix): Matrix {
     const x = this.prepared(b.clone());
-    for (const [k, other] of this.swaps.entries()) swapRows(x, k, other);
-    substitute(this.packed, x, true, true);
-    substitute(this.packed, x, false, false);
+    for (let k = 0; k < x.rows; k++) swapRows(x, k, this.swaps[k]);
+    substitute(this.packed, x, "lower");
     return x;
   }
 
   /** bA⁻¹: the x of xA = b. */
   solveRows(b: Matrix): Matrix {
     const x = this.prepared(transpose(b));
-    const flipped = transpose(this.packed);
-    substitute(flipped, x, true, false);
-    substitute(flipped, x, false, true);
+    this.transposed ??= transpose(this.packed);
+    substitute(this.transposed, x, "upper");
     for (let k = x.rows - 1; k >= 0; k--) swapRows(x, k, this.swaps[k]);
     return transpose(x);
   }

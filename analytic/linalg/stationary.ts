@@ -1,3 +1,5 @@
+import { transpose } from "./arithmetic.js";
+import { decompose } from "./elimination.js";
 import type { Matrix } from "./matrix.js";
 import { rescale, total } from "./vector.js";
 
@@ -8,27 +10,20 @@ import { rescale, total } from "./vector.js";
  */
 export function stationaryVector(transitions: Matrix): Float64Array {
   const order = transitions.rows;
-  const moves = transitions.re.slice();
+  const moves = transpose(transitions);
   const leaving = new Float64Array(order);
-  let last = 0;
-  for (; last < order - 1; last++) {
-    const onward = moves.subarray(last * order + last + 1, (last + 1) * order);
-    leaving[last] = total(onward);
-    // No later state can be reached, so this one completes a closed class.
-    if (!(leaving[last] > 0)) break;
-    for (let j = 0; j < onward.length; j++) onward[j] /= leaving[last];
-    for (let i = last + 1; i < order; i++) {
-      const entering = moves[i * order + last];
-      const start = i * order + last + 1;
-      if (entering !== 0) for (let j = 0; j < onward.length; j++) moves[start + j] += entering * onward[j];
-    }
-  }
+  decompose(moves, (censored, state) => {
+    for (let later = state + 1; later < order; later++) leaving[state] += censored.get(later, state);
+    censored.set(state, state, -(leaving[state] || 1));
+  });
+  // The first state that can reach no later one completes a closed class.
+  const last = leaving.findIndex((chance) => !(chance > 0));
 
   const weights = new Float64Array(order);
   weights[last] = 1;
   for (let k = last - 1; k >= 0; k--) {
     let inflow = 0;
-    for (let i = k + 1; i <= last; i++) inflow += weights[i] * moves[i * order + k];
+    for (let i = k + 1; i <= last; i++) inflow += weights[i] * moves.get(k, i);
     // Keeping the largest weight at 1 lets the rare states underflow, where the common ones would overflow.
     if (inflow > leaving[k]) rescale(weights, leaving[k] / inflow);
     weights[k] = Math.min(inflow / leaving[k], 1);

@@ -23,6 +23,7 @@ import {
   timesColumn,
   transpose,
 } from "../../../analytic/linalg/index.js";
+import { kernels } from "../../../analytic/linalg/kernels.js";
 import { randomMatrices } from "../../support/random-matrix.js";
 
 const random = randomMatrices(1);
@@ -39,6 +40,10 @@ function embedded({ rows, columns, re, im }) {
   );
 }
 const distanceFromMl = (ours, theirs) => embedded(ours).sub(theirs).abs().max();
+
+test("the SIMD kernels are built and load, so that the larger cases below run on them", () => {
+  expect(kernels()).not.toBeNull();
+});
 
 const KINDS = [
   ["real", "real"],
@@ -58,6 +63,7 @@ describe.for(KINDS)("%s with %s", ([left, right]) => {
     fc.assert(fc.property(size, size, size, matches), { seed: 1, numRuns: 60 });
     for (const shape of [
       [67, 301, 35],
+      [5, 9, 263],
       [1, 130, 77],
       [77, 130, 1],
     ])
@@ -93,6 +99,13 @@ test.for([6, 70])("elimination without pivoting keeps tiny entries of an inverse
   const climbing = Matrix.build(order, order, (i, j) => (j === i + 1 ? 1e-4 : j === i ? 0.5 : 0));
   const corner = inverse(identityMinus(climbing), { pivoting: false }).get(0, order - 1);
   expect(corner / (2 * 2e-4 ** (order - 1))).toBeCloseTo(1, 12);
+});
+
+test("zeros that the kernels skip change no product", () => {
+  const [a, dense] = [random.real(9, 300), random.real(300, 270)];
+  const banded = Matrix.build(300, 270, (i, j) => (Math.abs(i - j) < 7 && j % 16 > 4 ? dense.get(i, j) : 0));
+  const expected = new ml.Matrix(a.to2DArray()).mmul(new ml.Matrix(banded.to2DArray()));
+  expect(distance(multiply(a, banded), Matrix.from(expected))).toBeLessThan(1e-14);
 });
 
 test("unpivoted pivots tell whether the spectral radius is below 1", () => {
