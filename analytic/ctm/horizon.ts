@@ -1,0 +1,47 @@
+import type { ArrivalProcess } from "../arrivals.js";
+import { Matrix, maxNorm, multiply, total } from "../linalg/index.js";
+
+export type Marking = "all" | "success" | "collision";
+
+/** How many marked slots a run is sure to hold. The mean time of a mark that may never come is infinite. */
+export interface Horizon {
+  /** So many are sure to come. */
+  sure: number;
+  /** More than so many are not. Between the two it depends on which arrivals cannot be avoided. */
+  possible: number;
+  /** No mark comes once the initial collision is resolved. */
+  ends: boolean;
+}
+
+const ENDLESS: Horizon = { sure: Number.POSITIVE_INFINITY, possible: Number.POSITIVE_INFINITY, ends: false };
+const exactly = (marks: number): Horizon => ({ sure: marks, possible: marks, ends: true });
+
+/** Whether the arrivals may start with any number of empty slots. A silence longer than the phases holds a cycle. */
+function mayStaySilent({ initial, phases, batch }: ArrivalProcess): boolean {
+  let possible = Matrix.row(initial);
+  for (let slot = 0; slot < phases; slot++) {
+    possible = Matrix.row(multiply(possible, batch(0)).re.map(Math.sign));
+  }
+  return total(possible.re) > 0;
+}
+
+export function horizonOf(
+  process: ArrivalProcess,
+  { split, initialCollision }: { split: readonly number[]; initialCollision: number },
+  marking: Marking,
+): Horizon {
+  const { largestBatch, batch } = process;
+  const occurs = (size: number): boolean => maxNorm(batch(size).re) > 0;
+  if (marking === "all") return ENDLESS;
+  if (marking === "success") {
+    if (largestBatch === 0) return exactly(initialCollision);
+    return !Number.isFinite(largestBatch) || occurs(0) || occurs(1) ? ENDLESS : exactly(0);
+  }
+  if (largestBatch > 1) return ENDLESS;
+  if (initialCollision === 0) return exactly(0);
+  // With a packet in every slot, the initial ones are never all gone.
+  if (!occurs(0)) return { ...ENDLESS, ends: true };
+  // A collision adds at most Q − 1 groups, and the packets must end in a group each.
+  const fewest = Math.ceil((initialCollision - 1) / (split.length - 1));
+  return mayStaySilent(process) ? exactly(fewest) : { sure: fewest, possible: Number.POSITIVE_INFINITY, ends: true };
+}

@@ -1,0 +1,131 @@
+/** Solves the recursion's fixed point, which has several solutions, for the one that is wanted. */
+import { ConvergenceError } from "../../model/errors.js";
+import { Complex, Matrix, maxRowSum, normaliseRows } from "../linalg/index.js";
+import { anderson } from "../numerics/anderson.js";
+import type { VectorMap } from "../numerics/iteration.js";
+import type { ContourPoint } from "../transforms/invert.js";
+import type { CappedChain } from "./chain.js";
+import { Recursion, type SlotKind } from "./recursion.js";
+
+export interface Passages {
+  passages: Matrix;
+  /** The largest change that one more step would make. */
+  residual: number;
+}
+
+const TOLERANCE = 1e-15;
+/** Rounding may stop an iteration short of its tolerance, but not above this. */
+const ACCEPTABLE = 2e-13;
+const ATTEMPTS = 8;
+
+interface FixedPoint {
+  map: VectorMap;
+  tolerance: number;
+  /** The first point to try, and one from which plain steps are sure to lead to the wanted solution. */
+  guess: Float64Array;
+  safeStart: Float64Array;
+  project?(x: Float64Array): void;
+  isWanted(x: Float64Array): boolean;
+}
+
+/** Anderson acceleration may stall or find another solution. It is then tried again after ever more plain steps. */
+function settle({ map, tolerance, guess, safeStart, project, isWanted }: FixedPoint): [Float64Array, number] {
+  let [start, safe, least] = [guess, safeStart, Number.POSITIVE_INFINITY];
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const options = { tolerance, project, memory: 10 + 5 * attempt, patience: 20 + 20 * attempt, maxSteps: 1000 };
+    const { solution, residual } = anderson(map, start, options);
+    if (isWanted(solution)) {
+      if (residual <= ACCEPTABLE) return [solution, residual];
+      least = Math.min(least, residual);
+    }
+    safe = anderson(map, safe, { tolerance, memory: 0, maxSteps: 16 * 2 ** attempt }).solution;
+    start = attempt % 2 === 0 && residual === least ? solution : safe;
+  }
+  throw new ConvergenceError("the resolution of a collision", {
+    error: Math.min(least, 1),
+    tolerance: ACCEPTABLE,
+    advice: "Try phases that change sooner, or simulate the scenario.",
+  });
+}
+
+/**
+ * The stochastic solution at z = 1. If the scenario is stable, it is the true one. If not, it still shows that, and
+ * unlike the true one it is reached quickly and moves smoothly with the load. `guess` may belong to another cap.
+ */
+export function stochasticPassages(chain: CappedChain, stationary: Float64Array, guess?: Matrix): Passages {
+  const { order, phases } = chain;
+  if (phases === 1) return { passages: Matrix.ones(order), residual: 0 };
+  const recursion = new Recursion(chain);
+  const asStack = (x: Float64Array): Matrix => new Matrix(order, phases, x);
+  const project = (x: Float64Array): void => {
+    for (let i = 0; i < x.length; i++) if (x[i] < 0) x[i] = 0;
+    normaliseRows(asStack(x));
+  };
+  const mixed = Matrix.build(order, phases, (_, phase) => stationary[phase]);
+  const rowOfGuess = (row: number, rows: number): number => (row < rows ? row : rows - phases + (row % phases));
+  const [solution, residual] = settle({
+    map(x, out) {
+      out.set(recursion.step(asStack(x)).re);
+      project(out);
+    },
+    tolerance: TOLERANCE,
+    guess: guess ? Matrix.build(order, phases, (row, j) => guess.get(rowOfGuess(row, guess.rows), j)).re : mixed.re,
+    safeStart: mixed.re,
+    project,
+    isWanted: () => true,
+  });
+  return { passages: asStack(solution), residual };
+}
+
+/** How many earlier points of an arc are extrapolated to start the next. */
+const REMEMBERED = 4;
+
+/** Lagrange's polynomial through earlier solutions, at z. Each holds its real parts and then its imaginary ones. */
+function extrapolate(earlier: readonly { z: Complex; solution: Float64Array }[], z: Complex, size: number) {
+  const guess = new Float64Array(2 * size);
+  for (const point of earlier) {
+    const { re, im } = earlier
+      .filter((other) => other !== point)
+      .reduce((weight, other) => weight.times(z.minus(other.z).over(point.z.minus(other.z))), new Complex(1));
+    for (let i = 0; i < size; i++) {
+      guess[i] += re * point.solution[i] - im * point.solution[size + i];
+      guess[size + i] += re * point.solution[size + i] + im * point.solution[i];
+    }
+  }
+  return guess;
+}
+
+/**
+ * Gives the recursion and its solution at one point after another inside the unit circle. The wanted solution is the
+ * only one whose rows have absolute sums of at most 1.
+ */
+export function dampedPassages(
+  chain: CappedChain,
+  isMarked: SlotKind,
+): (point: ContourPoint) => Passages & { recursion: Recursion } {
+  const { order, phases } = chain;
+  const size = order * phases;
+  const asStack = (x: Float64Array): Matrix => new Matrix(order, phases, x.subarray(0, size), x.subarray(size));
+  const isWanted = (x: Float64Array): boolean => maxRowSum(asStack(x)) <= 1 + 1e-12;
+  let earlier: { z: Complex; solution: Float64Array }[] = [];
+  return (point) => {
+    const { z } = point;
+    const recursion = new Recursion(chain, z, isMarked);
+    if (!point.follows) earlier = [];
+    const predicted = extrapolate(earlier, z, size);
+    const [solution, residual] = settle({
+      map(x, out) {
+        const next = recursion.step(asStack(x));
+        out.set(next.re);
+        out.set(next.imaginary(), size);
+      },
+      // Only next to z = 1 is the error of a solution magnified.
+      tolerance: Math.max(TOLERANCE, 2e-14 * point.oneMinusZ.abs()),
+      guess: isWanted(predicted) ? predicted : earlier[earlier.length - 1].solution,
+      safeStart: new Float64Array(2 * size),
+      isWanted,
+    });
+    earlier = [...earlier.slice(1 - REMEMBERED), { z, solution }];
+    return { recursion, passages: asStack(solution), residual };
+  };
+}

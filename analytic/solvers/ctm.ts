@@ -1,0 +1,26 @@
+import type { ModelledArrivals } from "../../model/arrivals.js";
+import type { CtmScenario } from "../../model/models/ctm.js";
+import { arrivalProcess } from "../arrivals.js";
+import { ctmCapacity, overload } from "../ctm/capacity.js";
+import { steadyMeasures, withoutCollisions } from "../ctm/steady-measures.js";
+import { solveSteadyState } from "../ctm/steady-state.js";
+import { ctmTransients } from "../ctm/transients.js";
+import { once, type SolverFactory } from "../solver.js";
+
+export const createSolver: SolverFactory<CtmScenario> = (scenario, progress) => {
+  const arrivals = scenario.arrivals as ModelledArrivals;
+  const process = arrivalProcess(arrivals);
+  const mayCollide = process.largestBatch > 1 && process.load > 0;
+  const state = once(() => solveSteadyState(process, scenario, progress));
+  const capacity = once(() => ctmCapacity(arrivals, scenario, progress));
+  const steady = once(() => (mayCollide ? steadyMeasures(state(), progress) : withoutCollisions(process.load)));
+  return {
+    stability() {
+      if (!mayCollide || (process.load < 1 && state().stable)) return { stable: true };
+      return { stable: false, reason: overload(process.load, capacity) };
+    },
+    capacity,
+    steady: (measure) => steady()(measure),
+    transient: (measures) => ctmTransients(process, scenario, measures, progress),
+  };
+};
