@@ -1,27 +1,32 @@
 import { z } from "zod";
-import { matrix, nonNegative, positive, probability, real, section, vector, whole } from "./fields.js";
+import { matrix, nonNegative, phaseCount, positive, probability, real, section, vector, whole } from "./fields.js";
+import { LIMITS } from "./limits.js";
 
 const initial = vector.optional().describe("probabilities of the first slot's phase (default: stationary)");
 const sojourn = real.min(1);
+const rate = nonNegative.max(LIMITS.count);
 
-export const poissonArrivals = section({ type: z.literal("poisson"), rate: nonNegative }).describe("Poisson batches");
+export const poissonArrivals = section({ type: z.literal("poisson"), rate }).describe("Poisson batches");
 
 const modelled = [
   poissonArrivals,
   section({ type: z.literal("bernoulli"), rate: probability }).describe("at most one packet a slot"),
-  section({ type: z.literal("erlang"), phases: whole(1), rate: nonNegative, initial }).describe("Erlang gaps"),
-  section({ type: z.literal("mmpp"), rates: vector, transitions: matrix, initial }).describe(
+  section({ type: z.literal("erlang"), phases: phaseCount, rate, initial }).describe("Erlang gaps"),
+  section({ type: z.literal("mmpp"), rates: rate.array().min(1), transitions: matrix, initial }).describe(
     "a Poisson batch at the phase's rate, then the phase moves",
   ),
-  section({ type: z.literal("ipp"), rate: nonNegative, meanOn: sojourn, meanOff: sojourn, initial }).describe(
+  section({ type: z.literal("ipp"), rate, meanOn: sojourn, meanOff: sojourn, initial }).describe(
     "the two-phase mmpp (off, on), with rate while on",
   ),
-  section({ type: z.literal("bulk"), batches: z.array(whole(0)).min(1), meanGap: sojourn, initial }).describe(
-    "the batches in successive slots, then a geometric silence",
-  ),
+  section({
+    type: z.literal("bulk"),
+    batches: whole(0).array().min(1).max(LIMITS.phases),
+    meanGap: sojourn,
+    initial,
+  }).describe("the batches in successive slots, then a geometric silence"),
   section({
     type: z.literal("ibp"),
-    sources: whole(1),
+    sources: phaseCount,
     probability,
     meanOn: sojourn,
     meanOff: sojourn,

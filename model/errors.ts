@@ -44,3 +44,32 @@ export function formatNumber(value: number, digits = 10): string {
   const rounded = Number(value.toPrecision(digits));
   return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 }
+
+/** Refuses the value of a key. The loader adds the file and the line, or the flag, that the value came from. */
+export function refuse(path: string, problem: string, fix: string): never {
+  throw new ScenarioError({ path, problem, fix });
+}
+
+/** Runs a step, and adds what the caller knows of the place to any ScenarioError from it. */
+export function placing<Result>(place: (complaint: Complaint) => Partial<Complaint>, step: () => Result): Result {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof ScenarioError)) throw error;
+    throw new ScenarioError({ ...error.complaint, ...place(error.complaint) });
+  }
+}
+
+/** A value for a message: short, on one line, and with no control characters. */
+export function formatValue(value: unknown): string {
+  if (Array.isArray(value)) return "a list";
+  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 57)}...` : value);
+  if (typeof value === "function") return "a function";
+  if (value === null || value === undefined) return "an empty value";
+  return typeof value === "object" ? "a section of keys" : String(value);
+}
+
+/** "1 row", "20,000 rows". */
+export function formatCount(count: number, one: string, many = `${one}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? one : many}`.trim();
+}

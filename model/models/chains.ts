@@ -1,3 +1,4 @@
+import { checkQbd, checkTreeProcess } from "../checks/chains.js";
 import { DISCRETE_LAW, MEAN, type ModelDefinition, NONE, quantity, type ScenarioOf } from "../definition.js";
 import { matrix, section, vector } from "../fields.js";
 import { resetPhases } from "./slotted.js";
@@ -45,6 +46,7 @@ export const qbd: ModelDefinition<typeof qbdKeys> = {
   name: "qbd",
   summary: "your own quasi-birth-death chain, with marked steps",
   keys: qbdKeys,
+  check: checkQbd,
   example: { up: [[0.3]], local: [[0.3]], down: [[0.4]], boundary: { local: [[0.7]], up: [[0.3]], down: [[0.4]] } },
 };
 
@@ -65,5 +67,6 @@ export const treeProcess: ModelDefinition<typeof treeKeys> = {
   name: "tree-process",
   summary: "your own tree-like chain, with marked steps",
   keys: treeKeys,
+  check: checkTreeProcess,
   example: { root: [[0.7]], up: [[[0.1]], [[0.2]]], down: [[[0.7]], [[0.7]]] },
 };

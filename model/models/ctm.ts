@@ -1,7 +1,16 @@
 import { z } from "zod";
 import { DISCRETE_LAW, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
 import { section, whole } from "../fields.js";
-import { exampleArrivals, resetPhases, slottedKeys, slottedQuantities, split } from "./slotted.js";
+import {
+  checkSplitting,
+  exampleArrivals,
+  refuseChannel,
+  resetPhases,
+  SKIPPING_NEEDS,
+  slottedKeys,
+  slottedQuantities,
+  split,
+} from "./slotted.js";
 
 const keys = section({
   ...slottedKeys,
@@ -25,4 +34,8 @@ export const ctm: ModelDefinition<typeof keys> = {
     drift: quantity("probability that a slot starts with no open group", "", "indicator", MEAN),
   },
   headline: ["throughput", "delay", "backlog"],
+  check(scenario, warn) {
+    checkSplitting(scenario, warn);
+    if (scenario.skipDoomed) refuseChannel(scenario.channel, "skipDoomed", SKIPPING_NEEDS, "turn skipDoomed off");
+  },
 };

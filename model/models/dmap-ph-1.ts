@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { arrivals } from "../arrivals.js";
+import { checkArrivals, checkSingleArrivals } from "../checks/arrivals.js";
+import { checkDiscreteService } from "../checks/service.js";
 import {
   capacity,
   DISCRETE_LAW,
@@ -8,14 +10,14 @@ import {
   quantity,
   type ScenarioOf,
 } from "../definition.js";
-import { matrix, real, section, vector, whole } from "../fields.js";
+import { matrix, phaseCount, real, section, vector } from "../fields.js";
 import { resetPhases } from "./slotted.js";
 
 const service = z.discriminatedUnion("type", [
   section({ type: z.literal("phase-type"), initial: vector, transitions: matrix }),
-  section({ type: z.literal("negative-binomial"), phases: whole(1), mean: real.min(1) }),
+  section({ type: z.literal("negative-binomial"), phases: phaseCount, mean: real.min(1) }),
   section({ type: z.literal("geometric"), mean: real.min(1) }),
-  section({ type: z.literal("deterministic"), mean: whole(1) }),
+  section({ type: z.literal("deterministic"), mean: phaseCount }),
 ]);
 export type DiscreteService = z.output<typeof service>;
 
@@ -42,4 +44,9 @@ export const dmapPh1: ModelDefinition<typeof keys> = {
     capacity: capacity("customers a slot"),
   },
   headline: ["queueLength", "waiting", "sojourn"],
+  check(scenario, warn) {
+    checkArrivals(scenario.arrivals, warn);
+    checkSingleArrivals(scenario.arrivals);
+    checkDiscreteService(scenario.service, warn);
+  },
 };

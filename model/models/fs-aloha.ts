@@ -1,4 +1,5 @@
 import { arrivals } from "../arrivals.js";
+import { checkArrivals } from "../checks/arrivals.js";
 import { capacity, DISCRETE_LAW, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
 import { section, whole } from "../fields.js";
 import { resetPhases } from "./slotted.js";
@@ -30,4 +31,5 @@ export const fsAloha: ModelDefinition<typeof keys> = {
     capacity: capacity("requests a slot"),
   },
   headline: ["throughput", "delay", "sets"],
+  check: (scenario, warn) => checkArrivals(scenario.arrivals, warn),
 };

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { poissonArrivals } from "../arrivals.js";
+import { checkContinuousService } from "../checks/service.js";
 import {
   CONTINUOUS_LAW,
   capacity,
@@ -8,11 +9,11 @@ import {
   quantity,
   type ScenarioOf,
 } from "../definition.js";
-import { nonNegative, positive, section, signedMatrix, vector, whole } from "../fields.js";
+import { nonNegative, phaseCount, positive, section, signedMatrix, vector, whole } from "../fields.js";
 
 const service = z.discriminatedUnion("type", [
   section({ type: z.literal("exponential"), mean: positive }),
-  section({ type: z.literal("erlang"), phases: whole(1), mean: positive }),
+  section({ type: z.literal("erlang"), phases: phaseCount, mean: positive }),
   section({ type: z.literal("deterministic"), mean: positive }),
   section({ type: z.literal("hyperexponential"), probabilities: vector, means: positive.array().min(1) }),
   section({ type: z.literal("phase-type"), initial: vector, generator: signedMatrix }),
@@ -60,4 +61,5 @@ export const gatedTandem: ModelDefinition<typeof keys> = {
     capacity: capacity("customers a time unit"),
   },
   headline: ["waiting1", "sojourn1", "waiting2"],
+  check: (scenario, warn) => checkContinuousService(scenario.service, warn),
 };

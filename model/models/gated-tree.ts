@@ -1,6 +1,14 @@
 import { DISCRETE_LAW, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
 import { real, section } from "../fields.js";
-import { exampleArrivals, slottedKeys, slottedQuantities, split } from "./slotted.js";
+import {
+  checkSplitting,
+  exampleArrivals,
+  refuseChannel,
+  SKIPPING_NEEDS,
+  slottedKeys,
+  slottedQuantities,
+  split,
+} from "./slotted.js";
 
 const keys = section({
   ...slottedKeys,
@@ -24,10 +32,15 @@ export const sta: ModelDefinition<typeof keys> = {
   example: { arrivals: exampleArrivals },
   quantities: intervalQuantities,
   headline: ["throughput", "delay", "delay.sd"],
+  check: checkSplitting,
 };
 
 export const mta: ModelDefinition<typeof keys> = {
   ...sta,
   name: "mta",
   summary: "the modified tree algorithm, which skips a slot that is sure to collide",
+  check(scenario, warn) {
+    checkSplitting(scenario, warn);
+    refuseChannel(scenario.channel, "mta", SKIPPING_NEEDS, "use sta");
+  },
 };

@@ -1,6 +1,9 @@
 import type { z } from "zod";
-import { arrivals } from "../arrivals.js";
-import { CONTINUOUS_LAW, capacity, DISCRETE_LAW, MEAN, type Quantity, quantity } from "../definition.js";
+import { type Arrivals, arrivals } from "../arrivals.js";
+import { checkArrivals } from "../checks/arrivals.js";
+import { normaliseVector } from "../checks/probabilities.js";
+import { CONTINUOUS_LAW, capacity, DISCRETE_LAW, MEAN, type Quantity, quantity, type Warn } from "../definition.js";
+import { refuse } from "../errors.js";
 import { positive, probability, section, whole } from "../fields.js";
 
 const channel = section({
@@ -21,6 +24,39 @@ export const split = positive.array().min(2).default([0.5, 0.5]).describe("the c
 export const resetPhases = whole(1).optional().describe("phases of the reset chain of --method published");
 
 export const exampleArrivals = { type: "poisson", rate: 0.25 };
+
+/** The checks that every slotted protocol needs. */
+export function checkSlotted(scenario: { arrivals: Arrivals }, warn: Warn): void {
+  checkArrivals(scenario.arrivals, warn);
+}
+
+/** The checks of a protocol that splits its collisions into groups. */
+export function checkSplitting(scenario: { arrivals: Arrivals; split: number[] }, warn: Warn): void {
+  checkSlotted(scenario, warn);
+  normaliseVector(scenario.split, "split", warn);
+}
+
+const PLAIN_CHANNEL: Channel = { reception: 1, errorRate: 0, capture: 0 };
+
+/** Refuses the features of the channel that a protocol cannot work with. `reasons` says why, for each of them. */
+export function refuseChannel(
+  channel: Channel,
+  protocol: string,
+  reasons: Partial<Record<keyof Channel, string>>,
+  alternative: string,
+): void {
+  for (const [key, reason] of Object.entries(reasons) as [keyof Channel, string][]) {
+    if (channel[key] === PLAIN_CHANNEL[key]) continue;
+    const problem = `${protocol} cannot work with ${key} above ${PLAIN_CHANNEL[key]}: ${reason}`;
+    refuse(`channel.${key}`, problem, `Leave ${key} out, or ${alternative}.`);
+  }
+}
+
+/** Why a protocol that skips slots that are sure to collide needs every collision to be real and complete. */
+export const SKIPPING_NEEDS = {
+  errorRate: "after a false collision it would split an empty group for ever",
+  capture: "once a packet is captured, the group that it skips is no longer sure to collide",
+};
 
 /** Under free access a packet sends in the slot of its arrival; under gated access, in the next at the earliest. */
 export type Access = "free" | "gated";

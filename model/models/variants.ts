@@ -1,9 +1,20 @@
 import type { ModelDefinition, ScenarioOf } from "../definition.js";
+import { refuse } from "../errors.js";
 import { probability, real, section, whole } from "../fields.js";
 import { intervalQuantities } from "./gated-tree.js";
-import { exampleArrivals, slottedKeys, slottedQuantities, split } from "./slotted.js";
+import {
+  checkSlotted,
+  checkSplitting,
+  exampleArrivals,
+  refuseChannel,
+  SKIPPING_NEEDS,
+  slottedKeys,
+  slottedQuantities,
+  split,
+} from "./slotted.js";
 
-const common = { step: "slot", headline: ["throughput", "delay"] };
+const common = { step: "slot", headline: ["throughput", "delay"], check: checkSlotted };
+const backoffWindow = whole(1, 2 ** 30);
 const stations = whole(1).describe("each new packet joins the queue of one of them, picked uniformly");
 
 const sictaKeys = section({ ...slottedKeys, split });
@@ -15,6 +26,14 @@ export const sicta: ModelDefinition<typeof sictaKeys> = {
   keys: sictaKeys,
   example: { arrivals: exampleArrivals },
   quantities: intervalQuantities,
+  check(scenario, warn) {
+    checkSplitting(scenario, warn);
+    if (scenario.split.length !== 2) {
+      refuse("split", `sicta splits into two groups, not ${scenario.split.length}`, "Give two probabilities.");
+    }
+    const reason = "its cancellation of signals is defined only for the plain collision channel";
+    refuseChannel(scenario.channel, "sicta", { reception: reason, errorRate: reason, capture: reason }, "use sta");
+  },
 };
 
 const splittingKeys = section({
@@ -29,6 +48,11 @@ export const fcfsSplitting: ModelDefinition<typeof splittingKeys> = {
   keys: splittingKeys,
   example: { arrivals: exampleArrivals },
   quantities: slottedQuantities("gated"),
+  check(scenario, warn) {
+    checkSlotted(scenario, warn);
+    const reception = "its rules take a success to be exactly one packet";
+    refuseChannel(scenario.channel, "fcfs-splitting", { ...SKIPPING_NEEDS, reception }, "use sta with a window");
+  },
 };
 
 const alohaKeys = section({
@@ -49,8 +73,8 @@ export const slottedAloha: ModelDefinition<typeof alohaKeys> = {
 const backoffKeys = section({
   ...slottedKeys,
   stations,
-  minWindow: whole(1).default(2).describe("a new head of a queue waits 0 to minWindow - 1 slots"),
-  maxWindow: whole(1).default(1024).describe("the window doubles after each collision, up to this"),
+  minWindow: backoffWindow.default(2).describe("a new head of a queue waits 0 to minWindow - 1 slots"),
+  maxWindow: backoffWindow.default(1024).describe("the window doubles after each collision, up to this"),
 });
 export type ExponentialBackoffScenario = ScenarioOf<typeof backoffKeys>;
 export const exponentialBackoff: ModelDefinition<typeof backoffKeys> = {
@@ -60,4 +84,11 @@ export const exponentialBackoff: ModelDefinition<typeof backoffKeys> = {
   keys: backoffKeys,
   example: { arrivals: { type: "poisson", rate: 0.15 }, stations: 10, maxWindow: 64 },
   quantities: slottedQuantities("gated"),
+  check(scenario, warn) {
+    checkSlotted(scenario, warn);
+    const { minWindow, maxWindow } = scenario;
+    if (minWindow > maxWindow) {
+      refuse("minWindow", `${minWindow} is above maxWindow, ${maxWindow}`, "Lower minWindow, or raise maxWindow.");
+    }
+  },
 };

@@ -1,0 +1,95 @@
+import { formatValue, ScenarioError } from "../errors.js";
+import { jsonc } from "../libraries.js";
+import type { Path } from "../loading/paths.js";
+import { checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
+
+const OPTIONS = { allowTrailingComma: true, allowEmptyContent: true };
+
+/** A list or a section that is being read. A section's entries are its keys and values in turn. */
+interface Open {
+  entries: unknown[];
+  keys?: Set<string>;
+}
+
+function sectionOf(entries: readonly unknown[]): unknown {
+  return Object.fromEntries(Array.from({ length: entries.length / 2 }, (_, i) => [entries[2 * i], entries[2 * i + 1]]));
+}
+
+function syntaxFault(code: string, token: string, line: number): ScenarioError {
+  if (/^-?(?:NaN|Infinity)$/.test(token)) {
+    return new ScenarioError({
+      line,
+      problem: `${token} is not a finite number`,
+      fix: "Look for a division by 0 where it was computed.",
+    });
+  }
+  const cause = code.replace(/\B[A-Z]/g, " $&").toLowerCase();
+  const problem = `this is not valid JSON: ${cause} ${token === "" ? "at the end" : `at ${formatValue(token)}`}`;
+  return new ScenarioError({
+    line,
+    problem,
+    fix: 'Check the brackets and commas, and put names and fractions in "straight quotes".',
+  });
+}
+
+function lineOf(text: string, path: Path): number | undefined {
+  let best = { depth: -1, line: 0 };
+  const note = (here: Path, line: number): void => {
+    if (here.length > best.depth && here.every((step, i) => step === path[i])) best = { depth: here.length, line };
+  };
+  const onValue = (_offset: number, _length: number, line: number, _column: number, here: () => Path): void =>
+    note(here(), line);
+  jsonc().visit(
+    text,
+    {
+      onObjectBegin: onValue,
+      onArrayBegin: onValue,
+      onLiteralValue: (_value, ...place) => onValue(...place),
+      onObjectProperty: (key, _offset, _length, line, _column, here) => note([...here(), key], line),
+    },
+    OPTIONS,
+  );
+  return best.line + 1;
+}
+
+/** Reads JSON, which may have comments and trailing commas. */
+export function parseJson(text: string): Document {
+  const open: Open[] = [{ entries: [] }];
+  const add = (value: unknown): unknown => open[open.length - 1].entries.push(value);
+  const begin = (line: number, keys?: Set<string>): void =>
+    checkNesting(open.push({ entries: [], keys }), () => line + 1);
+  const end = (): void => {
+    const { entries, keys } = open.pop() as Open;
+    add(keys ? sectionOf(entries) : entries);
+  };
+  jsonc().visit(
+    text,
+    {
+      onObjectBegin: (_offset, _length, line) => begin(line, new Set()),
+      onArrayBegin: (_offset, _length, line) => begin(line),
+      onObjectEnd: end,
+      onArrayEnd: end,
+      onObjectProperty(key, _offset, _length, line) {
+        noteKey(open[open.length - 1].keys as Set<string>, key, () => line + 1);
+        add(key);
+      },
+      onLiteralValue(value, offset, length) {
+        add(typeof value === "number" ? keepDigits(value, text.slice(offset, offset + length)) : value);
+      },
+      onError(code, offset, length, line) {
+        const token = text.slice(offset, offset + length).replace(/^-$/, text.slice(offset, offset + 9));
+        throw syntaxFault(jsonc().printParseErrorCode(code), token, line + 1);
+      },
+    },
+    OPTIONS,
+  );
+  const lines = new Map<string, number | undefined>();
+  return {
+    data: open[0].entries[0],
+    lineOf(path) {
+      const key = JSON.stringify(path);
+      if (!lines.has(key)) lines.set(key, lineOf(text, path));
+      return lines.get(key);
+    },
+  };
+}

@@ -1,0 +1,9 @@
+import { createRequire } from "node:module";
+
+// Each of these is loaded when first called for: most runs need one at most, and start-up time counts.
+const require = createRequire(import.meta.url);
+
+export const yaml = (): typeof import("yaml") => require("yaml");
+export const jsonc = (): typeof import("jsonc-parser") => require("jsonc-parser");
+export const csv = (): typeof import("csv-parse/sync") => require("csv-parse/sync");
+export const levenshtein = (): typeof import("fastest-levenshtein") => require("fastest-levenshtein");

@@ -1,0 +1,60 @@
+import { formatValue, refuse } from "../errors.js";
+import { parseYamlValue } from "../files/yaml.js";
+import { flatten, type Layer, type Spot, spotOf, within } from "./layers.js";
+import { isAbsent, isSection, parsePath, sameStep, valueAt } from "./paths.js";
+
+/** The layer of one `--set KEY=VALUE`. */
+export function setLayer(setting: string): Layer {
+  const split = setting.indexOf("=");
+  const [key, text] = [setting.slice(0, split).trim(), setting.slice(split + 1)];
+  const at = parsePath(key);
+  if (split < 0 || at.includes("") || typeof at[0] === "number" || text.trim() === "") {
+    const fix = "Write, for example, --set arrivals.rate=0.3. The value null removes a key.";
+    refuse("--set", `${formatValue(setting)} is not of the form KEY=VALUE`, fix);
+  }
+  return {
+    at,
+    value: parseYamlValue(text, `--set ${key}`),
+    origin: { folder: process.cwd(), flag: "--set" },
+    from: [],
+  };
+}
+
+/** The layers of a scenario or a case: its plain keys, then each dotted one. */
+function layersOf(value: unknown, { origin, from }: Spot): Layer[] {
+  if (!isSection(value)) {
+    within([{ at: [], value, origin, from }], () => {
+      const fix = "Write keys with their values, such as model: ctm, with a space after each colon.";
+      refuse("", `${formatValue(value)} is not a scenario`, fix);
+    });
+  }
+  const entries = Object.entries(value as object);
+  const isDotted = ([key]: [string, unknown]): boolean => /^[a-z]\w*[.[]/i.test(key);
+  return [
+    { at: [], value: Object.fromEntries(entries.filter((entry) => !isDotted(entry))), origin, from },
+    ...entries
+      .filter(isDotted)
+      .map(([key, inner]) => ({ at: parsePath(key), value: inner, origin, from: [...from, key] })),
+  ];
+}
+
+export const setsCases = ({ at }: Layer): boolean => sameStep(at[0], "cases");
+
+/** The stack of layers of each of a scenario's cases, or its own if it has none. A case may have cases in turn. */
+export function* expandCases(value: unknown, spot: Spot, overrides: readonly Layer[] = []): Generator<Layer[]> {
+  const own = [...layersOf(value, spot), ...overrides];
+  const cases = valueAt(flatten(own.filter((layer) => layer.at.length === 0 || setsCases(layer))), "cases");
+  if (isAbsent(cases)) {
+    yield own;
+    return;
+  }
+  if (!Array.isArray(cases) || cases.length === 0) {
+    const problem = Array.isArray(cases) ? "this list is empty" : `${formatValue(cases)} is not a list`;
+    within(own, () =>
+      refuse("cases", problem, "Give a list of partial scenarios, each with the keys that it changes."),
+    );
+  }
+  for (const [i, partial] of (cases as unknown[]).entries()) {
+    for (const layers of expandCases(partial, spotOf(own, ["cases", i]))) yield [...own, ...layers];
+  }
+}

@@ -1,0 +1,73 @@
+import { formatCount, formatValue, placing, refuse, ScenarioError } from "../errors.js";
+import type { Rows } from "../fields.js";
+import { parseMatrix } from "../files/matrix.js";
+import { LIMITS, pastLimit } from "../limits.js";
+import { readNumber } from "../number-text.js";
+
+/** 1 for a vector, 2 for a matrix. */
+export type Rank = 1 | 2;
+
+/** YAML cuts MATLAB text without quotes at its commas: `[1, 0; 0, 1]` comes as the list 1, "0; 0", 1. */
+function asMatlabText(value: unknown): string | undefined {
+  if (typeof value === "string") return value;
+  if (!Array.isArray(value) || value.some((entry) => typeof entry === "object")) return undefined;
+  const holdsSeveral = (entry: unknown): boolean => typeof entry === "string" && /;|[\d.]\s+[-+\d.]/.test(entry);
+  return value.some(holdsSeveral) ? `[${value.join(", ")}]` : undefined;
+}
+
+function rowsOfText(text: string, rank: Rank, path: string): Rows {
+  const place = ({ path: cell }: { path?: string }) => ({
+    path: path + (rank === 2 && cell ? cell : ""),
+    line: undefined,
+  });
+  return placing(place, () => parseMatrix(text, rank).rows);
+}
+
+function readEntries(entries: readonly unknown[], path: string): number[] {
+  return entries.map((entry, i) =>
+    Number.isFinite(entry) ? (entry as number) + 0 : readNumber(entry, `${path}[${i}]`),
+  );
+}
+
+/** A row or a column as a vector. */
+export function vectorOfRows(rows: Rows, path: string): number[] {
+  if (rows.length <= 1 || rows.every((row) => row.length === 1)) return rows.flat();
+  return refuse(
+    path,
+    `this is a matrix of ${rows.length} rows, where a vector is needed`,
+    "Give one row or one column.",
+  );
+}
+
+export function conformVector(value: unknown, path: string): number[] {
+  const text = asMatlabText(value);
+  if (text !== undefined) return vectorOfRows(rowsOfText(text, 1, path), path);
+  if (!Array.isArray(value)) return [readNumber(value, path)];
+  return value.every(Array.isArray) ? vectorOfRows(conformRows(value, path), path) : readEntries(value, path);
+}
+
+function conformRows(rows: readonly unknown[], path: string): Rows {
+  return rows.map((row, i) => {
+    const text = asMatlabText(row);
+    if (text !== undefined) return conformVector(text, `${path}[${i}]`);
+    if (Array.isArray(row)) return readEntries(row, `${path}[${i}]`);
+    return refuse(`${path}[${i}]`, `${formatValue(row)} is not a row`, "Write each row as a list of numbers.");
+  });
+}
+
+export function conformMatrix(value: unknown, path: string): Rows {
+  const isListOfTextRows =
+    Array.isArray(value) && value.length > 1 && value.every((row) => asMatlabText([row]) && !/;/.test(row));
+  const text = isListOfTextRows ? undefined : asMatlabText(value);
+  if (text !== undefined) return rowsOfText(text, 2, path);
+  if (!Array.isArray(value)) return [[readNumber(value, path)]];
+  if (value.length === 0) refuse(path, "this matrix is empty", "Give at least one row.");
+  const rows = isListOfTextRows || value.some(Array.isArray) ? conformRows(value, path) : [readEntries(value, path)];
+  if (Math.max(rows.length, rows[0].length) > LIMITS.matrixOrder) {
+    throw new ScenarioError({ path, ...pastLimit("matrixOrder", "Use fewer phases.") });
+  }
+  const ragged = rows.findIndex((row) => row.length !== rows[0].length);
+  if (ragged < 0) return rows;
+  const problem = `this row has ${formatCount(rows[ragged].length, "entry", "entries")}, but the first has ${rows[0].length}`;
+  return refuse(`${path}[${ragged}]`, problem, "Give every row the same length, and write decimals with a point.");
+}

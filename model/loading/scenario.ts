@@ -1,0 +1,101 @@
+import { resolve } from "node:path";
+import type { ModelDefinition, Scenario } from "../definition.js";
+import { placing, ScenarioError } from "../errors.js";
+import { type MatrixText, parseMatrix } from "../files/matrix.js";
+import { displayPath, readTextFile, requireFile, resolveFile } from "../files/text.js";
+import { MODELS } from "../models/index.js";
+import { formatList, matchName, nearestName } from "../names.js";
+import { runSettings } from "../run-settings.js";
+import { conform, readChoice, refuseWithout, type Surroundings } from "./conform.js";
+import { type Rank, vectorOfRows } from "./conform-numbers.js";
+import { type Layer, placeOf, spotOf, within, withValue } from "./layers.js";
+import { formatPath, type Path, type Section, valueAt } from "./paths.js";
+import { checkRanges } from "./ranges.js";
+
+/** The keys that every scenario may hold, whatever its model. */
+export const COMMON_KEYS = ["model", "name", "measures", "sweep", "cases", "claims", "run", "$schema"];
+
+const MODEL_NAMES = MODELS.map(({ name }) => name);
+
+export function builtInModel(scenario: Section): ModelDefinition {
+  const typed = valueAt(scenario, "model") ?? refuseWithout("model", scenario, [], MODEL_NAMES);
+  return MODELS[MODEL_NAMES.indexOf(readChoice(typed, MODEL_NAMES, "model", "model"))];
+}
+
+/** Where a key belongs that is not one of the model's own. */
+function adviseOn(key: string, model: ModelDefinition): string | undefined {
+  const own = Object.keys(model.keys.shape);
+  const setting = matchName(key, Object.keys(runSettings.shape));
+  if (setting) return `It belongs under run: write run: {${setting}: ...}, or --set run.${setting}=... as a flag.`;
+  if (matchName(key, ["rate", "type"]) && own.includes("arrivals")) return `Did you mean "arrivals.${key}"?`;
+  const owners = MODELS.filter(({ keys }) => matchName(key, Object.keys(keys.shape))).map(({ name }) => name);
+  if (owners.length > 0)
+    return `It is a key of ${formatList(owners, "and")}; ${model.name} takes ${formatList(own, "and")}.`;
+  const nearest = nearestName(key, [...own, ...COMMON_KEYS]);
+  return nearest !== undefined && COMMON_KEYS.includes(nearest) ? `Did you mean "${nearest}"?` : undefined;
+}
+
+/** What the scenarios of one run share. */
+export class Shared {
+  readonly warnings = new Set<string>();
+  private readonly matrices = new Map<string, MatrixText>();
+
+  /** A file is read once, however many scenarios name it. */
+  matrix(file: string, rank: Rank, path: string): MatrixText {
+    const key = `${rank} ${file}`;
+    const matrix =
+      this.matrices.get(key) ??
+      placing(
+        ({ path: cell = "" }) => ({ file: displayPath(file), path: path + (rank === 2 ? cell : "") }),
+        () => parseMatrix(readTextFile(file), rank),
+      );
+    this.matrices.set(key, matrix);
+    return matrix;
+  }
+}
+
+/** The absolute path of a file that a key names. It is relative to wherever that key was typed. */
+export function fileAt(layers: readonly Layer[], path: Path, typed: string): string {
+  const file = resolveFile(typed, resolve(spotOf(layers, path).origin.folder));
+  requireFile(file, formatPath(path));
+  return file;
+}
+
+function matrixLayer(layers: readonly Layer[], at: Path, typed: string, rank: Rank, shared: Shared): Layer {
+  const file = fileAt(layers, [...at, "file"], typed);
+  const { rows, lines } = shared.matrix(file, rank, formatPath(at));
+  const lineOf = ([row]: Path): number | undefined =>
+    rank === 1 && rows.length === 1 ? lines[0] : lines[row as number];
+  const value = rank === 1 ? vectorOfRows(rows, formatPath(at)) : rows;
+  return { at, value, origin: { folder: "", file: displayPath(file), lineOf }, from: [] };
+}
+
+/** Checks a model's own keys in `flat`, which `layers` add up to. Gives them in full, and as typed. */
+export function checkKeys(
+  model: ModelDefinition,
+  flat: Section,
+  layers: readonly Layer[],
+  shared: Shared,
+): { keys: Section; typed: Section } {
+  const fromFiles: Layer[] = [];
+  const around: Surroundings = {
+    useFile: (at, file, rank) => fromFiles.push(matrixLayer(layers, at, file, rank, shared)),
+    predatesType: (path) => spotOf(layers, path).layer < spotOf(layers, [...path.slice(0, -1), "type"]).layer,
+    adviseOn: (key) => adviseOn(key, model),
+  };
+  const own = Object.fromEntries(Object.entries(flat).filter(([key]) => !matchName(key, COMMON_KEYS)));
+  const typed = within(layers, () => conform(model.keys, own, [], around)) as Section;
+  const all = [...layers, ...fromFiles];
+  const warn = (path: string, problem: string): void => {
+    const { message } = new ScenarioError({ path, problem, fix: "", ...placeOf(all, { path }) });
+    shared.warnings.add(message.trim());
+  };
+  return within(all, () => {
+    const filled = fromFiles.reduce((data: unknown, { at, value }) => withValue(data, at, value), typed);
+    const keys = checkRanges(model.keys, filled);
+    const arrivals = (keys as Partial<Scenario>).arrivals as Section | undefined;
+    model.check?.(keys, warn);
+    if (arrivals?.type === "trace") arrivals.file = fileAt(layers, ["arrivals", "file"], arrivals.file as string);
+    return { keys, typed };
+  });
+}
