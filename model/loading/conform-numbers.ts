@@ -1,11 +1,8 @@
 import { formatCount, formatValue, placing, refuse, ScenarioError } from "../errors.js";
 import type { Rows } from "../fields.js";
-import { parseMatrix } from "../files/matrix.js";
+import { parseMatrix, type Rank } from "../files/matrix.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { readNumber } from "../number-text.js";
-
-/** 1 for a vector, 2 for a matrix. */
-export type Rank = 1 | 2;
 
 /** YAML cuts MATLAB text without quotes at its commas: `[1, 0; 0, 1]` comes as the list 1, "0; 0", 1. */
 function asMatlabText(value: unknown): string | undefined {

@@ -1,8 +1,9 @@
 import type { z } from "zod";
 import { formatValue, refuse } from "../errors.js";
+import type { Rank } from "../files/matrix.js";
 import { fold, formatList, matchName, nearestName, suggestName } from "../names.js";
 import { readNumber } from "../number-text.js";
-import { conformMatrix, conformVector, type Rank } from "./conform-numbers.js";
+import { conformMatrix, conformVector } from "./conform-numbers.js";
 import { formatPath, isAbsent, isSection, type Path, type Section, valueAt } from "./paths.js";
 
 /** What the caller knows beyond the schema. */

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
 import type { ModelDefinition, Scenario } from "../definition.js";
 import { placing, ScenarioError } from "../errors.js";
-import { type MatrixText, parseMatrix } from "../files/matrix.js";
+import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
 import { displayPath, readTextFile, requireFile, resolveFile } from "../files/text.js";
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
 import { runSettings } from "../run-settings.js";
 import { conform, readChoice, refuseWithout, type Surroundings } from "./conform.js";
-import { type Rank, vectorOfRows } from "./conform-numbers.js";
+import { vectorOfRows } from "./conform-numbers.js";
 import { type Layer, placeOf, spotOf, within, withValue } from "./layers.js";
 import { formatPath, type Path, type Section, valueAt } from "./paths.js";
 import { checkRanges } from "./ranges.js";

@@ -1,0 +1,60 @@
+/** The types of what library users pass in. They catch slips of shape; the values are checked when a run starts. */
+
+/** A number, or text such as "20/3". */
+export type NumberInput = number | string;
+
+/** A matrix of ml-matrix. */
+export interface MatrixObject {
+  to2DArray(): number[][];
+}
+
+/** A list, a typed array, MATLAB text or a file. */
+export type VectorInput = NumberInput | ArrayLike<NumberInput> | MatrixObject | { file: string };
+export type MatrixInput = VectorInput | readonly ArrayLike<NumberInput>[];
+
+/** Offers the names to an editor, and takes any text, since a literal kept in a variable widens to `string`. */
+type Name<Known extends string> = Known | (string & {});
+
+/** A section whose `type` says which keys it takes. A case may leave the type out. */
+interface Typed<Type extends string> {
+  type?: Name<Type>;
+  [key: string]: MatrixInput | readonly MatrixInput[] | null | undefined;
+}
+
+export type ArrivalsInput = Typed<
+  "poisson" | "bernoulli" | "erlang" | "mmpp" | "ipp" | "bulk" | "ibp" | "dbmap" | "trace"
+>;
+
+type Figure = NumberInput | boolean;
+export type ClaimInput = Figure | { value?: Figure; tolerance?: NumberInput | null; erratum?: string | null };
+
+export interface ScenarioInput {
+  /** A built-in model, or the path of a protocol file. It may be left to the cases or the sweep. */
+  model?: Name<
+    | "ctm"
+    | "sta"
+    | "mta"
+    | "fs-aloha"
+    | "gated-tandem"
+    | "dmap-ph-1"
+    | "qbd"
+    | "tree-process"
+    | "sicta"
+    | "fcfs-splitting"
+    | "slotted-aloha"
+    | "exponential-backoff"
+  >;
+  name?: string | number | null;
+  arrivals?: ArrivalsInput;
+  channel?: Partial<Record<"reception" | "errorRate" | "capture", NumberInput | null>> | null;
+  /** Each is `quantity[@n][.statistic]`. */
+  measures?: string | readonly string[] | null;
+  /** Lists of values or `{from, to, step}`, by dotted key. */
+  sweep?: Record<string, object | null | undefined> | null;
+  cases?: readonly ScenarioInput[];
+  /** By measure, or `stable`. Give a figure as text to keep its trailing zeros. */
+  claims?: Record<string, ClaimInput | null | undefined> | null;
+  run?: Partial<Record<"seed" | "precision" | "confidence" | "slots" | "maxTime", NumberInput | null>> | null;
+  /** The model's other keys. */
+  [key: string]: unknown;
+}
