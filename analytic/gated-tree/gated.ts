@@ -1,0 +1,95 @@
+// Gated access under Poisson arrivals: each interval admits the span of the one before it.
+import { rescale, total } from "../linalg/vector.js";
+import { once } from "../solver.js";
+import { Budget } from "./budget.js";
+import { lengthGivenPoisson } from "./given-poisson.js";
+import { lengthLawsGivenPoisson } from "./interval-laws.js";
+import { edgesForLaws, edgesForMoments, Panels } from "./panels.js";
+import {
+  contendersLaw,
+  delayCells,
+  lengthLaw,
+  momentsOf,
+  nodeWeights,
+  type PoissonIntervals,
+} from "./poisson-intervals.js";
+import { partingSlots, type TreeRules } from "./rules.js";
+import { continuousTail, type Refinement, type SteadyState, tableOf } from "./steady-state.js";
+
+/** At each level: the degree of the interpolation, and the logarithm of how rare the lengths that are cut off are. */
+export const LEVELS = [
+  { degree: 15, rarity: 32 },
+  { degree: 18, rarity: 38 },
+  { degree: 22, rarity: 46 },
+  { degree: 28, rarity: 56 },
+  { degree: 32, rarity: 64 },
+];
+
+/** Past this length, rounding in the recursions would show. */
+const LONGEST_FOR_MOMENTS = 1e9;
+const LONGEST_FOR_LAWS = 1.5e6;
+const STRIDE = 1.2;
+
+/**
+ * The length that intervals pass with a probability near exp(−rarity), or Infinity if that is out of sight. Long
+ * intervals follow one another as a diffusion, whose density falls by 2·drift/variance a slot. The drift swings with
+ * the logarithm of the length, so it must go on pointing down for a whole swing beyond the cut.
+ */
+export function longestInterval(rules: TreeRules, rate: number, rarity: number): number {
+  const lengthOf = lengthGivenPoisson(rules);
+  const swing = Math.min(1 / Math.min(...rules.split), 64);
+  let [fallen, cut] = [0, Number.POSITIVE_INFINITY];
+  for (let length = 1; length < LONGEST_FOR_MOMENTS * swing; length *= STRIDE) {
+    if (length > cut * swing) return Math.ceil(cut) + partingSlots(rules);
+    const { mean, variance } = lengthOf(rate * length);
+    // The mean's constant term only adds a power of the length, which the higher moments take away again.
+    const drift = length - mean - 1 / (rules.split.length - 1);
+    const slope = (2 * drift) / Math.max(variance, Number.EPSILON);
+    const reached = Math.max(0, fallen + slope * length * (STRIDE - 1));
+    if (drift <= 0) cut = Number.POSITIVE_INFINITY;
+    else if (reached >= rarity) cut = Math.min(cut, length + Math.max(rarity - fallen, 0) / slope);
+    fallen = Math.min(reached, rarity);
+  }
+  return Number.POSITIVE_INFINITY;
+}
+
+function solveIntervals(rules: TreeRules, rate: number, panels: Panels, budget: Budget): PoissonIntervals {
+  const lengths = lengthLawsGivenPoisson(rules, panels.contenders(rate), budget);
+  const combs = lengths.map((length) => length.thinned);
+  const weights = nodeWeights(combs, (row, length, mass) => panels.spread(row, length, mass));
+  return { rules, rate, panels, lengths, weights };
+}
+
+function gatedState(rules: TreeRules, rate: number, level: number): SteadyState {
+  const { degree, rarity } = LEVELS[level];
+  const longest = longestInterval(rules, rate, rarity);
+  const moments = once(() => {
+    const budget = new Budget(`the load ${rate}`);
+    if (longest > LONGEST_FOR_MOMENTS) budget.giveUp();
+    return momentsOf(solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest), degree), budget));
+  });
+  const budget = new Budget(`a pmf, tail or quantile at the load ${rate}`);
+  const intervals = once(() => {
+    if (longest > LONGEST_FOR_LAWS) budget.giveUp();
+    return solveIntervals(rules, rate, new Panels(edgesForLaws(rate, longest), degree), budget);
+  });
+  const lengths = once(() => lengthLaw(intervals()));
+  const delayTail = once(() => {
+    const law = new Float64Array(longest + 1);
+    law.set(lengths().subarray(0, longest + 1));
+    const cells = delayCells(intervals(), { law, cellsPerSlot: 1 }, budget);
+    return continuousTail(tableOf(rescale(cells, 1 / total(cells))));
+  });
+  return {
+    moments,
+    criLength: once(() => tableOf(lengths())),
+    contenders: once(() => tableOf(contendersLaw(intervals()))),
+    delayTail: (time) => delayTail()(time),
+  };
+}
+
+export const gatedRefinement = (rules: TreeRules, rate: number): Refinement => ({
+  level: (level) => gatedState(rules, rate, level),
+  levels: 4,
+  tolerance: 1e-9,
+});

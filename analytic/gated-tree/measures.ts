@@ -1,0 +1,113 @@
+// Reads each measure, with its error, from ever finer steady states.
+import { BeyondReachError, ConvergenceError, formatNumber, NotCoveredError } from "../../model/errors.js";
+import type { Measure } from "../../model/measure.js";
+import { type DiscreteLaw, sdFromVariance, statisticOf } from "../numerics/discrete-law.js";
+import { findRoot } from "../numerics/roots.js";
+import { type Exact, once } from "../solver.js";
+import type { Moments, Refinement, SteadyState } from "./steady-state.js";
+
+/** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
+const ROUNDING = 2e-12;
+const NOISE = 1e-13;
+/** When no finer level is in reach, a larger relative error than this is no answer. */
+const LAST_RESORT = 1e-4;
+
+/** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
+type Refine = (read: (state: SteadyState) => number, noise?: number) => Exact;
+
+function refiner({ level, levels, tolerance }: Refinement): Refine {
+  const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
+  return (read, noise = 0) => {
+    let [value, change] = [read(states[0]()), Number.POSITIVE_INFINITY];
+    const isWithin = (share: number): boolean => change <= share * Math.abs(value) + (noise * share) / 1e-11;
+    for (let i = 1; i < levels && !isWithin(tolerance); i++) {
+      try {
+        const finer = read(states[i]());
+        [value, change] = [finer, Math.abs(finer - value)];
+      } catch (error) {
+        if (error instanceof BeyondReachError && isWithin(LAST_RESORT)) break;
+        throw error;
+      }
+    }
+    if (!isWithin(LAST_RESORT)) {
+      throw new ConvergenceError("the steady state", { error: change / Math.abs(value), tolerance: LAST_RESORT });
+    }
+    return { value, error: 2 * change + ROUNDING * Math.abs(value) + noise };
+  };
+}
+
+/** The time at which a continuous tail, which is 1 at time 1, falls to 1 − q. */
+function timeQuantile(tail: (time: number) => Exact, q: number, guess: number): Exact {
+  const level = 1 - q;
+  const resolved = (time: number): Exact => {
+    const exact = tail(time);
+    if (exact.error < level / 4 || exact.value > level + exact.error) return exact;
+    throw new BeyondReachError(
+      `tails as small as ${formatNumber(level, 3)} are lost in the solver's error; ask for a lower quantile`,
+    );
+  };
+  let [early, late] = [1, guess];
+  while (resolved(late).value > level) [early, late] = [late, 2 * late];
+  const logExcess = (time: number): number => Math.log(Math.max(resolved(time).value, level / 1000) / level);
+  const { value } = findRoot(logExcess, early, late, 1e-13 * late);
+  const isSure = (time: number, side: number): boolean => {
+    const exact = tail(time);
+    return time <= 1 || side * (level - exact.value) >= exact.error;
+  };
+  let error = 1e-12 * value;
+  while (error < late && !(isSure(value - error, -1) && isSure(value + error, 1))) error *= 3;
+  return { value, error };
+}
+
+const clipped = ({ value, error }: Exact): Exact => ({ value: Math.min(Math.max(value, 0), 1), error });
+
+/** Gives every steady-state measure. `lengthStep` is the spacing of the lengths that an interval can have. */
+export function measuresOf(refinement: Refinement, load: number, lengthStep: number): (measure: Measure) => Exact {
+  const refine = refiner(refinement);
+  const moment = (read: (moments: Moments) => number): Exact => refine((state) => read(state.moments()));
+
+  const wholeLaw = (quantity: "criLength" | "contenders", isPossible: (k: number) => boolean): DiscreteLaw => ({
+    mean: () => moment((moments) => moments[quantity].mean),
+    sd: () => sdFromVariance(moment((moments) => moments[quantity].variance)),
+    pmf: (k) => (isPossible(k) ? refine((state) => state[quantity]().pmf(k), NOISE) : { value: 0, error: 0 }),
+    tail: (k) => refine((state) => state[quantity]().tail(k), NOISE),
+  });
+
+  const delayTail = (time: number): Exact =>
+    time <= 1 ? { value: 1, error: 0 } : clipped(refine((state) => state.delayTail(time), NOISE));
+
+  const delay = ({ statistic, argument }: Measure): Exact => {
+    if (statistic === "sd") return sdFromVariance(moment((moments) => moments.delay.variance));
+    if (statistic === "tail") return delayTail(argument);
+    const mean = moment((moments) => moments.delay.mean);
+    return statistic === "quantile" ? timeQuantile(delayTail, argument, mean.value) : mean;
+  };
+
+  /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
+  const backlog = ({ statistic }: Measure): Exact => {
+    if (statistic !== "mean") throw new NotCoveredError("only the mean of the backlog has an exact solution here");
+    const silentSlots = ({ delay, transmissions }: Moments): number => delay.mean - 1 / 2 - transmissions;
+    const { value, error } = refine((state) => silentSlots(state.moments()), 2 * ROUNDING);
+    return { value: load * Math.max(value, 0), error: load * error };
+  };
+
+  const quantities: Record<string, (measure: Measure) => Exact> = {
+    throughput: () => ({ value: load, error: 8 * Number.EPSILON * load }),
+    collision: () => clipped(moment((moments) => moments.collision)),
+    idle: () => clipped(moment((moments) => 1 - load - moments.collision)),
+    transmissions: () => moment((moments) => moments.transmissions),
+    delay,
+    backlog,
+    criLength: (measure) =>
+      statisticOf(
+        wholeLaw("criLength", (length) => length !== 0 && length !== 2 && (length - 1) % lengthStep === 0),
+        measure,
+      ),
+    contenders: (measure) =>
+      statisticOf(
+        wholeLaw("contenders", () => true),
+        measure,
+      ),
+  };
+  return (measure) => quantities[measure.quantity](measure);
+}

@@ -1,0 +1,81 @@
+/**
+ * Piecewise polynomial interpolation in the width of the span of arrivals that an interval admits. Each panel has
+ * Chebyshev–Lobatto nodes, and shares its ends with its neighbours.
+ */
+export class Panels {
+  /** The nodes, ascending from the first edge to the last. */
+  readonly widths: Float64Array;
+  private readonly signs: Float64Array;
+  private readonly terms: Float64Array;
+  private recent = 0;
+
+  constructor(
+    readonly edges: readonly number[],
+    readonly degree: number,
+  ) {
+    this.widths = Float64Array.from({ length: this.count * degree + 1 }, (_, node) => {
+      const [panel, place] = [Math.floor(node / degree), node % degree];
+      if (place === 0) return edges[panel];
+      return edges[panel] + (edges[panel + 1] - edges[panel]) * Math.sin((Math.PI * place) / (2 * degree)) ** 2;
+    });
+    this.signs = Float64Array.from({ length: degree + 1 }, (_, i) => (-1) ** i * (i % degree === 0 ? 0.5 : 1));
+    this.terms = new Float64Array(degree + 1);
+  }
+
+  get count(): number {
+    return this.edges.length - 1;
+  }
+
+  /** The mean contenders at each node, panel by panel. A shared node is listed with the lower panel. */
+  contenders(rate: number): number[][] {
+    const { widths, degree } = this;
+    return Array.from({ length: this.count }, (_, panel) =>
+      Array.from(widths.subarray(panel === 0 ? 0 : panel * degree + 1, (panel + 1) * degree + 1), (at) => rate * at),
+    );
+  }
+
+  /**
+   * Shares out a mass among the nodes, so that Σ weights · f(node) grows by mass · f(width) for any smooth f.
+   * A width past the last edge counts as that edge.
+   */
+  spread(weights: Float64Array, width: number, mass: number): void {
+    const { edges, degree, widths, signs, terms } = this;
+    const at = Math.min(width, edges[edges.length - 1]);
+    while (at > edges[this.recent + 1]) this.recent++;
+    while (at < edges[this.recent]) this.recent--;
+    const first = this.recent * degree;
+    let sum = 0;
+    for (let i = 0; i <= degree; i++) {
+      const distance = at - widths[first + i];
+      if (distance === 0) {
+        weights[first + i] += mass;
+        return;
+      }
+      terms[i] = signs[i] / distance;
+      sum += terms[i];
+    }
+    const scale = mass / sum;
+    for (let i = 0; i <= degree; i++) weights[first + i] += scale * terms[i];
+  }
+}
+
+/** Edges from 0 to `last`, each twice the one before, down to a first panel no wider than `first`. */
+function halving(last: number, first: number): number[] {
+  const edges = [last];
+  while (edges[0] > first) edges.unshift(edges[0] / 2);
+  return [0, ...edges];
+}
+
+/** High powers of the width would drown the shortest intervals in rounding if their panel were wider. */
+const WIDEST_FIRST_PANEL = 32;
+
+/** Edges for moments, which are smooth in the logarithm of the width. */
+export const edgesForMoments = (rate: number, last: number): number[] =>
+  halving(last, Math.min(2 / rate, WIDEST_FIRST_PANEL));
+
+/** Edges for laws, which change when the contenders move by their standard deviation: even in its square root. */
+export function edgesForLaws(rate: number, last: number): number[] {
+  const count = Math.ceil(Math.sqrt(rate * last) / 1.5);
+  const upper = Array.from({ length: count - 1 }, (_, i) => last * ((i + 2) / count) ** 2);
+  return [...halving(last / count ** 2, WIDEST_FIRST_PANEL), ...upper];
+}

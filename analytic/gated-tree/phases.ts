@@ -1,0 +1,91 @@
+// Chooses where to cut the chain for arrivals with phases.
+import { formatNumber } from "../../model/errors.js";
+import type { ArrivalProcess } from "../arrivals.js";
+import { total } from "../linalg/vector.js";
+import { leastPassing } from "../numerics/discrete-law.js";
+import { once, type ReportProgress } from "../solver.js";
+import { movesOf } from "./arrival-counts.js";
+import { Budget, WORK_LIMIT } from "./budget.js";
+import { lengthGivenPoisson } from "./given-poisson.js";
+import { likelyLengths } from "./interval-laws.js";
+import { PhaseChain, type Traffic } from "./phase-chain.js";
+import { lengthStep, type TreeRules } from "./rules.js";
+import { continuousTail, type Refinement, type SteadyState, tableOf } from "./steady-state.js";
+
+const MAX_STATES = 4000;
+/** How much faster a multiplication is inside a matrix product. */
+const KERNEL_GAIN = 6;
+const GROWTH = 1.25;
+/** The share of E[contenders³], on which the delay's variance rests, that may lie in the top eighth of the chain. */
+const AIMED_SHARE = 1e-9;
+const ACCEPTED_SHARE = 1e-5;
+
+/** Roughly the multiplications that a chain takes, and that the law of its delay takes after that. */
+function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { chain: number; delayLaw: number } {
+  const { shortest, longest } = likelyLengths(rules, lengthGivenPoisson(rules)(cap));
+  const [states, points] = [cap * phases, (longest - shortest) / lengthStep(rules)];
+  const perPoint = 4 * (rules.split.length - 1) * cap * Math.min(cap / 2, 6 * Math.sqrt(cap));
+  const perSlot = (moves.length * cap) / 2;
+  const dense = (states ** 3 / 3 + points * states ** 2) / KERNEL_GAIN;
+  return {
+    chain: (perPoint * points) / 2 + (phases + 5) * perSlot * longest + dense,
+    delayLaw: longest * (1.5 * perPoint + 3 * perSlot + 300 * states),
+  };
+}
+
+/** The share in the top eighth, and the factor by which the cap must grow to bring it down to a target. */
+function outlookOf({ contenders, cap }: PhaseChain): { share: number; growthFor(target: number): number } {
+  const eighths = new Float64Array(8);
+  for (let n = 1; n <= cap; n++) eighths[Math.ceil((8 * n) / cap) - 1] += Math.abs(contenders[n]) * n ** 3;
+  const share = eighths[7] / total(eighths);
+  const fallPerEighth = Math.log(eighths[4] / eighths[6]) / 2;
+  const growthFor = (target: number): number =>
+    fallPerEighth > 0 ? 1 + Math.log(share / target) / fallPerEighth / 7 : Number.POSITIVE_INFINITY;
+  return { share, growthFor };
+}
+
+function stateOf(chain: PhaseChain, requireLawWork: () => void): SteadyState {
+  const delayTail = once(() => {
+    requireLawWork();
+    return continuousTail(tableOf(chain.delayLaw()));
+  });
+  return {
+    moments: once(() => chain.moments()),
+    criLength: once(() => tableOf(chain.lengthLaw())),
+    contenders: once(() => tableOf(chain.contenders)),
+    delayTail: (time) => delayTail()(time),
+  };
+}
+
+export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Refinement {
+  const budget = new Budget(`the load ${formatNumber(process.load, 6)} with these arrivals`);
+  const traffic = { phases: process.phases, moves: movesOf(process) };
+  const isTooLarge = (cap: number): boolean =>
+    cap * process.phases > MAX_STATES || workOf(rules, traffic, cap).chain > WORK_LIMIT;
+  const largest = leastPassing(isTooLarge) - 1;
+  const solve = (cap: number): PhaseChain => {
+    if (cap > largest) budget.giveUp();
+    progress(`intervals of up to ${cap} contenders`);
+    return new PhaseChain(rules, traffic, cap);
+  };
+
+  // Small chains are cheap, and show how fast the law falls: a hopeless load is known long before the largest.
+  const first = once(() => {
+    const room = Math.floor(largest / GROWTH);
+    const least = Math.max(16, Math.ceil(GROWTH * process.likelyBatch(1e-12)));
+    if (least > room) budget.giveUp();
+    for (let chain = solve(least); ; ) {
+      const { share, growthFor } = outlookOf(chain);
+      if (share <= AIMED_SHARE || (chain.cap === room && share <= ACCEPTED_SHARE)) return chain;
+      const isTelling = chain.cap >= room / 4;
+      if (isTelling && chain.cap * growthFor(ACCEPTED_SHARE) > room * (chain.cap === room ? 0 : 1.5)) budget.giveUp();
+      const growth = Math.min(Math.max(1.05 * growthFor(AIMED_SHARE), GROWTH), 2.5);
+      chain = solve(Math.min(Math.ceil(chain.cap * growth), room));
+    }
+  });
+  const level = (level: number): SteadyState => {
+    const chain = level === 0 ? first() : solve(Math.floor(first().cap * GROWTH ** level));
+    return stateOf(chain, () => budget.require(workOf(rules, traffic, chain.cap).delayLaw / 3));
+  };
+  return { level, levels: 4, tolerance: 1e-8 };
+}
