@@ -1,0 +1,130 @@
+import { Packets } from "../protocol/packets.js";
+import { Random } from "../random.js";
+import { enlarged } from "../simulator.js";
+import type { Traffic } from "./traffic.js";
+
+const PACKETS_A_BLOCK = 256;
+const SHORTEST_BLOCK = 8;
+const LONGEST_BLOCK = 2 ** 20;
+
+interface Saved<State> {
+  state: State;
+  packets: Float64Array;
+  size: number;
+  phase: number;
+  drawnUntil: number;
+}
+
+/**
+ * The packets that have arrived and not been taken away. Future ones, drawn a block of slots at a time, lie in the
+ * same array beyond the line's end, so a packet arrives by a step of that end. After them stands the time up to which
+ * arrivals are drawn. Blocks depend on the traffic alone, so every protocol meets the same packets.
+ */
+export class ArrivalLine extends Packets {
+  /** The phase of the slot that starts at `drawnUntil`. For a trace: the packets read. */
+  phase = 0;
+  readonly random: Random;
+  private drawn = 0;
+  /** Packets that have been cleared from the front of the array since it was opened. */
+  private cleared = 0;
+  private drawnUntil = 0;
+
+  constructor(
+    private readonly traffic: Traffic,
+    stream: Int32Array,
+  ) {
+    super();
+    this.packetHolder = "arrivals";
+    this.random = new Random(stream);
+  }
+
+  restart(transient: boolean, initialPackets = 0): void {
+    this.head = this.end = this.drawn = this.drawnUntil = 0;
+    this.phase = this.traffic.firstPhase(this.random, transient);
+    for (let i = 0; i < initialPackets; i++) this.schedule(0);
+    this.items[this.drawn] = 0;
+  }
+
+  /** A count that rises by one with each packet that joins the line. */
+  get admitted(): number {
+    return this.cleared + this.end;
+  }
+
+  /** No packet that is still to come arrives before this instant. */
+  nextInstant(): number {
+    return this.items[this.end];
+  }
+
+  /** Lets the packets that arrive before a whole instant join the line, and counts them. */
+  admitBefore(instant: number): number {
+    if (instant > this.drawnUntil) this.drawBlocks(instant);
+    const { items, end } = this;
+    let place = end;
+    while (items[place] < instant) place++;
+    this.end = place;
+    return place - end;
+  }
+
+  /** For traffic: one more packet, no earlier than the last. */
+  schedule(instant: number): void {
+    if (this.drawn + 1 >= this.items.length) this.items = enlarged(this.items, this.drawn + 1);
+    this.items[this.drawn++] = instant;
+  }
+
+  /** For traffic: packets at independent uniform instants of the slot that starts at `start`. */
+  scatter(start: number, count: number): void {
+    const first = this.drawn;
+    for (let i = 0; i < count; i++) {
+      const instant = start + (this.random.bits() >>> 0) * 2 ** -32;
+      // Late in a run the sum can round up, which would put the packet in the next slot.
+      this.schedule(instant < start + 1 ? instant : start);
+    }
+    const { items, drawn } = this;
+    if (count > 32) items.subarray(first, drawn).sort();
+    for (let next = first; next < drawn; next++) {
+      const instant = items[next];
+      let place = next;
+      for (; place > this.end && items[place - 1] > instant; place--) items[place] = items[place - 1];
+      items[place] = instant;
+    }
+  }
+
+  override makeRoom(): never {
+    throw new Error("packets cannot be moved into slot.waiting; keep them in a Packets of the protocol's own");
+  }
+
+  /** The line as plain data, together with the state of the process that it feeds. */
+  saveBeside<State>(state: State): Saved<State> {
+    const { phase, drawnUntil } = this;
+    return { state, packets: this.items.slice(this.head, this.drawn + 1), size: this.size, phase, drawnUntil };
+  }
+
+  restoreBeside<State>(saved: unknown): State {
+    const { state, packets, size, phase, drawnUntil } = saved as Saved<State>;
+    this.items = packets.slice();
+    this.head = 0;
+    this.end = size;
+    this.drawn = packets.length - 1;
+    this.phase = phase;
+    this.drawnUntil = drawnUntil;
+    return state;
+  }
+
+  private drawBlocks(instant: number): void {
+    if (this.head >= this.drawn - this.head) {
+      this.items.copyWithin(0, this.head, this.drawn);
+      this.cleared += this.head;
+      this.end -= this.head;
+      this.drawn -= this.head;
+      this.head = 0;
+    }
+    const fullBlock = Math.min(LONGEST_BLOCK, Math.ceil(PACKETS_A_BLOCK / this.traffic.peakRate));
+    while (instant > this.drawnUntil) {
+      // Blocks start short, so that a short path does not pay for traffic that it never meets.
+      const from = this.drawnUntil;
+      this.drawnUntil += Math.min(fullBlock, Math.max(SHORTEST_BLOCK, Math.floor(from / 4)));
+      this.traffic.draw(this, from, this.drawnUntil);
+    }
+    this.items[this.drawn] = this.drawnUntil;
+  }
+}

@@ -1,0 +1,180 @@
+import type { Random } from "../random.js";
+import { enlarged } from "../simulator.js";
+
+/**
+ * A line of packets, first in first out. Packets can be moved between lines but neither made nor copied, so a
+ * protocol cannot deliver one twice. A packet is stored as its arrival instant.
+ */
+export class Packets {
+  /** @internal Survives a structured clone, which the class does not. */
+  packetHolder: "line" | "stack" | "arrivals" = "line";
+  /** @internal The line is items[head] to items[end − 1]. */
+  items = new Float64Array(8);
+  /** @internal */
+  head = 0;
+  /** @internal */
+  end = 0;
+  /** @internal How many are on the air, between `slot.send` and the slot's outcome. */
+  sending = 0;
+
+  get size(): number {
+    return this.end - this.head;
+  }
+
+  /** The instant at which a packet arrived. Slot n is the time from n − 1 to n. */
+  arrivalOf(index = 0): number {
+    this.requirePacket(index);
+    return this.items[this.head + index];
+  }
+
+  /** How many packets at the front arrived before this instant. */
+  countBefore(instant: number): number {
+    let place = this.head;
+    while (place < this.end && this.items[place] < instant) place++;
+    return place - this.head;
+  }
+
+  /** Moves the first `count` packets, or all, to the back of another line. */
+  moveTo(other: Packets, count = this.end - this.head): void {
+    const { head } = this;
+    if (count !== (count | 0) || count < 0 || count > this.end - head || this.sending > 0 || other === this) {
+      this.refuseMove(other, count);
+    }
+    if (other.end + count > other.items.length || other.packetHolder === "arrivals") other.makeRoom(count);
+    const from = this.items;
+    const to = other.items;
+    const back = other.end;
+    for (let i = 0; i < count; i++) to[back + i] = from[head + i];
+    other.end = back + count;
+    this.head = head + count;
+  }
+
+  /** Moves the packet at one place to the back of another line. The others keep their order. */
+  moveOneTo(other: Packets, index: number): void {
+    this.requirePacket(index);
+    this.bringToFront(index);
+    this.moveTo(other, 1);
+  }
+
+  /** @internal */
+  bringToFront(index: number): void {
+    const { items, head } = this;
+    const packet = items[head + index];
+    for (let place = head + index; place > head; place--) items[place] = items[place - 1];
+    items[head] = packet;
+  }
+
+  /** @internal Every packet held, in whichever group. */
+  held(): number {
+    return this.size;
+  }
+
+  /** @internal */
+  makeRoom(count: number): void {
+    const floor = this.floor();
+    this.items.copyWithin(floor, this.head, this.end);
+    this.end -= this.head - floor;
+    this.head = floor;
+    if (this.end + count + this.size > this.items.length) this.items = enlarged(this.items, this.end + count);
+  }
+
+  /** @internal The first place that this line may use. */
+  protected floor(): number {
+    return 0;
+  }
+
+  private requirePacket(index: number): void {
+    if (Number.isInteger(index) && index >= 0 && index < this.size) return;
+    throw new RangeError(`there is no packet at place ${index} in a line of ${this.size}`);
+  }
+
+  private refuseMove(other: Packets, count: number): never {
+    if (this.sending > 0) throw new Error("packets cannot be moved between slot.send() and hear()");
+    if (other === this) throw new Error("packets cannot be moved to the line that they are in");
+    throw new RangeError(`cannot move ${count} packets out of a line of ${this.size}`);
+  }
+}
+
+/** The stack of groups that tree algorithms keep. As a line of packets, it is its top group. */
+export class GroupStack extends Packets {
+  /** Groups that splits have made and `pop` has not yet removed, the top one included. 0 between conflicts. */
+  open = 0;
+  /** @internal The head and the end of each group under the top one, from the bottom. */
+  bounds = new Int32Array(16);
+
+  constructor() {
+    super();
+    this.packetHolder = "stack";
+  }
+
+  /** Each packet of the top group joins new group i with probability `chances[i]`. Group 0 ends on top. */
+  split(chances: readonly number[], random: Random): void {
+    let left = 0;
+    for (let group = 0; group < chances.length; group++) left += chances[group] >= 0 ? chances[group] : Number.NaN;
+    if (!(Math.abs(left - 1) < 1e-6) || this.sending > 0) this.refuseSplit(chances);
+    let under = this.open > 0 ? this.open - 1 : 0;
+    const needed = 2 * (under + chances.length);
+    if (needed > this.bounds.length) this.bounds = enlarged(this.bounds, needed);
+    for (let group = chances.length - 1; group > 0; group--) {
+      const cut = this.partition(chances[group] / left, random);
+      this.bounds[2 * under] = this.head;
+      this.bounds[2 * under + 1] = cut;
+      this.head = cut;
+      left -= chances[group];
+      under++;
+    }
+    this.open = under + 1;
+  }
+
+  /** Removes the top group, which must be empty, and uncovers the next. */
+  pop(): void {
+    if (this.end > this.head) {
+      throw new Error(
+        `${this.size} packet${this.size > 1 ? "s were" : " was"} lost: pop() removed a group that was not empty`,
+      );
+    }
+    const under = this.open - 2;
+    this.head = under < 0 ? 0 : this.bounds[2 * under];
+    this.end = under < 0 ? 0 : this.bounds[2 * under + 1];
+    this.open = under < 0 ? 0 : under + 1;
+  }
+
+  /** How many groups lie above the lowest one that holds a packet. */
+  highestLevel(): number {
+    for (let group = 0; group < this.open - 1; group++) {
+      if (this.bounds[2 * group + 1] > this.bounds[2 * group]) return this.open - 1 - group;
+    }
+    return 0;
+  }
+
+  /** @internal */
+  override held(): number {
+    let packets = this.size;
+    for (let group = 0; group < this.open - 1; group++) packets += this.bounds[2 * group + 1] - this.bounds[2 * group];
+    return packets;
+  }
+
+  /** @internal */
+  protected override floor(): number {
+    return this.open > 1 ? this.bounds[2 * this.open - 3] : 0;
+  }
+
+  /** Brings each packet to the front with the given chance, and tells where those end. No branch hangs on a coin. */
+  private partition(chance: number, random: Random): number {
+    const { items, end } = this;
+    let cut = this.head;
+    const threshold = chance * 2 ** 32;
+    for (let place = cut; place < end; place++) {
+      const packet = items[place];
+      items[place] = items[cut];
+      items[cut] = packet;
+      cut += +(random.bits() >>> 0 < threshold);
+    }
+    return cut;
+  }
+
+  private refuseSplit(chances: readonly number[]): never {
+    if (this.sending > 0) throw new Error("a group cannot be split between slot.send() and hear()");
+    throw new RangeError(`the chances of a split must be non-negative and sum to 1, but they are [${chances}]`);
+  }
+}

@@ -1,0 +1,50 @@
+import type { Arrivals } from "../../model/arrivals.js";
+import type { Channel } from "../../model/models/slotted.js";
+import { ArrivalLine } from "../arrivals/line.js";
+import { trafficOf } from "../arrivals/traffic.js";
+import type { Simulator, SpooledTrace } from "../simulator.js";
+import { SharedChannel } from "./channel.js";
+import type { Rules } from "./protocol.js";
+import type { SlotLoop } from "./slot-loop.js";
+
+export interface SlottedScenario {
+  model: string;
+  arrivals: Arrivals;
+  channel: Channel;
+}
+
+export interface Peculiarities {
+  /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
+  initialPackets?: number;
+  /** The slots that the protocol itself may let a lone packet wait. */
+  timeScale?: number;
+}
+
+/**
+ * Each protocol gets its own copy of the loop's module. V8 then sees one protocol at each call in the loop and
+ * inlines it, however many protocols this thread has run.
+ */
+async function loopFor(model: string): Promise<typeof SlotLoop> {
+  const copy = `./slot-loop.js?${encodeURIComponent(model).replaceAll(".", "_")}`;
+  const module: { SlotLoop: typeof SlotLoop } = await import(copy);
+  return module.SlotLoop;
+}
+
+/** The simulator of any slotted protocol. The scenario serves as the protocol's parameters. */
+export async function slottedSimulator<State, Keys extends SlottedScenario>(
+  rules: Rules<State, Keys>,
+  scenario: Keys,
+  trace?: SpooledTrace,
+  { initialPackets = 0, timeScale = 1 }: Peculiarities = {},
+): Promise<Simulator> {
+  const Loop = await loopFor(scenario.model);
+  const traffic = trafficOf(scenario.arrivals, trace);
+  return {
+    timeScale: Math.max(timeScale, traffic.timeScale),
+    open(surroundings, saved) {
+      const waiting = new ArrivalLine(traffic, surroundings.streams.arrivals);
+      const slot = new SharedChannel(rules, scenario, scenario.channel, waiting, surroundings);
+      return new Loop(rules, slot, surroundings.transient ? initialPackets : 0, surroundings, saved);
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import type { GatedTreeScenario } from "../../model/models/gated-tree.js";
+import type { Rules } from "../protocol/protocol.js";
+import { closedGate, endSlot, type Gate, gateRests, sendThroughGate } from "./gate.js";
+import { followFeedback, type Tree } from "./tree.js";
+
+function gatedTree(skipDoomed: boolean): Rules<Gate & Tree, GatedTreeScenario> {
+  return {
+    start: () => Object.assign(closedGate(), { idleRun: -1 }),
+    send: (state, slot) => sendThroughGate(state, slot, slot.parameters.window),
+    hear(state, slot) {
+      followFeedback(state, slot, slot.parameters.split, skipDoomed);
+      endSlot(state, slot);
+    },
+    resting: gateRests,
+  };
+}
+
+/** The standard tree algorithm, and the modified one that skips a slot that is sure to collide. */
+export const sta = gatedTree(false);
+export const mta = gatedTree(true);

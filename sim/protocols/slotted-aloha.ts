@@ -1,0 +1,17 @@
+import type { SlottedAlohaScenario } from "../../model/models/variants.js";
+import { Packets } from "../protocol/packets.js";
+import type { Rules } from "../protocol/protocol.js";
+
+/** Slotted ALOHA: each station that has a packet sends its oldest with a fixed probability. */
+export const slottedAloha: Rules<{ queues: Packets[] }, SlottedAlohaScenario> = {
+  start: ({ stations }) => ({ queues: Array.from({ length: stations }, () => new Packets()) }),
+  send({ queues }, slot) {
+    const { waiting, random, parameters } = slot;
+    while (waiting.size > 0) waiting.moveTo(queues[random.below(queues.length)], 1);
+    for (const queue of queues) {
+      if (queue.size > 0 && random.chance(parameters.probability)) slot.send(queue, 1);
+    }
+  },
+  hear() {},
+  resting: () => true,
+};

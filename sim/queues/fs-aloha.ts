@@ -1,0 +1,118 @@
+import type { FsAlohaScenario } from "../../model/models/fs-aloha.js";
+import { ArrivalLine } from "../arrivals/line.js";
+import { type Traffic, trafficOf } from "../arrivals/traffic.js";
+import { Random } from "../random.js";
+import type { Process, SimulatorFactory, StepView, Surroundings } from "../simulator.js";
+
+interface State {
+  frame: number;
+  /** For each set, the frame in which it formed and its members left. Those before `head` are done. */
+  formed: number[];
+  members: number[];
+  head: number;
+  requests: number;
+}
+
+const emptySystem = (): State => ({ frame: 0, formed: [], members: [], head: 0, requests: 0 });
+
+/** FIFO-by-sets ALOHA. Every request picks its own slot. */
+class FsAloha implements Process {
+  private state = emptySystem();
+  private readonly arrivals: ArrivalLine;
+  private readonly random: Random;
+  private readonly requestsInSlot: Int32Array;
+
+  constructor(
+    private readonly scenario: FsAlohaScenario,
+    traffic: Traffic,
+    private readonly surroundings: Surroundings,
+    saved?: unknown,
+  ) {
+    this.arrivals = new ArrivalLine(traffic, surroundings.streams.arrivals);
+    this.random = new Random(surroundings.streams.protocol);
+    this.requestsInSlot = new Int32Array(scenario.newSlots + scenario.retrySlots);
+    if (saved !== undefined) this.state = this.arrivals.restoreBeside<State>(saved);
+  }
+
+  restart(): void {
+    this.state = emptySystem();
+    this.arrivals.restart(this.surroundings.transient);
+  }
+
+  advance(frames: number): void {
+    const { state, arrivals } = this;
+    const { newSlots, retrySlots } = this.scenario;
+    const { throughput, delay, sets, backlog } = this.surroundings.observers;
+    for (let i = 0; i < frames; i++) {
+      const waitingSets = state.members.length - state.head;
+      sets?.add(waitingSets, 1);
+      backlog?.add(state.requests, 1);
+      const fresh = arrivals.admitBefore(++state.frame);
+      arrivals.head = arrivals.end;
+      const freshSuccesses = this.contend(fresh, waitingSets > 0 ? newSlots : newSlots + retrySlots);
+      delay?.add(1, freshSuccesses);
+      const retrySuccesses = waitingSets > 0 ? this.serveHead() : 0;
+      if (fresh > freshSuccesses) {
+        state.formed.push(state.frame);
+        state.members.push(fresh - freshSuccesses);
+      }
+      state.requests += fresh - freshSuccesses - retrySuccesses;
+      throughput?.add((freshSuccesses + retrySuccesses) / (newSlots + retrySlots), 1);
+    }
+  }
+
+  private serveHead(): number {
+    const { state } = this;
+    const { formed, members, head } = state;
+    const successes = this.contend(members[head], this.scenario.retrySlots);
+    this.surroundings.observers.delay?.add(state.frame - formed[head] + 1, successes);
+    members[head] -= successes;
+    if (members[head] === 0) state.head++;
+    if (state.head >= 256 && 2 * state.head >= members.length) {
+      for (const list of [formed, members]) list.copyWithin(0, state.head).length -= state.head;
+      state.head = 0;
+    }
+    return successes;
+  }
+
+  /** How many of the requests are alone in the slot that they pick. */
+  private contend(requests: number, slots: number): number {
+    if (requests < 2) return requests;
+    const { requestsInSlot, random } = this;
+    for (let slot = 0; slot < slots; slot++) requestsInSlot[slot] = 0;
+    let alone = 0;
+    for (let request = 0; request < requests; request++) {
+      const earlier = requestsInSlot[random.below(slots)]++;
+      alone += +(earlier === 0) - +(earlier === 1);
+    }
+    return alone;
+  }
+
+  showStep(): StepView {
+    const { state, arrivals } = this;
+    const [admittedBefore, waitingBefore] = [arrivals.admitted, state.requests];
+    this.advance(1);
+    const fresh = arrivals.admitted - admittedBefore;
+    return {
+      arrivals: fresh,
+      delivered: waitingBefore + fresh - state.requests,
+      sets: `[${state.members.slice(state.head).join(" ")}]`,
+    };
+  }
+
+  backlog(): number {
+    return this.state.requests;
+  }
+
+  save(): unknown {
+    return this.arrivals.saveBeside(this.state);
+  }
+}
+
+export const fsAloha: SimulatorFactory<FsAlohaScenario> = (scenario, trace) => {
+  const traffic = trafficOf(scenario.arrivals, trace);
+  return {
+    timeScale: traffic.timeScale,
+    open: (surroundings, saved) => new FsAloha(scenario, traffic, surroundings, saved),
+  };
+};

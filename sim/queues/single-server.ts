@@ -1,0 +1,92 @@
+import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
+import { ArrivalLine } from "../arrivals/line.js";
+import { type Traffic, trafficOf } from "../arrivals/traffic.js";
+import { Random } from "../random.js";
+import type { Process, SimulatorFactory, StepView, Surroundings } from "../simulator.js";
+import { discreteService, longestStay, rarestBranch, type ServiceTime } from "./service.js";
+
+interface State {
+  now: number;
+  /** The last slot of the current service, or an earlier one if the server is free. */
+  busyUntil: number;
+}
+
+/** One first-come first-served server in discrete time. The customer in service stays at the head of the line. */
+class SingleServer implements Process {
+  private state: State = { now: 0, busyUntil: 0 };
+  private readonly line: ArrivalLine;
+  private readonly random: Random;
+
+  constructor(
+    traffic: Traffic,
+    private readonly serviceTime: ServiceTime,
+    private readonly surroundings: Surroundings,
+    saved?: unknown,
+  ) {
+    this.line = new ArrivalLine(traffic, surroundings.streams.arrivals);
+    this.random = new Random(surroundings.streams.protocol);
+    if (saved !== undefined) this.state = this.line.restoreBeside<State>(saved);
+  }
+
+  restart(): void {
+    this.state.now = this.state.busyUntil = 0;
+    this.line.restart(this.surroundings.transient);
+  }
+
+  advance(slots: number): void {
+    const { state, line } = this;
+    const { queueLength, waiting, sojourn, leftBehind } = this.surroundings.observers;
+    const last = state.now + slots;
+    while (state.now < last) {
+      const present = line.size;
+      if (present > 0 && state.busyUntil <= state.now) {
+        waiting?.add(state.now - this.arrivalSlotOfHead(), 1);
+        state.busyUntil = state.now + this.serviceTime(this.random);
+      }
+      // Nothing changes before the end of the slot that holds the next arrival or departure.
+      const until = Math.min(last, Math.floor(line.nextInstant()) + 1, present > 0 ? state.busyUntil : last);
+      queueLength?.add(present, until - state.now);
+      state.now = until;
+      line.admitBefore(until);
+      if (present > 0 && until === state.busyUntil) {
+        sojourn?.add(until - this.arrivalSlotOfHead(), 1);
+        line.head++;
+        leftBehind?.add(line.size, 1);
+      }
+    }
+  }
+
+  private arrivalSlotOfHead(): number {
+    return Math.floor(this.line.items[this.line.head]) + 1;
+  }
+
+  showStep(): StepView {
+    const { state, line } = this;
+    const { admitted, size } = line;
+    this.advance(1);
+    const arrivals = line.admitted - admitted;
+    return {
+      arrivals,
+      departures: size + arrivals - line.size,
+      present: line.size,
+      serviceLeft: Math.max(0, state.busyUntil - state.now),
+    };
+  }
+
+  backlog(): number {
+    return this.line.size;
+  }
+
+  save(): unknown {
+    return this.line.saveBeside(this.state);
+  }
+}
+
+export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, trace) => {
+  const traffic = trafficOf(scenario.arrivals, trace);
+  const serviceTime = discreteService(scenario.service);
+  return {
+    timeScale: Math.max(traffic.timeScale, rarestBranch(scenario.service), longestStay(scenario.service)),
+    open: (surroundings, saved) => new SingleServer(traffic, serviceTime, surroundings, saved),
+  };
+};

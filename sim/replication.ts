@@ -1,0 +1,147 @@
+import type { Scenario } from "../model/definition.js";
+import { Probe, patienceFor, runPath } from "./paths.js";
+import { isProtocolFile } from "./protocol/user.js";
+import { streamState } from "./random.js";
+import {
+  BacklogOverflow,
+  MAX_BACKLOG,
+  type Process,
+  type Simulator,
+  type SpooledTrace,
+  type Streams,
+  type Surroundings,
+} from "./simulator.js";
+import { Tally, type TallyPlan, type Totals } from "./tally.js";
+
+/** One tally to keep: a quantity in steady state or over a whole trace, or at one n. */
+export interface Wanted {
+  quantity: string;
+  index?: number;
+  plan: TallyPlan;
+}
+
+/** What all replications of an experiment have in common. */
+export interface Experiment {
+  scenario: Scenario;
+  trace?: SpooledTrace;
+  seed: string;
+  /** What a replication repeats: steps of one long run, paths from the empty system, or plays of the whole trace. */
+  unit: "step" | "path" | "play";
+  /** In ascending order of n. */
+  wanted: Wanted[];
+}
+
+/** One replication between two pieces of work. It is plain data, and depends only on the seed and its number. */
+export interface Replication {
+  number: number;
+  /** The units done. */
+  position: number;
+  streams?: Streams;
+  process?: unknown;
+  /** One for each of the experiment's `wanted`, or none while they are not being kept. */
+  totals: Totals[];
+  /** The backlog at each position that was to be sampled. For a trace: at the end of the last play. */
+  samples: number[];
+  /** For paths: by quantity, how many of its n every path has reached. */
+  reachable?: Record<string, number>;
+  /** The backlog outgrew its limit, and the replication has stopped for good. */
+  overflowed?: true;
+}
+
+export interface Stretch {
+  until: number;
+  /** Ascending positions at which to note the backlog. */
+  sampleAt: readonly number[];
+}
+
+/** A long run always pauses at multiples of this, so that how its work is sliced cannot change a rounding. */
+export const STRIDE = 4096;
+
+export const newReplication = (number: number): Replication => ({ number, position: 0, totals: [], samples: [] });
+
+export const streamsOf = (seed: string, replication: number): Streams => ({
+  arrivals: streamState(seed, replication, "arrivals"),
+  protocol: streamState(seed, replication, "protocol"),
+  channel: streamState(seed, replication, "channel"),
+});
+
+/** A replication that is open on this thread. */
+export class Runner {
+  readonly process: Process;
+  /** The clock and the step when the current stride, path or play began. They tell a hang from a slow run. */
+  lastSeen = { time: performance.now(), step: 0 };
+  private readonly streams: Streams;
+  private readonly tallies: Tally[];
+  private readonly probes = new Map<string, Probe>();
+
+  constructor(
+    simulator: Simulator,
+    private readonly experiment: Experiment,
+    private readonly replication: Replication,
+    watchful = false,
+  ) {
+    const { wanted, unit, seed } = experiment;
+    this.streams = replication.streams ?? streamsOf(seed, replication.number);
+    this.tallies = wanted.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
+    const observers: Surroundings["observers"] = {};
+    for (const quantity of new Set(wanted.map(({ quantity }) => quantity))) {
+      const tallies = this.tallies.filter((_, i) => wanted[i].quantity === quantity);
+      const indices = wanted.flatMap((one) => (one.quantity === quantity ? (one.index ?? []) : []));
+      if (unit === "path") this.probes.set(quantity, new Probe(indices, tallies, replication.reachable?.[quantity]));
+      observers[quantity] = this.probes.get(quantity) ?? tallies[0];
+    }
+    const surroundings = { streams: this.streams, observers, transient: unit !== "step", watchful };
+    this.process = simulator.open(surroundings, replication.process);
+  }
+
+  /** Does the work, and gives the replication as it then stands. */
+  run(stretch: Stretch): Replication {
+    const { number } = this.replication;
+    const { unit } = this.experiment;
+    const position = stretch.until;
+    try {
+      const samples = unit === "step" ? this.runSteps(stretch) : this.repeat(position);
+      const totals = this.tallies.map((tally) => tally.totals());
+      const reachable = Object.fromEntries([...this.probes].map(([quantity, probe]) => [quantity, probe.reachable]));
+      const process = unit === "step" ? this.process.save() : undefined;
+      return { number, position, streams: this.streams, process, totals, samples, reachable };
+    } catch (error) {
+      if (error instanceof BacklogOverflow) return { ...newReplication(number), position, overflowed: true };
+      throw error;
+    }
+  }
+
+  private runSteps({ until, sampleAt }: Stretch): number[] {
+    const { process } = this;
+    const samples = [...this.replication.samples];
+    let { position } = this.replication;
+    if (position === 0) process.restart();
+    while (position < until) {
+      const nextSample = sampleAt[samples.length] ?? Infinity;
+      const stop = Math.min(until, nextSample, (Math.floor(position / STRIDE) + 1) * STRIDE);
+      this.lastSeen = { time: performance.now(), step: position };
+      process.advance(stop - position);
+      position = stop;
+      if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
+      if (stop === nextSample) samples.push(process.backlog());
+    }
+    return samples;
+  }
+
+  private repeat(until: number): number[] {
+    const { process } = this;
+    const { unit, wanted, trace, scenario } = this.experiment;
+    const isUserProtocol = isProtocolFile(scenario.model);
+    const probes = [...this.probes.values()];
+    const patience = patienceFor(wanted.at(-1)?.index ?? 0);
+    for (let position = this.replication.position; position < until; position++) {
+      if (isUserProtocol) this.lastSeen = { time: performance.now(), step: 0 };
+      if (unit === "path") runPath(process, probes, patience);
+      else {
+        process.restart();
+        process.advance(trace?.slots ?? 0);
+      }
+    }
+    return [process.backlog()];
+  }
+}

@@ -1,0 +1,91 @@
+import type { Scenario } from "../model/definition.js";
+
+/** Takes the successive observations of one quantity. */
+export interface Observer {
+  /** `times` observations in a row, all with this value. */
+  add(value: number, times: number): void;
+  /** Observations that are known only by their total and their number. That serves for a mean alone. */
+  addTotal(total: number, count: number): void;
+}
+
+/** A trace, as the run has written it out for the workers: one 64-bit float for each packet. */
+export interface SpooledTrace {
+  path: string;
+  packets: number;
+  slots: number;
+  /** The floats are arrival instants. Otherwise they are the starts of the packets' slots. */
+  timestamps: boolean;
+}
+
+/** The states of one replication's random streams. Traffic has its own, so that variants meet the same traffic. */
+export interface Streams {
+  arrivals: Int32Array;
+  protocol: Int32Array;
+  channel: Int32Array;
+}
+
+export interface Surroundings {
+  streams: Streams;
+  /** By quantity, for those that are asked for. */
+  observers: Partial<Record<string, Observer>>;
+  /** The run is a path from the empty system. Steady state ignores how a scenario says that it starts. */
+  transient: boolean;
+  /** Check after every step, however slowly, that no packet is lost. */
+  watchful?: boolean;
+}
+
+/** What happened in one step, by the timeline's columns. */
+export type StepView = Record<string, number | string>;
+
+/** One replication at work. */
+export interface Process {
+  /** Back to the empty system before step 1. The streams go on. */
+  restart(): void;
+  advance(steps: number): void;
+  /** Takes one step, and says what happened in it. */
+  showStep(): StepView;
+  /** What is waiting now. The warm-up watches it settle, or grow. */
+  backlog(): number;
+  /** Plain data from which `open` goes on exactly. The process is not used afterwards. */
+  save(): unknown;
+  /** For a user's protocol: whether every packet that has arrived and not left is still held. */
+  holdsEveryPacket?(): boolean;
+  /** For messages: the step in hand, counting from 1. */
+  step?(): number;
+}
+
+/** One scenario, ready to be run many times. */
+export interface Simulator {
+  /** Steps that the scenario's slowest switch takes. No warm-up that is short against this is believed. */
+  timeScale: number;
+  /** Goes on from saved state or, without it, waits for `restart`. */
+  open(surroundings: Surroundings, saved?: unknown): Process;
+}
+
+export type SimulatorFactory<Keys = Scenario> = (
+  scenario: Keys,
+  trace?: SpooledTrace,
+) => Simulator | Promise<Simulator>;
+
+/** How a model's load is moved in the search for its capacity. */
+export interface LoadDial<Keys = Scenario> {
+  /** A load that is likely to be beyond the capacity, in the capacity's unit. */
+  overload: number;
+  /** The most that the arrivals can bring. */
+  highest: number;
+  at(load: number): Keys;
+}
+
+/** The most that a steady-state replication may hold. This bounds the memory of an unstable run. */
+export const MAX_BACKLOG = 2 ** 18;
+const MAX_ENTRIES = 2 ** 24;
+
+export class BacklogOverflow extends Error {}
+
+/** A copy of the array with room for twice what is needed. */
+export function enlarged<Numbers extends Float64Array | Int32Array>(array: Numbers, needed: number): Numbers {
+  if (needed > MAX_ENTRIES) throw new BacklogOverflow();
+  const larger = new (array.constructor as new (length: number) => Numbers)(Math.max(2 * needed, array.length));
+  larger.set(array);
+  return larger;
+}

@@ -1,0 +1,115 @@
+import type { Measure } from "../model/measure.js";
+import { enlarged, type Observer } from "./simulator.js";
+
+/** What a tally must keep for some measures of one quantity, beyond its sums. */
+export interface TallyPlan {
+  /** Ascending. Observations are counted between each two. */
+  cuts: number[];
+  /** For quantiles: the leading bits of a value's mantissa that pick its bin. */
+  binBits?: number;
+}
+
+/** Plain data, so that it can move between threads. Its size does not grow with the length of the run. */
+export interface Totals {
+  count: number;
+  sum: number;
+  squares: number;
+  /** cells[i] counts the observations above exactly i of the cuts. */
+  cells?: Float64Array;
+  /** Counts of small whole values, each by itself, and of all others by bin. */
+  wholes?: Float64Array;
+  bins?: Map<number, number>;
+}
+
+const MAX_WHOLE = 4096;
+const HIGH_MANTISSA_BITS = 20;
+
+/** The cuts that a tail or a pmf needs. A tail's is raised a hair, so that rounding cannot lift an atom over it. */
+export function cutsOf({ statistic, argument }: Measure): number[] {
+  const hair = 1e-12 * Math.abs(argument);
+  if (statistic === "pmf") return [argument - Math.max(hair, Number.MIN_VALUE), argument + hair];
+  return statistic === "tail" ? [argument + hair] : [];
+}
+
+export function planTally(measures: readonly Measure[], precision: number): TallyPlan {
+  const cuts = [...new Set(measures.flatMap(cutsOf))].sort((a, b) => a - b);
+  if (!measures.some(({ statistic }) => statistic === "quantile")) return { cuts };
+  return { cuts, binBits: Math.min(14, Math.max(8, Math.ceil(Math.log2(8 / precision)))) };
+}
+
+const float = new DataView(new ArrayBuffer(8));
+
+/** Bins are numbered by the exponent and leading mantissa bits of their values, so they have equal relative width. */
+function binOf(value: number, bits: number): number {
+  float.setFloat64(0, Math.abs(value));
+  const bin = float.getInt32(0) >> (HIGH_MANTISSA_BITS - bits);
+  return value < 0 ? ~bin : bin;
+}
+
+export function edgesOfBin(bin: number, bits: number): [low: number, high: number] {
+  const edge = (number: number): number => {
+    float.setInt32(0, number << (HIGH_MANTISSA_BITS - bits));
+    float.setInt32(4, 0);
+    return float.getFloat64(0);
+  };
+  return bin < 0 ? [-edge(~bin + 1), -edge(~bin)] : [edge(bin), edge(bin + 1)];
+}
+
+/** Adds up the observations of one quantity as they come. */
+export class Tally implements Observer {
+  /** Count, sum and sum of squares. In a typed array they stay unboxed. */
+  private readonly sums: Float64Array;
+  private readonly keepsLaw: boolean;
+  private readonly cells: Float64Array | undefined;
+  private wholes: Float64Array | undefined;
+  private readonly bins: Map<number, number> | undefined;
+
+  constructor(
+    private readonly plan: TallyPlan,
+    earlier: Totals = { count: 0, sum: 0, squares: 0 },
+  ) {
+    this.sums = Float64Array.of(earlier.count, earlier.sum, earlier.squares);
+    const binned = plan.binBits !== undefined;
+    this.keepsLaw = binned || plan.cuts.length > 0;
+    this.cells = plan.cuts.length > 0 ? (earlier.cells ?? new Float64Array(plan.cuts.length + 1)) : undefined;
+    this.wholes = binned ? (earlier.wholes ?? new Float64Array(8)) : undefined;
+    this.bins = binned ? (earlier.bins ?? new Map()) : undefined;
+  }
+
+  add(value: number, times: number): void {
+    const { sums } = this;
+    sums[0] += times;
+    sums[1] += value * times;
+    sums[2] += value * value * times;
+    if (this.keepsLaw) this.addToLaw(value, times);
+  }
+
+  addTotal(total: number, count: number): void {
+    this.sums[0] += count;
+    this.sums[1] += total;
+    if (count > 0) this.sums[2] += (total * total) / count;
+  }
+
+  private addToLaw(value: number, times: number): void {
+    const { cuts, binBits = 0 } = this.plan;
+    if (this.cells) {
+      let cell = 0;
+      while (cell < cuts.length && value > cuts[cell]) cell++;
+      this.cells[cell] += times;
+    }
+    if (!this.wholes || !this.bins) return;
+    if (value === (value & (MAX_WHOLE - 1))) {
+      if (value >= this.wholes.length) this.wholes = enlarged(this.wholes, value);
+      this.wholes[value] += times;
+    } else {
+      const bin = binOf(value, binBits);
+      this.bins.set(bin, (this.bins.get(bin) ?? 0) + times);
+    }
+  }
+
+  totals(): Totals {
+    const [count, sum, squares] = this.sums;
+    const { cells, wholes, bins } = this;
+    return { count, sum, squares, ...(cells && { cells }), ...(bins && { wholes, bins }) };
+  }
+}
