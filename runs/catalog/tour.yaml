@@ -1,0 +1,102 @@
+# A short visit to every model, with a sweep, a transient, a tail and a claim.
+- name: The stack algorithm under a rising load
+  model: ctm
+  arrivals: { type: poisson }
+  sweep: { arrivals.rate: { from: 0.05, to: 0.3, step: 0.05 } }
+  measures: [delay, collision]
+  run: &run { precision: 0.02 }
+
+- name: The stack algorithm clears a conflict of eight
+  model: ctm
+  arrivals: { type: poisson, rate: 0.2 }
+  initialCollision: 8
+  measures: [backlog@2, backlog@5, backlog@10, backlog@20, backlog@40, backlog@80]
+  run: *run
+
+- name: Molle and Shih's mean delay, and the tail beyond it
+  model: sta
+  arrivals: { type: poisson, rate: 0.25 }
+  measures: [delay, delay.tail(2), delay.tail(5), delay.tail(10), delay.tail(20), delay.tail(40)]
+  claims: { delay: "4.184" }
+  run: *run
+
+- name: A window lifts the modified tree above its gated capacity
+  model: mta
+  arrivals: { type: poisson, rate: 0.4 }
+  window: 2.5
+  measures: [delay, criLength]
+  run: *run
+
+- name: FS-ALOHA under bursty traffic
+  model: fs-aloha
+  arrivals: { type: mmpp, rates: [1, 4], transitions: [[0.95, 0.05], [0.1, 0.9]] }
+  newSlots: 5
+  retrySlots: 5
+  measures: [throughput, delay, sets@10]
+  run: *run
+
+- name: A gated queue feeds a second one
+  model: gated-tandem
+  arrivals: { type: poisson, rate: 0.5 }
+  service: { type: erlang, phases: 2, mean: 1 }
+  dataMean: 0.5
+  update: 0.5
+  measures: [sojourn1, waiting2]
+  run: *run
+
+- name: One server in discrete time
+  model: dmap-ph-1
+  arrivals: { type: bernoulli, rate: 0.2 }
+  service: { type: negative-binomial, phases: 2, mean: 4 }
+  measures: [waiting, sojourn@10]
+  run: *run
+
+- name: A chain of your own
+  model: qbd
+  up: [[0.3]]
+  local: [[0.3]]
+  down: [[0.4]]
+  boundary: { local: [[0.7]], up: [[0.3]], down: [[0.4]] }
+  measures: [level, level@50]
+  run: *run
+
+- name: A tree of your own
+  model: tree-process
+  root: [[0.7]]
+  up: [[[0.1]], [[0.2]]]
+  down: [[[0.7]], [[0.7]]]
+  measures: [level, level@10]
+  run: *run
+
+# These four have no solver. A stable protocol delivers what arrives, and that much can be claimed.
+- name: Successive interference cancellation
+  model: sicta
+  arrivals: { type: poisson, rate: 0.6 }
+  measures: [throughput, delay]
+  claims: { throughput: "0.600" }
+  run: *run
+
+- name: Gallager's splitting
+  model: fcfs-splitting
+  arrivals: { type: poisson, rate: 0.4 }
+  measures: [throughput, delay]
+  claims: { throughput: "0.400" }
+  run: *run
+
+- name: Slotted ALOHA
+  model: slotted-aloha
+  arrivals: { type: poisson, rate: 0.25 }
+  stations: 10
+  probability: 0.1
+  measures: [throughput, delay]
+  claims: { throughput: "0.250" }
+  run: *run
+
+- name: Exponential backoff
+  model: exponential-backoff
+  arrivals: { type: poisson, rate: 0.15 }
+  stations: 10
+  maxWindow: 64
+  measures: [throughput, delay]
+  claims: { throughput: "0.150" }
+  run: *run

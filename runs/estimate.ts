@@ -1,0 +1,170 @@
+import { sumSimple } from "simple-statistics";
+import type { Quantity } from "../model/definition.js";
+import type { Measure } from "../model/measure.js";
+import { cutsOf, type TallyPlan, type Totals } from "../sim/tally.js";
+import { jackknife } from "./jackknife.js";
+
+export interface Interval {
+  value: number;
+  low: number;
+  high: number;
+  standardError?: number;
+  /** The interval can be believed, so a value outside it is evidence. */
+  sound: boolean;
+  /** It is as narrow as was asked, and needs no more work. */
+  precise: boolean;
+  /** It rests on few events, and has been widened for that. */
+  sparse?: boolean;
+  /** About how many times the work done so far it takes to become sound or, if it is, precise. */
+  effort: number;
+  note?: string;
+}
+
+export interface NoEstimate {
+  value: null;
+  note: string;
+  /** As above. 0 if more work would not help. */
+  effort: number;
+}
+
+export type Estimate = Interval | NoEstimate;
+
+/** What the intervals of one experiment are held to. */
+export interface Standard {
+  precision: number;
+  /** The half-width in standard errors. */
+  factor: number;
+  /** The most that the probability of an event can be, if so many observations have not shown it. */
+  unseen(observations: number): number;
+  mostSkewness: number;
+  /** The replications are long enough, or the paths many enough, for any interval to be believed. */
+  longEnough: boolean;
+}
+
+/** Above this relative standard error, replications are too skewed for Student's t, whatever their sample shows. */
+const MOST_RELATIVE_ERROR = 0.04;
+/** Where a quantity has never varied, a deviation that was not seen is taken to be at most this many units. */
+const UNSEEN_DEVIATION = 10;
+const ROUNDING = 1e-12;
+
+const squared = (value: number): number => value * value;
+
+function withPrecision(
+  interval: Omit<Interval, "precise" | "effort">,
+  standard: Standard,
+  effortToBeSound = 1,
+): Interval {
+  const excess = (interval.high - interval.low) / 2 / (standard.precision * Math.abs(interval.value));
+  const effort = interval.sound ? squared(excess) : Math.max(1, effortToBeSound);
+  return { ...interval, precise: interval.sound && excess <= 1, effort };
+}
+
+/** An upper bound for what was never seen. It counts as precise below precision², so that a true zero ends the run. */
+function neverSeen(high: number, bound: number, standard: Standard, note: string): Interval {
+  const effort = bound / squared(standard.precision);
+  return {
+    value: 0,
+    low: 0,
+    high,
+    sound: standard.longEnough,
+    precise: standard.longEnough && effort <= 1,
+    effort,
+    note,
+  };
+}
+
+/** The interval of a probability, from each replication's hits and observations. */
+export function estimateProbability(hits: number[], counts: number[], standard: Standard): Interval {
+  const { value, standardError, skewness } = jackknife([hits, counts], (hit, count) => hit / count);
+  const bound = Math.min(1, standard.unseen(sumSimple(counts)));
+  if (value === 0) return neverSeen(bound, bound, standard, "never seen, so the interval is an upper bound");
+  const relativeError = standardError / Math.min(value, 1 - value);
+  const margin = Math.max(standard.factor * standardError, bound * Math.sqrt(value * (1 - value)));
+  if (relativeError <= MOST_RELATIVE_ERROR) {
+    const sound = standard.longEnough && Math.abs(skewness) <= standard.mostSkewness;
+    const error = Math.max(standardError, margin / standard.factor);
+    return withPrecision(
+      { value, low: Math.max(0, value - margin), high: Math.min(1, value + margin), standardError: error, sound },
+      standard,
+    );
+  }
+  // With few events the standard error is too small just when the count is, so the far side gets twice the margin.
+  const [below, above] = value < 0.5 ? [1, 2] : [2, 1];
+  const low = Math.max(0, value - below * margin - bound);
+  const high = Math.min(1, value + above * margin + bound);
+  return withPrecision({ value, low, high, sound: standard.longEnough, sparse: true }, standard);
+}
+
+/** A quantity that has had one value throughout. All that can be bounded is the chance of another. */
+function estimateConstant(
+  measure: Measure,
+  quantity: Quantity,
+  constant: number,
+  bound: number,
+  standard: Standard,
+): Interval {
+  const deviation =
+    UNSEEN_DEVIATION * Math.max(Math.abs(constant), quantity.values === "real" && constant !== 0 ? 0 : 1);
+  const note = "it never varied, so the interval bounds what was not seen";
+  if (measure.statistic === "sd") return neverSeen(deviation * Math.sqrt(bound), bound, standard, note);
+  const margin = deviation * bound;
+  if (constant !== 0) {
+    const interval = withPrecision(
+      { value: constant, low: constant - margin, high: constant + margin, sound: standard.longEnough, note },
+      standard,
+    );
+    return { ...interval, effort: Math.sqrt(interval.effort) };
+  }
+  // A real quantity that was always 0 gives no hint of its scale, so its bound is no evidence against a value.
+  const interval = neverSeen(margin, bound, standard, note);
+  return quantity.values === "real" ? { ...interval, sound: false } : interval;
+}
+
+function estimateMoment(measure: Measure, quantity: Quantity, totals: readonly Totals[], standard: Standard): Interval {
+  const columns = (["count", "sum", "squares"] as const).map((field) => totals.map((one) => one[field]));
+  const meanOf = (count: number, sum: number): number => sum / count;
+  const sdOf = (count: number, sum: number, squares: number): number =>
+    Math.sqrt(Math.max(0, squares / count - squared(sum / count)));
+  const [count, sum, squares] = columns.map(sumSimple);
+  const [mean, sd] = [meanOf(count, sum), sdOf(count, sum, squares)];
+  const bound = Math.min(1, standard.unseen(count));
+  const alike = totals.every((one) => Math.abs(one.sum - mean * one.count) <= ROUNDING * Math.abs(one.sum));
+  if (alike && sd <= 1e-5 * Math.abs(mean)) return estimateConstant(measure, quantity, mean, bound, standard);
+
+  const { value, standardError, skewness } = jackknife(columns, measure.statistic === "sd" ? sdOf : meanOf);
+  const margin = Math.max(standard.factor * standardError, bound * sd);
+  const roughness = standardError / Math.abs(value) / MOST_RELATIVE_ERROR;
+  const sound = standard.longEnough && roughness <= 1 && Math.abs(skewness) <= standard.mostSkewness;
+  const low = totals.every((one) => one.sum >= 0) ? Math.max(0, value - margin) : value - margin;
+  return withPrecision(
+    { value, low, high: value + margin, standardError: margin / standard.factor, sound },
+    standard,
+    squared(roughness),
+  );
+}
+
+/** Any measure but a quantile, from each replication's totals of its quantity. */
+export function estimateFromSums(
+  measure: Measure,
+  quantity: Quantity,
+  plan: TallyPlan,
+  totals: readonly Totals[],
+  standard: Standard,
+): Interval {
+  const counts = totals.map(({ count }) => count);
+  const cuts = cutsOf(measure).map((cut) => plan.cuts.indexOf(cut) + 1);
+  if (cuts.length > 0) {
+    const hits = totals.map(({ cells }) => sumSimple([...(cells?.subarray(cuts[0], cuts[1]) ?? [])]));
+    return estimateProbability(hits, counts, standard);
+  }
+  // Throughput is no probability where a slot can deliver several packets.
+  const isProbability =
+    quantity.values === "indicator" && measure.statistic === "mean" && measure.quantity !== "throughput";
+  if (isProbability)
+    return estimateProbability(
+      totals.map(({ sum }) => sum),
+      counts,
+      standard,
+    );
+  return estimateMoment(measure, quantity, totals, standard);
+}

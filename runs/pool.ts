@@ -1,0 +1,67 @@
+import { randomUUID } from "node:crypto";
+import { createRequire } from "node:module";
+import { Piscina } from "piscina";
+import { ScenarioError } from "../model/errors.js";
+import type { Answer, Errand, Note } from "./errand.js";
+
+/** A function that a worker can run: a module of the build, by its package import, and one of its exports. */
+export interface WorkerFunction<Input, Output> {
+  module: string;
+  name: string;
+  /** Never set: it carries the types. */
+  signature?: (input: Input) => Output;
+}
+
+export interface CallOptions {
+  /** Ends the call, and the thread that runs it. */
+  signal?: AbortSignal;
+  onNote?: (text: string) => void;
+}
+
+const { resolve } = createRequire(import.meta.url);
+
+/** The worker threads of one run. They start when they are first needed. */
+export class Pool {
+  private piscina: Piscina | undefined;
+  private readonly listeners = new Map<string, CallOptions["onNote"]>();
+
+  constructor(readonly threads: number) {}
+
+  async call<Input, Output>(
+    target: WorkerFunction<Input, Output>,
+    input: Input,
+    options: CallOptions = {},
+  ): Promise<Output> {
+    const errand: Errand<Input> = { id: randomUUID(), input };
+    this.listeners.set(errand.id, options.onNote);
+    try {
+      const destination = { filename: resolve(target.module), name: target.name, signal: options.signal };
+      const answer: Answer<Output> = await this.started().run(errand, destination);
+      if ("complaint" in answer) throw new ScenarioError(answer.complaint);
+      return answer.output;
+    } finally {
+      this.listeners.delete(errand.id);
+    }
+  }
+
+  /** Stops every thread, whatever it is doing. Calls in progress fail. */
+  async close(): Promise<void> {
+    await this.piscina?.destroy();
+  }
+
+  private started(): Piscina {
+    this.piscina ??= new Piscina({
+      minThreads: 0,
+      maxThreads: this.threads,
+      idleTimeout: 2 ** 30,
+      recordTiming: false,
+      // Flags such as --input-type belong to the caller's own script, and would stop a worker from starting.
+      execArgv: [],
+      // Little is allocated, so a small nursery costs no time and keeps the memory level.
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
+    })
+      .on("message", ({ id, text }: Note) => this.listeners.get(id)?.(text))
+      .on("error", () => {}); // The call that was running fails with the same error.
+    return this.piscina;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Scenario } from "../model/definition.js";
+import { isProtocolFile, protocolFault } from "../sim/protocol/user.js";
+import { simulationOf } from "../sim/registry.js";
+import { streamsOf } from "../sim/replication.js";
+import { BacklogOverflow, type Process, type SpooledTrace, type StepView } from "../sim/simulator.js";
+import { endsWithin } from "./task.js";
+
+export interface TimelineRequest {
+  scenario: Scenario;
+  trace?: SpooledTrace;
+  seed: string;
+  /** From 1. */
+  replication: number;
+  /** The first and the last slot to show. */
+  from: number;
+  to: number;
+  /** Start as a path does, with the scenario's `initial` and `initialCollision`. */
+  transient: boolean;
+  seconds: number;
+}
+
+export type TimelineRow = { slot: number } & StepView;
+
+export interface Timeline {
+  rows: TimelineRow[];
+  /** Why it ends early. The rows lead up to it. */
+  fault?: string;
+}
+
+/** Some slots of one replication, exactly as a simulation with that seed runs them. */
+export async function runTimeline({
+  scenario,
+  trace,
+  seed,
+  replication,
+  from,
+  to,
+  transient,
+  seconds,
+}: TimelineRequest): Promise<Timeline> {
+  const simulator = await simulationOf(scenario.model).create(scenario, trace);
+  const surroundings = { streams: streamsOf(seed, replication - 1), observers: {}, transient };
+  const rows: TimelineRow[] = [];
+  let process: Process = simulator.open(surroundings);
+  const work = (): void => {
+    process.restart();
+    process.advance(from - 1);
+    process = simulator.open({ ...surroundings, watchful: true }, structuredClone(process.save()));
+    for (let slot = from; slot <= to; slot++) rows.push({ slot, ...process.showStep() });
+  };
+  const when = (): string => `in slot ${process.step?.() ?? from + rows.length}, seed ${seed}`;
+  try {
+    if (endsWithin(seconds, work)) return { rows };
+    return { rows, fault: `The timeline was stopped by the time limit ${when()}.` };
+  } catch (error) {
+    if (error instanceof BacklogOverflow) return { rows, fault: `The backlog outgrew the memory allowed ${when()}.` };
+    if (!isProtocolFile(scenario.model)) throw error;
+    return { rows, fault: protocolFault(error, scenario.model, when(), "The slots before it are shown.").message };
+  }
+}
