@@ -20,8 +20,6 @@ export interface Problem {
   scenario: Scenario;
   measures: readonly Measure[];
   method: Method;
-  /** Find the capacity even if no measure asks for it, for a plot's mark. */
-  withCapacity?: boolean;
 }
 
 const isShortfall = (error: unknown): error is Error =>
@@ -73,7 +71,7 @@ function solveTransients(solver: () => Solver, measures: readonly Measure[]): Ma
 
 /** Exact values for one scenario, on this thread. */
 export async function solveExactly(problem: Problem, progress: ReportProgress = () => {}): Promise<Solution> {
-  const { scenario, measures, method, withCapacity } = problem;
+  const { scenario, measures, method } = problem;
   const create = await loadSolver(scenario.model, method);
   const solver = once(() => {
     if (!create) throw new NotCoveredError(`${scenario.model} has no solver`);
@@ -97,7 +95,7 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
     solution.stable = stability.stable;
     if (!stability.stable) solution.instability = stability.reason;
   }
-  if (withCapacity || solution.stable === false) {
+  if (solution.stable === false) {
     const limit = capacity();
     if (!(limit instanceof Error) && Number.isFinite(limit.value)) solution.capacity = limit.value;
   }

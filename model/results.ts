@@ -19,6 +19,8 @@ export interface MeasureResult {
   high?: number;
   /** Absent where the interval is a bound or a bracket: quantiles, capacities and events never seen. */
   standardError?: number;
+  /** The run was too short for the interval to be believed, so it is evidence against nothing. */
+  unsettled?: true;
   /** How far the estimate lies from the exact value or, without one, from the claim, in standard errors. */
   deviation?: number;
   claim?: number;
@@ -66,6 +68,19 @@ export interface ScenarioResult {
   measures: Record<string, MeasureResult>;
 }
 
+export interface ShardRecord {
+  /** From 1. */
+  index: number;
+  count: number;
+  /** A digest of everything that decides the run's digits. */
+  study: string;
+  /** How many results the whole run has, and the place among them of each of this share's. */
+  total: number;
+  places: number[];
+  /** Scenarios whose replications are shared out: this share's part of the work on each, packed. */
+  parts: { place: number; work: string }[];
+}
+
 /** What every command and library call gives back. */
 export interface Results {
   format: number;
@@ -77,5 +92,7 @@ export interface Results {
   /** Scenarios and measures that only one of this run and its baseline has. */
   missing?: string[];
   warnings?: string[];
+  /** Only from `--shard`: what `merge` needs to join this share to the others. */
+  shard?: ShardRecord;
   results: ScenarioResult[];
 }

@@ -1,0 +1,153 @@
+import { checkScenario } from "../model/check-scenario.js";
+import { formatNumber } from "../model/errors.js";
+import type { MeasureResult, Results, ScenarioResult } from "../model/results.js";
+import { studentFactor } from "../runs/jackknife.js";
+import { REPLICATIONS } from "../runs/job.js";
+import { canonical } from "../runs/journal.js";
+import { scenarioTitle } from "./formats/words.js";
+import { joinNotes, withoutUndefined } from "./result.js";
+import { around, miss, verdictsIn, worstOf } from "./verdict.js";
+
+/** Exact values may differ by this much more than their errors, as they can between machines. */
+const PORTABLE_ROUNDING = 1e-10;
+
+/** One side of a measure: a value with a firm margin and a standard error, either of which may be 0. */
+interface Reading {
+  value: number;
+  margin: number;
+  standardError: number;
+}
+
+function readings({ exact, exactError = 0, estimate, low = 0, high = 0, standardError, unsettled }: MeasureResult): {
+  exact?: Reading;
+  estimate?: Reading;
+} {
+  const simulated = standardError
+    ? { value: estimate ?? 0, margin: 0, standardError }
+    : { value: (low + high) / 2, margin: (high - low) / 2, standardError: 0 };
+  return {
+    exact:
+      typeof exact === "number"
+        ? { value: exact, margin: exactError + PORTABLE_ROUNDING * Math.abs(exact), standardError: 0 }
+        : undefined,
+    estimate: typeof estimate === "number" && !unsettled ? simulated : undefined,
+  };
+}
+
+/** A two-sample test. With one sample's degrees of freedom it errs on the safe side, whatever the two variances. */
+function difference(kind: string, now: Reading, then: Reading, factor: number): string | undefined {
+  const standardError = Math.hypot(now.standardError, then.standardError);
+  if (!miss(around(now.value, now.margin + factor * standardError), around(then.value, then.margin))) return undefined;
+  const gap = Math.abs(now.value - then.value);
+  const inErrors = standardError > 0 ? ` (${formatNumber(gap / standardError, 3)} standard errors)` : "";
+  return `the ${kind} is ${formatNumber(gap, 2)} ${now.value > then.value ? "above" : "below"} the baseline${inErrors}`;
+}
+
+function compareMeasure(
+  measure: MeasureResult,
+  earlier: MeasureResult,
+  precision: number,
+  factor: number,
+): MeasureResult {
+  const [now, then] = [readings(measure), readings(earlier)];
+  const pairs = [
+    { kind: "exact value", one: now.exact, other: then.exact ?? then.estimate },
+    { kind: "estimate", one: now.estimate, other: then.estimate ?? then.exact },
+  ].flatMap(({ kind, one, other }) => (one && other ? [{ kind, one, other }] : []));
+  const baseline = withoutUndefined({ exact: earlier.exact, estimate: earlier.estimate });
+  const lost = (["exact", "estimate"] as const).find((side) => then[side] && measure[side] !== undefined && !now[side]);
+  const differences = pairs.flatMap(({ kind, one, other }) => difference(kind, one, other, factor) ?? []);
+  const isNarrow =
+    now.exact ||
+    ((measure.high ?? 0) - (measure.low ?? 0)) / 2 <= precision * Math.max(Math.abs(measure.estimate ?? 0), precision);
+  const own =
+    differences.length > 0
+      ? "disagree"
+      : pairs.length > 0
+        ? isNarrow && lost !== "exact"
+          ? "agree"
+          : "inconclusive"
+        : lost
+          ? "inconclusive"
+          : "unchecked";
+  const sides = (["exact", "estimate"] as const).flatMap((side) =>
+    now[side] ? [side === "exact" ? side : ("simulation" as const)] : [],
+  );
+  return withoutUndefined({
+    ...measure,
+    baseline,
+    verdict: measure.verdict === "erratum" && own === "agree" ? "erratum" : worstOf([own, measure.verdict ?? own]),
+    compared:
+      pairs.length > 0 ? [...new Set([...(measure.compared ?? []), ...sides, "baseline" as const])] : measure.compared,
+    note: joinNotes(
+      ...differences,
+      lost && `the baseline has an ${lost === "exact" ? "exact value" : lost}, and this run has none`,
+      measure.note,
+    ),
+  });
+}
+
+/** Scenarios match whatever their names, their order, and the defaults that they spell out. */
+function identity({ scenario }: ScenarioResult): string {
+  try {
+    return canonical(checkScenario(scenario));
+  } catch {
+    return canonical(scenario); // It names files, which lay beside a scenario file that is not at hand.
+  }
+}
+
+/** Holds results against earlier ones. The run's tests share one chance of a false alarm. */
+export function compareWithBaseline(document: Results, baseline: Results, confidence: number): Results {
+  const unmatched = new Map<string, ScenarioResult[]>();
+  for (const result of baseline.results) {
+    const key = identity(result);
+    unmatched.set(key, [...(unmatched.get(key) ?? []), result]);
+  }
+  const tests = document.results.reduce((sum, { measures }) => sum + Object.keys(measures).length, 0);
+  const factor = studentFactor(1 - (1 - confidence) / Math.max(1, tests), REPLICATIONS);
+  const [added, dropped]: string[][] = [[], []];
+
+  const results = document.results.map((result): ScenarioResult => {
+    const title = scenarioTitle(result);
+    const alike = unmatched.get(identity(result)) ?? [];
+    const [earlier] = alike.splice(
+      Math.max(
+        0,
+        alike.findIndex(({ name }) => name === result.name),
+      ),
+      1,
+    );
+    if (!earlier) added.push(title);
+    if (!earlier || result.error) return result;
+    dropped.push(
+      ...Object.keys(earlier.measures).flatMap((key) =>
+        Object.hasOwn(result.measures, key) ? [] : `${key} of ${title}`,
+      ),
+    );
+    const measures = Object.entries(result.measures).map(([key, measure]) => {
+      if (Object.hasOwn(earlier.measures, key))
+        return [key, compareMeasure(measure, earlier.measures[key], result.precision ?? 0, factor)];
+      added.push(`${key} of ${title}`);
+      return [key, measure];
+    });
+    const compared = { ...result, measures: Object.fromEntries(measures) };
+    if (result.stable === undefined || earlier.stable === undefined || (result.stable && earlier.stable))
+      return compared;
+    const changed = result.stable !== earlier.stable;
+    const note = changed ? `the baseline found it ${earlier.stable ? "stable" : "unstable"}` : undefined;
+    const verdict = changed ? "disagree" : (result.stability?.verdict ?? "agree");
+    return {
+      ...compared,
+      stability: withoutUndefined({ ...result.stability, verdict, note: joinNotes(note, result.stability?.note) }),
+    };
+  });
+  dropped.push(...[...unmatched.values()].flat().map(scenarioTitle));
+
+  const missing = [
+    ...dropped.map((one) => `missing from this run: ${one}`),
+    ...added.map((one) => `missing from the baseline: ${one}`),
+  ];
+  // What the baseline guarded and this run lacks is no longer guarded, so the run cannot pass.
+  const verdict = worstOf([...verdictsIn({ results }), dropped.length > 0 ? "inconclusive" : "unchecked"]);
+  return { ...document, verdict, ...(missing.length > 0 && { missing }), results };
+}

@@ -1,0 +1,154 @@
+import { createRequire } from "node:module";
+import { isSteady, type Measure } from "../model/measure.js";
+import {
+  type Command,
+  type MeasureResult,
+  RESULTS_FORMAT,
+  type Results,
+  type ScenarioResult,
+} from "../model/results.js";
+import type { Estimate } from "../runs/estimate.js";
+import type { Plan, StudyPlan } from "./plan.js";
+import { deviationFrom, judge, verdictsIn, worstOf } from "./verdict.js";
+import type { Work } from "./workshop.js";
+
+export const VERSION: string = createRequire(import.meta.url)("#package").version;
+
+/** As the fields would come back from JSON. */
+export function withoutUndefined<Fields extends object>(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
+}
+
+export const joinNotes = (...notes: (string | undefined)[]): string | undefined =>
+  [...new Set(notes.filter(Boolean))].join("; ") || undefined;
+
+function simulatedFields(estimate: Estimate, { settings }: Plan, work: Work, command: Command): MeasureResult {
+  const fixedWork = settings.slots !== undefined;
+  const undecided = command === "simulate" || undefined;
+  const cause = work.partial ? "the run was interrupted" : `simulation is out of reach in ${settings.maxTime} s`;
+  if (estimate.value === null) {
+    const fellShort = estimate.effort > 0;
+    return {
+      estimate: null,
+      undecided: fellShort ? undecided : undefined,
+      note: fellShort && !fixedWork ? `${cause}: ${estimate.note}` : estimate.note,
+    };
+  }
+  const { value, low, high, standardError, sound, precise, sparse } = estimate;
+  const doubt = precise
+    ? undefined
+    : sparse
+      ? "few events were seen, so the interval is widened"
+      : sound
+        ? undefined
+        : "the run is too short for its interval to be trusted";
+  const fellShort = !precise && !fixedWork;
+  const shortfall = work.partial ? cause : `precision ${settings.precision} is out of reach in ${settings.maxTime} s`;
+  return {
+    ...{ estimate: value, low, high, standardError },
+    unsettled: !sound || undefined,
+    undecided: fellShort ? undecided : undefined,
+    note: joinNotes(estimate.note, fellShort ? shortfall : undefined, doubt),
+  };
+}
+
+function measureResult(measure: Measure, plan: Plan, work: Work, command: Command): MeasureResult {
+  const { solution, findings } = work;
+  const exact =
+    solution &&
+    (solution.measures[measure.key] ?? { exact: null, note: `${plan.reduction?.scenario.model} has no such measure` });
+  const estimate = findings?.estimates[measure.key];
+  const simulated = estimate && simulatedFields(estimate, plan, work, command);
+  const found = {
+    ...exact,
+    ...simulated,
+    undecided: exact?.undecided ?? simulated?.undecided,
+    note: joinNotes(exact?.note, simulated?.note),
+  };
+  if (!exact && !estimate && work.partial) found.note = "the run was interrupted before this measure";
+  if (command !== "validate" || work.error) return withoutUndefined(found);
+
+  const claim = plan.claims[measure.key];
+  const steady = isSteady(measure);
+  const unstable = { exact: steady && solution?.stable === false, simulation: steady && findings?.stable === false };
+  const cutShort = work.partial === true || plan.settings.slots !== undefined;
+  const { verdict, compared, note } = judge({ exact, estimate, claim, unstable, cutShort });
+  const reference = exact?.exact ?? claim?.value;
+  return withoutUndefined({
+    ...found,
+    deviation:
+      estimate && estimate.value !== null && reference !== undefined ? deviationFrom(reference, estimate) : undefined,
+    ...{ claim: claim?.value, claimText: claim?.text, claimTolerance: claim?.tolerance, erratum: claim?.erratum },
+    verdict: work.partial && verdict === "unchecked" && !findings ? "inconclusive" : verdict,
+    compared,
+    note: joinNotes(note, found.note),
+  });
+}
+
+function stabilityResult({ stabilityClaim }: Plan, { solution, findings, partial }: Work): ScenarioResult["stability"] {
+  const [exact, simulated] = [solution?.stable, findings?.stable];
+  const said = stabilityClaim && withoutUndefined({ claim: stabilityClaim.stable, erratum: stabilityClaim.erratum });
+  if (exact !== undefined && simulated !== undefined && exact !== simulated) {
+    return {
+      ...said,
+      verdict: "disagree",
+      note: `only the ${exact ? "simulation" : "solver"} finds the scenario unstable`,
+    };
+  }
+  const stable = exact ?? simulated;
+  if (!said) return undefined;
+  if (stable === undefined)
+    return { ...said, verdict: partial ? "inconclusive" : "unchecked", note: "neither half could tell" };
+  const isRight = stable === said.claim;
+  if (said.erratum === undefined && isRight) return { ...said, verdict: "agree" };
+  const note = isRight
+    ? "it is marked as an erratum, but is right"
+    : `the scenario is ${stable ? "stable" : "unstable"}`;
+  return { ...said, verdict: said.erratum === undefined || isRight ? "disagree" : "erratum", note };
+}
+
+export function scenarioResult(
+  plan: Plan,
+  work: Work,
+  { command, method }: Pick<StudyPlan, "command" | "method">,
+): ScenarioResult {
+  const { name, typed, sweep, settings, reduction } = plan;
+  const { solution, findings, partial, error } = work;
+  const { seed, precision, confidence } = settings;
+  const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
+  return withoutUndefined({
+    ...{ name, scenario: typed, sweep },
+    stable: solution?.stable ?? findings?.stable,
+    stability: command === "validate" && !error ? stabilityResult(plan, work) : undefined,
+    capacity: solution?.capacity,
+    method: command === "simulate" ? undefined : method,
+    ...(command !== "solve" && { seed, precision, confidence }),
+    ...{
+      slots: findings?.slots,
+      warmup: findings?.warmup,
+      replications: findings?.replications,
+      paths: findings?.paths,
+    },
+    ...{ partial, error },
+    note: joinNotes(
+      instability,
+      findings?.note,
+      reduction && `the exact values are those of ${reduction.scenario.model}`,
+    ),
+    measures: Object.fromEntries(
+      plan.measures.map((measure) => [measure.key, measureResult(measure, plan, work, command)]),
+    ),
+  });
+}
+
+export function resultsDocument(command: Command, results: ScenarioResult[], warnings: readonly string[]): Results {
+  return withoutUndefined({
+    format: RESULTS_FORMAT,
+    version: VERSION,
+    command,
+    verdict: command === "validate" ? (worstOf(verdictsIn({ results })) ?? "unchecked") : undefined,
+    partial: results.some(({ partial }) => partial) || undefined,
+    warnings: warnings.length > 0 ? [...new Set(warnings)] : undefined,
+    results,
+  });
+}

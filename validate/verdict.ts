@@ -1,0 +1,118 @@
+import type { ExactResult } from "../analytic/solve.js";
+import { formatNumber } from "../model/errors.js";
+import type { Claim } from "../model/point.js";
+import type { Results, Side, Verdict } from "../model/results.js";
+import type { Estimate, Interval } from "../runs/estimate.js";
+
+/** What one side says of a measure: a range that holds it, or that there is no steady state. */
+type Range = { low: number; high: number };
+type Statement = Range | "unstable";
+
+/** Everything that a verdict may rest on. */
+export interface Sides {
+  exact?: ExactResult;
+  estimate?: Estimate;
+  claim?: Claim;
+  /** For a steady-state measure: which halves have found the scenario unstable. */
+  unstable: { exact: boolean; simulation: boolean };
+  /** The user fixed the amount of work, or broke it off, so a wide interval is not for want of reach. */
+  cutShort: boolean;
+}
+
+export interface Judgement {
+  verdict: Verdict;
+  compared: Side[];
+  note?: string;
+}
+
+/** Rounding that no side has allowed for. */
+const SLACK = 1e-12;
+
+export const around = (value: number, margin: number): Range => {
+  const reach = margin + SLACK * Math.abs(value);
+  return { low: value - reach, high: value + reach };
+};
+
+export const miss = (one: Statement, other: Statement): boolean =>
+  one === "unstable" || other === "unstable" ? one !== other : one.high < other.low || other.high < one.low;
+
+/** How far an estimate lies from a value, in standard errors, where it has one. */
+export const deviationFrom = (value: number, { value: estimate, standardError }: Interval): number | undefined =>
+  standardError ? (estimate - value) / standardError : undefined;
+
+function gapInWords(name: string, value: number, interval: Interval): string {
+  const deviation = deviationFrom(value, interval);
+  const gap = `${formatNumber(Math.abs(interval.value - value), 2)} ${value > interval.value ? "above" : "below"} the estimate`;
+  return `${name} is ${gap}${deviation === undefined ? "" : ` (${formatNumber(Math.abs(deviation), 3)} standard errors)`}`;
+}
+
+function claimMissInWords(claim: Claim, exact: number | undefined, interval: Interval | undefined): string {
+  const gaps = [
+    exact !== undefined &&
+      `the claim is ${formatNumber(Math.abs(claim.value - exact), 2)} ${claim.value > exact ? "above" : "below"} the exact value`,
+    interval && gapInWords(exact === undefined ? "the claim" : "it", claim.value, interval),
+  ].filter(Boolean);
+  return gaps.length > 0 ? gaps.join("; ") : "the claim is for a steady state that does not exist";
+}
+
+/** The verdict on one measure: the first rule that fits decides. */
+export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Sides): Judgement {
+  const value = solved?.exact ?? undefined;
+  const exact: Statement | undefined = unstable.exact
+    ? "unstable"
+    : value === undefined
+      ? undefined
+      : around(value, solved?.exactError ?? 0);
+  const interval = estimate?.value === null ? undefined : estimate;
+  const evidence: Statement | undefined = unstable.simulation ? "unstable" : interval?.sound ? interval : undefined;
+  const claimed = claim && around(claim.value, claim.tolerance);
+  const present = { exact, simulation: evidence, claim: claimed };
+  const compared = (["exact", "simulation", "claim"] as const).filter((side) => present[side]);
+  const verdict = (verdict: Verdict, note?: string): Judgement => ({ verdict, compared, note });
+
+  if (exact && evidence && miss(exact, evidence)) {
+    if (value !== undefined && interval) return verdict("disagree", gapInWords("the exact value", value, interval));
+    return verdict(
+      "disagree",
+      `only the ${exact === "unstable" ? "solver" : "simulation"} finds the scenario unstable`,
+    );
+  }
+  if (claim && claimed) {
+    if ([exact, evidence].some((side) => side && miss(claimed, side))) {
+      return verdict(
+        claim.erratum === undefined ? "disagree" : "erratum",
+        claimMissInWords(claim, value, interval?.sound ? interval : undefined),
+      );
+    }
+    if (exact && claim.erratum === undefined) return verdict("agree");
+    if (exact && exact !== "unstable") {
+      if (claimed.low <= exact.low && exact.high <= claimed.high)
+        return verdict("disagree", "it is marked as an erratum, but matches the exact value");
+      return verdict("inconclusive", "the exact value is too coarse to show the erratum");
+    }
+  }
+
+  const other = exact ?? claimed;
+  if (!other) return verdict("unchecked");
+  if (unstable.simulation) return verdict("agree");
+  if (interval?.precise && !miss(interval, other))
+    return { verdict: "agree", compared: [...new Set<Side>([...compared, "simulation"])] };
+  const isTooWide = interval?.sound && !interval.sparse;
+  if (isTooWide || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
+  return { verdict: "unchecked", compared: compared.filter((side) => side !== "simulation") };
+}
+
+/** From the worst. The last three fail nothing, and a run that has any agreement among them agrees. */
+const SEVERITY: readonly Verdict[] = ["disagree", "inconclusive", "agree", "erratum", "unchecked"];
+
+export const worstOf = (verdicts: readonly Verdict[]): Verdict | undefined =>
+  SEVERITY.find((verdict) => verdicts.includes(verdict));
+
+/** Every verdict in some results, those on stability included. A scenario that failed is undecided. */
+export function verdictsIn({ results }: Pick<Results, "results">): Verdict[] {
+  return results.flatMap(({ measures, stability, error }) =>
+    [...Object.values(measures), stability]
+      .flatMap((judged) => judged?.verdict ?? [])
+      .concat(error ? ["inconclusive"] : []),
+  );
+}

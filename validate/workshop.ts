@@ -1,0 +1,178 @@
+import type { Solution } from "../analytic/solve.js";
+import { ScenarioError } from "../model/errors.js";
+import type { ScenarioResult } from "../model/results.js";
+import type { Lane } from "../runs/ensemble.js";
+import type { Findings, Request, Shard } from "../runs/job.js";
+import { digestOf, type Journal } from "../runs/journal.js";
+import type { Pool } from "../runs/pool.js";
+import type { Checkpoint, Simulation } from "../runs/simulation.js";
+import type { TraceSpool } from "../runs/spool.js";
+import { scenarioDigest, traceOf } from "./identity.js";
+import type { Progress } from "./options.js";
+import type { Plan, StudyPlan } from "./plan.js";
+import { ProgressMeter, type Underway } from "./progress.js";
+import { ADVANCE, SOLVE } from "./worker-functions.js";
+
+/** One scenario to work on: all of it, or one share of its replications. */
+export interface Assignment {
+  plan: Plan;
+  shard?: Shard;
+}
+
+/** What the two halves found for one scenario. */
+export interface Work {
+  solution?: Solution;
+  findings?: Findings;
+  /** For a share of the replications: what `merge` goes on from. */
+  share?: { request: Request; checkpoint: Checkpoint };
+  partial?: true;
+  error?: ScenarioResult["error"];
+  /** The error itself, for a library user whose only scenario has failed. */
+  cause?: unknown;
+}
+
+export interface Equipment {
+  pool: Pool;
+  spool: TraceSpool;
+  journal?: Journal;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** A simulation as the journal keeps it. */
+interface Kept {
+  checkpoint: Checkpoint;
+  confidence: number;
+  /** If the simulation had ended: the time that it was allowed. */
+  endedWithin?: number;
+}
+
+/** A simulation in progress is journalled whenever it has run a tenth longer, within these bounds in seconds. */
+const CHECKPOINT_INTERVAL = { least: 1, most: 60 };
+
+/** Solves and simulates scenarios. As many are under way as there are threads, and they share the threads evenly. */
+export class Workshop {
+  private readonly meter: ProgressMeter;
+  private readonly lane: Lane;
+
+  constructor(
+    private readonly study: Pick<StudyPlan, "command" | "method">,
+    private readonly assignments: readonly Assignment[],
+    private readonly equipment: Equipment,
+  ) {
+    const { pool, onProgress } = equipment;
+    this.meter = new ProgressMeter(assignments.length, onProgress);
+    this.lane = {
+      run: (task) => pool.call(ADVANCE, task),
+      share: () => 1 / this.meter.underway.size,
+      workers: () => Math.ceil(pool.threads / this.meter.underway.size),
+    };
+  }
+
+  /** The work for each assignment, in order. One that fails or is interrupted costs the others nothing. */
+  async run(): Promise<Work[]> {
+    const { pool, signal } = this.equipment;
+    const done: Work[] = this.assignments.map(() => ({ partial: true }));
+    let next = 0;
+    const takeAssignments = async (): Promise<void> => {
+      while (next < done.length && !signal?.aborted) {
+        const place = next++;
+        done[place] = await this.workOn(this.assignments[place]);
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(pool.threads, done.length) }, takeAssignments));
+    return done;
+  }
+
+  private async workOn(assignment: Assignment): Promise<Work> {
+    const { plan, shard } = assignment;
+    const work: Work = {};
+    const underway = this.meter.begin(plan.name ?? plan.typed.model);
+    try {
+      if (this.study.command !== "simulate" && (shard?.index ?? 1) === 1)
+        work.solution = await this.solve(plan, underway);
+      if (this.study.command !== "solve") await this.simulate(assignment, work, underway);
+    } catch (cause) {
+      if (this.equipment.signal?.aborted) return { ...work, partial: true };
+      const input = cause instanceof ScenarioError;
+      const message = input ? cause.message : `contend itself failed on this scenario: ${(cause as Error).message}`;
+      return { solution: work.solution, error: { message, input }, cause };
+    } finally {
+      this.meter.end(underway);
+    }
+    return work;
+  }
+
+  private async solve(plan: Plan, underway: Underway): Promise<Solution> {
+    const { pool, spool, journal } = this.equipment;
+    const { scenario, measures } = plan.reduction ?? plan;
+    const problem = { scenario, measures, method: this.study.method };
+    const key = journal ? digestOf({ ...problem, scenario: await scenarioDigest(scenario, spool) }) : "";
+    const kept = journal?.recall<Solution>(key);
+    if (kept) return kept;
+    this.meter.update(underway, { stage: "solving" });
+    const solution = await pool.call(SOLVE, problem, { onNote: (stage) => this.meter.update(underway, { stage }) });
+    journal?.keep(key, solution);
+    return solution;
+  }
+
+  /** Fills in `work` even if it is interrupted. */
+  private async simulate({ plan, shard }: Assignment, work: Work, underway: Underway): Promise<void> {
+    const { spool, journal, signal } = this.equipment;
+    const { scenario, quantities, measures, settings } = plan;
+    const { seed, precision, confidence, slots, maxTime = Infinity } = settings;
+    const watchStability = plan.stabilityClaim !== undefined;
+    const trace = await traceOf(scenario, spool);
+    const request: Request = {
+      scenario,
+      trace,
+      quantities,
+      measures,
+      seed,
+      precision,
+      confidence,
+      slots,
+      shard,
+      watchStability,
+    };
+    const asked = { measures, seed, precision, slots, shard, watchStability };
+    const key = journal ? digestOf({ ...asked, scenario: await scenarioDigest(scenario, spool) }) : "";
+
+    // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
+    const found = journal?.recall<Kept>(key);
+    const kept = found && (found.confidence <= confidence || slots !== undefined) ? found : undefined;
+    const hasEnded = kept?.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime;
+    const limits = {
+      maxTime: hasEnded ? 0 : maxTime,
+      giveUpEarly: this.study.command === "validate" && slots === undefined,
+    };
+    const { Simulation } = await import("../runs/simulation.js");
+    const simulation = new Simulation(request, this.lane, limits, kept?.checkpoint);
+    const keep = (endedWithin?: number): void =>
+      journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin });
+    try {
+      await this.runToEnd(simulation, underway, keep);
+      if (!hasEnded) keep(maxTime);
+    } catch (error) {
+      if (signal?.aborted) keep();
+      throw error;
+    } finally {
+      if (shard) work.share = { request, checkpoint: simulation.checkpoint() };
+      else work.findings = simulation.findings();
+    }
+  }
+
+  private async runToEnd(simulation: Simulation, underway: Underway, keep: () => void): Promise<void> {
+    const { least, most } = CHECKPOINT_INTERVAL;
+    const start = performance.now();
+    for (let due = least; !simulation.ended(); ) {
+      this.equipment.signal?.throwIfAborted();
+      await simulation.step();
+      this.meter.update(underway, { stage: "simulating", ...simulation.timing() });
+      const seconds = (performance.now() - start) / 1000;
+      if (seconds < due) continue;
+      keep();
+      due = seconds + Math.min(most, Math.max(least, seconds / 10));
+    }
+  }
+}
