@@ -1,0 +1,99 @@
+import { buffer } from "node:stream/consumers";
+import { ScenarioError } from "../model/errors.js";
+import type { Source } from "../model/load.js";
+import type { Command, Results } from "../model/results.js";
+import { EXIT, exitCodeOf } from "../validate/exit-code.js";
+import { alignColumns } from "../validate/formats/columns.js";
+import { formatResults } from "../validate/formats/index.js";
+import { countVerdicts, printable, shellWord } from "../validate/formats/words.js";
+import { mergeChecked } from "../validate/library.js";
+import { type CheckedOptions, checkOptions, type Options } from "../validate/options.js";
+import { sourcesNamed } from "../validate/sources.js";
+import { runStudy } from "../validate/study.js";
+import type { TimelineOptions } from "../validate/timeline.js";
+import { progressBar } from "./progress-bar.js";
+
+const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+const commandLine = (): string => ["contend", ...process.argv.slice(2).map(shellWord)].join(" ");
+
+async function readSources(names: readonly string[]): Promise<Source[]> {
+  const text = names.includes("-") ? await buffer(process.stdin) : "";
+  return names.flatMap((name) => (name === "-" ? [{ text, label: "standard input" }] : sourcesNamed(name)));
+}
+
+/** The first Ctrl-C stops the work and lets the results so far be printed. A second, a while later, ends the process. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  let first = Infinity;
+  const interrupt = (): void => {
+    // npm passes the terminal's signal on, so one key press can arrive twice.
+    if (performance.now() - first > 500) process.exit(EXIT.interrupted);
+    first = Math.min(first, performance.now());
+    process.exitCode = EXIT.interrupted;
+    controller.abort();
+  };
+  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+  return controller.signal;
+}
+
+function warn(warnings: readonly string[] = []): void {
+  for (const warning of warnings) console.error(`warning: ${printable(warning)}`);
+}
+
+async function runAndPrint(flags: Options, run: (options: CheckedOptions) => Promise<Results>): Promise<number> {
+  const checked = checkOptions(flags, flagOf);
+  const bar = progressBar(process.stderr);
+  const results = await run({ ...checked, signal: interruption(), onProgress: bar?.update }).finally(bar?.clear);
+  const { output, report, format } = checked;
+  warn(results.warnings);
+  if (output === undefined)
+    process.stdout.write(await formatResults(results, format, process.stdout.isTTY && process.stdout.hasColors()));
+  else
+    console.error(
+      `${results.verdict ? `Verdict: ${results.verdict} (${countVerdicts(results)}). ` : ""}The results are in ${output}.`,
+    );
+  for (const message of new Set(results.results.flatMap(({ error }) => error?.message ?? []))) console.error(message);
+  if (output !== undefined || format !== "table") warn(results.missing);
+  if (report !== undefined) console.error(`The report is in ${report}.`);
+  return exitCodeOf(results);
+}
+
+export async function study(command: Command, names: readonly string[], flags: Options): Promise<number> {
+  const sources = await readSources(names);
+  return runAndPrint(flags, (options) => runStudy(command, sources, options, commandLine()));
+}
+
+export function merge(files: readonly string[], flags: Options): Promise<number> {
+  return runAndPrint(flags, (options) => mergeChecked(files, options, commandLine()));
+}
+
+export async function timeline(
+  name: string,
+  { format = "table", ...flags }: TimelineOptions & { format?: string },
+): Promise<number> {
+  if (!["table", "json", "csv"].includes(format)) {
+    throw new ScenarioError({
+      path: "--format",
+      problem: `a timeline has no "${format}" form`,
+      fix: "Use table, json or csv.",
+    });
+  }
+  const sources = await readSources([name]);
+  const { timelineOf } = await import("../validate/timeline.js");
+  const { rows, fault, seed, warnings } = await timelineOf(sources, { ...flags, signal: interruption() }, flagOf);
+  warn(warnings);
+  const header = Object.keys(rows[0] ?? {});
+  const cells = rows.map((row) => Object.values(row));
+  if (format === "json") console.log(JSON.stringify({ seed, rows, fault }, undefined, 2));
+  else if (format === "csv")
+    process.stdout.write((await import("../validate/formats/csv.js")).toCsv([header, ...cells]));
+  else
+    console.log(
+      alignColumns(
+        header,
+        cells.map((row) => row.map((cell) => printable(String(cell)))),
+      ).join("\n"),
+    );
+  console.error(fault ?? `seed ${printable(seed)}`);
+  return fault ? EXIT.badInput : EXIT.done;
+}

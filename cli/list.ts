@@ -1,0 +1,72 @@
+import type { z } from "zod";
+import type { arrivals } from "../model/arrivals.js";
+import type { ModelDefinition, Quantity } from "../model/definition.js";
+import { ScenarioError } from "../model/errors.js";
+import { MODELS } from "../model/models/index.js";
+import { matchName, suggestName } from "../model/names.js";
+import { alignColumns } from "../validate/formats/columns.js";
+import { describeScenario, formatSetting } from "../validate/formats/words.js";
+import { builtInRuns } from "../validate/sources.js";
+
+const section = (header: string[], rows: string[][]): string =>
+  alignColumns(header, rows)
+    .map((line) => `  ${line}`)
+    .join("\n");
+
+function forms({ steady, transient }: Quantity): string {
+  const atIndex = transient.length > 1 ? "all with @n" : transient.length > 0 && "mean @n";
+  return [steady.join(" "), atIndex].filter(Boolean).join("; ");
+}
+
+/** What a key is when it is left out. */
+function fallback(schema: z.ZodType): string {
+  const { success, data } = schema.safeParse(undefined);
+  return !success ? "required" : data === undefined || data?.constructor === Object ? "optional" : formatSetting(data);
+}
+
+/** The types of a section such as `arrivals`, each with its keys. */
+function typesOf(key: string, schema: z.ZodType): string[] {
+  if (!("options" in schema) || schema.def.type !== "union") return [];
+  const rows = (schema as typeof arrivals).options.map(({ shape: { type, ...keys }, description = "" }) => [
+    type.value,
+    Object.keys(keys).join(", "),
+    description,
+  ]);
+  return [section([`${key}.type`, "keys", "meaning"], rows)];
+}
+
+function describeModel({ name, summary, keys, quantities, headline, example }: ModelDefinition): string[] {
+  const schemas = Object.entries(keys.shape) as [string, z.ZodType][];
+  return [
+    `${name}: ${summary}`,
+    section(
+      ["key", "default", "meaning"],
+      schemas.map(([key, schema]) => [key, fallback(schema), schema.description ?? ""]),
+    ),
+    ...schemas.flatMap(([key, schema]) => typesOf(key, schema)),
+    section(
+      ["quantity", "statistics", "meaning"],
+      Object.entries(quantities).map(([key, quantity]) => [key, forms(quantity), quantity.meaning]),
+    ),
+    `Default measures: ${headline.join(", ")}\nAs a source, its name stands for: ${describeScenario({ model: name, ...example })}`,
+  ];
+}
+
+/** The text of `contend list`. */
+export function list(name?: string): string {
+  if (name === undefined) {
+    const models = section(
+      ["model", "summary"],
+      MODELS.map((model) => [model.name, model.summary]),
+    );
+    const runs = section(
+      ["built-in run", "summary"],
+      builtInRuns().map((run) => [run.name, run.summary]),
+    );
+    return `${models}\n\n${runs}\n\ncontend list MODEL shows a model's keys and quantities.\n`;
+  }
+  const names = MODELS.map((model) => model.name);
+  const model = MODELS.find((model) => model.name === matchName(name, names));
+  if (!model) throw new ScenarioError({ problem: `there is no model "${name}"`, fix: suggestName(name, names) });
+  return `${describeModel(model).join("\n\n")}\n`;
+}

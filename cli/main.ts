@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { ScenarioError } from "../model/errors.js";
+import { EXIT } from "../validate/exit-code.js";
+import { createProgram } from "./program.js";
+
+/** Says what went wrong, without a stack trace, and gives the exit code. */
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  if (process.exitCode === EXIT.interrupted) return EXIT.interrupted;
+  const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
+  if (error instanceof ScenarioError || name === "SharesMissingError") console.error(message);
+  else
+    console.error(
+      `contend itself failed: ${process.env.CONTEND_DEBUG ? stack : `${message}\nPlease report this; CONTEND_DEBUG=1 shows where.`}`,
+    );
+  return error instanceof ScenarioError ? EXIT.badInput : EXIT.undecided;
+}
+
+// A reader such as head may close the pipe early, which is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") process.exitCode = explain(error);
+});
+
+const finish = (code: number): void => {
+  process.exitCode = code;
+};
+await createProgram(finish)
+  .parseAsync()
+  .catch((error) => finish(explain(error)));
