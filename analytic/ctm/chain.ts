@@ -63,15 +63,20 @@ function lossColumn(process: ArrivalProcess, atLeast: readonly Matrix[]): Matrix
   return losses;
 }
 
-export function capChain(process: ArrivalProcess, { split, skipDoomed }: Rules, cap: number): CappedChain {
+export function requireRoom({ phases }: ArrivalProcess, { split }: Rules, cap: number): void {
+  const terms = split.length * cap * Math.min(cap / 2, 12 * Math.sqrt(cap));
+  if ((cap + 1) * phases <= MAX_ORDER && terms <= MAX_TERMS) return;
+  throw new BeyondReachError(
+    `slots with up to ${cap} senders, in ${phases} phases and ${split.length} groups, are more than the solver can ` +
+      `hold (senders × phases may be ${MAX_ORDER}). Use smaller batches or fewer phases, or simulate the scenario.`,
+  );
+}
+
+export function capChain(process: ArrivalProcess, rules: Rules, cap: number): CappedChain {
+  requireRoom(process, rules, cap);
+  const { split, skipDoomed } = rules;
   const { phases } = process;
   const order = (cap + 1) * phases;
-  if (order > MAX_ORDER || split.length * cap * Math.min(cap / 2, 12 * Math.sqrt(cap)) > MAX_TERMS) {
-    throw new BeyondReachError(
-      `slots with up to ${cap} senders, in ${phases} phases and ${split.length} groups, are more than the solver ` +
-        `can hold (senders × phases may be ${MAX_ORDER}). Use smaller batches or fewer phases, or simulate the scenario.`,
-    );
-  }
   const exactly = process.batchesUpTo(cap);
   const atLeast = exactly.slice();
   for (let size = cap - 1; size >= 0; size--) atLeast[size] = add(exactly[size], atLeast[size + 1]);
@@ -94,7 +99,7 @@ export function capChain(process: ArrivalProcess, { split, skipDoomed }: Rules, 
 export function firstCap(process: ArrivalProcess): number {
   // Huge batches are refused by capChain, and need not be tabulated first.
   if (process.load > MAX_ORDER) return Math.ceil(process.load);
-  return Math.max(16, process.likelyBatch(1e-9) + 8);
+  return Math.max(14, process.likelyBatch(1e-9) + 6);
 }
 
 export const nextCap = (cap: number): number => Math.ceil(1.3 * cap);

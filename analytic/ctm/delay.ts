@@ -7,7 +7,7 @@ import { type Exact, once, type ReportProgress } from "../solver.js";
 import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, columnOf } from "./chain.js";
 import { pmfFromTails } from "./levels.js";
-import { dampedPassages } from "./passages.js";
+import { dampedPassages, periodOf } from "./passages.js";
 import { type GroupWeight, overDescendants, Recursion, SLOTS } from "./recursion.js";
 import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
 import type { SteadyState } from "./steady-state.js";
@@ -73,11 +73,12 @@ function termOf(series: Matrix, power: number, phases: number, width: number): M
 
 /** Small enough that its square vanishes beside 1: a step this long along the imaginary axis gives a derivative. */
 const COMPLEX_STEP = 1e-40;
+const LINEAR_TOLERANCE = 1e-11;
 
 /** Solves X = source + (the derivative of a step at the passages)·X. */
 function solveLinearised({ recursion, passages }: SteadyState, source: Matrix): Matrix {
   const { rows, columns, re } = passages;
-  const tolerance = 1e-14;
+  const tolerance = LINEAR_TOLERANCE;
   const { solution, residual } = gmres(
     (x, out) => {
       const moved = recursion.step(new Matrix(rows, columns, re, rescale(x.slice(), COMPLEX_STEP)));
@@ -87,7 +88,7 @@ function solveLinearised({ recursion, passages }: SteadyState, source: Matrix): 
     source.re,
     { tolerance, maxSteps: 600 },
   );
-  if (residual <= 100 * tolerance) return new Matrix(rows, columns, solution);
+  if (residual <= tolerance) return new Matrix(rows, columns, solution);
   throw new ConvergenceError("the variance of the delay", { error: residual, tolerance });
 }
 
@@ -154,8 +155,12 @@ export function delayLaw(state: SteadyState, mean: () => Exact, progress: Report
       return { value: 0, error: Math.abs(value) + error };
     }
     requireAffordable(state.chain, circleFor(k), "the law of the delay");
-    const directions = rootsOfUnity(state.chain.split.length);
-    const [{ values, errors }] = invert(transform(), [k, circleFor(k)], { directions, negligible: 1e-13 });
+    const directions = rootsOfUnity(periodOf(state.chain, SLOTS.all));
+    const [{ values, errors }] = invert(transform(), [k, circleFor(k)], {
+      directions,
+      accuracy: 2e-13,
+      negligible: 1e-13,
+    });
     // The transform is found by subtracting from 1, so rounding leaves an error that does not fall with the tail.
     const floor = state.truncationError + 50 * state.noise;
     return { value: values[0], error: errors[0] + state.roundingError * Math.abs(values[0]) + floor };
@@ -164,7 +169,7 @@ export function delayLaw(state: SteadyState, mean: () => Exact, progress: Report
     mean,
     sd() {
       const { value, error } = state.withError(meanSquare(state), state.condition);
-      return sdFromMoments(mean(), { value, error: 3 * error });
+      return sdFromMoments(mean(), { value, error: 3 * error + 100 * LINEAR_TOLERANCE * value });
     },
     tail,
     pmf: (k) => pmfFromTails(tail, k),

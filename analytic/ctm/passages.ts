@@ -1,11 +1,12 @@
 /** Solves the recursion's fixed point, which has several solutions, for the one that is wanted. */
 import { ConvergenceError } from "../../model/errors.js";
-import { Complex, Matrix, maxRowSum, normaliseRows } from "../linalg/index.js";
+import { Matrix, maxRowSum, normaliseRows } from "../linalg/index.js";
 import { anderson } from "../numerics/anderson.js";
 import type { VectorMap } from "../numerics/iteration.js";
 import type { ContourPoint } from "../transforms/invert.js";
-import type { CappedChain } from "./chain.js";
-import { Recursion, type SlotKind } from "./recursion.js";
+import type { CappedChain, Rules } from "./chain.js";
+import { Guesses } from "./guesses.js";
+import { Recursion, SLOTS, type SlotKind } from "./recursion.js";
 
 export interface Passages {
   passages: Matrix;
@@ -13,7 +14,7 @@ export interface Passages {
   residual: number;
 }
 
-const TOLERANCE = 1e-15;
+const TOLERANCE = 2e-15;
 /** Rounding may stop an iteration short of its tolerance, but not above this. */
 const ACCEPTABLE = 2e-13;
 const ATTEMPTS = 8;
@@ -35,7 +36,7 @@ function settle({ map, tolerance, guess, safeStart, project, isWanted }: FixedPo
     const options = { tolerance, project, memory: 10 + 5 * attempt, patience: 20 + 20 * attempt, maxSteps: 1000 };
     const { solution, residual } = anderson(map, start, options);
     if (isWanted(solution)) {
-      if (residual <= ACCEPTABLE) return [solution, residual];
+      if (residual <= Math.max(tolerance, ACCEPTABLE)) return [solution, residual];
       least = Math.min(least, residual);
     }
     safe = anderson(map, safe, { tolerance, memory: 0, maxSteps: 16 * 2 ** attempt }).solution;
@@ -52,7 +53,12 @@ function settle({ map, tolerance, guess, safeStart, project, isWanted }: FixedPo
  * The stochastic solution at z = 1. If the scenario is stable, it is the true one. If not, it still shows that, and
  * unlike the true one it is reached quickly and moves smoothly with the load. `guess` may belong to another cap.
  */
-export function stochasticPassages(chain: CappedChain, stationary: Float64Array, guess?: Matrix): Passages {
+export function stochasticPassages(
+  chain: CappedChain,
+  stationary: Float64Array,
+  guess?: Matrix,
+  tolerance = TOLERANCE,
+): Passages {
   const { order, phases } = chain;
   if (phases === 1) return { passages: Matrix.ones(order), residual: 0 };
   const recursion = new Recursion(chain);
@@ -68,7 +74,7 @@ export function stochasticPassages(chain: CappedChain, stationary: Float64Array,
       out.set(recursion.step(asStack(x)).re);
       project(out);
     },
-    tolerance: TOLERANCE,
+    tolerance,
     guess: guess ? Matrix.build(order, phases, (row, j) => guess.get(rowOfGuess(row, guess.rows), j)).re : mixed.re,
     safeStart: mixed.re,
     project,
@@ -77,23 +83,9 @@ export function stochasticPassages(chain: CappedChain, stationary: Float64Array,
   return { passages: asStack(solution), residual };
 }
 
-/** How many earlier points of an arc are extrapolated to start the next. */
-const REMEMBERED = 4;
-
-/** Lagrange's polynomial through earlier solutions, at z. Each holds its real parts and then its imaginary ones. */
-function extrapolate(earlier: readonly { z: Complex; solution: Float64Array }[], z: Complex, size: number) {
-  const guess = new Float64Array(2 * size);
-  for (const point of earlier) {
-    const { re, im } = earlier
-      .filter((other) => other !== point)
-      .reduce((weight, other) => weight.times(z.minus(other.z).over(point.z.minus(other.z))), new Complex(1));
-    for (let i = 0; i < size; i++) {
-      guess[i] += re * point.solution[i] - im * point.solution[size + i];
-      guess[size + i] += re * point.solution[size + i] + im * point.solution[i];
-    }
-  }
-  return guess;
-}
+/** With no skipping, a resolution lasts 1 slot more than a multiple of the number of groups. */
+export const periodOf = ({ split, skipDoomed }: Rules, isMarked: SlotKind): number =>
+  isMarked === SLOTS.all && !skipDoomed ? split.length : 1;
 
 /**
  * Gives the recursion and its solution at one point after another inside the unit circle. The wanted solution is the
@@ -107,25 +99,26 @@ export function dampedPassages(
   const size = order * phases;
   const asStack = (x: Float64Array): Matrix => new Matrix(order, phases, x.subarray(0, size), x.subarray(size));
   const isWanted = (x: Float64Array): boolean => maxRowSum(asStack(x)) <= 1 + 1e-12;
-  let earlier: { z: Complex; solution: Float64Array }[] = [];
+  const guesses = new Guesses(2 * size, periodOf(chain, isMarked));
+  const zero = new Float64Array(2 * size);
   return (point) => {
-    const { z } = point;
-    const recursion = new Recursion(chain, z, isMarked);
-    if (!point.follows) earlier = [];
-    const predicted = extrapolate(earlier, z, size);
+    const recursion = new Recursion(chain, point.z, isMarked);
+    // A solution's error is magnified by the mean length of a resolution, which is small away from the roots of unity.
+    const tolerance = Math.max(TOLERANCE, 1e-12 * guesses.distanceToRoot(point.z));
+    const twin = guesses.fromTwin(point.z);
     const [solution, residual] = settle({
       map(x, out) {
         const next = recursion.step(asStack(x));
         out.set(next.re);
         out.set(next.imaginary(), size);
       },
-      // Only next to z = 1 is the error of a solution magnified.
-      tolerance: Math.max(TOLERANCE, 2e-14 * point.oneMinusZ.abs()),
-      guess: isWanted(predicted) ? predicted : earlier[earlier.length - 1].solution,
-      safeStart: new Float64Array(2 * size),
+      // A twin is as good as it was, but for the rounding of z.
+      tolerance: twin ? 2 * tolerance : tolerance,
+      guess: twin ?? guesses.fromArc(point).find(isWanted) ?? zero,
+      safeStart: zero,
       isWanted,
     });
-    earlier = [...earlier.slice(1 - REMEMBERED), { z, solution }];
-    return { recursion, passages: asStack(solution), residual };
+    guesses.record({ z: point.z, solution });
+    return { recursion, passages: asStack(solution), residual: Math.max(residual, tolerance) };
   };
 }

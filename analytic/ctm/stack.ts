@@ -131,45 +131,56 @@ function blockLoops(sums: Sums, order: number, width: number, spans: Int32Array)
   };
 }
 
-/** Lines up the blocks of each sum as one wide and one tall matrix, whose product the SIMD kernels can take. */
-function sumByKernel(sums: Sums, left: Matrix, right: Matrix, result: Matrix): Matrix {
-  const { count, starts, weights, left: lefts, right: rights } = sums;
-  const order = left.columns;
-  const size = order * right.columns;
-  let most = 0;
-  for (let block = 0; block < count; block++) most = Math.max(most, starts[block + 1] - starts[block]);
-  const room = (part: Float64Array | undefined, length: number) => part && new Float64Array(most * length);
-  const [wideRe, wideIm] = [left.re, left.im].map((part) => room(part, order * order));
-  const [tallRe, tallIm] = [right.re, right.im].map((part) => room(part, size));
+/** Room to line blocks up in, for each part of each operand. It is kept, since a solve asks for it thousands of times. */
+const scratch: Float64Array[] = [];
 
-  for (let block = 0; block < count; block++) {
-    const [first, terms] = [starts[block], starts[block + 1] - starts[block]];
-    if (terms === 0) continue;
-    const beside = (from?: Float64Array, to?: Float64Array): Float64Array | undefined => {
-      if (!from || !to) return undefined;
-      for (let i = 0, at = 0; i < order; i++) {
-        for (let t = first; t < first + terms; t++) {
-          const weight = weights[t];
-          const row = (lefts[t] * order + i) * order;
-          for (let k = 0; k < order; k++) to[at++] = weight * from[row + k];
-        }
-      }
-      return to.subarray(0, terms * order * order);
-    };
-    const below = (from?: Float64Array, to?: Float64Array): Float64Array | undefined => {
-      if (!from || !to) return undefined;
-      const isRun = rights[first + terms - 1] - rights[first] === terms - 1;
-      if (isRun) return from.subarray(rights[first] * size, (rights[first] + terms) * size);
-      for (let t = 0; t < terms; t++) {
-        to.set(from.subarray(rights[first + t] * size, (rights[first + t] + 1) * size), t * size);
-      }
-      return to.subarray(0, terms * size);
-    };
-    const inPlace = (part?: Float64Array) => part?.subarray(block * size, (block + 1) * size);
+function room(place: number, length: number): Float64Array {
+  if (!(scratch[place]?.length >= length)) scratch[place] = new Float64Array(2 * length);
+  return scratch[place].subarray(0, length);
+}
+
+/** The weighted left blocks of one sum, side by side. */
+function sideBySide({ starts, weights, left }: Sums, block: number, order: number, from: Float64Array, place: number) {
+  const [first, end] = [starts[block], starts[block + 1]];
+  const stride = (end - first) * order;
+  const to = room(place, stride * order);
+  for (let t = first; t < end; t++) {
+    const weight = weights[t];
+    let entry = left[t] * order * order;
+    for (let row = (t - first) * order; row < to.length; row += stride) {
+      for (let at = row; at < row + order; at++) to[at] = weight * from[entry++];
+    }
+  }
+  return to;
+}
+
+/** The right blocks of one sum, one below the other. Mostly they lie so already. */
+function oneBelowAnother({ starts, right }: Sums, block: number, size: number, from: Float64Array, place: number) {
+  const [first, terms] = [starts[block], starts[block + 1] - starts[block]];
+  const blocksAt = (t: number, count: number) => from.subarray(right[t] * size, (right[t] + count) * size);
+  if (right[first + terms - 1] - right[first] === terms - 1) return blocksAt(first, terms);
+  const to = room(place, terms * size);
+  for (let t = 0; t < terms; t++) to.set(blocksAt(first + t, 1), t * size);
+  return to;
+}
+
+/** Takes each sum as the product of one wide and one tall matrix, which suits the SIMD kernels. */
+function sumByKernel(sums: Sums, left: Matrix, right: Matrix, result: Matrix): Matrix {
+  const [order, width] = [left.columns, right.columns];
+  const size = order * width;
+  const joined = (
+    rows: number,
+    columns: number,
+    source: Matrix,
+    take: (part: Float64Array, i: number) => Float64Array,
+  ) => new Matrix(rows, columns, take(source.re, 0), source.im && take(source.im, 1));
+  for (let block = 0; block < sums.count; block++) {
+    const inner = (sums.starts[block + 1] - sums.starts[block]) * order;
+    if (inner === 0) continue;
     multiplyAdd(
-      new Matrix(order, right.columns, inPlace(result.re), inPlace(result.im)),
-      new Matrix(order, terms * order, beside(left.re, wideRe), beside(left.im, wideIm)),
-      new Matrix(terms * order, right.columns, below(right.re, tallRe), below(right.im, tallIm)),
+      joined(order, width, result, (part) => part.subarray(block * size, (block + 1) * size)),
+      joined(order, inner, left, (part, i) => sideBySide(sums, block, order, part, i)),
+      joined(inner, width, right, (part, i) => oneBelowAnother(sums, block, size, part, 2 + i)),
     );
   }
   return result;
@@ -194,9 +205,10 @@ export function sumProducts(
   if (width === 1) {
     addPart = order === 1 ? scalarLoops(sums) : columnLoops(sums, order);
   } else {
+    if (order >= LEAST_KERNEL_ORDER && width === order) return sumByKernel(sums, left, right, result);
     const spans = occupiedColumns(right, order);
     const occupied = spans.reduce((sum, column, at) => sum + (at % 2 === 1 ? column : -column), 0);
-    const isSparse = occupied < (width * spans.length) / 16;
+    const isSparse = occupied < (width * sums.count) / 8;
     if (order >= LEAST_KERNEL_ORDER && !isSparse) return sumByKernel(sums, left, right, result);
     addPart = blockLoops(sums, order, width, spans);
   }

@@ -13,7 +13,7 @@ import {
   total,
 } from "../linalg/index.js";
 import type { Exact, ReportProgress } from "../solver.js";
-import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
+import { type CappedChain, capChain, firstCap, nextCap, type Rules, requireRoom } from "./chain.js";
 import { stochasticPassages } from "./passages.js";
 import { meanInSlot, overDescendants, Recursion, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
@@ -105,7 +105,15 @@ function phaseMemory({ transitions, stationary, phases }: ArrivalProcess): numbe
 
 /** A loss below this share of the packets is smaller than rounding. */
 const LEAST_LOSS = 1e-15;
-const TRUNCATION_TOLERANCE = 2e-11;
+const TRUNCATION_TOLERANCE = 2e-10;
+
+/** The first digits come more cheaply from lower caps. */
+function roughPassages(process: ArrivalProcess, rules: Rules, cap: number): Matrix | undefined {
+  if (process.phases < 4) return undefined;
+  const solve = (share: number, tolerance: number, guess?: Matrix): Matrix =>
+    stochasticPassages(capChain(process, rules, Math.ceil(share * cap)), process.stationary, guess, tolerance).passages;
+  return solve(0.65, 1e-8, solve(0.4, 1e-5));
+}
 
 /**
  * Raises the cap until it loses too few packets to matter. Losing packets only helps, so the first cap that is unstable
@@ -117,8 +125,10 @@ export function solveSteadyState(
   progress: ReportProgress,
   near?: SteadyState,
 ): SteadyState {
-  let guess = near?.passages;
-  for (let cap = Math.max(firstCap(process), near?.chain.cap ?? 0); ; cap = nextCap(cap)) {
+  const first = Math.max(firstCap(process), near?.chain.cap ?? 0);
+  requireRoom(process, rules, first);
+  let guess = near?.passages ?? roughPassages(process, rules, first);
+  for (let cap = first; ; cap = nextCap(cap)) {
     progress(`the steady state at load ${process.load.toPrecision(6)}, with up to ${cap} senders`);
     const state = new SteadyState(process, rules, cap, guess);
     if (!state.stable || state.lostShare <= LEAST_LOSS || state.truncationError <= TRUNCATION_TOLERANCE) return state;

@@ -8,7 +8,7 @@ import { contourPoint } from "../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
 import { type Horizon, horizonOf, type Marking } from "./horizon.js";
-import { dampedPassages } from "./passages.js";
+import { dampedPassages, periodOf } from "./passages.js";
 import { meanInSlot, overDescendants, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
 import { ROUNDING } from "./steady-state.js";
@@ -147,7 +147,7 @@ function solveMarking(
       return transforms.map((transform) => transform(run));
     },
     finite.map(({ index }) => index - 1),
-    { directions: start.skipDoomed || marking !== "all" ? [] : rootsOfUnity(start.split.length), accuracy: 4e-15 },
+    { directions: rootsOfUnity(periodOf(start, SLOTS[marking])), accuracy: 2e-13 },
   );
   const noiseUpTo = new Map<number, number>();
   const answers = new Map(
