@@ -1,0 +1,157 @@
+import { BeyondReachError, ConvergenceError } from "../../model/errors.js";
+import type { TransientMeasure } from "../../model/measure.js";
+import type { Complex } from "../linalg/index.js";
+import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
+import { type Exact, once } from "../solver.js";
+import type { LinearStatistics } from "./geometric-law.js";
+import { invertedAnswers, invertedRareChance, type Transform, valuesAtMarks } from "./inversion.js";
+import { Budget, WORK_LIMIT } from "./work.js";
+
+/** A statistic at the mark numbered `index`. */
+export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;
+export type Answer = Exact | Error;
+
+/** Something followed from one mark to the next. */
+export interface Walk<Value> {
+  /** Goes on to the next mark, and gives the work that this took. */
+  advance(): number;
+  read(): Value;
+}
+
+/** The two ways to a quantity at mark n. The walk's work grows with n; the transform's hardly does. */
+export interface Routes<Value, Transformed> {
+  /** `cutoff` is the mass that it may drop at each mark. */
+  walk(cutoff: number): Walk<Value>;
+  transform: Transform<Transformed>;
+  /** The work of the transform at one point. */
+  pointWork: number;
+}
+
+/** The points of one inversion, at least. */
+const POINTS = 200;
+const CUTOFF = 1e-25;
+const DEEP_CUTOFF = 1e-280;
+/** What the walk may take to give a tiny probability its digits. */
+const DEEP_WORK = 2e9;
+
+/** Turns a route's word that it fell short into a value. */
+export function attempt<Value>(compute: () => Value): Value | Error {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof BeyondReachError || error instanceof ConvergenceError) return error;
+    throw error;
+  }
+}
+
+/** A probability whose error is not small beside it. */
+export const lacksDigits = ({ statistic }: Pick<Question, "statistic">, answer: Answer): boolean =>
+  (statistic === "pmf" || statistic === "tail") && !(answer instanceof Error) && answer.error > 1e-8 * answer.value;
+
+/** Of two answers to one question, the one with the smaller error. */
+export function better(first: Answer, second: Answer): Answer {
+  return first instanceof Error || (!(second instanceof Error) && second.error < first.error) ? second : first;
+}
+
+/** Answers the questions in the order of their marks, and stops as soon as the next one would pass the allowance. */
+function walkThrough<Value>(
+  start: () => Walk<Value>,
+  questions: readonly Question[],
+  allowance: number,
+  answer: (value: Value, question: Question) => Exact,
+): Map<Question, Answer> {
+  const answers = new Map<Question, Answer>();
+  const walk = once(start);
+  attempt(() => {
+    let [mark, spent, latest] = [0, 0, 0];
+    let value = once(() => walk().read());
+    for (const question of questions.toSorted((a, b) => a.index - b.index)) {
+      for (; mark < question.index; mark++) {
+        if (spent + (question.index - mark) * latest > allowance) return;
+        latest = walk().advance();
+        spent += latest;
+        value = once(() => walk().read());
+      }
+      const atMark = value();
+      answers.set(
+        question,
+        attempt(() => answer(atMark, question)),
+      );
+    }
+  });
+  return answers;
+}
+
+/**
+ * Walks while that is less work than inverting, and inverts for the marks beyond. Where the inversion is out of reach,
+ * the walk has another try with all the work allowed.
+ */
+function byEitherRoute<Value>(
+  { walk, pointWork }: Routes<Value, unknown>,
+  questions: readonly Question[],
+  read: (value: Value, question: Question) => Exact,
+  inverted: (rest: readonly Question[], budget: Budget) => (question: Question) => Exact,
+): Answer[] {
+  const needsLaw = questions.some(({ statistic }) => statistic !== "mean" && statistic !== "sd");
+  const allowance = Math.min((needsLaw ? 6 : 1.5) * POINTS * pointWork, WORK_LIMIT);
+  const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read);
+  const rest = questions.filter((question) => !walked.has(question));
+  const budget = new Budget();
+  const invert = once(() => {
+    budget.expect(POINTS * pointWork);
+    return inverted(rest, budget);
+  });
+  const answers = questions.map((question) => walked.get(question) ?? attempt(() => invert()(question)));
+  if (allowance === WORK_LIMIT) return answers;
+  const failed = questions.filter((_, i) => answers[i] instanceof Error);
+  const retried = walkThrough(() => walk(CUTOFF), failed, WORK_LIMIT, read);
+  return questions.map((question, i) => retried.get(question) ?? answers[i]);
+}
+
+/** A quantity that has only a mean. */
+export function meansAtMarks(routes: Routes<Exact, Complex>, questions: readonly Question[]): Answer[] {
+  return byEitherRoute(
+    routes,
+    questions,
+    (mean) => mean,
+    (rest, budget) => {
+      const marks = rest.map(({ index }) => index);
+      const found = valuesAtMarks((point) => [routes.transform(point, budget)], marks);
+      return ({ index }) => found(index);
+    },
+  );
+}
+
+/** Any statistics of a law. Probabilities too small for the first try get a second that keeps their digits. */
+export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, questions: readonly Question[]): Answer[] {
+  const { walk, transform, pointWork } = routes;
+  const answers = byEitherRoute(routes, questions, statisticOf, (rest, budget) =>
+    invertedAnswers(transform, rest, budget),
+  );
+  const rare = questions.filter((question, i) => lacksDigits(question, answers[i]));
+  const walked = walkThrough(() => walk(DEEP_CUTOFF), rare, Math.max(DEEP_WORK, POINTS * pointWork), statisticOf);
+  const budget = new Budget(4 * DEEP_WORK);
+  const invertRare = (question: Question): Exact => {
+    budget.expect(POINTS * pointWork);
+    return invertedRareChance(transform, question, budget);
+  };
+  return questions.map((question, i) =>
+    lacksDigits(question, answers[i])
+      ? better(answers[i], walked.get(question) ?? attempt(() => invertRare(question)))
+      : answers[i],
+  );
+}
+
+/** Hands each quantity all the measures that ask for it, and puts the answers back in order. */
+export function byQuantity(
+  measures: readonly TransientMeasure[],
+  solve: (quantity: string, questions: readonly Question[]) => Answer[],
+): Answer[] {
+  const answers = new Map<TransientMeasure, Answer>();
+  for (const quantity of new Set(measures.map((measure) => measure.quantity))) {
+    const asked = measures.filter((measure) => measure.quantity === quantity);
+    const found = attempt(() => solve(quantity, asked));
+    for (const [i, measure] of asked.entries()) answers.set(measure, found instanceof Error ? found : found[i]);
+  }
+  return measures.map((measure) => answers.get(measure) as Answer);
+}
