@@ -1,0 +1,55 @@
+import { ScenarioError } from "../../model/errors.js";
+import type { ArrivalProcess } from "../arrivals.js";
+import { Complex, Matrix } from "../linalg/index.js";
+import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
+import { denseRatio, steadyLaw } from "../qbd/geometric-law.js";
+import { complementOf } from "../qbd/levels.js";
+import { type Answer, lawsAtMarks, type Question, type Walk } from "../qbd/routes.js";
+import { QbdSolution } from "../qbd/solution.js";
+import { QUEUE_CHAINS, type QueueQuantity } from "./chains.js";
+import { CustomerWalk } from "./customers.js";
+import type { Service } from "./service.js";
+
+/** With no load, a customer's quantities are those of one who finds the queue empty and leaves it so. */
+function loneCustomer({ start, moves, ends }: Service, quantity: QueueQuantity): DiscreteLaw {
+  if (quantity !== "sojourn") return explicitLaw([1]);
+  const complement = complementOf(moves);
+  const ratio = denseRatio(moves, complement);
+  const weights = { head: [new Complex(0)], start, ratio, end: () => ends, mass: Matrix.ones(moves.rows) };
+  return steadyLaw(weights, 8 * Number.EPSILON);
+}
+
+/** The steady law of a quantity of a stable queue. */
+export function steadyQueueLaw(arrivals: ArrivalProcess, service: Service, quantity: QueueQuantity): DiscreteLaw {
+  if (arrivals.load === 0) return loneCustomer(service, quantity);
+  const { chain, readout } = QUEUE_CHAINS[quantity](arrivals, service);
+  return new QbdSolution(chain).steadyLevel(readout);
+}
+
+/** Slot n, or customer n, has no meaning unless it comes. */
+export function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): void {
+  if (arrivals.load > 0 || quantity === "queueLength") return;
+  throw new ScenarioError({
+    path: "arrivals",
+    problem: `the load is 0, so the customer of ${quantity}@n may never come`,
+    fix: "Give the arrivals a positive rate, or ask for queueLength@n.",
+  });
+}
+
+export function queueAtMarks(
+  arrivals: ArrivalProcess,
+  service: Service,
+  quantity: QueueQuantity,
+  questions: readonly Question[],
+): Answer[] {
+  requireCustomers(arrivals, quantity);
+  const { chain, readout } = QUEUE_CHAINS[quantity](arrivals, service);
+  const routes = new QbdSolution(chain).levelRoutes(readout);
+  if (quantity !== "waiting" && quantity !== "sojourn") return lawsAtMarks(routes, questions);
+  // The recursion skips the search through the slots, and is several times faster than a walk on the age chain.
+  const walk = (cutoff: number): Walk<DiscreteLaw> => {
+    const customers = new CustomerWalk(arrivals, service, cutoff);
+    return { advance: () => customers.advance(), read: () => customers.law(quantity) };
+  };
+  return lawsAtMarks({ ...routes, walk }, questions);
+}

@@ -1,0 +1,41 @@
+import type { ModelledArrivals } from "../../model/arrivals.js";
+import { formatNumber } from "../../model/errors.js";
+import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
+import { arrivalProcess } from "../arrivals.js";
+import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
+import { byQuantity } from "../qbd/routes.js";
+import type { QueueQuantity } from "../queue/chains.js";
+import { queueAtMarks, steadyQueueLaw } from "../queue/queue.js";
+import { meanService, serviceOf } from "../queue/service.js";
+import { once, type SolverFactory } from "../solver.js";
+
+/** A load that is closer than this to the capacity, as a share of it, differs only by rounding. */
+const ROUNDING = 16 * Number.EPSILON;
+
+export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress) => {
+  const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
+  const service = once(() => serviceOf(scenario.service, arrivals.phases));
+  const capacity = 1 / meanService(scenario.service);
+  const laws = new Map<string, DiscreteLaw>();
+  return {
+    stability() {
+      if (arrivals.load < capacity * (1 - ROUNDING)) return { stable: true };
+      const place = arrivals.load > capacity * (1 + ROUNDING) ? "above" : "exactly at";
+      return {
+        stable: false,
+        reason: `the load ${formatNumber(arrivals.load)} is ${place} the capacity ${formatNumber(capacity)}`,
+      };
+    },
+    capacity: () => ({ value: capacity, error: ROUNDING * capacity }),
+    steady(measure) {
+      const law = laws.get(measure.quantity) ?? steadyQueueLaw(arrivals, service(), measure.quantity as QueueQuantity);
+      laws.set(measure.quantity, law);
+      return statisticOf(law, measure);
+    },
+    transient: (measures) =>
+      byQuantity(measures, (quantity, questions) => {
+        progress(`${quantity}@n`);
+        return queueAtMarks(arrivals, service(), quantity as QueueQuantity, questions);
+      }),
+  };
+};
