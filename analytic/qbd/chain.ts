@@ -1,5 +1,7 @@
+import { formatNumber } from "../../model/errors.js";
 import { add, dot, Matrix, type MatrixLike, rowSums, stationaryVector } from "../linalg/index.js";
 import { type MarkedBlock, markBlock, markChance } from "../marks.js";
+import type { Stability } from "../solver.js";
 
 /** The three kinds of step. In Van Houdt and Blondia (2005) they are A₀, A₁ and A₂, and at the boundary B₀, B₁ and B₂. */
 export interface Moves<Block> {
@@ -82,4 +84,14 @@ export function driftOf(chain: MarkedQbd): Drift {
   const [up, down] = [chain.up, chain.down].map(({ whole }) => dot(phases, rowSums(whole).re));
   const rounding = 8 * Number.EPSILON * Math.sqrt(phases.length) * (up + down);
   return { up, down, phases, trend: Math.abs(up - down) <= rounding ? "level" : up < down ? "down" : "up" };
+}
+
+export function stabilityOf({ trend, up, down }: Drift): Stability {
+  if (trend === "down") return { stable: true };
+  const [rises, falls] = [formatNumber(up), formatNumber(down)];
+  const reason =
+    trend === "level"
+      ? `the chain is exactly critical: far from level 0 it steps up and down with the same probability, ${rises}`
+      : `far from level 0 the chain steps up with probability ${rises}, and down with only ${falls}`;
+  return { stable: false, reason };
 }

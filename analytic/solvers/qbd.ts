@@ -1,20 +1,9 @@
-import { formatNumber } from "../../model/errors.js";
 import type { QbdScenario } from "../../model/models/chains.js";
 import { statisticOf } from "../numerics/discrete-law.js";
-import { type Drift, userChain } from "../qbd/chain.js";
+import { stabilityOf, userChain } from "../qbd/chain.js";
 import { byQuantity } from "../qbd/routes.js";
 import { QbdSolution } from "../qbd/solution.js";
-import { once, type SolverFactory, type Stability } from "../solver.js";
-
-export function stabilityOf({ trend, up, down }: Drift): Stability {
-  if (trend === "down") return { stable: true };
-  const [rises, falls] = [formatNumber(up), formatNumber(down)];
-  const reason =
-    trend === "level"
-      ? `the chain is exactly critical: far from level 0 it steps up and down with the same probability, ${rises}`
-      : `far from level 0 the chain steps up with probability ${rises}, and down with only ${falls}`;
-  return { stable: false, reason };
-}
+import { once, type SolverFactory } from "../solver.js";
 
 export const createSolver: SolverFactory<QbdScenario> = (scenario, progress) => {
   const solution = new QbdSolution(userChain(scenario));
