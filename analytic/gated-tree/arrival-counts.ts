@@ -29,7 +29,7 @@ export const withChosenPacket = (moves: readonly Move[]): Move[] =>
 export const reversed = (moves: readonly Move[]): Move[] =>
   moves.map((move) => ({ ...move, from: move.to, to: move.from }));
 
-const NEGLIGIBLE_SHARE = 1e-40;
+const NEGLIGIBLE_SHARE = 1e-24;
 
 /** Weights by a count of packets and a phase, at `count * phases + phase`. A count above the cap is taken as the cap. */
 export class Counts {
@@ -97,7 +97,8 @@ export class Counts {
     for (let at = first; at <= last; at++) largest = Math.max(largest, Math.abs(weights[at]));
     const negligible = NEGLIGIBLE_SHARE * largest;
     while (first < last && Math.abs(weights[first]) <= negligible) weights[first++] = 0;
-    while (first < last && Math.abs(weights[last]) <= negligible) weights[last--] = 0;
+    // However rare a pair is, it may be all that collides.
+    while (last > Math.max(first, 3 * phases - 1) && Math.abs(weights[last]) <= negligible) weights[last--] = 0;
     this.low = Math.floor(first / phases);
     this.high = Math.floor(last / phases);
   }

@@ -1,4 +1,5 @@
 // Gated access under Poisson arrivals: each interval admits the span of the one before it.
+import { formatNumber } from "../../model/errors.js";
 import { rescale, total } from "../linalg/vector.js";
 import { once } from "../solver.js";
 import { Budget } from "./budget.js";
@@ -18,11 +19,10 @@ import { continuousTail, type Refinement, type SteadyState, tableOf } from "./st
 
 /** At each level: the degree of the interpolation, and the logarithm of how rare the lengths that are cut off are. */
 export const LEVELS = [
-  { degree: 15, rarity: 32 },
-  { degree: 18, rarity: 38 },
-  { degree: 22, rarity: 46 },
-  { degree: 28, rarity: 56 },
-  { degree: 32, rarity: 64 },
+  { degree: 13, rarity: 30 },
+  { degree: 16, rarity: 35 },
+  { degree: 20, rarity: 43 },
+  { degree: 26, rarity: 54 },
 ];
 
 /** Past this length, rounding in the recursions would show. */
@@ -64,11 +64,11 @@ function gatedState(rules: TreeRules, rate: number, level: number): SteadyState 
   const { degree, rarity } = LEVELS[level];
   const longest = longestInterval(rules, rate, rarity);
   const moments = once(() => {
-    const budget = new Budget(`the load ${rate}`);
+    const budget = new Budget(`the load ${formatNumber(rate)}`);
     if (longest > LONGEST_FOR_MOMENTS) budget.giveUp();
     return momentsOf(solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest), degree), budget));
   });
-  const budget = new Budget(`a pmf, tail or quantile at the load ${rate}`);
+  const budget = new Budget(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
   const intervals = once(() => {
     if (longest > LONGEST_FOR_LAWS) budget.giveUp();
     return solveIntervals(rules, rate, new Panels(edgesForLaws(rate, longest), degree), budget);
@@ -90,6 +90,6 @@ function gatedState(rules: TreeRules, rate: number, level: number): SteadyState 
 
 export const gatedRefinement = (rules: TreeRules, rate: number): Refinement => ({
   level: (level) => gatedState(rules, rate, level),
-  levels: 4,
+  levels: LEVELS.length,
   tolerance: 1e-9,
 });

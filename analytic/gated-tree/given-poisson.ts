@@ -10,6 +10,8 @@ import { type Algebra, addScaled, MOMENTS, polynomial, product, type Series, typ
 const SMALL_MEAN = 2;
 const LARGEST_COUNT = 24;
 const MAX_MEANS = 200_000;
+/** A smaller value of a generating function counts as 0. */
+export const VANISHED = 1e-18;
 
 /** The distinct means that splitting leads to, the smallest first. A small one has no groups. */
 type Descent = { mean: number; groups?: number[] }[];
@@ -135,12 +137,21 @@ export function resolutionGivenPoisson(rules: TreeRules, algebra: Algebra): (mea
   const excess = excessGivenCount(rules, algebra, LARGEST_COUNT);
   const success = successGivenCount(rules, algebra, excess);
   const [excessOf, successOf] = [joinExcess(rules, algebra), joinSuccess(rules, algebra)];
+  const [vanished, z] = [algebra.zero(), algebra.power(1)];
   return bySplitting<Resolution>(
     rules,
     (mean) => ({ excess: mixture(algebra, excess, mean), success: mixture(algebra, success, mean) }),
     (mean, groups) => {
+      // Where the first group's length has a transform of 0, as at most points of a long one, no later group shows.
+      if (groups[0].excess === vanished) {
+        const success = algebra.zero();
+        algebra.addProduct(success, rules.split[0], z, groups[0].success);
+        return { excess: vanished, success };
+      }
       const parts = groups.map((group) => group.excess);
-      return { excess: excessOf(mean, parts), success: successOf(mean, groups) };
+      const joined = excessOf(mean, parts);
+      const hasVanished = joined.every((value) => Math.abs(value) < VANISHED);
+      return { excess: hasVanished ? vanished : joined, success: successOf(mean, groups) };
     },
   );
 }

@@ -7,6 +7,7 @@ import {
   excessGivenPoisson,
   lengthGivenPoisson,
   resolutionGivenPoisson,
+  VANISHED,
   workGivenPoisson,
 } from "./given-poisson.js";
 import { lengthStep, partingSlots, type TreeRules } from "./rules.js";
@@ -97,7 +98,7 @@ function doubled({ size, step, frequencies }: Circle): Circle {
   return { size: 2 * size, step, frequencies: [...near].filter((frequency) => frequency >= 0 && frequency <= size) };
 }
 
-const VANISHED = 1e-18;
+/** Roughly the multiplications, for each point and group, that the series for small counts take. */
 const TABLE_WORK = 1500;
 
 /**

@@ -3,25 +3,37 @@
 import { ConvergenceError } from "../../model/errors.js";
 import { rescale, total } from "../linalg/vector.js";
 import { anderson } from "../numerics/anderson.js";
-import { convolve } from "../numerics/fft.js";
+import { convolve, fftSize, inverseRealFft, multiplySpectra, realFft } from "../numerics/fft.js";
 import type { Budget } from "./budget.js";
 import type { Comb } from "./interval-laws.js";
 
-/** The multiplications for each term that `renewal` gives, as a share of its FFTs. */
-export const RENEWAL_WORK = 250;
+/** Roughly the multiplications for each term that `renewal` gives. */
+export const RENEWAL_WORK = 300;
 
-/** The first terms of 1/(1 − Σ kernel[k]zᵏ). Each block of terms follows from those before it by two convolutions. */
+/** Gives the convolution of any block of this length, a power of two, with fixed terms no longer than it. */
+function convolvingWith(terms: Float64Array, block: number): (values: Float64Array) => Float64Array {
+  const spectrum = realFft(terms, 2 * block);
+  return (values) => {
+    const transformed = realFft(values, 2 * block);
+    return inverseRealFft(multiplySpectra(transformed, spectrum, transformed));
+  };
+}
+
+/** The first terms of 1/(1 − Σ kernel[k]zᵏ). Each block of terms follows from the one before by two convolutions. */
 export function renewal(kernel: Float64Array, length: number): Float64Array {
-  const terms = new Float64Array(length);
+  const block = fftSize(Math.max(Math.min(kernel.length, length), Math.min(length, 256)));
+  const terms = new Float64Array(block * Math.ceil(length / block));
   terms[0] = 1 / (1 - kernel[0]);
-  for (let known = 1; known < length; ) {
-    const block = Math.min(known, Math.max(kernel.length, 32), length - known);
-    const recent = terms.subarray(Math.max(0, known - kernel.length), known);
-    const carried = convolve(recent, kernel, recent.length + block).subarray(recent.length);
-    terms.set(convolve(carried, terms.subarray(0, block), block), known);
-    known += block;
+  for (let known = 1; known < block; known *= 2) {
+    const start = terms.subarray(0, known);
+    terms.set(convolve(convolve(start, kernel, 2 * known).subarray(known), start, known), known);
   }
-  return terms;
+  if (length <= block) return terms.subarray(0, length);
+  const [carry, renew] = [convolvingWith(kernel, block), convolvingWith(terms.subarray(0, block), block)];
+  for (let known = block; known < length; known += block) {
+    terms.set(renew(carry(terms.subarray(known - block, known)).subarray(block)).subarray(0, block), known);
+  }
+  return terms.subarray(0, length);
 }
 
 /** Entry t, for t below `length`, is Σ masses[i] · terms[position i − t] over the positions at or above t. */

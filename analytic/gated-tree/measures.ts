@@ -10,12 +10,12 @@ import type { Moments, Refinement, SteadyState } from "./steady-state.js";
 const ROUNDING = 2e-12;
 const NOISE = 1e-13;
 /** When no finer level is in reach, a larger relative error than this is no answer. */
-const LAST_RESORT = 1e-4;
+const LAST_RESORT = 1e-3;
 
 /** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
 type Refine = (read: (state: SteadyState) => number, noise?: number) => Exact;
 
-function refiner({ level, levels, tolerance }: Refinement): Refine {
+function byLevels({ level, levels, tolerance }: Refinement): Refine {
   const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
   return (read, noise = 0) => {
     let [value, change] = [read(states[0]()), Number.POSITIVE_INFINITY];
@@ -33,6 +33,20 @@ function refiner({ level, levels, tolerance }: Refinement): Refine {
       throw new ConvergenceError("the steady state", { error: change / Math.abs(value), tolerance: LAST_RESORT });
     }
     return { value, error: 2 * change + ROUNDING * Math.abs(value) + noise };
+  };
+}
+
+function refiner(refinement: Refinement): Refine {
+  const preferred = byLevels(refinement);
+  if (!refinement.fallback) return preferred;
+  const fallback = refiner(refinement.fallback);
+  return (read, noise) => {
+    try {
+      return preferred(read, noise);
+    } catch (error) {
+      if (error instanceof BeyondReachError || error instanceof ConvergenceError) return fallback(read, noise);
+      throw error;
+    }
   };
 }
 

@@ -17,7 +17,7 @@ const MAX_STATES = 4000;
 const KERNEL_GAIN = 6;
 const GROWTH = 1.25;
 /** The share of E[contenders³], on which the delay's variance rests, that may lie in the top eighth of the chain. */
-const AIMED_SHARE = 1e-9;
+const AIMED_SHARE = 3e-8;
 const ACCEPTED_SHARE = 1e-5;
 
 /** Roughly the multiplications that a chain takes, and that the law of its delay takes after that. */

@@ -22,6 +22,10 @@ export function neighbours(window: number, finest: number): [Fraction, Fraction]
   return [below, above];
 }
 
+/** The largest denominator of a level. The first gives the window some fifty cells, and parts it from 1. */
+const finestAt = (window: number, level: number): number =>
+  Math.max(Math.ceil(48 / window), Math.min(Math.ceil(2 / (window - 1)), 1000)) * 4 ** level;
+
 /** The straight line from one steady state to another. */
 function between(from: SteadyState, to: SteadyState, share: number): SteadyState {
   const mix = (a: number, b: number): number => a + share * (b - a);
@@ -51,10 +55,10 @@ function between(from: SteadyState, to: SteadyState, share: number): SteadyState
 }
 
 /** Interpolates between ever closer fractions. Each is solved at the same share of its own capacity. */
-function bracketed(rules: TreeRules, rate: number, window: number, finest: (level: number) => number): Refinement {
+export function bracketed(rules: TreeRules, rate: number, window: number): Refinement {
   const utilisation = rate / windowCapacity(rules, window).value;
   const level = (level: number): SteadyState => {
-    const [below, above] = neighbours(window, finest(level));
+    const [below, above] = neighbours(window, finestAt(window, level));
     if (slotsOf(below) === 1) throw new BeyondReachError(`the window ${window} is too close to 1; round it`);
     const [from, to] = [below, above].map((fraction) => {
       const load = utilisation * windowCapacity(rules, slotsOf(fraction)).value;
@@ -68,11 +72,10 @@ function bracketed(rules: TreeRules, rate: number, window: number, finest: (leve
 export function windowRefinement(rules: TreeRules, rate: number, window: number): Refinement {
   // A window that no likely interval fills is a gate.
   if (window >= longestInterval(rules, rate, LEVELS[1].rarity)) return gatedRefinement(rules, rate);
-  const coarsest = Math.max(Math.ceil(48 / window), Math.min(Math.ceil(2 / (window - 1)), 1000));
-  const finest = (level: number): number => coarsest * 4 ** level;
   const isWindow = (fraction: Fraction): boolean => Math.abs(slotsOf(fraction) - window) <= 4 * Number.EPSILON * window;
-  const exact = neighbours(window, finest(3)).find(isWindow);
-  if (!exact) return bracketed(rules, rate, window, finest);
+  const exact = neighbours(window, finestAt(window, LEVELS.length - 1)).find(isWindow);
+  const fallback = bracketed(rules, rate, window);
+  if (!exact) return fallback;
   const states = once(() => windowStates(rules, rate, exact));
-  return { level: (level) => states()(LEVELS[level].degree), levels: 4, tolerance: 1e-9 };
+  return { level: (level) => states()(LEVELS[level].degree), levels: LEVELS.length, tolerance: 1e-9, fallback };
 }

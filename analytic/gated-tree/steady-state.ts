@@ -30,6 +30,8 @@ export interface Refinement {
   levels: number;
   /** The relative error at which refining stops. */
   tolerance: number;
+  /** A less accurate way, for what this one cannot reach. */
+  fallback?: Refinement;
 }
 
 export function tableOf(pmf: Float64Array): Table {

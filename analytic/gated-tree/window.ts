@@ -1,9 +1,9 @@
 // Windowed access under Poisson arrivals. After a short window the lag is the length of its interval. While the lag
 // exceeds the window, it is a random walk with steps of a full window's interval less the window. If the window is a
 // whole number of cells, the walk has a ladder, which gives the next short window and the lags on the way to it.
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError, formatNumber } from "../../model/errors.js";
 import { addMultiple, total } from "../linalg/vector.js";
-import { convolve } from "../numerics/fft.js";
+import { convolve, fftSize } from "../numerics/fft.js";
 import { once } from "../solver.js";
 import { Budget } from "./budget.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
@@ -41,7 +41,7 @@ interface LagWalk extends Fraction {
   newBudget(): Budget;
 }
 
-const MAX_CELLS = 4e6;
+const MAX_CELLS = 2 ** 21;
 
 /** What intervals of these lengths leave of a lag that the next window cannot take in. */
 const leftBy = ({ cells, cellsPerSlot }: Fraction, { first, stride, masses }: Comb): Comb => ({
@@ -56,7 +56,7 @@ const powerSum = (terms: Float64Array, power: number): number =>
 function lagWalk(rules: TreeRules, rate: number, fraction: Fraction): LagWalk {
   const { cells, cellsPerSlot } = fraction;
   const window = cells / cellsPerSlot;
-  const newBudget = (): Budget => new Budget(`this window at the load ${Number(rate.toPrecision(6))}`);
+  const newBudget = (): Budget => new Budget(`this window at the load ${formatNumber(rate, 4)}`);
   const budget = newBudget();
   const longest = longestAtEdges({ rules, rate, panels: new Panels([0, window], 1) })[1] + lengthStep(rules);
   const highest = Math.max(longest * cellsPerSlot - cells, 1);
@@ -113,8 +113,8 @@ function lagsBehind(walk: LagWalk, starts: Comb, count: number): (cells: number)
   let [lags, left]: [Float64Array, number] = [new Float64Array(0), count];
   return (cells) => {
     while (lags.length <= cells && (lags.length === 0 || left > (NEGLIGIBLE * count) / noReturn)) {
-      const length = 2 * Math.max(lags.length, ladder.highest);
-      if (length > MAX_CELLS) throw new BeyondReachError("this tail lies too far out for a window of so many digits");
+      const length = Math.max(2 * lags.length, fftSize(Math.min(cells + 1, ladder.highest)));
+      if (2 * length > MAX_CELLS) throw new BeyondReachError("this tail lies too far out; simulate the scenario");
       budget.charge(2 * RENEWAL_WORK * length);
       lags = convolve(lows, renewal(rises, length), length);
       left = count - total(lags);

@@ -1,0 +1,6 @@
+import type { GatedTreeScenario } from "../../model/models/gated-tree.js";
+import type { SolverFactory } from "../solver.js";
+import { intervalChainSolver } from "./interval-chain/solver.js";
+
+export const createSolver: SolverFactory<GatedTreeScenario> = (scenario, progress) =>
+  intervalChainSolver(scenario, false, progress);

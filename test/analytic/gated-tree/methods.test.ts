@@ -1,0 +1,86 @@
+import { describe, expect, test } from "vitest";
+import { arrivalProcess } from "../../../analytic/arrivals.js";
+import { gatedCapacity } from "../../../analytic/gated-tree/capacity.js";
+import { gatedRefinement } from "../../../analytic/gated-tree/gated.js";
+import { renewal } from "../../../analytic/gated-tree/ladder.js";
+import { phaseRefinement } from "../../../analytic/gated-tree/phases.js";
+import { bracketed, neighbours, windowRefinement } from "../../../analytic/gated-tree/real-window.js";
+import { bandedStationaryWeights } from "../../../analytic/gated-tree/stationary-weights.js";
+import { windowStates } from "../../../analytic/gated-tree/window.js";
+import { solution } from "../../support/exact.js";
+import { expectWithinErrors, FAIR, measuredBy, poisson } from "./support.js";
+
+const MEASURES = [
+  ...["collision", "transmissions", "backlog", "delay", "delay.sd", "delay.tail(7.3)", "delay.quantile(0.9)"],
+  ...["criLength", "criLength.sd", "criLength.tail(6)", "contenders.sd", "contenders.pmf(2)"],
+];
+const BIASED_TERNARY = { split: [0.5, 0.2, 0.3], skipsDoomed: true };
+
+describe.for([FAIR, BIASED_TERNARY])("with the split $split", (rules) => {
+  const load = 0.12;
+  const gated = () => measuredBy(gatedRefinement(rules, load), rules, load, MEASURES);
+
+  test("the chain of contenders agrees with collocation on Poisson arrivals", async () => {
+    const chain = phaseRefinement(rules, arrivalProcess(poisson(load)), () => {});
+    expectWithinErrors(await measuredBy(chain, rules, load, MEASURES), await gated());
+  });
+
+  test("a window that is hardly ever full agrees with the gate", async () => {
+    const states = windowStates(rules, load, { cells: 160, cellsPerSlot: 1 });
+    const window = { level: (level) => states(14 + 3 * level), levels: 2, tolerance: 1e-9 };
+    expectWithinErrors(await measuredBy(window, rules, load, MEASURES), await gated());
+  });
+});
+
+test.for([
+  [2.67, 0.3],
+  [3.0125, 0.41],
+])("interpolating the window %f at the load %f errs by less than it says", async ([window, load]) => {
+  const coarse = { ...bracketed(FAIR, load, window), levels: 2 };
+  const keys = ["collision", "delay", "delay.sd", "criLength.tail(6)"];
+  const exact = await measuredBy(windowRefinement(FAIR, load, window), FAIR, load, keys);
+  expectWithinErrors(await measuredBy(coarse, FAIR, load, keys), exact, 1e-3);
+});
+
+test("a window is bracketed by its nearest fractions", () => {
+  expect(neighbours(Math.PI, 120)).toEqual([
+    { cells: 333, cellsPerSlot: 106 },
+    { cells: 355, cellsPerSlot: 113 },
+  ]);
+});
+
+test.for([
+  ["sta", [0.5, 0.5]],
+  ["mta", [0.4175, 0.5825]],
+])("%s with %j is accurate at 99.99% of capacity", async ([model, split]) => {
+  const rules = { split, skipsDoomed: model === "mta" };
+  const load = 0.9999 * gatedCapacity(rules);
+  const { measures } = await solution({ model, split, arrivals: poisson(load) }, ["delay", "delay.sd"]);
+  const { mean, variance } = gatedRefinement(rules, load).level(3).moments().delay;
+  expectWithinErrors(
+    Object.values(measures).map(({ exact, exactError }) => ({ value: exact, error: exactError })),
+    [mean, Math.sqrt(variance)].map((value) => ({ value, error: 1e-10 * value })),
+  );
+});
+
+test("a renewal sequence obeys its recursion across blocks", () => {
+  const kernel = Float64Array.from({ length: 300 }, (_, k) => (1 + Math.sin(k * k)) / 320);
+  const terms = renewal(kernel, 2000);
+  for (const n of [1, 299, 511, 512, 513, 1999]) {
+    const expected = kernel.reduce((sum, weight, k) => sum + (k <= n ? weight * terms[n - k] : 0), 0);
+    expect(terms[n]).toBeCloseTo(expected, 14);
+  }
+});
+
+test("the banded solve gives a long birth-death chain its geometric law", () => {
+  const [order, up, down] = [700, 0.495, 0.505];
+  const bands = Array.from({ length: order }, (_, state) => ({
+    first: Math.max(state - 1, 0),
+    entries: Float64Array.from(state === 0 || state === order - 1 ? [down, up] : [down, 0, up]),
+  }));
+  const weights = bandedStationaryWeights(bands);
+  const ratio = up / down;
+  for (const state of [0, 499, 500, 699]) {
+    expect((weights[state] * (1 - ratio ** order)) / (1 - ratio) / ratio ** state).toBeCloseTo(1, 7);
+  }
+});
