@@ -1,0 +1,62 @@
+import { ConvergenceError } from "../../model/errors.js";
+import { Complex } from "../linalg/index.js";
+import { binomialTerms } from "../numerics/special.js";
+import type { Exact } from "../solver.js";
+
+/** The contour lies at DAMPING/x. Aliasing falls like exp(−2·DAMPING), and rounding grows like exp(DAMPING). */
+const DAMPING = 12;
+const AVERAGE = binomialTerms(16, 0.5);
+const MAX_TERMS = 1 << 16;
+const TOLERANCE = 1e-7;
+
+export interface TailTransform {
+  /** ∫ exp(−sx)·P(X > x) dx. */
+  at(s: Complex): Complex;
+  /** The transform is analytic a little beyond s = −decay. */
+  decay: number;
+  /** The relative rounding error of `at`. */
+  rounding: number;
+  /** Terms that must be taken before the sum may look settled, for a law with narrow peaks. */
+  leastTerms?: number;
+}
+
+/**
+ * P(X > x) for x > 0, by the trapezoidal rule on the Bromwich integral with Euler summation. Abate and Whitt (1995).
+ * Far out it inverts exp(decay·x)·P(X > x) instead, so the error shrinks with the tail.
+ */
+export function invertTail({ at, decay, rounding, leastTerms = 0 }: TailTransform, x: number): Exact {
+  // The transforms are 0/0 at the origin, so the contour moves only if it then clears the origin.
+  const tilt = decay * x > DAMPING + 3 ? decay * x : 0;
+  const weight = Math.exp(DAMPING - tilt) / x;
+  if (weight === 0) return { value: 0, error: Number.MIN_VALUE };
+  const partialSums: number[] = [];
+  let magnitude = 0;
+  const averagedFrom = (first: number): number => {
+    for (let k = partialSums.length; k < first + AVERAGE.length; k++) {
+      const value = at(new Complex((DAMPING - tilt) / x, (Math.PI * k) / x));
+      magnitude = Math.hypot(magnitude, value.abs());
+      partialSums.push(k === 0 ? value.re / 2 : partialSums[k - 1] + (k % 2 === 1 ? -value.re : value.re));
+    }
+    return AVERAGE.reduce((sum, share, j) => sum + share * partialSums[first + j], 0);
+  };
+
+  let terms = 24 + Math.ceil(leastTerms);
+  let change = Number.POSITIVE_INFINITY;
+  let sum = Number.NaN;
+  for (; terms <= MAX_TERMS; terms = Math.ceil(1.5 * terms)) {
+    sum = averagedFrom(terms);
+    change = Math.max(...[1, 2, 8].map((fewer) => Math.abs(sum - averagedFrom(terms - fewer))));
+    if (change <= rounding * magnitude) break;
+  }
+  if (!(weight * change <= TOLERANCE)) {
+    const advice = "The service is nearly constant here: try `type: deterministic`.";
+    throw new ConvergenceError("the inversion of a transform", {
+      error: weight * change,
+      tolerance: TOLERANCE,
+      advice,
+    });
+  }
+  // What is aliased is the tail at 3x and beyond. It is below the tail at x, and stays near that level when tilted.
+  const aliasing = 2 * Math.exp(-2 * DAMPING) * Math.abs(weight * sum);
+  return { value: weight * sum, error: weight * (2 * change + rounding * magnitude) + aliasing };
+}

@@ -1,0 +1,62 @@
+import { ConvergenceError } from "../../model/errors.js";
+import type { ReportProgress } from "../solver.js";
+import { Backlog } from "./backlog.js";
+import { LaguerreBasis } from "./laguerre.js";
+import { periodChain } from "./periods.js";
+import { workReach } from "./reach.js";
+import type { Tandem } from "./tandem.js";
+
+/** The Laguerre terms of each round. Every other truncation tightens with them, so that rounds differ in all errors. */
+export const ROUNDS = [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
+const MAX_STEPS = 400;
+/** Doubles that the iteration may keep. */
+const MAX_STORAGE = 6e7;
+
+/** One round's answer. */
+export interface Estimate {
+  basis: LaguerreBasis;
+  tail: Float64Array;
+  mean: number;
+  square: number;
+  /** The probability that its cuts and its rounding may have misplaced, whatever the other rounds say. */
+  noise: number;
+  /** In the units of `Backlog.stepCost`. */
+  work: number;
+}
+
+export const tailOf = ({ basis, tail }: Estimate, x: number): number => basis.tailAt(tail, x);
+
+/** The greatest multiple of a stretch that is added to the work as a constant. */
+export const shiftOf = ({ coupling, update }: Tandem): number =>
+  coupling === "physical" ? update : Math.max(update - 1, 0);
+
+/** Gives the estimate of any round. */
+export function rounds(
+  tandem: Tandem,
+  gateChances: Float64Array,
+  progress: ReportProgress,
+): (round: number) => Estimate {
+  // Under a light load all waiting is rare, and the cuts must be rarer still.
+  const rarity = Math.min(tandem.load, 1);
+  progress("waiting2: sizing the problem");
+  const reachAt = workReach(tandem, periodChain(tandem, gateChances, { cutoff: 1e-15 * rarity, sharpness: 16 }));
+  return (round) => {
+    const terms = ROUNDS[round];
+    const accuracy = Math.max(1e-12 / 4 ** round, 1e-15);
+    const cutoff = accuracy * rarity;
+    const basis = new LaguerreBasis(terms, reachAt(cutoff));
+    // A shifted series oscillates in the shift, and the quadrature must follow it.
+    const longestStep = Math.sqrt(2 / (basis.rate * terms * shiftOf(tandem)));
+    const chain = periodChain(tandem, gateChances, { cutoff, sharpness: 25 + 1.5 * round, longestStep });
+    const backlog = new Backlog(tandem, chain, basis);
+    const tolerance = Math.max(1e-10 / 10 ** round, 2e-13);
+    const maxSteps = Math.floor(Math.min(MAX_STEPS, MAX_STORAGE / (terms * chain.sizes.length)));
+    let step = 0;
+    const { solution, residual, steps, converged } = backlog.solve({ tolerance, maxSteps }, () =>
+      progress(`waiting2: ${terms} terms, step ${++step}`),
+    );
+    if (!converged) throw new ConvergenceError("the wait at queue 2", { error: residual, tolerance });
+    const work = (steps + 6) * backlog.stepCost() + terms ** 3 / 10;
+    return { basis, tail: solution, ...basis.moments(solution), noise: 10 * Math.max(accuracy, 1e-14) * rarity, work };
+  };
+}
