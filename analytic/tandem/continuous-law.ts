@@ -18,7 +18,7 @@ const snapped = (x: number, share: number): number => (Math.abs(x - Math.round(x
 
 /** The least x with P(X > x) ≤ 1 − q. Its error is how far it could move within the errors of the tails. */
 function quantile(law: ContinuousLaw, q: number): Exact {
-  const level = 1 - q + Number.EPSILON / 2;
+  const level = 1 - q;
   const unresolved = (): BeyondReachError =>
     new BeyondReachError(
       `tails as small as ${formatNumber(1 - q, 3)} are lost in the solver's error; ask for a lower quantile`,
@@ -38,8 +38,9 @@ function quantile(law: ContinuousLaw, q: number): Exact {
     throw unresolved();
   };
 
-  if (surelyPassed(0)) return { value: 0, error: 0 };
-  const busy = law.tail(0).value;
+  const { value: busy, error: busyError } = law.tail(0);
+  // Rounding must not decide a tie, as between a load of 0.1 and the quantile 0.9.
+  if (busy + busyError <= level * (1 + 1e-13)) return { value: 0, error: 0 };
   const typical = Math.max(law.mean().value, law.mean().error) / Math.max(busy, level);
   const high = widen(typical, 2, surelyPassed);
   const excess = (x: number): number => Math.log(Math.max(law.tail(x).value, Number.MIN_VALUE) / level);

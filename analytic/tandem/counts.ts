@@ -11,6 +11,8 @@ export interface CountNode {
 
 /** The width of the blend from one stride to the next, in units of the longer. Its own aliasing is exp(−2π²·1.3²). */
 const BLEND = 1.3;
+/** Aliasing changes sign from count to count and mostly cancels, so it may be this much larger than a lost mass. */
+const ALIASING_ALLOWANCE = 3e4;
 
 /**
  * Where a stride may take over. The terms of a sum over gate counts vary near i like a bell curve of variance
@@ -30,7 +32,7 @@ function sampledWeights(tails: Float64Array, phases: number, cutoff: number): Fl
   const weights = new Float64Array(tails.length);
   const unassigned = new Float64Array(tails.length).fill(1);
   for (let stride = 1; stride < tails.length; stride *= 2) {
-    const centre = blendCentre(tails, 2 * stride, phases, cutoff);
+    const centre = blendCentre(tails, 2 * stride, phases, ALIASING_ALLOWANCE * cutoff);
     for (let count = 0; count < tails.length; count += stride) {
       const kept = erfc((count - centre) / (Math.SQRT2 * BLEND * 2 * stride)) / 2;
       if (count < centre || kept * tails[count] > cutoff) weights[count] += stride * unassigned[count] * kept;

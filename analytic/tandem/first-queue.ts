@@ -105,12 +105,14 @@ function tailTransform(gate: OpenGate, time: FirstQueueTime): Transform {
 function invertedTail(gate: OpenGate, time: FirstQueueTime, phases: number): (x: number) => Exact {
   const { at, decay, sums } = tailTransform(gate, time);
   const { load } = gate.tandem;
+  // Differences of nearly equal terms are taken at points as small as the decay rate.
+  const rounding = roundingAt(load) + (8 * Number.EPSILON) / gate.generations.decay;
   return (x) => {
     // A service of many phases puts a narrow peak at each multiple of its mean, until the peaks merge.
     const leastTerms = 2.5 * Math.sqrt(phases * Math.min(x, 2 * phases));
     // A quantile takes some twenty tails.
     gate.generations.requireReach(20 * (50 + leastTerms) * sums, `the law of ${time}`);
-    return invertTail({ at, decay, leastTerms, rounding: roundingAt(load) + x * Number.EPSILON }, x);
+    return invertTail({ at, decay, leastTerms, rounding }, x);
   };
 }
 

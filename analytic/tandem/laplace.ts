@@ -3,8 +3,8 @@ import { Complex } from "../linalg/index.js";
 import { binomialTerms } from "../numerics/special.js";
 import type { Exact } from "../solver.js";
 
-/** The contour lies at DAMPING/x. Aliasing falls like exp(−2·DAMPING), and rounding grows like exp(DAMPING). */
-const DAMPING = 12;
+/** The transforms are 0/0 at the origin, so the contour keeps this far from it, in units of 1/x. */
+const CLEARANCE = 3;
 const AVERAGE = binomialTerms(16, 0.5);
 const MAX_TERMS = 1 << 16;
 const TOLERANCE = 1e-7;
@@ -22,18 +22,19 @@ export interface TailTransform {
 
 /**
  * P(X > x) for x > 0, by the trapezoidal rule on the Bromwich integral with Euler summation. Abate and Whitt (1995).
- * Far out it inverts exp(decay·x)·P(X > x) instead, so the error shrinks with the tail.
+ * What it inverts is exp(tilt·y/x)·P(X > y), which falls more slowly, so that the error shrinks with the tail.
  */
 export function invertTail({ at, decay, rounding, leastTerms = 0 }: TailTransform, x: number): Exact {
-  // The transforms are 0/0 at the origin, so the contour moves only if it then clears the origin.
-  const tilt = decay * x > DAMPING + 3 ? decay * x : 0;
-  const weight = Math.exp(DAMPING - tilt) / x;
+  // Rounding grows like exp(damping) and aliasing falls like exp(−2·damping). This balances them.
+  const damping = Math.max(1 - Math.log(rounding) / 3, CLEARANCE);
+  const tilt = Math.abs(damping - decay * x) >= CLEARANCE ? decay * x : damping - CLEARANCE;
+  const weight = Math.exp(damping - tilt) / x;
   if (weight === 0) return { value: 0, error: Number.MIN_VALUE };
   const partialSums: number[] = [];
   let magnitude = 0;
   const averagedFrom = (first: number): number => {
     for (let k = partialSums.length; k < first + AVERAGE.length; k++) {
-      const value = at(new Complex((DAMPING - tilt) / x, (Math.PI * k) / x));
+      const value = at(new Complex((damping - tilt) / x, (Math.PI * k) / x));
       magnitude = Math.hypot(magnitude, value.abs());
       partialSums.push(k === 0 ? value.re / 2 : partialSums[k - 1] + (k % 2 === 1 ? -value.re : value.re));
     }
@@ -48,7 +49,7 @@ export function invertTail({ at, decay, rounding, leastTerms = 0 }: TailTransfor
     change = Math.max(...[1, 2, 8].map((fewer) => Math.abs(sum - averagedFrom(terms - fewer))));
     if (change <= rounding * magnitude) break;
   }
-  if (!(weight * change <= TOLERANCE)) {
+  if (terms > MAX_TERMS && !(weight * change <= TOLERANCE)) {
     const advice = "The service is nearly constant here: try `type: deterministic`.";
     throw new ConvergenceError("the inversion of a transform", {
       error: weight * change,
@@ -56,7 +57,8 @@ export function invertTail({ at, decay, rounding, leastTerms = 0 }: TailTransfor
       advice,
     });
   }
-  // What is aliased is the tail at 3x and beyond. It is below the tail at x, and stays near that level when tilted.
-  const aliasing = 2 * Math.exp(-2 * DAMPING) * Math.abs(weight * sum);
+  // What is aliased is the tail at 3x, which the tail at x and the transform at −decay both bound.
+  const logBound = Math.log(decay * at(new Complex(-decay)).re) - 3 * decay * x - Math.log1p(-Math.exp(-3 * decay * x));
+  const aliasing = 2 * Math.exp(2 * (tilt - damping) + Math.min(Math.log(Math.abs(weight * sum)), logBound));
   return { value: weight * sum, error: weight * (2 * change + rounding * magnitude) + aliasing };
 }

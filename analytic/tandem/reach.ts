@@ -6,6 +6,9 @@ import type { Tandem } from "./tandem.js";
 const MAX_HALVINGS = 200;
 const SCAN = [1.8, 1.6, 1.4, 1.2, 1, 0.8, 0.6];
 
+export const tooCloseToCapacity = (): BeyondReachError =>
+  new BeyondReachError("waiting2 would take too long this close to capacity; try a lower load");
+
 /** A bound on the tail of the work at queue 2: P(work > x) ≤ exp(logFactor − rate·x). */
 interface Bound {
   rate: number;
@@ -43,7 +46,7 @@ function boundAt(tandem: Tandem, chain: PeriodChain, rate: number): Bound | unde
 export function workReach(tandem: Tandem, chain: PeriodChain): (chance: number) => number {
   let rate = 0.5 / tandem.dataMean;
   for (let halvings = 0; !boundAt(tandem, chain, rate); halvings++, rate /= 2) {
-    if (halvings > MAX_HALVINGS) throw new BeyondReachError("the load is too close to capacity to solve for waiting2");
+    if (halvings > MAX_HALVINGS) throw tooCloseToCapacity();
   }
   const bounds = SCAN.flatMap((multiple) => boundAt(tandem, chain, multiple * rate) ?? []);
   return (chance) => Math.min(...bounds.map((bound) => (bound.logFactor - Math.log(chance)) / bound.rate));

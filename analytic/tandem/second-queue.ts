@@ -1,66 +1,70 @@
 import { ConvergenceError } from "../../model/errors.js";
+import { total } from "../linalg/index.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";
 import type { Exact, ReportProgress } from "../solver.js";
 import type { ContinuousLaw } from "./continuous-law.js";
 import { type Estimate, ROUNDS, rounds, shiftOf, tailOf } from "./rounds.js";
 import type { Tandem } from "./tandem.js";
 
-/** Rounds end when the last changed the answer by less than this share. */
-const TARGET = 1e-7;
-/** An answer that still changes by more than this share is not given. */
-const FAIR = 2e-3;
-/** Work for all rounds together: to reach a fair answer, to reach the target, and to go on sharpening kinks. */
-const BUDGET = { toFair: 4e10, toTarget: 4e9, onKinks: 6e8 };
+/** Relative changes from one round to the next: at which rounds end, which needs no note, and which is still given. */
+const CHANGE = { target: 1e-7, usual: 1e-5, fair: 2e-3 };
+/** Work for all rounds together, to reach each of those, and to go on sharpening kinks once the moments are good. */
+const BUDGET = { fair: 4e10, usual: 1.5e10, target: 3e9, kinks: 6e8 };
+
+/** The relative error of the quadratures. It moves unevenly from round to round, so a change may fail to show it. */
+const QUADRATURE = 3e-9;
 
 /** A constant shift with no density to smooth it puts kinks into the tail, and a series then converges slowly. */
 const hasKinks = (tandem: Tandem): boolean => !tandem.service.clock && shiftOf(tandem) > 0;
 
+interface Change {
+  inMoments: number;
+  overall: number;
+}
+
 /** The largest relative changes between two estimates, beyond what their noise explains. */
-function change(coarse: Estimate, fine: Estimate): { inMoments: number; overall: number } {
-  const share = (ofEstimate: (estimate: Estimate) => number, noise: number): number => {
-    const excess = Math.abs(ofEstimate(fine) - ofEstimate(coarse)) - noise;
-    return excess <= 0 ? 0 : excess / Math.abs(ofEstimate(fine));
-  };
+function change(coarse: Estimate, fine: Estimate): Change {
+  const beyond = (noise: number, error: number, value: number): number =>
+    error <= noise ? 0 : (error - noise) / Math.abs(value);
+  const share = (ofEstimate: (estimate: Estimate) => number, noise: number): number =>
+    beyond(noise, Math.abs(ofEstimate(fine) - ofEstimate(coarse)), ofEstimate(fine));
   const { noise } = coarse;
   const { reach } = fine.basis;
   const inMoments = Math.max(
     share(({ mean }) => mean, noise * reach),
     share(({ square }) => square, noise * reach ** 2),
+    beyond(noise * reach ** 2, fine.ripple * reach ** 2, fine.square),
   );
   const typical = Math.abs(fine.square / (2 * fine.mean)) || 0;
   const inTails = [0, typical].map((x) => share((estimate) => tailOf(estimate, x), noise));
   return { inMoments, overall: Math.max(inMoments, ...inTails) };
 }
 
-/** The last estimate, and the coarser ones that its error is judged by. */
-function refine(
-  estimateAt: (round: number) => Estimate,
-  kinked: boolean,
-): { best: Estimate; coarser: Estimate[]; settled: boolean } {
-  const estimates = [estimateAt(0)];
-  let spent = estimates[0].work;
-  let moved = { inMoments: Number.POSITIVE_INFINITY, overall: Number.POSITIVE_INFINITY };
+function budgetAt({ inMoments, overall }: Change, kinked: boolean): number {
+  if (!(overall <= CHANGE.fair)) return BUDGET.fair;
   // With kinks the tails never reach the target, except by chance.
-  const settled = (): boolean => !kinked && moved.overall <= TARGET;
-  const budget = (): number => {
-    if (estimates.length < 3 || !(moved.overall <= FAIR)) return BUDGET.toFair;
-    return kinked && moved.inMoments <= 10 * TARGET ? BUDGET.onKinks : BUDGET.toTarget;
-  };
-  for (let round = 1; round < ROUNDS.length && !settled(); round++) {
+  if (kinked) return inMoments <= 10 * CHANGE.target ? BUDGET.kinks : BUDGET.target;
+  if (overall <= CHANGE.target) return 0;
+  return overall <= CHANGE.usual ? BUDGET.target : BUDGET.usual;
+}
+
+/** The estimates of all rounds that are worth their work, and how much the last one moved. */
+function refine(estimateAt: (round: number) => Estimate, kinked: boolean): { estimates: Estimate[]; moved: Change } {
+  const estimates = [estimateAt(0), estimateAt(1)];
+  for (let round = 2; ; round++) {
     const last = estimates[round - 1];
-    if (spent + 2 * last.work > budget()) break;
+    const moved = change(estimates[round - 2], last);
+    if (round === ROUNDS.length) return { estimates, moved };
+    const spent = total(estimates.map(({ work }) => work));
+    const growth = 2 * ROUNDS[round] > last.basis.size ? 3 : 1.5;
+    if (spent + growth * last.work > budgetAt(moved, kinked)) return { estimates, moved };
     estimates.push(estimateAt(round));
-    spent += estimates[round].work;
-    moved = change(last, estimates[round]);
   }
-  if (!(moved.overall <= FAIR))
-    throw new ConvergenceError("the wait at queue 2", { error: moved.overall, tolerance: FAIR });
-  // Slow convergence is also uneven, and two neighbouring rounds may agree by chance.
-  return {
-    best: estimates[estimates.length - 1],
-    coarser: estimates.slice(settled() ? -2 : -3, -1),
-    settled: settled(),
-  };
+}
+
+function requireFair(moved: number): void {
+  if (!(moved <= CHANGE.fair))
+    throw new ConvergenceError("the wait at queue 2", { error: moved, tolerance: CHANGE.fair });
 }
 
 /** Places within a wave or so of the basis around x. An error that happens to vanish at x shows at some of them. */
@@ -75,24 +79,42 @@ export function secondQueueLaw(
   gateChances: Float64Array,
   progress: ReportProgress,
 ): ContinuousLaw & { note?: string } {
-  const { best, coarser, settled } = refine(rounds(tandem, gateChances, progress), hasKinks(tandem));
+  const kinked = hasKinks(tandem);
+  const { estimates, moved } = refine(rounds(tandem, gateChances, progress), kinked);
+  requireFair(moved.inMoments);
+  const settled = !kinked && moved.overall <= CHANGE.usual;
+  const best = estimates[estimates.length - 1];
+  // Slow convergence is also uneven, and two neighbouring rounds may agree by chance.
+  const coarser = estimates.slice(settled ? -2 : -3, -1);
   const { reach } = best.basis;
   const largestChange = (ofEstimate: (estimate: Estimate) => number): number =>
     Math.max(...coarser.map((estimate) => Math.abs(ofEstimate(estimate) - ofEstimate(best))));
-  const meanChange = largestChange(({ mean }) => mean);
-  const squareChange = largestChange(({ square }) => square);
-  const mean: Exact = { value: best.mean, error: 2 * meanChange + best.noise * reach };
-  const square: Exact = { value: best.square, error: 2 * squareChange + best.noise * reach ** 2 };
-  const cause = hasKinks(tandem)
+  const withError = (value: number, change: number, floor: number): Exact => ({
+    value,
+    error: 2 * change + QUADRATURE * Math.abs(value) + floor,
+  });
+  const stray = best.noise + best.ripple;
+  const mean = withError(
+    best.mean,
+    largestChange((estimate) => estimate.mean),
+    stray * reach,
+  );
+  const square = withError(
+    best.square,
+    largestChange((estimate) => estimate.square),
+    stray * reach ** 2,
+  );
+  const cause = kinked
     ? "deterministic service puts kinks into the law of waiting2"
     : "the law of waiting2 spans too many scales to resolve fully";
   return {
     mean: () => mean,
     sd: () => sdFromMoments(mean, square),
     tail(x) {
+      requireFair(moved.overall);
       if (x > 2 * reach) return { value: 0, error: best.noise };
       const changes = around(best, x).map((place) => largestChange((estimate) => tailOf(estimate, place)));
-      return { value: tailOf(best, x), error: 2 * Math.max(...changes) + best.noise };
+      return withError(tailOf(best, x), Math.max(...changes), best.noise);
     },
     ...(!settled && { note: `${cause}, so the error is larger than usual, most of all in tails and quantiles` }),
   };
