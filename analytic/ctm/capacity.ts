@@ -2,7 +2,7 @@ import type { ModelledArrivals } from "../../model/arrivals.js";
 import { BeyondReachError, ConvergenceError, formatNumber, NotCoveredError } from "../../model/errors.js";
 import { arrivalProcess } from "../arrivals.js";
 import { findCapacity } from "../capacity.js";
-import type { Exact, ReportProgress } from "../solver.js";
+import type { Exact, ReportProgress, Stability } from "../solver.js";
 import type { Rules } from "./chain.js";
 import { type SteadyState, solveSteadyState } from "./steady-state.js";
 
@@ -24,15 +24,31 @@ export function ctmCapacity(arrivals: ModelledArrivals, rules: Rules, progress: 
   return { value, error: error + 4 * loadError * value };
 }
 
-/** Why a load is unstable, with the capacity if that is defined and within reach. */
-export function overload(load: number, capacity: () => Exact): string {
+/** Undefined where there is no capacity, or it is out of reach. */
+function ifKnown(capacity: () => Exact): Exact | undefined {
   try {
-    const { value } = capacity();
-    const digits = [6, 9, 12].find((count) => formatNumber(load, count) !== formatNumber(value, count));
-    if (digits === undefined) return `the load ${formatNumber(load, 12)} is at the capacity`;
-    return `the load ${formatNumber(load, digits)} is above the capacity ${formatNumber(value, digits)}`;
+    return capacity();
   } catch (error) {
-    if (![NotCoveredError, BeyondReachError, ConvergenceError].some((kind) => error instanceof kind)) throw error;
-    return `at the load ${formatNumber(load, 6)}, collisions come faster than they are resolved`;
+    if ([NotCoveredError, BeyondReachError, ConvergenceError].some((kind) => error instanceof kind)) return undefined;
+    throw error;
   }
+}
+
+/** `state` is absent at a load of 1 or more. The capacity is asked for only if the load may have reached it. */
+export function stabilityOf(load: number, state: SteadyState | undefined, capacity: () => Exact): Stability {
+  if (state?.stable && state.hasDigits) return { stable: true };
+  const limit = ifKnown(capacity);
+  if (limit && Math.abs(load - limit.value) <= limit.error) {
+    return { stable: false, reason: `the load ${formatNumber(load, 12)} is the capacity, to within rounding` };
+  }
+  if (state?.stable) return { stable: true };
+  if (!limit) {
+    return {
+      stable: false,
+      reason: `at the load ${formatNumber(load, 6)}, collisions come faster than they are resolved`,
+    };
+  }
+  const digits = [6, 9, 12].find((count) => formatNumber(load, count) !== formatNumber(limit.value, count)) ?? 16;
+  const [above, below] = [load, limit.value].map((value) => formatNumber(value, digits));
+  return { stable: false, reason: `the load ${above} is above the capacity ${below}` };
 }

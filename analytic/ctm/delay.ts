@@ -92,8 +92,11 @@ function solveLinearised({ recursion, passages }: SteadyState, source: Matrix): 
   throw new ConvergenceError("the variance of the delay", { error: residual, tolerance });
 }
 
-/** E D². The orders are solved one after another, since they differ vastly in size near capacity. */
-function meanSquare(state: SteadyState): number {
+/**
+ * From the first two moments of the time R = D − 1 that follows the first slot, which keep their digits at light loads.
+ * The orders are solved one after another, since they differ vastly in size near capacity.
+ */
+function standardDeviation(state: SteadyState): Exact {
   const { chain } = state;
   const { phases, batches } = chain;
   const expanded = new Recursion({
@@ -113,9 +116,10 @@ function meanSquare(state: SteadyState): number {
     const known = afterCollision(expanded, passageSeries, expanded.slot(firstColumn(asSeries(timeLeft, phases))));
     timeLeft.push(retry(termOf(known, power, phases, 1)));
   }
-  // The terms are E R and E R(R − 1)/2 for the time R = D − 1 that follows the first slot.
-  const average = firstSlotAverage(state);
-  return 1 + 3 * average(timeLeft[1]).re + 2 * average(timeLeft[2]).re;
+  const [, mean, halfFactorial] = timeLeft.map(firstSlotAverage(state)).map(({ re }) => re);
+  const square = state.withError(mean + 2 * halfFactorial, state.condition);
+  const error = 3 * square.error + 100 * LINEAR_TOLERANCE * square.value;
+  return sdFromMoments(state.withError(mean, 1), { value: square.value, error });
 }
 
 /** Σ P(D > k) z^k. Its values are kept, since a search for a quantile asks for the same circle again and again. */
@@ -167,10 +171,7 @@ export function delayLaw(state: SteadyState, mean: () => Exact, progress: Report
   };
   return {
     mean,
-    sd() {
-      const { value, error } = state.withError(meanSquare(state), state.condition);
-      return sdFromMoments(mean(), { value, error: 3 * error + 100 * LINEAR_TOLERANCE * value });
-    },
+    sd: () => standardDeviation(state),
     tail,
     pmf: (k) => pmfFromTails(tail, k),
   };

@@ -1,3 +1,4 @@
+/** What the arrivals alone say about the marked slots: how many must come, and in what rhythm. */
 import type { ArrivalProcess } from "../arrivals.js";
 import { Matrix, maxNorm, multiply, total } from "../linalg/index.js";
 
@@ -44,4 +45,33 @@ export function horizonOf(
   // A collision adds at most Q − 1 groups, and the packets must end in a group each.
   const fewest = Math.ceil((initialCollision - 1) / (split.length - 1));
   return mayStaySilent(process) ? exactly(fewest) : { sure: fewest, possible: Number.POSITIVE_INFINITY, ends: true };
+}
+
+const greatestCommonDivisor = (a: number, b: number): number =>
+  b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
+
+/** A longer period is left for the inversion to find, since few of its roots of unity may matter. */
+const LONGEST_PERIOD = 24;
+
+/**
+ * The greatest number that divides the marks of every cycle of phases: its slots, or its packets. The transients ripple
+ * with this period. Those in slots do not if the first phase is stationary.
+ */
+export function arrivalPeriod(process: ArrivalProcess, marking: Marking): number {
+  const { phases, largestBatch, batch, initial, stationary } = process;
+  const isSmooth = marking === "collision" || (marking === "all" && initial === stationary);
+  if (isSmooth || !Number.isFinite(largestBatch)) return 1;
+  const marksTo = new Map([[0, 0]]);
+  let period = 0;
+  for (const [from, marksBefore] of marksTo) {
+    for (let size = 0; size <= largestBatch; size++) {
+      for (let to = 0; to < phases; to++) {
+        if (batch(size).get(from, to) === 0) continue;
+        const marks = marksBefore + (marking === "all" ? 1 : size);
+        if (!marksTo.has(to)) marksTo.set(to, marks);
+        period = greatestCommonDivisor(period, marks - (marksTo.get(to) as number));
+      }
+    }
+  }
+  return period >= 1 && period <= LONGEST_PERIOD ? period : 1;
 }

@@ -6,7 +6,7 @@ import { type Exact, once, type ReportProgress } from "../solver.js";
 import { delayLaw } from "./delay.js";
 import { backlog, levelLaw, stackDepth } from "./levels.js";
 import { meanInSlot, SLOTS } from "./recursion.js";
-import type { SteadyState } from "./steady-state.js";
+import { type SteadyState, WORST_ERROR } from "./steady-state.js";
 
 type Quantities = Record<string, () => Exact | DiscreteLaw>;
 export type SteadyMeasures = (measure: Measure) => Exact;
@@ -40,9 +40,6 @@ export function withoutCollisions(load: number): SteadyMeasures {
   });
 }
 
-/** Past this relative error, an answer is not worth giving. */
-const WORST_ERROR = 0.05;
-
 export function steadyMeasures(state: SteadyState, progress: ReportProgress): SteadyMeasures {
   const { chain } = state;
   const { load } = state.process;
@@ -70,7 +67,7 @@ export function steadyMeasures(state: SteadyState, progress: ReportProgress): St
     stackDepth: once(() => levelLaw(state, stackDepth)),
   });
   return (measure) => {
-    if (measure.quantity === "throughput" || state.roundingError <= WORST_ERROR) return answer(measure);
+    if (measure.quantity === "throughput" || state.hasDigits) return answer(measure);
     throw new ConvergenceError("the steady state", {
       error: state.roundingError,
       tolerance: WORST_ERROR,

@@ -1,4 +1,4 @@
-import { NotCoveredError } from "../../model/errors.js";
+import { BeyondReachError } from "../../model/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import {
   dot,
@@ -20,6 +20,8 @@ import { blockOf } from "./stack.js";
 
 /** The relative error that one pass through the recursion may bring. */
 export const ROUNDING = 2 * Number.EPSILON;
+/** Past this relative error, an answer is not worth giving. */
+export const WORST_ERROR = 0.05;
 
 /** The slots in a steady state, or what the same equations give where there is none. */
 export class SteadyState {
@@ -82,6 +84,10 @@ export class SteadyState {
     return this.condition * this.noise + this.loadError / Math.min(this.drift, 1);
   }
 
+  get hasDigits(): boolean {
+    return this.roundingError <= WORST_ERROR;
+  }
+
   get truncationError(): number {
     return 2 * this.condition * this.lostShare;
   }
@@ -100,7 +106,9 @@ function phaseMemory({ transitions, stationary, phases }: ArrivalProcess): numbe
   const deviation = Matrix.build(phases, phases, (i, j) => transitions.get(i, j) - stationary[j]);
   const memory = maxRowSum(inverse(identityMinus(deviation)));
   if (memory < 1e14) return memory;
-  throw new NotCoveredError("some phases of the arrivals never lead to the others, so there is no single steady state");
+  throw new BeyondReachError(
+    "the phases of the arrivals change too slowly for the digits of a double; shorten their sojourns",
+  );
 }
 
 /** A loss below this share of the packets is smaller than rounding. */

@@ -7,7 +7,7 @@ import type { Exact, ReportProgress } from "../solver.js";
 import { contourPoint } from "../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
-import { type Horizon, horizonOf, type Marking } from "./horizon.js";
+import { arrivalPeriod, type Horizon, horizonOf, type Marking } from "./horizon.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { meanInSlot, overDescendants, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
@@ -101,7 +101,8 @@ class MarkedRuns {
   readonly lost: number;
 
   constructor(process: ArrivalProcess, start: Start, marking: Marking, horizon: Horizon, last: number) {
-    for (let room = firstCap(process); ; room = nextCap(room)) {
+    const neverCollides = process.largestBatch <= 1 && start.initialCollision === 0;
+    for (let room = neverCollides ? 2 : firstCap(process); ; room = nextCap(room)) {
       this.chain = capChain(process, start, Math.max(room, start.initialCollision + room - 4));
       requireAffordable(this.chain, last - 1, `the first ${last} ${marking === "all" ? "slots" : "events"}`);
       this.at = runsOf(this.chain, Matrix.row(process.initial), start, marking, horizon.ends);
@@ -147,7 +148,10 @@ function solveMarking(
       return transforms.map((transform) => transform(run));
     },
     finite.map(({ index }) => index - 1),
-    { directions: rootsOfUnity(periodOf(start, SLOTS[marking])), accuracy: 2e-13 },
+    {
+      directions: [periodOf(start, SLOTS[marking]), arrivalPeriod(process, marking)].flatMap(rootsOfUnity),
+      accuracy: 2e-13,
+    },
   );
   const noiseUpTo = new Map<number, number>();
   const answers = new Map(
@@ -161,7 +165,7 @@ function solveMarking(
       const truncation = runs.lost * (isChance ? 1 : value + runs.chain.cap);
       const exact = { value, error: errors[component] + truncation + value * (noiseUpTo.get(scale) as number) };
       if (measure.index <= horizon.sure) return [measure, exact];
-      const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost];
+      const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];
       const note = `infinite if the event may never come, which has a chance below ${(2 * doubt).toExponential(0)}`;
       return [measure, chance > doubt ? NEVER : { ...exact, note }];
     }),

@@ -1,7 +1,7 @@
 import type { ModelledArrivals } from "../../model/arrivals.js";
 import type { CtmScenario } from "../../model/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
-import { ctmCapacity, overload } from "../ctm/capacity.js";
+import { ctmCapacity, stabilityOf } from "../ctm/capacity.js";
 import { steadyMeasures, withoutCollisions } from "../ctm/steady-measures.js";
 import { solveSteadyState } from "../ctm/steady-state.js";
 import { ctmTransients } from "../ctm/transients.js";
@@ -16,8 +16,8 @@ export const createSolver: SolverFactory<CtmScenario> = (scenario, progress) => 
   const steady = once(() => (mayCollide ? steadyMeasures(state(), progress) : withoutCollisions(process.load)));
   return {
     stability() {
-      if (!mayCollide || (process.load < 1 && state().stable)) return { stable: true };
-      return { stable: false, reason: overload(process.load, capacity) };
+      if (!mayCollide) return { stable: true };
+      return stabilityOf(process.load, process.load < 1 ? state() : undefined, capacity);
     },
     capacity,
     steady: (measure) => steady()(measure),
