@@ -12,7 +12,7 @@ const TOLERANCE = 1e-7;
 export interface TailTransform {
   /** ∫ exp(−sx)·P(X > x) dx. */
   at(s: Complex): Complex;
-  /** The transform is analytic a little beyond s = −decay. */
+  /** The transform is analytic a little beyond s = −decay. 0 will do. */
   decay: number;
   /** The relative rounding error of `at`. */
   rounding: number;
@@ -58,7 +58,10 @@ export function invertTail({ at, decay, rounding, leastTerms = 0 }: TailTransfor
     });
   }
   // What is aliased is the tail at 3x, which the tail at x and the transform at −decay both bound.
-  const logBound = Math.log(decay * at(new Complex(-decay)).re) - 3 * decay * x - Math.log1p(-Math.exp(-3 * decay * x));
+  const logBound =
+    decay > 0
+      ? Math.log(decay * at(new Complex(-decay)).re) - 3 * decay * x - Math.log(-Math.expm1(-3 * decay * x))
+      : 0;
   const aliasing = 2 * Math.exp(2 * (tilt - damping) + Math.min(Math.log(Math.abs(weight * sum)), logBound));
   return { value: weight * sum, error: weight * (2 * change + rounding * magnitude) + aliasing };
 }
