@@ -12,6 +12,8 @@ try {
   node("node_modules/assemblyscript/bin/asc.js", ...kernels, ...KERNEL_OPTIONS);
   node("node_modules/typescript/bin/tsc");
   if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
+  const { scenarioJsonSchema } = await import("../dist/model/json-schema.js");
+  writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
   writeFileSync("dist/.built", "");
 } catch (error) {
   console.error(`The build failed: ${error.message}`);

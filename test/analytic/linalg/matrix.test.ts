@@ -4,7 +4,6 @@ import { describe, expect, test } from "vitest";
 import {
   add,
   Complex,
-  eigenvalues,
   factor,
   hadamard,
   identityMinus,
@@ -161,10 +160,16 @@ describe("the stationary vector", () => {
   });
 });
 
-test.for([1, 2, 3, 4, 12])("the eigenvalues of a cycle of %i are the roots of unity", (order) => {
+test.for([1, 2, 3, 4, 12])("the spectral radius of a cycle of %i is its weight", (order) => {
   const cycle = Matrix.build(order, order, (i, j) => (j === (i + 1) % order ? 1 : 0));
-  for (const value of eigenvalues(cycle)) expect(value.pow(order).minus(1).abs()).toBeLessThan(1e-12);
   expect(spectralRadius(scale(cycle, 0.3))).toBeCloseTo(0.3, 13);
+});
+
+test("the spectral radius matches ml-matrix's eigenvalues, and is 0 for a nilpotent matrix", () => {
+  const a = random.real(15);
+  const { realEigenvalues: re, imaginaryEigenvalues: im } = new ml.EigenvalueDecomposition(a.to2DArray());
+  expect(spectralRadius(a)).toBeCloseTo(Math.max(...re.map((part, i) => Math.hypot(part, im[i]))), 12);
+  expect(spectralRadius(Matrix.build(4, 4, (i, j) => Number(j > i)))).toBe(0);
 });
 
 test("complex expm1 and division keep their digits at extreme sizes", () => {
