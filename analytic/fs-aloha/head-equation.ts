@@ -15,7 +15,13 @@ interface Parts {
 }
 
 const partsOf = ({ re, im }: Matrix): Parts => ({ re, im: im ?? new Float64Array(re.length) });
-const zeroParts = (length: number): Parts => ({ re: new Float64Array(length), im: new Float64Array(length) });
+
+/** Allocation is much of the time here. Short arrays are cheap, and long ones share a buffer. */
+function zeroParts(length: number): Parts {
+  if (length <= 8) return { re: new Float64Array(length), im: new Float64Array(length) };
+  const both = new Float64Array(2 * length);
+  return { re: both.subarray(0, length), im: both.subarray(length) };
+}
 
 /** Adds rows · square to `to` from `target` on, where the square matrix starts at `square[start]`. */
 function addProduct(to: Parts, target: number, rows: Parts, square: Parts, start: number, order: number): void {

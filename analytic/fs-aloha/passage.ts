@@ -49,7 +49,7 @@ export function matrixOfMap(rows: number, columns: number, map: (unit: Matrix) =
 }
 
 /** The equation for G at one weight. */
-class PassageEquation {
+export class PassageEquation {
   private readonly phases: number;
   private readonly clearing: Matrix;
 

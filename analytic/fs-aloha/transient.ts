@@ -122,9 +122,18 @@ export class Transients {
     return {
       walk: (cutoff) => {
         const walk = this.chain().walk(cutoff);
+        // Reading a law can cost more than a frame, so it is charged to the next one.
+        let unpaid = 0;
         return {
-          advance: () => walk.advance() + (walk.top * frames.arrivals.phases) ** 2,
-          read: () => setsLaw(frames, walk),
+          advance() {
+            const work = walk.advance() + unpaid;
+            unpaid = 0;
+            return work;
+          },
+          read() {
+            unpaid = (walk.top * frames.arrivals.phases) ** 2;
+            return setsLaw(frames, walk);
+          },
         };
       },
       transform: (point, budget) => {

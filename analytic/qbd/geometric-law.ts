@@ -1,5 +1,5 @@
 import { Complex, type Factors, Matrix, multiply, powersOf, transpose } from "../linalg/index.js";
-import { type DiscreteLaw, sdFromMoments } from "../numerics/discrete-law.js";
+import { type DiscreteLaw, sdFromMoments, sdFromVariance } from "../numerics/discrete-law.js";
 import { type Exact, once } from "../solver.js";
 import { Budget, productWork } from "./work.js";
 
@@ -38,8 +38,8 @@ export interface GeometricWeights {
 /** The linear statistics of a law, or their generating functions in n at one point. */
 export interface LinearStatistics {
   mean(): Complex;
-  /** E X². */
-  square(): Complex;
+  /** E (X − centre)², about 0 by default. */
+  square(centre?: number): Complex;
   pmf(k: number): Complex;
   tail(k: number): Complex;
 }
@@ -55,7 +55,7 @@ export const totalWeight = ({ head, start, mass }: GeometricWeights): Complex =>
 /** The statistics of weights that have no geometric part. */
 export const finiteStatistics = (head: readonly Complex[]): LinearStatistics => ({
   mean: () => weighHead(head, (k) => k),
-  square: () => weighHead(head, (k) => k * k),
+  square: (centre = 0) => weighHead(head, (k) => (k - centre) ** 2),
   pmf: (k) => head[k] ?? new Complex(0),
   tail: (k) => weighHead(head, (j) => (j > k ? 1 : 0)),
 });
@@ -123,10 +123,23 @@ export function geometricStatistics(
   const sum = (...parts: Complex[]): Complex => parts.reduce((a, b) => a.plus(b)).times(norm);
   return {
     mean: () => sum(head.mean(), mass().times(h), first()),
-    square: () => sum(head.square(), mass().times(h * h), first().times(2 * h + 1), second().times(2)),
+    square: (centre = 0) =>
+      sum(head.square(centre), mass().times((h - centre) ** 2), first().times(2 * (h - centre) + 1), second().times(2)),
     pmf: (k) => sum(k < h ? head.pmf(k) : pmfTerms()(k - h)),
     tail: (k) => sum(head.tail(k), tailTerms()(Math.max(k + 1 - h, 0))),
   };
+}
+
+/** The same weights, with more of them written out in the head. */
+function withLongerHead(weights: GeometricWeights, length: number): GeometricWeights {
+  const { start, ratio } = weights;
+  const head = [...weights.head];
+  let [end, mass] = [weights.end(), weights.mass];
+  while (head.length < length) {
+    head.push(scalarProduct(start, end));
+    [end, mass] = [ratio.step(end), ratio.step(mass)];
+  }
+  return { head, start, ratio, end: () => end, mass };
 }
 
 /**
@@ -134,7 +147,8 @@ export function geometricStatistics(
  * for each power of K, and the sums over all powers weigh them about as the moments do.
  */
 export function steadyLaw(weights: GeometricWeights, accuracy: number): DiscreteLaw {
-  const statistics = geometricStatistics(weights, totalWeight(weights).inverse(), new Budget());
+  const norm = totalWeight(weights).inverse();
+  const statistics = geometricStatistics(weights, norm, new Budget());
   const depth = once(() => {
     const mean = statistics.mean().re;
     return mean > 0 ? statistics.square().re / mean : 0;
@@ -146,7 +160,14 @@ export function steadyLaw(weights: GeometricWeights, accuracy: number): Discrete
   const mean = (): Exact => withError(statistics.mean(), 0);
   return {
     mean,
-    sd: () => sdFromMoments(mean(), withError(statistics.square(), depth())),
+    sd() {
+      const sd = sdFromMoments(mean(), withError(statistics.square(), depth()));
+      const { value: centre, error } = mean();
+      if (sd.value >= centre / 100 || centre * weights.ratio.work > 1e9) return sd;
+      // The moments of a narrow law cancel. Past a head that holds its mean, every term about the mean is positive.
+      const centred = geometricStatistics(withLongerHead(weights, centre), norm, new Budget()).square(centre);
+      return sdFromVariance({ value: centred.re, error: withError(centred, depth()).error + error ** 2 });
+    },
     pmf: (k) => withError(statistics.pmf(k), k),
     tail: (k) => withError(statistics.tail(k), k),
   };

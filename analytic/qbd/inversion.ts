@@ -63,23 +63,58 @@ function withNearerLevels(levels: readonly number[]): number[] {
   return [...all];
 }
 
-type Chance = "pmf" | "tail";
+export type Chance = "pmf" | "tail";
 
-/** A place near the quantile, from a few tails: each one costs an inversion. */
-function guessQuantile(law: DiscreteLaw, q: number): number {
+/** About where a tail falls to `level`, from a few of its values: each one costs an inversion. */
+function crossing(tail: DiscreteLaw["tail"], level: number, from: number, firstStride: number): number {
   const excess = (x: number): number => {
-    const { value, error } = statisticOf(law, { statistic: "tail", argument: x });
-    return Math.log(Math.max(value, error, Number.MIN_VALUE) / (1 - q));
+    const { value, error } = x < 0 ? { value: 1, error: 0 } : tail(Math.floor(x));
+    return Math.log(Math.max(value, error, Number.MIN_VALUE) / level);
   };
   const sample = (x: number): Sample => ({ x, y: excess(x) });
-  let near = sample(law.mean().value);
-  let stride = (near.y > 0 ? 1 : -1) * Math.max(law.sd().value, 1);
+  let near = sample(from);
+  let stride = near.y > 0 ? firstStride : -firstStride;
   for (let trial = 0; trial < 12; trial++, stride *= 1.5) {
     const far = sample(Math.max(near.x + stride, -1));
     if (far.y > 0 !== near.y > 0) return Math.max(Math.round(findRoot(excess, near, far, 0.5).value), 0);
     near = far;
   }
   return Math.max(Math.round(near.x), 0);
+}
+
+/** exp(−damping) must stay a number. */
+const MOST_DAMPING = 600;
+
+/**
+ * Tiny chances of levels near `level`, with digits of their own. On the usual circle they drown in the larger values of
+ * later marks. So the circle shrinks towards the saddle point, where the terms near this mark make up the whole sum.
+ */
+export function rareChances(
+  transform: Transform<LinearStatistics>,
+  budget: Budget,
+  { kind, mark, level }: { kind: Chance; mark: number; level: number },
+): (k: number) => Exact {
+  const bound = (damping: number): number =>
+    Math.exp(damping) * transform(contourPoint(damping / mark, 0, false), budget)[kind](level).re;
+  let damping = 2;
+  while (1.2 * damping < MOST_DAMPING && bound(1.2 * damping) < bound(damping)) damping *= 1.2;
+  return (k) => {
+    const levels = withNearerLevels([k]);
+    const atLevels = (law: LinearStatistics): Complex[] => levels.map((place) => law[kind](place));
+    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), [mark], { damping, negligible: 0 });
+    const { value, error } = found(mark);
+    return { value: Math.max(value, 0), error: error + Math.exp(damping) * 1e-300 };
+  };
+}
+
+/** The usual circle resolves tails down to this size in any chain. */
+const SMALLEST_SURE_TAIL = 1e-7;
+
+function quantileOf(law: DiscreteLaw, q: number, rareTails: (near: number) => DiscreteLaw["tail"]): Exact {
+  const [mean, stride] = [law.mean().value, Math.max(law.sd().value, 1)];
+  const near = crossing(law.tail, Math.max(1 - q, SMALLEST_SURE_TAIL), mean, stride);
+  const tail = law.tail(near).error < 1e-6 * (1 - q) || 1 - q >= SMALLEST_SURE_TAIL ? law.tail : rareTails(near);
+  return quantileFromTail(tail, q, 1 - q < SMALLEST_SURE_TAIL ? crossing(tail, 1 - q, near, stride) : near);
 }
 
 /** Answers questions about a law at marks by inverting its transform. All the marks share each inversion. */
@@ -123,27 +158,6 @@ export function invertedAnswers(
       tail: (k) => (statistic === "quantile" ? searchedTail(mark, k) : tails()(mark, k)),
     };
     if (statistic !== "quantile") return statisticOf(law, question);
-    return quantileFromTail(law.tail, argument, guessQuantile(law, argument));
+    return quantileOf(law, argument, (level) => rareChances(transform, budget, { kind: "tail", mark, level }));
   };
-}
-
-/** exp(damping) must stay a number. */
-const MOST_DAMPING = 600;
-
-/**
- * A tiny pmf or tail, with digits of its own. On the usual circle it drowns in the larger values of later marks. So the
- * circle shrinks to the saddle point, where the terms near this mark make up the whole sum.
- */
-export function invertedRareChance(transform: Transform<LinearStatistics>, question: Question, budget: Budget): Exact {
-  const { index: mark, statistic, argument } = question;
-  const levels = withNearerLevels([Math.floor(argument)]);
-  const chances = (point: ContourPoint): Complex[] => {
-    const law = transform(point, budget);
-    return levels.map((k) => law[statistic as Chance](k));
-  };
-  const bound = (damping: number): number => Math.exp(damping) * chances(contourPoint(damping / mark, 0, false))[0].re;
-  let damping = 2;
-  while (1.2 * damping < MOST_DAMPING && bound(1.2 * damping) < bound(damping)) damping *= 1.2;
-  const { value, error } = valuesAtMarks(chances, [mark], { damping, negligible: 0 })(mark);
-  return { value: Math.max(value, 0), error: error + Math.exp(damping) * 1e-300 };
 }

@@ -14,7 +14,7 @@ import {
 } from "../linalg/index.js";
 import { weighted } from "../marks.js";
 import { type ByLevel, type MarkedQbd, mapBlocks, markChances } from "./chain.js";
-import { reduce, reductionWork, stableReturns } from "./reduction.js";
+import { reduce, reductionWork, stableStay } from "./reduction.js";
 import { visits } from "./visits.js";
 import { Budget } from "./work.js";
 
@@ -46,7 +46,7 @@ const RESTART = 1e-250;
 export function steadyLevels(chain: MarkedQbd): SteadyLevels {
   const { boundary, ...moves } = mapBlocks(chain, (block) => block.whole);
   new Budget().expect(reductionWork(moves.up.rows));
-  const stay = visits(stableReturns(moves), rowSums(moves.down));
+  const stay = stableStay(moves);
   const rate = multiply(moves.up, stay);
   const complement = complementOf(rate);
   if (!complement.pivots().every((pivot) => pivot > 0)) {

@@ -1,6 +1,5 @@
 import { ConvergenceError } from "../../model/errors.js";
 import {
-  absolute,
   add,
   addScaled,
   Matrix,
@@ -31,7 +30,17 @@ export interface Excursions {
 /** The usual work of a reduction, with the few products that follow it. */
 export const reductionWork = (phases: number): number => 10 * (7 * productWork(phases) + 12 * productWork(phases, 1));
 
-const sizes = (block: Matrix): Matrix => rowSums(absolute(block));
+/** A bound on |block| · weights, entry by entry. */
+function sizes({ rows, columns, re, im }: Matrix, weights?: Float64Array): Float64Array {
+  const sums = new Float64Array(rows);
+  for (let i = 0, at = 0; i < rows; i++) {
+    let sum = 0;
+    for (let j = 0; j < columns; j++, at++)
+      sum += (Math.abs(re[at]) + (im ? Math.abs(im[at]) : 0)) * (weights ? weights[j] : 1);
+    sums[i] = sum;
+  }
+  return sums;
+}
 
 /**
  * Cyclic reduction (Bini and Meini, 1996) for G = down + local·G + up·G², real or complex. Each round watches every
@@ -41,7 +50,7 @@ const sizes = (block: Matrix): Matrix => rowSums(absolute(block));
  */
 export function reduce(moves: Moves<Matrix>, leak: Matrix, tolerance: number): Excursions {
   let { up, local, down } = moves;
-  const allowed = sizes(up).re;
+  const allowed = sizes(up);
   const returns = local.clone();
   const lost = Matrix.zeros(up.rows, 1);
   let uncounted = 1;
@@ -54,7 +63,7 @@ export function reduce(moves: Moves<Matrix>, leak: Matrix, tolerance: number): E
     multiplyAdd(lost, up, leaked);
 
     // A path not yet counted rises twice by this round's stride, and falls as far.
-    const climbing = multiply(absolute(up), multiply(absolute(stay), sizes(up))).re;
+    const climbing = sizes(up, sizes(stay, sizes(up)));
     const share = climbing.reduce((most, weight, i) => (weight === 0 ? most : Math.max(most, weight / allowed[i])), 0);
     uncounted = share * Math.min(1, (2 * maxRowSum(fall)) ** 2);
     if (uncounted <= tolerance) return { returns, lost: multiplyAdd(lost, up, multiply(stay, rowSums(up))) };
@@ -72,7 +81,7 @@ export function reduce(moves: Moves<Matrix>, leak: Matrix, tolerance: number): E
  * Moves G's eigenvalue 1 to 0 (He, Meini and Rhee, 2001), which leaves `returns` as it is and about halves the rounds.
  * The shifted blocks have negative entries, so the result is kept only if it solves the equation that was asked.
  */
-function reduceShifted({ up, local, down }: Moves<Matrix>, tolerance: number): Matrix | undefined {
+function shiftedStay({ up, local, down }: Moves<Matrix>, tolerance: number): Matrix | undefined {
   const phases = up.rows;
   const [rising, falling] = [rowSums(up), rowSums(down)];
   const spread = new Matrix(1, phases, new Float64Array(phases).fill(1 / phases));
@@ -84,20 +93,25 @@ function reduceShifted({ up, local, down }: Moves<Matrix>, tolerance: number): M
   try {
     const { returns } = reduce(shifted, subtract(falling, rising), tolerance);
     const probe = Matrix.build(phases, 1, (i) => Math.sin(i * i + 1));
-    const afterFall = multiply(visits(returns, falling), multiply(down, probe));
+    const stay = visits(returns, falling);
+    const afterFall = multiply(stay, multiply(down, probe));
     const residual = subtract(multiply(subtract(returns, local), probe), multiply(up, afterFall));
-    return maxAbs(residual) <= 1e-14 * maxAbs(rising) ? returns : undefined;
+    return maxAbs(residual) <= 1e-14 * maxAbs(rising) ? stay : undefined;
   } catch (error) {
     if (error instanceof ConvergenceError) return undefined;
     throw error;
   }
 }
 
-/** `returns` for a stable chain. The shift would blur G's zeros and tiny entries, so it serves only where G has none. */
-export function stableReturns(moves: Moves<Matrix>): Matrix {
-  const tolerance = 1e-18;
+/**
+ * The visits of a stable chain to a level before it first steps below: the N of G = N·down and R = up·N.
+ * The shift would blur G's zeros and tiny entries, so it serves only where G has none.
+ */
+export function stableStay(moves: Moves<Matrix>): Matrix {
+  const tolerance = 1e-17;
   const phases = moves.up.rows;
   const leastEntry = (1e-9 * maxRowSum(moves.down)) / phases;
   const shifts = phases >= SHIFT_FROM && moves.down.re.every((entry) => entry > leastEntry);
-  return (shifts && reduceShifted(moves, tolerance)) || reduce(moves, Matrix.zeros(phases, 1), tolerance).returns;
+  const shifted = shifts ? shiftedStay(moves, tolerance) : undefined;
+  return shifted ?? visits(reduce(moves, Matrix.zeros(phases, 1), tolerance).returns, rowSums(moves.down));
 }

@@ -4,7 +4,7 @@ import type { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
 import { type Exact, once } from "../solver.js";
 import type { LinearStatistics } from "./geometric-law.js";
-import { invertedAnswers, invertedRareChance, type Transform, valuesAtMarks } from "./inversion.js";
+import { type Chance, invertedAnswers, rareChances, type Transform, valuesAtMarks } from "./inversion.js";
 import { Budget, WORK_LIMIT } from "./work.js";
 
 /** A statistic at the mark numbered `index`. */
@@ -29,6 +29,10 @@ export interface Routes<Value, Transformed> {
 
 /** The points of one inversion, at least. */
 const POINTS = 200;
+/** About what the inversions for a statistic cost, in points. A quantile takes many. */
+const USUAL_POINTS = { mean: 300, sd: 400, pmf: 1200, tail: 1200, quantile: 8000 };
+/** No walk goes from one mark to the next with less work. */
+const LEAST_MARK_WORK = 1000;
 const CUTOFF = 1e-25;
 const DEEP_CUTOFF = 1e-280;
 /** What the walk may take to give a tiny probability its digits. */
@@ -53,6 +57,10 @@ export function better(first: Answer, second: Answer): Answer {
   return first instanceof Error || (!(second instanceof Error) && second.error < first.error) ? second : first;
 }
 
+/** A probability below its own error is known only to be that small, and its digits would mislead. */
+const withoutNoise = (answer: Answer): Answer =>
+  answer instanceof Error || answer.value > answer.error ? answer : { value: 0, error: answer.value + answer.error };
+
 /** Answers the questions in the order of their marks, and stops as soon as the next one would pass the allowance. */
 function walkThrough<Value>(
   start: () => Walk<Value>,
@@ -63,7 +71,7 @@ function walkThrough<Value>(
   const answers = new Map<Question, Answer>();
   const walk = once(start);
   attempt(() => {
-    let [mark, spent, latest] = [0, 0, 0];
+    let [mark, spent, latest] = [0, 0, LEAST_MARK_WORK];
     let value = once(() => walk().read());
     for (const question of questions.toSorted((a, b) => a.index - b.index)) {
       for (; mark < question.index; mark++) {
@@ -92,8 +100,8 @@ function byEitherRoute<Value>(
   read: (value: Value, question: Question) => Exact,
   inverted: (rest: readonly Question[], budget: Budget) => (question: Question) => Exact,
 ): Answer[] {
-  const needsLaw = questions.some(({ statistic }) => statistic !== "mean" && statistic !== "sd");
-  const allowance = Math.min((needsLaw ? 6 : 1.5) * POINTS * pointWork, WORK_LIMIT);
+  const points = questions.reduce((most, { statistic }) => Math.max(most, USUAL_POINTS[statistic]), 0);
+  const allowance = Math.min(points * pointWork, WORK_LIMIT);
   const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read);
   const rest = questions.filter((question) => !walked.has(question));
   const budget = new Budget();
@@ -131,13 +139,14 @@ export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, quest
   const rare = questions.filter((question, i) => lacksDigits(question, answers[i]));
   const walked = walkThrough(() => walk(DEEP_CUTOFF), rare, Math.max(DEEP_WORK, POINTS * pointWork), statisticOf);
   const budget = new Budget(4 * DEEP_WORK);
-  const invertRare = (question: Question): Exact => {
+  const invertRare = ({ index: mark, statistic, argument }: Question): Exact => {
     budget.expect(POINTS * pointWork);
-    return invertedRareChance(transform, question, budget);
+    const level = Math.floor(argument);
+    return rareChances(transform, budget, { kind: statistic as Chance, mark, level })(level);
   };
   return questions.map((question, i) =>
     lacksDigits(question, answers[i])
-      ? better(answers[i], walked.get(question) ?? attempt(() => invertRare(question)))
+      ? withoutNoise(better(answers[i], walked.get(question) ?? attempt(() => invertRare(question))))
       : answers[i],
   );
 }

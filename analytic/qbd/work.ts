@@ -4,7 +4,7 @@ import { BeyondReachError } from "../../model/errors.js";
 // Its unit is one multiply-add in plain JavaScript, which takes about a nanosecond.
 
 /** The most work that one request may take. */
-export const WORK_LIMIT = 3e10;
+export const WORK_LIMIT = 2e10;
 
 /** The work of one real matrix product: the kernels do eight multiply-adds in a unit, but every call has its price. */
 export const productWork = (rows: number, inner = rows, columns = rows): number =>
