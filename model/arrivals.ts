@@ -20,7 +20,7 @@ const modelled = [
   ),
   section({
     type: z.literal("bulk"),
-    batches: whole(0).array().min(1).max(LIMITS.phases),
+    batches: whole(0).array().min(1),
     meanGap: sojourn,
     initial,
   }).describe("the batches in successive slots, then a geometric silence"),

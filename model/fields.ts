@@ -9,8 +9,16 @@ export const probability = real.min(0).max(1);
 export const whole = (least: number, most: number = LIMITS.count) => real.int().min(least).max(most);
 export const phaseCount = whole(1, LIMITS.phases);
 export const vector = z.array(nonNegative).min(1);
-export const matrix = z.array(vector).min(1);
-export const signedMatrix = z.array(z.array(real).min(1)).min(1);
+
+/** The loader has already made it a rectangle of finite numbers. A schema for each entry would be ten times slower. */
+export const signedMatrix = z.custom<Rows>(Array.isArray).overwrite((rows) => rows.map((row) => row.slice()));
+export const matrix = signedMatrix.check(({ value: rows, issues }) => {
+  const isNegative = (entry: number): boolean => entry < 0;
+  const row = rows.findIndex((entries) => entries.some(isNegative));
+  if (row < 0) return;
+  const path = [row, rows[row].findIndex(isNegative)];
+  issues.push({ code: "too_small", origin: "number", minimum: 0, inclusive: true, input: rows, path });
+});
 export const section = z.strictObject;
 
 export type Rows = number[][];

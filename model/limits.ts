@@ -3,11 +3,12 @@ import { type Complaint, formatCount } from "./errors.js";
 /** What one run may hold. Each limit lies well above real use, and input past one is refused before any work. */
 export const LIMITS = {
   /** YAML takes about a hundred times its size in memory while it is parsed, so its limit is the lower. */
-  yamlBytes: 16_000_000,
+  yamlBytes: 10_000_000,
   fileBytes: 256_000_000,
   lineLength: 1_000_000,
   aliases: 10_000,
   nesting: 64,
+  entries: 1_000_000,
   matrixOrder: 4000,
   phases: 10_000,
   /** Packets in a slot, stations, slots in a frame and the like. */
@@ -27,6 +28,7 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   lineLength: "characters in a line",
   aliases: "YAML aliases, counting those within others",
   nesting: "levels of nesting",
+  entries: "entries in a list",
   matrixOrder: "rows or columns in a matrix",
   phases: "phases",
   count: "packets in a slot",

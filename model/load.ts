@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import type { ModelDefinition } from "./definition.js";
 import { placing, refuse, ScenarioError } from "./errors.js";
 import { parseDocument } from "./files/document.js";
-import { readTextFile } from "./files/text.js";
+import { readFileBytes } from "./files/text.js";
 import { LIMITS, pastLimit } from "./limits.js";
 import { expandCases, setLayer, setsCases } from "./loading/cases.js";
 import { readText } from "./loading/conform.js";
@@ -40,19 +40,19 @@ interface Family {
 
 const PROTOCOL_FILE = /\.(?:ts|mts|js|mjs|cjs)$/i;
 
-function readSource(source: Source): { data: unknown; origin: Origin } {
+function readSource(source: Source, warnings: Set<string>): { data: unknown; origin: Origin } {
   if ("data" in source) return { data: plainData(source.data), origin: { folder: process.cwd() } };
   const [file, folder] =
     "file" in source ? [source.file, dirname(resolve(source.file))] : [source.label, process.cwd()];
   const { data, lineOf } = placing(
     () => ({ file }),
-    () => parseDocument("file" in source ? readTextFile(file) : source.text, file),
+    () => parseDocument("file" in source ? readFileBytes(file) : source.text, file, (message) => warnings.add(message)),
   );
   return { data, origin: { folder, file, lineOf } };
 }
 
-function* familiesOf(source: Source, sets: readonly Layer[]): Generator<Family> {
-  const { data, origin } = readSource(source);
+function* familiesOf(source: Source, sets: readonly Layer[], warnings: Set<string>): Generator<Family> {
+  const { data, origin } = readSource(source, warnings);
   const isList = Array.isArray(data);
   if (data === undefined || data === null || (isList && data.length === 0)) {
     const fix = "Give at least a model and its keys, such as model: ctm and arrivals: {type: poisson, rate: 0.25}.";
@@ -159,20 +159,21 @@ function sweptEntry({ at }: Axis, checked: Section, flat: Section): [string, unk
 /** Reads, expands and checks scenarios. Throws a ScenarioError for the first fault. */
 export async function loadStudy(sources: readonly Source[], options: LoadOptions = {}): Promise<Study> {
   const sets = (options.set ?? []).map(setLayer);
+  const loader = new Loader(
+    options,
+    sets.filter((layer) => !setsCases(layer)),
+  );
   const families: Family[] = [];
   let points = 0;
   for (const source of sources) {
-    for (const family of familiesOf(source, sets)) {
+    for (const family of familiesOf(source, sets, loader.shared.warnings)) {
       points += countPoints(family.axes);
       if (points > LIMITS.points)
         within([...family.layers, ...sets], () => refusePoints(family.axes.length > 0 ? "sweep" : ""));
       families.push(family);
     }
   }
-  const loader = new Loader(
-    options,
-    sets.filter((layer) => !setsCases(layer)),
-  );
+
   for (const [number, family] of families.entries()) await loader.addFamily(family, number);
   return { points: loader.points, warnings: [...loader.shared.warnings] };
 }

@@ -3,6 +3,7 @@ import { levenshtein } from "./libraries.js";
 /** Names are the same whatever their letter case, the spaces around them, or a word processor's quotes. */
 export const fold = (name: string): string =>
   name
+    .normalize("NFKC")
     .replace(/[“”„‘’]/g, "")
     .trim()
     .toLowerCase();

@@ -14,7 +14,13 @@ export type DecimalMark = "." | ",";
 
 /** A decimal in the form that `Number` reads, or undefined if the text is none or could be two different ones. */
 export function plainDecimal(typed: string, mark?: DecimalMark): string | undefined {
-  const text = typed.replace(/[“”„]/g, "").replace(/[−–]/g, "-").replace(/\s/g, " ").trim();
+  if (mark !== "," && DECIMAL.test(typed)) return typed;
+  const text = typed
+    .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
+    .replace(/[“”„]/g, "")
+    .replace(/[−–]/g, "-")
+    .replace(/\s/g, " ")
+    .trim();
   if (mark === "," && THOUSANDS[mark].test(text)) return text.replace(/[. '’]/g, "").replace(",", ".");
   if (DECIMAL.test(text)) return text;
   if (mark === undefined && COMMA_OR_THOUSANDS.test(text)) return undefined;

@@ -1,5 +1,6 @@
 import { formatValue, ScenarioError } from "../errors.js";
 import { jsonc } from "../libraries.js";
+import { LIMITS, pastLimit } from "../limits.js";
 import type { Path } from "../loading/paths.js";
 import { checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
 
@@ -55,7 +56,10 @@ function lineOf(text: string, path: Path): number | undefined {
 /** Reads JSON, which may have comments and trailing commas. */
 export function parseJson(text: string): Document {
   const open: Open[] = [{ entries: [] }];
-  const add = (value: unknown): unknown => open[open.length - 1].entries.push(value);
+  const add = (value: unknown): void => {
+    if (open[open.length - 1].entries.push(value) > LIMITS.entries)
+      throw new ScenarioError(pastLimit("entries", "Keep long traces in files of their own."));
+  };
   const begin = (line: number, keys?: Set<string>): void =>
     checkNesting(open.push({ entries: [], keys }), () => line + 1);
   const end = (): void => {

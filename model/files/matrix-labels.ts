@@ -28,39 +28,44 @@ function isNumberedHeader([{ cells }, ...below]: readonly Row[]): boolean {
   return isNumbering(cells) && (Number(cells.at(-1)) > 1 || below[0].cells.length === cells.length + 1);
 }
 
+const isAllValues = ({ cells }: Row): boolean => cells.every((cell) => isValue(cell) && !isLabel(cell));
+
+/** Rows have labels if the last does, and none is all numbers. Else a word there is a slip, and is reported as one. */
+function hasRowLabels(rows: readonly Row[], last: readonly string[]): boolean {
+  return last.length > 1 && isLabel(last[0]) && !rows.some((row) => isAllValues(row) && !isNumbering(row.cells));
+}
+
+function isData({ cells }: Row, width: number, labelled: boolean): boolean {
+  const [first, ...rest] = cells;
+  const restIsData = cells.length === width && rest.some(isValue) && !rest.some(isLabel);
+  if (labelled) return restIsData;
+  return (cells.some(isValue) && !isLabel(cells.find(Boolean) as string)) || (restIsData && /\d/.test(first));
+}
+
+/** A first column that counts the rows is an index if its header says so, or if it cannot hold probabilities. */
+function hasIndexColumn(rows: readonly Row[], rank: 1 | 2, header: readonly string[] = []): boolean {
+  const width = rows[0].cells.length;
+  const firsts = rows.map(({ cells }) => cells[0]);
+  if (width < 2 || !isNumbering(firsts)) return false;
+  if (rank === 2 && Number(firsts.at(-1)) > 1) return true;
+  if (header.length === width) return INDEX_HEADER.test(header[0]) && !/\d/.test(header[0]);
+  return header.length === width - 1 && (isNumbering(header) || header.length === rows.length);
+}
+
 /** The rows of a table without its title, its header and the labels of its rows. */
 export function withoutLabels(table: readonly Row[], rank: 1 | 2): Row[] {
   const all = withoutMargins(table);
   const last = all.findLast(({ cells }) => cells.some(isValue))?.cells;
   if (last === undefined) return [];
-  const hasLabels = last.length > 1 && isLabel(last[0]);
-  const isData = ({ cells }: Row): boolean =>
-    hasLabels
-      ? cells.length === last.length && cells.slice(1).some(isValue) && !cells.slice(1).some(isLabel)
-      : !isLabel(cells.find(Boolean) as string) && cells.some(isValue);
-  let start = all.findIndex(isData);
-  if (
-    start < 0 ||
-    (hasLabels &&
-      all.slice(0, start).some(({ cells }) => cells.every(isValue) && !isNumbering(cells) && !cells.some(isLabel)))
-  ) {
-    return all.slice(
-      Math.max(
-        0,
-        all.findIndex(({ cells }) => cells.every(isValue)),
-      ),
-    );
-  }
+  const labelled = hasRowLabels(all, last);
+  let start = Math.max(
+    0,
+    all.findIndex((row) => isData(row, last.length, labelled)),
+  );
   if (isNumberedHeader(all.slice(start)) && (rank === 2 || all[start].cells.length > 1)) start++;
-  const [header, rows] = [all[start - 1]?.cells, all.slice(start)];
-  const width = rows[0].cells.length;
-  const headsIndex =
-    header !== undefined &&
-    (header.length === width
-      ? INDEX_HEADER.test(header[0]) && !/\d/.test(header[0])
-      : header.length === width - 1 && (isNumbering(header) || header.length === rows.length));
-  const firsts = rows.map(({ cells }) => cells[0]);
-  const isIndexed = width > 1 && isNumbering(firsts) && (headsIndex || (rank === 2 && Number(firsts.at(-1)) > 1));
-  const skip = (hasLabels && firsts.every(isLabel)) || isIndexed ? 1 : 0;
-  return withoutMargins(rows.map(({ cells, line }) => ({ cells: cells.slice(skip), line })));
+  const rows = all.slice(start);
+  const skip = labelled
+    ? rows.every(({ cells }) => isLabel(cells[0]))
+    : hasIndexColumn(rows, rank, all[start - 1]?.cells);
+  return skip ? withoutMargins(rows.map(({ cells, line }) => ({ cells: cells.slice(1), line }))) : rows;
 }

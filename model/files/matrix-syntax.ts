@@ -1,4 +1,5 @@
 import { ScenarioError } from "../errors.js";
+import { LIMITS, pastLimit } from "../limits.js";
 import { isBlank, isComment, type Line, mayBeCommaDecimals } from "./table.js";
 
 /** The ways in which MATLAB, Octave and numpy write a matrix, reduced to one line for each row. */
@@ -9,7 +10,7 @@ const SCALE = /^\s*(\d\.\d+e[+-]\d+)\s*\*\s*$/i;
 const COLUMNS = /^\s*Columns? \d+(?: (?:through|and) \d+)?:?\s*$/;
 
 const withoutComment = ({ text, line }: Line): Line => ({
-  text: text.replace(/(?<=[\s;\]])(?:#\s|%\s*[a-z]).*/i, ""),
+  text: !text.includes("#") && !text.includes("%") ? text : text.replace(/(?<=[\s;\]])(?:#\s|%\s*[a-z]).*/i, ""),
   line,
 });
 const closeFractions = (text: string): string => (text.includes("/") ? text.replace(/ ?\/ ?/g, "/") : text);
@@ -18,37 +19,36 @@ function fault(line: number, problem: string, fix: string): ScenarioError {
   return new ScenarioError({ line, problem, fix });
 }
 
+/** Whether text outside the brackets ends the matrix. Commas and the end of numpy's `array(...)` do not. */
+function endsMatrix(piece: string, line: number): boolean {
+  if (/^[\s,)]*(?:dtype=[\w.']+\)\s*)?$/.test(piece)) return false;
+  if (piece.includes("=") || !/^['.*/^+-]|\d/.test(piece.trim())) return true;
+  throw fault(line, "there is more here than a matrix; nothing is computed or transposed", "Write the entries out.");
+}
+
 /** Cuts the text within brackets into rows. A line end parts rows too, unless `wraps` or the line ends in `...`. */
 function cutRows(lines: readonly Line[], wraps: boolean): Line[] {
   const rows: Line[] = [];
-  let [row, depth, closed] = [{ text: "", line: 0 }, 0, false];
-  const endRow = (): void => {
-    if (!isBlank(row.text)) rows.push(row);
-    row = { text: "", line: 0 };
-  };
+  let [row, depth, ended]: [Line | undefined, number, boolean] = [undefined, 0, false];
   for (const { text, line } of lines) {
     const continues = !wraps && text.trimEnd().endsWith("...");
-    for (const piece of (continues ? text.trimEnd().slice(0, -3) : text).split(/([[\];])/)) {
-      if (piece === "[" && closed) throw fault(line, "a second matrix starts here", "Keep one matrix to a file.");
+    const pieces = (continues ? text.trimEnd().slice(0, -3) : text).split(/([[\];])/, LIMITS.entries);
+    if (pieces.length === LIMITS.entries) throw new ScenarioError(pastLimit("matrixOrder", "Use fewer phases."));
+    for (const piece of pieces) {
+      if (piece === "[" && ended) throw fault(line, "a second matrix starts here", "Keep one matrix to a file.");
       if (piece === "[" || piece === "]" || piece === ";") {
         depth += piece === "[" ? 1 : piece === "]" ? -1 : 0;
-        endRow();
-      } else if (depth > 0) {
-        if (piece.includes("..."))
-          throw fault(line, "entries were left out here, at ...", "Write the whole matrix, with numpy.savetxt.");
-        row = { text: `${row.text} ${closeFractions(piece)}`, line: isBlank(row.text) ? line : row.line };
-      } else if (!/^[\s,)]*(?:dtype=[\w.']+\)\s*)?$/.test(piece)) {
-        if (/^['.*/^+-]|\d/.test(piece.trim()) && !/=\s*(?:[\w.]+\()?$/.test(piece)) {
-          throw fault(
-            line,
-            "there is more here than a matrix; nothing is computed or transposed",
-            "Write the entries out.",
-          );
-        }
-        closed = true;
+        row = undefined;
+      } else if (depth <= 0) ended = endsMatrix(piece, line) || ended;
+      else if (piece.includes("..."))
+        throw fault(line, "entries were left out here, at ...", "Write the whole matrix, with numpy.savetxt.");
+      else if (row) row.text += ` ${closeFractions(piece)}`;
+      else if (!isBlank(piece)) {
+        row = { text: closeFractions(piece), line };
+        rows.push(row);
       }
     }
-    if (!wraps && !continues) endRow();
+    if (!wraps && !continues) row = undefined;
   }
   if (depth !== 0) throw fault(lines[lines.length - 1].line, "the brackets do not match", "Close each [ with one ].");
   return rows;

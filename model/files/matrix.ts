@@ -53,16 +53,23 @@ function delimiterOf(lines: readonly Line[], rank: Rank): Delimiter {
 /** Within brackets, spaces and commas both part entries, unless the commas are all decimal. */
 function splitBracketed(lines: readonly Line[], rank: Rank): Row[] {
   const isSpaced = ({ text }: Line): boolean =>
-    /\d\s+[-+\d]/.test(text) && mayBeCommaDecimals(text.trim().split(/\s+/));
+    /\d\s+[-+\d]/.test(text) && mayBeCommaDecimals(text.trim().split(/\s+/, LIMITS.phases));
   const gaps = lines.every(isSpaced) || (rank === 1 && isCommaColumn(lines, rank)) ? /\s+/ : /\s*,\s*|\s+/;
   return lines.map(({ text, line }) => ({
-    cells: text.replace(/["']/g, "").trim().replace(/,$/, "").trim().split(gaps),
+    cells: text
+      .replace(/["']/g, "")
+      .trim()
+      .replace(/,$/, "")
+      .trim()
+      .split(gaps, LIMITS.phases + 1),
     line,
   }));
 }
 
 function splitTable(lines: readonly Line[], rank: Rank): Row[] {
   const delimiter = delimiterOf(lines, rank);
+  // Labels and margins add a few cells to a row. A table that is far too wide is refused before it is cut up.
+  for (const { cells } of splitRows(lines.slice(-1), delimiter)) checkOrder(cells.length - 100, rank);
   return withoutLabels(
     splitRows(
       lines.filter(({ text }) => !isComment(text)),
@@ -102,7 +109,7 @@ function linesOf(text: string, rank: Rank): Line[] {
     const content = text.slice(start, end);
     if (!isBlank(content)) lines.push({ text: content, line });
     // Printed rows may be wrapped, or cut into blocks of columns, so there may be many more lines than rows.
-    checkOrder(lines.length / 1000, rank);
+    checkOrder(lines.length / 250, rank);
     start = end + 1;
   }
   return lines;

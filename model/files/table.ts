@@ -21,6 +21,7 @@ const DELIMITERS = [";", "\t", "|", " ", ","] as const;
 const SEPARATOR_HINT = /^"?sep=([;,|\t])"?[;,\t]*$/i;
 const DECIMAL_COMMA = /^[-−+]?\d+,\d+(?:e[+-]?\d+)?%?$/i;
 const MISSING = /^[-+]?(?:nan|na|n\/a|null|none|inf|infinity|#.*[!?a0])$/i;
+const DATE = /^(?:\d+[-./:]\d+[-./:]\d|\d\d?[- ][a-z]{3,9}[- ]\d{4}|[a-z]{3,9} +\d\d?,? \d{4})/i;
 /** White space, but for that between a date and its time, or a time and its zone. */
 const SPACES = /\s+(?!\d\d?:\d\d(?<=\d[-./]\d+ \d\d?:\d\d))(?!(?:[AP]M|UTC|GMT|%)(?:\s|$))/;
 
@@ -31,7 +32,7 @@ export const isBlank = (text: string): boolean => !/[^\s;,|"]/.test(text);
 
 /** Whether a cell is a label. One that is only a faulty number, such as `1O` or `NaN`, is not. */
 export const isWord = (cell: string): boolean =>
-  /^[^\d]*\p{L}|\p{L}{2}/u.test(cell) && !MISSING.test(cell) && !/^\d{4}-\d\d-\d\d|^\d+[./:]\d+[./:]\d/.test(cell);
+  /^[^\d]*\p{L}|\p{L}{2}/u.test(cell) && !MISSING.test(cell) && !DATE.test(cell);
 export const isValue = (cell: string): boolean =>
   cell !== "" && !isWord(cell) && (/\d/.test(cell) || MISSING.test(cell));
 
@@ -49,6 +50,14 @@ export function mostCommon(values: readonly number[]): number {
 const splitPlain = (text: string, delimiter: Delimiter): string[] =>
   delimiter === "" ? [text] : delimiter === " " ? text.trim().split(SPACES) : text.split(delimiter);
 
+/** A line without the spaces and commas that part no cells: in quotes, in dates, and in R's labels such as `[1,]`. */
+function masked(text: string): string {
+  return text
+    .replace(/"[^"]*"|\[,?\d+,?\]/g, "0")
+    .replace(/\b(?:\d\d? [a-z]{3,9}|[a-z]{3,9} +\d\d?,?) \d{4}(?= \d\d?:)/gi, "2000-01-01")
+    .replace(/^\s+| +$/g, "");
+}
+
 /** Of the delimiters that most lines hold, the one that leaves the most numbers whole. */
 export function detectDelimiter(lines: readonly Line[]): Delimiter {
   const hint = SEPARATOR_HINT.exec(lines[0]?.text ?? "");
@@ -56,16 +65,11 @@ export function detectDelimiter(lines: readonly Line[]): Delimiter {
   const sample = lines
     .filter(({ text }) => !isComment(text) && /\d/.test(text))
     .slice(-40)
-    .map(({ text }) =>
-      text
-        .slice(0, 2000)
-        .replace(/"[^"]*"/g, "0")
-        .replace(/^\s+| +$/g, ""),
-    );
+    .map(({ text }) => masked(text.slice(0, 2000)));
   let best: { delimiter: Delimiter; numbers: number } = { delimiter: "", numbers: -1 };
   for (const delimiter of DELIMITERS) {
     const rows = sample.map((text) => splitPlain(text, delimiter));
-    if (mostCommon(rows.map((cells) => Math.min(2, cells.length))) < 2) continue;
+    if (2 * rows.filter((cells) => cells.length > 1).length < Math.max(1, rows.length)) continue;
     const holdsDelimiter = (cell: string): boolean => /[;|,]/.test(cell) && !DECIMAL_COMMA.test(cell);
     if (delimiter === " " && (best.delimiter !== "" || rows[rows.length - 1].some(holdsDelimiter))) continue;
     const numbers = rows.flat().filter((cell) => parseNumber(cell, ".") !== undefined).length;

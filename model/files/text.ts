@@ -37,23 +37,32 @@ function wideEncoding(head: Buffer): "utf-16le" | "utf-16be" | undefined {
   const sample = head.subarray(0, 1024);
   const zeros = [0, 0];
   for (const [i, byte] of sample.entries()) if (byte === 0) zeros[i % 2]++;
-  if (zeros[0] + zeros[1] === 0) return undefined;
-  if (Math.abs(zeros[0] - zeros[1]) < sample.length / 4) refuseBinary("binary data");
-  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+  if (Math.abs(zeros[0] - zeros[1]) > sample.length / 4) return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+  const controls = sample.filter((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1a)).length;
+  return controls > 2 + sample.length / 20 ? refuseBinary("binary data") : undefined;
 }
 
-/** Digits and names are ASCII in every code page, so taking Windows-1252 for one can change only labels. */
+/** Digits and names are ASCII in every code page, so taking Windows-1252 for what is not UTF-8 changes only labels. */
 function decodeNarrow(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString("utf8");
-  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+  return bytes.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
+    const runBytes = Buffer.from(run, "latin1");
+    if (isUtf8(runBytes)) return runBytes.toString("utf8");
+    return run.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+  });
 }
 
-/** Makes line ends and spaces plain, and removes byte-order marks and other invisible characters. */
+/** Whether a whole file is neither UTF-8 nor UTF-16, so that its letters beyond ASCII are a guess. */
+export const isLegacyText = (bytes: Uint8Array): boolean =>
+  !isUtf8(bytes) && !wideEncoding(Buffer.from(bytes.subarray(0, 1024)));
+
+/** Makes line ends and spaces plain. It removes invisible characters, and the fences around text pasted from Markdown. */
 export function cleanText(text: string): string {
   return text
-    .replace(/\r+\n|\r/g, "\n")
+    .replace(/\r\r?\n|\r/g, "\n")
     .replace(/[\u00a0\u2007\u2009\u202f]/g, " ")
-    .replace(/\ufeff|\u200b|\u200e|\u200f|\u2060|\cZ/g, "");
+    .replace(/\ufeff|\u200b|\u200e|\u200f|\u2060|\cZ|\0/g, "")
+    .replace(/^```\w*$/gm, "");
 }
 
 /** Decodes a file piece by piece. It holds back what may be half a character or half a line end. */
@@ -152,11 +161,13 @@ function readBytes(file: string): Buffer {
   }
 }
 
-/** The clean text of a whole file. The caller adds the file's name to any ScenarioError. */
-export function readTextFile(file: string): string {
+/** The bytes of a whole file. The caller adds the file's name to any ScenarioError. */
+export function readFileBytes(file: string): Buffer {
   try {
-    return decodeText(readBytes(file));
+    return readBytes(file);
   } catch (error) {
     throw error instanceof ScenarioError ? error : new ScenarioError(unreadable(file, error));
   }
 }
+
+export const readTextFile = (file: string): string => decodeText(readFileBytes(file));

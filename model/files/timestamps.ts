@@ -6,7 +6,10 @@ const ZONE = String.raw`(?: ?(?<zone>Z|UTC|GMT|(?<sign>[+-])(?<zoneHour>\d\d)(?:
 const DATES = [
   String.raw`(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)`,
   String.raw`(?<day>\d\d?)\.(?<month>\d\d?)\.(?<year>\d{4})`,
+  String.raw`(?<day>\d\d?)[- ](?<monthName>[a-z]{3})[a-z]*[- ](?<year>\d{4})`,
+  String.raw`(?<monthName>[a-z]{3})[a-z]* +(?<day>\d\d?),? (?<year>\d{4})`,
 ];
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const FORMS = [...DATES.map((date) => `^${date}(?:(?:T| +)${TIME}${ZONE})?$`), `^${TIME}$`].map(
   (form) => new RegExp(form, "i"),
 );
@@ -18,7 +21,8 @@ type Kind = "a number" | "a date with a time zone" | "a date without a time zone
 /** The whole seconds of a date and time since 1970, or of a time since midnight. NaN if there is no such moment. */
 function wholeSeconds(parts: Record<string, string | undefined>): number {
   const field = (name: string, absent = 0): number => Number(parts[name] ?? absent);
-  const [month, day, minute, second] = [field("month", 1) - 1, field("day", 1), field("minute"), field("second")];
+  const month = parts.monthName ? MONTHS.indexOf(parts.monthName.toLowerCase()) : field("month", 1) - 1;
+  const [day, minute, second] = [field("day", 1), field("minute"), field("second")];
   const hour = parts.half ? (field("hour") % 12) + (/p/i.test(parts.half) ? 12 : 0) : field("hour");
   const date = new Date(Date.UTC(field("year", 1970), month, day));
   if (date.getUTCMonth() !== month || minute > 59 || second > 60 || (parts.year && hour > 24)) return Number.NaN;
@@ -106,7 +110,7 @@ export class Clock {
         WRITE_ISO,
       );
     }
-    if (/\d:\d|[a-z]{3}.*\d{4}/i.test(text))
+    if (/\d:\d|[a-z]{3}.*\d{4}/i.test(text.slice(0, 100)))
       refuse("", `${formatValue(text)} is not a date in a known form`, WRITE_ISO);
     return ["a number", this.fixedPoint(String(readNumber(text, "", this.mark)))];
   }

@@ -42,26 +42,26 @@ function valueColumns(rows: readonly Row[]): number[] {
   );
 }
 
-/** The first row of data. A title may hold a number too, but then a header follows it, or it is of another width. */
+/** Whether a row, though it holds a number, stands above the data: a title, or the header that pandas gives a series. */
+function isPreamble(row: Row, next: Row | undefined, width: number): boolean {
+  if (next === undefined) return false;
+  if (row.cells.join() === ",0") return next.cells[0] !== "";
+  const isAboveHeader = next.line > row.line + 1 && !next.cells.some(isValue);
+  return row.cells.some(isWord) && (row.cells.length < width || isAboveHeader);
+}
+
 function firstDataRow(rows: readonly Row[], columns: readonly number[]): number {
-  const width = filledWidth(rows[rows.length - 1]);
-  return rows.findIndex((row, i) => {
-    const cells = columns.map((column) => row.cells[column] ?? "");
-    const next = rows[i + 1];
-    if (!cells.some(isValue)) return false;
-    if (next === undefined) return true;
-    const isPandasHeader = i === 0 && row.cells.join() === ",0" && next.cells[0] !== "";
-    const isApart = next.line > row.line + 1 && next.cells.every((cell) => !isValue(cell));
-    const isTitle = row.cells.some(isWord) && (filledWidth(row) !== width || isApart || isWord(cells[0]));
-    return !isPandasHeader && !isTitle;
-  });
+  const width = mostCommon(rows.slice(-40).map(filledWidth));
+  return rows.findIndex(
+    (row, i) => columns.some((column) => isValue(row.cells[column] ?? "")) && !isPreamble(row, rows[i + 1], width),
+  );
 }
 
 function namedColumn(name: string, header: Row | undefined): number {
   const names = header?.cells ?? [];
   const matching = (same: (cell: string) => boolean): number[] => names.flatMap((cell, i) => (same(cell) ? [i] : []));
   const exact = matching((cell) => cell === name);
-  const found = exact.length > 0 ? exact : matching((cell) => fold(cell).normalize() === fold(name).normalize());
+  const found = exact.length > 0 ? exact : matching((cell) => fold(cell) === fold(name));
   if (found.length === 1) return found[0];
   if (found.length === 0 && /^[1-9]\d*$/.test(name)) return Number(name) - 1;
   const byNumber = "Give the column's number, from 1.";
@@ -77,8 +77,11 @@ function unnamedColumn(
   timed: boolean,
   warn: (problem: string) => void,
 ): number {
-  if (columns.length === 1) return columns[0];
-  const likely = columns.filter((column) => (timed ? TIME_HEADER : COUNT_HEADER).test(header?.cells[column] ?? ""));
+  const likely = (header?.cells ?? []).flatMap((cell, column) =>
+    (timed ? TIME_HEADER : COUNT_HEADER).test(cell) ? [column] : [],
+  );
+  if (columns.length === 1 && (likely.length !== 1 || likely[0] === columns[0] || first.cells.length === 1))
+    return columns[0];
   if (header && likely.length === 1) {
     warn(`the column ${formatValue(header.cells[likely[0]])} is read; set arrivals.column to choose another`);
     return likely[0];
@@ -127,15 +130,23 @@ export function findLayout(
   const first = columns.length === 0 ? -1 : firstDataRow(rows, columns);
   if (first < 0) return undefined;
   const [data, start] = [rows.slice(first), rows[first].line];
-  const header = rows[first - 1] ?? commentedHeader(lines, start, delimiter);
   const { column: typed, slotLength } = arrivals;
+  const above = [commentedHeader(lines, start, delimiter) ?? [], rows.slice(0, first)].flat();
+  const names = (cell: string): boolean =>
+    typeof typed === "string" ? fold(cell) === fold(typed) : (slotLength ? TIME_HEADER : COUNT_HEADER).test(cell);
+  // A row of units may stand between the header and the data.
+  const header =
+    above.findLast(({ cells }) => cells.some(names) && cells.length >= filledWidth(data[0])) ?? above.at(-1);
+  const last = rows[first - 1];
+  if (last?.line === start - 1 && last.cells.some((cell) => /^\d|\s[\d.]+$/.test(cell) && isWord(cell))) {
+    warn(`line ${last.line} is taken for a header, not for data`);
+  }
   let column: number | undefined;
   if (typed !== undefined) column = typeof typed === "number" ? typed - 1 : namedColumn(typed, header);
   else if (data.length > 1 || header || columns.length < 3) {
     column = unnamedColumn(columns, header, data[0], slotLength !== undefined, warn);
   }
-  const width = Math.max(header?.cells.length ?? 0, data[0].cells.length);
-  const isHeader = header !== undefined && header === rows[first - 1] && header.cells.length > 1;
+  const width = header && header.cells.length > 1 && columns.length > 1 ? header.cells.length : data[0].cells.length;
   const mark = detectMark(data.flatMap(({ cells }) => (column === undefined ? cells : (cells[column] ?? ""))));
-  return { delimiter, start, column, width: isHeader ? header.cells.length : width, mark };
+  return { delimiter, start, column, width, mark };
 }

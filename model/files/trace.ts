@@ -75,6 +75,13 @@ function readCount(cell: string, mark?: DecimalMark): number {
   if (/^\d{1,6}$/.test(cell)) return Number(cell);
   const asTimestamps = "If these are timestamps, set arrivals.slotLength.";
   if (/\d[:-]\d/.test(cell)) refuse("", `${formatValue(cell)} is not a count of packets`, asTimestamps);
+  if (mark === undefined && /^[1-9]\d{0,2}[.,]\d{3}$/.test(cell)) {
+    refuse(
+      "",
+      `the count ${cell} is ambiguous: its mark may part decimals or thousands`,
+      `Write counts as plain digits. ${asTimestamps}`,
+    );
+  }
   const count = readNumber(cell, "", mark);
   if (count < 0) refuse("", `the count ${cell} is negative`, "Give the packets that arrive in each slot.");
   if (count > LIMITS.count) throw new ScenarioError(pastLimit("count", asTimestamps));
@@ -98,8 +105,7 @@ function cellsToRead({ cells }: Row, { column, width, delimiter }: Layout): stri
       "Write decimals with a point, and put text with commas in quotes.",
     );
   }
-  if (column > 0 && SUMMARY.test(cells[0]))
-    refuse("", `this row is a summary, ${formatValue(cells[0])}, not data`, "Remove it.");
+  if (SUMMARY.test(cells[0])) refuse("", `this row is a summary, ${formatValue(cells[0])}, not data`, "Remove it.");
   return [cells[column]];
 }
 

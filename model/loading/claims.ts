@@ -7,7 +7,7 @@ import { fold, matchName, nearestName } from "../names.js";
 import { plainDecimal, readNumber } from "../number-text.js";
 import { parseMeasure } from "../parse-measure.js";
 import type { Claim, Point } from "../point.js";
-import { conform } from "./conform.js";
+import { checkDecimalComma, conform } from "./conform.js";
 import { isAbsent, isSection } from "./paths.js";
 import { checkRanges } from "./ranges.js";
 
@@ -68,10 +68,8 @@ export function readClaims(typed: unknown, model: ModelDefinition): Claims {
   if (isAbsent(typed)) return claims;
   if (!isSection(typed))
     refuse("claims", `${formatValue(typed)} is not a section of keys`, 'Write it as {delay: "4.79"}.');
+  checkDecimalComma(typed, ["claims"]);
   for (const [key, value] of Object.entries(typed)) {
-    if (/^\d+$/.test(key) && value === null) {
-      refuse("claims", `a comma has cut a number in two before ${key}`, "Write decimals with a point.");
-    }
     if (isAbsent(value) && !key.includes(":")) continue;
     if (fold(key) === "stable") {
       const { value: stable, erratum } = readFields(stabilityClaim, value, key);

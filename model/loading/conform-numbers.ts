@@ -37,6 +37,8 @@ export function vectorOfRows(rows: Rows, path: string): number[] {
 }
 
 export function conformVector(value: unknown, path: string): number[] {
+  if (Array.isArray(value) && value.length > LIMITS.phases)
+    throw new ScenarioError({ path, ...pastLimit("phases", "Shorten the list.") });
   const text = asMatlabText(value);
   if (text !== undefined) return vectorOfRows(rowsOfText(text, 1, path), path);
   if (!Array.isArray(value)) return [readNumber(value, path)];
@@ -58,7 +60,7 @@ export function conformMatrix(value: unknown, path: string): Rows {
   const text = isListOfTextRows ? undefined : asMatlabText(value);
   if (text !== undefined) return rowsOfText(text, 2, path);
   if (!Array.isArray(value)) return [[readNumber(value, path)]];
-  if (value.length === 0) refuse(path, "this matrix is empty", "Give at least one row.");
+  if (value.length === 0 || value[0]?.length === 0) refuse(path, "this matrix is empty", "Give at least one row.");
   const rows = isListOfTextRows || value.some(Array.isArray) ? conformRows(value, path) : [readEntries(value, path)];
   if (Math.max(rows.length, rows[0].length) > LIMITS.matrixOrder) {
     throw new ScenarioError({ path, ...pastLimit("matrixOrder", "Use fewer phases.") });

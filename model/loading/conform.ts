@@ -27,6 +27,7 @@ export function bare(schema: Schema): Schema {
 /** 0 for a number, 1 for a vector, 2 for a matrix and 3 for a list of them. NaN for anything else. */
 export function rankOf(schema: Schema): number {
   if (schema.def.type === "array") return 1 + rankOf((schema as z.ZodArray<Schema>).element);
+  if (schema.def.type === "custom") return 2;
   return schema.def.type === "number" ? 0 : Number.NaN;
 }
 
@@ -63,10 +64,15 @@ export function refuseWithout(key: string, section: Section, path: Path, choices
   return refuse(formatPath(path), `the key ${key} is missing`, `Add it: ${formatList(choices)}.`);
 }
 
+/** Within braces YAML reads `rate: 0,25` as `rate: 0` and a key `25`. */
+export function checkDecimalComma(section: Section, path: Path): void {
+  const decimals = Object.keys(section).find((key) => /^\d+$/.test(key) && section[key] === null);
+  if (decimals === undefined) return;
+  refuse(formatPath(path), `a comma has cut a number in two before ${decimals}`, "Write decimals with a point.");
+}
+
 function refuseUnknown(typed: string, section: Section, known: string[], path: Path, around: Surroundings): never {
-  if (/^\d+$/.test(typed) && section[typed] === null) {
-    refuse(formatPath(path), `a comma has cut a number in two before ${typed}`, "Write decimals with a point.");
-  }
+  checkDecimalComma(section, path);
   const advice = path.length === 0 ? around.adviseOn?.(typed) : undefined;
   const spacing = /[:=]/.test(typed) ? "Put a colon and a space between a key and its value." : undefined;
   return refuse(formatPath([...path, typed]), "there is no such key", advice ?? spacing ?? suggestName(typed, known));
@@ -78,7 +84,7 @@ function conformSection(schema: z.ZodObject, value: unknown, path: Path, around:
   const given = new Map<string, unknown>();
   for (const [typed, inner] of Object.entries(value)) {
     const key = matchName(typed, known);
-    if (key === undefined && isAbsent(inner) && /^[a-z]+$/i.test(typed)) continue;
+
     if (key === undefined) refuseUnknown(typed, value, known, path, around);
     if (given.has(key)) refuse(formatPath([...path, typed]), "this key is given twice", "Keep one of the two.");
     if (!isAbsent(inner)) given.set(key, inner);
@@ -102,7 +108,9 @@ function conformTyped(options: readonly z.ZodObject[], value: unknown, path: Pat
   const option = options[types.indexOf(readChoice(typed, types, formatPath([...path, "type"]), "type"))];
   const takes = ({ shape }: z.ZodObject, key: string): boolean => matchName(key, Object.keys(shape)) !== undefined;
   const isLeftOver = (key: string): boolean =>
-    !takes(option, key) && options.some((other) => takes(other, key)) && around.predatesType?.([...path, key]) === true;
+    !takes(option, key) &&
+    options.some((other) => takes(other, key)) &&
+    (isAbsent(value[key]) || around.predatesType?.([...path, key]) === true);
   return conformSection(
     option,
     Object.fromEntries(Object.entries(value).filter(([key]) => !isLeftOver(key))),
@@ -111,10 +119,11 @@ function conformTyped(options: readonly z.ZodObject[], value: unknown, path: Pat
   );
 }
 
-function conformList(schema: z.ZodArray<Schema>, value: unknown, path: Path, around: Surroundings): unknown {
+function conformList(schema: Schema, value: unknown, path: Path, around: Surroundings): unknown {
   const rank = rankOf(schema);
   if (rank !== 1 && rank !== 2) {
-    if (Array.isArray(value)) return value.map((inner, i) => conform(schema.element, inner, [...path, i], around));
+    const { element } = schema as z.ZodArray<Schema>;
+    if (Array.isArray(value)) return value.map((inner, i) => conform(element, inner, [...path, i], around));
     return refuse(formatPath(path), `${formatValue(value)} is not a list of matrices`, "Write [first, second, ...].");
   }
   if (!isSection(value)) return (rank === 1 ? conformVector : conformMatrix)(value, formatPath(path));
@@ -138,7 +147,8 @@ export function conform(wrapped: Schema, value: unknown, path: Path, around: Sur
     case "object":
       return conformSection(schema as z.ZodObject, value, path, around);
     case "array":
-      return conformList(schema as z.ZodArray<Schema>, value, path, around);
+    case "custom":
+      return conformList(schema, value, path, around);
     case "union":
       if ("discriminator" in schema.def) {
         return conformTyped((schema as z.ZodUnion<z.ZodObject[]>).options, value, path, around);

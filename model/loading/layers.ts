@@ -100,10 +100,18 @@ export function spotOf(layers: readonly Layer[], path: Path): Spot & { layer: nu
   return best;
 }
 
+/** A misspelt field of a claim or a range reads as part of its dotted key, so the path without it is tried too. */
+function spotOfFault(layers: readonly Layer[], path: string): Spot {
+  const spot = spotOf(layers, path === "" ? [] : parsePath(path));
+  if (!/^(?:claims|sweep)\./.test(path)) return spot;
+  const outer = spotOf(layers, parsePath(path.slice(0, path.lastIndexOf("."))));
+  return /^(?:claims|sweep)$/i.test(`${spot.from.at(-1)}`) ? outer : spot;
+}
+
 /** Adds the file and the line, or the flag, to a complaint about a key. */
 export function placeOf(layers: readonly Layer[], { path = "", file }: Partial<Complaint>): Partial<Complaint> {
   if (file !== undefined || path.startsWith("--")) return {};
-  const { origin, from } = spotOf(layers, path === "" ? [] : parsePath(path));
+  const { origin, from } = spotOfFault(layers, path);
   if (origin.flag !== undefined) return { path: `${origin.flag} ${path}`.trim() };
   if (origin.file !== undefined) return { file: origin.file, line: origin.lineOf?.(from) };
   const entry = from.slice(

@@ -33,7 +33,7 @@ function refuseSmall(issue: z.core.$ZodIssueTooSmall, data: unknown, path: Path)
 function refuseLarge(issue: z.core.$ZodIssueTooBig, data: unknown, path: Path): never {
   const [place, value, most] = [formatPath(path), valueAt(data, ...path), Number(issue.maximum)];
   const limit = most >= LARGE_BOUND ? `the limit of ${formatCount(most, "", "")}` : undefined;
-  if (Array.isArray(value)) refuse(place, `this list passes ${limit ?? most} entries`, "Shorten it.");
+
   const number = formatNumber(value as number, 15);
   const fix = `Give a number that is ${issue.inclusive ? "at most" : "below"} ${most}.`;
   return refuse(place, limit ? `${number} passes ${limit}` : `${number} is too large`, fix);

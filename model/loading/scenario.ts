@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { ModelDefinition, Scenario } from "../definition.js";
 import { placing, ScenarioError } from "../errors.js";
 import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
@@ -22,13 +21,16 @@ export function builtInModel(scenario: Section): ModelDefinition {
   return MODELS[MODEL_NAMES.indexOf(readChoice(typed, MODEL_NAMES, "model", "model"))];
 }
 
+const modelsWith = (key: string): string[] =>
+  MODELS.filter(({ keys }) => matchName(key, Object.keys(keys.shape))).map(({ name }) => name);
+
 /** Where a key belongs that is not one of the model's own. */
 function adviseOn(key: string, model: ModelDefinition): string | undefined {
   const own = Object.keys(model.keys.shape);
   const setting = matchName(key, Object.keys(runSettings.shape));
   if (setting) return `It belongs under run: write run: {${setting}: ...}, or --set run.${setting}=... as a flag.`;
   if (matchName(key, ["rate", "type"]) && own.includes("arrivals")) return `Did you mean "arrivals.${key}"?`;
-  const owners = MODELS.filter(({ keys }) => matchName(key, Object.keys(keys.shape))).map(({ name }) => name);
+  const owners = modelsWith(key);
   if (owners.length > 0)
     return `It is a key of ${formatList(owners, "and")}; ${model.name} takes ${formatList(own, "and")}.`;
   const nearest = nearestName(key, [...own, ...COMMON_KEYS]);
@@ -56,7 +58,7 @@ export class Shared {
 
 /** The absolute path of a file that a key names. It is relative to wherever that key was typed. */
 export function fileAt(layers: readonly Layer[], path: Path, typed: string): string {
-  const file = resolveFile(typed, resolve(spotOf(layers, path).origin.folder));
+  const file = resolveFile(typed, spotOf(layers, path).origin.folder);
   requireFile(file, formatPath(path));
   return file;
 }
@@ -83,7 +85,9 @@ export function checkKeys(
     predatesType: (path) => spotOf(layers, path).layer < spotOf(layers, [...path.slice(0, -1), "type"]).layer,
     adviseOn: (key) => adviseOn(key, model),
   };
-  const own = Object.fromEntries(Object.entries(flat).filter(([key]) => !matchName(key, COMMON_KEYS)));
+  const isOwn = ([key, value]: [string, unknown]): boolean =>
+    !matchName(key, COMMON_KEYS) && !(value === null && modelsWith(key).length > 0);
+  const own = Object.fromEntries(Object.entries(flat).filter(isOwn));
   const typed = within(layers, () => conform(model.keys, own, [], around)) as Section;
   const all = [...layers, ...fromFiles];
   const warn = (path: string, problem: string): void => {
