@@ -3,6 +3,7 @@ import type { TransientMeasure } from "../../model/measure.js";
 import type { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
 import { type Exact, once } from "../solver.js";
+import { leastPoints } from "../transforms/invert.js";
 import type { LinearStatistics } from "./geometric-law.js";
 import { type Chance, invertedAnswers, rareChances, type Transform, valuesAtMarks } from "./inversion.js";
 import { Budget, WORK_LIMIT } from "./work.js";
@@ -27,8 +28,6 @@ export interface Routes<Value, Transformed> {
   pointWork: number;
 }
 
-/** The points of one inversion, at least. */
-const POINTS = 200;
 /** About what the inversions for a statistic cost, in points. A quantile takes many. */
 const USUAL_POINTS = { mean: 300, sd: 400, pmf: 1200, tail: 1200, quantile: 8000 };
 /** No walk goes from one mark to the next with less work. */
@@ -106,7 +105,7 @@ function byEitherRoute<Value>(
   const rest = questions.filter((question) => !walked.has(question));
   const budget = new Budget();
   const invert = once(() => {
-    budget.expect(POINTS * pointWork);
+    budget.expect(leastPoints(rest.reduce((last, { index }) => Math.max(last, index), 0)) * pointWork);
     return inverted(rest, budget);
   });
   const answers = questions.map((question) => walked.get(question) ?? attempt(() => invert()(question)));
@@ -137,10 +136,15 @@ export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, quest
     invertedAnswers(transform, rest, budget),
   );
   const rare = questions.filter((question, i) => lacksDigits(question, answers[i]));
-  const walked = walkThrough(() => walk(DEEP_CUTOFF), rare, Math.max(DEEP_WORK, POINTS * pointWork), statisticOf);
+  const walked = walkThrough(
+    () => walk(DEEP_CUTOFF),
+    rare,
+    Math.min(DEEP_WORK + USUAL_POINTS.mean * pointWork, WORK_LIMIT),
+    statisticOf,
+  );
   const budget = new Budget(4 * DEEP_WORK);
   const invertRare = ({ index: mark, statistic, argument }: Question): Exact => {
-    budget.expect(POINTS * pointWork);
+    budget.expect(leastPoints(mark) * pointWork);
     const level = Math.floor(argument);
     return rareChances(transform, budget, { kind: statistic as Chance, mark, level })(level);
   };

@@ -25,7 +25,9 @@ function gradedCuts(length: number, shortest: number): number[] {
 }
 
 /** Arcs that cover the upper half circle, from π down to 0, and shrink towards 0 and each of the directions. */
-function firstSpans(directions: readonly number[], shortest: number): Span[] {
+function firstSpans(last: number, { directions, damping }: ArcSettings): Span[] {
+  // No singularity is nearer than the unit circle, so the arcs need not shrink below about twice that gap.
+  const shortest = (1.8 * damping) / last;
   const folded = directions.map((angle) => Math.abs(Math.atan2(Math.sin(angle), Math.cos(angle))));
   const singular = [0];
   for (const angle of folded.sort((a, b) => a - b)) {
@@ -42,6 +44,9 @@ function firstSpans(directions: readonly number[], shortest: number): Span[] {
   const descending = [...new Set(cuts)].sort((a, b) => b - a);
   return descending.slice(1).map((from, i) => ({ from, to: descending[i] }));
 }
+
+export const leastArcPoints = (last: number, settings: ArcSettings): number =>
+  TERMS * firstSpans(last, settings).length;
 
 function halves({ from, to }: Span): Span[] {
   const middle = (from + to) / 2;
@@ -64,7 +69,7 @@ function total(arcs: readonly Arc[], part: "magnitude" | "misfit"): Float64Array
  * noise in the function's values stays in both: such halves are kept as they are. Undefined if the budget runs out.
  */
 function refine(transform: GeneratingFunction, last: number, settings: ArcSettings): Arc[] | undefined {
-  const { directions, damping, tolerance, negligible } = settings;
+  const { damping, tolerance, negligible } = settings;
   const decay = damping / last;
   let budget = settings.budget;
   const fit = (spans: readonly Span[]): Arc[] | undefined => {
@@ -72,13 +77,13 @@ function refine(transform: GeneratingFunction, last: number, settings: ArcSettin
     return budget < 0 ? undefined : fitAll(transform, decay, spans);
   };
 
-  let open = fit(firstSpans(directions, 1.8 * decay));
+  let open = fit(firstSpans(last, settings));
   const kept: Arc[] = [];
   while (open !== undefined && open.length > 0) {
     const size = total([...kept, ...open], "magnitude");
     const fits = (arc: Arc, component: number): boolean =>
       !(arc.misfit[component] > tolerance * size[component] + negligible * Math.exp(-damping));
-    // No singularity is nearer than the unit circle, so an arc much shorter than that gap has only noise left.
+    // An arc much shorter than its gap to the unit circle has only noise left.
     const isDone = (arc: Arc): boolean => arc.to - arc.from < 1 / last || size.every((_, i) => fits(arc, i));
     kept.push(...open.filter(isDone));
     const parents: Arc[] = open.filter((arc) => !isDone(arc));

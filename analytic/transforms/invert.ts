@@ -1,7 +1,7 @@
 import { BeyondReachError } from "../../model/errors.js";
 import { type Coefficient, contourPoint, type GeneratingFunction, sample } from "./contour.js";
 import { fullCirclePoints, invertOnFullCircle } from "./full-circle.js";
-import { type ArcSettings, invertOnArcs } from "./graded-arcs.js";
+import { type ArcSettings, invertOnArcs, leastArcPoints } from "./graded-arcs.js";
 
 export type { Coefficient, ComplexValue, ContourPoint, GeneratingFunction } from "./contour.js";
 
@@ -40,6 +40,10 @@ const WIDEST_RANGE = 64;
 export function rootsOfUnity(order: number): number[] {
   return Array.from({ length: Math.floor(order / 2) }, (_, k) => (2 * Math.PI * (k + 1)) / order);
 }
+
+/** The fewest evaluations that an index can take, so that a caller can refuse early what it cannot afford. */
+export const leastPoints = (index: number): number =>
+  Math.min(fullCirclePoints(index), leastArcPoints(index, DEFAULTS));
 
 /** Tries arcs while they are cheaper than the full circle. */
 function invertRange(transform: GeneratingFunction, descending: number[], settings: ArcSettings): Coefficient[] {
