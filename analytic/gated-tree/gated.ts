@@ -5,10 +5,11 @@ import { once } from "../solver.js";
 import { Budget } from "./budget.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
 import { lengthLawsGivenPoisson } from "./interval-laws.js";
-import { edgesForLaws, edgesForMoments, Panels } from "./panels.js";
+import { edgesForLaws, edgesForMoments, Panels, sparserPast } from "./panels.js";
 import {
   contendersLaw,
   delayCells,
+  delayCellsWork,
   lengthLaw,
   momentsOf,
   nodeWeights,
@@ -28,6 +29,8 @@ export const LEVELS = [
 /** Past this length, rounding in the recursions would show. */
 const LONGEST_FOR_MOMENTS = 1e9;
 const LONGEST_FOR_LAWS = 1.5e6;
+/** Lengths past this share of the cut have a probability of 1e-6 or less. */
+const RARE = 0.45;
 const STRIDE = 1.2;
 
 /**
@@ -69,15 +72,16 @@ function gatedState(rules: TreeRules, rate: number, level: number): SteadyState 
     return momentsOf(solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest), degree), budget));
   });
   const budget = new Budget(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
-  const intervals = once(() => {
-    if (longest > LONGEST_FOR_LAWS) budget.giveUp();
-    return solveIntervals(rules, rate, new Panels(edgesForLaws(rate, longest), degree), budget);
-  });
+  const edges = once(() => (longest > LONGEST_FOR_LAWS ? budget.giveUp() : edgesForLaws(rate, longest)));
+  const intervals = once(() => solveIntervals(rules, rate, new Panels(edges(), degree), budget));
   const lengths = once(() => lengthLaw(intervals()));
   const delayTail = once(() => {
+    const grid = { rules, rate, panels: new Panels(sparserPast(edges(), RARE * longest), degree) };
+    // The next level takes up to twice the work, and an answer needs both.
+    budget.require(delayCellsWork(grid) * (level === 0 ? 2 : 1));
     const law = new Float64Array(longest + 1);
     law.set(lengths().subarray(0, longest + 1));
-    const cells = delayCells(intervals(), { law, cellsPerSlot: 1 }, budget);
+    const cells = delayCells(grid, { law, cellsPerSlot: 1 }, budget);
     return continuousTail(tableOf(rescale(cells, 1 / total(cells))));
   });
   return {

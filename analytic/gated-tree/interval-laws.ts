@@ -134,9 +134,12 @@ export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly numbe
   });
 }
 
-/** Roughly the multiplications that `successLawsGivenPoisson` takes for each mean up to this one. */
+/**
+ * Roughly the multiplications that `successLawsGivenPoisson` takes for each mean up to this one. Past a mean of 100,
+ * the transform of the length has vanished at most points, which then cost little.
+ */
 export const successLawWork = (rules: TreeRules, mean: number, longest: number): number =>
-  fftSize(longest + 1) * (1.2 * workGivenPoisson(rules, mean) + 150);
+  fftSize(longest + 1) * (workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4 + 150);
 
 /** The law of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than `longest`. */
 export function successLawsGivenPoisson(rules: TreeRules, means: readonly number[], longest: number): Float64Array[] {

@@ -9,17 +9,21 @@ import type { Moments, Refinement, SteadyState } from "./steady-state.js";
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
 const ROUNDING = 2e-12;
 const NOISE = 1e-13;
+/** What the terms that are dropped as negligible may add to a moment. */
+const DROPPED = 1e-19;
+/** A probability is refined as if it were no smaller than NOISE / NOISE_SCALE, which is 1%. */
+const NOISE_SCALE = 1e-11;
 /** When no finer level is in reach, a larger relative error than this is no answer. */
 const LAST_RESORT = 1e-3;
 
 /** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
-type Refine = (read: (state: SteadyState) => number, noise?: number) => Exact;
+type Refine = (read: (state: SteadyState) => number, noise: number) => Exact;
 
-function byLevels({ level, levels, tolerance }: Refinement): Refine {
+function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement): Refine {
   const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
-  return (read, noise = 0) => {
+  return (read, noise) => {
     let [value, change] = [read(states[0]()), Number.POSITIVE_INFINITY];
-    const isWithin = (share: number): boolean => change <= share * Math.abs(value) + (noise * share) / 1e-11;
+    const isWithin = (share: number): boolean => change <= share * Math.abs(value) + (noise * share) / NOISE_SCALE;
     for (let i = 1; i < levels && !isWithin(tolerance); i++) {
       try {
         const finer = read(states[i]());
@@ -32,7 +36,8 @@ function byLevels({ level, levels, tolerance }: Refinement): Refine {
     if (!isWithin(LAST_RESORT)) {
       throw new ConvergenceError("the steady state", { error: change / Math.abs(value), tolerance: LAST_RESORT });
     }
-    return { value, error: 2 * change + ROUNDING * Math.abs(value) + noise };
+    const shared = ROUNDING * Math.abs(value) + rounding * (Math.abs(value) + noise / NOISE);
+    return { value, error: 2 * change + shared + noise };
   };
 }
 
@@ -78,7 +83,7 @@ const clipped = ({ value, error }: Exact): Exact => ({ value: Math.min(Math.max(
 /** Gives every steady-state measure. `lengthStep` is the spacing of the lengths that an interval can have. */
 export function measuresOf(refinement: Refinement, load: number, lengthStep: number): (measure: Measure) => Exact {
   const refine = refiner(refinement);
-  const moment = (read: (moments: Moments) => number): Exact => refine((state) => read(state.moments()));
+  const moment = (read: (moments: Moments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
 
   const wholeLaw = (quantity: "criLength" | "contenders", isPossible: (k: number) => boolean): DiscreteLaw => ({
     mean: () => moment((moments) => moments[quantity].mean),

@@ -79,3 +79,10 @@ export function edgesForLaws(rate: number, last: number): number[] {
   const upper = Array.from({ length: count - 1 }, (_, i) => last * ((i + 2) / count) ** 2);
   return [...halving(last / count ** 2, WIDEST_FIRST_PANEL), ...upper];
 }
+
+/** The same edges, except that past `rare`, where little weight needs few digits, each is well above the one before. */
+export function sparserPast(edges: readonly number[], rare: number): number[] {
+  const kept = edges.slice(-1);
+  for (const edge of edges.toReversed().slice(1)) if (edge <= rare || 1.25 * edge <= kept[0]) kept.unshift(edge);
+  return kept;
+}

@@ -1,6 +1,6 @@
 // Gated access under arrivals with phases: the chain of the contenders and the phase at the start of an interval.
 import { NotCoveredError } from "../../model/errors.js";
-import { addMultiple, dot, Matrix, multiplyAdd, rescale, total } from "../linalg/index.js";
+import { addMultiple, dot, Matrix, multiplyAdd, rescale, rowTimes, total } from "../linalg/index.js";
 import { convolve } from "../numerics/fft.js";
 import { Counts, type Move, reversed, withChosenPacket } from "./arrival-counts.js";
 import { costsGivenCount, excessGivenCount, successGivenCount } from "./given-count.js";
@@ -17,6 +17,15 @@ export interface Traffic {
 
 /** Lengths whose arrivals are multiplied into the chain together. */
 const BATCH = 64;
+
+const SETTLING_STEPS = 20;
+
+/** In light traffic the solve's rounding outweighs the rare large states. It drains from them as the chain runs. */
+function steadyStateOf(transitions: Matrix): Float64Array {
+  let weights = stationaryWeights(transitions.clone());
+  for (let step = 0; step < SETTLING_STEPS; step++) weights = rowTimes(weights, transitions);
+  return rescale(weights, 1 / total(weights));
+}
 
 export class PhaseChain {
   /** The law of the contenders. */
@@ -38,7 +47,7 @@ export class PhaseChain {
     const lengths = lengthLawsGivenCount(rules, spreads);
     this.longest = Math.max(...lengths.map(lastOf));
     const steady = new Counts(cap, phases);
-    steady.weights.set(stationaryWeights(this.transitions(lengths)));
+    steady.weights.set(steadyStateOf(this.transitions(lengths)));
     if (!steady.weights.every((weight) => weight > -1e-9)) {
       throw new NotCoveredError("with these arrivals the steady state depends on the first phase");
     }

@@ -33,15 +33,21 @@ function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { ch
   };
 }
 
-/** The share in the top eighth, and the factor by which the cap must grow to bring it down to a target. */
-function outlookOf({ contenders, cap }: PhaseChain): { share: number; growthFor(target: number): number } {
+/** A smaller probability is lost in the rounding of the linear solve. */
+const INVISIBLE = 1e-14;
+
+/** Gives the factor by which the cap must grow to bring the share in the top eighth down to a target: 1 if it is there. */
+function growthNeeded({ contenders, cap }: PhaseChain): (target: number) => number {
   const eighths = new Float64Array(8);
   for (let n = 1; n <= cap; n++) eighths[Math.ceil((8 * n) / cap) - 1] += Math.abs(contenders[n]) * n ** 3;
   const share = eighths[7] / total(eighths);
   const fallPerEighth = Math.log(eighths[4] / eighths[6]) / 2;
-  const growthFor = (target: number): number =>
-    fallPerEighth > 0 ? 1 + Math.log(share / target) / fallPerEighth / 7 : Number.POSITIVE_INFINITY;
-  return { share, growthFor };
+  // Weight that piles up at the cap, however little, may belong to a rare phase that reaches far beyond it.
+  const isPiledUp = eighths[7] > eighths[6] && contenders[cap] > INVISIBLE;
+  return (target) => {
+    if (share <= target) return isPiledUp ? Number.POSITIVE_INFINITY : 1;
+    return fallPerEighth > 0 ? 1 + Math.log(share / target) / fallPerEighth / 7 : Number.POSITIVE_INFINITY;
+  };
 }
 
 function stateOf(chain: PhaseChain, requireLawWork: () => void): SteadyState {
@@ -75,10 +81,10 @@ export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progr
     const least = Math.max(16, Math.ceil(GROWTH * process.likelyBatch(1e-12)));
     if (least > room) budget.giveUp();
     for (let chain = solve(least); ; ) {
-      const { share, growthFor } = outlookOf(chain);
-      if (share <= AIMED_SHARE || (chain.cap === room && share <= ACCEPTED_SHARE)) return chain;
-      const isTelling = chain.cap >= room / 4;
-      if (isTelling && chain.cap * growthFor(ACCEPTED_SHARE) > room * (chain.cap === room ? 0 : 1.5)) budget.giveUp();
+      const growthFor = growthNeeded(chain);
+      if (growthFor(chain.cap === room ? ACCEPTED_SHARE : AIMED_SHARE) === 1) return chain;
+      const isTelling = chain.cap >= Math.max(room / 4, 2 * least);
+      if (chain.cap === room || (isTelling && chain.cap * growthFor(ACCEPTED_SHARE) > 1.5 * room)) budget.giveUp();
       const growth = Math.min(Math.max(1.05 * growthFor(AIMED_SHARE), GROWTH), 2.5);
       chain = solve(Math.min(Math.ceil(chain.cap * growth), room));
     }

@@ -19,10 +19,14 @@ import { MOMENTS } from "./series.js";
 import { bandedStationaryWeights, bandOf } from "./stationary-weights.js";
 import { Mixture, type Moments, ONE_SLOT } from "./steady-state.js";
 
-export interface PoissonIntervals {
+/** The widths at which everything is computed. */
+interface Grid {
   rules: TreeRules;
   rate: number;
   panels: Panels;
+}
+
+export interface PoissonIntervals extends Grid {
   /** The law of the length at each node. */
   lengths: readonly LengthLaw[];
   /** Σ weights · f(node) is the mean over intervals of a smooth f of the width, up to a factor. Some are negative. */
@@ -78,7 +82,7 @@ export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, le
 }
 
 /** The longest likely interval at each edge of the panels. */
-export function longestAtEdges({ rules, rate, panels }: Pick<PoissonIntervals, "rules" | "rate" | "panels">): number[] {
+export function longestAtEdges({ rules, rate, panels }: Grid): number[] {
   const lengthOf = lengthGivenPoisson(rules);
   return panels.edges.map((edge) => likelyLengths(rules, lengthOf(rate * edge)).longest);
 }
@@ -110,7 +114,7 @@ export interface Widths {
 }
 
 /** The widths in one panel, shared among its nodes: entry i of each node's part belongs to the cell `first` + i. */
-export function partsInPanel(
+function partsInPanel(
   panels: Panels,
   panel: number,
   { law, cellsPerSlot }: Widths,
@@ -130,9 +134,9 @@ export function partsInPanel(
 }
 
 /** Roughly the multiplications that `delayCells` takes. */
-export function delayCellsWork(intervals: Pick<PoissonIntervals, "rules" | "rate" | "panels">): number {
-  const { rules, rate, panels } = intervals;
-  const perNode = longestAtEdges(intervals).map((longest, i) => successLawWork(rules, rate * panels.edges[i], longest));
+export function delayCellsWork(grid: Grid): number {
+  const { rules, rate, panels } = grid;
+  const perNode = longestAtEdges(grid).map((longest, i) => successLawWork(rules, rate * panels.edges[i], longest));
   return (panels.degree + 1) * total(perNode.slice(1));
 }
 
@@ -140,11 +144,11 @@ export function delayCellsWork(intervals: Pick<PoissonIntervals, "rules" | "rate
  * The packets of spans with these widths, by the cell in which their delay ends, in units of the packets that arrive
  * in a cell. A span of y cells whose packets succeed in slot g puts one unit in each of the y cells from g on.
  */
-export function delayCells(intervals: PoissonIntervals, widths: Widths, budget: Budget): Float64Array {
-  const { rules, rate, panels } = intervals;
+export function delayCells(grid: Grid, widths: Widths, budget: Budget): Float64Array {
+  const { rules, rate, panels } = grid;
   const { cellsPerSlot } = widths;
-  budget.charge(delayCellsWork(intervals));
-  const longest = longestAtEdges(intervals);
+  budget.charge(delayCellsWork(grid));
+  const longest = longestAtEdges(grid);
   // First the drop from each cell to the next, which a span changes only at its two ends.
   const drops = new Float64Array(widths.law.length + (Math.max(...longest) + 1) * cellsPerSlot);
   for (let panel = 0; panel < panels.count; panel++) {

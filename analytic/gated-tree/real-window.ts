@@ -3,6 +3,7 @@ import { BeyondReachError } from "../../model/errors.js";
 import { once } from "../solver.js";
 import { windowCapacity } from "./capacity.js";
 import { gatedRefinement, LEVELS, longestInterval } from "./gated.js";
+import { lengthGivenPoisson } from "./given-poisson.js";
 import type { TreeRules } from "./rules.js";
 import type { Spread } from "./series.js";
 import type { Refinement, SteadyState, Table } from "./steady-state.js";
@@ -25,6 +26,10 @@ export function neighbours(window: number, finest: number): [Fraction, Fraction]
 /** The largest denominator of a level. The first gives the window some fifty cells, and parts it from 1. */
 const finestAt = (window: number, level: number): number =>
   Math.max(Math.ceil(48 / window), Math.min(Math.ceil(2 / (window - 1)), 1000)) * 4 ** level;
+
+/** The lag's drift is the window less its mean interval, and loses the digits that those two share. */
+const driftRounding = (rules: TreeRules, rate: number, window: number): number =>
+  (1e-13 * window) / Math.abs(window - lengthGivenPoisson(rules)(rate * window).mean);
 
 /** The straight line from one steady state to another. */
 function between(from: SteadyState, to: SteadyState, share: number): SteadyState {
@@ -66,7 +71,7 @@ export function bracketed(rules: TreeRules, rate: number, window: number): Refin
     });
     return between(from, to, (window - slotsOf(below)) / (slotsOf(above) - slotsOf(below)));
   };
-  return { level, levels: LEVELS.length, tolerance: 1e-6 };
+  return { level, levels: LEVELS.length, tolerance: 1e-6, rounding: driftRounding(rules, rate, window) };
 }
 
 export function windowRefinement(rules: TreeRules, rate: number, window: number): Refinement {
@@ -77,5 +82,11 @@ export function windowRefinement(rules: TreeRules, rate: number, window: number)
   const fallback = bracketed(rules, rate, window);
   if (!exact) return fallback;
   const states = once(() => windowStates(rules, rate, exact));
-  return { level: (level) => states()(LEVELS[level].degree), levels: LEVELS.length, tolerance: 1e-9, fallback };
+  return {
+    level: (level) => states()(LEVELS[level].degree),
+    levels: LEVELS.length,
+    tolerance: 1e-9,
+    rounding: fallback.rounding,
+    fallback,
+  };
 }

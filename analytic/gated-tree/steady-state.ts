@@ -30,6 +30,8 @@ export interface Refinement {
   levels: number;
   /** The relative error at which refining stops. */
   tolerance: number;
+  /** Rounding that every level shares, as a share of a moment and of a probability of 1 (none). */
+  rounding?: number;
   /** A less accurate way, for what this one cannot reach. */
   fallback?: Refinement;
 }

@@ -1,7 +1,7 @@
 # The geometric fall of the law of interval lengths under gated access
 name: Molle and Shih (1992), Figure 1
 arrivals: {type: poisson, rate: 0.3}
-measures: ["criLength.pmf(5)", "criLength.pmf(11)", "criLength.pmf(21)", "criLength.pmf(41)"]
+measures: ["criLength.pmf(5)", "criLength.pmf(9)", "criLength.pmf(13)", "criLength.pmf(17)"]
 run: {precision: 0.05, maxTime: 20}
 cases:
   - model: sta

@@ -31,6 +31,12 @@ describe("light traffic", () => {
   });
 });
 
+test("rare collisions keep their digits under arrivals with phases", async () => {
+  const { collision } = await exactValues(sta({ ...bursty, rate: 1e-8 }), ["collision"]);
+  // The source is on a third of the time.
+  expect(collision / 1e-16).toBeCloseTo(1 / 3, 6);
+});
+
 test("a lone pair has the delay, transmissions and backlog that counting gives", async () => {
   const arrivals = { type: "bulk", batches: [2], meanGap: 1e9 };
   const values = await exactValues(sta(arrivals), ["throughput", "delay", "transmissions", "backlog"]);
@@ -80,6 +86,18 @@ describe("capacity", () => {
   ])("for %j it is %f", async ([arrivals, expected]) => {
     expect((await exactValues(sta(arrivals), ["capacity"])).capacity).toBeCloseTo(expected, 12);
   });
+});
+
+test("a phase of overload adds to the delay in proportion to its chance, however rare", async () => {
+  const delayAt = async (entering) => {
+    const transitions = [
+      [1 - entering, entering],
+      [0.1, 0.9],
+    ];
+    return (await exactValues(sta({ type: "mmpp", rates: [0.01, 0.5], transitions }), ["delay"])).delay;
+  };
+  const [least, rare, common] = [await delayAt(1e-16), await delayAt(1e-12), await delayAt(1e-7)];
+  expect((1e5 * (rare - least)) / (common - least)).toBeCloseTo(1, 2);
 });
 
 test("Poisson arrivals under another name can have a window", async () => {
