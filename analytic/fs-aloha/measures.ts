@@ -63,7 +63,9 @@ export function setsInFrames(
     });
   };
   const [usual, ...finer] = cutOffsFor(arrivals);
-  const answers = solve(usual, questions);
+  // The cap's error in a moment grows as n².
+  const last = questions.reduce((most, { index }) => Math.max(most, index), 1);
+  const answers = solve(usual * Math.min(1e8 / last ** 2, 1), questions);
   for (const cutOff of finer) {
     const places = [...questions.keys()].filter((i) => lacksDigits(questions[i], answers[i]));
     if (places.length === 0) break;

@@ -113,7 +113,7 @@ export function passageAt(frames: Frames, weight: FrameWeight, neighbour?: Matri
   const { phases } = frames.arrivals;
   const area = phases * phases;
   const equation = new PassageEquation(frames, weight);
-  const unpack = (x: Float64Array): Matrix => new Matrix(phases, phases, x.subarray(0, area), x.subarray(area));
+  const unpack = (x: Float64Array): Matrix => new Matrix(phases, phases, x.slice(0, area), x.slice(area));
   const pack = ({ re, im }: Matrix, into: Float64Array = new Float64Array(2 * area)): Float64Array => {
     into.set(re);
     if (im) into.set(im, area);
