@@ -1,6 +1,6 @@
 // Builds dist/ from nothing, so that no file of an earlier build outlives its source.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 
 const node = (...args) => execFileSync(process.execPath, args, { stdio: "inherit" });
 
@@ -11,7 +11,7 @@ try {
   const kernels = ["analytic/linalg/assembly/kernels.ts", "--outFile", "dist/analytic/linalg/kernels.wasm"];
   node("node_modules/assemblyscript/bin/asc.js", ...kernels, ...KERNEL_OPTIONS);
   node("node_modules/typescript/bin/tsc");
-  if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
+  chmodSync("dist/cli/main.js", 0o755);
   const { scenarioJsonSchema } = await import("../dist/model/json-schema.js");
   writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
   writeFileSync("dist/.built", "");
