@@ -1,8 +1,9 @@
-import { spawn, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join, relative, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { ScenarioError } from "../../model/errors.js";
+import { displayPath } from "../../model/files/text.js";
 import { formatList } from "../../model/names.js";
 import type { Results } from "../../model/results.js";
 import { REPLICATIONS } from "../../runs/job.js";
@@ -15,6 +16,7 @@ import { resultsDocument, scenarioResult, VERSION } from "../result.js";
 import { readResults } from "../stored.js";
 import type { Equipment } from "../workshop.js";
 import { mergeShares, type Share } from "./shards.js";
+import { cancelJob, isQueued, type JobName, submitArray } from "./slurm-commands.js";
 
 /** Tasks of the job array ended without their results. The same command submits just those again. */
 export class SharesMissingError extends Error {
@@ -29,11 +31,13 @@ export interface ArrayPlan {
 }
 
 export const planFile = (folder: string): string => join(folder, "study.json");
+const jobFile = (folder: string): string => join(folder, "last-job");
 export const shareFile = (folder: string, index: number | string, kind: "json" | "journal" | "log"): string =>
   join(folder, `share-${index}.${kind}`);
 
 const MOST_TASKS_BY_DEFAULT = 100;
-const MILLISECONDS_BETWEEN_LOOKS = 1000;
+const MILLISECONDS = { betweenLooks: 250, mostBetweenQuestions: 30_000 };
+const MOST_SILENCES = 30;
 
 function defaultTasks({ command, plans }: StudyPlan): number {
   const divisible = command !== "solve" && plans.length === 1 && plans[0].settings.slots !== undefined;
@@ -53,56 +57,66 @@ function finishedShare(folder: string, index: number, { digest, count }: ArrayPl
   }
 }
 
-/** Submits the tasks and waits for them. An interruption cancels them; their journals keep what they have done. */
-function submit(folder: string, tasks: readonly number[], { sbatch = [], signal }: CheckedOptions): Promise<void> {
-  const log = shareFile(folder.replaceAll("%", "%%"), "%a", "log");
-  const array = tasks.length > 1 && tasks.length === tasks.at(-1) ? `1-${tasks.length}` : tasks.join(",");
-  // The user's options come after our defaults and win over them, but not over what the merge depends on.
-  const args = [
-    "--job-name=contend",
-    `--output=${log}`,
-    ...sbatch,
-    "--parsable",
-    "--wait",
-    `--array=${array}`,
-    join(folder, "job.sh"),
-  ];
-  return new Promise((done, fail) => {
-    const child = spawn("sbatch", args, { stdio: ["ignore", "pipe", "pipe"] });
-    const said = { output: "", errors: "" };
-    child.stdout.on("data", (text) => (said.output += text));
-    child.stderr.on("data", (text) => (said.errors += text));
-    const job = (): string | undefined => /^\d+/m.exec(said.output)?.[0];
-    const cancel = (): void => void child.kill();
-    signal?.addEventListener("abort", cancel);
-    child.on("error", () => {
-      const fix =
-        "Run this on a machine where Slurm's commands are on the PATH, or use --shard with another scheduler.";
-      fail(new ScenarioError({ path: "--on slurm", problem: "sbatch was not found", fix }));
-    });
-    child.on("close", (status) => {
-      signal?.removeEventListener("abort", cancel);
-      const id = job();
-      if (signal?.aborted && id) spawnSync("scancel", [id]);
-      if (status === 0 || id || signal?.aborted) return done();
-      const problem = `sbatch refused the job: ${said.errors.trim().replace(/\.$/, "") || `it exited with ${status}`}`;
-      fail(new ScenarioError({ path: "--on slurm", problem, fix: "Check the --sbatch options." }));
-    });
-  });
+/**
+ * Waits until every share is in or the job has left the queue. Files are looked for often, and the controller, which
+ * all users share, is asked ever more rarely. An interruption cancels the job; its journals keep what it has done.
+ */
+async function awaitJob(job: JobName, folder: string, isDone: () => boolean, signal?: AbortSignal): Promise<void> {
+  const start = performance.now();
+  let [due, silences] = [0, 0];
+  while (!isDone()) {
+    const waited = performance.now() - start;
+    if (waited >= due) {
+      const queued = await isQueued(job, basename(folder));
+      if (queued === false) return;
+      silences = queued ? 0 : silences + 1;
+      due = waited + Math.min(MILLISECONDS.mostBetweenQuestions, MILLISECONDS.betweenLooks + waited / 10);
+    }
+    if (signal?.aborted) return cancelJob(job);
+    if (silences > MOST_SILENCES) {
+      const advice = "Run the same command again to go on waiting for it.";
+      throw new SharesMissingError(`squeue does not answer, and job ${job} may still be running.\n${advice}`);
+    }
+    await delay(MILLISECONDS.betweenLooks);
+  }
 }
 
-async function writeJob(folder: string, plan: ArrayPlan): Promise<void> {
+function makeFolder(folder: string): void {
+  const refuse = (problem: string): never => {
+    throw new ScenarioError({ file: folder, problem, fix: "Give --work-dir a folder that every node can write to." });
+  };
+  if (folder.includes("\\")) refuse("Slurm cannot write logs to a path with a backslash");
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
-    const problem = `this folder cannot be made (${(error as NodeJS.ErrnoException).code})`;
-    throw new ScenarioError({ file: folder, problem, fix: "Give --work-dir a folder that every node can write to." });
+    refuse(`this folder cannot be made (${(error as NodeJS.ErrnoException).code})`);
   }
+}
+
+async function submit(folder: string, plan: ArrayPlan, tasks: number[], options: readonly string[]): Promise<JobName> {
   const task = createRequire(import.meta.url).resolve("#built/validate/cluster/task.js");
+  const script = join(folder, "job.sh");
   await replaceFile(planFile(folder), JSON.stringify(plan));
-  await replaceFile(
-    join(folder, "job.sh"),
-    `#!/bin/sh\nexec ${[process.execPath, task, folder].map(shellWord).join(" ")}\n`,
+  await replaceFile(script, `#!/bin/sh\nexec ${[process.execPath, task, folder].map(shellWord).join(" ")}\n`);
+  const job = await submitArray({ script, tasks, log: shareFile(folder.replaceAll("%", "%%"), "%a", "log"), options });
+  await replaceFile(jobFile(folder), job);
+  return job;
+}
+
+function partialResults(study: StudyPlan, shares: Iterable<Share>): Results {
+  const results = study.plans.map((plan) => scenarioResult(plan, { partial: true }, study));
+  for (const { results: share } of shares)
+    for (const [i, place] of (share.shard?.places ?? []).entries()) results[place] = share.results[i];
+  return resultsDocument(study.command, results, study.warnings);
+}
+
+function sharesMissing(folder: string, missing: readonly number[], count: number): SharesMissingError {
+  const names = missing.map((index) => `${index}/${count}`);
+  const shares = `${missing.length > 1 ? "shares" : "share"} ${formatList(names, "and")}`;
+  const log = shareFile(folder, missing[0], "log");
+  const advice = "Run the same command again to submit only what is missing.";
+  return new SharesMissingError(
+    `Slurm ended without ${shares}${existsSync(log) ? `; see ${displayPath(log)}` : ""}.\n${advice}`,
   );
 }
 
@@ -120,40 +134,25 @@ export async function runOnSlurm(
   const folder = resolve(options.workDir ?? "contend-slurm", `${plan.digest.slice(0, 12)}-${plan.count}`);
   const indices = Array.from({ length: plan.count }, (_, i) => i + 1);
   const shares = new Map<number, Share>();
-  const collect = (): number[] => {
-    for (const index of indices.filter((index) => !shares.has(index) && existsSync(shareFile(folder, index, "json")))) {
+  const missing = (): number[] => indices.filter((index) => !shares.has(index));
+  const collect = (): boolean => {
+    // Listing the folder also makes a network file system show what other nodes have written.
+    const files = new Set(readdirSync(folder));
+    for (const index of missing().filter((index) => files.has(basename(shareFile(folder, index, "json"))))) {
       const share = finishedShare(folder, index, plan);
       if (share) shares.set(index, share);
     }
-    onProgress?.({
-      finished: shares.size,
-      total: plan.count,
-      fraction: shares.size / plan.count,
-      activity: "waiting for Slurm",
-    });
-    return indices.filter((index) => !shares.has(index));
+    const [finished, total] = [shares.size, plan.count];
+    onProgress?.({ finished, total, fraction: finished / total, activity: "waiting for Slurm" });
+    return finished === total;
   };
 
-  const tasks = collect();
-  if (tasks.length > 0) {
-    await writeJob(folder, plan);
-    const watch = setInterval(collect, MILLISECONDS_BETWEEN_LOOKS);
-    await submit(folder, tasks, options).finally(() => clearInterval(watch));
-  }
-  const missing = collect();
-  if (missing.length === 0) return mergeShares([...shares.values()]);
-  if (signal?.aborted) {
-    const results = study.plans.map((one) => scenarioResult(one, { partial: true }, study));
-    for (const { results: share } of shares.values())
-      for (const [i, place] of (share.shard?.places ?? []).entries()) results[place] = share.results[i];
-    return resultsDocument(study.command, results, study.warnings);
-  }
-  const names = formatList(
-    missing.map((index) => `${index}/${plan.count}`),
-    "and",
-  );
-  const log = relative(process.cwd(), shareFile(folder, missing[0], "log"));
-  throw new SharesMissingError(
-    `Slurm ended without ${missing.length > 1 ? "shares" : "share"} ${names}; see ${log}.\nRun the same command again to submit only what is missing.`,
-  );
+  makeFolder(folder);
+  // A job outlives a command that was killed or lost its terminal, and its tasks must not be run twice at once.
+  if (existsSync(jobFile(folder))) await awaitJob(readFileSync(jobFile(folder), "utf8"), folder, collect, signal);
+  if (!collect() && !signal?.aborted)
+    await awaitJob(await submit(folder, plan, missing(), options.sbatch ?? []), folder, collect, signal);
+  if (collect()) return mergeShares([...shares.values()]);
+  if (signal?.aborted) return partialResults(study, shares.values());
+  throw sharesMissing(folder, missing(), plan.count);
 }
