@@ -1,6 +1,6 @@
 import { dot } from "../linalg/index.js";
 import { fft, fftSize, inverseFft, multiplySpectra, realFft } from "../numerics/fft.js";
-import { binomialTerms } from "../numerics/special.js";
+import { binomialTerms, erfc } from "../numerics/special.js";
 
 /** Shares by which the last terms of a tail are faded out, last first. A sharp cut leaves a false bump at the reach. */
 const FADE = binomialTerms(12, 0.5)
@@ -127,6 +127,11 @@ export class LaguerreBasis {
     this.raise(series, chance);
     for (let k = this.terms - FADE.length; k < this.terms; k++) series[k] *= this.fade(k);
     return series;
+  }
+
+  /** A tail whose last third of terms is faded out slowly. A kink then rings only near itself, not down to x = 0. */
+  filtered(tail: Float64Array): Float64Array {
+    return tail.map((term, k) => (term * erfc(24 * (k / this.terms) - 20)) / 2);
   }
 
   tailAt(tail: Float64Array, x: number): number {

@@ -33,8 +33,10 @@ export interface Estimate {
 export const tailOf = ({ basis, tail }: Estimate, x: number): number => basis.tailAt(tail, x);
 
 /** The greatest multiple of a stretch that is added to the work as a constant. */
-export const shiftOf = ({ coupling, update }: Tandem): number =>
-  coupling === "physical" ? update : Math.max(update - 1, 0);
+const shiftOf = ({ coupling, update }: Tandem): number => (coupling === "physical" ? update : Math.max(update - 1, 0));
+
+/** A constant shift with no density to smooth it puts kinks into the tail, and a series then converges slowly. */
+export const hasKinks = (tandem: Tandem): boolean => !tandem.service.clock && shiftOf(tandem) > 0;
 
 function rippleOf(basis: LaguerreBasis, tail: Float64Array): number {
   const places = Array.from({ length: 32 }, (_, k) => (0.9 + k / 160) * basis.reach);
@@ -73,9 +75,9 @@ export function rounds(
     const work = (steps + 6) * backlog.stepCost() + terms ** 3 / 10;
     return {
       basis,
-      tail: solution,
+      tail: hasKinks(tandem) ? basis.filtered(solution) : solution,
       ...basis.moments(solution),
-      noise: 10 * Math.max(accuracy, residual / 4, 1e-14) * rarity,
+      noise: 10 * Math.max(accuracy, residual / 4, (terms * Number.EPSILON) / 4) * rarity,
       ripple: rippleOf(basis, solution),
       work,
     };

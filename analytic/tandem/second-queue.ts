@@ -3,7 +3,7 @@ import { total } from "../linalg/index.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";
 import type { Exact, ReportProgress } from "../solver.js";
 import type { ContinuousLaw } from "./continuous-law.js";
-import { type Estimate, ROUNDS, rounds, shiftOf, tailOf } from "./rounds.js";
+import { type Estimate, hasKinks, ROUNDS, rounds, tailOf } from "./rounds.js";
 import type { Tandem } from "./tandem.js";
 
 /** Relative changes from one round to the next: at which rounds end, which needs no note, and which is still given. */
@@ -13,9 +13,6 @@ const BUDGET = { fair: 4e10, usual: 1.5e10, target: 3e9, kinks: 6e8 };
 
 /** The relative error of the quadratures. It moves unevenly from round to round, so a change may fail to show it. */
 const QUADRATURE = 3e-9;
-
-/** A constant shift with no density to smooth it puts kinks into the tail, and a series then converges slowly. */
-const hasKinks = (tandem: Tandem): boolean => !tandem.service.clock && shiftOf(tandem) > 0;
 
 interface Change {
   inMoments: number;
@@ -85,7 +82,7 @@ export function secondQueueLaw(
   const settled = !kinked && moved.overall <= CHANGE.usual;
   const best = estimates[estimates.length - 1];
   // Slow convergence is also uneven, and two neighbouring rounds may agree by chance.
-  const coarser = estimates.slice(settled ? -2 : -3, -1);
+  const coarser = estimates.slice(settled ? -2 : kinked ? -4 : -3, -1);
   const { reach } = best.basis;
   const largestChange = (ofEstimate: (estimate: Estimate) => number): number =>
     Math.max(...coarser.map((estimate) => Math.abs(ofEstimate(estimate) - ofEstimate(best))));
@@ -114,7 +111,9 @@ export function secondQueueLaw(
       requireFair(moved.overall);
       if (x > 2 * reach) return { value: 0, error: best.noise };
       const changes = around(best, x).map((place) => largestChange((estimate) => tailOf(estimate, place)));
-      return withError(tailOf(best, x), Math.max(...changes), best.noise);
+      // The filter for kinks wipes out the far tail, in every round alike.
+      const wiped = kinked && x > 0.6 * reach ? Math.abs(tailOf(best, 0.6 * reach)) : 0;
+      return withError(tailOf(best, x), Math.max(...changes), best.noise + wiped);
     },
     ...(!settled && { note: `${cause}, so the error is larger than usual, most of all in tails and quantiles` }),
   };
