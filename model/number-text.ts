@@ -4,7 +4,7 @@ export const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const DECIMAL_COMMA = /^[+-]?\d*,\d+(?:e[+-]?\d+)?$/i;
 const COMMA_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 const THOUSANDS = {
-  ".": /^[+-]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d*)?$/,
+  ".": /^[+-]?[1-9]\d{0,2}(?:[,_ '’]\d{3})+(?:\.\d*)?$/,
   ",": /^[+-]?[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d*)?$/,
 };
 const NOT_FINITE = /^[+-]?\.?(?:nan|inf|infinity|∞)$/i;
@@ -24,7 +24,7 @@ export function plainDecimal(typed: string, mark?: DecimalMark): string | undefi
   if (mark === "," && THOUSANDS[mark].test(text)) return text.replace(/[. '’]/g, "").replace(",", ".");
   if (DECIMAL.test(text)) return text;
   if (mark === undefined && COMMA_OR_THOUSANDS.test(text)) return undefined;
-  if (THOUSANDS["."].test(text)) return text.replace(/[, '’]/g, "");
+  if (THOUSANDS["."].test(text)) return text.replace(/[,_ '’]/g, "");
   if (DECIMAL_COMMA.test(text)) return text.replace(",", ".");
   return THOUSANDS[","].test(text) ? plainDecimal(text, ",") : undefined;
 }

@@ -8,6 +8,7 @@ import {
   type Delimiter,
   detectDelimiter,
   detectMark,
+  filledWidth,
   isBlank,
   isComment,
   isValue,
@@ -26,6 +27,9 @@ export interface MatrixText {
 /** 1 for a vector, 2 for a matrix. */
 export type Rank = 1 | 2;
 
+/** The rows that show a table's labels and its decimal mark. */
+const HEAD_ROWS = 50;
+
 /**
  * Lines such as `0,25` are one column with decimal commas if a vector has several of them, or if a matrix, whose
  * entries are probabilities, would otherwise hold a whole number above 1.
@@ -35,7 +39,8 @@ function isCommaColumn(lines: readonly Line[], rank: Rank): boolean {
   if (!mayBeCommaDecimals(texts)) return false;
   if (rank === 1) return texts.length > 1;
   return (
-    texts.some((text) => /,(?![01]\s*$)/.test(text)) && texts.every((text) => /^\s*(?:-|0|1\s*$|1,0+\s*$)/.test(text))
+    texts.some((text) => /,(?![01]\s*$)\d+\s*$/.test(text)) &&
+    texts.every((text) => /^\s*(?:-|0|1\s*$|1,0+\s*$)/.test(text))
   );
 }
 
@@ -66,17 +71,23 @@ function splitBracketed(lines: readonly Line[], rank: Rank): Row[] {
   }));
 }
 
-function splitTable(lines: readonly Line[], rank: Rank): Row[] {
-  const delimiter = delimiterOf(lines, rank);
+/** Cuts up the rows below the first few one at a time: a million cells, all kept, would double the time. */
+function* splitTable(all: readonly Line[], rank: Rank): Generator<Row> {
+  const delimiter = delimiterOf(all, rank);
+  const lines = all.filter(({ text }) => !isComment(text));
   // Labels and margins add a few cells to a row. A table that is far too wide is refused before it is cut up.
   for (const { cells } of splitRows(lines.slice(-1), delimiter)) checkOrder(cells.length - 100, rank);
-  return withoutLabels(
-    splitRows(
-      lines.filter(({ text }) => !isComment(text)),
-      delimiter,
-    ),
-    rank,
-  );
+  const head = splitRows(lines.slice(0, HEAD_ROWS), delimiter);
+  const bare = withoutLabels(head, rank);
+  yield* bare;
+  if (lines.length <= HEAD_ROWS) return;
+  const pattern = head[HEAD_ROWS - 1];
+  const margin = bare.length === 0 ? 0 : filledWidth(pattern) - bare[bare.length - 1].cells.length;
+  for (const line of lines.slice(HEAD_ROWS)) {
+    const [row] = splitRows([line], delimiter);
+    const keepsMargin = row.cells.slice(0, margin).every((cell, j) => cell === "" || pattern.cells[j] !== "");
+    yield { cells: row.cells.slice(keepsMargin ? margin : 0, filledWidth(row)), line: row.line };
+  }
 }
 
 function readRow({ cells, line }: Row, i: number, width: number, mark: DecimalMark | undefined): number[] {
@@ -124,15 +135,16 @@ export function parseMatrix(text: string, rank: Rank): MatrixText {
   const bracketed = bracketedLines(lines, rank);
   const { table, factor } = bracketed ? { table: bracketed, factor: 1 } : displayedLines(lines);
   checkOrder(table.length - 100, rank);
-  const rows = bracketed ? splitBracketed(table, rank) : splitTable(table, rank);
-  if (rows.length === 0)
+  const matrix: MatrixText = { rows: [], lines: [] };
+  const split = bracketed ? splitBracketed : splitTable;
+  const mark = detectMark([...split(table.slice(0, HEAD_ROWS), rank)].flatMap(({ cells }) => cells.slice(0, 50)));
+  for (const row of split(table, rank)) {
+    const i = matrix.lines.push(row.line) - 1;
+    checkOrder(Math.max(i + 1, row.cells.length), rank);
+    const entries = readRow(row, i, matrix.rows[0]?.length ?? row.cells.length, mark);
+    matrix.rows.push(factor === 1 ? entries : entries.map((entry) => Number((entry * factor).toPrecision(15))));
+  }
+  if (matrix.rows.length === 0)
     refuse("", "this is empty: it holds no row of numbers", "Give the numbers, one row to a line.");
-  const width = rows[0].cells.length;
-  checkOrder(Math.max(rows.length, width), rank);
-  const mark = detectMark(rows.slice(0, 50).flatMap(({ cells }) => cells.slice(0, 50)));
-  const numbers = rows.map((row, i) => readRow(row, i, width, mark));
-  return {
-    rows: factor === 1 ? numbers : numbers.map((row) => row.map((entry) => Number((entry * factor).toPrecision(15)))),
-    lines: rows.map(({ line }) => line),
-  };
+  return matrix;
 }

@@ -36,6 +36,9 @@ export const isWord = (cell: string): boolean =>
 export const isValue = (cell: string): boolean =>
   cell !== "" && !isWord(cell) && (/\d/.test(cell) || MISSING.test(cell));
 
+/** The cells of a row, up to the last that is not empty. */
+export const filledWidth = ({ cells }: Row): number => cells.findLastIndex(Boolean) + 1;
+
 /** The most common of some numbers; the later, in a tie. */
 export function mostCommon(values: readonly number[]): number {
   const counts = new Map<number, number>();

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, relative, resolve } from "node:path";
 import { type Complaint, refuse, ScenarioError } from "../errors.js";
@@ -73,7 +73,8 @@ export class Decoder {
   private heldText = "";
 
   decode(piece: Uint8Array, isLast: boolean): string {
-    const bytes = Buffer.concat([this.heldBytes, piece]);
+    const bytes =
+      this.heldBytes.length === 0 && Buffer.isBuffer(piece) ? piece : Buffer.concat([this.heldBytes, piece]);
     if (!this.started) {
       const encoding = wideEncoding(bytes);
       this.wide = encoding && new TextDecoder(encoding);
@@ -143,9 +144,11 @@ export function checkFileSize(bytes: number): void {
     throw new ScenarioError(pastLimit("fileBytes", "Check that this is the file you meant."));
 }
 
-/** Reads piece by piece, since a pipe does not tell its size. */
+/** A pipe does not tell its size, so it is read piece by piece. */
 function readBytes(file: string): Buffer {
-  checkFileSize(statSync(file).size);
+  const status = statSync(file);
+  checkFileSize(status.size);
+  if (status.isFile()) return readFileSync(file);
   const descriptor = openSync(file, "r");
   try {
     const pieces: Buffer[] = [];

@@ -70,7 +70,9 @@ export class Clock {
     const slots = elapsed / this.slot;
     if (slots > MAX_SLOTS)
       refuse("", "this timestamp passes the limit of 1e15 slots after the first", "Check it, and slotLength.");
-    return Number(slots) + Number(elapsed % this.slot) / Number(this.slot);
+    // Rounding must not carry an instant into the next slot.
+    const lastInSlot = (Number(slots) + 1) * (1 - Number.EPSILON / 2);
+    return Math.min(Number(slots) + Number(elapsed % this.slot) / Number(this.slot), lastInSlot);
   }
 
   /** A decimal in units of its last place kept. */

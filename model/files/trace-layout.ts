@@ -6,6 +6,7 @@ import {
   type Delimiter,
   detectDelimiter,
   detectMark,
+  filledWidth,
   isComment,
   isValue,
   isWord,
@@ -31,8 +32,6 @@ export interface Layout {
 const COUNT_HEADER = /^(?:n|counts?|packets?|arrivals?|requests?)$/i;
 const TIME_HEADER = /^(?:t|ts|seconds|(?:arrival|date)?[ _]?time(?:[ _]?stamp)?s?)$/i;
 
-const filledWidth = ({ cells }: Row): number => cells.findLastIndex(Boolean) + 1;
-
 /** The columns that hold values in most of the rows. */
 function valueColumns(rows: readonly Row[]): number[] {
   const sample = rows.filter(({ cells }) => cells.some(isValue)).slice(-40);
@@ -45,7 +44,7 @@ function valueColumns(rows: readonly Row[]): number[] {
 /** Whether a row, though it holds a number, stands above the data: a title, or the header that pandas gives a series. */
 function isPreamble(row: Row, next: Row | undefined, width: number): boolean {
   if (next === undefined) return false;
-  if (row.cells.join() === ",0") return next.cells[0] !== "";
+  if (row.line === 1 && row.cells.join() === ",0") return next.cells[0] !== "";
   const isAboveHeader = next.line > row.line + 1 && !next.cells.some(isValue);
   return row.cells.some(isWord) && (row.cells.length < width || isAboveHeader);
 }

@@ -14,7 +14,7 @@ test.for(
     "MATLAB text": "[0.9 0.1; 0.25 0.75]",
     "MATLAB text without brackets": "0.9, 0.1; 0.25, 0.75",
     "MATLAB text with decimal commas": "[0,9 0,1; 0,25 0,75]",
-    "a MATLAB script": "% phases\nP = [ .9, ... % stay\n 1/10 ;  % off\n 1 / 4, .75 ];\n".replace("... % stay", "..."),
+    "a MATLAB script": "% phases\nP = [ .9, ...\n 1/10 ;  % off\n 1 / 4, .75 ];\n",
     "MATLAB's display": "P =\n\n    0.9000    0.1000\n    0.2500    0.7500\n\n",
     "MATLAB's display with a factor": "P =\n\n   1.0e-01 *\n\n    9.0000    1.0000\n    2.5000    7.5000\n",
     "MATLAB's display in blocks": "P =\n  Column 1\n    0.9000\n    0.2500\n  Column 2\n    0.1000\n    0.7500\n",
@@ -56,6 +56,14 @@ test.for([
       [1, 0],
     ],
   ],
+  [
+    "0,1e-5\n0,0",
+    2,
+    [
+      [0, 1e-5],
+      [0, 0],
+    ],
+  ],
   ["0,3", 2, [[0.3]]],
   ["0,25\n0,75", 1, [[0.25], [0.75]]],
   ["0,25;0,75", 1, [[0.25, 0.75]]],
@@ -91,6 +99,12 @@ test.for([
 ])("%j is refused", ([text, line, cause]) => {
   const complaint = expect.objectContaining({ problem: expect.stringContaining(cause), ...(line && { line }) });
   expect(() => parseMatrix(text, 2)).toThrow(expect.objectContaining({ complaint }));
+});
+
+test("a long table loses its margin and its index in every row", () => {
+  const rows = Array.from({ length: 70 }, (_, i) => Array.from({ length: 70 }, (_, j) => (i + j) / 200));
+  const text = `,,${rows.map((_, j) => j)}\n${rows.map((row, i) => `,${i},${row},`).join("\n")}`;
+  expect(parseMatrix(text, 2).rows).toEqual(rows);
 });
 
 test("a dense QBD of order 1000 loads from files", () => {
