@@ -2,6 +2,8 @@ import { ConvergenceError } from "../../model/errors.js";
 import {
   add,
   addScaled,
+  factor,
+  identityMinus,
   Matrix,
   maxAbs,
   maxRowSum,
@@ -16,6 +18,7 @@ import { productWork } from "./work.js";
 
 /** A chain at the edge of stability halves its error in each round, and any other squares it. */
 const MAX_ROUNDS = 250;
+const MAX_SHIFTED_ROUNDS = 12;
 /** With fewer phases the shift saves no time that anyone would notice. */
 const SHIFT_FROM = 48;
 
@@ -78,29 +81,41 @@ export function reduce(moves: Moves<Matrix>, leak: Matrix, tolerance: number): E
 }
 
 /**
- * Moves G's eigenvalue 1 to 0 (He, Meini and Rhee, 2001), which leaves `returns` as it is and about halves the rounds.
- * The shifted blocks have negative entries, so the result is kept only if it solves the equation that was asked.
+ * `returns` by the same rounds, after G's eigenvalue 1 has been moved to 0 (He, Meini and Rhee, 2001). That about halves
+ * their number. The shifted blocks have negative entries, so their row sums are no help and the elimination pivots.
  */
-function shiftedStay({ up, local, down }: Moves<Matrix>, tolerance: number): Matrix | undefined {
-  const phases = up.rows;
-  const [rising, falling] = [rowSums(up), rowSums(down)];
-  const spread = new Matrix(1, phases, new Float64Array(phases).fill(1 / phases));
-  const shifted = {
-    up,
-    local: multiplyAdd(local.clone(), rising, spread),
-    down: multiplyAdd(down.clone(), falling, spread, -1),
-  };
-  try {
-    const { returns } = reduce(shifted, subtract(falling, rising), tolerance);
-    const probe = Matrix.build(phases, 1, (i) => Math.sin(i * i + 1));
-    const stay = visits(returns, falling);
-    const afterFall = multiply(stay, multiply(down, probe));
-    const residual = subtract(multiply(subtract(returns, local), probe), multiply(up, afterFall));
-    return maxAbs(residual) <= 1e-14 * maxAbs(rising) ? stay : undefined;
-  } catch (error) {
-    if (error instanceof ConvergenceError) return undefined;
-    throw error;
+function shiftedReturns(moves: Moves<Matrix>, tolerance: number): Matrix | undefined {
+  let { up } = moves;
+  const spread = new Matrix(1, up.rows, new Float64Array(up.rows).fill(1 / up.rows));
+  let down = multiplyAdd(moves.down.clone(), rowSums(moves.down), spread, -1);
+  const returns = multiplyAdd(moves.local.clone(), rowSums(up), spread);
+  const leaving = identityMinus(returns);
+  for (let round = 0; round < MAX_SHIFTED_ROUNDS; round++) {
+    const stay = factor(leaving);
+    const fall = stay.solve(down);
+    const upAndBack = multiply(up, fall);
+    addScaled(returns, upAndBack);
+    if ((2 * maxRowSum(fall)) ** 2 <= tolerance) return returns;
+    const rise = stay.solve(up);
+    multiplyAdd(addScaled(leaving, upAndBack, -1), down, rise, -1);
+    up = multiply(up, rise);
+    down = multiply(down, fall);
   }
+  return undefined;
+}
+
+/** The result of the shift is kept only if it solves the equation that was asked. */
+function shiftedStay(moves: Moves<Matrix>, tolerance: number): Matrix | undefined {
+  const { up, local, down } = moves;
+  const returns = shiftedReturns(moves, tolerance);
+  if (returns === undefined) return undefined;
+  const stay = visits(returns, rowSums(down));
+  const probe = Matrix.build(up.rows, 1, (i) => Math.sin(i * i + 1));
+  const residual = subtract(
+    multiply(subtract(returns, local), probe),
+    multiply(up, multiply(stay, multiply(down, probe))),
+  );
+  return maxAbs(residual) <= 1e-14 * maxRowSum(up) ? stay : undefined;
 }
 
 /**

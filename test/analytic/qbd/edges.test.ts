@@ -6,12 +6,15 @@ import {
   maxAbs,
   multiply,
   normaliseRows,
+  rowSums,
   scale,
   subtract,
   total,
 } from "../../../analytic/linalg/index.js";
 import { binomialTerms } from "../../../analytic/numerics/special.js";
 import { solveQbd } from "../../../analytic/qbd/index.js";
+import { reduce, stableStay } from "../../../analytic/qbd/reduction.js";
+import { visits } from "../../../analytic/qbd/visits.js";
 import { NotCoveredError, ScenarioError } from "../../../model/errors.js";
 import { solution } from "../../support/exact.js";
 import { expectExact, walk } from "./support.js";
@@ -62,6 +65,14 @@ describe("the steady state", () => {
     expect(maxAbs(subtract(add(up, multiply(r, local), multiply(r, r, down)), r))).toBeLessThan(1e-15);
     expect(solved.level().mean().value).toBeCloseTo(39, 9);
   });
+});
+
+test("the shift changes only the rounding, next to capacity too", () => {
+  const block = (weight) =>
+    scale(normaliseRows(Matrix.build(50, 50, (i, j) => 1.1 + Math.cos(weight * i * j))), weight);
+  const moves = { up: block(0.399999), local: block(0.200001), down: block(0.4) };
+  const plain = visits(reduce(moves, Matrix.zeros(50, 1), 1e-17).returns, rowSums(moves.down));
+  expect(maxAbs(subtract(stableStay(moves), plain))).toBeLessThan(1e-14);
 });
 
 describe("at a mark", () => {

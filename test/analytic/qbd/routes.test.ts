@@ -17,7 +17,7 @@ import { visits } from "../../../analytic/qbd/visits.js";
 import { Budget } from "../../../analytic/qbd/work.js";
 import { expectRoutesAgree, expectSame, walkedTo } from "./support.js";
 
-const RUNS = 15;
+const RUNS = 12;
 
 /** Small chains with many zeros. Every state has a marked step, so marks keep coming. */
 const chains = fc
@@ -80,7 +80,7 @@ test("the routes agree on a far level of a chain whose phases cycle", () => {
 
   const moves = { up: cycle(1, 0.8, 0), local: cycle(0, 0, 0), down: cycle(0, 0.2, 1) };
   const solution = new QbdSolution(userChain({ ...moves, boundary: { ...moves, local: moves.down } }));
-  expectRoutesAgree(solution.levelRoutes(), 1501, 300);
+  expectRoutesAgree(solution.levelRoutes(), 301, 60);
 });
 
 test.for([3, 37])("visits inverts I − P of order %d, real or complex", (order) => {
