@@ -31,7 +31,7 @@ export function rankOf(schema: Schema): number {
   return schema.def.type === "number" ? 0 : Number.NaN;
 }
 
-export function readBoolean(value: unknown, path: string): boolean {
+function readBoolean(value: unknown, path: string): boolean {
   const word = typeof value === "object" ? "" : fold(String(value));
   if (BOOLEANS.true.includes(word)) return true;
   if (BOOLEANS.false.includes(word)) return false;
