@@ -112,8 +112,8 @@ function linearTicks(least: number, most: number, whole: boolean): number[] {
 /** A scale that holds a range with a little room at each end, and round ticks. */
 export function scaleOver([least, most]: readonly number[], type: Scale["type"], whole = false): Scale {
   if (type === "log") {
-    const room = Math.max((most / least) ** 0.04, Math.sqrt((6 * least) / most));
-    const domain: Scale["domain"] = [least / room, most * room];
+    const room = Math.max(most ** 0.04 / least ** 0.04, Math.sqrt((6 * least) / most));
+    const domain: Scale["domain"] = [Math.max(least / room, Number.MIN_VALUE), most * room];
     return { type, domain, ticks: logTicks(...domain), tickFormat: formatTick };
   }
   const isFlat = most - least <= 1e-8 * Math.abs(most);

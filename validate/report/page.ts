@@ -45,6 +45,15 @@ function chooseCharts(sections: readonly Section[]): Chart[][] {
   });
 }
 
+/** A plot that cannot be drawn must not cost the user the tables, or the results of a long run. */
+function chartFigure(chart: Chart, number: number): Markup {
+  try {
+    return figure(chart.kind === "curves" ? curvePlot(chart) : rowPlot(chart), number);
+  } catch (error) {
+    return html`<p class="quiet">Figure ${number}, ${chart.label}, could not be drawn: ${(error as Error).message}</p>`;
+  }
+}
+
 function csvLink(text: string, file: string, words: string): Markup {
   const address = `data:text/csv;charset=utf-8;base64,${Buffer.from(text).toString("base64")}`;
   return html`<a download="${file}" href="${address}">${words}</a>`;
@@ -148,9 +157,7 @@ export async function renderReport(document: Results, { commandLine, solve }: Re
 
   let figures = 0;
   const bodies = sections.map((section, i) => {
-    const plots = charts[i].map((chart) =>
-      figure(chart.kind === "curves" ? curvePlot(chart) : rowPlot(chart), ++figures),
-    );
+    const plots = charts[i].map((chart) => chartFigure(chart, ++figures));
     const number = sections.length > 1 && `${i + 1}. `;
     return html`<section id="section-${i + 1}"><h2>${number}${section.title} ${verdict && sectionBadge(section)}</h2>
 ${sectionBody(section, plots)}</section>\n`;
