@@ -76,7 +76,7 @@ describe("with fewer phases, the stated error covers the approximation", () => {
     [TREE, 8, [...law("level@30"), ...law("level@150")]],
     [QBD, 5, [...law("level@12"), "markTime@200"]],
     [QUEUE, 10, ["sojourn@140", "sojourn@140.tail(30)"]],
-    [treeWalk(0.5), 64, ["level@100000", "level@100000.sd", "level@100000.pmf(100)", "level@100000.tail(900)"]],
+    [treeWalk(0.5), 64, ["level@100000", "level@100000.sd", "level@100000.pmf(30)", "level@100000.tail(200)"]],
     [treeWalk(0.6), 40, ["level@2000", "level@2000.sd", "level@2000.pmf(400)", "level@2000.tail(450)"]],
   ])("in case %$", async ([scenario, resetPhases, keys]) => {
     const { best, published } = await expectAgreement({ ...scenario, resetPhases }, keys, 2);

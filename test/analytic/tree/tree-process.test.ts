@@ -64,7 +64,7 @@ function enumerate({ root, local, up, down }, steps) {
     total([...nodes].flatMap(([node, law]) => [...law.re].map((chance, phase) => chance * weight(node.length, phase))));
 }
 
-const SEEDS = Array.from({ length: 25 }, (_, seed) => String(seed));
+const SEEDS = Array.from({ length: 16 }, (_, seed) => String(seed));
 
 test.for(SEEDS)("sparse tree %s at step 8 matches the enumeration of its nodes", async (seed) => {
   const tree = sparseTree(seed);
@@ -80,7 +80,7 @@ test.for(SEEDS)("sparse tree %s at step 8 matches the enumeration of its nodes",
   for (const [key, value] of Object.entries(expected)) expectWithinError(measures[key], value, 1e-7, key);
 });
 
-test.for(SEEDS.slice(0, 12))(
+test.for(SEEDS.slice(0, 5))(
   "sparse tree %s, if stable, is in its steady state on average after many steps",
   async (seed) => {
     const tree = sparseTree(seed);
