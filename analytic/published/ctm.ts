@@ -11,6 +11,7 @@ import { matrixGeometricLaw } from "../numerics/matrix-geometric.js";
 import { type Exact, once, type SolverFactory } from "../solver.js";
 import { requireBasicBinary } from "./ctm-blocks.js";
 import { iterateReturns, PublishedSteadyState, requireReach, STOCHASTIC } from "./ctm-steady-state.js";
+import { publishedCtmTransients } from "./ctm-transients.js";
 
 /** The paper's first cap, and the share of packets that it lets a cap drop. */
 const FIRST_CAP = 10;
@@ -103,5 +104,6 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
       );
     },
     steady,
+    transient: (measures) => publishedCtmTransients(given, measures, progress),
   };
 };

@@ -21,6 +21,13 @@ test.for([
   }
 });
 
+test("the published reset chain agrees with the default, initial collision included", async () => {
+  const scenario = { arrivals: poisson(0.3), initialCollision: 3 };
+  const keys = ["throughput@6", "backlog@6", "successTime@4", "collisionTime@4"];
+  const [best, published] = [await measured(scenario, keys), await measured(scenario, keys, "published")];
+  for (const key of keys) expectCovered(published[key], best[key].exact, best[key].exactError);
+});
+
 test("the published method finds an overload", async () => {
   expect((await solved({ arrivals: poisson(0.37) }, ["delay"], "published")).stable).toBe(false);
 });
