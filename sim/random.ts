@@ -62,7 +62,8 @@ export class Random {
     const bits = this.bits();
     const layer = bits & 255;
     const value = ((bits >>> 8) + 0.5) * 2 ** -24 * layerWidth[layer];
-    return value < layerWidth[layer + 1] ? value : this.exponentialAtEdge(layer, value);
+    // The plus keeps V8 from boxing every result to match that of the call.
+    return value < layerWidth[layer + 1] ? value : +this.exponentialAtEdge(layer, value);
   }
 
   /** The 2% of draws that fall outside their layer's core. Kept apart so that the common case is inlined. */

@@ -81,7 +81,7 @@ export class Tally implements Observer {
     sums[0] += times;
     sums[1] += value * times;
     sums[2] += value * value * times;
-    if (this.keepsLaw) this.addToLaw(value, times);
+    if (this.keepsLaw === true) this.addToLaw(value, times);
   }
 
   addTotal(total: number, count: number): void {

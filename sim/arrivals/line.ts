@@ -1,4 +1,4 @@
-import { Packets } from "../protocol/packets.js";
+import { ARRIVALS, Packets } from "../protocol/packets.js";
 import { Random } from "../random.js";
 import { enlarged } from "../simulator.js";
 import type { Traffic } from "./traffic.js";
@@ -24,7 +24,8 @@ export class ArrivalLine extends Packets {
   /** The phase of the slot that starts at `drawnUntil`. For a trace: the packets read. */
   phase = 0;
   readonly random: Random;
-  private drawn = 0;
+  /** The end of the packets that are drawn. */
+  drawn = 0;
   /** Packets that have been cleared from the front of the array since it was opened. */
   private cleared = 0;
   private drawnUntil = 0;
@@ -34,7 +35,7 @@ export class ArrivalLine extends Packets {
     stream: Int32Array,
   ) {
     super();
-    this.packetHolder = "arrivals";
+    this.packetHolder = ARRIVALS;
     this.random = new Random(stream);
   }
 

@@ -21,16 +21,19 @@ const STANDARD = [
 export class SharedChannel<State, Parameters> implements Slot<Parameters> {
   now = 0;
   outcome: Outcome = "idle";
-  state!: State;
+  state = undefined as State;
   readonly random: Random;
   /** Packets that may send and have not left. */
   present = 0;
   /** Packets on the air in this slot. It is −1 while no more may join. */
   senders = -1;
+  /** Packets delivered and slots that were a success, since the loop last cleared them. */
   deliveries = 0;
+  successes = 0;
   /** How many like slots the current one stands for. */
   repeats = 1;
   readonly recording: boolean;
+  readonly errorFree: boolean;
 
   /** The lines that send. Most protocols have only one, which is kept out of the array for speed. */
   private firstLine: Packets;
@@ -52,6 +55,7 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
     this.random = new Random(streams.protocol);
     this.noise = new Random(streams.channel);
     this.plain = channel.reception === 1 && channel.errorRate === 0 && channel.capture === 0;
+    this.errorFree = channel.errorRate === 0;
     this.freeAccess = rules.access === "free";
     this.firstLine = waiting;
     this.observers = observers;
@@ -71,8 +75,8 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
     }
     packets.sending = count;
     this.senders += count;
-    if (this.lines === 0) this.firstLine = packets;
-    else this.otherLines[this.lines - 1] = packets;
+    if (this.lines > 0) this.otherLines[this.lines - 1] = packets;
+    else if (this.firstLine !== packets) this.firstLine = packets;
     this.lines++;
   }
 
@@ -88,29 +92,35 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
   }
 
   record(quantity: string, value: number): void {
-    if (this.recording) this.observers[quantity]?.add(value, this.repeats);
+    if (this.recording === true) this.observers[quantity]?.add(value, this.repeats);
   }
 
-  /** Decides the slot, once everyone has sent. */
-  transmit(): void {
-    const { senders } = this;
+  /** Decides the slot, once everyone has sent. Gives 1 for a collision, and otherwise 0. */
+  transmit(): number {
+    const { senders, lines, firstLine } = this;
     this.senders = -1;
-    if (this.lines === 1 && this.plain) {
-      this.firstLine.sending = 0;
-      if (senders === 1) {
-        this.outcome = "success";
-        this.deliver(this.firstLine);
-      } else this.outcome = senders === 0 ? "idle" : "collision";
-    } else this.transmitInGeneral(senders);
     this.lines = 0;
+    if (lines !== 1 || this.plain === false) return this.transmitInGeneral(senders, lines);
+    firstLine.sending = 0;
+    if (senders > 1) {
+      this.outcome = "collision";
+      return 1;
+    }
+    if (senders === 0) this.outcome = "idle";
+    else {
+      this.outcome = "success";
+      this.successes++;
+      this.deliver(firstLine);
+    }
+    return 0;
   }
 
-  private transmitInGeneral(senders: number): void {
+  private transmitInGeneral(senders: number, lines: number): number {
     const { reception, errorRate, capture } = this.channel;
     const received = senders > 0 && senders <= reception && !(errorRate > 0 && this.noise.chance(errorRate));
     this.outcome = senders === 0 ? "idle" : received ? "success" : "collision";
     let captured = senders > reception && capture > 0 && this.noise.chance(capture) ? this.noise.below(senders) : -1;
-    for (let index = 0; index < this.lines; index++) {
+    for (let index = 0; index < lines; index++) {
       const line = index === 0 ? this.firstLine : this.otherLines[index - 1];
       const { sending } = line;
       line.sending = 0;
@@ -121,15 +131,17 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
       }
       captured -= sending;
     }
+    this.successes += +received;
+    return +(senders > 0 && !received);
   }
 
   private deliver(packets: Packets): void {
     const arrival = packets.items[packets.head++];
-    const delay = this.now - (this.freeAccess ? Math.floor(arrival) : arrival);
+    const delay = this.now - (this.freeAccess === true ? Math.floor(arrival) : arrival);
     this.present--;
     this.deliveries++;
-    this.delay?.add(delay, 1);
-    if (this.recording) this.rules.delivered?.(this.state, this, delay);
+    if (this.delay !== undefined) this.delay.add(delay, 1);
+    if (this.recording === true) this.rules.delivered?.(this.state, this, delay);
   }
 
   private requireAtRest(packets: Packets, count: number): void {

@@ -1,13 +1,18 @@
 import type { Random } from "../random.js";
 import { enlarged } from "../simulator.js";
 
+/** The kinds of line. */
+const LINE = 0;
+export const STACK = 1;
+export const ARRIVALS = 2;
+
 /**
  * A line of packets, first in first out. Packets can be moved between lines but neither made nor copied, so a
  * protocol cannot deliver one twice. A packet is stored as its arrival instant.
  */
 export class Packets {
   /** @internal Survives a structured clone, which the class does not. */
-  packetHolder: "line" | "stack" | "arrivals" = "line";
+  packetHolder = LINE;
   /** @internal The line is items[head] to items[end − 1]. */
   items = new Float64Array(8);
   /** @internal */
@@ -36,11 +41,16 @@ export class Packets {
 
   /** Moves the first `count` packets, or all, to the back of another line. */
   moveTo(other: Packets, count = this.end - this.head): void {
+    if (count !== 0) this.moveSome(other, count);
+  }
+
+  /** Apart from `moveTo`, which is then small enough to be inlined for the many slots that bring nothing. */
+  private moveSome(other: Packets, count: number): void {
     const { head } = this;
     if (count !== (count | 0) || count < 0 || count > this.end - head || this.sending > 0 || other === this) {
       this.refuseMove(other, count);
     }
-    if (other.end + count > other.items.length || other.packetHolder === "arrivals") other.makeRoom(count);
+    if (other.end + count > other.items.length || other.packetHolder === ARRIVALS) other.makeRoom(count);
     const from = this.items;
     const to = other.items;
     const back = other.end;
@@ -104,11 +114,32 @@ export class GroupStack extends Packets {
 
   constructor() {
     super();
-    this.packetHolder = "stack";
+    this.packetHolder = STACK;
   }
 
   /** Each packet of the top group joins new group i with probability `chances[i]`. Group 0 ends on top. */
   split(chances: readonly number[], random: Random): void {
+    const { head, end } = this;
+    const under = this.open > 0 ? this.open - 1 : 0;
+    const isCommon = chances.length === 2 && chances[0] === 0.5 && chances[1] === 0.5 && end - head <= 32;
+    if (!isCommon || this.sending > 0 || 2 * under + 2 > this.bounds.length)
+      return this.splitInGeneral(chances, random);
+    // The fair binary split of a small group takes its coins from one draw, and no branch hangs on a coin.
+    const { items, bounds } = this;
+    let cut = head;
+    for (let place = head, coins = random.bits(); place < end; place++, coins >>= 1) {
+      const packet = items[place];
+      items[place] = items[cut];
+      items[cut] = packet;
+      cut += coins & 1;
+    }
+    bounds[2 * under] = head;
+    bounds[2 * under + 1] = cut;
+    this.head = cut;
+    this.open = under + 2;
+  }
+
+  private splitInGeneral(chances: readonly number[], random: Random): void {
     let left = 0;
     for (let group = 0; group < chances.length; group++) left += chances[group] >= 0 ? chances[group] : Number.NaN;
     if (!(Math.abs(left - 1) < 1e-6) || this.sending > 0) this.refuseSplit(chances);
@@ -128,11 +159,7 @@ export class GroupStack extends Packets {
 
   /** Removes the top group, which must be empty, and uncovers the next. */
   pop(): void {
-    if (this.end > this.head) {
-      throw new Error(
-        `${this.size} packet${this.size > 1 ? "s were" : " was"} lost: pop() removed a group that was not empty`,
-      );
-    }
+    if (this.end > this.head) this.refusePop();
     const under = this.open - 2;
     this.head = under < 0 ? 0 : this.bounds[2 * under];
     this.end = under < 0 ? 0 : this.bounds[2 * under + 1];
@@ -159,7 +186,7 @@ export class GroupStack extends Packets {
     return this.open > 1 ? this.bounds[2 * this.open - 3] : 0;
   }
 
-  /** Brings each packet to the front with the given chance, and tells where those end. No branch hangs on a coin. */
+  /** Brings each packet to the front with the given chance, and tells where those end. */
   private partition(chance: number, random: Random): number {
     const { items, end } = this;
     let cut = this.head;
@@ -171,6 +198,11 @@ export class GroupStack extends Packets {
       cut += +(random.bits() >>> 0 < threshold);
     }
     return cut;
+  }
+
+  private refusePop(): never {
+    const lost = this.size > 1 ? `${this.size} packets were` : "1 packet was";
+    throw new Error(`${lost} lost: pop() removed a group that was not empty`);
   }
 
   private refuseSplit(chances: readonly number[]): never {

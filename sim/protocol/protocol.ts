@@ -49,6 +49,11 @@ export interface Rules<State, Parameters> {
   hear(state: State, slot: Slot<Parameters>): void;
   /** True if, with no packet present, a slot would leave the state as it is. Runs of such slots are skipped. */
   resting?(state: State): boolean;
+  /**
+   * A promise that goes with `resting`: a packet that finds the protocol at rest and has its first slot to itself sends
+   * there, and leaves the protocol at rest. Such packets are then delivered without asking.
+   */
+  lonePacketsPass?: boolean;
   /** Called for each packet that gets through, while a quantity of the protocol's own is being measured. */
   delivered?(state: State, slot: Slot<Parameters>, delay: number): void;
 }

@@ -9,12 +9,21 @@ interface Saved<State> {
   state: State;
 }
 
-/** Runs a slotted protocol. `advance` is the hot loop of the whole simulator, and allocates nothing. */
+/**
+ * Runs a slotted protocol. `advance` is the hot loop of the whole simulator, and allocates nothing. Here and in what it
+ * calls, flags are compared with `true` and `undefined`, since V8's test for truth in general takes six branches.
+ */
 export class SlotLoop<State, Parameters> implements Process {
   private readonly observers: Surroundings["observers"];
   private readonly backlogObserver: Observer | undefined;
   /** Transmissions in the last call of `advance`. */
   private sent = 0;
+  /** Lone packets that were delivered in that call without the protocol being asked. */
+  private passed = 0;
+  /** The slots that a new packet must let pass before it may send. */
+  private readonly wait: number;
+  private readonly passesLonePackets: boolean;
+  private readonly observesRest: boolean;
 
   constructor(
     private readonly rules: Rules<State, Parameters>,
@@ -25,6 +34,9 @@ export class SlotLoop<State, Parameters> implements Process {
   ) {
     this.observers = surroundings.observers;
     this.backlogObserver = surroundings.observers.backlog;
+    this.wait = rules.access === "free" ? 0 : 1;
+    this.passesLonePackets = rules.lonePacketsPass === true && slot.errorFree && !slot.recording;
+    this.observesRest = slot.recording || this.backlogObserver !== undefined;
     if (saved === undefined) return;
     const { now, present, state } = slot.waiting.restoreBeside<Saved<State>>(saved);
     slot.now = now;
@@ -41,21 +53,16 @@ export class SlotLoop<State, Parameters> implements Process {
   }
 
   advance(slots: number): void {
-    const { rules, slot, backlogObserver } = this;
-    const { waiting, state, recording } = slot;
-    const wait = rules.access === "free" ? 0 : 1;
+    const { rules, slot, backlogObserver, wait } = this;
+    const { waiting, state } = slot;
     const last = slot.now + slots;
     let now = slot.now;
-    let successes = 0;
     let collisions = 0;
     let transmissions = 0;
-    slot.deliveries = 0;
+    slot.deliveries = slot.successes = this.passed = 0;
     while (now < last) {
-      if (slot.present === 0 && rules.resting?.(state)) {
-        // Skip to the slot in which the next packet may send. One idle slot stands for the run where it records.
-        const quietUntil = Math.min(last, Math.floor(waiting.nextInstant()) + wait);
-        if ((recording || backlogObserver !== undefined) && quietUntil > now) this.observeRest(now, quietUntil - now);
-        now = quietUntil;
+      if (slot.present === 0 && rules.resting !== undefined && rules.resting(state) === true) {
+        now = this.skipRest(now, last);
         if (now === last) break;
       }
       slot.now = ++now;
@@ -63,18 +70,41 @@ export class SlotLoop<State, Parameters> implements Process {
       slot.senders = 0;
       rules.send(state, slot);
       const { senders } = slot;
-      backlogObserver?.add(slot.present - senders, 1);
-      slot.transmit();
+      if (backlogObserver !== undefined) backlogObserver.add(slot.present - senders, 1);
+      collisions += slot.transmit();
       transmissions += senders;
-      if (slot.outcome === "success") successes++;
-      else if (slot.outcome === "collision") collisions++;
       rules.hear(state, slot);
     }
     slot.now = last;
-    this.sent = transmissions;
-    this.observeTotals(slots, successes, collisions, transmissions);
+    slot.deliveries += this.passed;
+    this.sent = transmissions + this.passed;
+    this.observeTotals(slots, slot.successes + this.passed, collisions, this.sent);
   }
 
+  /** Passes over the slots in which a resting protocol has nothing to decide, and gives the last of them. */
+  private skipRest(now: number, last: number): number {
+    const { slot, wait } = this;
+    if (this.passesLonePackets === true) this.passLonePackets(last - wait);
+    const until = Math.min(last, Math.floor(slot.waiting.nextInstant()) + wait);
+    if (this.observesRest === true && until > now) this.observeRest(now, until - now);
+    return until;
+  }
+
+  /** Delivers the coming packets, for as long as each has its slot to itself and arrives before the horizon. */
+  private passLonePackets(horizon: number): void {
+    const { waiting } = this.slot;
+    const { items, end, drawn } = waiting;
+    let place = end;
+    while (place < drawn && items[place] < horizon && items[place + 1] >= Math.floor(items[place]) + 1) place++;
+    waiting.head = waiting.end = place;
+    this.passed += place - end;
+    const { delay } = this.observers;
+    if (delay === undefined) return;
+    if (this.wait === 0) delay.add(1, place - end);
+    else for (let i = end; i < place; i++) delay.add(Math.floor(items[i]) + 2 - items[i], 1);
+  }
+
+  /** One idle slot stands for the whole run, so that the protocol can record its own quantities. */
   private observeRest(after: number, slots: number): void {
     const { rules, slot } = this;
     this.backlogObserver?.add(0, slots);
@@ -105,7 +135,8 @@ export class SlotLoop<State, Parameters> implements Process {
     const { admitted } = slot.waiting;
     slot.outcome = "idle";
     this.advance(1);
-    const { outcome, deliveries, present, state, waiting } = slot;
+    const { deliveries, present, state, waiting } = slot;
+    const outcome = this.passed > 0 ? "success" : slot.outcome;
     return {
       arrivals: waiting.admitted - admitted,
       senders: this.sent,

@@ -1,4 +1,4 @@
-import { GroupStack, Packets } from "./packets.js";
+import { ARRIVALS, GroupStack, Packets, STACK } from "./packets.js";
 
 /** By its mark, since a line that has crossed between threads is a plain object. */
 const isLine = (value: object): value is Packets => "packetHolder" in value;
@@ -40,7 +40,7 @@ function unmovable(name: unknown, kind: string): Error {
 export function packetsHeldIn(state: unknown): number {
   let packets = 0;
   mapLines(state, (line) => {
-    if (line.packetHolder === "arrivals") throw new TypeError("the state must not keep slot.waiting itself");
+    if (line.packetHolder === ARRIVALS) throw new TypeError("the state must not keep slot.waiting itself");
     packets += line.held();
     return line;
   });
@@ -49,9 +49,7 @@ export function packetsHeldIn(state: unknown): number {
 
 /** Gives the lines of a cloned state their classes back. */
 export function revived<State>(state: State): State {
-  return mapLines(state, (line) =>
-    Object.assign(line.packetHolder === "stack" ? new GroupStack() : new Packets(), line),
-  );
+  return mapLines(state, (line) => Object.assign(line.packetHolder === STACK ? new GroupStack() : new Packets(), line));
 }
 
 /** A state in one line, for the timeline. A stack shows the sizes of its groups, the top one first. */
@@ -60,7 +58,7 @@ export function describeState(state: unknown): string {
     if (typeof value === "number") return String(Number(value.toPrecision(6)));
     if (typeof value !== "object" || value === null) return String(value);
     if (isLine(value))
-      return value.packetHolder === "stack" ? `[${groupSizes(value as GroupStack).join(" ")}]` : `${value.size}`;
+      return value.packetHolder === STACK ? `[${groupSizes(value as GroupStack).join(" ")}]` : `${value.size}`;
     if (depth > 4) return "…";
     if (Symbol.iterator in value) {
       return `[${Array.from(value as Iterable<unknown>, (entry) => describe(entry, depth + 1)).join(" ")}]`;

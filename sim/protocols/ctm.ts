@@ -7,7 +7,7 @@ export const ctm: Rules<Tree, CtmScenario> = {
   access: "free",
   start: emptyTree,
   send({ stack }, slot) {
-    if (slot.recording) {
+    if (slot.recording === true) {
       slot.record("drift", +(stack.open === 0));
       slot.record("stackDepth", stack.highestLevel());
     }
@@ -18,6 +18,7 @@ export const ctm: Rules<Tree, CtmScenario> = {
     followFeedback(tree, slot, slot.parameters.split, slot.parameters.skipDoomed);
   },
   resting: ({ stack }) => stack.open === 0,
+  lonePacketsPass: true,
   delivered(_tree, slot, delay) {
     slot.record("firstAttempt", +(delay === 1));
   },

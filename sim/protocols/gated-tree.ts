@@ -12,6 +12,7 @@ function gatedTree(skipDoomed: boolean): Rules<Gate & Tree, GatedTreeScenario> {
       endSlot(state, slot);
     },
     resting: gateRests,
+    lonePacketsPass: true,
   };
 }
 

@@ -22,4 +22,5 @@ export const sicta: Rules<Gate, SictaScenario> = {
     endSlot(gate, slot);
   },
   resting: gateRests,
+  lonePacketsPass: true,
 };
