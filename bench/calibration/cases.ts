@@ -1,0 +1,125 @@
+export interface Case {
+  name: string;
+  scenario: Record<string, unknown>;
+  measures: string[];
+  precision: number;
+  /** Part of the quick cut. */
+  quick: boolean;
+}
+
+type Keys = Record<string, unknown>;
+
+const LOOSE = 0.2;
+const TIGHT = 0.01;
+
+const poisson = (rate: number): Keys => ({ type: "poisson", rate });
+
+/** Two phases of 500 steps each, at 40% and 160% of the load. */
+const SLOW_PHASES = [
+  [0.998, 0.002],
+  [0.002, 0.998],
+];
+const slow = (load: number): Keys => ({ type: "mmpp", rates: [0.4 * load, 1.6 * load], transitions: SLOW_PHASES });
+/** The slow phases' moves, with each row scaled by a chance of its own. */
+const slowBlock = (...chances: number[]): number[][] =>
+  SLOW_PHASES.map((row, i) => row.map((move) => move * chances[i]));
+
+const law = (quantity: string, tail: number): string[] =>
+  ["", ".sd", `.tail(${tail})`, ".quantile(0.9)"].map((statistic) => quantity + statistic);
+
+interface Model {
+  keys: Keys;
+  /** Keys for light load, for 95% of capacity, and for slowly switching traffic. */
+  light: Keys;
+  heavy: Keys;
+  slow: Keys;
+  steady: string[];
+  transient?: string;
+}
+
+const slotted = (keys: Keys, capacity: number, tail = 4): Model => ({
+  keys,
+  light: { arrivals: poisson(0.5 * capacity) },
+  heavy: { arrivals: poisson(0.95 * capacity) },
+  slow: { arrivals: slow(0.6 * capacity) },
+  steady: ["throughput", ...law("delay", tail)],
+  transient: "backlog@20",
+});
+
+const walk = (up: number[][], down: number[][]): Keys => ({
+  up,
+  local: up.map((row) => row.map(() => 0)),
+  down,
+  boundary: { local: down, up, down },
+});
+const tree = (up: number[][], down: number[][]): Keys => ({
+  root: down,
+  up: [0.3, 0.7].map((part) => up.map((row) => row.map((chance) => part * chance))),
+  down: [down, down],
+});
+const chain = (model: string, blocks: typeof walk): Model => ({
+  keys: { model },
+  light: blocks([[1 / 3]], [[2 / 3]]),
+  heavy: blocks([[0.95 / 1.95]], [[1 / 1.95]]),
+  slow: blocks(slowBlock(0.2, 0.49), slowBlock(0.8, 0.51)),
+  steady: law("level", 2),
+  transient: "level@20",
+});
+
+const MODELS: Model[] = [
+  slotted({ model: "ctm" }, 0.36018),
+  slotted({ model: "sta" }, 0.34657),
+  slotted({ model: "mta" }, 0.37537),
+  { ...slotted({ model: "fs-aloha", newSlots: 5, retrySlots: 5 }, 3.48744, 2), transient: "sets@20" },
+  {
+    keys: { model: "gated-tandem", service: { type: "erlang", phases: 2, mean: 1 }, dataMean: 1.2, update: 0.5 },
+    light: { arrivals: poisson(0.33) },
+    heavy: { arrivals: poisson(0.622) },
+    // Its arrivals cannot switch, so rare long services stand in for slow phases.
+    slow: {
+      arrivals: poisson(0.3),
+      service: { type: "hyperexponential", probabilities: [0.97, 0.03], means: [0.7, 10] },
+    },
+    steady: ["sojourn1", ...law("waiting2", 2)],
+  },
+  {
+    keys: { model: "dmap-ph-1", service: { type: "negative-binomial", phases: 2, mean: 3 } },
+    light: { arrivals: { type: "bernoulli", rate: 0.5 / 3 } },
+    heavy: { arrivals: { type: "bernoulli", rate: 0.95 / 3 } },
+    slow: { arrivals: { type: "dbmap", matrices: [slowBlock(0.92, 0.68), slowBlock(0.08, 0.32)] } },
+    steady: law("sojourn", 6),
+    transient: "waiting@10",
+  },
+  chain("qbd", walk),
+  chain("tree-process", tree),
+  slotted({ model: "sicta" }, Math.LN2),
+  slotted({ model: "fcfs-splitting" }, 0.48712),
+  slotted({ model: "slotted-aloha", stations: 2, probability: 0.5 }, 0.5),
+  slotted({ model: "exponential-backoff", stations: 1, minWindow: 4, maxWindow: 4 }, 0.4),
+];
+
+function casesOf({ keys, light, heavy, slow, steady, transient }: Model): Case[] {
+  const withTransient = [...steady, ...(transient ? [transient] : [])];
+  const make = (traffic: string, own: Keys, measures: string[], precision: number, quick = false): Case => ({
+    ...{ name: `${keys.model}, ${traffic}`, scenario: { ...keys, ...own } },
+    ...{ measures, precision, quick },
+  });
+  return [
+    make("light", light, withTransient, LOOSE, true),
+    make("light", light, steady.slice(0, 3), TIGHT),
+    make("heavy", heavy, withTransient, LOOSE),
+    make("slow", slow, withTransient, LOOSE, keys.model === "ctm"),
+  ];
+}
+
+/** For the coverage of 90% intervals. */
+export const COVERAGE_CASES: Case[] = MODELS.flatMap(casesOf);
+
+/** For the verdicts at the defaults: each solved model under light load, with a few measures. */
+export const VERDICT_CASES: Case[] = MODELS.slice(0, 8).map(({ keys, light, steady }) => ({
+  name: `${keys.model}, light`,
+  scenario: { ...keys, ...light },
+  measures: steady.slice(0, 3),
+  precision: TIGHT,
+  quick: keys.model === "qbd" || keys.model === "gated-tandem",
+}));
