@@ -122,8 +122,10 @@ export class GroupStack extends Packets {
     const { head, end } = this;
     const under = this.open > 0 ? this.open - 1 : 0;
     const isCommon = chances.length === 2 && chances[0] === 0.5 && chances[1] === 0.5 && end - head <= 32;
-    if (!isCommon || this.sending > 0 || 2 * under + 2 > this.bounds.length)
-      return this.splitInGeneral(chances, random);
+    if (!isCommon || this.sending > 0 || 2 * under + 2 > this.bounds.length) {
+      this.splitInGeneral(chances, random);
+      return;
+    }
     // The fair binary split of a small group takes its coins from one draw, and no branch hangs on a coin.
     const { items, bounds } = this;
     let cut = head;

@@ -103,14 +103,14 @@ export async function reductionOf(scenario: SlottedScenario): Promise<Record<str
   }
 }
 
-/** The same rules, with a count of the packets after every call. */
+/** The same rules with no slot skipped, and a count of the packets after every call. */
 function watched(rules: UserRules): UserRules {
   const counted = (hook: "send" | "hear") => (state: unknown, slot: Slot<SlottedScenario>) => {
     rules[hook](state, slot);
     const lost = (slot as typeof slot & { present: number }).present - slot.waiting.size - packetsHeldIn(state);
     if (lost !== 0) throw new LostPackets(hook, lost);
   };
-  return { ...rules, send: counted("send"), hear: counted("hear") };
+  return { ...rules, resting: undefined, lonePacketsPass: false, send: counted("send"), hear: counted("hear") };
 }
 
 export async function userSimulator(scenario: SlottedScenario, trace?: SpooledTrace): Promise<Simulator> {
