@@ -2,7 +2,7 @@ import { sumSimple } from "simple-statistics";
 import type { Quantity } from "../model/definition.js";
 import type { Measure } from "../model/measure.js";
 import { cutsOf, type TallyPlan, type Totals } from "../sim/tally.js";
-import { jackknife } from "./jackknife.js";
+import { type Jackknifed, jackknife } from "./jackknife.js";
 
 export interface Interval {
   value: number;
@@ -34,6 +34,7 @@ export interface Standard {
   precision: number;
   /** The half-width in standard errors. */
   factor: number;
+  replications: number;
   /** The most that the probability of an event can be, if so many observations have not shown it. */
   unseen(observations: number): number;
   mostSkewness: number;
@@ -42,12 +43,21 @@ export interface Standard {
 }
 
 /** Above this relative standard error, replications are too skewed for Student's t, whatever their sample shows. */
-const MOST_RELATIVE_ERROR = 0.04;
+const MOST_RELATIVE_ERROR = 0.03;
 /** Where a quantity has never varied, a deviation that was not seen is taken to be at most this many units. */
 const UNSEEN_DEVIATION = 10;
 const ROUNDING = 1e-12;
 
 const squared = (value: number): number => value * value;
+
+/**
+ * Student's half-width, widened by the term in which skewness spoils a two-sided interval (the Edgeworth expansion in
+ * Hall 1992). It hardly shows at 90%, and matters in the far tails that a large validation asks for.
+ */
+function marginOf({ standardError, skewness }: Jackknifed, { factor, replications }: Standard): number {
+  const widening = (squared(skewness) * Math.max(0, factor ** 4 + 2 * squared(factor) - 3)) / (18 * replications);
+  return factor * standardError * (1 + Math.min(widening, 1));
+}
 
 function withPrecision(
   interval: Omit<Interval, "precise" | "effort">,
@@ -75,14 +85,16 @@ function neverSeen(high: number, bound: number, standard: Standard, note: string
 
 /** The interval of a probability, from each replication's hits and observations. */
 export function estimateProbability(hits: number[], counts: number[], standard: Standard): Interval {
-  const { value, standardError, skewness } = jackknife([hits, counts], (hit, count) => hit / count);
+  const jackknifed = jackknife([hits, counts], (hit, count) => hit / count);
+  const { value, standardError, skewness } = jackknifed;
   const bound = Math.min(1, standard.unseen(sumSimple(counts)));
   if (value === 0) return neverSeen(bound, bound, standard, "never seen, so the interval is an upper bound");
+  const floor = bound * Math.sqrt(value * (1 - value));
   const relativeError = standardError / Math.min(value, 1 - value);
-  const margin = Math.max(standard.factor * standardError, bound * Math.sqrt(value * (1 - value)));
+  const margin = Math.max(marginOf(jackknifed, standard), floor);
   if (relativeError <= MOST_RELATIVE_ERROR) {
     const sound = standard.longEnough && Math.abs(skewness) <= standard.mostSkewness;
-    const error = Math.max(standardError, margin / standard.factor);
+    const error = Math.max(standardError, floor / standard.factor);
     return withPrecision(
       { value, low: Math.max(0, value - margin), high: Math.min(1, value + margin), standardError: error, sound },
       standard,
@@ -131,13 +143,17 @@ function estimateMoment(measure: Measure, quantity: Quantity, totals: readonly T
   const alike = totals.every((one) => Math.abs(one.sum - mean * one.count) <= ROUNDING * Math.abs(one.sum));
   if (alike && sd <= 1e-5 * Math.abs(mean)) return estimateConstant(measure, quantity, mean, bound, standard);
 
-  const { value, standardError, skewness } = jackknife(columns, measure.statistic === "sd" ? sdOf : meanOf);
-  const margin = Math.max(standard.factor * standardError, bound * sd);
-  const roughness = standardError / Math.abs(value) / MOST_RELATIVE_ERROR;
+  const jackknifed = jackknife(columns, measure.statistic === "sd" ? sdOf : meanOf);
+  const { value, standardError, skewness } = jackknifed;
+  // Replications can agree exactly, as those of a periodic chain do, and still be off by their last few steps.
+  const floor = bound * sd;
+  const margin = Math.max(marginOf(jackknifed, standard), floor);
+  // What is skewed in an sd is the variance, whose relative error is twice as large.
+  const roughness = ((measure.statistic === "sd" ? 2 : 1) * standardError) / Math.abs(value) / MOST_RELATIVE_ERROR;
   const sound = standard.longEnough && roughness <= 1 && Math.abs(skewness) <= standard.mostSkewness;
   const low = totals.every((one) => one.sum >= 0) ? Math.max(0, value - margin) : value - margin;
   return withPrecision(
-    { value, low, high: value + margin, standardError: margin / standard.factor, sound },
+    { value, low, high: value + margin, standardError: Math.max(standardError, floor / standard.factor), sound },
     standard,
     squared(roughness),
   );

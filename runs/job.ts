@@ -90,6 +90,7 @@ export function estimateAll(
   const standard: Standard = {
     precision: request.precision,
     factor: studentFactor(request.confidence, replications.length),
+    replications: replications.length,
     unseen: (observations) => -Math.log((1 - request.confidence) / 2) / trials(observations),
     // Among many measures some sample looks skewed by chance, so the limit rises with their number.
     mostSkewness: 1.2 + 0.15 * Math.log(measures.length),
