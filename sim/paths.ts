@@ -38,7 +38,7 @@ export class Probe implements Observer {
 }
 
 /** A path that has gone this far without its n-th event is taken never to see it. */
-export const patienceFor = (index: number): number => 2 ** 21 + 1000 * index;
+export const patienceFor = (index: number): number => 2 ** 20 + 1000 * index;
 
 /**
  * One path from the empty system, until every probe has what it wants. A step brings each quantity at most one

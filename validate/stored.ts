@@ -49,7 +49,7 @@ export function readResults(file: string): Results {
   } catch (error) {
     if (error instanceof SyntaxError)
       throw new ScenarioError({ file, problem: "this is not JSON, or was cut short", fix: NOT_RESULTS });
-    throw new ScenarioError(error instanceof ScenarioError ? { ...error.complaint, file } : unreadable(file, error));
+    throw new ScenarioError({ ...(error instanceof ScenarioError ? error.complaint : unreadable(file, error)), file });
   }
   return checkResults(data, file);
 }

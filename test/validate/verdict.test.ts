@@ -1,0 +1,85 @@
+import { expect, test } from "vitest";
+import { judge, worstOf } from "../../validate/verdict.js";
+
+const exact = { exact: 10, exactError: 0.001 };
+const interval = (value, margin, traits = {}) => ({
+  value,
+  low: value - margin,
+  high: value + margin,
+  standardError: margin / 3,
+  sound: true,
+  precise: margin <= 0.1,
+  effort: 4,
+  ...traits,
+});
+const claim = (value, erratum) => ({ value, tolerance: 0.005, erratum });
+const none = { value: null, effort: Infinity };
+const STABLE = { exact: false, simulation: false };
+
+test.for([
+  ["a narrow interval that holds the exact value", { exact, estimate: interval(10.05, 0.1) }, "agree"],
+  ["a narrow interval that misses it", { exact, estimate: interval(10.2, 0.1) }, "disagree"],
+  [
+    "a miss within the exact value's error",
+    { exact: { exact: 10, exactError: 0.2 }, estimate: interval(10.2, 0.1) },
+    "agree",
+  ],
+  ["a wide interval that holds it", { exact, estimate: interval(10, 0.5) }, "inconclusive"],
+  ["a wide interval that misses it", { exact, estimate: interval(12, 0.5) }, "disagree"],
+  ["an unsettled run that misses it", { exact, estimate: interval(12, 0.5, { sound: false }) }, "unchecked"],
+  [
+    "the same, with the work fixed by the user",
+    { exact, estimate: interval(12, 0.5, { sound: false }), cutShort: true },
+    "inconclusive",
+  ],
+  ["no solver", { exact: { exact: null }, estimate: interval(10, 0.5) }, "unchecked"],
+  ["simulation out of reach", { exact, estimate: none }, "unchecked"],
+  ["a right claim, with simulation out of reach", { exact, estimate: none, claim: claim(10) }, "agree"],
+  ["a right claim, with a wide interval", { exact, estimate: interval(10, 0.5), claim: claim(10) }, "agree"],
+  [
+    "a claim that only the exact value can fault",
+    { exact, estimate: interval(10, 0.1), claim: claim(10.02) },
+    "disagree",
+  ],
+  ["a claim inside a narrow interval, with no solver", { estimate: interval(10, 0.1), claim: claim(10.02) }, "agree"],
+  ["a claim inside a wide one", { estimate: interval(10, 0.5), claim: claim(10.02) }, "inconclusive"],
+  ["a claim outside it", { estimate: interval(10, 0.5), claim: claim(11) }, "disagree"],
+  ["an erratum that misses", { exact, estimate: interval(10, 0.1), claim: claim(11, "why") }, "erratum"],
+  ["an erratum that is right after all", { exact, estimate: none, claim: claim(10, "why") }, "disagree"],
+  ["an erratum beside halves that differ", { exact, estimate: interval(12, 0.1), claim: claim(11, "why") }, "disagree"],
+  [
+    "both halves unstable",
+    { exact: { exact: null }, estimate: none, unstable: { exact: true, simulation: true } },
+    "agree",
+  ],
+  [
+    "only the solver unstable",
+    { exact: { exact: null }, estimate: interval(10, 0.1), unstable: { exact: true } },
+    "inconclusive",
+  ],
+  ["only the simulation unstable", { exact, estimate: none, unstable: { simulation: true } }, "disagree"],
+  [
+    "the solver unstable and the run unsettled",
+    { exact: { exact: null }, estimate: none, unstable: { exact: true } },
+    "unchecked",
+  ],
+  [
+    "a figure claimed for an unstable load",
+    { exact: { exact: null }, claim: claim(10), unstable: { exact: true } },
+    "disagree",
+  ],
+])("%s", ([_, sides, verdict]) => {
+  expect(judge({ unstable: STABLE, cutShort: false, ...sides }).verdict).toBe(verdict);
+});
+
+test("a miss says by how much", () => {
+  const { note, compared } = judge({ exact, estimate: interval(10, 0.03), claim: claim(10.5), unstable: STABLE });
+  expect(note).toBe("the claim is 0.5 above the exact value; it is 0.5 above the estimate (50 standard errors)");
+  expect(compared).toEqual(["exact", "simulation", "claim"]);
+});
+
+test("errata and unchecked measures fail no run", () => {
+  expect(worstOf(["unchecked", "erratum", "agree"])).toBe("agree");
+  expect(worstOf(["agree", "inconclusive"])).toBe("inconclusive");
+  expect(worstOf(["inconclusive", "disagree"])).toBe("disagree");
+});
