@@ -1,6 +1,6 @@
 import type { Scenario } from "../model/definition.js";
 import type { DmapPh1Scenario } from "../model/models/dmap-ph-1.js";
-import { arrivalsDial } from "./arrivals/dial.js";
+import { arrivalsDial, comesSingly } from "./arrivals/dial.js";
 import type { Rules } from "./protocol/protocol.js";
 import { type Peculiarities, type SlottedScenario, slottedSimulator } from "./protocol/simulator.js";
 import { isProtocolFile, userSimulator } from "./protocol/user.js";
@@ -25,8 +25,16 @@ export interface Simulation<Keys = Scenario> {
 /** Each entry is checked against its own model's keys, which the loader guarantees. */
 const entry = <Keys>(simulation: Simulation<Keys>): Simulation => simulation as unknown as Simulation;
 
-const slottedDial = <Keys extends SlottedScenario>(scenario: Keys): LoadDial<Keys> | undefined =>
-  arrivalsDial(scenario, 1.1 * scenario.channel.reception);
+/**
+ * Above its capacity a protocol may still run smoothly from empty for ages, as ALOHA does, or CTM under very regular
+ * traffic. So each trial starts with a surge, and only a load that clears it counts as stable.
+ */
+function slottedDial<Keys extends SlottedScenario>(scenario: Keys): LoadDial<Keys> | undefined {
+  const { arrivals, channel } = scenario;
+  // Packets that come one at a time need never meet, and the capacity is then defined without a surge.
+  const $surge = !comesSingly(arrivals) || undefined;
+  return arrivalsDial({ ...scenario, $surge }, 1.1 * channel.reception);
+}
 
 function slotted<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,

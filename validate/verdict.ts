@@ -55,6 +55,14 @@ function claimMissInWords(claim: Claim, exact: number | undefined, interval: Int
   return gaps.length > 0 ? gaps.join("; ") : "the claim is for a steady state that does not exist";
 }
 
+/** A growing backlog refutes a solver. A settled one does not: an unstable protocol can run smoothly for very long. */
+export function judgeStabilityClash(solverFindsStable: boolean): { verdict: Verdict; note: string } {
+  if (solverFindsStable) return { verdict: "disagree", note: "only the simulation finds the scenario unstable" };
+  const note =
+    "the solver finds it unstable but the run settled: one is wrong, or the backlog takes very long to break away";
+  return { verdict: "inconclusive", note };
+}
+
 /** The verdict on one measure: the first rule that fits decides. */
 export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Sides): Judgement {
   const value = solved?.exact ?? undefined;
@@ -72,10 +80,8 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Si
 
   if (exact && evidence && miss(exact, evidence)) {
     if (value !== undefined && interval) return verdict("disagree", gapInWords("the exact value", value, interval));
-    return verdict(
-      "disagree",
-      `only the ${exact === "unstable" ? "solver" : "simulation"} finds the scenario unstable`,
-    );
+    const { verdict: onStability, note } = judgeStabilityClash(exact !== "unstable");
+    return verdict(onStability, note);
   }
   if (claim && claimed) {
     if ([exact, evidence].some((side) => side && miss(claimed, side))) {

@@ -51,3 +51,9 @@ export function arrivalsDial<Keys extends { arrivals: Arrivals }>(
     }
   );
 }
+
+/** Whether no slot can bring two packets, at any load. */
+export function comesSingly(arrivals: Arrivals): boolean {
+  if (arrivals.type === "bulk") return arrivals.batches.every((batch) => batch <= 1);
+  return arrivals.type === "bernoulli" || (arrivals.type === "ibp" && arrivals.sources === 1);
+}

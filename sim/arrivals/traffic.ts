@@ -194,6 +194,18 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
   };
 }
 
+const SURGE_SLOTS = 1024;
+
+/** The traffic, after an opening spell of Poisson packets at the given rate. */
+export function afterSurge(traffic: Traffic, rate: number): Traffic {
+  return {
+    ...traffic,
+    timeScale: Math.max(traffic.timeScale, SURGE_SLOTS),
+    draw: (line, from, to) =>
+      from < SURGE_SLOTS ? poissonPackets(line, rate, from, to) : traffic.draw(line, from, to),
+  };
+}
+
 export function trafficOf(arrivals: Arrivals, trace?: SpooledTrace): Traffic {
   switch (arrivals.type) {
     case "poisson":

@@ -1,7 +1,7 @@
 import type { Arrivals } from "../../model/arrivals.js";
 import type { Channel } from "../../model/models/slotted.js";
 import { ArrivalLine } from "../arrivals/line.js";
-import { trafficOf } from "../arrivals/traffic.js";
+import { afterSurge, trafficOf } from "../arrivals/traffic.js";
 import type { Simulator, SpooledTrace } from "../simulator.js";
 import { SharedChannel } from "./channel.js";
 import type { Rules } from "./protocol.js";
@@ -11,6 +11,8 @@ export interface SlottedScenario {
   model: string;
   arrivals: Arrivals;
   channel: Channel;
+  /** Set in the search for the capacity: the run opens with a spell of overload. */
+  $surge?: true;
 }
 
 export interface Peculiarities {
@@ -38,7 +40,8 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   { initialPackets = 0, timeScale = 1 }: Peculiarities = {},
 ): Promise<Simulator> {
   const Loop = await loopFor(scenario.model);
-  const traffic = trafficOf(scenario.arrivals, trace);
+  const ordinary = trafficOf(scenario.arrivals, trace);
+  const traffic = scenario.$surge ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
   return {
     timeScale: Math.max(timeScale, traffic.timeScale),
     open(surroundings, saved) {
