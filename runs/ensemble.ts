@@ -27,7 +27,7 @@ const SECONDS_WORTH_DIVIDING = 0.1;
  * comes out the same however it is sliced.
  */
 export class Ensemble {
-  /** Units that every replication advances in a second, once a slice has been timed. */
+  /** Units that every replication advances in a second, by the workers' own clocks, which leave out their start. */
   speed = 0;
   timeScale = 1;
   private lastLength = 0;
@@ -57,6 +57,7 @@ export class Ensemble {
     const elapsed = (): number => (performance.now() - start) / 1000;
     const done: Replication[][] = [];
     let next = 0;
+    let working = 0;
     const work = async (): Promise<void> => {
       try {
         for (let piece = next++; piece < pieces; piece = next++) {
@@ -73,6 +74,7 @@ export class Ensemble {
           if (result === "time is up") throw new TimeIsUp();
           done[piece] = result.replications;
           this.timeScale = result.timeScale;
+          working += result.seconds;
         }
       } finally {
         next = pieces;
@@ -82,7 +84,7 @@ export class Ensemble {
     const failures = ends.flatMap((end) => (end.status === "rejected" ? [end.reason] : []));
     if (failures.length > 0) throw failures.find((failure) => !(failure instanceof TimeIsUp)) ?? failures[0];
     this.lastLength = Math.max(this.lastLength, until - from);
-    if (until - from >= this.lastLength / 4) this.speed = (until - from) / elapsed();
+    if (until - from >= this.lastLength / 4) this.speed = ((until - from) * Math.min(workers, pieces)) / working;
     return done.flat();
   }
 

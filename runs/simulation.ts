@@ -23,7 +23,7 @@ const LONGEST_SLICE = 1;
 const SHORTEST_SLICE = 0.1;
 /** A slice that overruns the time limit by this many seconds is broken off. */
 const GRACE = 1.5;
-/** Early timings include the start of the threads and the compiler, so a job is given this much before it is judged. */
+/** Early timings are those of code that is not yet compiled, so a job is given this much before it is judged. */
 const TRIAL_PART = 0.05;
 const TRIAL_SECONDS = 0.5;
 
@@ -91,7 +91,8 @@ export class Simulation {
     }
     const seconds = ((performance.now() - start) / 1000) * share;
     this.elapsed += seconds;
-    this.spent.set(job, spentBy(job) + seconds);
+    // A job's first slice may have waited for a thread to start, which says nothing about the job.
+    this.spent.set(job, this.spent.has(job) ? spentBy(job) + seconds : 0);
     const hadItsTrial = spentBy(job) >= Math.max(TRIAL_SECONDS, TRIAL_PART * maxTime);
     if (giveUpEarly && hadItsTrial && !job.finished() && job.outlook().soonest > 1.5 * wallLeft())
       this.abandoned.add(job);

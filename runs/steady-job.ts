@@ -173,5 +173,5 @@ export class SteadyJob implements Job<SteadyState> {
 
 function unsettled({ replications }: WarmUp): string {
   const steps = positionOf(replications);
-  return `the backlog had not settled after ${steps} steps of each replication; the load may be next to capacity, or above it`;
+  return `the backlog had not settled after ${steps} steps of each replication; near or above capacity that can take very long`;
 }

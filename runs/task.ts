@@ -14,7 +14,7 @@ export interface Task extends Stretch {
   secondsAllowed: number;
 }
 
-export type TaskResult = { replications: Replication[]; timeScale: number } | "time is up";
+export type TaskResult = { replications: Replication[]; timeScale: number; seconds: number } | "time is up";
 
 const KEPT_SIMULATORS = 8;
 const simulators = new Map<string, Simulator>();
@@ -53,9 +53,10 @@ export async function runTask(task: Task): Promise<TaskResult> {
     return supervisor ? supervisor.advance(replication) : new Runner(simulator, experiment, replication).run(task);
   };
   const replications: Replication[] = [];
+  const start = performance.now();
   try {
     const inTime = endsWithin(task.secondsAllowed, () => replications.push(...task.replications.map(advance)));
-    if (inTime) return { replications, timeScale: simulator.timeScale };
+    if (inTime) return { replications, timeScale: simulator.timeScale, seconds: (performance.now() - start) / 1000 };
   } catch (error) {
     throw supervisor?.fault(error) ?? error;
   }
