@@ -1,4 +1,4 @@
-import { dirname, resolve } from "node:path";
+import { dirname, parse, resolve } from "node:path";
 import type { ModelDefinition } from "./definition.js";
 import { placing, refuse, ScenarioError } from "./errors.js";
 import { parseDocument } from "./files/document.js";
@@ -36,6 +36,7 @@ export interface Study {
 interface Family {
   layers: Layer[];
   axes: Axis[];
+  source?: string;
 }
 
 const PROTOCOL_FILE = /\.(?:ts|mts|js|mjs|cjs)$/i;
@@ -87,13 +88,13 @@ class Loader {
     private readonly overrides: readonly Layer[],
   ) {}
 
-  async addFamily({ layers, axes }: Family, family: number): Promise<void> {
+  async addFamily({ layers, axes, source }: Family, family: number): Promise<void> {
     const count = countPoints(axes);
     for (let i = 0; i < count; i++) {
       const all = [...layers, ...pointLayers(axes, i), ...this.overrides];
       const point = await this.checkPoint(all, axes, family);
       within(all, () => this.checkSize(point, i === 0 ? count : 1));
-      this.points.push(point);
+      this.points.push(source === undefined ? point : { ...point, source });
     }
   }
 
@@ -170,7 +171,8 @@ export async function loadStudy(sources: readonly Source[], options: LoadOptions
       points += countPoints(family.axes);
       if (points > LIMITS.points)
         within([...family.layers, ...sets], () => refusePoints(family.axes.length > 0 ? "sweep" : ""));
-      families.push(family);
+      const isOneOfSeveral = sources.length > 1 && "file" in source;
+      families.push({ ...family, source: isOneOfSeveral ? parse(source.file).name : undefined });
     }
   }
 

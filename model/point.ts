@@ -27,6 +27,8 @@ export interface Point {
   /** `scenario` without the defaults that the user did not type, for the results. */
   typed: Scenario;
   name?: string;
+  /** In a run of several files: the name of this one, without its folder and ending. */
+  source?: string;
   /** Points of one sweep share this number, counted from 0 over the whole run; `swept` tells them apart. */
   family: number;
   swept: Record<string, unknown>;

@@ -40,6 +40,8 @@ export interface MeasureResult {
 
 export interface ScenarioResult {
   name?: string;
+  /** In a run of several files: the name of this scenario's, without its folder and ending. */
+  source?: string;
   scenario: Scenario;
   /** For a point of a sweep: the sweep's number in the run, and the values that the swept keys have here. */
   sweep?: { number: number; values: Record<string, unknown> };

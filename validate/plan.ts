@@ -22,7 +22,8 @@ export interface Settings {
 }
 
 /** All that it takes to work on one scenario and to judge it. It is plain data, so it can go to another machine. */
-export interface Plan extends Pick<Point, "name" | "scenario" | "typed" | "measures" | "claims" | "stabilityClaim"> {
+export interface Plan
+  extends Pick<Point, "name" | "source" | "scenario" | "typed" | "measures" | "claims" | "stabilityClaim"> {
   sweep?: ScenarioResult["sweep"];
   quantities: Record<string, Quantity>;
   /** For a user's protocol: the built-in scenario that it should equal, and the measures that the two share. */
@@ -112,13 +113,13 @@ export async function planStudy(
       : 1;
   const plans: Plan[] = [];
   for (const point of points) {
-    const { name, scenario, typed, measures, claims, stabilityClaim, model, swept, family } = point;
+    const { name, source, scenario, typed, measures, claims, stabilityClaim, model, swept, family } = point;
     const asked = { ...point.run, ...options.run };
     const { seed, precision, confidence, slots } = { ...DEFAULTS, ...asked };
     const maxTime = asked.maxTime ?? (slots === undefined ? DEFAULTS.maxTime : undefined);
     const widened = checks > 1 ? 1 - (1 - confidence) / checks : confidence;
     plans.push({
-      ...{ name, scenario, typed, measures, claims, stabilityClaim, quantities: model.quantities },
+      ...{ name, source, scenario, typed, measures, claims, stabilityClaim, quantities: model.quantities },
       sweep: Object.keys(swept).length > 0 ? { number: family, values: swept } : undefined,
       reduction:
         command !== "simulate" && !MODELS.includes(model) ? await reductionOf(point, pool, options) : undefined,

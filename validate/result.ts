@@ -9,7 +9,7 @@ import {
 } from "../model/results.js";
 import type { Estimate } from "../runs/estimate.js";
 import type { Plan, StudyPlan } from "./plan.js";
-import { deviationFrom, judge, verdictsIn, worstOf } from "./verdict.js";
+import { deviationFrom, judge, judgeStabilityClash, verdictsIn, worstOf } from "./verdict.js";
 import type { Work } from "./workshop.js";
 
 export const VERSION: string = createRequire(import.meta.url)("#package").version;
@@ -89,11 +89,8 @@ function stabilityResult({ stabilityClaim }: Plan, { solution, findings, partial
   const [exact, simulated] = [solution?.stable, findings?.stable];
   const said = stabilityClaim && withoutUndefined({ claim: stabilityClaim.stable, erratum: stabilityClaim.erratum });
   if (exact !== undefined && simulated !== undefined && exact !== simulated) {
-    return {
-      ...said,
-      verdict: "disagree",
-      note: `only the ${exact ? "simulation" : "solver"} finds the scenario unstable`,
-    };
+    // A claim is judged on the exact side alone where the run cannot refute that.
+    if (exact || !said) return { ...said, ...judgeStabilityClash(exact) };
   }
   const stable = exact ?? simulated;
   if (!said) return undefined;
@@ -112,12 +109,12 @@ export function scenarioResult(
   work: Work,
   { command, method }: Pick<StudyPlan, "command" | "method">,
 ): ScenarioResult {
-  const { name, typed, sweep, settings, reduction } = plan;
+  const { name, source, typed, sweep, settings, reduction } = plan;
   const { solution, findings, partial, error } = work;
   const { seed, precision, confidence } = settings;
   const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
   return withoutUndefined({
-    ...{ name, scenario: typed, sweep },
+    ...{ name, source, scenario: typed, sweep },
     stable: solution?.stable ?? findings?.stable,
     stability: command === "validate" && !error ? stabilityResult(plan, work) : undefined,
     capacity: solution?.capacity,

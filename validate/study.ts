@@ -85,8 +85,12 @@ export async function prepareDelivery(
     if (output !== undefined) await replaceFile(output, await formatResults(results, format));
     if (report !== undefined) {
       const { renderReport } = await import("./report/page.js");
-      const solve = (data: unknown): Promise<Results> =>
-        runStudy("solve", [{ data }], checkOptions({ threads, signal }));
+      const solve = (data: unknown, deadline: AbortSignal): Promise<Results> =>
+        runStudy(
+          "solve",
+          [{ data }],
+          checkOptions({ threads, signal: AbortSignal.any([deadline, signal ?? deadline]) }),
+        );
       await replaceFile(report, await renderReport(results, { commandLine, solve }));
     }
     return results;

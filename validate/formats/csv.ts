@@ -12,7 +12,7 @@ const MEASURE_COLUMNS = [
   "verdict",
   "erratum",
 ] as const;
-const RUN_COLUMNS = ["stable", "seed", "slots", "warmup", "replications", "paths", "partial"] as const;
+const RUN_COLUMNS = ["stable", "seed", "slots", "warmup", "replications", "paths", "partial", "source"] as const;
 
 /** Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function toCsv(rows: readonly (readonly unknown[])[]): string {

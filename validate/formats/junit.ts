@@ -47,7 +47,11 @@ function counts(cases: readonly TestCase[]): string {
 
 /** A suite for each scenario, and a test for each measure. */
 export function formatJunit({ results, missing = [] }: Results): string {
-  const suites = results.map((result) => ({ title: scenarioTitle(result), seed: result.seed, cases: casesOf(result) }));
+  const suites = results.map((result) => ({
+    title: [result.source, scenarioTitle(result)].filter(Boolean).join(": "),
+    seed: result.seed,
+    cases: casesOf(result),
+  }));
   const absent = missing.map(
     (name): TestCase => ({
       name,

@@ -92,9 +92,9 @@ function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) 
   const remarks = new Set(
     group.flatMap(({ note }) => (note && ![...notes.keys()].some((text) => text.includes(note)) ? note : [])),
   );
-  const { name, scenario } = group[0];
+  const { name, source, scenario } = group[0];
   const heading =
-    [name, describeScenario(scenario, swept)].filter(Boolean).join(": ") +
+    [source, name, describeScenario(scenario, swept)].filter(Boolean).join(": ") +
     (group.some(({ partial }) => partial) ? " (partial)" : "");
   const footer = [...[...notes].map(([text, number]) => `[${number}] ${text}`), ...remarks, describeRun(group)];
   return [
