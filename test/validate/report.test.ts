@@ -106,6 +106,17 @@ describe("the choice of plots", () => {
     expect(figures[0].rows.map(({ series }) => series)).toEqual(["sta", "sta", "mta", "mta"]);
   });
 
+  test("cases with the same sweep share a plot, a curve for each", async () => {
+    const results = ["plain", "skipping"].flatMap((name, number) =>
+      rateSweep([0.1, 0.2], { name }).map(({ scenario, sweep, ...rest }) => ({
+        ...{ ...rest, scenario: { ...scenario, skipDoomed: number > 0 } },
+        sweep: { number, values: sweep?.values ?? {} },
+      })),
+    );
+    const { figures } = await open(documentOf(results));
+    expect(figures[0].rows.map(({ series }) => series)).toEqual(["plain", "plain", "skipping", "skipping"]);
+  });
+
   test("cases that differ in one number make a curve, and others make rows", async () => {
     const byRate = [0.1, 0.2].map((rate) => atRate(rate, { delay: agreeing(rate) }));
     const bySplit = [0.25, 0.5].map((p) => ({ ...byRate[0], scenario: { ...byRate[0].scenario, split: [p, 1 - p] } }));
@@ -141,7 +152,7 @@ describe("the choice of plots", () => {
       "P(backlog = k) against k (packets)",
       "q-quantile of delay (slots) against q (probability)",
     ]);
-    expect(figures[1].ticks("y")).toEqual(["10⁻⁵", "0.0001", "0.001", "0.01", "0.1", "1"]);
+    expect(figures[1].ticks("y")).toEqual(["10⁻⁵", "10⁻⁴", "10⁻³", "10⁻²", "10⁻¹", "1"]);
     expect(figures[1].caption).toContain("At 0, below the logarithmic axis: 1 point");
     expect(figures[3].ticks("x")).toEqual(["0.9", "0.99", "0.999"]);
   });
@@ -172,7 +183,7 @@ describe("what the solver adds", () => {
     const study = { model: "fs-aloha", arrivals, newSlots: 2, retrySlots: 2, measures: ["throughput"] };
     const results = await solve({ ...study, sweep: { "arrivals.rate": [0.5, 1.5] } } as never, { threads: 1 });
     const [{ rows, title }] = (await open(results, { solve: realSolver })).figures;
-    expect(title).toContain("arrival rate (requests a frame)");
+    expect(title).toContain("arrival rate while on (requests a frame)");
     expect(rows.length).toBeGreaterThan(30);
     // The source is on half the time, and a frame has four slots.
     for (const row of rows) expect(Number(row.exact)).toBeCloseTo(Number(row["arrivals.rate"]) / 8, 9);

@@ -76,14 +76,22 @@ function legendOf(entries: readonly LegendEntry[], marginLeft: number): { marks:
   return { marks, height };
 }
 
-const formatTick = (value: number): string => {
-  const size = Math.abs(value);
-  const rounded = Number(value.toPrecision(10));
-  if (size === 0 || (size >= 1e-4 && size < 1e6)) return String(rounded).replace("-", "−");
-  const [digits, exponent] = rounded.toExponential().replace("+", "").split("e");
+const isExtreme = (value: number): boolean => value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e6);
+
+function asPower(value: number): string {
+  const [digits, exponent] = Number(value.toPrecision(10)).toExponential().replace("+", "").split("e");
+  if (exponent === "0") return digits.replace("-", "−");
   const power = [...exponent].map((character) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(character)]).join("");
   return `${digits === "1" ? "" : `${digits.replace("-", "−")}×`}10${power}`;
-};
+}
+
+/** One notation for all ticks of an axis and, if it is linear, one number of decimals. */
+function formatFor(ticks: readonly number[], type: Scale["type"]): Scale["tickFormat"] {
+  if (ticks.some(isExtreme)) return asPower;
+  if (type === "log") return String;
+  const decimals = Math.max(0, ...ticks.map((tick) => `${Number(tick.toPrecision(12))}`.split(".")[1]?.length ?? 0));
+  return (tick) => tick.toFixed(decimals).replace("-", "−");
+}
 
 export interface Scale {
   type: "linear" | "log";
@@ -114,16 +122,14 @@ export function scaleOver([least, most]: readonly number[], type: Scale["type"],
   if (type === "log") {
     const room = Math.max(most ** 0.04 / least ** 0.04, Math.sqrt((6 * least) / most));
     const domain: Scale["domain"] = [Math.max(least / room, Number.MIN_VALUE), most * room];
-    return { type, domain, ticks: logTicks(...domain), tickFormat: formatTick };
+    const ticks = logTicks(...domain);
+    return { type, domain, ticks, tickFormat: formatFor(ticks, type) };
   }
   const isFlat = most - least <= 1e-8 * Math.abs(most);
   const room = isFlat ? 0.05 * Math.abs(most) || 1 : 0.04 * (most - least);
   const domain: Scale["domain"] = [least - room, most + room];
   const ticks = linearTicks(...domain, whole);
-  const written = ticks.map(formatTick);
-  if (written.some((text) => /10[⁻⁰¹²³⁴-⁹]/.test(text))) return { type, domain, ticks, tickFormat: formatTick };
-  const decimals = Math.max(0, ...written.map((text) => text.split(".")[1]?.length ?? 0));
-  return { type, domain, ticks, tickFormat: (tick) => tick.toFixed(decimals).replace("-", "−") };
+  return { type, domain, ticks, tickFormat: formatFor(ticks, type) };
 }
 
 export const widestTick = ({ ticks, tickFormat }: Scale): number =>
@@ -147,7 +153,14 @@ export function draw({ title, legend: entries, x, y, marginLeft, frameHeight, ma
   const isCrowded = x.ticks.length * (widestTick(x) + 10) > WIDTH - marginLeft;
   const plot = Plot.plot({
     document: parseHTML("<html></html>").document,
-    ...{ width: WIDTH, height, marginLeft, marginBottom, marginTop: legend.height, marginRight: 22 },
+    ...{
+      width: WIDTH,
+      height,
+      marginLeft,
+      marginBottom,
+      marginTop: legend.height,
+      marginRight: Math.max(22, widestTick(x) / 2 + 4),
+    },
     x: { ...axis, ...x, ticks: x.ticks.filter((_, i) => !isCrowded || i % 2 === 0), labelOffset: 38 },
     y: { ...axis, ...y, label: y.label ? fitted(y.label, frameHeight + 70) : null, labelOffset: marginLeft - 6 },
     marks: [...marks, Plot.frame({ stroke: INK, strokeWidth: 0.8 }), ...legend.marks],

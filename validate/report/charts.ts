@@ -3,7 +3,7 @@ import type { Measure } from "../../model/measure.js";
 import type { MeasureResult } from "../../model/results.js";
 import { argumentLabel, argumentName, indexLabel, keyLabel, measureLabel, measureOf, quantityOf } from "./labels.js";
 import { distinct, extent, groupsOf, spread } from "./lists.js";
-import { describeSettings, type Member, type Section } from "./sections.js";
+import { describeSettings, labelOf, type Member, type Section } from "./sections.js";
 
 /** One measure of one scenario. */
 export interface Reading {
@@ -89,7 +89,9 @@ function curveChart(readings: readonly Reading[], x: Dimension, dimensions: read
   const keys = others.flatMap(({ along, name }) => (along === "key" ? name : []));
   const seriesLabel = (reading: Reading): string =>
     [
-      x.along === "key" ? describeSettings(reading.member.settings, keys) : reading.member.label,
+      x.along === "key" && !reading.member.result.sweep
+        ? describeSettings(reading.member.settings, keys)
+        : labelOf(reading.member, x.name),
       ...others.map(({ along, name }) => along !== "key" && `${name} = ${reading.measure[along]}`),
     ]
       .filter(Boolean)

@@ -17,8 +17,10 @@ import {
   widestTick,
 } from "./canvas.js";
 import type { Axis, CurveChart, Series } from "./charts.js";
-import { distinct, extent, spread } from "./lists.js";
+import { distinct, extent, groupsOf, spread } from "./lists.js";
 import {
+  CLAIM_BAR,
+  claimRange,
   clampTo,
   DATA_HEADER,
   dataCells,
@@ -48,6 +50,14 @@ const withArrows = ({ shown }: CurveChart): Series[] => shown.filter(({ points }
 
 const positionOn = ({ scale }: Axis, x: number): number => (scale === "nines" ? -Math.log10(1 - x) : x);
 
+/** The points of a long series that get a shape. */
+function evenlyAlong({ scale }: Axis, points: readonly Point[]): readonly Point[] {
+  if (scale !== "log") return spread(points, SHAPES_ON_A_BAND);
+  const [least, most] = [points[0].x, points[points.length - 1].x];
+  const step = Math.log(most / least) / (SHAPES_ON_A_BAND - 1);
+  return groupsOf(points, ({ x }) => Math.floor(Math.log(x / least) / step)).map(([first]) => first);
+}
+
 /** The axis reaches out to a capacity, unless that would squeeze the points into less than half of it. */
 function horizontalScale({ axis, shown }: CurveChart): Scale {
   const places = shown.flatMap(({ points }) => points.map(({ x }) => positionOn(axis, x)));
@@ -72,8 +82,11 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
     y2: ({ found }: Point) => clampTo(scale, found.high),
   };
   const curve = [...points.map((point) => ({ x: point.x, exact: exact(point) })), ...between].sort((a, b) => a.x - b.x);
+  const line = { x, y: (one: { exact: number }) => placeOn(scale, one.exact), stroke: colour };
+  // A pmf may be 0 between the k that were asked for, so no line is drawn across them.
+  const skipsMasses = chart.axis.name === "k" && curve.some((one, i) => i > 0 && one.x > curve[i - 1].x + 1);
   const isLong = points.length > MOST_SHAPES;
-  const shaped = isLong ? spread(points, SHAPES_ON_A_BAND) : points;
+  const shaped = isLong ? evenlyAlong(chart.axis, points) : points;
   const unsimulated = shaped.filter((point) => Number.isNaN(estimate(point)));
   const simulated = [false, true].flatMap((pale) => {
     const own = shaped.filter(({ found }) => estimateOf(found) !== undefined && pale === (found.unsettled ?? false));
@@ -89,13 +102,38 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
   });
   return [
     isLong ? Plot.areaY(spread(points, MOST_VERTICES), { ...interval, fill: colour, fillOpacity: 0.2 }) : null,
-    Plot.line(spread(curve, MOST_VERTICES), { x, y: (one) => placeOn(scale, one.exact), stroke: colour }),
+    skipsMasses
+      ? Plot.dot(spread(curve, MOST_VERTICES), { ...line, symbol: DASH })
+      : Plot.line(spread(curve, MOST_VERTICES), line),
     Plot.dot(unsimulated, { x, y: exact, symbol, r: 2.8, fill: "#ffffff", stroke: colour, strokeWidth: 1.1 }),
     ...simulated,
     Plot.dot(spread(points.filter(isUnstable), MOST_SHAPES), {
       ...{ ...UNSTABLE, x, stroke: colour },
       ...{ frameAnchor: "top", dy: 10 + ARROW_HEIGHT * withArrows(chart).indexOf(series) },
     }),
+  ];
+}
+
+function givenMarks({ points }: Series, stroke: string, axis: Axis, scale: Scale): Plot.Markish[] {
+  const x = (point: Point): number => positionOn(axis, point.x);
+  const having = (pick: typeof exactOf): readonly Point[] =>
+    spread(
+      points.filter(({ found }) => pick(found) !== undefined),
+      MOST_VERTICES,
+    );
+  const [y1, y2] = [0, 1].map(
+    (end) =>
+      ({ found }: Point) =>
+        clampTo(scale, claimRange(found)[end]),
+  );
+  return [
+    Plot.ruleX(
+      having(({ claim }) => claim),
+      { ...CLAIM_BAR, x, y1, y2 },
+    ),
+    ...GIVEN.map(({ glyph, pick }) =>
+      Plot.dot(having(pick), { ...glyph, stroke, x, y: ({ found }: Point) => placeOn(scale, pick(found)) }),
+    ),
   ];
 }
 
@@ -167,19 +205,6 @@ export function curvePlot(chart: CurveChart): Figure {
   const between = shown.flatMap((one) => one.between ?? []).map(({ exact }) => exact);
   const [x, y] = [horizontalScale(chart), valueScale(points, between, true)];
   const capacities = capacityMarks(chart, x);
-  const given = GIVEN.map(({ glyph, pick }) =>
-    Plot.dot(
-      spread(
-        points.filter(({ found }) => pick(found) !== undefined),
-        MOST_VERTICES,
-      ),
-      {
-        ...glyph,
-        x: (point: Point) => positionOn(axis, point.x),
-        y: ({ found }: Point) => placeOn(y, pick(found)),
-      },
-    ),
-  );
   const title = `${label} against ${axis.label}`;
   const svg = draw({
     ...{
@@ -194,7 +219,7 @@ export function curvePlot(chart: CurveChart): Figure {
       Plot.ruleY(y.ticks, GRID),
       ...capacities.marks,
       ...shown.flatMap((one, place) => seriesMarks(one, place, chart, y)),
-      ...given,
+      ...shown.flatMap((one, place) => givenMarks(one, shown.length > 1 ? COLOURS[place] : INK, axis, y)),
     ],
   });
   const thinned = shown.length < series.length ? [`${shown.length} of ${series.length} curves; the CSV has all.`] : [];

@@ -25,8 +25,7 @@ interface Errand {
 
 const MILLISECONDS_ALLOWED = 3000;
 const POINTS_OF_A_CURVE = 40;
-/** A report with more curves than this joins its own points. */
-const MOST_CURVES = 20;
+const MOST_CURVES = 30;
 const LOAD_KEYS = ["arrivals.rate", "arrivals.probability", "arrivals.meanGap"];
 
 /** Puts a capacity, which is a load, on the axis of the key that moves the load. */
@@ -121,7 +120,7 @@ export async function addExactCurves(charts: readonly CurveChart[], solve?: Solv
   const [capacities, curves] = [capacityErrands, curveErrands].map((errandsOf) =>
     charts.flatMap(({ shown, axis }) => shown.flatMap((series) => errandsOf(series, axis))),
   );
-  const errands = [...capacities, ...(curves.length <= MOST_CURVES ? curves : [])];
+  const errands = [...capacities, ...curves.slice(0, MOST_CURVES)];
   // The plots are right without these additions, and hours of results must not be lost for their sake.
   if (solve && errands.length > 0) await runErrands(errands, solve).catch(() => {});
 }

@@ -1,3 +1,4 @@
+import type { Arrivals } from "../../model/arrivals.js";
 import { type ModelDefinition, type Quantity, quantity, type Scenario } from "../../model/definition.js";
 import { type Measure, STATISTICS } from "../../model/measure.js";
 import { MODELS } from "../../model/models/index.js";
@@ -79,7 +80,8 @@ export function keyLabel(key: string, scenario: Scenario): string {
   const { step, quantities } = modelOf(scenario);
   const load = quantities.capacity?.unit.replace(/slot$/, step) ?? "";
   const time = `${load.replace(/^\w+ a /, "")}s`;
-  if (key === "arrivals.rate") return withUnit("arrival rate", load);
+  const isOnOff = (scenario.arrivals as Arrivals | undefined)?.type === "ipp";
+  if (key === "arrivals.rate") return withUnit(isOnOff ? "arrival rate while on" : "arrival rate", load);
   if (key.startsWith("arrivals.rates")) return withUnit(key, load);
   if (/^(arrivals\.mean(On|Off|Gap)|service\.means?\b.*|dataMean|window|maxWindow)$/.test(key))
     return withUnit(key, time);

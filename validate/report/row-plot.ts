@@ -2,7 +2,10 @@ import * as Plot from "@observablehq/plot";
 import { BAR, BLUE, DASH, draw, type Figure, fitted, type Glyph, GREY, GRID, textWidth, VERMILION } from "./canvas.js";
 import type { Reading, RowChart } from "./charts.js";
 import { distinct } from "./lists.js";
+import { labelOf } from "./sections.js";
 import {
+  CLAIM_BAR,
+  claimRange,
   clampTo,
   DATA_HEADER,
   dataCells,
@@ -16,15 +19,22 @@ import {
   valueScale,
 } from "./values.js";
 
-const ROW_HEIGHT = 22;
-const WIDEST_LABEL = 210;
+const ROW_HEIGHTS = { oneLine: 22, twoLines: 32 };
+const WIDEST_LABEL = 180;
 const EXACT: Glyph = { symbol: BAR, stroke: VERMILION, strokeWidth: 2 };
 const SIMULATED: Glyph = { symbol: "circle", r: 3, fill: BLUE };
+
+/** A label on one line, or on two that break at the space nearest its middle. */
+function wrapped(label: string): string[] {
+  const cut = label.indexOf(" ", label.length / 2 - 3);
+  const lines = textWidth(label) <= WIDEST_LABEL || cut < 0 ? [label] : [label.slice(0, cut), label.slice(cut + 1)];
+  return lines.map((line) => fitted(line, WIDEST_LABEL));
+}
 
 export function rowPlot({ label, rows }: RowChart): Figure {
   const hasOneMeasure = distinct(rows.map(({ measure }) => measure.key)).length === 1;
   const names = rows.map(({ member, measure }) =>
-    fitted(hasOneMeasure ? member.label || measure.key : `${member.label} ${measure.key}`, WIDEST_LABEL),
+    wrapped(hasOneMeasure ? labelOf(member) || measure.key : `${labelOf(member)} ${measure.key}`),
   );
   const x = valueScale(rows);
   const y = (row: Reading): number => rows.indexOf(row);
@@ -34,17 +44,24 @@ export function rowPlot({ label, rows }: RowChart): Figure {
     { label: simulatedLabel(rows), glyph: SIMULATED, pick: estimateOf },
     ...GIVEN,
   ].filter(({ pick }) => rows.some(({ found }) => pick(found) !== undefined));
+  const rowHeight = names.some((lines) => lines.length > 1) ? ROW_HEIGHTS.twoLines : ROW_HEIGHTS.oneLine;
+  const [x1, x2] = [0, 1].map(
+    (end) =>
+      ({ found }: Reading) =>
+        clampTo(x, claimRange(found)[end]),
+  );
   const title = rows.length > 1 ? `${label} in each case` : label;
   const svg = draw({
-    ...{ title, x: { ...x, label }, frameHeight: ROW_HEIGHT * (rows.length + 0.6) },
-    y: { type: "point", domain: rows.map(y), padding: 0.8, tickFormat: (row: number) => names[row] },
-    marginLeft: 18 + Math.max(...names.map(textWidth)),
+    ...{ title, x: { ...x, label }, frameHeight: rowHeight * (rows.length + 0.6) },
+    y: { type: "point", domain: rows.map(y), padding: 0.8, tickFormat: (row: number) => names[row].join("\n") },
+    marginLeft: 24 + Math.max(...names.flat().map(textWidth)),
     legend: kinds.map(({ label, glyph }) => ({
       label,
       glyphs: glyph === SIMULATED ? [{ symbol: DASH, stroke: BLUE }, glyph] : [glyph],
     })),
     marks: [
       Plot.ruleY(rows, { y, ...GRID }),
+      Plot.ruleY(rows, { ...CLAIM_BAR, y, x1, x2 }),
       ...[false, true].map((pale) =>
         Plot.ruleY(
           rows.filter(({ found }) => pale === (found.unsettled ?? false)),
@@ -64,6 +81,6 @@ export function rowPlot({ label, rows }: RowChart): Figure {
       Plot.text(rows.filter(isUnstable), { y, text: () => "unstable", frameAnchor: "right", dx: -6, fill: GREY }),
     ],
   });
-  const data = [["case", ...DATA_HEADER], ...rows.map((row) => [row.member.label, ...dataCells(row)])];
+  const data = [["case", ...DATA_HEADER], ...rows.map((row) => [labelOf(row.member), ...dataCells(row)])];
   return { title, svg, notes: notesOn(rows, x), data };
 }

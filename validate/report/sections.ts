@@ -1,4 +1,4 @@
-import { isSection } from "../../model/loading/paths.js";
+import { isSection, type Path, parsePath, startsWith } from "../../model/loading/paths.js";
 import type { ScenarioResult } from "../../model/results.js";
 import { groupBySweep } from "../formats/table.js";
 import { describeScenario, formatSetting } from "../formats/words.js";
@@ -8,11 +8,12 @@ import { distinct } from "./lists.js";
 export interface Member {
   result: ScenarioResult;
   settings: Record<string, unknown>;
-  /** What tells it from the other members. Empty if there are none. */
-  label: string;
+  /** What its name adds to the title, and the varied keys that the name does not stand for. */
+  name?: string;
+  keys: string[];
 }
 
-/** Scenarios that share plots and a table: the points of a sweep, or cases that differ only in their figures. */
+/** Scenarios that share plots and a table: the points of like sweeps, or cases that differ only in their figures. */
 export interface Section {
   title: string;
   /** The keys that all members share, unless they are the title. */
@@ -34,43 +35,87 @@ function shapeOf({ scenario }: ScenarioResult): string {
   return leaves.sort().join();
 }
 
-/** Results do not say which scenarios were cases of one, so this goes by their keys and their measures. */
-function continues(cases: readonly ScenarioResult[], next: ScenarioResult): boolean {
-  const last = cases[cases.length - 1];
-  if (last.sweep || next.sweep || shapeOf(last) !== shapeOf(next)) return false;
+type Group = readonly ScenarioResult[];
+
+const isSame = (one: unknown, other: unknown): boolean => JSON.stringify(one) === JSON.stringify(other);
+
+/** Results do not say which scenarios were cases of one, so this goes by their names, keys and measures. */
+function continues(groups: readonly Group[], group: Group): boolean {
+  const [[last], [next]] = [groups[groups.length - 1], group];
   const [earlier, asked] = [last, next].map(({ measures }) => Object.keys(measures));
-  return earlier.length === 0 || asked.length === 0 || asked.some((key) => Object.hasOwn(last.measures, key));
+  const hasSameName = next.name !== undefined && next.name === last.name;
+  if (last.sweep || next.sweep) {
+    const [before, now] = [groups[0], group].map((points) => points.map(({ sweep }) => sweep?.values));
+    const hasSameKeys = isSame(Object.keys(before[0] ?? {}), Object.keys(now[0] ?? {}));
+    return isSame(earlier, asked) && (hasSameName ? hasSameKeys : isSame(before, now));
+  }
+  // A name that several cases share is the title of their table, and another name starts another table.
+  const isTitled = last.name !== undefined && groups.at(-2)?.[0].name === last.name;
+  if (hasSameName || isTitled) return hasSameName;
+  const overlap = earlier.length === 0 || asked.length === 0 || asked.some((key) => Object.hasOwn(last.measures, key));
+  return overlap && shapeOf(last) === shapeOf(next);
 }
 
-export const describeSettings = (settings: Record<string, unknown>, keys: readonly string[]): string =>
-  keys.map((key) => (key === "model" ? settings[key] : `${key} = ${formatSetting(settings[key])}`)).join(", ");
+export const describeValue = (value: unknown): string => (value === undefined ? "not set" : formatSetting(value));
 
-function sectionOf(results: readonly ScenarioResult[]): Section {
-  const [{ name, scenario, sweep }] = results;
-  const settings = results.map((result) => result.sweep?.values ?? Object.fromEntries(leavesOf(result.scenario)));
-  const varied = Object.keys(settings[0]).filter(
-    (key) => distinct(settings.map((values) => JSON.stringify(values[key]))).length > 1,
+export const describeSettings = (settings: Record<string, unknown>, keys: readonly string[]): string =>
+  keys
+    .filter((key) => settings[key] !== undefined)
+    .map((key) =>
+      key === "model" ? settings[key] : `${key.replace(/^arrivals\./, "")} = ${formatSetting(settings[key])}`,
+    )
+    .join(", ");
+
+/** The keys of a scenario that its sweep leaves alone, and then those that it moves. */
+function settingsOf({ scenario, sweep }: ScenarioResult): Record<string, unknown> {
+  const swept = Object.keys(sweep?.values ?? {}).map(parsePath);
+  const isSwept = (path: Path): boolean => swept.some((other) => startsWith(path, other) || startsWith(other, path));
+  return { ...Object.fromEntries(leavesOf(scenario).filter(([key]) => !isSwept(parsePath(key)))), ...sweep?.values };
+}
+
+/** The words before a comma or a colon with which all names begin, or the whole name if all have the same. */
+function sharedName(names: readonly (string | undefined)[]): string | undefined {
+  const [first = ""] = names;
+  if (names.every((name) => name === first)) return first;
+  const starts = [...first.matchAll(/[,:] /g)].map(({ index }) => first.slice(0, index + 2));
+  return starts.findLast((start) => names.every((name) => name?.startsWith(start)))?.slice(0, -2);
+}
+
+function sectionOf(results: Group): Section {
+  const [{ scenario, sweep }] = results;
+  const settings = results.map(settingsOf);
+  const varied = distinct(settings.flatMap(Object.keys)).filter((key) =>
+    settings.some((values) => !isSame(values[key], settings[0][key])),
   );
-  const sameName = results.every((result) => result.name === name);
-  const shared = describeScenario(scenario, varied) || "Models compared";
+  const name = sharedName(results.map((result) => result.name));
+  const shared = describeScenario(scenario, varied)
+    .replace(/(, )?\w+: \{\}/g, "")
+    .replace(/^, /, "");
+  const sweptKeys = Object.keys(sweep?.values ?? {});
   return {
-    ...(sameName && name ? { title: name, subtitle: shared } : { title: shared }),
+    ...(name ? { title: name, subtitle: shared } : { title: shared || "Models compared" }),
     swept: sweep !== undefined,
     varied,
-    members: results.map((result, i) => ({
-      result,
-      settings: settings[i],
-      label: (!sameName && result.name) || describeSettings(settings[i], varied),
-    })),
+    members: results.map((result, i) => {
+      const own = name ? result.name?.slice(name.length + 2) : result.name;
+      const keys = varied.filter((key) => !own || sweptKeys.includes(key));
+      return { result, settings: settings[i], name: own, keys };
+    }),
   };
 }
 
+/** What tells a member from the others of its section, but for the key that is on a plot's axis. */
+export function labelOf({ name, settings, keys }: Member, onAxis?: string): string {
+  const shown = keys.filter((key) => key !== onAxis);
+  return [name, describeSettings(settings, shown)].filter(Boolean).join(", ");
+}
+
 export function sectionsOf(results: readonly ScenarioResult[]): Section[] {
-  const groups: ScenarioResult[][] = [];
+  const sections: Group[][] = [];
   for (const group of groupBySweep(results)) {
-    const last = groups.at(-1);
-    if (last && continues(last, group[0])) last.push(group[0]);
-    else groups.push(group);
+    const last = sections.at(-1);
+    if (last && continues(last, group)) last.push(group);
+    else sections.push([group]);
   }
-  return groups.map(sectionOf);
+  return sections.map((groups) => sectionOf(groups.flat()));
 }

@@ -1,14 +1,13 @@
 import { stringify } from "yaml";
 import type { MeasureResult, ScenarioResult, Verdict } from "../../model/results.js";
-import { formatEstimate, formatExact, formatSetting } from "../formats/words.js";
+import { formatEstimate, formatExact } from "../formats/words.js";
 import { measureOf, quantityOf } from "./labels.js";
 import { counted, distinct, spread } from "./lists.js";
 import { type Content, html, type Markup } from "./markup.js";
-import type { Member, Section } from "./sections.js";
+import { describeValue, type Member, type Section } from "./sections.js";
 
-const NUMBER_COLUMNS = ["exact", "simulated", "interval", "deviation", "claim", "baseline"] as const;
-const TEXT_COLUMNS = ["measure", "unit"] as const;
-type Cells = Partial<Record<(typeof NUMBER_COLUMNS | typeof TEXT_COLUMNS)[number] | "note", string>>;
+const NUMBER_COLUMNS = ["exact", "simulated", "interval", "claim", "baseline"] as const;
+type Cells = Partial<Record<(typeof NUMBER_COLUMNS)[number] | "measure" | "unit" | "deviation" | "note", string>>;
 
 export interface Row extends Cells {
   member: Member;
@@ -66,13 +65,14 @@ export function resultsTable({ members, varied }: Section): Markup {
   const kept = new Set([...spread(all, MOST_ROWS), ...spread(troubled, MOST_ROWS)]);
   const rows = all.filter((row) => kept.has(row));
   const notes = distinct(rows.flatMap(({ note }) => note || []));
-  const hasNames = distinct(members.map(({ result }) => result.name)).length > 1;
   const column = (title: string, style: string, cell: (row: Row) => Content) => ({ title, style, cell });
   const columns = [
-    column("case", "name", ({ member }) => hasNames && member.result.name),
-    ...varied.map((key) => column(key, "setting", ({ member }) => formatSetting(member.settings[key]))),
-    ...TEXT_COLUMNS.map((title) => column(title, "word", (row) => row[title])),
+    column("case", "name", ({ member }) => member.name),
+    ...varied.map((key) => column(key, "setting", ({ member }) => describeValue(member.settings[key]))),
+    column("measure", "word", ({ measure }) => measure),
     ...NUMBER_COLUMNS.map((title) => column(title, "number", (row) => row[title])),
+    column("unit", "word", ({ unit }) => unit),
+    column("deviation (s.e.)", "number", ({ deviation }) => deviation),
     column("verdict", "word", ({ verdict }) => verdict && badge(verdict)),
     column("note", "word", ({ note }) => note && html`<abbr title="${note}">[${notes.indexOf(note) + 1}]</abbr>`),
   ].filter(({ cell }) => rows.some(cell));

@@ -29,6 +29,11 @@ export const GIVEN: { label: string; glyph: Glyph; pick(found: MeasureResult): n
   },
 ];
 
+/** The values that a claim stands for. Without them, a close view would show its rounding as a miss. */
+export const claimRange = ({ claim, claimTolerance = 0 }: MeasureResult): number[] =>
+  claim === undefined ? [] : [claim - claimTolerance, claim + claimTolerance];
+export const CLAIM_BAR = { stroke: GREY, strokeOpacity: 0.25, strokeWidth: 7 };
+
 const centresOf = (found: MeasureResult): number[] =>
   [exactOf(found), estimateOf(found), ...GIVEN.map(({ pick }) => pick(found))].filter((one) => one !== undefined);
 
@@ -41,7 +46,8 @@ export function valueScale(readings: readonly Reading[], more: readonly number[]
   const isLog = most > 0 && ((statistic === "tail" && readings.length > 1) || spansDecades);
   // An interval that is not to be believed may be vast, and is cut off at the frame.
   const ends = readings.flatMap(({ found: { low, high, unsettled } }) => (unsettled ? [] : [low, high]));
-  const all = [...centres, ...more, ...ends].filter((value): value is number => Number.isFinite(value));
+  const claimed = readings.flatMap(({ found }) => claimRange(found));
+  const all = [...centres, ...more, ...ends, ...claimed].filter((value): value is number => Number.isFinite(value));
   if (isLog) return scaleOver(extent(all.filter((value) => value >= least / 10)), "log");
   const [bottom, top] = all.length > 0 ? extent(all) : [0, 1];
   return scaleOver([fromZero && bottom > 0 && bottom < top / 3 ? 0 : bottom, top], "linear");
@@ -73,7 +79,13 @@ export function notesOn(readings: readonly Reading[], scale: Scale): string[] {
     const count = readings.filter(isMeant).length;
     return count > 0 ? [`${words}: ${counted(count, "point")}.`] : [];
   };
+  const [least, most] = scale.domain;
+  const showsRounding = readings.some(
+    ({ found: { claim = 0, claimTolerance = 0 } }) =>
+      claimTolerance > (scale.type === "log" ? claim / 10 : (most - least) / 50),
+  );
   return [
+    ...(showsRounding ? ["A grey bar spans the values that a claim allows."] : []),
     ...note((one) => centresOf(one.found).length === 0 && !isUnstable(one), "Without a value (the table says why)"),
     ...note(({ found }) => scale.type === "log" && centresOf(found).includes(0), "At 0, below the logarithmic axis"),
     ...note(({ found }) => found.unsettled === true, "Drawn pale, as the run was too short to trust"),
