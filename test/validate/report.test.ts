@@ -53,6 +53,17 @@ describe("the page", () => {
     expect(shown.points).toEqual(given.points.map((point) => ({ ...point, run })));
   });
 
+  test("lists each source once, and keeps the sources' cases apart", async () => {
+    const results = ["a", "a", "b", "c", "d"].map((source, i) =>
+      atRate(i / 20, { delay: agreeing(i + 1) }, { source }),
+    );
+    results.push({ ...results[4], scenario: { ...results[4].scenario, model: "sta" } });
+    const { document } = await open(documentOf(results));
+    const texts = (selector: string) => [...document.querySelectorAll(selector)].map((one) => one.textContent);
+    expect(texts("nav li a")).toEqual(["a", "b", "c", "d"]);
+    expect(texts("h2 small")).toEqual(["a", "b", "c", "d", "d"]);
+  });
+
   test("says when a run is partial, and why a point failed", async () => {
     const [first, second] = rateSweep([0.1, 0.2]);
     const failed = { ...second, measures: { delay: {} }, error: { message: "out of memory", input: false } };

@@ -20,7 +20,8 @@ header ul { margin: 0.5rem 0 0; padding-left: 1.2rem; }
 .badge { padding: 0.05rem 0.4rem; border-radius: 4px; font-size: 0.8rem; white-space: nowrap;
   color: var(--ink); background: var(--ground); }
 .quiet, figcaption, summary, dt, .notes { color: var(--quiet); }
-nav ol { columns: 26rem; margin: 0.5rem 0; padding-left: 2rem; }
+h2 small { display: block; font-size: 0.85rem; font-weight: normal; color: var(--quiet); }
+nav ul { columns: 24rem; margin: 1rem 0 0.5rem; padding: 0; list-style: none; }
 nav li { break-inside: avoid; margin: 0 1rem 0.15rem 0; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)); gap: 0 2rem; }
 figure { max-width: 36rem; margin: 1rem 0; break-inside: avoid; }

@@ -147,10 +147,10 @@ interface Drawing {
 
 export function draw({ title, legend: entries, x, y, marginLeft, frameHeight, marks }: Drawing): Markup {
   const legend = legendOf(entries, marginLeft);
-  const marginBottom = 46;
+  const [marginBottom, marginRight] = [46, Math.max(22, widestTick(x) / 2 + 4)];
   const height = legend.height + frameHeight + marginBottom;
   const axis = { labelAnchor: "center", labelArrow: "none", tickSize: 4 } as const;
-  const isCrowded = x.ticks.length * (widestTick(x) + 10) > WIDTH - marginLeft;
+  const stride = Math.ceil((x.ticks.length * (widestTick(x) + 10)) / (WIDTH - marginLeft - marginRight));
   const plot = Plot.plot({
     document: parseHTML("<html></html>").document,
     ...{
@@ -159,9 +159,9 @@ export function draw({ title, legend: entries, x, y, marginLeft, frameHeight, ma
       marginLeft,
       marginBottom,
       marginTop: legend.height,
-      marginRight: Math.max(22, widestTick(x) / 2 + 4),
+      marginRight,
     },
-    x: { ...axis, ...x, ticks: x.ticks.filter((_, i) => !isCrowded || i % 2 === 0), labelOffset: 38 },
+    x: { ...axis, ...x, ticks: x.ticks.filter((_, i) => i % stride === 0), labelOffset: 38 },
     y: { ...axis, ...y, label: y.label ? fitted(y.label, frameHeight + 70) : null, labelOffset: marginLeft - 6 },
     marks: [...marks, Plot.frame({ stroke: INK, strokeWidth: 0.8 }), ...legend.marks],
   });

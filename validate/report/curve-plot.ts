@@ -40,6 +40,8 @@ type Point = Series["points"][number];
 const MOST_SHAPES = 50;
 const SHAPES_ON_A_BAND = 12;
 const MOST_VERTICES = 2000;
+const FEW_POINTS = 15;
+const EXACT_AT_POINTS = "Only the points were solved, not the line between them.";
 const DASHED = { strokeDasharray: "5 3", strokeWidth: 1.1 };
 const UNSTABLE: Glyph = { symbol: strokeThrough([0, 6], [0, -5], [-3, -1], [0, -5], [3, -1]), strokeWidth: 1.3 };
 
@@ -223,5 +225,12 @@ export function curvePlot(chart: CurveChart): Figure {
     ],
   });
   const thinned = shown.length < series.length ? [`${shown.length} of ${series.length} curves; the CSV has all.`] : [];
-  return { title, svg, notes: [...thinned, ...capacities.notes, ...notesOn(points, y)], data: dataOf(chart) };
+  const isCoarse = shown.some((one) => !one.between && one.points.length > 1 && one.points.length < FEW_POINTS);
+  const joined = isCoarse && points.some(({ found }) => exactOf(found) !== undefined) ? [EXACT_AT_POINTS] : [];
+  return {
+    title,
+    svg,
+    notes: [...thinned, ...joined, ...capacities.notes, ...notesOn(points, y)],
+    data: dataOf(chart),
+  };
 }

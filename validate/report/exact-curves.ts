@@ -24,7 +24,8 @@ interface Errand {
 }
 
 const MILLISECONDS_ALLOWED = 3000;
-const POINTS_OF_A_CURVE = 40;
+/** Each value of a key is a scenario to solve. Further n cost little, and a transient may ripple from one to the next. */
+const POINTS_OF_A_CURVE = { key: 40, argument: 60, index: 200 };
 const MOST_CURVES = 30;
 const LOAD_KEYS = ["arrivals.rate", "arrivals.probability", "arrivals.meanGap"];
 
@@ -59,8 +60,8 @@ function spell({ quantity, index, statistic, argument }: Measure): string {
 }
 
 /** Even steps through each gap that has an exact value at both ends. */
-function placesBetween({ points }: Series, { scale }: Axis, whole: boolean): number[] {
-  const parts = Math.floor(POINTS_OF_A_CURVE / (points.length - 1));
+function placesBetween({ points }: Series, { along, scale }: Axis, whole: boolean): number[] {
+  const parts = Math.floor(POINTS_OF_A_CURVE[along] / (points.length - 1));
   const places = points.slice(1).flatMap(({ x: to, found }, gap) => {
     const { x: from, found: before } = points[gap];
     if (typeof found.exact !== "number" || typeof before.exact !== "number") return [];
@@ -83,7 +84,7 @@ function curveErrands(series: Series, axis: Axis): Errand[] {
   const whole =
     along === "argument"
       ? quantityOf(scenario, measure.quantity).values !== "real"
-      : series.points.every(({ x }) => Number.isInteger(x));
+      : !LOAD_KEYS.includes(name) && series.points.every(({ x }) => Number.isInteger(x));
   const places = placesBetween(series, axis, whole);
   const questions = places.map((x) =>
     along === "key"

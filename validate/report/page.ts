@@ -9,7 +9,7 @@ import { type Chart, chartsOf, singleCharts } from "./charts.js";
 import { curvePlot } from "./curve-plot.js";
 import { deviationPlot } from "./deviation-plot.js";
 import { addExactCurves, type Solve } from "./exact-curves.js";
-import { counted, distinct } from "./lists.js";
+import { counted, distinct, groupsOf } from "./lists.js";
 import { type Content, html, Markup } from "./markup.js";
 import { rowPlot } from "./row-plot.js";
 import { type Section, sectionsOf } from "./sections.js";
@@ -98,17 +98,22 @@ function header(document: Results, sections: readonly Section[]): Markup {
 ${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;
 }
 
-function sectionBadge(section: Section): Content {
-  const verdict = worstOf(verdictsIn({ results: resultsOf(section) }));
+function badgeOf(sections: readonly Section[]): Content {
+  const results = sections.flatMap(resultsOf);
+  const isJudged = results.some(
+    ({ measures, stability }) => stability || Object.values(measures).some((one) => one.verdict),
+  );
+  const verdict = isJudged ? worstOf(verdictsIn({ results })) : undefined;
   return verdict && badge(verdict);
 }
 
-function contents(sections: readonly Section[], judged: boolean, hasDeviations: boolean): Markup {
-  const items = sections.map(
-    (section, i) =>
-      html`<li><a href="#section-${i + 1}">${section.title}</a> ${judged && sectionBadge(section)}</li>\n`,
-  );
-  return html`<nav aria-label="Contents"><ol>${items}</ol>
+/** An entry for each source or, in a run of one source, for each section. */
+function contents(sections: readonly Section[], hasDeviations: boolean): Markup {
+  const items = groupsOf(sections, (section) => section.source ?? section).map((group) => {
+    const [first] = group;
+    return html`<li><a href="#section-${sections.indexOf(first) + 1}">${first.source ?? first.title}</a> ${badgeOf(group)}</li>\n`;
+  });
+  return html`<nav aria-label="Contents"><ul>${items}</ul>
 <p>${hasDeviations && html`<a href="#deviations">Deviations</a> · `}<a href="#reproduce">Reproducing this run</a></p></nav>`;
 }
 
@@ -147,7 +152,7 @@ function reproduction(document: Results, commandLine?: string): Markup {
 
 /** One self-contained page for the results. */
 export async function renderReport(document: Results, { commandLine, solve }: ReportContext): Promise<string> {
-  const { command, partial, verdict, results } = document;
+  const { command, partial, results } = document;
   const sections = sectionsOf(results);
   const charts = chooseCharts(sections);
   // The plots must not mix in values from a method, or from a half, that the user did not ask for.
@@ -158,8 +163,8 @@ export async function renderReport(document: Results, { commandLine, solve }: Re
   let figures = 0;
   const bodies = sections.map((section, i) => {
     const plots = charts[i].map((chart) => chartFigure(chart, ++figures));
-    const number = sections.length > 1 && `${i + 1}. `;
-    return html`<section id="section-${i + 1}"><h2>${number}${section.title} ${verdict && sectionBadge(section)}</h2>
+    const source = section.source && html`<small>${section.source}</small> `;
+    return html`<section id="section-${i + 1}"><h2>${source}${section.title} ${badgeOf([section])}</h2>
 ${sectionBody(section, plots)}</section>\n`;
   });
   const limitNote = figures === MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
@@ -172,7 +177,7 @@ ${sectionBody(section, plots)}</section>\n`;
 <title>${headline(document)} · contend</title>
 <style>${new Markup(STYLE)}</style></head>
 <body>${header(document, sections)}
-${sections.length > 3 && contents(sections, verdict !== undefined, deviations !== undefined)}
+${sections.length > 3 && contents(sections, deviations !== undefined)}
 <main>${bodies}${limitNote}
 ${deviations && html`<section id="deviations"><h2>Deviations</h2>${figure(deviations, figures + 1)}</section>`}
 ${reproduction(document, commandLine)}</main>

@@ -24,9 +24,10 @@ const WIDEST_LABEL = 180;
 const EXACT: Glyph = { symbol: BAR, stroke: VERMILION, strokeWidth: 2 };
 const SIMULATED: Glyph = { symbol: "circle", r: 3, fill: BLUE };
 
-/** A label on one line, or on two that break at the space nearest its middle. */
+/** A label on one line, or on two that break at the comma, or else the space, nearest its middle. */
 function wrapped(label: string): string[] {
-  const cut = label.indexOf(" ", label.length / 2 - 3);
+  const breaks = [...label.matchAll(label.includes(", ") ? /(?<=,) /g : / /g)].map(({ index }) => index);
+  const [cut = -1] = breaks.sort((a, b) => Math.abs(a - label.length / 2) - Math.abs(b - label.length / 2));
   const lines = textWidth(label) <= WIDEST_LABEL || cut < 0 ? [label] : [label.slice(0, cut), label.slice(cut + 1)];
   return lines.map((line) => fitted(line, WIDEST_LABEL));
 }

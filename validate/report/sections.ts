@@ -15,6 +15,8 @@ export interface Member {
 
 /** Scenarios that share plots and a table: the points of like sweeps, or cases that differ only in their figures. */
 export interface Section {
+  /** The file or built-in run, where the run has several. */
+  source?: string;
   title: string;
   /** The keys that all members share, unless they are the title. */
   subtitle?: string;
@@ -42,6 +44,7 @@ const isSame = (one: unknown, other: unknown): boolean => JSON.stringify(one) ==
 /** Results do not say which scenarios were cases of one, so this goes by their names, keys and measures. */
 function continues(groups: readonly Group[], group: Group): boolean {
   const [[last], [next]] = [groups[groups.length - 1], group];
+  if (last.source !== next.source) return false;
   const [earlier, asked] = [last, next].map(({ measures }) => Object.keys(measures));
   const hasSameName = next.name !== undefined && next.name === last.name;
   if (last.sweep || next.sweep) {
@@ -82,7 +85,7 @@ function sharedName(names: readonly (string | undefined)[]): string | undefined 
 }
 
 function sectionOf(results: Group): Section {
-  const [{ scenario, sweep }] = results;
+  const [{ source, scenario, sweep }] = results;
   const settings = results.map(settingsOf);
   const varied = distinct(settings.flatMap(Object.keys)).filter((key) =>
     settings.some((values) => !isSame(values[key], settings[0][key])),
@@ -94,6 +97,7 @@ function sectionOf(results: Group): Section {
   const sweptKeys = Object.keys(sweep?.values ?? {});
   return {
     ...(name ? { title: name, subtitle: shared } : { title: shared || "Models compared" }),
+    source,
     swept: sweep !== undefined,
     varied,
     members: results.map((result, i) => {

@@ -44,8 +44,9 @@ export function valueScale(readings: readonly Reading[], more: readonly number[]
   const { statistic } = readings[0].measure;
   const spansDecades = most / least >= 200 && (statistic === "pmf" || centres.every((value) => value > 0));
   const isLog = most > 0 && ((statistic === "tail" && readings.length > 1) || spansDecades);
-  // An interval that is not to be believed may be vast, and is cut off at the frame.
-  const ends = readings.flatMap(({ found: { low, high, unsettled } }) => (unsettled ? [] : [low, high]));
+  // An interval that is vast and not to be believed is cut off, or it would flatten the rest.
+  const isVast = ({ estimate, low = 0, high = 0 }: MeasureResult): boolean => high - low > Math.abs(estimate ?? 0);
+  const ends = readings.flatMap(({ found }) => (found.unsettled && isVast(found) ? [] : [found.low, found.high]));
   const claimed = readings.flatMap(({ found }) => claimRange(found));
   const all = [...centres, ...more, ...ends, ...claimed].filter((value): value is number => Number.isFinite(value));
   if (isLog) return scaleOver(extent(all.filter((value) => value >= least / 10)), "log");
