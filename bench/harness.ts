@@ -1,5 +1,9 @@
 import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Results } from "../model/results.js";
 
 /** One measured figure, with the target that the project has set for it, if any. */
 export interface Figure {
@@ -31,4 +35,37 @@ export function execute(program: string, args: readonly string[], input?: string
   const { status, stdout, stderr, error } = spawnSync(program, args, { input, encoding: "utf8", maxBuffer: 1 << 28 });
   if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed: ${error?.message ?? stderr}`);
   return stdout;
+}
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Makes a process print its peak memory, that of its workers included, as its last line. */
+const PRINT_PEAK = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";
+
+export interface Run {
+  seconds: number;
+  megabytes: number;
+  results: Results;
+}
+
+/** The whole command, start-up included, on a scenario. Gives the quickest of the runs. */
+export function runCommand(args: string, scenario: object, repeats = 2): Run {
+  const runs = Array.from({ length: repeats }, (): Run => {
+    const start = performance.now();
+    const words = ["--import", PRINT_PEAK, COMMAND, ...args.split(" "), "-", "--format", "json"];
+    const lines = execute(process.execPath, words, JSON.stringify(scenario)).trim().split("\n");
+    const seconds = (performance.now() - start) / 1000;
+    return { seconds, megabytes: Number(lines.pop()) / 1024, results: JSON.parse(lines.join("")) };
+  });
+  return runs.reduce((best, run) => (run.seconds < best.seconds ? run : best));
+}
+
+/** Lends a temporary folder to a suite. */
+export async function* inFolder<Item>(work: (folder: string) => AsyncIterable<Item>): AsyncIterable<Item> {
+  const folder = mkdtempSync(join(tmpdir(), "contend-"));
+  try {
+    yield* work(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

@@ -1,9 +1,8 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readTrace } from "../../model/files/trace.js";
 import { loadStudy } from "../../model/load.js";
-import { type Suite, seconds } from "../harness.js";
+import { inFolder, type Suite, seconds } from "../harness.js";
 
 function sweepSeconds(points: number): Promise<number> {
   const sweep = { "arrivals.rate": { from: 1e-5, to: points * 1e-5, step: 1e-5 } };
@@ -31,20 +30,16 @@ function traceSeconds(folder: string, rows: number): Promise<number> {
 }
 
 /** Loading takes time linear in the input's size. The targets allow a fifth more for the noise of timing. */
-export const run: Suite = async function* () {
-  const folder = mkdtempSync(join(tmpdir(), "contend-"));
-  const inputs: [string, (size: number) => Promise<number>, number, number][] = [
-    ["a sweep of 10,000 points", sweepSeconds, 10_000, 1000],
-    ["a dense QBD of order 1000 from files", (order) => qbdSeconds(folder, order), 1000, 316],
-    ["a trace of 1,000,000 timestamps", (rows) => traceSeconds(folder, rows), 1e6, 1e5],
-  ];
-  try {
+export const run: Suite = () =>
+  inFolder(async function* (folder) {
+    const inputs: [string, (size: number) => Promise<number>, number, number][] = [
+      ["a sweep of 10,000 points", sweepSeconds, 10_000, 1000],
+      ["a dense QBD of order 1000 from files", (order) => qbdSeconds(folder, order), 1000, 316],
+      ["a trace of 1,000,000 timestamps", (rows) => traceSeconds(folder, rows), 1e6, 1e5],
+    ];
     for (const [name, time, size, tenth] of inputs) {
       const [small, large] = [await time(tenth), await time(size)];
       yield { name: `load ${name}`, value: large, unit: "s" };
       yield { name: `load ${name}, against a tenth of it`, value: large / small, unit: "times", atMost: 12 };
     }
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-};
+  });

@@ -1,0 +1,34 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { validate } from "../../index.js";
+import { folderWith, ROOT } from "../support/command.js";
+import { allButAgreement, SURE } from "../support/simulated.js";
+import { FAULTS } from "./faults.js";
+
+const DEFAULT_PRECISION = 0.01;
+
+test("without its fault, every scenario agrees", async () => {
+  const scenarios = [...new Set(FAULTS.map(({ scenario }) => scenario))];
+  expect(allButAgreement(await validate(scenarios, { precision: 0.03, confidence: SURE }))).toEqual([]);
+});
+
+test.for(FAULTS)("validate catches $name", ({ file, right, wrong, scenario }) => {
+  const copy = folderWith();
+  for (const part of ["dist", "package.json"]) cpSync(join(ROOT, part), join(copy, part), { recursive: true });
+  symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
+  const pieces = readFileSync(join(copy, "dist", file), "utf8").split(right);
+  expect(pieces, `"${right}" must stand once in ${file}`).toHaveLength(2);
+  writeFileSync(join(copy, "dist", file), pieces.join(wrong));
+
+  const args = [join(copy, "dist/cli/main.js"), "validate", "-", "--format", "json"];
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+    input: JSON.stringify(scenario),
+    encoding: "utf8",
+  });
+  expect(status, stderr + stdout).toBe(1);
+  const caught = Object.values(JSON.parse(stdout).results[0].measures).filter(({ verdict }) => verdict === "disagree");
+  const shifts = caught.map(({ estimate, exact, claim }) => Math.abs(estimate / (exact ?? claim) - 1));
+  expect(Math.max(...shifts)).toBeGreaterThan(3 * DEFAULT_PRECISION);
+});
