@@ -2,9 +2,11 @@ import type { Scenario } from "../model/definition.js";
 import type { DmapPh1Scenario } from "../model/models/dmap-ph-1.js";
 import { arrivalsDial, comesSingly } from "./arrivals/dial.js";
 import type { Rules } from "./protocol/protocol.js";
-import { type Peculiarities, type SlottedScenario, slottedSimulator } from "./protocol/simulator.js";
+import { type SlottedScenario, slottedSimulator } from "./protocol/simulator.js";
+import type { Peculiarities } from "./protocol/slot-loop.js";
 import { isProtocolFile, userSimulator } from "./protocol/user.js";
 import { ctm } from "./protocols/ctm.js";
+import { throughOneConflict } from "./protocols/ctm-shortcut.js";
 import { exponentialBackoff } from "./protocols/exponential-backoff.js";
 import { fcfsSplitting } from "./protocols/fcfs-splitting.js";
 import { mta, sta } from "./protocols/gated-tree.js";
@@ -38,7 +40,7 @@ function slottedDial<Keys extends SlottedScenario>(scenario: Keys): LoadDial<Key
 
 function slotted<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
-  peculiar?: (scenario: Keys) => Peculiarities,
+  peculiar?: (scenario: Keys) => Peculiarities<State, Keys>,
 ): Simulation {
   return entry<Keys>({
     create: (scenario, trace) => slottedSimulator(rules, scenario, trace, peculiar?.(scenario)),
@@ -47,7 +49,10 @@ function slotted<State, Keys extends SlottedScenario>(
 }
 
 const SIMULATIONS: Record<string, Simulation> = {
-  ctm: slotted(ctm, ({ initialCollision }) => ({ initialPackets: initialCollision })),
+  ctm: slotted(ctm, ({ initialCollision, skipDoomed }) => ({
+    initialPackets: initialCollision,
+    shortcut: skipDoomed ? undefined : throughOneConflict,
+  })),
   sta: slotted(sta),
   mta: slotted(mta),
   sicta: slotted(sicta),

@@ -70,6 +70,7 @@ export class Runner {
   readonly process: Process;
   /** The clock and the step when the current stride, path or play began. They tell a hang from a slow run. */
   lastSeen = { time: performance.now(), step: 0 };
+  private readonly mayHang: boolean;
   private readonly streams: Streams;
   private readonly tallies: Tally[];
   private readonly probes = new Map<string, Probe>();
@@ -81,6 +82,7 @@ export class Runner {
     watchful = false,
   ) {
     const { wanted, unit, seed } = experiment;
+    this.mayHang = isProtocolFile(experiment.scenario.model);
     this.streams = replication.streams ?? streamsOf(seed, replication.number);
     this.tallies = wanted.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
     const observers: Surroundings["observers"] = {};
@@ -111,6 +113,11 @@ export class Runner {
     }
   }
 
+  /** Reading the clock at every stride costs 5%, and only a user's protocol can hang. */
+  private noteTime(step: number): void {
+    if (this.mayHang) this.lastSeen = { time: performance.now(), step };
+  }
+
   private runSteps({ until, sampleAt }: Stretch): number[] {
     const { process } = this;
     const samples = [...this.replication.samples];
@@ -119,7 +126,7 @@ export class Runner {
     while (position < until) {
       const nextSample = sampleAt[samples.length] ?? Infinity;
       const stop = Math.min(until, nextSample, (Math.floor(position / STRIDE) + 1) * STRIDE);
-      this.lastSeen = { time: performance.now(), step: position };
+      this.noteTime(position);
       process.advance(stop - position);
       position = stop;
       if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
@@ -130,12 +137,11 @@ export class Runner {
 
   private repeat(until: number): number[] {
     const { process } = this;
-    const { unit, wanted, trace, scenario } = this.experiment;
-    const isUserProtocol = isProtocolFile(scenario.model);
+    const { unit, wanted, trace } = this.experiment;
     const probes = [...this.probes.values()];
     const patience = patienceFor(wanted.at(-1)?.index ?? 0);
     for (let position = this.replication.position; position < until; position++) {
-      if (isUserProtocol) this.lastSeen = { time: performance.now(), step: 0 };
+      this.noteTime(0);
       if (unit === "path") runPath(process, probes, patience);
       else {
         process.restart();

@@ -28,7 +28,7 @@ export class ArrivalLine extends Packets {
   drawn = 0;
   /** Packets that have been cleared from the front of the array since it was opened. */
   private cleared = 0;
-  private drawnUntil = 0;
+  drawnUntil = 0;
 
   constructor(
     private readonly traffic: Traffic,

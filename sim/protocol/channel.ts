@@ -27,9 +27,11 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
   present = 0;
   /** Packets on the air in this slot. It is −1 while no more may join. */
   senders = -1;
-  /** Packets delivered and slots that were a success, since the loop last cleared them. */
+  /** Counts since the loop last cleared them. */
   deliveries = 0;
   successes = 0;
+  collisions = 0;
+  transmissions = 0;
   /** How many like slots the current one stands for. */
   repeats = 1;
   readonly recording: boolean;
@@ -40,7 +42,7 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
   private readonly otherLines: Packets[] = [];
   private lines = 0;
   private readonly noise: Random;
-  private readonly plain: boolean;
+  readonly plain: boolean;
   private readonly freeAccess: boolean;
   private readonly observers: Surroundings["observers"];
   private readonly delay: Observer | undefined;
@@ -95,27 +97,29 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
     if (this.recording === true) this.observers[quantity]?.add(value, this.repeats);
   }
 
-  /** Decides the slot, once everyone has sent. Gives 1 for a collision, and otherwise 0. */
-  transmit(): number {
+  /** Decides the slot, once everyone has sent. */
+  transmit(): void {
     const { senders, lines, firstLine } = this;
     this.senders = -1;
     this.lines = 0;
-    if (lines !== 1 || this.plain === false) return this.transmitInGeneral(senders, lines);
+    this.transmissions += senders;
+    if (lines !== 1 || this.plain === false) {
+      this.transmitInGeneral(senders, lines);
+      return;
+    }
     firstLine.sending = 0;
     if (senders > 1) {
       this.outcome = "collision";
-      return 1;
-    }
-    if (senders === 0) this.outcome = "idle";
+      this.collisions++;
+    } else if (senders === 0) this.outcome = "idle";
     else {
       this.outcome = "success";
       this.successes++;
       this.deliver(firstLine);
     }
-    return 0;
   }
 
-  private transmitInGeneral(senders: number, lines: number): number {
+  private transmitInGeneral(senders: number, lines: number): void {
     const { reception, errorRate, capture } = this.channel;
     const received = senders > 0 && senders <= reception && !(errorRate > 0 && this.noise.chance(errorRate));
     this.outcome = senders === 0 ? "idle" : received ? "success" : "collision";
@@ -132,7 +136,7 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
       captured -= sending;
     }
     this.successes += +received;
-    return +(senders > 0 && !received);
+    this.collisions += +(senders > 0 && !received);
   }
 
   private deliver(packets: Packets): void {

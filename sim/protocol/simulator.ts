@@ -5,7 +5,7 @@ import { afterSurge, trafficOf } from "../arrivals/traffic.js";
 import type { Simulator, SpooledTrace } from "../simulator.js";
 import { SharedChannel } from "./channel.js";
 import type { Rules } from "./protocol.js";
-import type { SlotLoop } from "./slot-loop.js";
+import type { Peculiarities, SlotLoop } from "./slot-loop.js";
 
 export interface SlottedScenario {
   model: string;
@@ -13,13 +13,6 @@ export interface SlottedScenario {
   channel: Channel;
   /** Set in the search for the capacity: the run opens with a spell of overload. */
   $surge?: true;
-}
-
-export interface Peculiarities {
-  /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
-  initialPackets?: number;
-  /** The slots that the protocol itself may let a lone packet wait. */
-  timeScale?: number;
 }
 
 /**
@@ -37,17 +30,17 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
   scenario: Keys,
   trace?: SpooledTrace,
-  { initialPackets = 0, timeScale = 1 }: Peculiarities = {},
+  peculiarities: Peculiarities<State, Keys> = {},
 ): Promise<Simulator> {
   const Loop = await loopFor(scenario.model);
   const ordinary = trafficOf(scenario.arrivals, trace);
   const traffic = scenario.$surge ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
   return {
-    timeScale: Math.max(timeScale, traffic.timeScale),
+    timeScale: Math.max(peculiarities.timeScale ?? 1, traffic.timeScale),
     open(surroundings, saved) {
       const waiting = new ArrivalLine(traffic, surroundings.streams.arrivals);
       const slot = new SharedChannel(rules, scenario, scenario.channel, waiting, surroundings);
-      return new Loop(rules, slot, surroundings.transient ? initialPackets : 0, surroundings, saved);
+      return new Loop(rules, slot, peculiarities, surroundings, saved);
     },
   };
 }

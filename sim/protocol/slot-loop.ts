@@ -3,6 +3,24 @@ import type { SharedChannel } from "./channel.js";
 import type { Rules } from "./protocol.js";
 import { describeState, packetsHeldIn, revived } from "./state.js";
 
+/** Runs the slots after `slot.now`, at least one and at most up to `last`, with the same effect as the rules. */
+export type Shortcut<State, Parameters> = (
+  state: State,
+  slot: SharedChannel<State, Parameters>,
+  observers: Surroundings["observers"],
+  last: number,
+) => void;
+
+/** What a built-in protocol may add to its rules. */
+export interface Peculiarities<State, Parameters> {
+  /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
+  initialPackets?: number;
+  /** The slots that the protocol itself may let a lone packet wait. */
+  timeScale?: number;
+  /** Used on the plain channel, while no quantity of the protocol's own is measured. */
+  shortcut?: Shortcut<State, Parameters>;
+}
+
 interface Saved<State> {
   now: number;
   present: number;
@@ -16,19 +34,18 @@ interface Saved<State> {
 export class SlotLoop<State, Parameters> implements Process {
   private readonly observers: Surroundings["observers"];
   private readonly backlogObserver: Observer | undefined;
-  /** Transmissions in the last call of `advance`. */
-  private sent = 0;
-  /** Lone packets that were delivered in that call without the protocol being asked. */
+  /** Lone packets that were delivered in the last call of `advance` without the protocol being asked. */
   private passed = 0;
   /** The slots that a new packet must let pass before it may send. */
   private readonly wait: number;
   private readonly passesLonePackets: boolean;
   private readonly observesRest: boolean;
+  private readonly shortcut: Shortcut<State, Parameters> | undefined;
 
   constructor(
     private readonly rules: Rules<State, Parameters>,
     private readonly slot: SharedChannel<State, Parameters>,
-    private readonly initialPackets: number,
+    private readonly peculiarities: Peculiarities<State, Parameters>,
     private readonly surroundings: Surroundings,
     saved?: unknown,
   ) {
@@ -37,6 +54,7 @@ export class SlotLoop<State, Parameters> implements Process {
     this.wait = rules.access === "free" ? 0 : 1;
     this.passesLonePackets = rules.lonePacketsPass === true && slot.errorFree && !slot.recording;
     this.observesRest = slot.recording || this.backlogObserver !== undefined;
+    this.shortcut = slot.plain && !slot.recording && !surroundings.watchful ? peculiarities.shortcut : undefined;
     if (saved === undefined) return;
     const { now, present, state } = slot.waiting.restoreBeside<Saved<State>>(saved);
     slot.now = now;
@@ -48,37 +66,43 @@ export class SlotLoop<State, Parameters> implements Process {
     const { slot } = this;
     slot.now = 0;
     slot.present = 0;
-    slot.waiting.restart(this.surroundings.transient, this.initialPackets);
+    slot.waiting.restart(
+      this.surroundings.transient,
+      this.surroundings.transient ? this.peculiarities.initialPackets : 0,
+    );
     slot.state = this.rules.start(slot.parameters);
   }
 
   advance(slots: number): void {
-    const { rules, slot, backlogObserver, wait } = this;
+    const { rules, slot, backlogObserver, wait, shortcut } = this;
     const { waiting, state } = slot;
     const last = slot.now + slots;
     let now = slot.now;
-    let collisions = 0;
-    let transmissions = 0;
-    slot.deliveries = slot.successes = this.passed = 0;
+    slot.deliveries = slot.successes = slot.collisions = slot.transmissions = this.passed = 0;
     while (now < last) {
       if (slot.present === 0 && rules.resting !== undefined && rules.resting(state) === true) {
         now = this.skipRest(now, last);
         if (now === last) break;
       }
+      if (shortcut !== undefined && now < waiting.drawnUntil) {
+        slot.now = now;
+        shortcut(state, slot, this.observers, Math.min(last, waiting.drawnUntil));
+        now = slot.now;
+        continue;
+      }
       slot.now = ++now;
       slot.present += waiting.admitBefore(now - wait);
       slot.senders = 0;
       rules.send(state, slot);
-      const { senders } = slot;
-      if (backlogObserver !== undefined) backlogObserver.add(slot.present - senders, 1);
-      collisions += slot.transmit();
-      transmissions += senders;
+      if (backlogObserver !== undefined) backlogObserver.add(slot.present - slot.senders, 1);
+      slot.transmit();
       rules.hear(state, slot);
     }
     slot.now = last;
     slot.deliveries += this.passed;
-    this.sent = transmissions + this.passed;
-    this.observeTotals(slots, slot.successes + this.passed, collisions, this.sent);
+    slot.successes += this.passed;
+    slot.transmissions += this.passed;
+    this.observeTotals(slots);
   }
 
   /** Passes over the slots in which a resting protocol has nothing to decide, and gives the last of them. */
@@ -95,7 +119,11 @@ export class SlotLoop<State, Parameters> implements Process {
     const { waiting } = this.slot;
     const { items, end, drawn } = waiting;
     let place = end;
-    while (place < drawn && items[place] < horizon && items[place + 1] >= Math.floor(items[place]) + 1) place++;
+    for (let instant = items[place]; place < drawn && instant < horizon; place++) {
+      const slotEnd = Math.floor(instant) + 1;
+      instant = items[place + 1];
+      if (instant < slotEnd) break;
+    }
     waiting.head = waiting.end = place;
     this.passed += place - end;
     const { delay } = this.observers;
@@ -119,9 +147,9 @@ export class SlotLoop<State, Parameters> implements Process {
   }
 
   /** A path runs the slot that it asks about alone, so for `@n` these totals are that slot's own values. */
-  private observeTotals(slots: number, successes: number, collisions: number, sent: number): void {
+  private observeTotals(slots: number): void {
     const { throughput, idle, collision, transmissions, successTime, collisionTime } = this.observers;
-    const { deliveries, now } = this.slot;
+    const { deliveries, successes, collisions, transmissions: sent, now } = this.slot;
     throughput?.addTotal(deliveries, slots);
     idle?.addTotal(slots - successes - collisions, slots);
     collision?.addTotal(collisions, slots);
@@ -139,7 +167,7 @@ export class SlotLoop<State, Parameters> implements Process {
     const outcome = this.passed > 0 ? "success" : slot.outcome;
     return {
       arrivals: waiting.admitted - admitted,
-      senders: this.sent,
+      senders: slot.transmissions,
       outcome,
       delivered: deliveries,
       present,

@@ -4,6 +4,7 @@ import { simulate } from "../../index.js";
 import { MODELS } from "../../model/models/index.js";
 import { ArrivalLine } from "../../sim/arrivals/line.js";
 import { SharedChannel } from "../../sim/protocol/channel.js";
+import { slottedSimulator } from "../../sim/protocol/simulator.js";
 import { SlotLoop } from "../../sim/protocol/slot-loop.js";
 import { ctm } from "../../sim/protocols/ctm.js";
 import { fcfsSplitting } from "../../sim/protocols/fcfs-splitting.js";
@@ -36,7 +37,7 @@ function scripted(rules, parameters, instants, coins = []) {
     surroundings,
   );
   slot.random.bits = () => coins.shift();
-  const loop = new SlotLoop(rules, slot, 0, surroundings);
+  const loop = new SlotLoop(rules, slot, {}, surroundings);
   loop.restart();
   return (slots) => ({ heard: Array.from({ length: slots }, () => loop.showStep().outcome[0]).join(""), delays });
 }
@@ -140,16 +141,11 @@ test.for([
   ["sta", sta],
   ["mta", mta],
   ["sicta", sicta],
-])("skipping slots changes nothing in %s", async ([model, rules]) => {
+])("skipped slots and shortcuts change no digit of %s", async ([model, rules]) => {
   const { scenario } = await pointOf({ model, arrivals: poisson(0.25), ...(model === "mta" && { window: 2.7 }) });
-  const { slottedSimulator } = await import("../../sim/protocol/simulator.js");
-  const totalsOf = async (someRules, quantities) => {
+  const totalsOf = async (simulator, quantities) => {
     const wanted = quantities.map((quantity) => ({ quantity, plan: { cuts: [0.5, 2] } }));
-    const runner = new Runner(
-      await slottedSimulator(someRules, scenario),
-      { scenario, seed: "1", unit: "step", wanted },
-      newReplication(0),
-    );
+    const runner = new Runner(await simulator, { scenario, seed: "1", unit: "step", wanted }, newReplication(0));
     return runner.run({ until: 20_000, sampleAt: [] }).totals;
   };
   const standard = ["throughput", "idle", "collision", "delay", "transmissions", "backlog"];
@@ -157,6 +153,8 @@ test.for([
     standard,
     [...standard, ...(model === "ctm" ? ["drift", "stackDepth", "firstAttempt"] : ["criLength", "contenders"])],
   ]) {
-    expect(await totalsOf(rules, quantities)).toEqual(await totalsOf({ ...rules, resting: undefined }, quantities));
+    expect(await totalsOf(simulationOf(model).create(scenario), quantities)).toEqual(
+      await totalsOf(slottedSimulator({ ...rules, resting: undefined }, scenario), quantities),
+    );
   }
 });

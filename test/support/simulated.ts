@@ -12,7 +12,7 @@ export const poisson = (rate) => ({ type: "poisson", rate });
 export async function processOf(scenario, { observers = {}, transient = true, seed = "1" } = {}) {
   const checked = (await pointOf(scenario)).scenario;
   const simulator = await simulationOf(checked.model).create(checked);
-  const process = simulator.open({ streams: streamsOf(seed, 0), observers, transient });
+  const process = simulator.open({ streams: streamsOf(seed, 0), observers, transient, watchful: true });
   process.restart();
   return process;
 }

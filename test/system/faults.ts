@@ -47,13 +47,13 @@ export const FAULTS = [
     "sim/protocol/channel.js",
     "const delay = this.now -",
     "const delay = this.now - 1 -",
-    ctm,
+    { ...sta, arrivals: poisson(0.2) },
   ],
   [
     "a coin of 0.6 for 0.5",
-    "sim/protocols/tree.js",
-    "tree.stack.split(split,",
-    "tree.stack.split([0.6, 0.4],",
+    "sim/protocols/ctm-shortcut.js",
+    "stack.split(split,",
+    "stack.split([0.6, 0.4],",
     { ...ctm, arrivals: poisson(0.25) },
   ],
   [
@@ -68,7 +68,7 @@ export const FAULTS = [
     "sim/protocol/slot-loop.js",
     'rules.access === "free" ? 0 : 1',
     'rules.access === "free" ? 1 : 2',
-    ctm,
+    sta,
   ],
   ["a doomed slot that is not skipped", "sim/protocols/gated-tree.js", "gatedTree(true)", "gatedTree(false)", mta],
   [
@@ -81,7 +81,7 @@ export const FAULTS = [
   [
     "senders counted in the backlog",
     "sim/protocol/slot-loop.js",
-    "slot.present - senders",
+    "slot.present - slot.senders",
     "slot.present",
     { ...sta, measures: ["backlog"] },
   ],
