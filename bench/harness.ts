@@ -28,7 +28,7 @@ export async function seconds(work: () => unknown, repeats = 3): Promise<number>
   return best;
 }
 
-export const COMMAND = fileURLToPath(new URL("../cli/main.js", import.meta.url));
+export const COMMAND = fileURLToPath(new URL("../bundles/contend.js", import.meta.url));
 
 /** Runs a program to its end and gives its standard output. A benchmark of a failed run would mean nothing. */
 export function execute(program: string, args: readonly string[], input?: string): string {

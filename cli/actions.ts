@@ -2,6 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { ScenarioError } from "../model/errors.js";
 import type { Source } from "../model/load.js";
 import type { Command, Results } from "../model/results.js";
+import type { Pool } from "../runs/pool.js";
 import { EXIT, exitCodeOf } from "../validate/exit-code.js";
 import { alignColumns } from "../validate/formats/columns.js";
 import { formatResults } from "../validate/formats/index.js";
@@ -58,9 +59,9 @@ async function runAndPrint(flags: Options, run: (options: CheckedOptions) => Pro
   return exitCodeOf(results);
 }
 
-export async function study(command: Command, names: readonly string[], flags: Options): Promise<number> {
+export async function study(command: Command, names: readonly string[], flags: Options, pool?: Pool): Promise<number> {
   const sources = await readSources(names);
-  return runAndPrint(flags, (options) => runStudy(command, sources, options, commandLine()));
+  return runAndPrint(flags, (options) => runStudy(command, sources, { ...options, pool }, commandLine()));
 }
 
 export function merge(files: readonly string[], flags: Options): Promise<number> {

@@ -1,7 +1,10 @@
+import { availableParallelism } from "node:os";
 import { Command, Option } from "commander";
 import type { Command as StudyCommand } from "../model/results.js";
-import { VERSION } from "../validate/result.js";
-import * as actions from "./actions.js";
+import { Pool } from "../runs/pool.js";
+import type { Options } from "../validate/options.js";
+import { VERSION } from "../validate/version.js";
+import { ADVANCE, SOLVE } from "../validate/worker-functions.js";
 
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -43,6 +46,21 @@ function addFlags(command: Command, flags: readonly Flag[], hidden: readonly Fla
 
 const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  contend ${line}`).join("\n")}`;
 
+const actions = (): Promise<typeof import("./actions.js")> => import("./actions.js");
+
+/** A thread takes as long to start as the rest of the program to load, so the two happen side by side. */
+async function study(command: StudyCommand, sources: string[], flags: Options): Promise<number> {
+  const pool =
+    flags.threads === undefined
+      ? new Pool(availableParallelism(), command === "simulate" ? ADVANCE : SOLVE)
+      : undefined;
+  try {
+    return await (await actions()).study(command, sources, flags, pool);
+  } finally {
+    await pool?.close();
+  }
+}
+
 /** The command line. Each action hands its exit code to `finish`. */
 export function createProgram(finish: (code: number) => void): Command {
   const program = new Command("contend")
@@ -59,7 +77,7 @@ export function createProgram(finish: (code: number) => void): Command {
       .description(summary)
       .argument("<source...>", SOURCES)
       .addHelpText("after", examples(...lines.map((line) => `${name} ${line}`)))
-      .action(async (sources, flags) => finish(await actions.study(name, sources, flags)));
+      .action(async (sources, flags) => finish(await study(name, sources, flags)));
   addStudy(
     "solve",
     "exact values, each with an error estimate",
@@ -103,12 +121,12 @@ export function createProgram(finish: (code: number) => void): Command {
       "after",
       examples("timeline ctm --set initialCollision=4", "timeline ./my-protocol.ts --from 1000 --slots 50"),
     )
-    .action(async (source, flags) => finish(await actions.timeline(source, flags)));
+    .action(async (source, flags) => finish(await (await actions()).timeline(source, flags)));
 
   addFlags(program.command("merge"), ["format", "output", "report", "baseline", "confidence"])
     .description("join the results of shards into those of the plain run")
     .argument("<file...>", "one file from --shard for each share")
     .addHelpText("after", examples("merge share-1.json share-2.json --report study.html"))
-    .action(async (files, flags) => finish(await actions.merge(files, flags)));
+    .action(async (files, flags) => finish(await (await actions()).merge(files, flags)));
   return program;
 }

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { matrix, nonNegative, phaseCount, positive, probability, real, section, vector, whole } from "./fields.js";
 import { LIMITS } from "./limits.js";
 

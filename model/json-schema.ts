@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelDefinition } from "./definition.js";
 import { figureClaim, stabilityClaim } from "./loading/claims.js";
 import { bare, rankOf } from "./loading/conform.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { placing } from "./errors.js";
 import { positive, section, whole } from "./fields.js";
 import { conform } from "./loading/conform.js";

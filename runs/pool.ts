@@ -20,12 +20,30 @@ export interface CallOptions {
 
 const { resolve } = createRequire(import.meta.url);
 
-/** The worker threads of one run. They start when they are first needed. */
+/** The worker threads of one run. One starts at once, and the rest when they are needed. */
 export class Pool {
-  private piscina: Piscina | undefined;
+  private readonly piscina: Piscina;
   private readonly listeners = new Map<string, CallOptions["onNote"]>();
 
-  constructor(readonly threads: number) {}
+  /** Each thread loads `preload` as it starts. */
+  constructor(
+    readonly threads: number,
+    preload?: Omit<WorkerFunction<never, unknown>, "signature">,
+  ) {
+    this.piscina = new Piscina({
+      ...(preload && { filename: resolve(preload.module), name: preload.name }),
+      minThreads: 1,
+      maxThreads: threads,
+      idleTimeout: 2 ** 30,
+      recordTiming: false,
+      // Flags such as --input-type belong to the caller's own script, and would stop a worker from starting.
+      execArgv: [],
+      // Little is allocated, so a small nursery costs no time and keeps the memory level.
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
+    })
+      .on("message", ({ id, text }: Note) => this.listeners.get(id)?.(text))
+      .on("error", () => {}); // The call that was running fails with the same error.
+  }
 
   async call<Input, Output>(
     target: WorkerFunction<Input, Output>,
@@ -36,7 +54,7 @@ export class Pool {
     this.listeners.set(errand.id, options.onNote);
     try {
       const destination = { filename: resolve(target.module), name: target.name, signal: options.signal };
-      const answer: Answer<Output> = await this.started().run(errand, destination);
+      const answer: Answer<Output> = await this.piscina.run(errand, destination);
       if ("complaint" in answer) throw new ScenarioError(answer.complaint);
       return answer.output;
     } finally {
@@ -46,22 +64,6 @@ export class Pool {
 
   /** Stops every thread, whatever it is doing. Calls in progress fail. */
   async close(): Promise<void> {
-    await this.piscina?.destroy();
-  }
-
-  private started(): Piscina {
-    this.piscina ??= new Piscina({
-      minThreads: 0,
-      maxThreads: this.threads,
-      idleTimeout: 2 ** 30,
-      recordTiming: false,
-      // Flags such as --input-type belong to the caller's own script, and would stop a worker from starting.
-      execArgv: [],
-      // Little is allocated, so a small nursery costs no time and keeps the memory level.
-      resourceLimits: { maxYoungGenerationSizeMb: 12 },
-    })
-      .on("message", ({ id, text }: Note) => this.listeners.get(id)?.(text))
-      .on("error", () => {}); // The call that was running fails with the same error.
-    return this.piscina;
+    await this.piscina.destroy();
   }
 }

@@ -1,6 +1,6 @@
 // Builds dist/ from nothing, so that no file of an earlier build outlives its source.
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 
 const node = (...args) => execFileSync(process.execPath, args, { stdio: "inherit" });
 
@@ -11,9 +11,9 @@ try {
   const kernels = ["analytic/linalg/assembly/kernels.ts", "--outFile", "dist/analytic/linalg/kernels.wasm"];
   node("node_modules/assemblyscript/bin/asc.js", ...kernels, ...KERNEL_OPTIONS);
   node("node_modules/typescript/bin/tsc");
-  chmodSync("dist/cli/main.js", 0o755);
   const { scenarioJsonSchema } = await import("../dist/model/json-schema.js");
   writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
+  await import("./bundle.js");
   writeFileSync("dist/.built", "");
 } catch (error) {
   console.error(`The build failed: ${error.message}`);

@@ -9,7 +9,7 @@ const MAY_IMPORT = {
   sim: ["model"],
   analytic: ["model"],
   runs: ["model", "sim"],
-  validate: ["model", "sim", "analytic", "runs"],
+  validate: ["model", "sim", "analytic", "runs", "bundles"],
 };
 
 /** The top folder of everything that a file names by a relative path, or by its place in the build. */

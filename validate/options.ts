@@ -5,6 +5,7 @@ import type { RunSettings } from "../model/point.js";
 import type { Method, Results } from "../model/results.js";
 import { checkRunSettings } from "../model/run-settings.js";
 import type { Shard } from "../runs/job.js";
+import type { Pool } from "../runs/pool.js";
 
 export interface Progress {
   /** Scenarios. */
@@ -58,6 +59,8 @@ export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" 
   set: string[];
   measures?: string[];
   shard?: Shard;
+  /** Threads that the caller has started ahead. The run closes them. */
+  pool?: Pool;
 }
 
 const KNOWN = [

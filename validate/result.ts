@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { isSteady, type Measure } from "../model/measure.js";
 import {
   type Command,
@@ -10,9 +9,8 @@ import {
 import type { Estimate } from "../runs/estimate.js";
 import type { Plan, StudyPlan } from "./plan.js";
 import { deviationFrom, judge, judgeStabilityClash, verdictsIn, worstOf } from "./verdict.js";
+import { VERSION } from "./version.js";
 import type { Work } from "./workshop.js";
-
-export const VERSION: string = createRequire(import.meta.url)("#package").version;
 
 /** As the fields would come back from JSON. */
 export function withoutUndefined<Fields extends object>(fields: Fields): Fields {

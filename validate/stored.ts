@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import { ScenarioError } from "../model/errors.js";
 import { decodeText, unreadable } from "../model/files/text.js";
 import { RESULTS_FORMAT, type Results } from "../model/results.js";

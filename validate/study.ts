@@ -19,7 +19,7 @@ export async function withEquipment<Outcome>(
 ): Promise<Outcome> {
   const { threads, signal, onProgress } = options;
   const warnings: string[] = [];
-  const pool = new Pool(threads);
+  const pool = options.pool ?? new Pool(threads);
   const spool = new TraceSpool((warning) => warnings.push(warning));
   const stop = (): void => void pool.close();
   signal?.addEventListener("abort", stop);

@@ -8,7 +8,7 @@ import type { Timeline, TimelineRequest } from "../runs/timeline.js";
 
 const SIMULATOR = "#built/runs/worker.js";
 
-export const SOLVE: WorkerFunction<Problem, Solution> = { module: "#built/validate/worker.js", name: "solve" };
+export const SOLVE: WorkerFunction<Problem, Solution> = { module: "#built/bundles/solver-worker.js", name: "solve" };
 export const ADVANCE: WorkerFunction<Task, TaskResult> = { module: SIMULATOR, name: "advance" };
 export const DESCRIBE: WorkerFunction<string, ProtocolDescription> = { module: SIMULATOR, name: "describe" };
 export const REDUCE: WorkerFunction<Scenario, Record<string, unknown> | undefined> = {

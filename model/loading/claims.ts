@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelDefinition } from "../definition.js";
 import { formatValue, refuse } from "../errors.js";
 import { nonNegative, section } from "../fields.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DISCRETE_LAW, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
 import { section, whole } from "../fields.js";
 import {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { arrivals } from "../arrivals.js";
 import { checkArrivals, checkSingleArrivals } from "../checks/arrivals.js";
 import { checkDiscreteService } from "../checks/service.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { poissonArrivals } from "../arrivals.js";
 import { checkContinuousService } from "../checks/service.js";
 import {

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const MAIN = join(ROOT, "dist/cli/main.js");
+export const MAIN = join(ROOT, "dist/bundles/contend.js");
 
 /** A folder with these files in it, for the length of one test. */
 export function folderWith(files = {}) {
@@ -16,17 +16,17 @@ export function folderWith(files = {}) {
   return folder;
 }
 
+const wordsOf = (args) => (typeof args === "string" ? args.split(" ") : args);
+
 /** Runs the built command to its end. Arguments may be one text, split at spaces. */
 export function contend(args, options = {}) {
-  const words = typeof args === "string" ? args.split(" ") : args;
-  return spawnSync(process.execPath, [MAIN, ...words], { encoding: "utf8", ...options });
+  return spawnSync(process.execPath, [MAIN, ...wordsOf(args)], { encoding: "utf8", ...options });
 }
 
 /** Starts the built command. `ended` resolves to its status and output. */
-export function startContend(args, options = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args.split(" ")], options);
-  onTestFinished(() => void child.kill("SIGKILL"));
+export function launch(args, options = {}) {
+  const child = spawn(process.execPath, [MAIN, ...wordsOf(args)], options);
   const output = { stdout: "", stderr: "" };
-  for (const stream of ["stdout", "stderr"]) child[stream].on("data", (text) => (output[stream] += text));
+  for (const stream of ["stdout", "stderr"]) child[stream]?.on("data", (text) => (output[stream] += text));
   return { child, ended: new Promise((done) => child.on("close", (status) => done({ status, ...output }))) };
 }

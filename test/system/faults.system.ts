@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -16,13 +16,15 @@ test("without its fault, every scenario agrees", async () => {
 
 test.for(FAULTS)("validate catches $name", ({ file, right, wrong, scenario }) => {
   const copy = folderWith();
-  for (const part of ["dist", "package.json"]) cpSync(join(ROOT, part), join(copy, part), { recursive: true });
+  for (const part of ["dist", "scripts", "package.json"])
+    cpSync(join(ROOT, part), join(copy, part), { recursive: true });
   symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
   const pieces = readFileSync(join(copy, "dist", file), "utf8").split(right);
   expect(pieces, `"${right}" must stand once in ${file}`).toHaveLength(2);
   writeFileSync(join(copy, "dist", file), pieces.join(wrong));
+  execFileSync(process.execPath, ["scripts/bundle.js"], { cwd: copy });
 
-  const args = [join(copy, "dist/cli/main.js"), "validate", "-", "--format", "json"];
+  const args = [join(copy, "dist/bundles/contend.js"), "validate", "-", "--format", "json"];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, {
     input: JSON.stringify(scenario),
     encoding: "utf8",

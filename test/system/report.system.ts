@@ -6,7 +6,7 @@ import { parse } from "csv-parse/sync";
 import { type Browser, chromium, type Locator } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { renderReport } from "../../validate/report/page.js";
-import { launch } from "../support/launch.js";
+import { launch } from "../support/command.js";
 import { HOSTILE, resultsFullOf } from "../support/report-results.js";
 
 const QUIET = ["gpu", "quic", "background-networking", "component-update", "sync"].map((name) => `--disable-${name}`);

@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from "vitest";
-import { launch } from "../support/launch.js";
+import { launch } from "../support/command.js";
 import { OneNodeSlurm } from "./one-node-slurm.js";
 
 const slurm = new OneNodeSlurm();

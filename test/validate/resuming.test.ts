@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, readFileSync, truncateSync, writeFileSync }
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { merge, simulate, validate } from "../../index.js";
-import { contend, folderWith, startContend } from "../support/command.js";
+import { contend, folderWith, launch } from "../support/command.js";
 import { poisson } from "../support/simulated.js";
 
 const sweepOf = (...rates) => ({
@@ -78,7 +78,7 @@ describe("a journal", () => {
       existsSync(join(cwd, "journal")) ? readFileSync(join(cwd, "journal"), "utf8").split("\n").length - 2 : 0;
     const interruptedBy = async (signal) => {
       const before = Math.max(0, lines());
-      const { child, ended } = startContend(`${command} --journal journal --threads 1`, { cwd });
+      const { child, ended } = launch(`${command} --journal journal --threads 1`, { cwd });
       await vi.waitUntil(() => lines() > before, { timeout: 60_000, interval: 10 });
       child.kill(signal);
       return ended;

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
 import { simulate } from "../../index.js";
-import { launch } from "../support/launch.js";
+import { launch } from "../support/command.js";
 
 const STUDY = {
   name: "$(touch injected); `touch injected`\n#SBATCH --time=1",
