@@ -48,16 +48,13 @@ export interface Run {
   results: Results;
 }
 
-/** The whole command, start-up included, on a scenario. Gives the quickest of the runs. */
-export function runCommand(args: string, scenario: object, repeats = 2): Run {
-  const runs = Array.from({ length: repeats }, (): Run => {
-    const start = performance.now();
-    const words = ["--import", PRINT_PEAK, COMMAND, ...args.split(" "), "-", "--format", "json"];
-    const lines = execute(process.execPath, words, JSON.stringify(scenario)).trim().split("\n");
-    const seconds = (performance.now() - start) / 1000;
-    return { seconds, megabytes: Number(lines.pop()) / 1024, results: JSON.parse(lines.join("")) };
-  });
-  return runs.reduce((best, run) => (run.seconds < best.seconds ? run : best));
+/** The whole command, start-up included, on a scenario. */
+export function runCommand(args: string, scenario: object): Run {
+  const start = performance.now();
+  const words = ["--import", PRINT_PEAK, COMMAND, ...args.split(" "), "-", "--format", "json"];
+  const lines = execute(process.execPath, words, JSON.stringify(scenario)).trim().split("\n");
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, megabytes: Number(lines.pop()) / 1024, results: JSON.parse(lines.join("")) };
 }
 
 /** Lends a temporary folder to a suite. */
@@ -68,4 +65,10 @@ export async function* inFolder<Item>(work: (folder: string) => AsyncIterable<It
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+/** Ten times the work may take ten times as long, and no more memory but for the noise of the collector. */
+export function* growth(name: string, small: Run, large: Run): Iterable<Figure> {
+  yield { name: `time, ${name}`, value: large.seconds / small.seconds, unit: "times", atMost: 10 };
+  yield { name: `peak memory, ${name}`, value: large.megabytes / small.megabytes, unit: "times", atMost: 1.1 };
 }

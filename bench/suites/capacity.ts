@@ -10,11 +10,11 @@ const KNOWN: [string, object, number][] = [
 /** Simulated capacities at the defaults, against their known values. */
 export const run: Suite = async function* () {
   for (const [name, keys, known] of KNOWN) {
-    const { seconds, results } = runCommand(
-      "simulate",
-      { ...keys, arrivals: { type: "poisson", rate: 0.1 }, measures: ["capacity"] },
-      1,
-    );
+    const { seconds, results } = runCommand("simulate", {
+      ...keys,
+      arrivals: { type: "poisson", rate: 0.1 },
+      measures: ["capacity"],
+    });
     const { low = 0, high = 0 } = results.results[0].measures.capacity;
     yield { name: `${name}: time`, value: seconds, unit: "s", atMost: 60 };
     yield {

@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { execute, type Figure, inFolder, ROOT, type Run, runCommand, type Suite, seconds } from "../harness.js";
+import { execute, type Figure, growth, inFolder, ROOT, type Run, runCommand, type Suite, seconds } from "../harness.js";
 
-const SLOTS = 1e9;
+const SLOTS = 2e9;
+const ROUNDS = 3;
 const poisson = (rate: number): object => ({ type: "poisson", rate });
 
 const slotted = (model: string, slots: number, threads = 1): Run =>
@@ -12,16 +13,23 @@ const slotted = (model: string, slots: number, threads = 1): Run =>
     measures: ["throughput", "delay"],
   });
 
-async function* againstC(folder: string, oneThread: Run, twoThreads: Run): AsyncIterable<Figure | string> {
+/** Slots a second, as a function that measures it. Undefined where there is no C compiler. */
+function yardstick(folder: string): (() => Promise<number>) | undefined {
   const program = join(folder, "ctm_slots");
-  if (spawnSync("cc", ["-O2", "-o", program, join(ROOT, "bench", "ctm_slots.c"), "-lm"]).status !== 0) {
-    yield "the C yardstick is skipped: there is no C compiler (cc)";
-    return;
+  if (spawnSync("cc", ["-O2", "-o", program, join(ROOT, "bench", "ctm_slots.c"), "-lm"]).status !== 0) return undefined;
+  return async () => SLOTS / 4 / (await seconds(() => execute(program, ["0.25", `${SLOTS / 4}`]), 1));
+}
+
+/** The best of each speed. They take turns, so that a busy spell on the machine cannot fall on one alone. */
+async function bestSpeeds<Name extends string>(
+  speeds: Record<Name, (() => number | Promise<number>) | undefined>,
+): Promise<Record<Name, number>> {
+  const best = {} as Record<Name, number>;
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const name of Object.keys(speeds) as Name[])
+      best[name] = Math.max(best[name] ?? 0, (await speeds[name]?.()) ?? 0);
   }
-  const yardstick = await seconds(() => execute(program, ["0.25", `${SLOTS}`]), 2);
-  yield { name: "the C yardstick", value: SLOTS / yardstick / 1e6, unit: "M slots/s" };
-  yield { name: "ctm on one thread, against C", value: yardstick / oneThread.seconds, unit: "times", atLeast: 0.6 };
-  yield { name: "ctm on two threads, against C", value: yardstick / twoThreads.seconds, unit: "times", atLeast: 1.1 };
+  return best;
 }
 
 function customersASecond(): number {
@@ -36,22 +44,33 @@ function customersASecond(): number {
 /** Whole processes, at Poisson 0.25 with throughput and delay. */
 export const run: Suite = () =>
   inFolder(async function* (folder) {
-    const [one, two, tenth] = [slotted("ctm", SLOTS), slotted("ctm", SLOTS, 2), slotted("ctm", SLOTS / 10, 2)];
-    yield { name: "ctm on one thread", value: SLOTS / one.seconds / 1e6, unit: "M slots/s" };
-    yield* againstC(folder, one, two);
-    yield { name: "two threads against one", value: one.seconds / two.seconds, unit: "times", atLeast: 1.8 };
-    yield { name: "peak memory, 1e9 slots on two threads", value: two.megabytes, unit: "MB", atMost: 250 };
-    yield {
-      name: "peak memory, 1e9 slots against 1e8",
-      value: two.megabytes / tenth.megabytes,
-      unit: "times",
-      atMost: 1.1,
-    };
-    yield { name: "time, 1e9 slots against 1e8", value: two.seconds / tenth.seconds, unit: "times", atMost: 10 };
-    const others = { sta: "sta", mta: "mta", "ctm as a user's file": join(ROOT, "docs", "examples", "ctm.ts") };
-    for (const [name, model] of Object.entries(others)) {
-      const value = one.seconds / 2 / slotted(model, SLOTS / 2).seconds;
-      yield { name: `${name}, against ctm's slots a second`, value, unit: "times", atLeast: 0.5 };
-    }
-    yield { name: "gated-tandem on one thread", value: customersASecond() / 1e6, unit: "M customers/s", atLeast: 10 };
+    const speedOf =
+      (model: string, slots: number, threads = 1) =>
+      (): number =>
+        slots / slotted(model, slots, threads).seconds;
+    const { c, one, two, sta, mta, user, tandem } = await bestSpeeds({
+      c: yardstick(folder),
+      one: speedOf("ctm", SLOTS),
+      two: speedOf("ctm", SLOTS, 2),
+      sta: speedOf("sta", SLOTS / 4),
+      mta: speedOf("mta", SLOTS / 4),
+      user: speedOf(join(ROOT, "docs", "examples", "ctm.ts"), SLOTS / 2),
+      tandem: customersASecond,
+    });
+    const ratio = (name: string, value: number, atLeast: number): Figure => ({ name, value, unit: "times", atLeast });
+    yield { name: "ctm on one thread", value: one / 1e6, unit: "M slots/s" };
+    if (c === 0) yield "the C yardstick is skipped: there is no C compiler (cc)";
+    else
+      yield* [
+        ratio("ctm on one thread, against C", one / c, 0.6),
+        ratio("ctm on two threads, against C", two / c, 1.1),
+      ];
+    yield ratio("two threads against one", two / one, 1.8);
+    for (const [name, speed] of Object.entries({ sta, mta, "ctm as a user's file": user }))
+      yield ratio(`${name}, against ctm`, speed / one, 0.5);
+    yield { name: "gated-tandem on one thread", value: tandem / 1e6, unit: "M customers/s", atLeast: 10 };
+
+    const [short, long] = [slotted("ctm", 1e8, 2), slotted("ctm", 1e9, 2)];
+    yield { name: "peak memory, 1e9 slots on two threads", value: long.megabytes, unit: "MB", atMost: 250 };
+    yield* growth("1e9 slots against 1e8", short, long);
   });
