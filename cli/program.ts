@@ -46,14 +46,16 @@ function addFlags(command: Command, flags: readonly Flag[], hidden: readonly Fla
 
 const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  contend ${line}`).join("\n")}`;
 
+const EARLY_THREADS = 8;
+
 const actions = (): Promise<typeof import("./actions.js")> => import("./actions.js");
 
 /** A thread takes as long to start as the rest of the program to load, so the two happen side by side. */
 async function study(command: StudyCommand, sources: string[], flags: Options): Promise<number> {
-  const pool =
-    flags.threads === undefined
-      ? new Pool(availableParallelism(), command === "simulate" ? ADVANCE : SOLVE)
-      : undefined;
+  const early = command === "simulate" ? { threads: EARLY_THREADS, work: ADVANCE } : { threads: 1, work: SOLVE };
+  const threads = Number(flags.threads ?? availableParallelism());
+  // A bad --threads is refused later, with the other flags.
+  const pool = Number.isInteger(threads) && threads >= 1 ? new Pool(threads, early) : undefined;
   try {
     return await (await actions()).study(command, sources, flags, pool);
   } finally {

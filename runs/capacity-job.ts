@@ -3,7 +3,7 @@ import { simulationOf } from "../sim/registry.js";
 import type { LoadDial } from "../sim/simulator.js";
 import { type Allowance, Ensemble, type Lane, positionOf } from "./ensemble.js";
 import type { Estimate } from "./estimate.js";
-import { type Findings, type Job, REPLICATIONS, type Request } from "./job.js";
+import { type Findings, type Job, type Outlook, REPLICATIONS, type Request } from "./job.js";
 import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
 
 interface Trial {
@@ -93,7 +93,7 @@ export class CapacityJob implements Job<CapacityState> {
   }
 
   /** The work grows as the inverse square of the bracket's width. */
-  outlook(): { soonest: number; latest: number } {
+  outlook(): Outlook {
     const { low, high } = this.state;
     const excess = high < Infinity && low > 0 ? (high - low) / (AIM * this.request.precision * (low + high)) : 1;
     return { soonest: this.seconds, latest: 2 * this.seconds * Math.min(100, excess ** 2) };

@@ -1,3 +1,4 @@
+import { extent } from "simple-statistics";
 import type { Quantity, Scenario } from "../model/definition.js";
 import type { Measure } from "../model/measure.js";
 import type { Replication, Wanted } from "../sim/replication.js";
@@ -44,14 +45,24 @@ export interface Findings {
   note?: string;
 }
 
+/** Estimates of the wall time until a job's next measure is in hand, and until all are. */
+export interface Outlook {
+  soonest: number;
+  latest: number;
+}
+
+export function outlookFor(efforts: readonly number[], secondsAt: (effort: number) => number): Outlook {
+  const [least = 0, most = least] = efforts.length > 0 ? extent([...efforts]) : [];
+  return { soonest: secondsAt(least), latest: secondsAt(most) };
+}
+
 /** The work for some measures of a scenario. All that it has found is in `state`, which is plain data. */
 export interface Job<State = unknown> {
   readonly state: State;
   finished(): boolean;
   /** Does one slice of work. If that fails or is broken off, `state` is as it was. */
   step(allowance: Allowance): Promise<void>;
-  /** Estimates of the wall time until its next measure is in hand, and until all are. */
-  outlook(): { soonest: number; latest: number };
+  outlook(): Outlook;
   findings(): Findings;
 }
 

@@ -11,6 +11,8 @@ import {
   type Findings,
   inShard,
   type Job,
+  type Outlook,
+  outlookFor,
   REPLICATIONS,
   type Request,
   rungLength,
@@ -96,14 +98,10 @@ export class PathJob implements Job<PathState> {
       this.state = { ...this.state, rung: this.state.rung + 1 };
   }
 
-  outlook(): { soonest: number; latest: number } {
+  outlook(): Outlook {
     const secondsAt = (effort: number): number =>
       this.ensemble.secondsFor(Math.max(this.target(), effort * this.effortsAt) - positionOf(this.state.replications));
-    const efforts = this.efforts.length > 0 ? this.efforts : [0];
-    return {
-      soonest: secondsAt(efforts.reduce((a, b) => Math.min(a, b))),
-      latest: secondsAt(efforts.reduce((a, b) => Math.max(a, b))),
-    };
+    return outlookFor(this.efforts, secondsAt);
   }
 
   private estimates(): Record<string, Estimate> {

@@ -25,14 +25,14 @@ export class Pool {
   private readonly piscina: Piscina;
   private readonly listeners = new Map<string, CallOptions["onNote"]>();
 
-  /** Each thread loads `preload` as it starts. */
+  /** `early` says how many threads to start at once, and what they should load meanwhile. */
   constructor(
     readonly threads: number,
-    preload?: Omit<WorkerFunction<never, unknown>, "signature">,
+    early?: { threads: number; work: WorkerFunction<never, unknown> },
   ) {
     this.piscina = new Piscina({
-      ...(preload && { filename: resolve(preload.module), name: preload.name }),
-      minThreads: 1,
+      ...(early && { filename: resolve(early.work.module), name: early.work.name }),
+      minThreads: Math.min(threads, early?.threads ?? 1),
       maxThreads: threads,
       idleTimeout: 2 ** 30,
       recordTiming: false,

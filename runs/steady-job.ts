@@ -9,6 +9,8 @@ import {
   type Findings,
   inShard,
   type Job,
+  type Outlook,
+  outlookFor,
   REPLICATIONS,
   type Request,
   rungLength,
@@ -126,7 +128,7 @@ export class SteadyJob implements Job<SteadyState> {
     return sumSimple(this.state.replications.map(({ position }) => position - this.state.length));
   }
 
-  outlook(): { soonest: number; latest: number } {
+  outlook(): Outlook {
     const { outcome, length, replications } = this.state;
     const { slots } = this.request;
     const measuring =
@@ -134,8 +136,7 @@ export class SteadyJob implements Job<SteadyState> {
     const next = outcome && replications.length > 0 ? this.target(replications[0]) : length + measuring;
     const secondsAt = (effort: number): number =>
       this.ensemble.secondsFor(Math.max(next, length + effort * this.effortsAt) - positionOf(replications));
-    const efforts = this.efforts.length > 0 ? this.efforts : [0];
-    return { soonest: secondsAt(Math.min(...efforts)), latest: secondsAt(Math.max(...efforts)) };
+    return outlookFor(this.efforts, secondsAt);
   }
 
   private estimates(): Record<string, Estimate> {

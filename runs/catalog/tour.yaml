@@ -16,7 +16,7 @@
 - name: Molle and Shih's mean delay, and the tail beyond it
   model: sta
   arrivals: { type: poisson, rate: 0.25 }
-  measures: [delay, delay.tail(2), delay.tail(5), delay.tail(10), delay.tail(20), delay.tail(40)]
+  measures: [delay, delay.tail(2), delay.tail(5), delay.tail(10), delay.tail(15), delay.tail(20)]
   claims: { delay: "4.184" }
   run: *run
 
