@@ -5,4 +5,4 @@ export { Complex, factor, Matrix, type MatrixLike, multiply, stationaryVector } 
 export * from "./qbd/index.js";
 export type { Exact, Stability } from "./solver.js";
 export { type Coefficient, type ContourPoint, type InversionOptions, invert } from "./transforms/invert.js";
-export { solveTreeProcess, type TreeProcessDescription } from "./tree/index.js";
+export { solveTreeProcess, type TreeProcessDescription } from "./tree-process/index.js";

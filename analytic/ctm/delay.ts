@@ -6,12 +6,12 @@ import { gmres } from "../numerics/gmres.js";
 import { type Exact, once, type ReportProgress } from "../solver.js";
 import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, columnOf } from "./chain.js";
+import { requireAffordable } from "./cost.js";
 import { pmfFromTails } from "./levels.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { type GroupWeight, overDescendants, Recursion, SLOTS } from "./recursion.js";
 import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
 import type { SteadyState } from "./steady-state.js";
-import { requireAffordable } from "./work.js";
 
 const bySize: GroupWeight = (_, size) => size;
 

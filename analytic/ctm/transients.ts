@@ -7,12 +7,12 @@ import type { Exact, ReportProgress } from "../solver.js";
 import { contourPoint } from "../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
+import { requireAffordable } from "./cost.js";
 import { arrivalPeriod, type Horizon, horizonOf, type Marking } from "./horizon.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { meanInSlot, overDescendants, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
 import { ROUNDING } from "./steady-state.js";
-import { requireAffordable } from "./work.js";
 
 export interface Start extends Rules {
   initialCollision: number;

@@ -10,7 +10,7 @@ import {
   scale,
   sumOfEntries,
 } from "../linalg/index.js";
-import { type GeometricWeights, scalarProduct } from "../qbd/geometric-law.js";
+import { type GeometricWeights, scalarProduct } from "../numerics/matrix-geometric.js";
 import { once } from "../solver.js";
 import { type Frames, overHeads } from "./frames.js";
 import { afterFrame, type FrameWeight, HeadEquation, headWork } from "./head-equation.js";

@@ -1,5 +1,5 @@
 import { Complex, Matrix, multiply } from "../linalg/index.js";
-import { sweepToVisits } from "../qbd/visits.js";
+import { sweepToVisits } from "../linalg/visits.js";
 import type { ContourPoint } from "../transforms/invert.js";
 import type { Frames } from "./frames.js";
 

@@ -1,9 +1,9 @@
 import type { Measure } from "../../model/measure.js";
 import { add, dot, Matrix, stationaryVector } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, statisticOf } from "../numerics/discrete-law.js";
-import { scalarProduct, steadyLaw } from "../qbd/geometric-law.js";
-import { Budget } from "../qbd/work.js";
+import { scalarProduct, steadyLaw } from "../numerics/matrix-geometric.js";
 import { type Exact, once } from "../solver.js";
+import { Budget } from "../work.js";
 import { Ages, idleToIdle, summingWork } from "./ages.js";
 import type { Frames } from "./frames.js";
 import { headWork, STEADY } from "./head-equation.js";

@@ -12,13 +12,18 @@ import {
   subtract,
   total,
 } from "../linalg/index.js";
+import { visits } from "../linalg/visits.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
+import {
+  geometricStatistics,
+  type LinearStatistics,
+  scalarProduct,
+  totalWeight,
+} from "../numerics/matrix-geometric.js";
 import { BlockProduct } from "../qbd/block-product.js";
-import { geometricStatistics, type LinearStatistics, scalarProduct, totalWeight } from "../qbd/geometric-law.js";
 import { remembered, type Transform } from "../qbd/inversion.js";
 import type { Routes } from "../qbd/routes.js";
 import { QbdSolution } from "../qbd/solution.js";
-import { visits } from "../qbd/visits.js";
 import type { QbdWalk } from "../qbd/walk.js";
 import { type Exact, once } from "../solver.js";
 import { ageChain } from "./age-chain.js";

@@ -1,58 +1,174 @@
-import { type Factors, factor, identityMinus, type Matrix, multiply, powersOf } from "../linalg/index.js";
+import { Complex, type Factors, Matrix, multiply, powersOf, transpose } from "../linalg/index.js";
 import { type Exact, once } from "../solver.js";
-import { type DiscreteLaw, sdFromMoments } from "./discrete-law.js";
+import { Budget, productWork } from "../work.js";
+import { type DiscreteLaw, sdFromMoments, sdFromVariance } from "./discrete-law.js";
 
-/** P(X = k) is head[k] for k < h, the length of the head, and start · ratio^(k − h) · end from there on. */
-export interface MatrixGeometric {
-  head: readonly number[];
-  /** A row. */
+/** A matrix K with spectral radius below 1, known by what it does to a column. */
+export interface Ratio {
+  /** K · column. */
+  step(column: Matrix): Matrix;
+  /** (K + K² + …) · column. */
+  allSteps(column: Matrix): Matrix;
+  /** The work of one real step. */
+  work: number;
+  /** K itself, if it is at hand. */
+  matrix?: Matrix;
+}
+
+export function denseRatio(matrix: Matrix, complement: Factors): Ratio {
+  const step = (column: Matrix): Matrix => multiply(matrix, column);
+  return {
+    step,
+    allSteps: (column) => complement.solve(step(column)),
+    work: productWork(matrix.rows, matrix.rows, 1),
+    matrix,
+  };
+}
+
+/** Weights on 0, 1, 2, …: head[k] for k < h, the length of the head, and start · K^(k − h) · end from there on. */
+export interface GeometricWeights {
+  head: readonly Complex[];
   start: Matrix;
-  /** Non-negative, with spectral radius below 1. */
-  ratio: Matrix;
-  /** A column. */
-  end: Matrix;
-  /** The factors of I − ratio, if the caller has them or can form them with less cancellation. */
-  complement?: Factors;
-  /** Of the head, the start and the end, as a share of each entry. */
-  relativeError: number;
-  /** The same for the ratio (as the others). It counts once for every power taken. */
-  ratioError?: number;
+  ratio: Ratio;
+  end(): Matrix;
+  /** (I − K)⁻¹ · end. */
+  mass: Matrix;
+}
+
+/** The linear statistics of a law, or their generating functions in n at one point. */
+export interface LinearStatistics {
+  mean(): Complex;
+  /** E (X − centre)², about 0 by default. */
+  square(centre?: number): Complex;
+  pmf(k: number): Complex;
+  tail(k: number): Complex;
+}
+
+export const scalarProduct = (row: Matrix, column: Matrix): Complex => multiply(row, column).getComplex(0, 0);
+
+const weighHead = (head: readonly Complex[], weight: (k: number) => number): Complex =>
+  head.reduce((sum, chance, k) => sum.plus(chance.times(weight(k))), new Complex(0));
+
+export const totalWeight = ({ head, start, mass }: GeometricWeights): Complex =>
+  weighHead(head, () => 1).plus(scalarProduct(start, mass));
+
+/** The statistics of weights that have no geometric part. */
+export const finiteStatistics = (head: readonly Complex[]): LinearStatistics => ({
+  mean: () => weighHead(head, (k) => k),
+  square: (centre = 0) => weighHead(head, (k) => (k - centre) ** 2),
+  pmf: (k) => head[k] ?? new Complex(0),
+  tail: (k) => weighHead(head, (j) => (j > k ? 1 : 0)),
+});
+
+function matrixOf(ratio: Ratio, order: number): Matrix {
+  const identity = Matrix.identity(order);
+  const unitColumns = Array.from({ length: order }, (_, j) => identity.block(0, j, order, 1));
+  return transpose(Matrix.fromBlocks(unitColumns.map((unit) => [ratio.step(unit).reshaped(1, order)])));
+}
+
+/** For any column, the terms start · Kʲ · column: step by step or by repeated squaring, whichever is less work. */
+function termsOf({ start, ratio }: GeometricWeights, budget: Budget): (column: Matrix) => (j: number) => Complex {
+  const order = start.columns;
+  const arithmetic = start.im ? 4 : 1;
+  const timesPower = once(() => powersOf(ratio.matrix ?? matrixOf(ratio, order)));
+  let squarings = 0;
+  return (column) => {
+    const known = [scalarProduct(start, column)];
+    let latest = column;
+    return (j) => {
+      const stepping = (j + 1 - known.length) * (ratio.work + productWork(1, order, 1));
+      const bits = Math.ceil(Math.log2(j + 1));
+      const forming = squarings > 0 || ratio.matrix ? 0 : order * ratio.work;
+      const squaring =
+        forming + Math.max(bits - squarings, 0) * productWork(order) + bits * productWork(1, order, order);
+      budget.spend(arithmetic * Math.max(Math.min(stepping, squaring), 0));
+      if (squaring < stepping) {
+        squarings = Math.max(squarings, bits);
+        return scalarProduct(timesPower()(start, j), column);
+      }
+      while (known.length <= j) {
+        latest = ratio.step(latest);
+        known.push(scalarProduct(start, latest));
+      }
+      return known[j];
+    };
+  };
+}
+
+/** With J = X − h on the geometric part: its weight, the sum of J and half the sum of J(J − 1). */
+function geometricSums({ start, ratio, mass }: GeometricWeights): (() => Complex)[] {
+  const first = once(() => ratio.allSteps(mass));
+  return [() => mass, first, () => ratio.allSteps(first())].map((column) => once(() => scalarProduct(start, column())));
 }
 
 /**
- * With K the ratio and M = (I − K)⁻¹, the mass from h + j on is start·Kʲ·M·end, and the factorial moments of X − h over
- * that part are start·K·M²·end and 2·start·K²·M³·end. Nothing is subtracted, so small tails keep their digits.
+ * The statistics of the weights times `norm`. Nothing is subtracted, so small tails keep their digits.
+ * Where the mass drifts away, K has an eigenvalue next to 1, and rounding moves that pole of (I − K)⁻¹. The caller sees
+ * by how much from the total, which is known, and `poleCorrection` undoes it once more for each further inverse.
  */
-export function matrixGeometricLaw(law: MatrixGeometric): DiscreteLaw {
-  const { head, start, ratio, end, relativeError, ratioError = relativeError } = law;
-  const complement = once(() => law.complement ?? factor(identityMinus(ratio), { pivoting: false }));
-  const timesPower = powersOf(ratio);
-  const onward = (column: Matrix): Matrix => complement().solve(multiply(ratio, column));
-  const mass = once(() => complement().solve(end));
-  const first = once(() => onward(mass()));
-  const second = once(() => onward(first()));
-  const weigh = (column: Matrix, exponent = 0): number => multiply(timesPower(start, exponent), column).re[0];
-  /** The mean power of the ratio in the sums of the geometric part. */
-  const depth = once(() => (weigh(mass()) > 0 ? weigh(first()) / weigh(mass()) : 0));
-  const deepDepth = once(() => (weigh(first()) > 0 ? 1 + (2 * weigh(second())) / weigh(first()) : 0));
-  const withError = (value: number, powers: number): Exact => ({
-    value,
-    error: Math.abs(value) * (relativeError + powers * ratioError + (4 + powers) * Number.EPSILON),
+export function geometricStatistics(
+  weights: GeometricWeights,
+  norm: Complex,
+  budget: Budget,
+  poleCorrection = new Complex(1),
+): LinearStatistics {
+  const h = weights.head.length;
+  const head = finiteStatistics(weights.head);
+  const [mass, rawFirst, rawSecond] = geometricSums(weights);
+  const first = (): Complex => rawFirst().times(poleCorrection);
+  const second = (): Complex => rawSecond().times(poleCorrection).times(poleCorrection);
+  const terms = termsOf(weights, budget);
+  const pmfTerms = once(() => terms(weights.end()));
+  const tailTerms = once(() => terms(weights.mass));
+  const sum = (...parts: Complex[]): Complex => parts.reduce((a, b) => a.plus(b)).times(norm);
+  return {
+    mean: () => sum(head.mean(), mass().times(h), first()),
+    square: (centre = 0) =>
+      sum(head.square(centre), mass().times((h - centre) ** 2), first().times(2 * (h - centre) + 1), second().times(2)),
+    pmf: (k) => sum(k < h ? head.pmf(k) : pmfTerms()(k - h)),
+    tail: (k) => sum(head.tail(k), tailTerms()(Math.max(k + 1 - h, 0))),
+  };
+}
+
+/** The same weights, with more of them written out in the head. */
+function withLongerHead(weights: GeometricWeights, length: number): GeometricWeights {
+  const { start, ratio } = weights;
+  const head = [...weights.head];
+  let [end, mass] = [weights.end(), weights.mass];
+  while (head.length < length) {
+    head.push(scalarProduct(start, end));
+    [end, mass] = [ratio.step(end), ratio.step(mass)];
+  }
+  return { head, start, ratio, end: () => end, mass };
+}
+
+/**
+ * The law in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It counts once
+ * for each power of K, and the sums over all powers weigh them about as the moments do.
+ */
+export function steadyLaw(weights: GeometricWeights, accuracy: number): DiscreteLaw {
+  const norm = totalWeight(weights).inverse();
+  const statistics = geometricStatistics(weights, norm, new Budget());
+  const depth = once(() => {
+    const mean = statistics.mean().re;
+    return mean > 0 ? statistics.square().re / mean : 0;
   });
-  const overHead = (weight: (k: number) => number): number =>
-    head.reduce((sum, chance, k) => sum + weight(k) * chance, 0);
-  const h = head.length;
-  const mean = (): Exact => withError(overHead((k) => k) + h * weigh(mass()) + weigh(first()), deepDepth());
+  const withError = ({ re }: Complex, powers: number): Exact => ({
+    value: re,
+    error: Math.abs(re) * accuracy * (2 + powers + depth()),
+  });
+  const mean = (): Exact => withError(statistics.mean(), 0);
   return {
     mean,
     sd() {
-      const geometric = h * h * weigh(mass()) + (2 * h + 1) * weigh(first()) + 2 * weigh(second());
-      return sdFromMoments(mean(), withError(overHead((k) => k * k) + geometric, 2 * deepDepth()));
+      const sd = sdFromMoments(mean(), withError(statistics.square(), depth()));
+      const { value: centre, error } = mean();
+      if (sd.value >= centre / 100 || centre * weights.ratio.work > 1e9) return sd;
+      // The moments of a narrow law cancel. Past a head that holds its mean, every term about the mean is positive.
+      const centred = geometricStatistics(withLongerHead(weights, centre), norm, new Budget()).square(centre);
+      return sdFromVariance({ value: centred.re, error: withError(centred, depth()).error + error ** 2 });
     },
-    pmf: (k) => (k < h ? withError(head[k], 0) : withError(weigh(end, k - h), k - h)),
-    tail(k) {
-      const exponent = Math.max(k + 1 - h, 0);
-      return withError(overHead((j) => (j > k ? 1 : 0)) + weigh(mass(), exponent), exponent + depth());
-    },
+    pmf: (k) => withError(statistics.pmf(k), k),
+    tail: (k) => withError(statistics.tail(k), k),
   };
 }

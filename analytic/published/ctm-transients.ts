@@ -8,7 +8,7 @@ import { arrivalProcess } from "../arrivals.js";
 import { add, Matrix, total } from "../linalg/index.js";
 import { joinParts, type MarkedBlock } from "../marks.js";
 import { type Exact, once, type ReportProgress } from "../solver.js";
-import { keepRows } from "../tree/reach.js";
+import { keepRows } from "../tree-process/reach.js";
 import { type CtmBlocks, ctmBlocks, requireBasicBinary } from "./ctm-blocks.js";
 import type { AtMark, ResetChain } from "./reset/stationary.js";
 import { type Marking, resetTransients } from "./reset/transients.js";

@@ -3,13 +3,13 @@
 import type { ModelledArrivals } from "../../model/arrivals.js";
 import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
 import { arrivalProcess } from "../arrivals.js";
+import { QUEUE_CHAINS } from "../dmap-ph-1/chains.js";
+import { serviceOf } from "../dmap-ph-1/service.js";
 import { dot, total } from "../linalg/index.js";
 import { allMarked, markChance, noneMarked } from "../marks.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
 import { convolveDirectly } from "../numerics/fft.js";
 import { type MarkedQbd, markChances } from "../qbd/chain.js";
-import { QUEUE_CHAINS } from "../queue/chains.js";
-import { serviceOf } from "../queue/service.js";
 import { once, type SolverFactory } from "../solver.js";
 import { qbdResetChain } from "./reset/qbd-chain.js";
 import type { AtMark } from "./reset/stationary.js";

@@ -2,11 +2,11 @@
 // roots of a determinant. There are about maxBatch²/2 of them, so the method is for small limits only.
 import { BeyondReachError, NotCoveredError } from "../../model/errors.js";
 import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
+import { invertTail } from "../gated-tandem/laplace.js";
+import { boundedStability } from "../gated-tandem/tandem.js";
+import { type ContinuousLaw, statisticOfTime } from "../numerics/continuous-law.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";
 import { type Exact, once, type ReportProgress, type SolverFactory } from "../solver.js";
-import { type ContinuousLaw, statisticOfTime } from "../tandem/continuous-law.js";
-import { invertTail } from "../tandem/laplace.js";
-import { boundedStability } from "../tandem/tandem.js";
 import { Ladder } from "./tandem/ladder.js";
 import { characteristicRoots } from "./tandem/roots.js";
 import { Walk, type WalkParameters } from "./tandem/walk.js";

@@ -1,6 +1,6 @@
 import type { TreeProcessScenario } from "../../model/models/chains.js";
 import type { SolverFactory } from "../solver.js";
-import { userTree } from "../tree/chain.js";
+import { userTree } from "../tree-process/chain.js";
 import { CHAIN_QUANTITIES, resetSolver } from "./reset/transients.js";
 import { treeResetChain } from "./reset/tree-chain.js";
 

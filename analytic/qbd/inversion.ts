@@ -1,12 +1,12 @@
 import type { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, quantileFromTail, sdFromMoments, statisticOf } from "../numerics/discrete-law.js";
+import type { LinearStatistics } from "../numerics/matrix-geometric.js";
 import { findRoot, type Sample } from "../numerics/roots.js";
 import { type Exact, once } from "../solver.js";
 import { contourPoint } from "../transforms/contour.js";
 import { type ContourPoint, type InversionOptions, invert } from "../transforms/invert.js";
-import type { LinearStatistics } from "./geometric-law.js";
+import type { Budget } from "../work.js";
 import type { Question } from "./routes.js";
-import type { Budget } from "./work.js";
 
 /** Σ (a quantity at mark n) z^(n − 1). It charges its work to the budget. */
 export type Transform<Value> = (point: ContourPoint, budget: Budget) => Value;

@@ -12,11 +12,11 @@ import {
   type Scalar,
   scale,
 } from "../linalg/index.js";
+import { visits } from "../linalg/visits.js";
 import { weighted } from "../marks.js";
+import { Budget } from "../work.js";
 import { type ByLevel, type MarkedQbd, mapBlocks, markChances } from "./chain.js";
 import { reduce, reductionWork, stableStay } from "./reduction.js";
-import { visits } from "./visits.js";
-import { Budget } from "./work.js";
 
 /** Rows over the phases: `zero` for level 0, and first · rate^(k − 1) for level k. */
 export interface GeometricLevels {

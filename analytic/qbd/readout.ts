@@ -1,7 +1,7 @@
 import { Complex, hadamard, Matrix, multiply, multiplyAdd, transpose } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
+import { denseRatio, type GeometricWeights, scalarProduct } from "../numerics/matrix-geometric.js";
 import type { ByLevel } from "./chain.js";
-import { denseRatio, type GeometricWeights, scalarProduct } from "./geometric-law.js";
 import type { GeometricLevels } from "./levels.js";
 import type { QbdWalk } from "./walk.js";
 

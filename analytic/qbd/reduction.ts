@@ -12,9 +12,9 @@ import {
   rowSums,
   subtract,
 } from "../linalg/index.js";
+import { visits } from "../linalg/visits.js";
+import { productWork } from "../work.js";
 import type { Moves } from "./chain.js";
-import { visits } from "./visits.js";
-import { productWork } from "./work.js";
 
 /** A chain at the edge of stability halves its error in each round, and any other squares it. */
 const MAX_ROUNDS = 250;

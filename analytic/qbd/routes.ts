@@ -2,11 +2,11 @@ import { BeyondReachError, ConvergenceError } from "../../model/errors.js";
 import type { TransientMeasure } from "../../model/measure.js";
 import type { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
+import type { LinearStatistics } from "../numerics/matrix-geometric.js";
 import { type Exact, once } from "../solver.js";
 import { leastPoints } from "../transforms/invert.js";
-import type { LinearStatistics } from "./geometric-law.js";
+import { Budget, WORK_LIMIT } from "../work.js";
 import { type Chance, invertedAnswers, rareChances, type Transform, valuesAtMarks } from "./inversion.js";
-import { Budget, WORK_LIMIT } from "./work.js";
 
 /** A statistic at the mark numbered `index`. */
 export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;

@@ -1,15 +1,16 @@
 import { Complex, Matrix, multiply } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
-import { type Exact, once } from "../solver.js";
-import type { ContourPoint } from "../transforms/invert.js";
-import { type ByLevel, driftOf, type MarkedQbd, markChances } from "./chain.js";
 import {
   finiteStatistics,
   geometricStatistics,
   type LinearStatistics,
   steadyLaw,
   totalWeight,
-} from "./geometric-law.js";
+} from "../numerics/matrix-geometric.js";
+import { type Exact, once } from "../solver.js";
+import type { ContourPoint } from "../transforms/invert.js";
+import { Budget, productWork } from "../work.js";
+import { type ByLevel, driftOf, type MarkedQbd, markChances } from "./chain.js";
 import { remembered, type Transform } from "./inversion.js";
 import {
   betweenMarks,
@@ -23,7 +24,6 @@ import { everyStep, levelLaw, levelWeights, phaseLaw, phaseWeights, type Readout
 import { reductionWork } from "./reduction.js";
 import { type Answer, lawsAtMarks, meansAtMarks, type Question, type Routes } from "./routes.js";
 import { marksMayEnd, QbdWalk } from "./walk.js";
-import { Budget, productWork } from "./work.js";
 
 /** The generating function of the visits between marks, at one point. */
 interface TransformedLevels extends GeometricLevels {

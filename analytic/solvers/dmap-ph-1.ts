@@ -2,11 +2,11 @@ import type { ModelledArrivals } from "../../model/arrivals.js";
 import { formatNumber } from "../../model/errors.js";
 import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
 import { arrivalProcess } from "../arrivals.js";
+import type { QueueQuantity } from "../dmap-ph-1/chains.js";
+import { queueAtMarks, steadyQueueLaw } from "../dmap-ph-1/queue.js";
+import { meanService, serviceOf } from "../dmap-ph-1/service.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
 import { byQuantity } from "../qbd/routes.js";
-import type { QueueQuantity } from "../queue/chains.js";
-import { queueAtMarks, steadyQueueLaw } from "../queue/queue.js";
-import { meanService, serviceOf } from "../queue/service.js";
 import { once, type SolverFactory } from "../solver.js";
 
 /** A load that is closer than this to the capacity, as a share of it, differs only by rounding. */

@@ -1,14 +1,14 @@
 import { formatNumber, NotCoveredError } from "../../model/errors.js";
 import type { Measure } from "../../model/measure.js";
 import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
+import { BoundedGate } from "../gated-tandem/bounded-gate.js";
+import { type FirstQueueTime, firstQueueLaw } from "../gated-tandem/first-queue.js";
+import { OpenGate } from "../gated-tandem/open-gate.js";
+import { secondQueueLaw } from "../gated-tandem/second-queue.js";
+import { boundedStability, greatestLoad, isBelow, toTandem, within } from "../gated-tandem/tandem.js";
+import { statisticOfTime } from "../numerics/continuous-law.js";
 import { sdFromMoments, statisticOf } from "../numerics/discrete-law.js";
 import { type Exact, once, type SolverFactory, type Stability } from "../solver.js";
-import { BoundedGate } from "../tandem/bounded-gate.js";
-import { statisticOfTime } from "../tandem/continuous-law.js";
-import { type FirstQueueTime, firstQueueLaw } from "../tandem/first-queue.js";
-import { OpenGate } from "../tandem/open-gate.js";
-import { secondQueueLaw } from "../tandem/second-queue.js";
-import { boundedStability, greatestLoad, isBelow, toTandem, within } from "../tandem/tandem.js";
 
 export const createSolver: SolverFactory<GatedTandemScenario> = (scenario, progress) => {
   const tandem = toTandem(scenario);

@@ -13,9 +13,9 @@ import {
   mixedChildren,
   rootMarkChance,
   throughChildren,
-} from "../../tree/chain.js";
-import { type ExcursionEquation, visitsToNode } from "../../tree/excursions.js";
-import { keepRows, type Reach, reachOf } from "../../tree/reach.js";
+} from "../../tree-process/chain.js";
+import { type ExcursionEquation, visitsToNode } from "../../tree-process/excursions.js";
+import { keepRows, type Reach, reachOf } from "../../tree-process/reach.js";
 import type { ResetChain, ResetVector } from "./stationary.js";
 import { sylvesterSolver } from "./sylvester.js";
 import { blockOfProduct, product, sum, type Toeplitz, timesGeometric, withCounter } from "./toeplitz.js";

@@ -1,6 +1,6 @@
 import { BeyondReachError } from "../../../model/errors.js";
+import { meanOf, type Service } from "../../dmap-ph-1/service.js";
 import { Matrix, multiply, multiplyAdd, total } from "../../linalg/index.js";
-import { meanOf, type Service } from "../../queue/service.js";
 
 /** In multiplications: about a minute. */
 const WORK_BUDGET = 1e11;

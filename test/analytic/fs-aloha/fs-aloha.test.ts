@@ -9,8 +9,8 @@ import { Transients } from "../../../analytic/fs-aloha/transient.js";
 import { maxAbs, subtract } from "../../../analytic/linalg/index.js";
 import { valuesAtMarks } from "../../../analytic/qbd/inversion.js";
 import { QbdSolution } from "../../../analytic/qbd/solution.js";
-import { Budget } from "../../../analytic/qbd/work.js";
 import { contourPoint } from "../../../analytic/transforms/contour.js";
+import { Budget } from "../../../analytic/work.js";
 import { exactValues, solution } from "../../support/exact.js";
 import { expectExact, expectRoutesAgree, expectSame, walkedTo } from "../qbd/support.js";
 

@@ -11,10 +11,10 @@ import {
   subtract,
   total,
 } from "../../../analytic/linalg/index.js";
+import { visits } from "../../../analytic/linalg/visits.js";
 import { binomialTerms } from "../../../analytic/numerics/special.js";
 import { solveQbd } from "../../../analytic/qbd/index.js";
 import { reduce, stableStay } from "../../../analytic/qbd/reduction.js";
-import { visits } from "../../../analytic/qbd/visits.js";
 import { NotCoveredError, ScenarioError } from "../../../model/errors.js";
 import { solution } from "../../support/exact.js";
 import { expectExact, walk } from "./support.js";

@@ -10,11 +10,11 @@ import {
   scale,
   subtract,
 } from "../../../analytic/linalg/index.js";
+import { visits } from "../../../analytic/linalg/visits.js";
 import { userChain } from "../../../analytic/qbd/chain.js";
 import { valuesAtMarks } from "../../../analytic/qbd/inversion.js";
 import { QbdSolution } from "../../../analytic/qbd/solution.js";
-import { visits } from "../../../analytic/qbd/visits.js";
-import { Budget } from "../../../analytic/qbd/work.js";
+import { Budget } from "../../../analytic/work.js";
 import { expectRoutesAgree, expectSame, walkedTo } from "./support.js";
 
 const RUNS = 12;

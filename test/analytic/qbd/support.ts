@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { statisticOf } from "../../../analytic/numerics/discrete-law.js";
 import { invertedAnswers } from "../../../analytic/qbd/inversion.js";
-import { Budget } from "../../../analytic/qbd/work.js";
+import { Budget } from "../../../analytic/work.js";
 
 /** A birth-death chain with one phase. */
 export const walk = (up, down, others = {}) => ({

@@ -2,7 +2,7 @@ import { ScenarioError } from "../../model/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { Complex, Matrix } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
-import { denseRatio, steadyLaw } from "../qbd/geometric-law.js";
+import { denseRatio, steadyLaw } from "../numerics/matrix-geometric.js";
 import { complementOf } from "../qbd/levels.js";
 import { type Answer, lawsAtMarks, type Question, type Walk } from "../qbd/routes.js";
 import { QbdSolution } from "../qbd/solution.js";

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { countNodes } from "../../../analytic/gated-tandem/counts.js";
+import { OpenGate } from "../../../analytic/gated-tandem/open-gate.js";
+import { ROUNDS, rounds, tailOf } from "../../../analytic/gated-tandem/rounds.js";
+import { secondQueueLaw } from "../../../analytic/gated-tandem/second-queue.js";
+import { toTandem } from "../../../analytic/gated-tandem/tandem.js";
 import { createSolver } from "../../../analytic/solvers/gated-tandem.js";
-import { countNodes } from "../../../analytic/tandem/counts.js";
-import { OpenGate } from "../../../analytic/tandem/open-gate.js";
-import { ROUNDS, rounds, tailOf } from "../../../analytic/tandem/rounds.js";
-import { secondQueueLaw } from "../../../analytic/tandem/second-queue.js";
-import { toTandem } from "../../../analytic/tandem/tandem.js";
 import { pointOf } from "../../support/exact.js";
 import { expectSameResults, results, tandem } from "./scenarios.js";
 

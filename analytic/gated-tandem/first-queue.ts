@@ -1,8 +1,8 @@
 import { Complex } from "../linalg/index.js";
+import type { ContinuousLaw } from "../numerics/continuous-law.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";
 import type { Exact, ReportProgress } from "../solver.js";
 import { fitSeries, NODES } from "../transforms/legendre.js";
-import type { ContinuousLaw } from "./continuous-law.js";
 import { deterministicTail } from "./deterministic.js";
 import { invertTail, type TailTransform } from "./laplace.js";
 import type { OpenGate } from "./open-gate.js";

@@ -1,7 +1,7 @@
 import { BeyondReachError } from "../../model/errors.js";
 import type { DiscreteService } from "../../model/models/dmap-ph-1.js";
 import { dot, Matrix, rowSums } from "../linalg/index.js";
-import { visits } from "../qbd/visits.js";
+import { visits } from "../linalg/visits.js";
 
 /** A discrete phase-type law: a service starts in a phase drawn from `start` (β), moves by `moves` (T) and ends by `ends`. */
 export interface Service {

@@ -1,8 +1,8 @@
 import { ConvergenceError } from "../../model/errors.js";
 import { total } from "../linalg/index.js";
+import type { ContinuousLaw } from "../numerics/continuous-law.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";
 import type { Exact, ReportProgress } from "../solver.js";
-import type { ContinuousLaw } from "./continuous-law.js";
 import { type Estimate, hasKinks, ROUNDS, rounds, tailOf } from "./rounds.js";
 import type { Tandem } from "./tandem.js";
 

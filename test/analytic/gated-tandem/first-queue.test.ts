@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { BoundedGate } from "../../../analytic/tandem/bounded-gate.js";
-import { firstQueueLaw } from "../../../analytic/tandem/first-queue.js";
-import { OpenGate } from "../../../analytic/tandem/open-gate.js";
-import { toTandem } from "../../../analytic/tandem/tandem.js";
+import { BoundedGate } from "../../../analytic/gated-tandem/bounded-gate.js";
+import { firstQueueLaw } from "../../../analytic/gated-tandem/first-queue.js";
+import { OpenGate } from "../../../analytic/gated-tandem/open-gate.js";
+import { toTandem } from "../../../analytic/gated-tandem/tandem.js";
 import { expectToMeet, results, SERVICES, tandem } from "./scenarios.js";
 
 const gateOf = (...scenario) => new OpenGate(toTandem({ order: "fcfs", ...tandem(...scenario) }), () => {});

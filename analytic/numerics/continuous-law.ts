@@ -1,7 +1,7 @@
 import { BeyondReachError, formatNumber } from "../../model/errors.js";
 import type { Measure } from "../../model/measure.js";
-import { findRoot } from "../numerics/roots.js";
 import type { Exact } from "../solver.js";
+import { findRoot } from "./roots.js";
 
 /** The law of a time. It may have an atom at 0 and, under deterministic service, at whole numbers. */
 export interface ContinuousLaw {

@@ -1,8 +1,8 @@
 import type { ArrivalProcess } from "../arrivals.js";
 import { Matrix, multiply, rowSums, rowTimes } from "../linalg/index.js";
+import { visits } from "../linalg/visits.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
 import { BlockProduct } from "../qbd/block-product.js";
-import { visits } from "../qbd/visits.js";
 import { UNDERFLOW, withRoom } from "../qbd/walk.js";
 import { meanOf, type Service } from "./service.js";
 import { ServiceFilter } from "./service-filter.js";

@@ -1,4 +1,4 @@
-import { add, Matrix, multiply, multiplyAdd, rowSums } from "../linalg/index.js";
+import { add, Matrix, multiply, multiplyAdd, rowSums } from "./index.js";
 
 /** Larger matrices are split in four, so that the work goes to the fast products. */
 const LARGEST_SWEEP = 16;

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { arrivalProcess } from "../../../analytic/arrivals.js";
+import { QUEUE_CHAINS } from "../../../analytic/dmap-ph-1/chains.js";
+import { CustomerWalk } from "../../../analytic/dmap-ph-1/customers.js";
+import { serviceOf } from "../../../analytic/dmap-ph-1/service.js";
 import { QbdSolution } from "../../../analytic/qbd/solution.js";
-import { QUEUE_CHAINS } from "../../../analytic/queue/chains.js";
-import { CustomerWalk } from "../../../analytic/queue/customers.js";
-import { serviceOf } from "../../../analytic/queue/service.js";
 import { exactValues, solution } from "../../support/exact.js";
 import { expectExact, expectRoutesAgree, expectSame, walkedTo } from "../qbd/support.js";
 
