@@ -1,10 +1,10 @@
 import type { Scenario } from "../model/definition.js";
-import { BeyondReachError, ConvergenceError, NotCoveredError } from "../model/errors.js";
+import { NotCoveredError } from "../model/errors.js";
 import { isCapacity, isSteady, isTransient, type Measure } from "../model/measure.js";
 import type { Channel } from "../model/models/slotted.js";
 import type { MeasureResult, Method } from "../model/results.js";
 import { loadSolver } from "./registry.js";
-import { type Exact, once, type ReportProgress, type Solver } from "./solver.js";
+import { type Answer, attempt, isShortfall, once, type ReportProgress, type Solver } from "./solver.js";
 
 export type ExactResult = Pick<MeasureResult, "exact" | "exactError" | "undecided" | "note">;
 
@@ -22,20 +22,7 @@ export interface Problem {
   method: Method;
 }
 
-const isShortfall = (error: unknown): error is Error =>
-  error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;
-
-/** Turns a solver's own word that it fell short into a value. Anything else is a fault, and is thrown on. */
-function attempt<Value>(compute: () => Value): Value | Error {
-  try {
-    return compute();
-  } catch (error) {
-    if (isShortfall(error)) return error;
-    throw error;
-  }
-}
-
-function toResult(answer: Exact | Error): ExactResult {
+function toResult(answer: Answer): ExactResult {
   if (answer instanceof NotCoveredError) return { exact: null, note: answer.message };
   if (answer instanceof Error) {
     if (!isShortfall(answer)) throw answer;
@@ -60,7 +47,7 @@ function requireCovered({ arrivals, channel }: Scenario): void {
   }
 }
 
-function solveTransients(solver: () => Solver, measures: readonly Measure[]): Map<Measure, Exact | Error> {
+function solveTransients(solver: () => Solver, measures: readonly Measure[]): Map<Measure, Answer> {
   const transient = measures.filter(isTransient);
   if (transient.length === 0) return new Map();
   const answers = attempt(
@@ -84,7 +71,7 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
 
   const solve = (measure: Measure): ExactResult => {
     if (isCapacity(measure)) return toResult(capacity());
-    if (!isSteady(measure)) return toResult(transients.get(measure) as Exact | Error);
+    if (!isSteady(measure)) return toResult(transients.get(measure) as Answer);
     if (stability instanceof Error) return toResult(stability);
     if (!stability.stable) return { exact: null, note: `unstable: ${stability.reason}` };
     return toResult(attempt(() => solver().steady(measure)));

@@ -1,4 +1,5 @@
 import type { Scenario } from "../model/definition.js";
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../model/errors.js";
 import type { Measure, TransientMeasure } from "../model/measure.js";
 
 export interface Exact {
@@ -8,6 +9,9 @@ export interface Exact {
   error: number;
   note?: string;
 }
+
+/** A value, or the reason why there is none. */
+export type Answer = Exact | Error;
 
 export type Stability =
   | { stable: true }
@@ -29,7 +33,7 @@ export interface Solver {
   /** Called only if the scenario is stable. */
   steady(measure: Measure): Exact;
   /** All `@n` measures come at once, so that they can share their work. An Error in a place costs that one alone. */
-  transient?(measures: readonly TransientMeasure[]): (Exact | Error)[];
+  transient?(measures: readonly TransientMeasure[]): Answer[];
 }
 
 /** Tells the user what a slow solve is doing. It is cheap, and may be called often. */
@@ -50,3 +54,36 @@ export function once<Value>(compute: () => Value): () => Value {
     return outcome.value;
   };
 }
+
+export const isShortfall = (error: unknown): error is Error =>
+  error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;
+
+/** Turns a solver's own word that it fell short into a value. Anything else is thrown on. */
+export function attempt<Value>(compute: () => Value): Value | Error {
+  try {
+    return compute();
+  } catch (error) {
+    if (isShortfall(error)) return error;
+    throw error;
+  }
+}
+
+/** Solves together the measures that share a key, and puts the answers back in order. A shortfall costs one group. */
+export function inGroups(
+  measures: readonly TransientMeasure[],
+  keyOf: (measure: TransientMeasure) => string,
+  solve: (key: string, alike: readonly TransientMeasure[]) => Answer[],
+): Answer[] {
+  const answers = new Map<TransientMeasure, Answer>();
+  for (const key of new Set(measures.map(keyOf))) {
+    const alike = measures.filter((measure) => keyOf(measure) === key);
+    const found = attempt(() => solve(key, alike));
+    for (const [i, measure] of alike.entries()) answers.set(measure, found instanceof Error ? found : found[i]);
+  }
+  return measures.map((measure) => answers.get(measure) as Answer);
+}
+
+export const byQuantity = (
+  measures: readonly TransientMeasure[],
+  solve: (quantity: string, alike: readonly TransientMeasure[]) => Answer[],
+): Answer[] => inGroups(measures, ({ quantity }) => quantity, solve);

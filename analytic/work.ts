@@ -10,19 +10,27 @@ export const WORK_LIMIT = 2e10;
 export const productWork = (rows: number, inner = rows, columns = rows): number =>
   300 + rows * inner + inner * columns + rows * columns + (rows * inner * columns) / 8;
 
-export class Budget {
-  constructor(private left = WORK_LIMIT) {}
+const TOO_MUCH =
+  "this would take the solver minutes. Ask for a smaller n, a mean or fewer phases, or simulate the scenario.";
 
-  /** Refuses at once what would not fit. */
+/** Counts the work of one request. Each stage is charged before it starts, so that a hopeless one never does. */
+export class Budget {
+  constructor(
+    private left = WORK_LIMIT,
+    private readonly refusal = TOO_MUCH,
+  ) {}
+
+  /** Gives up now if work that is sure to come cannot be afforded. */
   expect(work: number): void {
-    if (work <= this.left) return;
-    throw new BeyondReachError(
-      "this would take the solver minutes. Ask for a smaller n, a mean or fewer phases, or simulate the scenario.",
-    );
+    if (!(work <= this.left)) this.giveUp();
   }
 
   spend(work: number): void {
     this.expect(work);
     this.left -= work;
+  }
+
+  giveUp(): never {
+    throw new BeyondReachError(this.refusal);
   }
 }

@@ -1,8 +1,8 @@
 import type { ModelledArrivals } from "../../model/arrivals.js";
-import { BeyondReachError, ConvergenceError, formatNumber, NotCoveredError } from "../../model/errors.js";
+import { formatNumber } from "../../model/errors.js";
 import { arrivalProcess } from "../arrivals.js";
 import { findCapacity } from "../capacity.js";
-import type { Exact, ReportProgress, Stability } from "../solver.js";
+import { attempt, type Exact, type ReportProgress, type Stability } from "../solver.js";
 import type { Rules } from "./chain.js";
 import { type SteadyState, solveSteadyState } from "./steady-state.js";
 
@@ -24,20 +24,11 @@ export function ctmCapacity(arrivals: ModelledArrivals, rules: Rules, progress: 
   return { value, error: error + 4 * loadError * value };
 }
 
-/** Undefined where there is no capacity, or it is out of reach. */
-function ifKnown(capacity: () => Exact): Exact | undefined {
-  try {
-    return capacity();
-  } catch (error) {
-    if ([NotCoveredError, BeyondReachError, ConvergenceError].some((kind) => error instanceof kind)) return undefined;
-    throw error;
-  }
-}
-
 /** `state` is absent at a load of 1 or more. The capacity is asked for only if the load may have reached it. */
 export function stabilityOf(load: number, state: SteadyState | undefined, capacity: () => Exact): Stability {
   if (state?.stable && state.hasDigits) return { stable: true };
-  const limit = ifKnown(capacity);
+  const found = attempt(capacity);
+  const limit = found instanceof Error ? undefined : found;
   if (limit && Math.abs(load - limit.value) <= limit.error) {
     return { stable: false, reason: `the load ${formatNumber(load, 12)} is the capacity, to within rounding` };
   }

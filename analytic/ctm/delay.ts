@@ -1,13 +1,12 @@
 /** The law of the delay, from the generating function of the time that one packet of a group has left. */
 import { ConvergenceError } from "../../model/errors.js";
 import { addMultiple, addScaled, Complex, kronecker, Matrix, multiply, rescale } from "../linalg/index.js";
-import { type DiscreteLaw, sdFromMoments } from "../numerics/discrete-law.js";
+import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../numerics/discrete-law.js";
 import { gmres } from "../numerics/gmres.js";
 import { type Exact, once, type ReportProgress } from "../solver.js";
 import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, columnOf } from "./chain.js";
 import { requireAffordable } from "./cost.js";
-import { pmfFromTails } from "./levels.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { type GroupWeight, overDescendants, Recursion, SLOTS } from "./recursion.js";
 import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";

@@ -4,7 +4,7 @@
  */
 import { BeyondReachError } from "../../model/errors.js";
 import { add, dot, Matrix, multiply, scale, timesColumn, total } from "../linalg/index.js";
-import { type DiscreteLaw, sdFromMoments } from "../numerics/discrete-law.js";
+import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../numerics/discrete-law.js";
 import { type Exact, once } from "../solver.js";
 import { type GroupWeight, overDescendants } from "./recursion.js";
 import { SteadyState } from "./steady-state.js";
@@ -131,11 +131,6 @@ class Tails {
     columns.unshift(new Matrix(next.length, 1, next));
     this.tails.push(total(line.entries.map(({ height, row }) => dot(row, columns[height].re))));
   }
-}
-
-export function pmfFromTails(tail: (k: number) => Exact, k: number): Exact {
-  const [from, beyond] = [tail(k - 1), tail(k)];
-  return { value: from.value - beyond.value, error: from.error + beyond.error + Number.EPSILON * from.value };
 }
 
 /** Far tails feel the cap more than means do, so their error comes from a second solution with a lower cap. */

@@ -1,9 +1,9 @@
 /** The `@n` measures, as coefficients of generating functions in the number of marked slots. */
-import { BeyondReachError, ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../model/errors.js";
 import type { TransientMeasure } from "../../model/measure.js";
 import { type ArrivalProcess, arrivalProcess } from "../arrivals.js";
 import { type Complex, factor, identityMinus, Matrix, maxAbs, multiply, scale, sumOfEntries } from "../linalg/index.js";
-import type { Exact, ReportProgress } from "../solver.js";
+import { type Answer, type Exact, inGroups, type ReportProgress } from "../solver.js";
 import { contourPoint } from "../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../transforms/invert.js";
 import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
@@ -178,18 +178,12 @@ export function ctmTransients(
   start: Start,
   measures: readonly TransientMeasure[],
   progress: ReportProgress,
-): (Exact | Error)[] {
+): Answer[] {
   // With no packets the phases do not matter, and need not even mix.
   const process = arrivals.largestBatch === 0 ? arrivalProcess({ type: "poisson", rate: 0 }) : arrivals;
-  const answers = new Map<TransientMeasure, Exact | Error>();
-  for (const marking of new Set(measures.map(({ quantity }) => QUANTITIES[quantity].marking))) {
-    const alike = measures.filter(({ quantity }) => QUANTITIES[quantity].marking === marking);
-    try {
-      for (const [i, exact] of solveMarking(process, start, alike, progress).entries()) answers.set(alike[i], exact);
-    } catch (error) {
-      if (!(error instanceof BeyondReachError || error instanceof ConvergenceError)) throw error;
-      for (const measure of alike) answers.set(measure, error);
-    }
-  }
-  return measures.map((measure) => answers.get(measure) as Exact | Error);
+  return inGroups(
+    measures,
+    ({ quantity }) => QUANTITIES[quantity].marking,
+    (_, alike) => solveMarking(process, start, alike, progress),
+  );
 }

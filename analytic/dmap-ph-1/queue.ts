@@ -2,10 +2,10 @@ import { ScenarioError } from "../../model/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { Complex, Matrix } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
-import { denseRatio, steadyLaw } from "../numerics/matrix-geometric.js";
-import { complementOf } from "../qbd/levels.js";
-import { type Answer, lawsAtMarks, type Question, type Walk } from "../qbd/routes.js";
+import { complementOf, denseRatio, steadyLaw } from "../numerics/matrix-geometric.js";
+import { lawsAtMarks, type Question, type Walk } from "../qbd/routes.js";
 import { QbdSolution } from "../qbd/solution.js";
+import type { Answer } from "../solver.js";
 import { QUEUE_CHAINS, type QueueQuantity } from "./chains.js";
 import { CustomerWalk } from "./customers.js";
 import type { Service } from "./service.js";
@@ -27,7 +27,7 @@ export function steadyQueueLaw(arrivals: ArrivalProcess, service: Service, quant
 }
 
 /** Slot n, or customer n, has no meaning unless it comes. */
-export function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): void {
+function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): void {
   if (arrivals.load > 0 || quantity === "queueLength") return;
   throw new ScenarioError({
     path: "arrivals",

@@ -1,7 +1,7 @@
 import type { Measure } from "../../model/measure.js";
 import type { ArrivalProcess } from "../arrivals.js";
-import { type Answer, attempt, better, lacksDigits, lawsAtMarks, meansAtMarks, type Question } from "../qbd/routes.js";
-import { type Exact, once } from "../solver.js";
+import { better, lacksDigits, lawsAtMarks, meansAtMarks, type Question } from "../qbd/routes.js";
+import { type Answer, attempt, type Exact, once } from "../solver.js";
 import { capFor, type FrameLayout, type Frames, framesOf } from "./frames.js";
 import { steadyState } from "./steady.js";
 import { Transients } from "./transient.js";

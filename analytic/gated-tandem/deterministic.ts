@@ -1,7 +1,9 @@
 // Under deterministic service queue 1's times have atoms and kinks, which defeat inversion. Their tails are finite
 // sums instead, over the size of the batch in service when a customer arrives and the customers who will go first.
+
 import { BeyondReachError } from "../../model/errors.js";
 import { total } from "../linalg/index.js";
+import { tailSums } from "../numerics/discrete-law.js";
 import { poissonTerms } from "../numerics/special.js";
 import type { Exact } from "../solver.js";
 import type { FirstQueueTime } from "./first-queue.js";
@@ -14,15 +16,7 @@ const LARGEST_BATCH = 5000;
 const poissonLaw = (mean: number): Float64Array => poissonTerms(mean, Math.ceil(mean + 10 * Math.sqrt(mean)) + 25);
 
 /** P(N > k) for a Poisson N. */
-function poissonTails(mean: number): Float64Array {
-  const tails = poissonLaw(mean);
-  for (let k = tails.length - 1, above = 0; k >= 0; k--) {
-    const term = tails[k];
-    tails[k] = above;
-    above += term;
-  }
-  return tails;
-}
+const poissonTails = (mean: number): Float64Array => tailSums(poissonLaw(mean));
 
 /** Σ weights[k]·(the part of a stretch of this length in which an arrival, with k services to follow it, outlasts x). */
 function lateSpan(weights: Float64Array, length: number, x: number): number {

@@ -2,7 +2,7 @@ import { Complex } from "../linalg/index.js";
 import type { ContinuousLaw } from "../numerics/continuous-law.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";
 import type { Exact, ReportProgress } from "../solver.js";
-import { fitSeries, NODES } from "../transforms/legendre.js";
+import { NODES, WEIGHTS } from "../transforms/legendre.js";
 import { deterministicTail } from "./deterministic.js";
 import { invertTail, type TailTransform } from "./laplace.js";
 import type { OpenGate } from "./open-gate.js";
@@ -40,12 +40,11 @@ function moments(gate: OpenGate, time: FirstQueueTime): { mean: Exact; square: E
 
 /** Gauss–Legendre points on [0, 1], in panels that shrink eightfold towards 0 until one is within `finest`. */
 function gradedPoints(finest: number): { place: number; weight: number }[] {
-  const [weights] = fitSeries(NODES.map((_, j) => Float64Array.from(NODES, (_, k) => Number(j === k))));
   const points = [];
   for (let high = 1, low = 1; low > 0; high = low) {
     low = high > finest ? high / 8 : 0;
     for (const [j, node] of NODES.entries()) {
-      points.push({ place: low + ((high - low) * (1 + node)) / 2, weight: (high - low) * weights[j] });
+      points.push({ place: low + ((high - low) * (1 + node)) / 2, weight: ((high - low) * WEIGHTS[j]) / 2 });
     }
   }
   return points;

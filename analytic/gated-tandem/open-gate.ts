@@ -1,7 +1,7 @@
 import { BeyondReachError } from "../../model/errors.js";
 import { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, sdFromMoments } from "../numerics/discrete-law.js";
-import { fft, fftSize } from "../numerics/fft.js";
+import { completeSpectrum, fft, fftSize } from "../numerics/fft.js";
 import { type Exact, once, type ReportProgress } from "../solver.js";
 import type { Gate } from "./gate.js";
 import { Generations } from "./generations.js";
@@ -58,9 +58,8 @@ export class OpenGate implements Gate {
       const logPoint = new Complex(logRadius / 2, (2 * Math.PI * j) / size);
       const { re, im } = generations.sum(logPoint.expm1().times(-this.tandem.load));
       samples.set([re, im], 2 * j);
-      samples.set([re, -im], 2 * ((size - j) % size));
     }
-    const terms = fft(samples);
+    const terms = fft(completeSpectrum(samples));
     const empty = this.emptyChance();
     return Float64Array.from({ length }, (_, k) =>
       k === 0 ? empty : Math.max(((-empty * terms[2 * k]) / size) * Math.exp((-k * logRadius) / 2), 0),

@@ -1,8 +1,10 @@
 // Gated access under Poisson arrivals: each interval admits the span of the one before it.
+
 import { formatNumber } from "../../model/errors.js";
 import { rescale, total } from "../linalg/vector.js";
 import { once } from "../solver.js";
-import { Budget } from "./budget.js";
+import type { Budget } from "../work.js";
+import { budgetFor } from "./budget.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
 import { lengthLawsGivenPoisson } from "./interval-laws.js";
 import { edgesForLaws, edgesForMoments, Panels, sparserPast } from "./panels.js";
@@ -67,18 +69,18 @@ function gatedState(rules: TreeRules, rate: number, level: number): SteadyState 
   const { degree, rarity } = LEVELS[level];
   const longest = longestInterval(rules, rate, rarity);
   const moments = once(() => {
-    const budget = new Budget(`the load ${formatNumber(rate)}`);
+    const budget = budgetFor(`the load ${formatNumber(rate)}`);
     if (longest > LONGEST_FOR_MOMENTS) budget.giveUp();
     return momentsOf(solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest), degree), budget));
   });
-  const budget = new Budget(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
+  const budget = budgetFor(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
   const edges = once(() => (longest > LONGEST_FOR_LAWS ? budget.giveUp() : edgesForLaws(rate, longest)));
   const intervals = once(() => solveIntervals(rules, rate, new Panels(edges(), degree), budget));
   const lengths = once(() => lengthLaw(intervals()));
   const delayTail = once(() => {
     const grid = { rules, rate, panels: new Panels(sparserPast(edges(), RARE * longest), degree) };
     // The next level takes up to twice the work, and an answer needs both.
-    budget.require(delayCellsWork(grid) * (level === 0 ? 2 : 1));
+    budget.expect(delayCellsWork(grid) * (level === 0 ? 2 : 1));
     const law = new Float64Array(longest + 1);
     law.set(lengths().subarray(0, longest + 1));
     const cells = delayCells(grid, { law, cellsPerSlot: 1 }, budget);

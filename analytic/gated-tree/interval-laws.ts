@@ -1,6 +1,6 @@
 // The laws of an interval's length and of a packet's slot in it, from their generating functions at roots of unity.
 import { fftSize, inverseRealFft } from "../numerics/fft.js";
-import type { Budget } from "./budget.js";
+import type { Budget } from "../work.js";
 import { excessGivenCount, successGivenCount } from "./given-count.js";
 import {
   calmChance,
@@ -107,7 +107,7 @@ const TABLE_WORK = 1500;
  */
 export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthLaw[] {
   const [step, lengthOf] = [lengthStep(rules), lengthGivenPoisson(rules)];
-  budget.require(partingSlots(rules) * TABLE_WORK);
+  budget.expect(partingSlots(rules) * TABLE_WORK);
   let live = halfCircle(2, step);
   return batches.flatMap((means) => {
     const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
@@ -115,7 +115,7 @@ export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly numbe
     while (live.size < size) live = doubled(live);
     const circle = live;
     const perPoint = means.length * workGivenPoisson(rules, means[means.length - 1]) + TABLE_WORK * rules.split.length;
-    budget.charge(circle.frequencies.length * perPoint);
+    budget.spend(circle.frequencies.length * perPoint);
     const values = valuesOn(circle, (algebra) => means.map(excessGivenPoisson(rules, algebra)));
     const top = values[values.length - 1];
     if (calmChance(means[means.length - 1]) === 0) {

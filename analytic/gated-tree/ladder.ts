@@ -4,7 +4,7 @@ import { ConvergenceError } from "../../model/errors.js";
 import { rescale, total } from "../linalg/vector.js";
 import { anderson } from "../numerics/anderson.js";
 import { convolve, fftSize, inverseRealFft, multiplySpectra, realFft } from "../numerics/fft.js";
-import type { Budget } from "./budget.js";
+import type { Budget } from "../work.js";
 import type { Comb } from "./interval-laws.js";
 
 /** Roughly the multiplications for each term that `renewal` gives. */
@@ -78,9 +78,9 @@ export class Ladder {
     });
     const normalize = (falls: Float64Array): Float64Array => rescale(falls.fill(0, 0, 1), 1 / total(falls));
     const stepWork = RENEWAL_WORK * (highest + 2 * deepest) + steps.masses.length * deepest;
-    budget.require(10 * stepWork);
+    budget.expect(10 * stepWork);
     const improve = (falls: Float64Array, out: Float64Array): void => {
-      budget.charge(stepWork);
+      budget.spend(stepWork);
       const rises = shiftedDown(steps, renewal(falls, highest + 1), deepest);
       out.set(normalize(correlate(renewal(rises, deepest), stepsDown)));
     };

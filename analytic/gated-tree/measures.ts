@@ -1,9 +1,9 @@
 // Reads each measure, with its error, from ever finer steady states.
-import { BeyondReachError, ConvergenceError, formatNumber, NotCoveredError } from "../../model/errors.js";
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../model/errors.js";
 import type { Measure } from "../../model/measure.js";
-import { type DiscreteLaw, sdFromVariance, statisticOf } from "../numerics/discrete-law.js";
-import { findRoot } from "../numerics/roots.js";
-import { type Exact, once } from "../solver.js";
+import { type ContinuousLaw, statisticOfTime } from "../numerics/continuous-law.js";
+import { asProbability, type DiscreteLaw, sdFromVariance, statisticOf } from "../numerics/discrete-law.js";
+import { attempt, type Exact, once } from "../solver.js";
 import type { Moments, Refinement, SteadyState } from "./steady-state.js";
 
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
@@ -46,39 +46,13 @@ function refiner(refinement: Refinement): Refine {
   if (!refinement.fallback) return preferred;
   const fallback = refiner(refinement.fallback);
   return (read, noise) => {
-    try {
-      return preferred(read, noise);
-    } catch (error) {
-      if (error instanceof BeyondReachError || error instanceof ConvergenceError) return fallback(read, noise);
-      throw error;
-    }
+    const first = attempt(() => preferred(read, noise));
+    if (!(first instanceof Error)) return first;
+    const second = attempt(() => fallback(read, noise));
+    if (second instanceof Error) throw first;
+    return second;
   };
 }
-
-/** The time at which a continuous tail, which is 1 at time 1, falls to 1 − q. */
-function timeQuantile(tail: (time: number) => Exact, q: number, guess: number): Exact {
-  const level = 1 - q;
-  const resolved = (time: number): Exact => {
-    const exact = tail(time);
-    if (exact.error < level / 4 || exact.value > level + exact.error) return exact;
-    throw new BeyondReachError(
-      `tails as small as ${formatNumber(level, 3)} are lost in the solver's error; ask for a lower quantile`,
-    );
-  };
-  let [early, late] = [1, guess];
-  while (resolved(late).value > level) [early, late] = [late, 2 * late];
-  const logExcess = (time: number): number => Math.log(Math.max(resolved(time).value, level / 1000) / level);
-  const { value } = findRoot(logExcess, early, late, 1e-13 * late);
-  const isSure = (time: number, side: number): boolean => {
-    const exact = tail(time);
-    return time <= 1 || side * (level - exact.value) >= exact.error;
-  };
-  let error = 1e-12 * value;
-  while (error < late && !(isSure(value - error, -1) && isSure(value + error, 1))) error *= 3;
-  return { value, error };
-}
-
-const clipped = ({ value, error }: Exact): Exact => ({ value: Math.min(Math.max(value, 0), 1), error });
 
 /** Gives every steady-state measure. `lengthStep` is the spacing of the lengths that an interval can have. */
 export function measuresOf(refinement: Refinement, load: number, lengthStep: number): (measure: Measure) => Exact {
@@ -92,14 +66,10 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
     tail: (k) => refine((state) => state[quantity]().tail(k), NOISE),
   });
 
-  const delayTail = (time: number): Exact =>
-    time <= 1 ? { value: 1, error: 0 } : clipped(refine((state) => state.delayTail(time), NOISE));
-
-  const delay = ({ statistic, argument }: Measure): Exact => {
-    if (statistic === "sd") return sdFromVariance(moment((moments) => moments.delay.variance));
-    if (statistic === "tail") return delayTail(argument);
-    const mean = moment((moments) => moments.delay.mean);
-    return statistic === "quantile" ? timeQuantile(delayTail, argument, mean.value) : mean;
+  const delay: ContinuousLaw = {
+    mean: () => moment((moments) => moments.delay.mean),
+    sd: () => sdFromVariance(moment((moments) => moments.delay.variance)),
+    tail: (time) => (time <= 1 ? { value: 1, error: 0 } : refine((state) => state.delayTail(time), NOISE)),
   };
 
   /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
@@ -112,10 +82,10 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
 
   const quantities: Record<string, (measure: Measure) => Exact> = {
     throughput: () => ({ value: load, error: 8 * Number.EPSILON * load }),
-    collision: () => clipped(moment((moments) => moments.collision)),
-    idle: () => clipped(moment((moments) => 1 - load - moments.collision)),
+    collision: () => asProbability(moment((moments) => moments.collision)),
+    idle: () => asProbability(moment((moments) => 1 - load - moments.collision)),
     transmissions: () => moment((moments) => moments.transmissions),
-    delay,
+    delay: (measure) => statisticOfTime(delay, measure),
     backlog,
     criLength: (measure) =>
       statisticOf(

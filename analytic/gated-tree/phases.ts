@@ -5,7 +5,7 @@ import { total } from "../linalg/vector.js";
 import { leastPassing } from "../numerics/discrete-law.js";
 import { once, type ReportProgress } from "../solver.js";
 import { movesOf } from "./arrival-counts.js";
-import { Budget, WORK_LIMIT } from "./budget.js";
+import { budgetFor, SOLUTION_WORK } from "./budget.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
 import { likelyLengths } from "./interval-laws.js";
 import { PhaseChain, type Traffic } from "./phase-chain.js";
@@ -64,10 +64,10 @@ function stateOf(chain: PhaseChain, requireLawWork: () => void): SteadyState {
 }
 
 export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Refinement {
-  const budget = new Budget(`the load ${formatNumber(process.load, 6)} with these arrivals`);
+  const budget = budgetFor(`the load ${formatNumber(process.load, 6)} with these arrivals`);
   const traffic = { phases: process.phases, moves: movesOf(process) };
   const isTooLarge = (cap: number): boolean =>
-    cap * process.phases > MAX_STATES || workOf(rules, traffic, cap).chain > WORK_LIMIT;
+    cap * process.phases > MAX_STATES || workOf(rules, traffic, cap).chain > SOLUTION_WORK;
   const largest = leastPassing(isTooLarge) - 1;
   const solve = (cap: number): PhaseChain => {
     if (cap > largest) budget.giveUp();
@@ -91,7 +91,7 @@ export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progr
   });
   const level = (level: number): SteadyState => {
     const chain = level === 0 ? first() : solve(Math.floor(first().cap * GROWTH ** level));
-    return stateOf(chain, () => budget.require(workOf(rules, traffic, chain.cap).delayLaw / 3));
+    return stateOf(chain, () => budget.expect(workOf(rules, traffic, chain.cap).delayLaw / 3));
   };
   return { level, levels: 4, tolerance: 1e-8 };
 }

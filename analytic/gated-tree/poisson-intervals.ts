@@ -1,9 +1,11 @@
 // Under Poisson arrivals an interval is known by the width of the span that it admits, and all that follows from it
 // is smooth in that width. So the steady state needs only a weight for each node of an interpolation.
+
 import { addMultiple, rescale, total } from "../linalg/vector.js";
+import { tailSums } from "../numerics/discrete-law.js";
 import { convolve } from "../numerics/fft.js";
 import { poissonTerms } from "../numerics/special.js";
-import type { Budget } from "./budget.js";
+import type { Budget } from "../work.js";
 import { costsGivenPoisson, lengthGivenPoisson, resolutionGivenPoisson } from "./given-poisson.js";
 import {
   addComb,
@@ -147,7 +149,7 @@ export function delayCellsWork(grid: Grid): number {
 export function delayCells(grid: Grid, widths: Widths, budget: Budget): Float64Array {
   const { rules, rate, panels } = grid;
   const { cellsPerSlot } = widths;
-  budget.charge(delayCellsWork(grid));
+  budget.spend(delayCellsWork(grid));
   const longest = longestAtEdges(grid);
   // First the drop from each cell to the next, which a span changes only at its two ends.
   const drops = new Float64Array(widths.law.length + (Math.max(...longest) + 1) * cellsPerSlot);
@@ -163,7 +165,5 @@ export function delayCells(grid: Grid, widths: Widths, budget: Budget): Float64A
           addMultiple(drops.subarray(first + slot * cellsPerSlot), parts[i], chance);
     });
   }
-  const cells = new Float64Array(drops.length);
-  for (let cell = drops.length - 1; cell > 0; cell--) cells[cell - 1] = cells[cell] + drops[cell];
-  return cells;
+  return tailSums(drops);
 }

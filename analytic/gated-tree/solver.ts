@@ -14,7 +14,7 @@ import { everyLoadStable, gatedLimits, type Limits, windowLimits } from "./stabi
 import { continuousTail, ONE_SLOT, type Refinement, type SteadyState, tableOf } from "./steady-state.js";
 
 /** Poisson arrivals, under any of their names. */
-export const isPoisson = (arrivals: ModelledArrivals): boolean =>
+const isPoisson = (arrivals: ModelledArrivals): boolean =>
   arrivals.type === "poisson" ||
   (arrivals.type === "erlang" && arrivals.phases === 1) ||
   (arrivals.type === "mmpp" && arrivals.rates.every((rate) => rate === arrivals.rates[0]));
@@ -62,7 +62,11 @@ function limitsOf(rules: TreeRules, arrivals: ModelledArrivals, process: Arrival
   };
 }
 
-export function treeSolver(scenario: GatedTreeScenario, skipsDoomed: boolean, progress: ReportProgress): Solver {
+export function gatedTreeSolver(
+  scenario: GatedTreeScenario,
+  { skipsDoomed }: Pick<TreeRules, "skipsDoomed">,
+  progress: ReportProgress,
+): Solver {
   const { split, window } = scenario;
   const arrivals = scenario.arrivals as ModelledArrivals;
   const rules = { split, skipsDoomed };

@@ -1,3 +1,4 @@
+import { tailSums } from "../numerics/discrete-law.js";
 import type { Spread } from "./series.js";
 
 export interface Moments {
@@ -37,8 +38,7 @@ export interface Refinement {
 }
 
 export function tableOf(pmf: Float64Array): Table {
-  const tails = new Float64Array(pmf.length);
-  for (let k = pmf.length - 1; k > 0; k--) tails[k - 1] = tails[k] + pmf[k];
+  const tails = tailSums(pmf);
   return { pmf: (k) => pmf[k] ?? 0, tail: (k) => tails[k] ?? 0 };
 }
 

@@ -1,11 +1,13 @@
 // Windowed access under Poisson arrivals. After a short window the lag is the length of its interval. While the lag
 // exceeds the window, it is a random walk with steps of a full window's interval less the window. If the window is a
 // whole number of cells, the walk has a ladder, which gives the next short window and the lags on the way to it.
+
 import { BeyondReachError, formatNumber } from "../../model/errors.js";
 import { addMultiple, total } from "../linalg/vector.js";
 import { convolve, fftSize } from "../numerics/fft.js";
 import { once } from "../solver.js";
-import { Budget } from "./budget.js";
+import type { Budget } from "../work.js";
+import { budgetFor } from "./budget.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
 import { type Comb, lengthLawsGivenPoisson, successLawsGivenPoisson } from "./interval-laws.js";
 import { Ladder, RENEWAL_WORK, renewal } from "./ladder.js";
@@ -56,7 +58,7 @@ const powerSum = (terms: Float64Array, power: number): number =>
 function lagWalk(rules: TreeRules, rate: number, fraction: Fraction): LagWalk {
   const { cells, cellsPerSlot } = fraction;
   const window = cells / cellsPerSlot;
-  const newBudget = (): Budget => new Budget(`this window at the load ${formatNumber(rate, 4)}`);
+  const newBudget = (): Budget => budgetFor(`this window at the load ${formatNumber(rate, 4)}`);
   const budget = newBudget();
   const longest = longestAtEdges({ rules, rate, panels: new Panels([0, window], 1) })[1] + lengthStep(rules);
   const highest = Math.max(longest * cellsPerSlot - cells, 1);
@@ -73,7 +75,7 @@ function shortWindows(walk: LagWalk, degree: number): PoissonIntervals {
   const budget = walk.newBudget();
   const panels = new Panels(edgesForLaws(rate, window), degree);
   const nodes = panels.widths.length;
-  budget.charge(((longest - window) / lengthStep(rules)) * (cells * (RENEWAL_WORK + 3 * degree) + nodes ** 2));
+  budget.spend(((longest - window) / lengthStep(rules)) * (cells * (RENEWAL_WORK + 3 * degree) + nodes ** 2));
   const nextShort: Float64Array[] = [];
   const afterFullWindows = (length: number): Float64Array => {
     const row = new Float64Array(nodes);
@@ -115,7 +117,7 @@ function lagsBehind(walk: LagWalk, starts: Comb, count: number): (cells: number)
     while (lags.length <= cells && (lags.length === 0 || left > (NEGLIGIBLE * count) / noReturn)) {
       const length = Math.max(2 * lags.length, fftSize(Math.min(cells + 1, ladder.highest)));
       if (2 * length > MAX_CELLS) throw new BeyondReachError("this tail lies too far out; simulate the scenario");
-      budget.charge(2 * RENEWAL_WORK * length);
+      budget.spend(2 * RENEWAL_WORK * length);
       lags = convolve(lows, renewal(rises, length), length);
       left = count - total(lags);
     }

@@ -1,6 +1,6 @@
-import { BeyondReachError, formatNumber } from "../../model/errors.js";
 import type { Measure } from "../../model/measure.js";
 import type { Exact } from "../solver.js";
+import { asProbability, tailAllowedBy, unresolvedQuantile } from "./discrete-law.js";
 import { findRoot } from "./roots.js";
 
 /** The law of a time. It may have an atom at 0 and, under deterministic service, at whole numbers. */
@@ -18,14 +18,10 @@ const snapped = (x: number, share: number): number => (Math.abs(x - Math.round(x
 
 /** The least x with P(X > x) ≤ 1 − q. Its error is how far it could move within the errors of the tails. */
 function quantile(law: ContinuousLaw, q: number): Exact {
-  const level = 1 - q;
-  const unresolved = (): BeyondReachError =>
-    new BeyondReachError(
-      `tails as small as ${formatNumber(1 - q, 3)} are lost in the solver's error; ask for a lower quantile`,
-    );
+  const level = Math.min(1 - q, tailAllowedBy(q));
   const surelyPassed = (x: number): boolean => {
     const { value, error } = law.tail(x);
-    if (value <= error && error > level) throw unresolved();
+    if (value <= error && error > level) throw unresolvedQuantile(q);
     return value + error <= level;
   };
   const surelyShort = (x: number): boolean => {
@@ -35,12 +31,12 @@ function quantile(law: ContinuousLaw, q: number): Exact {
   };
   const widen = (start: number, factor: number, enough: (width: number) => boolean): number => {
     for (let step = 0, width = start; step < MAX_WIDENINGS; step++, width *= factor) if (enough(width)) return width;
-    throw unresolved();
+    throw unresolvedQuantile(q);
   };
 
   const { value: busy, error: busyError } = law.tail(0);
   // Rounding must not decide a tie, as between a load of 0.1 and the quantile 0.9.
-  if (busy + busyError <= level * (1 + 1e-13)) return { value: 0, error: 0 };
+  if (busy + busyError <= tailAllowedBy(q)) return { value: 0, error: 0 };
   const typical = Math.max(law.mean().value, law.mean().error) / Math.max(busy, level);
   const high = widen(typical, 2, surelyPassed);
   const excess = (x: number): number => Math.log(Math.max(law.tail(x).value, Number.MIN_VALUE) / level);
@@ -50,11 +46,10 @@ function quantile(law: ContinuousLaw, q: number): Exact {
 }
 
 /** The statistic that a measure asks for. The law counts time in `unit`s, the measure and the result in the user's. */
-export function statisticOfTime(law: ContinuousLaw, { statistic, argument }: Measure, unit: number): Exact {
+export function statisticOfTime(law: ContinuousLaw, { statistic, argument }: Measure, unit = 1): Exact {
   if (statistic === "tail") {
     if (argument < 0) return { value: 1, error: 0 };
-    const { value, error } = law.tail(snapped(argument / unit, 1e-14));
-    return { value: Math.min(Math.max(value, 0), 1), error };
+    return asProbability(law.tail(snapped(argument / unit, 1e-14)));
   }
   const { value, error } =
     statistic === "quantile" ? quantile(law, argument) : statistic === "sd" ? law.sd() : law.mean();

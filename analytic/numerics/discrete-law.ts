@@ -11,7 +11,20 @@ export interface DiscreteLaw {
   tail(k: number): Exact;
 }
 
-const asProbability = (exact: Exact): Exact => ({ ...exact, value: Math.min(Math.max(exact.value, 0), 1) });
+/** Clips what rounding has put outside 0 to 1. */
+export const asProbability = (exact: Exact): Exact => ({ ...exact, value: Math.min(Math.max(exact.value, 0), 1) });
+
+/** Entry k is the sum of the entries after k. It is summed from the far end, so small tails keep their digits. */
+export function tailSums(pmf: ArrayLike<number>): Float64Array {
+  const tails = new Float64Array(pmf.length);
+  for (let k = pmf.length - 1; k > 0; k--) tails[k - 1] = tails[k] + pmf[k];
+  return tails;
+}
+
+export function pmfFromTails(tail: (k: number) => Exact, k: number): Exact {
+  const [from, beyond] = [tail(k - 1), tail(k)];
+  return { value: from.value - beyond.value, error: from.error + beyond.error + Number.EPSILON * from.value };
+}
 
 /** The statistic that a measure asks for, at any real argument. */
 export function statisticOf(law: DiscreteLaw, { statistic, argument }: Pick<Measure, "statistic" | "argument">): Exact {
@@ -69,25 +82,30 @@ export function leastPassing(passes: (k: number) => boolean, guess = 0): number 
 /** A tail this close to 1 − q, in relative terms, is taken to equal it: rounding must not decide a tie. */
 const TIE = 1e-13;
 
+/** The largest tail that the quantile q may leave. However small q is, a tail of 1 is too large. */
+export const tailAllowedBy = (q: number): number => Math.min((1 - q) * (1 + TIE), 1 - Math.max(q / 2, Number.EPSILON));
+
+export const unresolvedQuantile = (q: number): BeyondReachError =>
+  new BeyondReachError(
+    `tails as small as ${formatNumber(1 - q, 3)} are lost in the solver's error; ask for a lower quantile`,
+  );
+
 /**
  * The least k with P(X > k) ≤ 1 − q, by doubling and bisection. Each tail is computed once.
  * The error is how far the answer could move within the errors of the tails, so it is usually 0.
  */
 export function quantileFromTail(tail: (k: number) => Exact, q: number, guess = 0): Exact {
   const known = new Map<number, Exact>();
-  const level = (1 - q) * (1 + TIE);
-  const unresolved = (): BeyondReachError =>
-    new BeyondReachError(
-      `tails as small as ${formatNumber(1 - q, 3)} are lost in the solver's error; ask for a lower quantile`,
-    );
+  const level = tailAllowedBy(q);
   const search = (errorSign: number, from: number): number => {
     const found = leastPassing((k) => {
       const { value, error } = known.get(k) ?? tail(k);
       known.set(k, { value, error });
-      if (Number.isNaN(value + error) || (errorSign >= 0 && error > level && value <= error)) throw unresolved();
+      if (Number.isNaN(value + error) || (errorSign >= 0 && error > level && value <= error))
+        throw unresolvedQuantile(q);
       return value + errorSign * error <= level;
     }, from);
-    if (!Number.isFinite(found)) throw unresolved();
+    if (!Number.isFinite(found)) throw unresolvedQuantile(q);
     return found;
   };
   const value = search(0, guess);
@@ -104,13 +122,12 @@ export interface PmfAccuracy {
   lostMass?: number;
 }
 
-/** The law with P(X = k) = pmf[k]. Tails are summed from the far end, so small ones keep their digits. */
+/** The law with P(X = k) = pmf[k]. */
 export function explicitLaw(pmf: ArrayLike<number>, accuracy: PmfAccuracy = {}): DiscreteLaw {
   const { relativeError = 0, absoluteError = 0, lostMass = 0 } = accuracy;
   const { length } = pmf;
   const relative = relativeError + (4 + Math.sqrt(length)) * Number.EPSILON;
-  const tails = new Float64Array(length);
-  for (let k = length - 1; k > 0; k--) tails[k - 1] = tails[k] + pmf[k];
+  const tails = tailSums(pmf);
   const probability = (value: number): Exact => ({
     value,
     error: relative * Math.abs(value) + absoluteError + lostMass,

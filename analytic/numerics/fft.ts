@@ -31,16 +31,20 @@ export function inverseFft(
   return out;
 }
 
+/** Fills the upper half of a spectrum, in place, with the conjugates that make it that of a real sequence. */
+export function completeSpectrum(spectrum: Float64Array): Float64Array {
+  planFor(spectrum.length / 2).completeSpectrum(spectrum);
+  return spectrum;
+}
+
 /** The whole spectrum of a real sequence, padded with zeros to `size` entries. */
 export function realFft(values: ArrayLike<number>, size: number): Float64Array {
   const padded = new Float64Array(size);
   padded.set(values);
   if (size === 2) return Float64Array.of(padded[0] + padded[1], 0, padded[0] - padded[1], 0);
   const spectrum = new Float64Array(2 * size);
-  const plan = planFor(size);
-  plan.realTransform(spectrum, padded);
-  plan.completeSpectrum(spectrum);
-  return spectrum;
+  planFor(size).realTransform(spectrum, padded);
+  return completeSpectrum(spectrum);
 }
 
 /** The real parts of the first `length` entries of the inverse transform. */

@@ -1,4 +1,13 @@
-import { Complex, type Factors, Matrix, multiply, powersOf, transpose } from "../linalg/index.js";
+import {
+  Complex,
+  type Factors,
+  factor,
+  identityMinus,
+  Matrix,
+  multiply,
+  powersOf,
+  transpose,
+} from "../linalg/index.js";
 import { type Exact, once } from "../solver.js";
 import { Budget, productWork } from "../work.js";
 import { type DiscreteLaw, sdFromMoments, sdFromVariance } from "./discrete-law.js";
@@ -14,6 +23,9 @@ export interface Ratio {
   /** K itself, if it is at hand. */
   matrix?: Matrix;
 }
+
+/** The factors of I − ratio. Without pivoting, tiny entries of its inverse keep their digits. */
+export const complementOf = (ratio: Matrix): Factors => factor(identityMinus(ratio), { pivoting: false });
 
 export function denseRatio(matrix: Matrix, complement: Factors): Ratio {
   const step = (column: Matrix): Matrix => multiply(matrix, column);
@@ -171,4 +183,29 @@ export function steadyLaw(weights: GeometricWeights, accuracy: number): Discrete
     pmf: (k) => withError(statistics.pmf(k), k),
     tail: (k) => withError(statistics.tail(k), k),
   };
+}
+
+/** P(X = k) is head[k] for k < h, the length of the head, and start · ratio^(k − h) · end from there on. */
+export interface MatrixGeometric {
+  head: readonly number[];
+  start: Matrix;
+  ratio: Matrix;
+  end: Matrix;
+  /** The factors of I − ratio, if the caller has them. */
+  complement?: Factors;
+  /** Of every part, as a share of each entry. */
+  relativeError: number;
+}
+
+/** `steadyLaw` for a ratio that is at hand as a matrix. */
+export function matrixGeometricLaw(law: MatrixGeometric): DiscreteLaw {
+  const { head, start, ratio, end, complement = complementOf(ratio), relativeError } = law;
+  const weights = {
+    head: head.map((chance) => new Complex(chance)),
+    start,
+    ratio: denseRatio(ratio, complement),
+    end: () => end,
+    mass: complement.solve(end),
+  };
+  return steadyLaw(weights, relativeError + 2 * Number.EPSILON);
 }

@@ -7,7 +7,7 @@ import type { CtmScenario } from "../../model/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
 import { add, Matrix, total } from "../linalg/index.js";
 import { joinParts, type MarkedBlock } from "../marks.js";
-import { type Exact, once, type ReportProgress } from "../solver.js";
+import { type Answer, type Exact, once, type ReportProgress } from "../solver.js";
 import { keepRows } from "../tree-process/reach.js";
 import { type CtmBlocks, ctmBlocks, requireBasicBinary } from "./ctm-blocks.js";
 import type { AtMark, ResetChain } from "./reset/stationary.js";
@@ -42,7 +42,7 @@ export function publishedCtmTransients(
   scenario: CtmScenario,
   measures: readonly TransientMeasure[],
   progress: ReportProgress,
-): (Exact | Error)[] {
+): Answer[] {
   requireBasicBinary(scenario);
   const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
   const cap = Math.max(16, scenario.initialCollision + arrivals.likelyBatch(1e-12) + 6);

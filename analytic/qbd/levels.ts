@@ -3,8 +3,6 @@ import {
   add,
   addScaled,
   type Factors,
-  factor,
-  identityMinus,
   Matrix,
   multiply,
   multiplyAdd,
@@ -14,6 +12,7 @@ import {
 } from "../linalg/index.js";
 import { visits } from "../linalg/visits.js";
 import { weighted } from "../marks.js";
+import { complementOf } from "../numerics/matrix-geometric.js";
 import { Budget } from "../work.js";
 import { type ByLevel, type MarkedQbd, mapBlocks, markChances } from "./chain.js";
 import { reduce, reductionWork, stableStay } from "./reduction.js";
@@ -27,8 +26,6 @@ export interface GeometricLevels {
   /** The factors of I − rate. */
   complement: Factors;
 }
-
-export const complementOf = (rate: Matrix): Factors => factor(identityMinus(rate), { pivoting: false });
 
 export interface SteadyLevels extends GeometricLevels {
   /** The visits to a level before the first step below it. */

@@ -1,16 +1,14 @@
-import { BeyondReachError, ConvergenceError } from "../../model/errors.js";
 import type { TransientMeasure } from "../../model/measure.js";
 import type { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
 import type { LinearStatistics } from "../numerics/matrix-geometric.js";
-import { type Exact, once } from "../solver.js";
+import { type Answer, attempt, type Exact, once } from "../solver.js";
 import { leastPoints } from "../transforms/invert.js";
 import { Budget, WORK_LIMIT } from "../work.js";
 import { type Chance, invertedAnswers, rareChances, type Transform, valuesAtMarks } from "./inversion.js";
 
 /** A statistic at the mark numbered `index`. */
 export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;
-export type Answer = Exact | Error;
 
 /** Something followed from one mark to the next. */
 export interface Walk<Value> {
@@ -36,16 +34,6 @@ const CUTOFF = 1e-25;
 const DEEP_CUTOFF = 1e-280;
 /** What the walk may take to give a tiny probability its digits. */
 const DEEP_WORK = 2e9;
-
-/** Turns a route's word that it fell short into a value. */
-export function attempt<Value>(compute: () => Value): Value | Error {
-  try {
-    return compute();
-  } catch (error) {
-    if (error instanceof BeyondReachError || error instanceof ConvergenceError) return error;
-    throw error;
-  }
-}
 
 /** A probability whose error is not small beside it. */
 export const lacksDigits = ({ statistic }: Pick<Question, "statistic">, answer: Answer): boolean =>
@@ -153,18 +141,4 @@ export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, quest
       ? withoutNoise(better(answers[i], walked.get(question) ?? attempt(() => invertRare(question))))
       : answers[i],
   );
-}
-
-/** Hands each quantity all the measures that ask for it, and puts the answers back in order. */
-export function byQuantity(
-  measures: readonly TransientMeasure[],
-  solve: (quantity: string, questions: readonly Question[]) => Answer[],
-): Answer[] {
-  const answers = new Map<TransientMeasure, Answer>();
-  for (const quantity of new Set(measures.map((measure) => measure.quantity))) {
-    const asked = measures.filter((measure) => measure.quantity === quantity);
-    const found = attempt(() => solve(quantity, asked));
-    for (const [i, measure] of asked.entries()) answers.set(measure, found instanceof Error ? found : found[i]);
-  }
-  return measures.map((measure) => answers.get(measure) as Answer);
 }

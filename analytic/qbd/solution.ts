@@ -1,28 +1,22 @@
 import { Complex, Matrix, multiply } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
 import {
+  complementOf,
   finiteStatistics,
   geometricStatistics,
   type LinearStatistics,
   steadyLaw,
   totalWeight,
 } from "../numerics/matrix-geometric.js";
-import { type Exact, once } from "../solver.js";
+import { type Answer, type Exact, once } from "../solver.js";
 import type { ContourPoint } from "../transforms/invert.js";
 import { Budget, productWork } from "../work.js";
 import { type ByLevel, driftOf, type MarkedQbd, markChances } from "./chain.js";
 import { remembered, type Transform } from "./inversion.js";
-import {
-  betweenMarks,
-  complementOf,
-  type GeometricLevels,
-  steadyLevels,
-  weightedVisits,
-  withoutColumns,
-} from "./levels.js";
+import { betweenMarks, type GeometricLevels, steadyLevels, weightedVisits, withoutColumns } from "./levels.js";
 import { everyStep, levelLaw, levelWeights, phaseLaw, phaseWeights, type Readout } from "./readout.js";
 import { reductionWork } from "./reduction.js";
-import { type Answer, lawsAtMarks, meansAtMarks, type Question, type Routes } from "./routes.js";
+import { lawsAtMarks, meansAtMarks, type Question, type Routes } from "./routes.js";
 import { marksMayEnd, QbdWalk } from "./walk.js";
 
 /** The generating function of the visits between marks, at one point. */

@@ -1,7 +1,6 @@
 import { statisticOf } from "../numerics/discrete-law.js";
-import { once, type ReportProgress, type Solver } from "../solver.js";
+import { byQuantity, once, type ReportProgress, type Solver } from "../solver.js";
 import { stabilityOf } from "./chain.js";
-import { byQuantity } from "./routes.js";
 import type { QbdSolution } from "./solution.js";
 
 /** The measures of a user's own chain. */

@@ -6,8 +6,7 @@ import type { QueueQuantity } from "../dmap-ph-1/chains.js";
 import { queueAtMarks, steadyQueueLaw } from "../dmap-ph-1/queue.js";
 import { meanService, serviceOf } from "../dmap-ph-1/service.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
-import { byQuantity } from "../qbd/routes.js";
-import { once, type SolverFactory } from "../solver.js";
+import { byQuantity, once, type SolverFactory } from "../solver.js";
 
 /** A load that is closer than this to the capacity, as a share of it, differs only by rounding. */
 const ROUNDING = 16 * Number.EPSILON;

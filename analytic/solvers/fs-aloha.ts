@@ -5,8 +5,7 @@ import { arrivalProcess } from "../arrivals.js";
 import { frameLayout } from "../fs-aloha/frames.js";
 import { setsInFrames, steadyMeasures, successesInFrames } from "../fs-aloha/measures.js";
 import { capacityPerFrame, OCCUPATION_ERROR, occupation } from "../fs-aloha/stability.js";
-import { attempt, byQuantity } from "../qbd/routes.js";
-import { type Exact, once, type SolverFactory } from "../solver.js";
+import { attempt, byQuantity, type Exact, once, type SolverFactory } from "../solver.js";
 
 export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress) => {
   const traffic = scenario.arrivals as ModelledArrivals;

@@ -1,4 +1,4 @@
-import FFT from "fft.js";
+import { completeSpectrum, fft, fftSize } from "../numerics/fft.js";
 import { type Coefficient, contourPoint, type GeneratingFunction, sample } from "./contour.js";
 
 /** The radius to the power of the number of points, which is the weight of the first aliased coefficient. */
@@ -6,7 +6,7 @@ const ALIASING = 1e-16;
 /** With six points for each coefficient, rounding errors grow at most ALIASING^(−1/6) = 464-fold. */
 const OVERSAMPLING = 6;
 
-const circleSize = (last: number): number => 2 ** Math.ceil(Math.log2(Math.max(32, OVERSAMPLING * last)));
+const circleSize = (last: number): number => fftSize(Math.max(32, OVERSAMPLING * last));
 
 /** The evaluations that `invertOnFullCircle` makes for coefficients up to `last`. */
 export const fullCirclePoints = (last: number): number => circleSize(last) / 2 + 1;
@@ -31,7 +31,6 @@ export function invertOnFullCircle(
 
   const width = samples[0].length / 2;
   const results = indices.map(() => ({ values: new Float64Array(width), errors: new Float64Array(width) }));
-  const fft = new FFT(size);
   const circle = new Float64Array(2 * size);
   const damped = new Float64Array(2 * size);
   for (let component = 0; component < width; component++) {
@@ -41,8 +40,7 @@ export function invertOnFullCircle(
       circle[2 * j + 1] = values[2 * component + 1];
       magnitude += Math.hypot(circle[2 * j], circle[2 * j + 1]) / samples.length;
     });
-    fft.completeSpectrum(circle);
-    fft.transform(damped, circle);
+    fft(completeSpectrum(circle), damped);
     let noise = 0;
     for (let k = size - Math.max(4, size / 32); k < size; k++) noise = Math.max(noise, Math.abs(damped[2 * k]) / size);
     indices.forEach((index, i) => {

@@ -22,11 +22,11 @@ export const NODES: readonly number[] = Array.from({ length: TERMS }, (_, j) => 
   return x;
 });
 
+/** Their weights, which sum to 2. */
+export const WEIGHTS: readonly number[] = NODES.map((x) => 2 / ((1 - x * x) * slope(x) ** 2));
+
 /** Entry (j, k) is the weight of the value at node j in term k. */
-const ANALYSIS = NODES.map((x) => {
-  const weight = 2 / ((1 - x * x) * slope(x) ** 2);
-  return legendreValues(x).map((value, k) => (k + 0.5) * weight * value);
-});
+const ANALYSIS = NODES.map((x, j) => legendreValues(x).map((value, k) => (k + 0.5) * WEIGHTS[j] * value));
 
 /** The terms of the series through vectors given at the nodes. */
 export function fitSeries(samples: readonly Float64Array[]): Float64Array[] {

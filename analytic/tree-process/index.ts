@@ -1,7 +1,7 @@
 import { answersOf, checkedChain, type SolvedChain } from "../chain-answers.js";
 import type { MatrixLike } from "../linalg/index.js";
 import { type TreeKeys, userTree } from "./chain.js";
-import { treeSolver } from "./solver.js";
+import { treeProcessSolver } from "./solver.js";
 
 interface TreeBlocks {
   root: MatrixLike;
@@ -31,7 +31,7 @@ export interface TreeProcessDescription extends TreeBlocks {
 export function solveTreeProcess(description: TreeProcessDescription): SolvedChain {
   const { chain, warnings } = checkedChain<TreeKeys>("tree-process", description);
   return answersOf(
-    treeSolver(userTree(chain), () => {}),
+    treeProcessSolver(userTree(chain), () => {}),
     warnings,
   );
 }

@@ -5,7 +5,7 @@ import { steadyTree } from "./steady.js";
 import { transientTree } from "./transient.js";
 
 /** Solves a tree-like process for `level`, `phase`, `markRate` and `markTime`. */
-export function treeSolver(tree: MarkedTree, progress: ReportProgress): Solver {
+export function treeProcessSolver(tree: MarkedTree, progress: ReportProgress): Solver {
   const reach = once(() => reachOf(tree));
   return { ...steadyTree(reach), transient: (measures) => transientTree(reach(), measures, progress) };
 }

@@ -3,8 +3,6 @@ import type { Measure } from "../../model/measure.js";
 import {
   add,
   type Factors,
-  factor,
-  identityMinus,
   inverse,
   Matrix,
   maxAbs,
@@ -22,7 +20,7 @@ import {
 import { anderson } from "../numerics/anderson.js";
 import { explicitLaw, statisticOf } from "../numerics/discrete-law.js";
 import type { Iterated } from "../numerics/iteration.js";
-import { matrixGeometricLaw } from "../numerics/matrix-geometric.js";
+import { complementOf, matrixGeometricLaw } from "../numerics/matrix-geometric.js";
 import { type Exact, once, type Stability } from "../solver.js";
 import { anyChild, marksInChildren, mixedChildren, rootMarkChance, throughChildren } from "./chain.js";
 import { type ExcursionEquation, minimalExcursions } from "./excursions.js";
@@ -122,7 +120,7 @@ function solveRates(reach: Reach): Rates | Unstable {
   const excursions = new Matrix(order, order, found.solution);
   const visits = trips.visits(excursions);
   const rate = multiply(anyChild(tree.up).whole, visits);
-  const complement = factor(identityMinus(rate), { pivoting: false });
+  const complement = complementOf(rate);
   const depth = complement.pivots().every((pivot) => pivot > 0)
     ? maxRowSum(complement.solve(Matrix.ones(order)))
     : Number.POSITIVE_INFINITY;
@@ -164,8 +162,7 @@ function steadyLaws({ tree, atRoot, oneRootClass }: Reach, rates: Rates): (measu
     ratio: rate,
     end: Matrix.ones(order),
     complement,
-    relativeError: error,
-    ratioError: relativeError,
+    relativeError,
   });
   const phase = explicitLaw(phases.re, { relativeError: error });
   return (measure) => {

@@ -16,6 +16,7 @@ import {
   transpose,
 } from "../linalg/index.js";
 import { type MarkedBlock, weighted } from "../marks.js";
+import { complementOf } from "../numerics/matrix-geometric.js";
 import { once } from "../solver.js";
 import type { ContourPoint } from "../transforms/invert.js";
 import { anyChild, type Children, marksInChildren, mixedChildren, rootMarkChance } from "./chain.js";
@@ -43,7 +44,7 @@ export const marksByPhase = ({ root, rootMarks, complement, childMarks }: MarkTr
 
 /** The steps in all, from the one after mark n − 1 up to mark n. */
 export const stepsBetweenMarks = ({ root, wholeRate }: MarkTransform): Complex =>
-  sumOfEntries(factor(identityMinus(wholeRate), { pivoting: false }).solveRows(root));
+  sumOfEntries(complementOf(wholeRate).solveRows(root));
 
 /** About a minute of arithmetic, in flops, and the most numbers to keep of the points already solved. */
 const WORK_BUDGET = 8e11;
@@ -95,7 +96,7 @@ export class TreeTransform {
     if (this.reach.marksNeverCease) return true;
     const equation = this.equationAt(0);
     const { wholeRate } = this.assemble(equation, minimalExcursions(equation).excursions, 0);
-    return maxRowSum(factor(identityMinus(wholeRate), { pivoting: false }).inverse()) < 1e6;
+    return maxRowSum(complementOf(wholeRate).inverse()) < 1e6;
   });
 
   at({ z, oneMinusZ }: ContourPoint): MarkTransform {
@@ -146,7 +147,7 @@ export class TreeTransform {
       rootMarks: hadamard(root, this.rootChance),
       rate,
       childMarks: this.childMarksAt(visits, z),
-      complement: factor(identityMinus(rate), { pivoting: false }),
+      complement: complementOf(rate),
       wholeRate,
     };
   }

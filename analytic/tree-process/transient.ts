@@ -2,7 +2,7 @@ import { BeyondReachError, formatNumber, ScenarioError } from "../../model/error
 import type { TransientMeasure } from "../../model/measure.js";
 import { Complex, type Matrix, multiply, powersOf, rowSums, sumOfEntries } from "../linalg/index.js";
 import { type DiscreteLaw, quantileFromTail, sdFromMoments, statisticOf } from "../numerics/discrete-law.js";
-import { type Exact, once, type ReportProgress } from "../solver.js";
+import { type Answer, attempt, type Exact, inGroups, once, type ReportProgress } from "../solver.js";
 import { invert } from "../transforms/invert.js";
 import type { Reach } from "./reach.js";
 import { type MarkTransform, marksByPhase, stepsBetweenMarks, TreeTransform } from "./transform.js";
@@ -133,11 +133,7 @@ function answer(measure: TransientMeasure, transform: TreeTransform, inverter: I
 }
 
 /** The `@n` measures, as coefficients of generating functions in n. Their cost grows only like log n. */
-export function transientTree(
-  reach: Reach,
-  measures: readonly TransientMeasure[],
-  progress: ReportProgress,
-): (Exact | Error)[] {
+export function transientTree(reach: Reach, measures: readonly TransientMeasure[], progress: ReportProgress): Answer[] {
   const transform = new TreeTransform(
     reach,
     measures.reduce((last, { index }) => Math.max(last, index), 1),
@@ -150,21 +146,12 @@ export function transientTree(
   }
   const kindOf = ({ quantity, statistic, argument }: TransientMeasure): string =>
     `${quantity} ${statistic} ${argument}`;
-  const inverters = new Map<string, Inverter>();
-  return measures.map((measure) => {
-    const kind = kindOf(measure);
-    progress(`inverting the transform of ${measure.key}`);
-    const inverter =
-      inverters.get(kind) ??
-      new Inverter(
-        transform,
-        measures.filter((other) => kindOf(other) === kind).map(({ index }) => index),
-      );
-    inverters.set(kind, inverter);
-    try {
-      return answer(measure, transform, inverter);
-    } catch (error) {
-      return error as Error;
-    }
+  return inGroups(measures, kindOf, (_, alike) => {
+    const marks = alike.map(({ index }) => index);
+    const inverter = new Inverter(transform, marks);
+    return alike.map((measure) => {
+      progress(`inverting the transform of ${measure.key}`);
+      return attempt(() => answer(measure, transform, inverter));
+    });
   });
 }

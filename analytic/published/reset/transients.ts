@@ -1,7 +1,7 @@
 import { BeyondReachError, NotCoveredError } from "../../../model/errors.js";
 import type { TransientMeasure } from "../../../model/measure.js";
 import { type DiscreteLaw, statisticOf } from "../../numerics/discrete-law.js";
-import { type Exact, once, type ReportProgress, type Solver } from "../../solver.js";
+import { type Answer, attempt, type Exact, once, type ReportProgress, type Solver } from "../../solver.js";
 import { type Evidence, earlyMarks, extrapolated, extrapolatedLaw, heldAgainst } from "./erlang-error.js";
 import { AtMark, type ResetChain, ResetRun } from "./stationary.js";
 
@@ -121,19 +121,16 @@ export function resetTransients(
   measures: readonly TransientMeasure[],
   resetPhases: number | undefined,
   progress: ReportProgress,
-): (Exact | Error)[] {
-  const answers = new Map<TransientMeasure, Exact | Error>();
+): Answer[] {
+  const answers = new Map<TransientMeasure, Answer>();
   for (const { chain, quantities } of markings) {
     const own = measures.filter(({ quantity }) => quantity in quantities).sort((a, b) => a.index - b.index);
     const marks = [...new Set(own.map(({ index }) => index))];
     const erlangization = once(() => new Erlangization(chain(), quantities, marks, resetPhases));
     for (const measure of own) {
       progress(`the reset chain for ${measure.key}`);
-      try {
-        answers.set(measure, erlangization().answer(measure));
-      } catch (error) {
-        answers.set(measure, error as Error);
-      }
+      const answer = attempt(() => erlangization().answer(measure));
+      answers.set(measure, answer);
     }
   }
   return measures.map(
