@@ -14,6 +14,8 @@ export interface ArrivalProcess {
   load: number;
   /** The largest batch that can occur: Infinity for Poisson batches, 0 at load 0. */
   largestBatch: number;
+  /** If a batch is Poisson given its phase, and the next phase does not depend on it: the rate in each phase. */
+  poissonRates?: readonly number[];
   /** The phase's moves, whatever the batch. */
   transitions: Matrix;
   stationary: Float64Array;
@@ -37,6 +39,7 @@ interface Description {
   largestBatch: number;
   batch(size: number): Matrix;
   stationary?: Float64Array;
+  poissonRates?: readonly number[];
 }
 
 /** A batch drawn from the phase's own law, and then a move that does not depend on it. */
@@ -53,10 +56,12 @@ function modulated(
   return { transitions, means, largestBatch: means.some((mean) => mean > 0) ? largestBatch : 0, batch };
 }
 
-const modulatedPoisson = (rates: readonly number[], transitions: number[][]): Description =>
-  modulated(Matrix.from(transitions), rates, Number.POSITIVE_INFINITY, (phase, size) =>
+const modulatedPoisson = (rates: readonly number[], transitions: number[][]): Description => ({
+  ...modulated(Matrix.from(transitions), rates, Number.POSITIVE_INFINITY, (phase, size) =>
     poissonTerm(size, rates[phase]),
-  );
+  ),
+  poissonRates: rates,
+});
 
 /** Past this size, Poisson probabilities are 0 in floating point. */
 const poissonReach = (mean: number): number => Math.ceil(mean + 40 * Math.sqrt(mean) + 200);
@@ -168,6 +173,7 @@ export function arrivalProcess(arrivals: ModelledArrivals): ArrivalProcess {
     transitions,
     means,
     largestBatch,
+    poissonRates,
     batch: build,
     stationary = stationaryVector(transitions),
   } = describe(arrivals);
@@ -200,6 +206,7 @@ export function arrivalProcess(arrivals: ModelledArrivals): ArrivalProcess {
     phases,
     load: "rate" in arrivals && arrivals.type !== "ipp" ? arrivals.rate : dot(stationary, Float64Array.from(means)),
     largestBatch,
+    poissonRates,
     transitions,
     stationary,
     initial: "initial" in arrivals && arrivals.initial ? Float64Array.from(arrivals.initial) : stationary,

@@ -1,6 +1,7 @@
 /** What the arrivals alone say about the marked slots: how many must come, and in what rhythm. */
+import { NotCoveredError } from "../../model/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
-import { Matrix, maxNorm, multiply, total } from "../linalg/index.js";
+import { add, dot, Matrix, maxNorm, multiply, rowTimes, total } from "../linalg/index.js";
 
 export type Marking = "all" | "success" | "collision";
 
@@ -26,6 +27,19 @@ function mayStaySilent({ initial, phases, batch }: ArrivalProcess): boolean {
   return total(possible.re) > 0;
 }
 
+/** Whether batches of this size or more come only in phases that are left for good. */
+function diesOut({ stationary, atLeast }: ArrivalProcess, size: number): boolean {
+  return stationary.includes(0) && total(rowTimes(stationary, atLeast(size))) === 0;
+}
+
+/** Whether the arrivals may reach their lasting phases with no batch of this size or more. */
+function maySettleBelow({ initial, stationary, phases, batchesUpTo }: ArrivalProcess, size: number): boolean {
+  const moves = add(Matrix.identity(phases), ...batchesUpTo(size).slice(0, size));
+  let possible = initial;
+  for (let slot = 0; slot < phases; slot++) possible = rowTimes(possible, moves).map(Math.sign);
+  return dot(possible, stationary) > 0;
+}
+
 export function horizonOf(
   process: ArrivalProcess,
   { split, initialCollision }: { split: readonly number[]; initialCollision: number },
@@ -34,6 +48,18 @@ export function horizonOf(
   const { largestBatch, batch } = process;
   const occurs = (size: number): boolean => maxNorm(batch(size).re) > 0;
   if (marking === "all") return ENDLESS;
+  // A collision adds at most Q − 1 groups, and the packets must end in a group each.
+  const fewest = Math.ceil(Math.max(initialCollision - 1, 0) / (split.length - 1));
+  const marked = marking === "success" ? 1 : 2;
+  if (largestBatch >= marked && diesOut(process, marked)) {
+    // The initial packets see the fewest marks if no others join them.
+    if (maySettleBelow(process, initialCollision > 0 ? 1 : marked) && (initialCollision === 0 || process.load === 0)) {
+      return exactly(marking === "success" ? initialCollision : fewest);
+    }
+    throw new NotCoveredError(
+      `the ${marking === "success" ? "arrivals" : "collisions"} die out, and the solver cannot tell how many are sure to come`,
+    );
+  }
   if (marking === "success") {
     if (largestBatch === 0) return exactly(initialCollision);
     return !Number.isFinite(largestBatch) || occurs(0) || occurs(1) ? ENDLESS : exactly(0);
@@ -42,8 +68,6 @@ export function horizonOf(
   if (initialCollision === 0) return exactly(0);
   // With a packet in every slot, the initial ones are never all gone.
   if (!occurs(0)) return { ...ENDLESS, ends: true };
-  // A collision adds at most Q − 1 groups, and the packets must end in a group each.
-  const fewest = Math.ceil((initialCollision - 1) / (split.length - 1));
   return mayStaySilent(process) ? exactly(fewest) : { sure: fewest, possible: Number.POSITIVE_INFINITY, ends: true };
 }
 

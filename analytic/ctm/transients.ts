@@ -107,11 +107,12 @@ class MarkedRuns {
       requireAffordable(this.chain, last - 1, `the first ${last} ${marking === "all" ? "slots" : "events"}`);
       this.at = runsOf(this.chain, Matrix.row(process.initial), start, marking, horizon.ends);
       const run = this.upTo(last);
-      if (!(run.noise <= WORST_NOISE)) {
-        const advice = "The events are too rare, or n is too large, for the digits of a double.";
-        throw new ConvergenceError("the transform", { error: run.noise, tolerance: WORST_NOISE, advice });
-      }
       this.lost = Math.E * Math.abs(run.sum(this.chain.losses).re);
+      const noise = Number.isFinite(this.lost) ? run.noise : 1;
+      if (!(noise <= WORST_NOISE)) {
+        const advice = "The events are too rare, or n is too large, for the digits of a double.";
+        throw new ConvergenceError("the transform", { error: noise, tolerance: WORST_NOISE, advice });
+      }
       if (this.lost <= Math.max(1e-12, 1e-17 * last)) return;
     }
   }

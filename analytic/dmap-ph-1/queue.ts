@@ -1,4 +1,4 @@
-import { ScenarioError } from "../../model/errors.js";
+import { BeyondReachError, ScenarioError } from "../../model/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { Complex, Matrix } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
@@ -6,6 +6,7 @@ import { complementOf, denseRatio, steadyLaw } from "../numerics/matrix-geometri
 import { lawsAtMarks, type Question, type Walk } from "../qbd/routes.js";
 import { QbdSolution } from "../qbd/solution.js";
 import type { Answer } from "../solver.js";
+import { rootsOfUnity } from "../transforms/invert.js";
 import { QUEUE_CHAINS, type QueueQuantity } from "./chains.js";
 import { CustomerWalk } from "./customers.js";
 import type { Service } from "./service.js";
@@ -26,15 +27,28 @@ export function steadyQueueLaw(arrivals: ArrivalProcess, service: Service, quant
   return new QbdSolution(chain).steadyLevel(readout);
 }
 
+/** The chain cannot tell a rarer customer from one who never comes. */
+const LEAST_LOAD = 1e-40;
+
 /** Slot n, or customer n, has no meaning unless it comes. */
 function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): void {
-  if (arrivals.load > 0 || quantity === "queueLength") return;
+  if (arrivals.load >= LEAST_LOAD || quantity === "queueLength") return;
+  if (arrivals.load > 0) {
+    throw new BeyondReachError(`${quantity}@n needs a load of at least ${LEAST_LOAD}; ask for the steady state`);
+  }
   throw new ScenarioError({
     path: "arrivals",
     problem: `the load is 0, so the customer of ${quantity}@n may never come`,
     fix: "Give the arrivals a positive rate, or ask for queueLength@n.",
   });
 }
+
+/** From this share of capacity on, busy periods are long enough for every ripple of a constant service to count. */
+const RIPPLING_LOAD = 0.6;
+
+/** The angles at which a constant service makes the transform in slots singular. Finding them is far more work. */
+const ripplesOf = ({ load }: ArrivalProcess, { constant = 1 }: Service): number[] =>
+  load * constant >= RIPPLING_LOAD ? rootsOfUnity(constant) : [];
 
 export function queueAtMarks(
   arrivals: ArrivalProcess,
@@ -45,7 +59,9 @@ export function queueAtMarks(
   requireCustomers(arrivals, quantity);
   const { chain, readout } = QUEUE_CHAINS[quantity](arrivals, service);
   const routes = new QbdSolution(chain).levelRoutes(readout);
-  if (quantity !== "waiting" && quantity !== "sojourn") return lawsAtMarks(routes, questions);
+  if (quantity === "queueLength")
+    return lawsAtMarks({ ...routes, directions: ripplesOf(arrivals, service) }, questions);
+  if (quantity === "leftBehind") return lawsAtMarks(routes, questions);
   // The recursion skips the search through the slots, and is several times faster than a walk on the age chain.
   const walk = (cutoff: number): Walk<DiscreteLaw> => {
     const customers = new CustomerWalk(arrivals, service, cutoff);

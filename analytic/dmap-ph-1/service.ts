@@ -10,6 +10,8 @@ export interface Service {
   moves: Matrix;
   /** A column. */
   ends: Matrix;
+  /** The slots that every service takes, if it is known to be constant. */
+  constant?: number;
 }
 
 /** The most phases, of service and arrivals together, that the solver's dense blocks may have. */
@@ -22,6 +24,7 @@ function stages(count: number, mean: number): Service {
     start: Matrix.build(1, count, (_, j) => (j === 0 ? 1 : 0)),
     moves: Matrix.build(count, count, (i, j) => (j === i ? stay : j === i + 1 ? leave : 0)),
     ends: Matrix.build(count, 1, (i) => (i === count - 1 ? leave : 0)),
+    ...(stay === 0 && { constant: count }),
   };
 }
 

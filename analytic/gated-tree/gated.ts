@@ -5,9 +5,10 @@ import { rescale, total } from "../linalg/vector.js";
 import { once } from "../solver.js";
 import type { Budget } from "../work.js";
 import { budgetFor } from "./budget.js";
+import { delayByTransform } from "./delay-transform.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
 import { lengthLawsGivenPoisson } from "./interval-laws.js";
-import { edgesForLaws, edgesForMoments, Panels, sparserPast } from "./panels.js";
+import { edgesForLaws, edgesForMoments, edgesForTransforms, Panels, sparserPast } from "./panels.js";
 import {
   contendersLaw,
   delayCells,
@@ -31,6 +32,7 @@ export const LEVELS = [
 /** Past this length, rounding in the recursions would show. */
 const LONGEST_FOR_MOMENTS = 1e9;
 const LONGEST_FOR_LAWS = 1.5e6;
+const LONGEST_FOR_TRANSFORMS = 1e7;
 /** Lengths past this share of the cut have a probability of 1e-6 or less. */
 const RARE = 0.45;
 const STRIDE = 1.2;
@@ -94,8 +96,31 @@ function gatedState(rules: TreeRules, rate: number, level: number): SteadyState 
   };
 }
 
+/** The delay's tail alone, by a way whose work hardly grows towards capacity, but which keeps fewer digits. */
+function transformedState(rules: TreeRules, rate: number, level: number): SteadyState {
+  const { degree, rarity } = LEVELS[level];
+  const budget = budgetFor(`the delay's tail at the load ${formatNumber(rate)}`);
+  const delayTail = once(() => {
+    const longest = longestInterval(rules, rate, rarity);
+    if (longest > LONGEST_FOR_TRANSFORMS) budget.giveUp();
+    const intervals = solveIntervals(rules, rate, new Panels(edgesForTransforms(rate, longest), degree), budget);
+    const resolving = { wholeUpTo: level === 0 ? 128 : 256, band: 170 + 20 * level };
+    return continuousTail(delayByTransform(intervals, resolving, budget));
+  });
+  const giveUp = (): never => budget.giveUp();
+  return { moments: giveUp, criLength: giveUp, contenders: giveUp, delayTail: (time) => delayTail()(time) };
+}
+
+export const transformRefinement = (rules: TreeRules, rate: number): Refinement => ({
+  level: (level) => transformedState(rules, rate, level),
+  levels: 3,
+  tolerance: 1e-6,
+  rounding: 1e-10,
+});
+
 export const gatedRefinement = (rules: TreeRules, rate: number): Refinement => ({
   level: (level) => gatedState(rules, rate, level),
   levels: LEVELS.length,
   tolerance: 1e-9,
+  fallback: transformRefinement(rules, rate),
 });

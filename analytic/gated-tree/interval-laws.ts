@@ -49,14 +49,17 @@ const halfCircle = (size: number, step: number): Circle => ({
 /** Points are taken this many at a time, which keeps the series of a recursion in the cache. */
 const BATCH = 160;
 
+export const inBatches = <Point>(points: readonly Point[]): Point[][] =>
+  Array.from({ length: Math.ceil(points.length / BATCH) }, (_, i) => points.slice(i * BATCH, (i + 1) * BATCH));
+
 /** Several generating functions at the points of a circle. */
 function valuesOn({ size, step, frequencies }: Circle, evaluate: (algebra: Algebra) => Series[]): Float64Array[] {
   const values: Float64Array[] = [];
-  for (let from = 0; from < frequencies.length; from += BATCH) {
-    const angles = frequencies.slice(from, from + BATCH).map((frequency) => (-2 * Math.PI * frequency) / (size * step));
+  for (const [place, batch] of inBatches(frequencies).entries()) {
+    const angles = batch.map((frequency) => (-2 * Math.PI * frequency) / (size * step));
     evaluate(valuesAt(angles)).forEach((series, i) => {
       values[i] ??= new Float64Array(2 * frequencies.length);
-      values[i].set(series, 2 * from);
+      values[i].set(series, 2 * place * BATCH);
     });
   }
   return values;

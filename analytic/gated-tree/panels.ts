@@ -86,3 +86,10 @@ export function sparserPast(edges: readonly number[], rare: number): number[] {
   for (const edge of edges.toReversed().slice(1)) if (edge <= rare || 1.25 * edge <= kept[0]) kept.unshift(edge);
   return kept;
 }
+
+/** Edges that resolve the law of short lengths, and beyond them what is smooth in about a tenth of the width. */
+export function edgesForTransforms(rate: number, last: number): number[] {
+  const edges = edgesForLaws(rate, WIDEST_FIRST_PANEL);
+  for (let edge = WIDEST_FIRST_PANEL; edge < last; edges.push(edge)) edge *= 1.15;
+  return edges;
+}

@@ -1,12 +1,14 @@
 // Gated access under arrivals with phases: the chain of the contenders and the phase at the start of an interval.
+
 import { NotCoveredError } from "../../model/errors.js";
-import { addMultiple, dot, Matrix, multiplyAdd, rescale, rowTimes, total } from "../linalg/index.js";
+import { addMultiple, Matrix, multiplyAdd, rescale, rowTimes, total } from "../linalg/index.js";
 import { convolve } from "../numerics/fft.js";
 import { Counts, type Move, reversed, withChosenPacket } from "./arrival-counts.js";
-import { costsGivenCount, excessGivenCount, successGivenCount } from "./given-count.js";
+import { type Costs, costsGivenCount, excessGivenCount, successGivenCount } from "./given-count.js";
+import type { Resolution } from "./given-poisson.js";
 import { addComb, type Comb, lastOf, lengthLawsGivenCount, successLawsGivenCount } from "./interval-laws.js";
 import { lengthStep, type TreeRules } from "./rules.js";
-import { MOMENTS, type Series, spreadOf } from "./series.js";
+import { MOMENTS, type Series, type Spread, spreadOf } from "./series.js";
 import { stationaryWeights } from "./stationary-weights.js";
 import { Mixture, type Moments, ONE_SLOT, REST_OF_SLOT } from "./steady-state.js";
 
@@ -21,10 +23,44 @@ const BATCH = 64;
 const SETTLING_STEPS = 20;
 
 /** In light traffic the solve's rounding outweighs the rare large states. It drains from them as the chain runs. */
-function steadyStateOf(transitions: Matrix): Float64Array {
+export function steadyStateOf(transitions: Matrix): Float64Array {
   let weights = stationaryWeights(transitions.clone());
   for (let step = 0; step < SETTLING_STEPS; step++) weights = rowTimes(weights, transitions);
   return rescale(weights, 1 / total(weights));
+}
+
+/** What becomes of an interval that starts in one state of a chain, as series of MOMENTS. */
+type Outcome = Resolution & Costs<number> & { contenders: Spread };
+
+/**
+ * The moments from the weights of a chain's states: over intervals, and over packets, whose rivals the state then
+ * describes. The latter come times the powers 0, 1 and 2 of the whole slots that a packet waits for the gate.
+ */
+export function momentsOverStates(
+  intervals: Float64Array,
+  [packets, waits, waitSquares]: readonly Float64Array[],
+  outcomeOf: (state: number) => Outcome,
+): Moments {
+  const [delay, excess, contenders] = [new Mixture(), new Mixture(), new Mixture()];
+  let [collisions, sends] = [0, 0];
+  intervals.forEach((weight, state) => {
+    const outcome = outcomeOf(state);
+    const [[, slot, slotSquare], { mean, variance }] = [outcome.success, outcome.contenders];
+    delay.add(packets[state], slot, slotSquare);
+    delay.addSums(0, waits[state], waitSquares[state] + 2 * waits[state] * slot);
+    excess.add(weight, outcome.excess[1], outcome.excess[2]);
+    contenders.add(weight, mean, mean * mean + variance);
+    collisions += weight * outcome.collisions;
+    sends += packets[state] * outcome.sends;
+  });
+  const criLength = excess.spread(ONE_SLOT);
+  return {
+    collision: collisions / criLength.mean,
+    transmissions: sends / delay.mass,
+    delay: delay.spread(REST_OF_SLOT),
+    criLength,
+    contenders: contenders.spread(),
+  };
 }
 
 export class PhaseChain {
@@ -108,23 +144,16 @@ export class PhaseChain {
     for (const [wait, packets] of this.packetsByWait()) {
       byPower = byPower.map((counts, power) => counts.after(traffic.moves).add(packets, wait ** power));
     }
-    const [packets, waits, waitSquares] = byPower.map((counts) => counts.byCount());
-    const [delay, excess, contenders] = [new Mixture(), new Mixture(), new Mixture()];
-    successGivenCount(rules, MOMENTS, this.excess).forEach(([, slot, slotSquare], n) => {
-      delay.add(packets[n], slot, slotSquare);
-      delay.addSums(0, waits[n], waitSquares[n] + 2 * waits[n] * slot);
-      excess.add(this.contenders[n], this.excess[n][1], this.excess[n][2]);
-      contenders.add(this.contenders[n], n, n * n);
-    });
+    const success = successGivenCount(rules, MOMENTS, this.excess);
     const { collisions, sends } = costsGivenCount(rules, cap);
-    const criLength = excess.spread(ONE_SLOT);
-    return {
-      collision: dot(this.contenders, Float64Array.from(collisions)) / criLength.mean,
-      transmissions: dot(packets, Float64Array.from(sends)) / delay.mass,
-      delay: delay.spread(REST_OF_SLOT),
-      criLength,
-      contenders: contenders.spread(),
-    };
+    const packets = byPower.map((counts) => counts.byCount());
+    return momentsOverStates(this.contenders, packets, (n) => ({
+      excess: this.excess[n],
+      success: success[n],
+      collisions: collisions[n],
+      sends: sends[n],
+      contenders: { mean: n, variance: 0 },
+    }));
   }
 
   lengthLaw(): Float64Array {

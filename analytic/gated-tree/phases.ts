@@ -1,4 +1,5 @@
 // Chooses where to cut the chain for arrivals with phases.
+
 import { formatNumber } from "../../model/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { total } from "../linalg/vector.js";
@@ -8,6 +9,7 @@ import { movesOf } from "./arrival-counts.js";
 import { budgetFor, SOLUTION_WORK } from "./budget.js";
 import { lengthGivenPoisson } from "./given-poisson.js";
 import { likelyLengths } from "./interval-laws.js";
+import { longBurstRefinement } from "./long-bursts.js";
 import { PhaseChain, type Traffic } from "./phase-chain.js";
 import { lengthStep, type TreeRules } from "./rules.js";
 import { continuousTail, type Refinement, type SteadyState, tableOf } from "./steady-state.js";
@@ -93,5 +95,6 @@ export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progr
     const chain = level === 0 ? first() : solve(Math.floor(first().cap * GROWTH ** level));
     return stateOf(chain, () => budget.expect(workOf(rules, traffic, chain.cap).delayLaw / 3));
   };
-  return { level, levels: 4, tolerance: 1e-8 };
+  const fallback = process.poissonRates && longBurstRefinement(rules, process, process.poissonRates, progress);
+  return { level, levels: 4, tolerance: 1e-8, fallback };
 }

@@ -33,7 +33,7 @@ export interface Refinement {
   tolerance: number;
   /** Rounding that every level shares, as a share of a moment and of a probability of 1 (none). */
   rounding?: number;
-  /** A less accurate way, for what this one cannot reach. */
+  /** A less accurate or less complete way, for what this one cannot reach. */
   fallback?: Refinement;
 }
 

@@ -83,13 +83,6 @@ export function rowSums({ rows, columns, re, im }: Matrix): Matrix {
 
 export const sumOfEntries = ({ re, im }: Matrix): Complex => new Complex(total(re), im ? total(im) : 0);
 
-/** The modulus of each entry. */
-export function absolute({ rows, columns, re, im }: Matrix): Matrix {
-  const result = new Matrix(rows, columns);
-  for (let i = 0; i < re.length; i++) result.re[i] = im ? Math.sqrt(re[i] * re[i] + im[i] * im[i]) : Math.abs(re[i]);
-  return result;
-}
-
 /** The largest sum of moduli in a row: the infinity norm. NaN if any entry is. */
 export function maxRowSum({ rows, columns, re, im }: Matrix): number {
   let largest = 0;

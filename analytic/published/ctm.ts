@@ -5,7 +5,7 @@ import type { Measure } from "../../model/measure.js";
 import type { CtmScenario } from "../../model/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
 import { withoutCollisions } from "../ctm/steady-measures.js";
-import { Matrix, maxAbs, multiply, subtract, total } from "../linalg/index.js";
+import { add, Matrix, maxAbs, multiply, total } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, statisticOf } from "../numerics/discrete-law.js";
 import { matrixGeometricLaw } from "../numerics/matrix-geometric.js";
 import { type Exact, once, type SolverFactory } from "../solver.js";
@@ -37,7 +37,7 @@ function lawsOf(state: PublishedSteadyState, relativeError: number): Record<stri
     backlog: once(() => explicitLaw(state.backlogPmf(), { relativeError, lostMass: 1e-18 })),
     stackDepth: once(() => {
       const empty = state.nothingWaits();
-      const start = multiply(empty, subtract(rate, rates[0]));
+      const start = multiply(empty, add(rates[1], ...rates.slice(2)));
       const end = Matrix.ones(rate.rows);
       return matrixGeometricLaw({ head: [total(empty.re)], start, ratio: rate, end, relativeError });
     }),

@@ -11,6 +11,12 @@ import type { Question } from "./routes.js";
 /** Σ (a quantity at mark n) z^(n − 1). It charges its work to the budget. */
 export type Transform<Value> = (point: ContourPoint, budget: Budget) => Value;
 
+/** A transform, with the angles besides 0 at which it is known to be singular (none). */
+export interface Invertible<Value> {
+  transform: Transform<Value>;
+  directions?: readonly number[];
+}
+
 /** The most bytes that the solutions kept for one chain may take. */
 const MEMORY = 1e8;
 
@@ -90,7 +96,7 @@ const MOST_DAMPING = 600;
  * later marks. So the circle shrinks towards the saddle point, where the terms near this mark make up the whole sum.
  */
 export function rareChances(
-  transform: Transform<LinearStatistics>,
+  { transform, directions = [] }: Invertible<LinearStatistics>,
   budget: Budget,
   { kind, mark, level }: { kind: Chance; mark: number; level: number },
 ): (k: number) => Exact {
@@ -101,7 +107,11 @@ export function rareChances(
   return (k) => {
     const levels = withNearerLevels([k]);
     const atLevels = (law: LinearStatistics): Complex[] => levels.map((place) => law[kind](place));
-    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), [mark], { damping, negligible: 0 });
+    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), [mark], {
+      directions,
+      damping,
+      negligible: 0,
+    });
     const { value, error } = found(mark);
     return { value: Math.max(value, 0), error: error + Math.exp(damping) * 1e-300 };
   };
@@ -119,22 +129,23 @@ function quantileOf(law: DiscreteLaw, q: number, rareTails: (near: number) => Di
 
 /** Answers questions about a law at marks by inverting its transform. All the marks share each inversion. */
 export function invertedAnswers(
-  transform: Transform<LinearStatistics>,
+  invertible: Invertible<LinearStatistics>,
   questions: readonly Question[],
   budget: Budget,
 ): (question: Question) => Exact {
+  const { transform, directions = [] } = invertible;
   const marksOf = (asked: readonly Question[]): number[] => asked.map(({ index }) => index);
   const about = (...statistics: string[]): Question[] => questions.filter((q) => statistics.includes(q.statistic));
   const moments = once(() => {
     const both = (law: LinearStatistics): Complex[] => [law.mean(), law.square()];
     // The variance may be a small difference of the two.
-    const options = about("sd").length > 0 ? { tolerance: 1e-13 } : {};
+    const options = about("sd").length > 0 ? { directions, tolerance: 1e-13 } : { directions };
     return valuesAtMarks((point) => both(transform(point, budget)), marksOf(about("mean", "sd", "quantile")), options);
   });
   const chances = (kind: Chance, levels: number[], marks: number[]): ((mark: number, k: number) => Exact) => {
     const all = withNearerLevels(levels);
     const atLevels = (law: LinearStatistics): Complex[] => all.map((k) => law[kind](k));
-    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), marks);
+    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), marks, { directions });
     return (mark, k) => found(mark, all.indexOf(k));
   };
   const asked = (kind: Chance): ((mark: number, k: number) => Exact) => {
@@ -158,6 +169,6 @@ export function invertedAnswers(
       tail: (k) => (statistic === "quantile" ? searchedTail(mark, k) : tails()(mark, k)),
     };
     if (statistic !== "quantile") return statisticOf(law, question);
-    return quantileOf(law, argument, (level) => rareChances(transform, budget, { kind: "tail", mark, level }));
+    return quantileOf(law, argument, (level) => rareChances(invertible, budget, { kind: "tail", mark, level }));
   };
 }

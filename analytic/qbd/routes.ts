@@ -5,7 +5,7 @@ import type { LinearStatistics } from "../numerics/matrix-geometric.js";
 import { type Answer, attempt, type Exact, once } from "../solver.js";
 import { leastPoints } from "../transforms/invert.js";
 import { Budget, WORK_LIMIT } from "../work.js";
-import { type Chance, invertedAnswers, rareChances, type Transform, valuesAtMarks } from "./inversion.js";
+import { type Chance, type Invertible, invertedAnswers, rareChances, valuesAtMarks } from "./inversion.js";
 
 /** A statistic at the mark numbered `index`. */
 export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;
@@ -18,10 +18,9 @@ export interface Walk<Value> {
 }
 
 /** The two ways to a quantity at mark n. The walk's work grows with n; the transform's hardly does. */
-export interface Routes<Value, Transformed> {
+export interface Routes<Value, Transformed> extends Invertible<Transformed> {
   /** `cutoff` is the mass that it may drop at each mark. */
   walk(cutoff: number): Walk<Value>;
-  transform: Transform<Transformed>;
   /** The work of the transform at one point. */
   pointWork: number;
 }
@@ -82,18 +81,23 @@ function walkThrough<Value>(
  * the walk has another try with all the work allowed.
  */
 function byEitherRoute<Value>(
-  { walk, pointWork }: Routes<Value, unknown>,
+  { walk, pointWork, directions = [] }: Routes<Value, unknown>,
   questions: readonly Question[],
   read: (value: Value, question: Question) => Exact,
   inverted: (rest: readonly Question[], budget: Budget) => (question: Question) => Exact,
 ): Answer[] {
   const points = questions.reduce((most, { statistic }) => Math.max(most, USUAL_POINTS[statistic]), 0);
-  const allowance = Math.min(points * pointWork, WORK_LIMIT);
+  const allowance = Math.min(points * (1 + directions.length) * pointWork, WORK_LIMIT);
   const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read);
   const rest = questions.filter((question) => !walked.has(question));
   const budget = new Budget();
   const invert = once(() => {
-    budget.expect(leastPoints(rest.reduce((last, { index }) => Math.max(last, index), 0)) * pointWork);
+    budget.expect(
+      leastPoints(
+        rest.reduce((last, { index }) => Math.max(last, index), 0),
+        directions,
+      ) * pointWork,
+    );
     return inverted(rest, budget);
   });
   const answers = questions.map((question) => walked.get(question) ?? attempt(() => invert()(question)));
@@ -111,7 +115,9 @@ export function meansAtMarks(routes: Routes<Exact, Complex>, questions: readonly
     (mean) => mean,
     (rest, budget) => {
       const marks = rest.map(({ index }) => index);
-      const found = valuesAtMarks((point) => [routes.transform(point, budget)], marks);
+      const found = valuesAtMarks((point) => [routes.transform(point, budget)], marks, {
+        directions: routes.directions ?? [],
+      });
       return ({ index }) => found(index);
     },
   );
@@ -119,9 +125,9 @@ export function meansAtMarks(routes: Routes<Exact, Complex>, questions: readonly
 
 /** Any statistics of a law. Probabilities too small for the first try get a second that keeps their digits. */
 export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, questions: readonly Question[]): Answer[] {
-  const { walk, transform, pointWork } = routes;
+  const { walk, directions, pointWork } = routes;
   const answers = byEitherRoute(routes, questions, statisticOf, (rest, budget) =>
-    invertedAnswers(transform, rest, budget),
+    invertedAnswers(routes, rest, budget),
   );
   const rare = questions.filter((question, i) => lacksDigits(question, answers[i]));
   const walked = walkThrough(
@@ -132,9 +138,9 @@ export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, quest
   );
   const budget = new Budget(4 * DEEP_WORK);
   const invertRare = ({ index: mark, statistic, argument }: Question): Exact => {
-    budget.expect(leastPoints(mark) * pointWork);
+    budget.expect(leastPoints(mark, directions) * pointWork);
     const level = Math.floor(argument);
-    return rareChances(transform, budget, { kind: statistic as Chance, mark, level })(level);
+    return rareChances(routes, budget, { kind: statistic as Chance, mark, level })(level);
   };
   return questions.map((question, i) =>
     lacksDigits(question, answers[i])

@@ -42,8 +42,8 @@ export function rootsOfUnity(order: number): number[] {
 }
 
 /** The fewest evaluations that an index can take, so that a caller can refuse early what it cannot afford. */
-export const leastPoints = (index: number): number =>
-  Math.min(fullCirclePoints(index), leastArcPoints(index, DEFAULTS));
+export const leastPoints = (index: number, directions: readonly number[] = []): number =>
+  Math.min(fullCirclePoints(index), leastArcPoints(index, { ...DEFAULTS, directions }));
 
 /** Tries arcs while they are cheaper than the full circle. */
 function invertRange(transform: GeneratingFunction, descending: number[], settings: ArcSettings): Coefficient[] {

@@ -88,3 +88,16 @@ test("too many phases are refused at once, and the capacity is still given", asy
   expect(measures.waiting).toMatchObject({ exact: null, undecided: true });
   expect(measures.capacity.exact).toBe(1 / 1600);
 });
+
+test("naming the ripples of a constant service leaves the late queue at its steady state", async () => {
+  const values = await exactValues(queue(0.25, fixed(3)), ["queueLength", "queueLength@1000000"]);
+  expect(values["queueLength@1000000"]).toBeCloseTo(values.queueLength, 9);
+});
+
+test.for([
+  [queue(0.0198, fixed(50)), "queueLength@10000000", /would take the solver minutes/],
+  [queue(1e-200, fixed(2)), "leftBehind@2", /needs a load of at least/],
+])("%j leaves %s undecided at once", async ([scenario, measure, reason]) => {
+  const { measures } = await solution(scenario, [measure]);
+  expect(measures[measure]).toEqual({ exact: null, undecided: true, note: expect.stringMatching(reason) });
+});

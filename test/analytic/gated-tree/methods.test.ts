@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { arrivalProcess } from "../../../analytic/arrivals.js";
 import { gatedCapacity } from "../../../analytic/gated-tree/capacity.js";
-import { gatedRefinement } from "../../../analytic/gated-tree/gated.js";
+import { gatedRefinement, transformRefinement } from "../../../analytic/gated-tree/gated.js";
 import { renewal } from "../../../analytic/gated-tree/ladder.js";
 import { phaseRefinement } from "../../../analytic/gated-tree/phases.js";
 import { bracketed, neighbours, windowRefinement } from "../../../analytic/gated-tree/real-window.js";
@@ -61,6 +61,33 @@ test.for([
     Object.values(measures).map(({ exact, exactError }) => ({ value: exact, error: exactError })),
     [mean, Math.sqrt(variance)].map((value) => ({ value, error: 1e-10 * value })),
   );
+});
+
+test("the delay's transform agrees with its listed law, on whole circles and on arcs", async () => {
+  const [load, keys] = [0.31, ["delay.tail(7.3)", "delay.tail(260.5)"]];
+  const listed = await measuredBy(gatedRefinement(FAIR, load), FAIR, load, keys);
+  expectWithinErrors(await measuredBy(transformRefinement(FAIR, load), FAIR, load, keys), listed, 1e-8);
+});
+
+test("the delay has a tail at 99.99% of capacity, which obeys Cantelli's inequality", async () => {
+  const arrivals = poisson(0.9999 * gatedCapacity(FAIR));
+  const { measures } = await solution({ model: "sta", arrivals }, ["delay", "delay.sd", "delay.tail(30000)"]);
+  const [mean, sd, tail] = Object.values(measures);
+  expect(tail.exact).toBeLessThan(1 / (1 + ((30000 - mean.exact) / sd.exact) ** 2));
+  expect(tail.exactError / tail.exact).toBeLessThan(1e-7);
+});
+
+test("interpolating in the mean of the contenders agrees with the chain of their counts", async () => {
+  const transitions = [
+    [0, 1, 0],
+    [0, 0.5, 0.5],
+    [1, 0, 0],
+  ];
+  const process = arrivalProcess({ type: "mmpp", rates: [0.3, 0, 0.1], transitions });
+  const chain = phaseRefinement(BIASED_TERNARY, process, () => {});
+  const keys = MEASURES.filter((key) => !key.includes("("));
+  const measured = (refinement) => measuredBy(refinement, BIASED_TERNARY, process.load, keys);
+  expectWithinErrors(await measured(chain.fallback), await measured({ ...chain, fallback: undefined }));
 });
 
 test("a renewal sequence obeys its recursion across blocks", () => {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Matrix, total } from "../../../analytic/linalg/index.js";
+import { statisticOfTime } from "../../../analytic/numerics/continuous-law.js";
 import { explicitLaw, leastPassing, statisticOf } from "../../../analytic/numerics/discrete-law.js";
 import {
   convolve,
@@ -102,4 +103,11 @@ test("a quantile owns up to noisy tails", () => {
   const noisy = explicitLaw([0.5, 0.25, 0.25], { absoluteError: 0.01 });
   expect(ask(noisy, "quantile", 0.745)).toEqual({ value: 1, error: 1 });
   expect(() => ask(noisy, "quantile", 0.999)).toThrow("ask for a lower quantile");
+});
+
+test.for([1e-14, 1e-20])("the quantile %f is not below the least value", (q) => {
+  expect(ask(explicitLaw([0, 0, 0.5, 0.5]), "quantile", q).value).toBe(2);
+  const exact = (value) => ({ value, error: 0 });
+  const oneToTwo = { mean: () => exact(1.5), tail: (x) => exact(Math.min(Math.max(2 - x, 0), 1)) };
+  expect(statisticOfTime(oneToTwo, { statistic: "quantile", argument: q }).value).toBeCloseTo(1, 10);
 });

@@ -39,7 +39,7 @@ export function expectRoutesAgree(routes, index, place) {
     statistic,
     argument,
   }));
-  const inverted = invertedAnswers(routes.transform, questions, new Budget());
+  const inverted = invertedAnswers(routes, questions, new Budget());
   const law = walkedTo(routes, index);
   for (const question of questions) {
     expectSame(statisticOf(law, question), inverted(question), question.statistic === "sd" ? 1e-3 : 1e-7);
