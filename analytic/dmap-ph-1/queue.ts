@@ -44,7 +44,7 @@ function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): vo
 }
 
 /** From this share of capacity on, busy periods are long enough for every ripple of a constant service to count. */
-const RIPPLING_LOAD = 0.6;
+const RIPPLING_LOAD = 0.8;
 
 /** The angles at which a constant service makes the transform in slots singular. Finding them is far more work. */
 const ripplesOf = ({ load }: ArrivalProcess, { constant = 1 }: Service): number[] =>

@@ -90,7 +90,7 @@ test("too many phases are refused at once, and the capacity is still given", asy
 });
 
 test("naming the ripples of a constant service leaves the late queue at its steady state", async () => {
-  const values = await exactValues(queue(0.25, fixed(3)), ["queueLength", "queueLength@1000000"]);
+  const values = await exactValues(queue(0.28, fixed(3)), ["queueLength", "queueLength@1000000"]);
   expect(values["queueLength@1000000"]).toBeCloseTo(values.queueLength, 9);
 });
 
