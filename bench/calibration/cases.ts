@@ -104,11 +104,19 @@ function casesOf({ keys, light, heavy, slow, steady, transient }: Model): Case[]
     ...{ name: `${keys.model}, ${traffic}`, scenario: { ...keys, ...own } },
     ...{ measures, precision, quick },
   });
+  // An sd needs the longest run, and beside it the others would never meet their own stopping rule.
+  const [spreads, others] = [true, false].map((isSd) =>
+    withTransient.filter((measure) => measure.endsWith(".sd") === isSd),
+  );
   return [
-    make("light", light, withTransient, LOOSE, true),
+    make("light", light, others, LOOSE, true),
+    make("light", light, spreads, LOOSE, keys.model === "ctm"),
     make("light", light, steady.slice(0, 3), TIGHT),
-    make("heavy", heavy, withTransient, LOOSE),
-    make("slow", slow, withTransient, LOOSE, keys.model === "ctm"),
+    make("heavy", heavy, others, LOOSE),
+    make("slow", slow, others, LOOSE, keys.model === "qbd"),
+    // These take minutes each, so the most skewed protocol and one queue stand for all.
+    ...(keys.model === "ctm" ? [make("heavy", heavy, spreads, LOOSE)] : []),
+    ...(keys.model === "ctm" || keys.model === "dmap-ph-1" ? [make("slow", slow, spreads, LOOSE)] : []),
   ];
 }
 

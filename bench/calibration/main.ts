@@ -41,7 +41,7 @@ interface Outcome {
   intervals: Interval[];
 }
 
-/** The truth is the exact value or, without one, the estimate from a single run as long as all the others together. */
+/** The truth is the exact value or, without one, the estimate from a single run half as long as all the others together. */
 async function experiment(
   { name, scenario: keys, measures: asked, precision }: Case,
   confidence: number,
@@ -60,7 +60,13 @@ async function experiment(
         const slots = sumSimple(
           runs.map(({ slots = 0, paths = 0 }) => (some[0]?.index === undefined ? slots : paths * some[0].index)),
         );
-        return pool.call(SIMULATE, { ...request, measures: some, precision: 0.001, slots, seed: `${label} reference` });
+        return pool.call(SIMULATE, {
+          ...request,
+          measures: some,
+          precision: 0.001,
+          slots: Math.ceil(slots / 2),
+          seed: `${label} reference`,
+        });
       },
     ),
   );
