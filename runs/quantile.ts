@@ -65,7 +65,9 @@ export function estimateQuantile(
 
   const centre = (bins[middle].low + bins[middle].high) / 2;
   const value = whole ? Math.round(centre) : centre;
-  const [low, high] = [bins[first].low, bins[last].high];
+  // Smaller values than any seen may still be likely enough to hold the quantile.
+  const isOpenBelow = first === 0 && bins[0].low !== 0 && standard.unseen(observations) > level;
+  const [low, high] = [isOpenBelow ? Math.min(0, 2 * bins[0].low) : bins[first].low, bins[last].high];
   const excess = high === low ? 0 : (high - low) / 2 / (standard.precision * Math.abs(value));
   const sound = tailAfter(last).sound && (first === 0 || tailAfter(first - 1).sound);
   // Between two neighbouring values, the width says nothing of the work that it takes to tell them apart.

@@ -1,5 +1,6 @@
 import type { Arrivals, ModelledArrivals } from "../../model/arrivals.js";
 import { Choice, hazardOf, type Random } from "../random.js";
+import { drawsToMeetAll } from "../rare-events.js";
 import type { SpooledTrace } from "../simulator.js";
 import type { ArrivalLine } from "./line.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
@@ -181,9 +182,14 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
   const phases = transitions.length;
   const outcomes = transitions.map((_, phase) => new Choice(matrices.flatMap((matrix) => matrix[phase])));
   const rates = transitions.map((_, phase) => total(matrices.map((matrix, size) => size * total(matrix[phase]))));
+  const shares = longRunShares(transitions);
+  const batches = matrices.map((matrix, size) => ({
+    size,
+    chance: total(matrix.map((row, phase) => shares[phase] * total(row))),
+  }));
   return {
-    ...phaseMix(longRunShares(transitions), rates, initial),
-    timeScale: switchingTime(transitions),
+    ...phaseMix(shares, rates, initial),
+    timeScale: Math.max(switchingTime(transitions), drawsToMeetAll(batches)),
     draw(line, from, to) {
       for (let start = from; start < to; start++) {
         const outcome = outcomes[line.phase].draw(line.random);

@@ -1,5 +1,6 @@
 import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
 import { Random } from "../random.js";
+import { drawsToMeetAll } from "../rare-events.js";
 import {
   BacklogOverflow,
   enlarged,
@@ -9,7 +10,7 @@ import {
   type StepView,
   type Surroundings,
 } from "../simulator.js";
-import { continuousService, rarestBranch, type ServiceTime } from "./service.js";
+import { branchesOf, continuousService, type ServiceTime } from "./service.js";
 
 /** Times are kept relative to the last gate opening, so they lose no digits in a long run and a zero wait is exact. */
 interface State {
@@ -138,7 +139,7 @@ class GatedTandem implements Process {
 export const gatedTandem: SimulatorFactory<GatedTandemScenario> = (scenario) => {
   const serviceTime = continuousService(scenario.service);
   return {
-    timeScale: rarestBranch(scenario.service),
+    timeScale: drawsToMeetAll(branchesOf(scenario.service)),
     open: (surroundings, saved) => new GatedTandem(scenario, serviceTime, surroundings, saved),
   };
 };

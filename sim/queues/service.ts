@@ -1,7 +1,9 @@
+import type { Rows } from "../../model/fields.js";
 import type { DiscreteService } from "../../model/models/dmap-ph-1.js";
 import type { ContinuousService } from "../../model/models/gated-tandem.js";
 import { total } from "../arrivals/phases.js";
 import { Choice, hazardOf, type Random } from "../random.js";
+import type { Branch } from "../rare-events.js";
 
 /** Draws one service time. */
 export type ServiceTime = (random: Random) => number;
@@ -71,14 +73,36 @@ export function discreteService(service: DiscreteService): ServiceTime {
   }
 }
 
-/** About one service in this many takes the law's rarest branch, which may well be the one that sets the wait. */
-export function rarestBranch(service: ContinuousService | DiscreteService): number {
-  const chances = "probabilities" in service ? service.probabilities : "initial" in service ? service.initial : [];
-  return Math.max(1, ...chances.filter((chance) => chance > 0).map((chance) => Math.min(1 / chance, 2 ** 20)));
+/** The phases of a law as branches: the chance of the likeliest way to each, and the mean stay in it. */
+function phaseBranches(initial: readonly number[], rows: Rows, leaving: readonly number[]): Branch[] {
+  const chances = [...initial];
+  for (let changed = true; changed; ) {
+    changed = false;
+    for (const [from, row] of rows.entries()) {
+      for (const [to, move] of row.entries()) {
+        const chance = chances[from] * Math.min(1, move / leaving[from]);
+        if (to === from || !(chance > chances[to])) continue;
+        chances[to] = chance;
+        changed = true;
+      }
+    }
+  }
+  return chances.map((chance, phase) => ({ chance, size: 1 / leaving[phase] }));
 }
 
-/** The slots that a service, or its slowest phase, takes on average. */
-export function longestStay(service: DiscreteService): number {
-  if (service.type !== "phase-type") return service.mean;
-  return Math.max(...service.transitions.map((row, phase) => 1 / (1 - row[phase])).filter(Number.isFinite));
+/** The ways that a service can go. */
+export function branchesOf(service: ContinuousService | DiscreteService): Branch[] {
+  if ("mean" in service) return [{ chance: 1, size: service.mean }];
+  if ("means" in service) return service.means.map((size, i) => ({ chance: service.probabilities[i], size }));
+  if ("generator" in service)
+    return phaseBranches(
+      service.initial,
+      service.generator,
+      service.generator.map((row, i) => -row[i]),
+    );
+  return phaseBranches(
+    service.initial,
+    service.transitions,
+    service.transitions.map((row, i) => 1 - row[i]),
+  );
 }

@@ -2,8 +2,9 @@ import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
 import { ArrivalLine } from "../arrivals/line.js";
 import { type Traffic, trafficOf } from "../arrivals/traffic.js";
 import { Random } from "../random.js";
+import { drawsToMeetAll } from "../rare-events.js";
 import type { Process, SimulatorFactory, StepView, Surroundings } from "../simulator.js";
-import { discreteService, longestStay, rarestBranch, type ServiceTime } from "./service.js";
+import { branchesOf, discreteService, type ServiceTime } from "./service.js";
 
 interface State {
   now: number;
@@ -85,8 +86,15 @@ class SingleServer implements Process {
 export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, trace) => {
   const traffic = trafficOf(scenario.arrivals, trace);
   const serviceTime = discreteService(scenario.service);
+  const branches = branchesOf(scenario.service).filter(({ chance }) => chance > 0);
+  const longestStay = Math.max(...branches.map(({ size }) => size));
+  const customers = drawsToMeetAll(branches);
   return {
-    timeScale: Math.max(traffic.timeScale, rarestBranch(scenario.service), longestStay(scenario.service)),
+    timeScale: Math.max(
+      traffic.timeScale,
+      longestStay,
+      customers > 1 && traffic.load > 0 ? customers / traffic.load : 1,
+    ),
     open: (surroundings, saved) => new SingleServer(traffic, serviceTime, surroundings, saved),
   };
 };

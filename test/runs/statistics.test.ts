@@ -134,6 +134,10 @@ describe("estimates from independent observations", () => {
     expect(interval).toMatchObject({ sparse: true, precise: false });
   });
 
+  test("a quantile below all that was seen is not bounded from below by the data", () => {
+    expectWithin(estimate("quantile", 1e-9, exponential), 1e-9);
+  });
+
   test("a constant has an interval of some width", () => {
     const { value, low, high } = estimate("mean", 0, () => 0.3);
     expect(low < value && value < high).toBe(true);

@@ -158,3 +158,27 @@ test.for([
     );
   }
 });
+
+test("a rare large branch of a service or a batch lengthens the warm-up, and a harmless one does not", async () => {
+  const timeScaleOf = async (keys) => {
+    const { scenario } = await pointOf(keys);
+    return (await simulationOf(scenario.model).create(scenario)).timeScale;
+  };
+  const tandem = (leaving) => ({
+    model: "gated-tandem",
+    arrivals: poisson(0.5),
+    dataMean: 0.5,
+    service: {
+      type: "phase-type",
+      initial: [1, 0],
+      generator: [
+        [-1, 1e-6],
+        [0, -leaving],
+      ],
+    },
+  });
+  const matrices = Array.from({ length: 31 }, (_, size) => [[{ 0: 0.9 - 1e-6, 1: 0.1, 30: 1e-6 }[size] ?? 0]]);
+  expect(await timeScaleOf(tandem(0.001))).toBeCloseTo(1e6, 0);
+  expect(await timeScaleOf(tandem(1))).toBe(1);
+  expect(await timeScaleOf({ model: "sta", arrivals: { type: "dbmap", matrices } })).toBeCloseTo(1e6, 0);
+});
