@@ -70,7 +70,14 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
   const steady = isSteady(measure);
   const unstable = { exact: steady && solution?.stable === false, simulation: steady && findings?.stable === false };
   const cutShort = work.partial === true || plan.settings.slots !== undefined;
-  const { verdict, compared, note } = judge({ exact, estimate, claim, unstable, cutShort });
+  const { verdict, compared, note } = judge({
+    exact,
+    estimate,
+    claim,
+    unstable,
+    cutShort,
+    precision: plan.settings.precision,
+  });
   const reference = exact?.exact ?? claim?.value;
   return withoutUndefined({
     ...found,

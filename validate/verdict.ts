@@ -17,6 +17,7 @@ export interface Sides {
   unstable: { exact: boolean; simulation: boolean };
   /** The user fixed the amount of work, or broke it off, so a wide interval is not for want of reach. */
   cutShort: boolean;
+  precision: number;
 }
 
 export interface Judgement {
@@ -64,7 +65,7 @@ export function judgeStabilityClash(solverFindsStable: boolean): { verdict: Verd
 }
 
 /** The verdict on one measure: the first rule that fits decides. */
-export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Sides): Judgement {
+export function judge({ exact: solved, estimate, claim, unstable, cutShort, precision }: Sides): Judgement {
   const value = solved?.exact ?? undefined;
   const exact: Statement | undefined = unstable.exact
     ? "unstable"
@@ -83,6 +84,15 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Si
     const { verdict: onStability, note } = judgeStabilityClash(exact !== "unstable");
     return verdict(onStability, note);
   }
+  // A value with a large error meets almost anything, which shows nothing.
+  const finest = Math.max(
+    precision * Math.abs(value ?? 0),
+    claim?.tolerance ?? 0,
+    interval ? (interval.high - interval.low) / 2 : 0,
+  );
+  const isCoarse = (solved?.exactError ?? 0) > Math.max(finest, SLACK);
+  const meeting = (): Judgement =>
+    isCoarse ? verdict("inconclusive", "the exact value's error is larger than the precision") : verdict("agree");
   if (claim && claimed) {
     if ([exact, evidence].some((side) => side && miss(claimed, side))) {
       return verdict(
@@ -90,7 +100,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Si
         claimMissInWords(claim, value, interval?.sound ? interval : undefined),
       );
     }
-    if (exact && claim.erratum === undefined) return verdict("agree");
+    if (exact && claim.erratum === undefined) return meeting();
     if (exact && exact !== "unstable") {
       if (claimed.low <= exact.low && exact.high <= claimed.high)
         return verdict("disagree", "it is marked as an erratum, but matches the exact value");
@@ -102,7 +112,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort }: Si
   if (!other) return verdict("unchecked");
   if (unstable.simulation) return verdict("agree");
   if (interval?.precise && !miss(interval, other))
-    return { verdict: "agree", compared: [...new Set<Side>([...compared, "simulation"])] };
+    return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
   const isTooWide = interval?.sound && !interval.sparse;
   if (isTooWide || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
   return { verdict: "unchecked", compared: compared.filter((side) => side !== "simulation") };

@@ -130,7 +130,8 @@ async function measureVerdicts(): Promise<boolean> {
       outcomes.some(({ truth, error, intervals }) => {
         const sides = { exact: { exact: truth, exactError: error }, estimate: intervals[seed] };
         return (
-          judge({ ...sides, unstable: { exact: false, simulation: false }, cutShort: false }).verdict === "disagree"
+          judge({ ...sides, unstable: { exact: false, simulation: false }, cutShort: false, precision: one.precision })
+            .verdict === "disagree"
         );
       });
     const count = Array.from({ length: seeds }, (_, seed) => seed).filter(disagrees).length;

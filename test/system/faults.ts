@@ -149,7 +149,7 @@ export const FAULTS = [
     "a cap that is too low",
     "analytic/ctm/steady-state.js",
     "const state = new SteadyState(process, rules, cap, guess);",
-    "return new SteadyState(process, rules, 3); let state;",
+    "return Object.assign(new SteadyState(process, rules, 3), { lostShare: 0, loadError: 0 }); let state;",
     { ...ctm, arrivals: poisson(0.25) },
   ],
   ["Little's law without the load", "analytic/ctm/steady-measures.js", "waiting.value / load", "waiting.value", ctm],
@@ -163,8 +163,8 @@ export const FAULTS = [
   [
     "the standard tree solved for the modified one",
     "analytic/solvers/mta.js",
-    "skipsDoomed: true",
-    "skipsDoomed: false",
+    "(scenario, true,",
+    "(scenario, false,",
     mta,
   ],
   [

@@ -21,8 +21,18 @@ test.for([
   ["a narrow interval that misses it", { exact, estimate: interval(10.2, 0.1) }, "disagree"],
   [
     "a miss within the exact value's error",
-    { exact: { exact: 10, exactError: 0.2 }, estimate: interval(10.2, 0.1) },
+    { exact: { exact: 10, exactError: 0.08 }, estimate: interval(10.15, 0.1) },
     "agree",
+  ],
+  [
+    "an exact value too coarse to show anything",
+    { exact: { exact: 10, exactError: 5 }, estimate: interval(12, 0.1) },
+    "inconclusive",
+  ],
+  [
+    "a claim within such a value",
+    { exact: { exact: 10, exactError: 5 }, estimate: none, claim: claim(12) },
+    "inconclusive",
   ],
   ["a wide interval that holds it", { exact, estimate: interval(10, 0.5) }, "inconclusive"],
   ["a wide interval that misses it", { exact, estimate: interval(12, 0.5) }, "disagree"],
@@ -69,7 +79,7 @@ test.for([
     "disagree",
   ],
 ])("%s", ([_, sides, verdict]) => {
-  expect(judge({ unstable: STABLE, cutShort: false, ...sides }).verdict).toBe(verdict);
+  expect(judge({ unstable: STABLE, cutShort: false, precision: 0.01, ...sides }).verdict).toBe(verdict);
 });
 
 test("a miss says by how much", () => {
