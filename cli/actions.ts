@@ -51,7 +51,7 @@ async function runAndPrint(flags: Options, run: (options: CheckedOptions) => Pro
     process.stdout.write(await formatResults(results, format, process.stdout.isTTY && process.stdout.hasColors()));
   else
     console.error(
-      `${results.verdict ? `Verdict: ${results.verdict} (${countVerdicts(results)}). ` : ""}The results are in ${output}.`,
+      `${results.verdict && !results.shard ? `Verdict: ${results.verdict} (${countVerdicts(results)}). ` : ""}The results are in ${output}.`,
     );
   for (const message of new Set(results.results.flatMap(({ error }) => error?.message ?? []))) console.error(message);
   if (output !== undefined || format !== "table") warn(results.missing);

@@ -8,7 +8,7 @@ import { expandCases, setLayer, setsCases } from "./loading/cases.js";
 import { readText } from "./loading/conform.js";
 import { flatten, type Layer, type Origin, within } from "./loading/layers.js";
 import { readQuestions } from "./loading/measures.js";
-import { follow, formatPath, type Section, valueAt } from "./loading/paths.js";
+import { follow, formatPath, isSection, type Section, valueAt } from "./loading/paths.js";
 import { plainData } from "./loading/plain-data.js";
 import { builtInModel, checkKeys, fileAt, Shared } from "./loading/scenario.js";
 import { type Axis, countPoints, pointLayers, refusePoints, sweepAxes } from "./loading/sweep.js";
@@ -30,6 +30,8 @@ export interface LoadOptions {
 export interface Study {
   points: Point[];
   warnings: string[];
+  /** The matrices, traces and protocols that the scenarios name. */
+  files: string[];
 }
 
 /** A scenario or one of its cases, with its sweep not yet expanded. */
@@ -177,5 +179,13 @@ export async function loadStudy(sources: readonly Source[], options: LoadOptions
   }
 
   for (const [number, family] of families.entries()) await loader.addFamily(family, number);
-  return { points: loader.points, warnings: [...loader.shared.warnings] };
+  const named = loader.points.flatMap(({ scenario: { model, arrivals } }) => [
+    ...(PROTOCOL_FILE.test(model) ? [model] : []),
+    ...(isSection(arrivals) && typeof arrivals.file === "string" ? [arrivals.file] : []),
+  ]);
+  return {
+    points: loader.points,
+    warnings: [...loader.shared.warnings],
+    files: [...new Set([...loader.shared.files, ...named])],
+  };
 }

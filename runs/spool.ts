@@ -42,6 +42,7 @@ export class TraceSpool {
     const page = new Float64Array(PAGE);
     let packets = 0;
     let slots = 0;
+    let ties = 0;
     const flush = async (length: number): Promise<void> => {
       const bytes = new Uint8Array(page.buffer, 0, length * page.BYTES_PER_ELEMENT);
       hash.update(bytes);
@@ -52,6 +53,7 @@ export class TraceSpool {
         for (const value of chunk) {
           const [instant, count] = timestamps ? [value, 1] : [slots, value];
           if (count > MOST_PACKETS_A_SLOT) throw tooDense(arrivals.file, slots + 1, count);
+          if (timestamps && packets > 0 && instant === page[(packets - 1) % PAGE]) ties++;
           slots = Math.floor(instant) + 1;
           for (let i = 0; i < count; i++) {
             page[packets++ % PAGE] = instant;
@@ -63,7 +65,7 @@ export class TraceSpool {
     } finally {
       await file.close();
     }
-    return { path, packets, slots, timestamps, digest: hash.update(`${slots} ${timestamps}`).digest("hex") };
+    return { path, packets, slots, timestamps, ties, digest: hash.update(`${slots} ${timestamps}`).digest("hex") };
   }
 }
 

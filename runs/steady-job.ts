@@ -1,4 +1,5 @@
-import { sumSimple } from "simple-statistics";
+import { mean, sumSimple } from "simple-statistics";
+import { formatNumber } from "../model/errors.js";
 import type { Measure } from "../model/measure.js";
 import type { Experiment, Replication } from "../sim/replication.js";
 import { type Allowance, Ensemble, type Lane, positionOf } from "./ensemble.js";
@@ -172,7 +173,10 @@ export class SteadyJob implements Job<SteadyState> {
   }
 }
 
-function unsettled({ replications }: WarmUp): string {
-  const steps = positionOf(replications);
-  return `the backlog had not settled after ${steps} steps of each replication; near or above capacity that can take very long`;
+function unsettled({ replications, earlier = [] }: WarmUp): string {
+  const words = `the backlog had not settled after ${positionOf(replications)} steps of each replication`;
+  const sampled = earlier.filter((samples) => samples.length > 1);
+  if (sampled.length === 0) return words;
+  const [before, after] = [0, -1].map((end) => formatNumber(mean(sampled.map((samples) => samples.at(end) ?? 0)), 2));
+  return `${words}; in the last doubling its mean went from ${before} to ${after}, and above capacity it doubles too`;
 }

@@ -11,6 +11,8 @@ const HUNG = { milliseconds: 900, millisecondsASlot: 0.2 };
 /** A short run from empty, on which a protocol's promises are tried. */
 const TRIAL: Stretch = { until: 512, sampleAt: Array.from({ length: 32 }, (_, i) => 16 * (i + 1)) };
 
+const PAUSES = TRIAL.sampleAt.filter((slot) => slot % 64 === 0);
+
 /** Runs a user's protocol, and watches for the faults that would otherwise change its results without a word. */
 export class Supervisor {
   private runner: Runner | undefined;
@@ -37,16 +39,19 @@ export class Supervisor {
     return this.runner.run(stretch);
   }
 
-  /** `resting` and `lonePacketsPass` let the loop skip slots, so a run with them must equal one without. */
+  /** A run that skips slots, and pauses while another replication starts, must equal one that does neither. */
   private tryPromises(replication: Replication): void {
-    const { experiment } = this.task;
-    const [thorough, skipping] = [true, false].map((watchful) => {
-      const { samples, streams } = this.run({ ...experiment, unit: "step", wanted: [] }, replication, TRIAL, watchful);
-      return [samples, streams?.protocol];
-    });
-    if (isDeepStrictEqual(thorough, skipping)) return;
+    const trial: Experiment = { ...this.task.experiment, unit: "step", wanted: [] };
+    const thorough = this.run(trial, replication, TRIAL, true);
+    let paused = replication;
+    for (const until of PAUSES) {
+      paused = structuredClone(this.run(trial, paused, { ...TRIAL, until }, false));
+      this.run(trial, replication, { until: 1, sampleAt: [] }, false);
+    }
+    const traceOf = ({ samples, streams }: Replication): unknown => [samples, [...(streams?.protocol ?? [])]];
+    if (thorough.overflowed || isDeepStrictEqual(traceOf(thorough), traceOf(paused))) return;
     throw new ScenarioError({
-      file: displayPath(experiment.scenario.model),
+      file: displayPath(trial.scenario.model),
       problem: "two runs with one seed came out differently",
       fix:
         "Draw only from slot.random, and keep all that changes in the state. If the protocol has resting() or " +
@@ -72,7 +77,11 @@ export class Supervisor {
     const slot = this.runner?.process.step?.() ?? 0;
     const when = `${slot > 0 ? `in slot ${slot}` : "at the start"} of replication ${this.number}, seed ${seed}`;
     const flags = ` with --seed ${seed} --replication ${this.number} --from ${Math.max(1, slot - 10)} --steady`;
-    const fix = `Mend the protocol; contend timeline${unit === "step" ? flags : ""} shows what it does slot by slot.`;
+    const timeline = `contend timeline${unit === "step" && !scenario.$surge ? flags : ""} shows what it does slot by slot`;
+    const search = scenario.$surge
+      ? ` This was in the search for the capacity, after a spell of overload, with arrivals ${JSON.stringify(scenario.arrivals)}.`
+      : "";
+    const fix = `Mend the protocol; ${timeline}.${search}`;
     return protocolFault(error, scenario.model, when, fix);
   }
 }

@@ -1,6 +1,6 @@
 import type { Scenario } from "../model/definition.js";
 import type { DmapPh1Scenario } from "../model/models/dmap-ph-1.js";
-import { arrivalsDial, comesSingly } from "./arrivals/dial.js";
+import { arrivalsDial } from "./arrivals/dial.js";
 import type { Rules } from "./protocol/protocol.js";
 import { type SlottedScenario, slottedSimulator } from "./protocol/simulator.js";
 import type { Peculiarities } from "./protocol/slot-loop.js";
@@ -8,7 +8,7 @@ import { isProtocolFile, userSimulator } from "./protocol/user.js";
 import { ctm } from "./protocols/ctm.js";
 import { throughOneConflict } from "./protocols/ctm-shortcut.js";
 import { exponentialBackoff } from "./protocols/exponential-backoff.js";
-import { fcfsSplitting } from "./protocols/fcfs-splitting.js";
+import { fcfsSplitting, requireDistinctInstants } from "./protocols/fcfs-splitting.js";
 import { mta, sta } from "./protocols/gated-tree.js";
 import { sicta } from "./protocols/sicta.js";
 import { slottedAloha } from "./protocols/slotted-aloha.js";
@@ -16,7 +16,7 @@ import { qbd, treeProcess } from "./queues/chains.js";
 import { fsAloha } from "./queues/fs-aloha.js";
 import { gatedTandem } from "./queues/gated-tandem.js";
 import { singleServer } from "./queues/single-server.js";
-import type { LoadDial, SimulatorFactory } from "./simulator.js";
+import type { LoadDial, SimulatorFactory, SpooledTrace } from "./simulator.js";
 
 export interface Simulation<Keys = Scenario> {
   create: SimulatorFactory<Keys>;
@@ -32,18 +32,15 @@ const entry = <Keys>(simulation: Simulation<Keys>): Simulation => simulation as 
  * traffic. So each trial starts with a surge, and only a load that clears it counts as stable.
  */
 function slottedDial<Keys extends SlottedScenario>(scenario: Keys): LoadDial<Keys> | undefined {
-  const { arrivals, channel } = scenario;
-  // Packets that come one at a time need never meet, and the capacity is then defined without a surge.
-  const $surge = !comesSingly(arrivals) || undefined;
-  return arrivalsDial({ ...scenario, $surge }, 1.1 * channel.reception);
+  return arrivalsDial({ ...scenario, $surge: true }, 1.1 * scenario.channel.reception);
 }
 
 function slotted<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
-  peculiar?: (scenario: Keys) => Peculiarities<State, Keys>,
+  peculiar?: (scenario: Keys, trace?: SpooledTrace) => Peculiarities<State, Keys>,
 ): Simulation {
   return entry<Keys>({
-    create: (scenario, trace) => slottedSimulator(rules, scenario, trace, peculiar?.(scenario)),
+    create: (scenario, trace) => slottedSimulator(rules, scenario, trace, peculiar?.(scenario, trace)),
     dial: slottedDial,
   });
 }
@@ -56,7 +53,7 @@ const SIMULATIONS: Record<string, Simulation> = {
   sta: slotted(sta),
   mta: slotted(mta),
   sicta: slotted(sicta),
-  "fcfs-splitting": slotted(fcfsSplitting),
+  "fcfs-splitting": slotted(fcfsSplitting, requireDistinctInstants),
   "slotted-aloha": slotted(slottedAloha, ({ probability }) => ({ timeScale: 1 / probability })),
   "exponential-backoff": slotted(exponentialBackoff, ({ maxWindow }) => ({ timeScale: maxWindow })),
   "fs-aloha": entry({

@@ -15,6 +15,8 @@ export interface SpooledTrace {
   slots: number;
   /** The floats are arrival instants. Otherwise they are the starts of the packets' slots. */
   timestamps: boolean;
+  /** Packets whose timestamp is that of the one before. */
+  ties: number;
 }
 
 /** The states of one replication's random streams. Traffic has its own, so that variants meet the same traffic. */

@@ -1,3 +1,4 @@
+import { normalize } from "node:path";
 import { checkScenario } from "../model/check-scenario.js";
 import { formatNumber } from "../model/errors.js";
 import type { MeasureResult, Results, ScenarioResult } from "../model/results.js";
@@ -92,7 +93,8 @@ function identity({ scenario }: ScenarioResult): string {
   try {
     return canonical(checkScenario(scenario));
   } catch {
-    return canonical(scenario); // It names files, which lay beside a scenario file that is not at hand.
+    // It names files, which lay beside a scenario file that is not at hand.
+    return canonical({ ...scenario, model: normalize(scenario.model) });
   }
 }
 

@@ -157,3 +157,6 @@ export function checkOptions(options: Options, nameOf: (key: string) => string =
   }
   return checked;
 }
+
+export const outputsOf = ({ output, report, journal }: CheckedOptions): string[] =>
+  [output, report, journal].flatMap((file) => file ?? []);

@@ -8,7 +8,8 @@ import { MODELS } from "../model/models/index.js";
 import type { Point } from "../model/point.js";
 import type { Command, Method, ScenarioResult } from "../model/results.js";
 import type { Pool, WorkerFunction } from "../runs/pool.js";
-import type { CheckedOptions } from "./options.js";
+import { requireWritable } from "./files.js";
+import { type CheckedOptions, outputsOf } from "./options.js";
 import { DESCRIBE, REDUCE } from "./worker-functions.js";
 
 export interface Settings {
@@ -98,11 +99,12 @@ export async function planStudy(
     const { protocolModel } = await import("../model/user-protocol.js");
     return protocolModel(file, await askProtocol(pool, DESCRIBE, file, file, options));
   };
-  const { points, warnings } = await loadStudy(sources, {
+  const { points, warnings, files } = await loadStudy(sources, {
     set: options.set,
     measures: options.measures,
     describeProtocol,
   });
+  requireWritable(outputsOf(options), files);
   // Bonferroni's bound: the checks of a validation share out its one chance of a false alarm.
   const checks =
     command === "validate"

@@ -7,7 +7,7 @@ import { TraceSpool } from "../runs/spool.js";
 import { replaceFile, requireWritable } from "./files.js";
 import { formatResults } from "./formats/index.js";
 import { traceOf } from "./identity.js";
-import { type CheckedOptions, checkOptions } from "./options.js";
+import { type CheckedOptions, checkOptions, outputsOf } from "./options.js";
 import { planStudy, type StudyPlan } from "./plan.js";
 import { resultsDocument, scenarioResult } from "./result.js";
 import { type Equipment, Workshop } from "./workshop.js";
@@ -71,11 +71,8 @@ export async function prepareDelivery(
   inputs: readonly string[],
   commandLine?: string,
 ): Promise<Delivery> {
-  const { output, report, journal, format, threads, signal } = options;
-  requireWritable(
-    [output, report, journal].flatMap((file) => file ?? []),
-    inputs,
-  );
+  const { output, report, format, threads, signal } = options;
+  requireWritable(outputsOf(options), inputs);
   const { baseline: given } = options;
   const stored = given === undefined ? undefined : await import("./stored.js");
   const baseline = typeof given === "string" ? stored?.readResults(given) : stored?.checkResults(given, "baseline");
@@ -110,7 +107,10 @@ export async function runStudy(
     commandLine,
   );
   const { results, confidence } = await withEquipment(options, async (equipment, warnings) => {
-    const study = await planStudy(command, sources, options, equipment.pool);
+    const study = await planStudy(command, sources, options, equipment.pool).catch((error) => {
+      if (!options.signal?.aborted) throw error;
+    });
+    if (!study) return { results: { ...resultsDocument(command, [], []), partial: true as const } };
     const confidence = study.plans.reduce((highest, { settings }) => Math.max(highest, settings.runConfidence), 0);
     if (options.on)
       return { confidence, results: await (await import("./cluster/slurm.js")).runOnSlurm(study, options, equipment) };

@@ -45,6 +45,7 @@ interface Kept {
   confidence: number;
   /** If the simulation had ended: the time that it was allowed. */
   endedWithin?: number;
+  giveUpEarly: boolean;
 }
 
 /** A simulation in progress is journalled whenever it has run a tenth longer, within these bounds in seconds. */
@@ -141,15 +142,17 @@ export class Workshop {
     // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
     const found = journal?.recall<Kept>(key);
     const kept = found && (found.confidence <= confidence || slots !== undefined) ? found : undefined;
-    const hasEnded = kept?.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime;
+    const giveUpEarly = this.study.command === "validate" && slots === undefined;
+    const hasEnded =
+      kept?.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
     const limits = {
       maxTime: hasEnded ? 0 : maxTime,
-      giveUpEarly: this.study.command === "validate" && slots === undefined,
+      giveUpEarly,
     };
     const { Simulation } = await import("../runs/simulation.js");
     const simulation = new Simulation(request, this.lane, limits, kept?.checkpoint);
     const keep = (endedWithin?: number): void =>
-      journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin });
+      journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin, giveUpEarly });
     try {
       await this.runToEnd(simulation, underway, keep);
       if (!hasEnded) keep(maxTime);

@@ -40,6 +40,8 @@ function adviseOn(key: string, model: ModelDefinition): string | undefined {
 /** What the scenarios of one run share. */
 export class Shared {
   readonly warnings = new Set<string>();
+  /** Every matrix file that has been read. */
+  readonly files = new Set<string>();
   private readonly matrices = new Map<string, MatrixText>();
 
   /** A file is read once, however many scenarios name it. */
@@ -52,6 +54,7 @@ export class Shared {
         () => parseMatrix(readTextFile(file), rank),
       );
     this.matrices.set(key, matrix);
+    this.files.add(file);
     return matrix;
   }
 }

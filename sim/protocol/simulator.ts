@@ -1,5 +1,6 @@
 import type { Arrivals } from "../../model/arrivals.js";
 import type { Channel } from "../../model/models/slotted.js";
+import { comesSingly } from "../arrivals/dial.js";
 import { ArrivalLine } from "../arrivals/line.js";
 import { afterSurge, trafficOf } from "../arrivals/traffic.js";
 import type { Simulator, SpooledTrace } from "../simulator.js";
@@ -32,9 +33,11 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   trace?: SpooledTrace,
   peculiarities: Peculiarities<State, Keys> = {},
 ): Promise<Simulator> {
-  const Loop = await loopFor(scenario.model);
+  const Loop = await loopFor(peculiarities.name ?? scenario.model);
   const ordinary = trafficOf(scenario.arrivals, trace);
-  const traffic = scenario.$surge ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
+  // Packets that come one at a time and pass alone never meet, and their capacity is defined without a surge.
+  const neverMeet = rules.lonePacketsPass && scenario.channel.errorRate === 0 && comesSingly(scenario.arrivals);
+  const traffic = scenario.$surge && !neverMeet ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
   return {
     timeScale: Math.max(peculiarities.timeScale ?? 1, traffic.timeScale),
     open(surroundings, saved) {

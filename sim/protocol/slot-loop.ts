@@ -1,6 +1,6 @@
 import type { Observer, Process, StepView, Surroundings } from "../simulator.js";
 import type { SharedChannel } from "./channel.js";
-import type { Rules } from "./protocol.js";
+import type { Outcome, Rules } from "./protocol.js";
 import { describeState, packetsHeldIn, revived } from "./state.js";
 
 /** Runs the slots after `slot.now`, at least one and at most up to `last`, with the same effect as the rules. */
@@ -11,8 +11,10 @@ export type Shortcut<State, Parameters> = (
   last: number,
 ) => void;
 
-/** What a built-in protocol may add to its rules. */
+/** What the simulator may add to its rules. */
 export interface Peculiarities<State, Parameters> {
+  /** Tells these rules from others for the same model. */
+  name?: string;
   /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
   initialPackets?: number;
   /** The slots that the protocol itself may let a lone packet wait. */
@@ -24,6 +26,7 @@ export interface Peculiarities<State, Parameters> {
 interface Saved<State> {
   now: number;
   present: number;
+  outcome: Outcome;
   state: State;
 }
 
@@ -56,9 +59,10 @@ export class SlotLoop<State, Parameters> implements Process {
     this.observesRest = slot.recording || this.backlogObserver !== undefined;
     this.shortcut = slot.plain && !slot.recording && !surroundings.watchful ? peculiarities.shortcut : undefined;
     if (saved === undefined) return;
-    const { now, present, state } = slot.waiting.restoreBeside<Saved<State>>(saved);
+    const { now, present, outcome, state } = slot.waiting.restoreBeside<Saved<State>>(saved);
     slot.now = now;
     slot.present = present;
+    slot.outcome = outcome;
     slot.state = revived(state);
   }
 
@@ -66,6 +70,7 @@ export class SlotLoop<State, Parameters> implements Process {
     const { slot } = this;
     slot.now = 0;
     slot.present = 0;
+    slot.outcome = "idle";
     slot.waiting.restart(
       this.surroundings.transient,
       this.surroundings.transient ? this.peculiarities.initialPackets : 0,
@@ -161,10 +166,9 @@ export class SlotLoop<State, Parameters> implements Process {
   showStep(): StepView {
     const { slot } = this;
     const { admitted } = slot.waiting;
-    slot.outcome = "idle";
     this.advance(1);
     const { deliveries, present, state, waiting } = slot;
-    const outcome = this.passed > 0 ? "success" : slot.outcome;
+    const outcome = slot.successes > 0 ? "success" : slot.collisions > 0 ? "collision" : "idle";
     return {
       arrivals: waiting.admitted - admitted,
       senders: slot.transmissions,
@@ -189,7 +193,7 @@ export class SlotLoop<State, Parameters> implements Process {
   }
 
   save(): unknown {
-    const { now, present, state, waiting } = this.slot;
-    return waiting.saveBeside<Saved<State>>({ now, present, state });
+    const { now, present, outcome, state, waiting } = this.slot;
+    return waiting.saveBeside<Saved<State>>({ now, present, outcome, state });
   }
 }

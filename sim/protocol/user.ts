@@ -1,37 +1,29 @@
+import { Console } from "node:console";
 import { readFileSync } from "node:fs";
 import { dirname, isAbsolute, relative } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isMainThread } from "node:worker_threads";
 import { ScenarioError } from "../../model/errors.js";
+import { nearestName } from "../../model/names.js";
 import type { ProtocolDescription } from "../../model/user-protocol.js";
 import type { Simulator, SpooledTrace } from "../simulator.js";
 import * as protocolInterface from "./index.js";
-import type { Protocol, Rules, Slot } from "./protocol.js";
+import type { Protocol, Rules } from "./protocol.js";
 import { type SlottedScenario, slottedSimulator } from "./simulator.js";
-import { packetsHeldIn } from "./state.js";
+import { HookFault, watched } from "./watch.js";
 
 type UserProtocol = Protocol<unknown, ProtocolDescription["parameters"]>;
 type UserRules = Rules<unknown, SlottedScenario>;
 
+const MEMBERS = "access parameters quantities start send hear delivered resting lonePacketsPass reducesTo".split(" ");
 const OUR_FOLDER = dirname(dirname(fileURLToPath(import.meta.url)));
 
 /** The loader has made every path to a protocol absolute, and no built-in model's name is. */
 export const isProtocolFile = (model: string): boolean => isAbsolute(model);
 
-/** A packet went missing in one of the protocol's functions. */
-class LostPackets extends Error {
-  constructor(
-    readonly hook: string,
-    lost: number,
-  ) {
-    super(
-      `${lost} packet${lost === 1 ? " was" : "s were"} lost: after ${hook}(), no line in the state holds ${lost === 1 ? "it" : "them"}`,
-    );
-  }
-}
-
 /** The innermost place in the user's own code that an error passed through. */
 function placeOf(error: unknown, file: string): { file: string; line?: number } {
-  if (error instanceof LostPackets) {
+  if (error instanceof HookFault) {
     const definition = new RegExp(`(?<![.\\w])${error.hook}\\s*[(:=]`);
     const line = readFileSync(file, "utf8")
       .split("\n")
@@ -58,6 +50,8 @@ export function protocolFault(error: unknown, file: string, when: string, fix: s
 
 async function importProtocol(file: string): Promise<UserProtocol> {
   const { createJiti } = await import("jiti");
+  // What a protocol prints while it is being debugged must not end up among the results.
+  if (!isMainThread) globalThis.console = new Console(process.stderr);
   // The file gets the interface of the contend that runs it, so it works wherever it lies.
   const virtualModules = { "contend/protocol": protocolInterface };
   const jiti = createJiti(import.meta.url, { virtualModules, fsCache: false, interopDefault: false, tryNative: false });
@@ -67,6 +61,17 @@ async function importProtocol(file: string): Promise<UserProtocol> {
     protocol = module?.default ?? (module as Partial<UserProtocol>);
   } catch (error) {
     throw protocolFault(error, file, "it could not be loaded", "Mend the file; it is run as a module.");
+  }
+  for (const member of Object.keys(protocol ?? {}).filter((member) => !MEMBERS.includes(member))) {
+    // Other members may be the protocol's own helpers, but one that is nearly ours is a slip.
+    const meant = nearestName(member, MEMBERS);
+    if (!meant) continue;
+    const problem = `a protocol has no member "${member}"`;
+    throw new ScenarioError({
+      file: relative(process.cwd(), file),
+      problem,
+      fix: `Did you mean ${meant}? If not, give it a name less like that.`,
+    });
   }
   const missing = (["start", "send", "hear"] as const).filter((hook) => typeof protocol?.[hook] !== "function");
   if (missing.length === 0) return protocol as UserProtocol;
@@ -103,20 +108,12 @@ export async function reductionOf(scenario: SlottedScenario): Promise<Record<str
   }
 }
 
-/** The same rules with no slot skipped, and a count of the packets after every call. */
-function watched(rules: UserRules): UserRules {
-  const counted = (hook: "send" | "hear") => (state: unknown, slot: Slot<SlottedScenario>) => {
-    rules[hook](state, slot);
-    const lost = (slot as typeof slot & { present: number }).present - slot.waiting.size - packetsHeldIn(state);
-    if (lost !== 0) throw new LostPackets(hook, lost);
-  };
-  return { ...rules, resting: undefined, lonePacketsPass: false, send: counted("send"), hear: counted("hear") };
-}
-
 export async function userSimulator(scenario: SlottedScenario, trace?: SpooledTrace): Promise<Simulator> {
-  const rules = (await loadProtocol(scenario.model)) as unknown as UserRules;
+  const protocol = await loadProtocol(scenario.model);
+  const rules = protocol as unknown as UserRules;
   const fast = await slottedSimulator(rules, scenario, trace);
-  const watchful = await slottedSimulator(watched(rules), scenario, trace);
+  const thorough = { ...watched(rules, protocol.quantities ?? {}), lonePacketsPass: rules.lonePacketsPass };
+  const watchful = await slottedSimulator(thorough, scenario, trace, { name: `watched ${scenario.model}` });
   return {
     ...fast,
     open: (surroundings, saved) => (surroundings.watchful ? watchful : fast).open(surroundings, saved),

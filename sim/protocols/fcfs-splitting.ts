@@ -1,5 +1,7 @@
+import { refuse } from "../../model/errors.js";
 import type { FcfsSplittingScenario } from "../../model/models/variants.js";
 import type { Rules } from "../protocol/protocol.js";
+import type { SpooledTrace } from "../simulator.js";
 
 interface Span {
   /** The packets that arrived between these instants send. All earlier ones have left. */
@@ -20,7 +22,7 @@ export const fcfsSplitting: Rules<Span, FcfsSplittingScenario> = {
   send(span, slot) {
     const count = slot.waiting.countBefore(span.to);
     // Halving cannot part packets whose instants are equal to the last digit, so those take turns.
-    const inseparable = span.to - span.from <= span.to * 1e-15;
+    const inseparable = span.to - span.from <= Math.max(1, span.to) * 1e-15;
     slot.send(slot.waiting, inseparable ? Math.min(count, 1) : count);
   },
   hear(span, slot) {
@@ -31,3 +33,14 @@ export const fcfsSplitting: Rules<Span, FcfsSplittingScenario> = {
     else span.to = span.laterTo;
   },
 };
+
+/** With coarse timestamps, the delay would measure the digits of a double and not the protocol. */
+export function requireDistinctInstants(_: FcfsSplittingScenario, trace?: SpooledTrace): object {
+  if (!trace?.ties) return {};
+  const problem = `fcfs-splitting parts packets by their instants, but ${trace.ties} of this trace's repeat the one before`;
+  return refuse(
+    "arrivals.file",
+    problem,
+    "Give finer timestamps, or counts a slot, which are spread over their slots at random.",
+  );
+}

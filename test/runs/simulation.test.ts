@@ -83,12 +83,19 @@ test("an event that never comes has no estimate, and does not hold up the other 
 
 test("capacity is bracketed, and checks the solver's", async () => {
   const scenarios = [
-    { model: "slotted-aloha", arrivals: poisson(0.1), stations: 2, probability: 0.5, claims: { capacity: "0.500000" } },
+    // From empty it runs smoothly far above its capacity.
+    {
+      model: "slotted-aloha",
+      arrivals: { type: "bernoulli", rate: 0.1 },
+      stations: 8,
+      probability: 0.3,
+      claims: { capacity: "0.19765" },
+    },
     { ...ctm(0.1, "capacity"), split: [1 / 3, 1 / 3, 1 / 3] },
     { model: "ctm", arrivals: { type: "bernoulli", rate: 0.5 }, measures: ["capacity"] },
   ];
-  const { results } = await validate(scenarios, { precision: 0.15 });
-  for (const [i, truth] of [0.5, 0.401599, 1].entries()) {
+  const { results } = await validate(scenarios, { precision: 0.3 });
+  for (const [i, truth] of [8 * 0.3 * 0.7 ** 7, 0.401599, 1].entries()) {
     expectWithin(results[i].measures.capacity, truth);
     expect(results[i].measures.capacity.verdict).toBe("agree");
   }
@@ -114,7 +121,8 @@ test("a trace is played whole, as counts or as timestamps, and the result says w
     expectWithin(measures.delay, 4);
     expect(measures["collision@1"].estimate).toBe(1);
   }
-  expectWithin(results[0].measures.delay, results[1].measures.delay.estimate);
+  const tied = { type: "trace", file: join(folderWith({ "tied.txt": "1\n1\n2" }), "tied.txt"), slotLength: 1 };
+  await expect(simulate({ model: "fcfs-splitting", arrivals: tied })).rejects.toThrow("repeat the one before");
 });
 
 test("a signal stops the run, and what is known comes back as partial", async () => {

@@ -99,6 +99,30 @@ test.for([
     ],
     /in slot 5 .*hangs/,
   ],
+  [
+    "state kept outside the state",
+    [
+      "start() { globalThis.turn = 0; return {}; }, hear() { globalThis.turn++; },",
+      "send(_, slot) { if (globalThis.turn % 3 === 0) slot.send(slot.waiting, Math.min(1, slot.waiting.size)); },",
+    ],
+    /came out differently/,
+  ],
+  ["a misspelt member", [START, SEND, 'acess: "free", hear() {},'], /no member "acess".*access/s],
+  [
+    "an undeclared quantity",
+    [START, SEND, 'hear(_, slot) { slot.record("sendrs", 1); },'],
+    /mine\.ts:5: .*"sendrs" is recorded/,
+  ],
+  [
+    "a slot's quantity that is left out",
+    [START, SEND, 'hear() {}, quantities: { load: { meaning: "x", per: "slot" } },'],
+    /"load" is declared per slot, but was recorded 0 times/,
+  ],
+  [
+    "a chance that is no number",
+    [START, SEND, "hear(_, slot) { slot.random.chance(slot.parameters.p); },"],
+    /mine\.ts:5: .*chance\(\) needs a number/,
+  ],
   ["a syntax error", ["start: () => {,"], /mine\.ts:3: it could not be loaded/],
   ["a missing function", [START, SEND], /has no hear\(\)/],
 ])("%s is reported with its place", async ([_, lines, message]) => {
@@ -125,4 +149,11 @@ test("the timeline shows the state, can start late, and leads up to a fault", as
     scenarioFor([START, "send(_, slot) { if (slot.now === 4) null.x; }, hear() {},"]),
   );
   expect([rows.length, fault]).toEqual([3, expect.stringMatching(/mine\.ts:4: in slot 4/)]);
+});
+
+test("a run that is stopped while the protocol loads is partial, and an output never replaces the protocol", async () => {
+  const scenario = { model: EXAMPLE, arrivals: poisson(0.2) };
+  expect(await simulate(scenario, { signal: AbortSignal.timeout(1) })).toMatchObject({ partial: true });
+  const mine = scenarioFor([START, SEND, "hear() {},"]);
+  await expect(simulate(mine, { output: mine.model })).rejects.toThrow("would overwrite");
 });
