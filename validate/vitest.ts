@@ -5,7 +5,7 @@ import { type Scenarios, validate } from "./library.js";
 import type { Options } from "./options.js";
 
 declare module "vitest" {
-  interface Assertion<T> {
+  interface Matchers<T> {
     /** Validates the scenario. Passes if something agrees, and nothing disagrees or is left undecided. */
     toAgreeWithTheory(options?: Options): Promise<T>;
   }

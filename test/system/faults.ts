@@ -163,8 +163,8 @@ export const FAULTS = [
   [
     "the standard tree solved for the modified one",
     "analytic/solvers/mta.js",
-    "(scenario, true,",
-    "(scenario, false,",
+    "skipsDoomed: true",
+    "skipsDoomed: false",
     mta,
   ],
   [
@@ -176,14 +176,14 @@ export const FAULTS = [
   ],
   [
     "the paper's recursion solved for the real tandem",
-    "analytic/tandem/tandem.js",
+    "analytic/gated-tandem/tandem.js",
     "update, order, coupling, maxBatch };",
     'update, order, coupling: "published", maxBatch };',
     tandem,
   ],
   [
     "a geometric service that counts from 0",
-    "analytic/queue/service.js",
+    "analytic/dmap-ph-1/service.js",
     "stages(phases, service.mean)",
     "stages(phases, service.mean + 1)",
     queue,
@@ -197,7 +197,7 @@ export const FAULTS = [
   ],
   [
     "the marks of the children swapped",
-    "analytic/tree/chain.js",
+    "analytic/tree-process/chain.js",
     "marks?.down?.[child]",
     "marks?.down?.[1 - child]",
     tree,
