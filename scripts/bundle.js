@@ -3,8 +3,8 @@
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-/** Every run needs these. Other packages stay where npm puts them. */
-const BUNDLED = ["commander", "zod"];
+/** Nearly every run needs these. Other packages stay where npm puts them. */
+const BUNDLED = ["commander", "yaml", "zod"];
 
 const leaveOutside = {
   name: "leave-outside",
@@ -13,6 +13,10 @@ const leaveOutside = {
     bundler.onResolve({ filter: /\/report\/page\.js$/ }, () => ({
       path: "#built/validate/report/page.js",
       external: true,
+    }));
+    // The bundler cannot see through createRequire, so the loader's yaml is asked for in a way that it can.
+    bundler.onLoad({ filter: /model[\\/]libraries\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(/\brequire(?= =|\("(?!yaml"))/g, "requireLazily"),
     }));
     // Unlike an import, a require stays inside the module that needs it, and does not load all of a built-in's lazy parts.
     bundler.onResolve({ filter: /^[a-z@]/ }, ({ path, kind }) => {
