@@ -1,5 +1,5 @@
-import type { ModelledArrivals } from "../model/arrivals.js";
-import { BeyondReachError } from "../model/errors.js";
+import type { ModelledArrivals } from "../scenario/arrivals.js";
+import { BeyondReachError } from "../scenario/errors.js";
 import { add, addScaled, dot, Matrix, rowSums, stationaryVector, total } from "./linalg/index.js";
 import { leastPassing } from "./numerics/discrete-law.js";
 import { convolveDirectly } from "./numerics/fft.js";

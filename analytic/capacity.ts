@@ -1,5 +1,5 @@
-import type { ModelledArrivals } from "../model/arrivals.js";
-import { BeyondReachError, formatNumber, NotCoveredError } from "../model/errors.js";
+import type { ModelledArrivals } from "../scenario/arrivals.js";
+import { BeyondReachError, formatNumber, NotCoveredError } from "../scenario/errors.js";
 import { arrivalProcess } from "./arrivals.js";
 import { total } from "./linalg/vector.js";
 import { findRoot, type Sample } from "./numerics/roots.js";

@@ -1,7 +1,8 @@
 // What `contend/analytic` gives back for a user's own chain.
-import { checkScenario } from "../model/check-scenario.js";
-import { NotCoveredError, refuse } from "../model/errors.js";
-import type { Statistic } from "../model/measure.js";
+
+import { NotCoveredError, refuse } from "../scenario/errors.js";
+import { checkScenario } from "../scenario/loading/check-scenario.js";
+import type { Statistic } from "../scenario/measure.js";
 import type { Exact, Solver, Stability } from "./solver.js";
 
 /** A law on 0, 1, 2, … Each statistic comes with an estimate of its absolute error. */

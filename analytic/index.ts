@@ -1,5 +1,5 @@
 // The entry point `contend/analytic`: exact solvers for researchers' own chains. docs/analytic.md describes it.
-export { BeyondReachError, ConvergenceError, NotCoveredError, ScenarioError } from "../model/errors.js";
+export { BeyondReachError, ConvergenceError, NotCoveredError, ScenarioError } from "../scenario/errors.js";
 export type { ChainLaw, SolvedChain } from "./chain-answers.js";
 export { Complex, factor, Matrix, type MatrixLike, multiply, stationaryVector } from "./linalg/index.js";
 export * from "./qbd/index.js";

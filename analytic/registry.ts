@@ -1,4 +1,4 @@
-import type { Method } from "../model/results.js";
+import type { Method } from "../scenario/results.js";
 import type { SolverFactory } from "./solver.js";
 
 type Load = () => Promise<{ createSolver: SolverFactory<never> }>;

@@ -1,8 +1,8 @@
-import type { Scenario } from "../model/definition.js";
-import { NotCoveredError } from "../model/errors.js";
-import { isCapacity, isSteady, isTransient, type Measure } from "../model/measure.js";
-import type { Channel } from "../model/models/slotted.js";
-import type { MeasureResult, Method } from "../model/results.js";
+import type { Scenario } from "../scenario/definition.js";
+import { NotCoveredError } from "../scenario/errors.js";
+import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
+import type { Channel } from "../scenario/models/slotted.js";
+import type { MeasureResult, Method } from "../scenario/results.js";
 import { loadSolver } from "./registry.js";
 import { type Answer, attempt, isShortfall, once, type ReportProgress, type Solver } from "./solver.js";
 

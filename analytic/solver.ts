@@ -1,6 +1,6 @@
-import type { Scenario } from "../model/definition.js";
-import { BeyondReachError, ConvergenceError, NotCoveredError } from "../model/errors.js";
-import type { Measure, TransientMeasure } from "../model/measure.js";
+import type { Scenario } from "../scenario/definition.js";
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../scenario/errors.js";
+import type { Measure, TransientMeasure } from "../scenario/measure.js";
 
 export interface Exact {
   /** Infinity where that is the answer, as for the time of an event that may never come. */

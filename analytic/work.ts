@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../model/errors.js";
+import { BeyondReachError } from "../scenario/errors.js";
 
 // Work is counted, never timed, so that the route and the digits do not depend on the machine.
 // Its unit is one multiply-add in plain JavaScript, which takes about a nanosecond.

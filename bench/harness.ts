@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Results } from "../model/results.js";
+import type { Results } from "../scenario/results.js";
 
 /** One measured figure, with the target that the project has set for it, if any. */
 export interface Figure {

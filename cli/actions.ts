@@ -1,17 +1,17 @@
 import { buffer } from "node:stream/consumers";
-import { ScenarioError } from "../model/errors.js";
-import type { Source } from "../model/load.js";
-import type { Command, Results } from "../model/results.js";
-import type { Pool } from "../runs/pool.js";
-import { EXIT, exitCodeOf } from "../validate/exit-code.js";
-import { alignColumns } from "../validate/formats/columns.js";
-import { formatResults } from "../validate/formats/index.js";
-import { countVerdicts, printable, shellWord } from "../validate/formats/words.js";
-import { mergeChecked } from "../validate/library.js";
-import { type CheckedOptions, checkOptions, type Options } from "../validate/options.js";
-import { sourcesNamed } from "../validate/sources.js";
-import { runStudy } from "../validate/study.js";
-import type { TimelineOptions } from "../validate/timeline.js";
+import { alignColumns } from "../output/columns.js";
+import { EXIT, exitCodeOf } from "../output/exit-code.js";
+import { formatResults } from "../output/index.js";
+import { countVerdicts, printable, shellWord } from "../output/words.js";
+import type { Pool } from "../runs/pool/pool.js";
+import { ScenarioError } from "../scenario/errors.js";
+import type { Source } from "../scenario/loading/load.js";
+import type { Command, Results } from "../scenario/results.js";
+import { mergeChecked } from "../study/library.js";
+import { type CheckedOptions, checkOptions, type Options } from "../study/options.js";
+import { sourcesNamed } from "../study/sources.js";
+import { runStudy } from "../study/study.js";
+import type { TimelineOptions } from "../study/timeline.js";
 import { progressBar } from "./progress-bar.js";
 
 const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -80,14 +80,13 @@ export async function timeline(
     });
   }
   const sources = await readSources([name]);
-  const { timelineOf } = await import("../validate/timeline.js");
+  const { timelineOf } = await import("../study/timeline.js");
   const { rows, fault, seed, warnings } = await timelineOf(sources, { ...flags, signal: interruption() }, flagOf);
   warn(warnings);
   const header = Object.keys(rows[0] ?? {});
   const cells = rows.map((row) => Object.values(row));
   if (format === "json") console.log(JSON.stringify({ seed, rows, fault }, undefined, 2));
-  else if (format === "csv")
-    process.stdout.write((await import("../validate/formats/csv.js")).toCsv([header, ...cells]));
+  else if (format === "csv") process.stdout.write((await import("../output/csv.js")).toCsv([header, ...cells]));
   else
     console.log(
       alignColumns(

@@ -1,12 +1,12 @@
 import type { z } from "zod";
-import type { arrivals } from "../model/arrivals.js";
-import type { ModelDefinition, Quantity } from "../model/definition.js";
-import { ScenarioError } from "../model/errors.js";
-import { MODELS } from "../model/models/index.js";
-import { matchName, suggestName } from "../model/names.js";
-import { alignColumns } from "../validate/formats/columns.js";
-import { describeScenario, formatSetting } from "../validate/formats/words.js";
-import { builtInRuns } from "../validate/sources.js";
+import { alignColumns } from "../output/columns.js";
+import { describeScenario, formatSetting } from "../output/words.js";
+import type { arrivals } from "../scenario/arrivals.js";
+import type { ModelDefinition, Quantity } from "../scenario/definition.js";
+import { ScenarioError } from "../scenario/errors.js";
+import { MODELS } from "../scenario/models/index.js";
+import { matchName, suggestName } from "../scenario/names.js";
+import { builtInRuns } from "../study/sources.js";
 
 const section = (header: string[], rows: string[][]): string =>
   alignColumns(header, rows)

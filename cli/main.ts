@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { ScenarioError } from "../model/errors.js";
-import { EXIT } from "../validate/exit-code.js";
+import { EXIT } from "../output/exit-code.js";
+import { ScenarioError } from "../scenario/errors.js";
 import { createProgram } from "./program.js";
 
 /** Says what went wrong, without a stack trace, and gives the exit code. */

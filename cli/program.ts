@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
 import { Command, Option } from "commander";
-import type { Command as StudyCommand } from "../model/results.js";
-import { Pool } from "../runs/pool.js";
-import type { Options } from "../validate/options.js";
-import { VERSION } from "../validate/version.js";
-import { ADVANCE, SOLVE } from "../validate/worker-functions.js";
+import { Pool } from "../runs/pool/pool.js";
+import type { Command as StudyCommand } from "../scenario/results.js";
+import { VERSION } from "../scenario/version.js";
+import type { Options } from "../study/options.js";
+import { ADVANCE, SOLVE } from "../study/worker-functions.js";
 
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 

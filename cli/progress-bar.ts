@@ -1,5 +1,5 @@
-import { printable } from "../validate/formats/words.js";
-import type { Progress } from "../validate/options.js";
+import { printable } from "../output/words.js";
+import type { Progress } from "../study/options.js";
 
 const BAR_WIDTH = 20;
 const MILLISECONDS_BETWEEN_DRAWS = 200;

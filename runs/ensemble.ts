@@ -3,7 +3,7 @@ import { type Experiment, type Replication, STRIDE, type Stretch } from "../sim/
 import type { Task, TaskResult } from "./task.js";
 
 /** One scenario's share of the threads. */
-export interface Lane {
+export interface ThreadShare {
   run(task: Task): Promise<TaskResult>;
   /** The part of all threads that it has now, and how many it may keep busy. */
   share(): number;
@@ -11,7 +11,7 @@ export interface Lane {
 }
 
 /** Seconds of the wall clock for one slice of work: what to aim for, and when to break off. */
-export interface Allowance {
+export interface TimeSlice {
   aim: number;
   limit: number;
 }
@@ -33,20 +33,20 @@ export class Ensemble {
   private lastLength = 0;
   private readonly key = randomUUID();
 
-  constructor(private readonly lane: Lane) {}
+  constructor(private readonly threads: ThreadShare) {}
 
   /** One slice of the stretch. The replications given are left as they are. */
   async advance(
     experiment: Experiment,
     replications: readonly Replication[],
     stretch: Stretch,
-    allowance: Allowance,
+    slice: TimeSlice,
   ): Promise<Replication[]> {
     const from = positionOf(replications);
     const grain = experiment.unit === "step" ? STRIDE : 1;
-    const wish = Math.min(this.speed * allowance.aim, 8 * this.lastLength);
+    const wish = Math.min(this.speed * slice.aim, 8 * this.lastLength);
     const until = Math.min(stretch.until, (Math.floor((from + wish) / grain) + 1) * grain);
-    const workers = this.lane.workers();
+    const workers = this.threads.workers();
     const pieces = Math.min(
       replications.length,
       (until - from) / this.speed > SECONDS_WORTH_DIVIDING ? 8 * workers : workers,
@@ -62,8 +62,8 @@ export class Ensemble {
       try {
         for (let piece = next++; piece < pieces; piece = next++) {
           const some = replications.slice(edge(piece), edge(piece + 1));
-          const secondsAllowed = allowance.limit - elapsed();
-          const result = await this.lane.run({
+          const secondsAllowed = slice.limit - elapsed();
+          const result = await this.threads.run({
             ...stretch,
             until,
             key: this.key,

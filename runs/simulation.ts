@@ -1,9 +1,9 @@
-import { isCapacity, isSteady, isTransient, type Measure } from "../model/measure.js";
-import { CapacityJob, type CapacityState } from "./capacity-job.js";
-import { type Lane, TimeIsUp } from "./ensemble.js";
-import type { Findings, Job, Request } from "./job.js";
-import { PathJob, type PathState } from "./path-job.js";
-import { SteadyJob, type SteadyState } from "./steady-job.js";
+import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
+import { type ThreadShare, TimeIsUp } from "./ensemble.js";
+import { CapacityJob, type CapacityJobState } from "./jobs/capacity.js";
+import type { Job, Request, SimulationResult } from "./jobs/job.js";
+import { PathJob, type PathJobState } from "./jobs/paths.js";
+import { SteadyJob, type SteadyJobState } from "./jobs/steady.js";
 
 /** The state of each job of a scenario, by the job's name. From it a simulation goes on to the same digits. */
 export type Checkpoint = Record<string, unknown>;
@@ -36,16 +36,16 @@ export class Simulation {
 
   constructor(
     request: Request,
-    private readonly lane: Lane,
+    private readonly threads: ThreadShare,
     private readonly limits: Limits,
     saved: Checkpoint = {},
   ) {
     const { measures, trace, watchStability } = request;
     const steady = measures.filter(isSteady);
     if (trace && steady.length > 0)
-      this.jobs.set("plays", new PathJob(request, steady, lane, saved.plays as PathState));
+      this.jobs.set("plays", new PathJob(request, steady, threads, saved.plays as PathJobState));
     if (!trace && (steady.length > 0 || watchStability))
-      this.jobs.set("steady", new SteadyJob(request, steady, lane, saved.steady as SteadyState));
+      this.jobs.set("steady", new SteadyJob(request, steady, threads, saved.steady as SteadyJobState));
     const groups = new Map<string, Measure[]>();
     for (const measure of measures.filter(isTransient)) {
       const name = `paths ${horizonGroup(measure.index)}`;
@@ -55,11 +55,11 @@ export class Simulation {
         ?.push(measure);
     }
     for (const [name, group] of groups)
-      this.jobs.set(name, new PathJob(request, group, lane, saved[name] as PathState));
+      this.jobs.set(name, new PathJob(request, group, threads, saved[name] as PathJobState));
     const capacity = measures.filter(isCapacity);
     // A search cannot be shared out, so it falls to the first shard.
     if (capacity.length > 0 && (request.shard?.index ?? 1) === 1) {
-      this.jobs.set("capacity", new CapacityJob(request, capacity, lane, saved.capacity as CapacityState));
+      this.jobs.set("capacity", new CapacityJob(request, capacity, threads, saved.capacity as CapacityJobState));
     }
   }
 
@@ -79,7 +79,7 @@ export class Simulation {
     const spentBy = (job: Job): number => this.spent.get(job) ?? 0;
     const job = this.pending().reduce((least, other) => (spentBy(other) < spentBy(least) ? other : least));
     const { maxTime, giveUpEarly } = this.limits;
-    const share = this.lane.share();
+    const share = this.threads.share();
     const wallLeft = (): number => (maxTime - this.elapsed) / share;
     const aim = Math.min(wallLeft(), LONGEST_SLICE, Math.max(SHORTEST_SLICE, spentBy(job) / 2));
     const start = performance.now();
@@ -94,13 +94,13 @@ export class Simulation {
     // A job's first slice may have waited for a thread to start, which says nothing about the job.
     this.spent.set(job, this.spent.has(job) ? spentBy(job) + seconds : 0);
     const hadItsTrial = spentBy(job) >= Math.max(TRIAL_SECONDS, TRIAL_PART * maxTime);
-    if (giveUpEarly && hadItsTrial && !job.finished() && job.outlook().soonest > 1.5 * wallLeft())
+    if (giveUpEarly && hadItsTrial && !job.finished() && job.timeEstimate().soonest > 1.5 * wallLeft())
       this.abandoned.add(job);
   }
 
   /** Seconds of all the threads: those spent, and an estimate of those to come. */
   timing(): { spent: number; left: number } {
-    const needed = this.pending().reduce((sum, job) => sum + job.outlook().latest * this.lane.share(), 0);
+    const needed = this.pending().reduce((sum, job) => sum + job.timeEstimate().latest * this.threads.share(), 0);
     return { spent: this.elapsed, left: Math.max(0, Math.min(needed, this.limits.maxTime - this.elapsed)) };
   }
 
@@ -108,10 +108,10 @@ export class Simulation {
     return Object.fromEntries([...this.jobs].map(([name, job]) => [name, job.state]));
   }
 
-  findings(): Findings {
-    let all: Findings = { estimates: {} };
+  result(): SimulationResult {
+    let all: SimulationResult = { estimates: {} };
     for (const job of [...this.jobs.values()].reverse()) {
-      const { estimates, paths, ...rest } = job.findings();
+      const { estimates, paths, ...rest } = job.result();
       all = { ...all, ...rest, estimates: { ...all.estimates, ...estimates } };
       if (paths !== undefined) all.paths = (all.paths ?? 0) + paths;
     }
@@ -123,7 +123,7 @@ export class Simulation {
 export function joinCheckpoints(shards: readonly Checkpoint[]): Checkpoint {
   const joined = { ...shards[0] };
   for (const name of Object.keys(joined).filter((name) => name !== "capacity")) {
-    const states = shards.map((shard) => shard[name] as SteadyState | PathState);
+    const states = shards.map((shard) => shard[name] as SteadyJobState | PathJobState);
     const failed = states.find((state) => "outcome" in state && !state.outcome?.stable);
     const replications = states.flatMap((state) => state.replications).sort((a, b) => a.number - b.number);
     joined[name] = failed ?? { ...states[0], replications };

@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { mkdtemp, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { TraceArrivals } from "../model/arrivals.js";
-import { ScenarioError } from "../model/errors.js";
+import type { TraceArrivals } from "../scenario/arrivals.js";
+import { ScenarioError } from "../scenario/errors.js";
 import type { SpooledTrace } from "../sim/simulator.js";
 
 const PAGE = 2 ** 14;
@@ -33,7 +33,7 @@ export class TraceSpool {
   }
 
   private async write(arrivals: TraceArrivals, name: string): Promise<Spooled> {
-    const { readTrace } = await import("../model/files/trace.js");
+    const { readTrace } = await import("../scenario/files/trace.js");
     this.folder ??= mkdtemp(join(tmpdir(), "contend-"));
     const path = join(await this.folder, name);
     const timestamps = arrivals.slotLength !== undefined;

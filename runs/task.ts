@@ -1,9 +1,9 @@
 import { createContext, Script } from "node:vm";
-import { isProtocolFile } from "../sim/protocol/user.js";
-import { simulationOf } from "../sim/registry.js";
+import { simulatorOf } from "../sim/registry.js";
 import { type Experiment, type Replication, Runner, type Stretch } from "../sim/replication.js";
 import type { Simulator } from "../sim/simulator.js";
-import { Supervisor } from "./supervisor.js";
+import { isProtocolFile } from "../sim/user/load.js";
+import { Supervisor } from "../sim/user/supervisor.js";
 
 /** Some replications of one experiment, to be taken a stretch further on one thread. */
 export interface Task extends Stretch {
@@ -20,7 +20,7 @@ const KEPT_SIMULATORS = 8;
 const simulators = new Map<string, Simulator>();
 
 async function simulatorFor({ key, experiment: { scenario, trace } }: Task): Promise<Simulator> {
-  const simulator = simulators.get(key) ?? (await simulationOf(scenario.model).create(scenario, trace));
+  const simulator = simulators.get(key) ?? (await simulatorOf(scenario.model).create(scenario, trace));
   simulators.set(key, simulator);
   for (const oldest of simulators.keys()) if (simulators.size > KEPT_SIMULATORS) simulators.delete(oldest);
   return simulator;

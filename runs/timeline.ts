@@ -1,8 +1,8 @@
-import type { Scenario } from "../model/definition.js";
-import { isProtocolFile, protocolFault } from "../sim/protocol/user.js";
-import { simulationOf } from "../sim/registry.js";
+import type { Scenario } from "../scenario/definition.js";
+import { simulatorOf } from "../sim/registry.js";
 import { streamsOf } from "../sim/replication.js";
 import { BacklogOverflow, type Process, type SpooledTrace, type StepView } from "../sim/simulator.js";
+import { isProtocolFile, protocolFault } from "../sim/user/load.js";
 import { endsWithin } from "./task.js";
 
 export interface TimelineRequest {
@@ -38,14 +38,14 @@ export async function runTimeline({
   transient,
   seconds,
 }: TimelineRequest): Promise<Timeline> {
-  const simulator = await simulationOf(scenario.model).create(scenario, trace);
-  const surroundings = { streams: streamsOf(seed, replication - 1), observers: {}, transient };
+  const simulator = await simulatorOf(scenario.model).create(scenario, trace);
+  const context = { streams: streamsOf(seed, replication - 1), observers: {}, transient };
   const rows: TimelineRow[] = [];
-  let process: Process = simulator.open(surroundings);
+  let process: Process = simulator.open(context);
   const work = (): void => {
     process.restart();
     process.advance(from - 1);
-    process = simulator.open({ ...surroundings, watchful: true }, structuredClone(process.save()));
+    process = simulator.open({ ...context, checked: true }, structuredClone(process.save()));
     for (let slot = from; slot <= to; slot++) rows.push({ slot, ...process.showStep() });
   };
   const when = (): string => `in slot ${process.step?.() ?? from + rows.length}, seed ${seed}`;

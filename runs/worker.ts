@@ -1,10 +1,10 @@
 // What the pool's threads can do for a simulation.
-import { describeProtocol, reductionOf } from "../sim/protocol/user.js";
-import { errand } from "./errand.js";
+import { describeProtocol, reductionOf } from "../sim/user/load.js";
+import { exposeToPool } from "./pool/messages.js";
 import { runTask } from "./task.js";
 import { runTimeline } from "./timeline.js";
 
-export const timeline = errand(runTimeline);
-export const advance = errand(runTask);
-export const describe = errand(describeProtocol);
-export const reduce = errand(reductionOf);
+export const timeline = exposeToPool(runTimeline);
+export const advance = exposeToPool(runTask);
+export const describe = exposeToPool(describeProtocol);
+export const reduce = exposeToPool(reductionOf);

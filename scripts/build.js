@@ -11,7 +11,7 @@ try {
   const kernels = ["analytic/linalg/assembly/kernels.ts", "--outFile", "dist/analytic/linalg/kernels.wasm"];
   node("node_modules/assemblyscript/bin/asc.js", ...kernels, ...KERNEL_OPTIONS);
   node("node_modules/typescript/bin/tsc");
-  const { scenarioJsonSchema } = await import("../dist/model/json-schema.js");
+  const { scenarioJsonSchema } = await import("../dist/scenario/json-schema.js");
   writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
   await import("./bundle.js");
   writeFileSync("dist/.built", "");

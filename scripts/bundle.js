@@ -10,12 +10,12 @@ const leaveOutside = {
   name: "leave-outside",
   setup(bundler) {
     // The report needs a package that can only be imported, which a bundle would do at its start.
-    bundler.onResolve({ filter: /\/report\/page\.js$/ }, () => ({
-      path: "#built/validate/report/page.js",
+    bundler.onResolve({ filter: /\/html\/page\.js$/ }, () => ({
+      path: "#built/output/html/page.js",
       external: true,
     }));
     // The bundler cannot see through createRequire, so the loader's yaml is asked for in a way that it can.
-    bundler.onLoad({ filter: /model[\\/]libraries\.js$/ }, ({ path }) => ({
+    bundler.onLoad({ filter: /scenario[\\/]libraries\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, "utf8").replace(/\brequire(?= =|\("(?!yaml"))/g, "requireLazily"),
     }));
     // Unlike an import, a require stays inside the module that needs it, and does not load all of a built-in's lazy parts.
@@ -30,7 +30,7 @@ const leaveOutside = {
 };
 
 await build({
-  entryPoints: { contend: "./dist/cli/main.js", "solver-worker": "./dist/validate/worker.js" },
+  entryPoints: { contend: "./dist/cli/main.js", "solver-worker": "./dist/study/solver-worker.js" },
   outdir: "dist/bundles",
   bundle: true,
   format: "esm",

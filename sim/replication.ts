@@ -1,20 +1,20 @@
-import type { Scenario } from "../model/definition.js";
+import type { Scenario } from "../scenario/definition.js";
 import { Probe, patienceFor, runPath } from "./paths.js";
-import { isProtocolFile } from "./protocol/user.js";
 import { streamState } from "./random.js";
 import {
   BacklogOverflow,
   MAX_BACKLOG,
   type Process,
+  type ProcessContext,
   type Simulator,
   type SpooledTrace,
   type Streams,
-  type Surroundings,
 } from "./simulator.js";
 import { Tally, type TallyPlan, type Totals } from "./tally.js";
+import { isProtocolFile } from "./user/load.js";
 
 /** One tally to keep: a quantity in steady state or over a whole trace, or at one n. */
-export interface Wanted {
+export interface TallySpec {
   quantity: string;
   index?: number;
   plan: TallyPlan;
@@ -28,7 +28,7 @@ export interface Experiment {
   /** What a replication repeats: steps of one long run, paths from the empty system, or plays of the whole trace. */
   unit: "step" | "path" | "play";
   /** In ascending order of n. */
-  wanted: Wanted[];
+  tallySpecs: TallySpec[];
 }
 
 /** One replication between two pieces of work. It is plain data, and depends only on the seed and its number. */
@@ -38,7 +38,7 @@ export interface Replication {
   position: number;
   streams?: Streams;
   process?: unknown;
-  /** One for each of the experiment's `wanted`, or none while they are not being kept. */
+  /** One for each of the experiment's `tallySpecs`, or none while they are not being kept. */
   totals: Totals[];
   /** The backlog at each position that was to be sampled. For a trace: at the end of the last play. */
   samples: number[];
@@ -79,21 +79,21 @@ export class Runner {
     simulator: Simulator,
     private readonly experiment: Experiment,
     private readonly replication: Replication,
-    watchful = false,
+    checked = false,
   ) {
-    const { wanted, unit, seed } = experiment;
+    const { tallySpecs, unit, seed } = experiment;
     this.mayHang = isProtocolFile(experiment.scenario.model);
     this.streams = replication.streams ?? streamsOf(seed, replication.number);
-    this.tallies = wanted.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
-    const observers: Surroundings["observers"] = {};
-    for (const quantity of new Set(wanted.map(({ quantity }) => quantity))) {
-      const tallies = this.tallies.filter((_, i) => wanted[i].quantity === quantity);
-      const indices = wanted.flatMap((one) => (one.quantity === quantity ? (one.index ?? []) : []));
+    this.tallies = tallySpecs.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
+    const observers: ProcessContext["observers"] = {};
+    for (const quantity of new Set(tallySpecs.map(({ quantity }) => quantity))) {
+      const tallies = this.tallies.filter((_, i) => tallySpecs[i].quantity === quantity);
+      const indices = tallySpecs.flatMap((one) => (one.quantity === quantity ? (one.index ?? []) : []));
       if (unit === "path") this.probes.set(quantity, new Probe(indices, tallies, replication.reachable?.[quantity]));
       observers[quantity] = this.probes.get(quantity) ?? tallies[0];
     }
-    const surroundings = { streams: this.streams, observers, transient: unit !== "step", watchful };
-    this.process = simulator.open(surroundings, replication.process);
+    const context = { streams: this.streams, observers, transient: unit !== "step", checked };
+    this.process = simulator.open(context, replication.process);
   }
 
   /** Does the work, and gives the replication as it then stands. */
@@ -137,9 +137,9 @@ export class Runner {
 
   private repeat(until: number): number[] {
     const { process } = this;
-    const { unit, wanted, trace } = this.experiment;
+    const { unit, tallySpecs, trace } = this.experiment;
     const probes = [...this.probes.values()];
-    const patience = patienceFor(wanted.at(-1)?.index ?? 0);
+    const patience = patienceFor(tallySpecs.at(-1)?.index ?? 0);
     for (let position = this.replication.position; position < until; position++) {
       this.noteTime(0);
       if (unit === "path") runPath(process, probes, patience);

@@ -1,4 +1,4 @@
-import type { Scenario } from "../model/definition.js";
+import type { Scenario } from "../scenario/definition.js";
 
 /** Takes the successive observations of one quantity. */
 export interface Observer {
@@ -26,14 +26,14 @@ export interface Streams {
   channel: Int32Array;
 }
 
-export interface Surroundings {
+export interface ProcessContext {
   streams: Streams;
   /** By quantity, for those that are asked for. */
   observers: Partial<Record<string, Observer>>;
   /** The run is a path from the empty system. Steady state ignores how a scenario says that it starts. */
   transient: boolean;
   /** Check after every step, however slowly, that no packet is lost. */
-  watchful?: boolean;
+  checked?: boolean;
 }
 
 /** What happened in one step, by the timeline's columns. */
@@ -61,7 +61,7 @@ export interface Simulator {
   /** Steps that the scenario's slowest switch takes. No warm-up that is short against this is believed. */
   timeScale: number;
   /** Goes on from saved state or, without it, waits for `restart`. */
-  open(surroundings: Surroundings, saved?: unknown): Process;
+  open(context: ProcessContext, saved?: unknown): Process;
 }
 
 export type SimulatorFactory<Keys = Scenario> = (
@@ -70,7 +70,7 @@ export type SimulatorFactory<Keys = Scenario> = (
 ) => Simulator | Promise<Simulator>;
 
 /** How a model's load is moved in the search for its capacity. */
-export interface LoadDial<Keys = Scenario> {
+export interface LoadScaler<Keys = Scenario> {
   /** A load that is likely to be beyond the capacity, in the capacity's unit. */
   overload: number;
   /** The most that the arrivals can bring. */

@@ -1,4 +1,4 @@
-import type { Measure } from "../model/measure.js";
+import type { Measure } from "../scenario/measure.js";
 import { enlarged, type Observer } from "./simulator.js";
 
 /** What a tally must keep for some measures of one quantity, beyond its sums. */
@@ -59,7 +59,7 @@ export function edgesOfBin(bin: number, bits: number): [low: number, high: numbe
 export class Tally implements Observer {
   /** Count, sum and sum of squares. In a typed array they stay unboxed. */
   private readonly sums: Float64Array;
-  private readonly keepsLaw: boolean;
+  private readonly keepsDistribution: boolean;
   private readonly cells: Float64Array | undefined;
   private wholes: Float64Array | undefined;
   private readonly bins: Map<number, number> | undefined;
@@ -70,7 +70,7 @@ export class Tally implements Observer {
   ) {
     this.sums = Float64Array.of(earlier.count, earlier.sum, earlier.squares);
     const binned = plan.binBits !== undefined;
-    this.keepsLaw = binned || plan.cuts.length > 0;
+    this.keepsDistribution = binned || plan.cuts.length > 0;
     this.cells = plan.cuts.length > 0 ? (earlier.cells ?? new Float64Array(plan.cuts.length + 1)) : undefined;
     this.wholes = binned ? (earlier.wholes ?? new Float64Array(8)) : undefined;
     this.bins = binned ? (earlier.bins ?? new Map()) : undefined;
@@ -81,7 +81,7 @@ export class Tally implements Observer {
     sums[0] += times;
     sums[1] += value * times;
     sums[2] += value * value * times;
-    if (this.keepsLaw === true) this.addToLaw(value, times);
+    if (this.keepsDistribution === true) this.addToDistribution(value, times);
   }
 
   addTotal(total: number, count: number): void {
@@ -90,7 +90,7 @@ export class Tally implements Observer {
     if (count > 0) this.sums[2] += (total * total) / count;
   }
 
-  private addToLaw(value: number, times: number): void {
+  private addToDistribution(value: number, times: number): void {
     const { cuts, binBits = 0 } = this.plan;
     if (this.cells) {
       let cell = 0;

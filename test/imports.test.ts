@@ -5,11 +5,11 @@ import { expect, test } from "vitest";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const MAY_IMPORT = {
-  model: [],
-  sim: ["model"],
-  analytic: ["model"],
-  runs: ["model", "sim"],
-  validate: ["model", "sim", "analytic", "runs", "bundles"],
+  scenario: [],
+  sim: ["scenario"],
+  analytic: ["scenario"],
+  runs: ["scenario", "sim"],
+  study: ["scenario", "sim", "analytic", "runs", "validate", "output", "bundles"],
 };
 
 /** The top folder of everything that a file names by a relative path, or by its place in the build. */

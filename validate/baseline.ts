@@ -1,11 +1,11 @@
 import { normalize } from "node:path";
-import { checkScenario } from "../model/check-scenario.js";
-import { formatNumber } from "../model/errors.js";
-import type { MeasureResult, Results, ScenarioResult } from "../model/results.js";
-import { studentFactor } from "../runs/jackknife.js";
-import { REPLICATIONS } from "../runs/job.js";
-import { canonical } from "../runs/journal.js";
-import { scenarioTitle } from "./formats/words.js";
+import { scenarioTitle } from "../output/words.js";
+import { REPLICATIONS } from "../runs/jobs/job.js";
+import { studentFactor } from "../runs/statistics/jackknife.js";
+import { formatNumber } from "../scenario/errors.js";
+import { checkScenario } from "../scenario/loading/check-scenario.js";
+import type { MeasureResult, Results, ScenarioResult } from "../scenario/results.js";
+import { canonical } from "../study/journal.js";
 import { joinNotes, withoutUndefined } from "./result.js";
 import { around, miss, verdictsIn, worstOf } from "./verdict.js";
 

@@ -1,16 +1,16 @@
-import { isSteady, type Measure } from "../model/measure.js";
+import type { Estimate } from "../runs/statistics/estimate.js";
+import { isSteady, type Measure } from "../scenario/measure.js";
 import {
   type Command,
   type MeasureResult,
   RESULTS_FORMAT,
   type Results,
   type ScenarioResult,
-} from "../model/results.js";
-import type { Estimate } from "../runs/estimate.js";
-import type { Plan, StudyPlan } from "./plan.js";
+} from "../scenario/results.js";
+import { VERSION } from "../scenario/version.js";
+import type { Work } from "../study/executor.js";
+import type { Plan, StudyPlan } from "../study/plan.js";
 import { deviationFrom, judge, judgeStabilityClash, verdictsIn, worstOf } from "./verdict.js";
-import { VERSION } from "./version.js";
-import type { Work } from "./workshop.js";
 
 /** As the fields would come back from JSON. */
 export function withoutUndefined<Fields extends object>(fields: Fields): Fields {
@@ -32,43 +32,43 @@ function simulatedFields(estimate: Estimate, { settings }: Plan, work: Work, com
       note: fellShort && !fixedWork ? `${cause}: ${estimate.note}` : estimate.note,
     };
   }
-  const { value, low, high, standardError, sound, precise, sparse } = estimate;
+  const { value, low, high, standardError, reliable, precise, sparse } = estimate;
   const doubt = precise
     ? undefined
     : sparse
       ? "few events were seen, so the interval is widened"
-      : sound
+      : reliable
         ? undefined
         : "the run is too short for its interval to be trusted";
   const fellShort = !precise && !fixedWork;
   const shortfall = work.partial ? cause : `precision ${settings.precision} is out of reach in ${settings.maxTime} s`;
   return {
     ...{ estimate: value, low, high, standardError },
-    unsettled: !sound || undefined,
+    unsettled: !reliable || undefined,
     undecided: fellShort ? undecided : undefined,
     note: joinNotes(estimate.note, fellShort ? shortfall : undefined, doubt),
   };
 }
 
 function measureResult(measure: Measure, plan: Plan, work: Work, command: Command): MeasureResult {
-  const { solution, findings } = work;
+  const { solution, simulated } = work;
   const exact =
     solution &&
     (solution.measures[measure.key] ?? { exact: null, note: `${plan.reduction?.scenario.model} has no such measure` });
-  const estimate = findings?.estimates[measure.key];
-  const simulated = estimate && simulatedFields(estimate, plan, work, command);
+  const estimate = simulated?.estimates[measure.key];
+  const estimated = estimate && simulatedFields(estimate, plan, work, command);
   const found = {
     ...exact,
-    ...simulated,
-    undecided: exact?.undecided ?? simulated?.undecided,
-    note: joinNotes(exact?.note, simulated?.note),
+    ...estimated,
+    undecided: exact?.undecided ?? estimated?.undecided,
+    note: joinNotes(exact?.note, estimated?.note),
   };
   if (!exact && !estimate && work.partial) found.note = "the run was interrupted before this measure";
   if (command !== "validate" || work.error) return withoutUndefined(found);
 
   const claim = plan.claims[measure.key];
   const steady = isSteady(measure);
-  const unstable = { exact: steady && solution?.stable === false, simulation: steady && findings?.stable === false };
+  const unstable = { exact: steady && solution?.stable === false, simulation: steady && simulated?.stable === false };
   const cutShort = work.partial === true || plan.settings.slots !== undefined;
   const { verdict, compared, note } = judge({
     exact,
@@ -84,20 +84,23 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     deviation:
       estimate && estimate.value !== null && reference !== undefined ? deviationFrom(reference, estimate) : undefined,
     ...{ claim: claim?.value, claimText: claim?.text, claimTolerance: claim?.tolerance, erratum: claim?.erratum },
-    verdict: work.partial && verdict === "unchecked" && !findings ? "inconclusive" : verdict,
+    verdict: work.partial && verdict === "unchecked" && !simulated ? "inconclusive" : verdict,
     compared,
     note: joinNotes(note, found.note),
   });
 }
 
-function stabilityResult({ stabilityClaim }: Plan, { solution, findings, partial }: Work): ScenarioResult["stability"] {
-  const [exact, simulated] = [solution?.stable, findings?.stable];
+function stabilityResult(
+  { stabilityClaim }: Plan,
+  { solution, simulated, partial }: Work,
+): ScenarioResult["stability"] {
+  const [exact, observed] = [solution?.stable, simulated?.stable];
   const said = stabilityClaim && withoutUndefined({ claim: stabilityClaim.stable, erratum: stabilityClaim.erratum });
-  if (exact !== undefined && simulated !== undefined && exact !== simulated) {
+  if (exact !== undefined && observed !== undefined && exact !== observed) {
     // A claim is judged on the exact side alone where the run cannot refute that.
     if (exact || !said) return { ...said, ...judgeStabilityClash(exact) };
   }
-  const stable = exact ?? simulated;
+  const stable = exact ?? observed;
   if (!said) return undefined;
   if (stable === undefined)
     return { ...said, verdict: partial ? "inconclusive" : "unchecked", note: "neither half could tell" };
@@ -115,26 +118,26 @@ export function scenarioResult(
   { command, method }: Pick<StudyPlan, "command" | "method">,
 ): ScenarioResult {
   const { name, source, typed, sweep, settings, reduction } = plan;
-  const { solution, findings, partial, error } = work;
+  const { solution, simulated, partial, error } = work;
   const { seed, precision, confidence } = settings;
   const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
   return withoutUndefined({
     ...{ name, source, scenario: typed, sweep },
-    stable: solution?.stable ?? findings?.stable,
+    stable: solution?.stable ?? simulated?.stable,
     stability: command === "validate" && !error ? stabilityResult(plan, work) : undefined,
     capacity: solution?.capacity,
     method: command === "simulate" ? undefined : method,
     ...(command !== "solve" && { seed, precision, confidence }),
     ...{
-      slots: findings?.slots,
-      warmup: findings?.warmup,
-      replications: findings?.replications,
-      paths: findings?.paths,
+      slots: simulated?.slots,
+      warmup: simulated?.warmup,
+      replications: simulated?.replications,
+      paths: simulated?.paths,
     },
     ...{ partial, error },
     note: joinNotes(
       instability,
-      findings?.note,
+      simulated?.note,
       reduction && `the exact values are those of ${reduction.scenario.model}`,
     ),
     measures: Object.fromEntries(

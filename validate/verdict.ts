@@ -1,8 +1,8 @@
 import type { ExactResult } from "../analytic/solve.js";
-import { formatNumber } from "../model/errors.js";
-import type { Claim } from "../model/point.js";
-import type { Results, Side, Verdict } from "../model/results.js";
-import type { Estimate, Interval } from "../runs/estimate.js";
+import type { Estimate, Interval } from "../runs/statistics/estimate.js";
+import { formatNumber } from "../scenario/errors.js";
+import type { Claim } from "../scenario/point.js";
+import type { Results, Side, Verdict } from "../scenario/results.js";
 
 /** What one side says of a measure: a range that holds it, or that there is no steady state. */
 type Range = { low: number; high: number };
@@ -73,7 +73,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort, prec
       ? undefined
       : around(value, solved?.exactError ?? 0);
   const interval = estimate?.value === null ? undefined : estimate;
-  const evidence: Statement | undefined = unstable.simulation ? "unstable" : interval?.sound ? interval : undefined;
+  const evidence: Statement | undefined = unstable.simulation ? "unstable" : interval?.reliable ? interval : undefined;
   const claimed = claim && around(claim.value, claim.tolerance);
   const present = { exact, simulation: evidence, claim: claimed };
   const compared = (["exact", "simulation", "claim"] as const).filter((side) => present[side]);
@@ -97,7 +97,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort, prec
     if ([exact, evidence].some((side) => side && miss(claimed, side))) {
       return verdict(
         claim.erratum === undefined ? "disagree" : "erratum",
-        claimMissInWords(claim, value, interval?.sound ? interval : undefined),
+        claimMissInWords(claim, value, interval?.reliable ? interval : undefined),
       );
     }
     if (exact && claim.erratum === undefined) return meeting();
@@ -113,7 +113,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort, prec
   if (unstable.simulation) return verdict("agree");
   if (interval?.precise && !miss(interval, other))
     return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
-  const isTooWide = interval?.sound && !interval.sparse;
+  const isTooWide = interval?.reliable && !interval.sparse;
   if (isTooWide || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
   return { verdict: "unchecked", compared: compared.filter((side) => side !== "simulation") };
 }

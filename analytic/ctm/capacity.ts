@@ -1,5 +1,5 @@
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { formatNumber } from "../../model/errors.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { formatNumber } from "../../scenario/errors.js";
 import { arrivalProcess } from "../arrivals.js";
 import { findCapacity } from "../capacity.js";
 import { attempt, type Exact, type ReportProgress, type Stability } from "../solver.js";

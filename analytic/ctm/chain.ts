@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { add, addMultiple, Matrix, maxNorm, rowSums, total } from "../linalg/index.js";
 import { binomialTerms } from "../numerics/special.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { total } from "../linalg/index.js";
 import type { CappedChain } from "./chain.js";
 

@@ -1,5 +1,5 @@
 /** The law of the delay, from the generating function of the time that one packet of a group has left. */
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import { addMultiple, addScaled, Complex, kronecker, Matrix, multiply, rescale } from "../linalg/index.js";
 import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../numerics/discrete-law.js";
 import { gmres } from "../numerics/gmres.js";

@@ -1,5 +1,5 @@
 /** What the arrivals alone say about the marked slots: how many must come, and in what rhythm. */
-import { NotCoveredError } from "../../model/errors.js";
+import { NotCoveredError } from "../../scenario/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { add, dot, Matrix, maxNorm, multiply, rowTimes, total } from "../linalg/index.js";
 

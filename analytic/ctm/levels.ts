@@ -2,7 +2,7 @@
  * The laws of the backlog and of the stack's depth. Both are sums along the line of splits that leads from the root to a
  * slot, in which each group counts a height: the packets, or the groups, that wait behind it.
  */
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { add, dot, Matrix, multiply, scale, timesColumn, total } from "../linalg/index.js";
 import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../numerics/discrete-law.js";
 import { type Exact, once } from "../solver.js";

@@ -1,5 +1,5 @@
 /** Solves the recursion's fixed point, which has several solutions, for the one that is wanted. */
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import { Matrix, maxRowSum, normaliseRows } from "../linalg/index.js";
 import { anderson } from "../numerics/anderson.js";
 import type { VectorMap } from "../numerics/iteration.js";

@@ -1,5 +1,5 @@
-import { ConvergenceError } from "../../model/errors.js";
-import type { Measure } from "../../model/measure.js";
+import { ConvergenceError } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
 import { Matrix } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, statisticOf } from "../numerics/discrete-law.js";
 import { type Exact, once, type ReportProgress } from "../solver.js";

@@ -1,6 +1,6 @@
 /** The `@n` measures, as coefficients of generating functions in the number of marked slots. */
-import { ConvergenceError } from "../../model/errors.js";
-import type { TransientMeasure } from "../../model/measure.js";
+import { ConvergenceError } from "../../scenario/errors.js";
+import type { TransientMeasure } from "../../scenario/measure.js";
 import { type ArrivalProcess, arrivalProcess } from "../arrivals.js";
 import { type Complex, factor, identityMinus, Matrix, maxAbs, multiply, scale, sumOfEntries } from "../linalg/index.js";
 import { type Answer, type Exact, inGroups, type ReportProgress } from "../solver.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError, ScenarioError } from "../../model/errors.js";
+import { BeyondReachError, ScenarioError } from "../../scenario/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { Complex, Matrix } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";

@@ -1,4 +1,4 @@
-import type { Measure } from "../../model/measure.js";
+import type { Measure } from "../../scenario/measure.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { better, lacksDigits, lawsAtMarks, meansAtMarks, type Question } from "../qbd/routes.js";
 import { type Answer, attempt, type Exact, once } from "../solver.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 
 /** The largest batch that the tables may reach. Their cost grows as its cube. */
 export const LARGEST_BATCH = 1500;

@@ -1,4 +1,4 @@
-import type { ModelledArrivals } from "../../model/arrivals.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
 import { type ArrivalProcess, arrivalProcess } from "../arrivals.js";
 import { findCapacity } from "../capacity.js";
 import { Matrix, multiply, rowSums } from "../linalg/index.js";

@@ -1,4 +1,4 @@
-import type { Measure } from "../../model/measure.js";
+import type { Measure } from "../../scenario/measure.js";
 import { add, dot, Matrix, stationaryVector } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, statisticOf } from "../numerics/discrete-law.js";
 import { scalarProduct, steadyLaw } from "../numerics/matrix-geometric.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import {
   type Complex,
   dot,

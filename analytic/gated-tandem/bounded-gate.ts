@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { Matrix, rescale, stationaryVector, total } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../numerics/discrete-law.js";
 import { convolveDirectly } from "../numerics/fft.js";

@@ -1,7 +1,7 @@
 // Under deterministic service queue 1's times have atoms and kinks, which defeat inversion. Their tails are finite
 // sums instead, over the size of the batch in service when a customer arrives and the customers who will go first.
 
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { total } from "../linalg/index.js";
 import { tailSums } from "../numerics/discrete-law.js";
 import { poissonTerms } from "../numerics/special.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError, formatNumber } from "../../model/errors.js";
+import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
 import { addMultiple, Complex } from "../linalg/index.js";
 import { convolveDirectly } from "../numerics/fft.js";
 import { findRoot } from "../numerics/roots.js";

@@ -1,4 +1,4 @@
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import { Complex } from "../linalg/index.js";
 import { binomialTerms } from "../numerics/special.js";
 import type { Exact } from "../solver.js";

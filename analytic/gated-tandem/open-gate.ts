@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, sdFromMoments } from "../numerics/discrete-law.js";
 import { completeSpectrum, fft, fftSize } from "../numerics/fft.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { Matrix, multiply, normaliseRows, rowTimes, stationaryVector, total } from "../linalg/index.js";
 import { poissonTerms } from "../numerics/special.js";
 import { overwhelmed } from "./bounded-gate.js";

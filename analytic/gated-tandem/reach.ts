@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { dot, factor, identityMinus, Matrix, multiply, rowTimes } from "../linalg/index.js";
 import type { PeriodChain } from "./periods.js";
 import type { Tandem } from "./tandem.js";

@@ -1,4 +1,4 @@
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import type { ReportProgress } from "../solver.js";
 import { Backlog } from "./backlog.js";
 import { LaguerreBasis } from "./laguerre.js";

@@ -1,4 +1,4 @@
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import { total } from "../linalg/index.js";
 import type { ContinuousLaw } from "../numerics/continuous-law.js";
 import { sdFromMoments } from "../numerics/discrete-law.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError, formatNumber } from "../../model/errors.js";
+import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
 import { poissonTerms } from "../numerics/special.js";
 import type { Clock, TickLaw } from "./service.js";
 

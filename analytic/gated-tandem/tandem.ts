@@ -1,5 +1,5 @@
-import { formatNumber } from "../../model/errors.js";
-import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
+import { formatNumber } from "../../scenario/errors.js";
+import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
 import type { Exact, Stability } from "../solver.js";
 import { createService, type Service } from "./service.js";
 

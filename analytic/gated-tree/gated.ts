@@ -1,6 +1,6 @@
 // Gated access under Poisson arrivals: each interval admits the span of the one before it.
 
-import { formatNumber } from "../../model/errors.js";
+import { formatNumber } from "../../scenario/errors.js";
 import { rescale, total } from "../linalg/vector.js";
 import { once } from "../solver.js";
 import type { Budget } from "../work.js";

@@ -1,6 +1,6 @@
 // What becomes of a Poisson number of packets that send together. A split leaves independent Poisson groups, so each
 // function of the mean x follows from its values at the pᵢx. Small means are mixtures of the values for given counts.
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { poissonTerms } from "../numerics/special.js";
 import { type Costs, costsGivenCount, excessGivenCount, skipping, successGivenCount } from "./given-count.js";
 import { lastShare, type TreeRules } from "./rules.js";

@@ -1,7 +1,7 @@
 // Gated access under Poisson arrivals whose rate depends on a phase, where bursts are too long for a state for each
 // count. Given the phases, an interval's contenders are Poisson, and all that follows is smooth in their mean. So the
 // chain is on the phase and the nodes of an interpolation in that mean. It gives moments only.
-import { formatNumber } from "../../model/errors.js";
+import { formatNumber } from "../../scenario/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { addMultiple, Matrix, rowSums, total, transpose } from "../linalg/index.js";
 import { complementOf } from "../numerics/matrix-geometric.js";

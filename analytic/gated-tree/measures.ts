@@ -1,6 +1,6 @@
 // Reads each measure, with its error, from ever finer steady states.
-import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../model/errors.js";
-import type { Measure } from "../../model/measure.js";
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
 import { type ContinuousLaw, statisticOfTime } from "../numerics/continuous-law.js";
 import { asProbability, type DiscreteLaw, sdFromVariance, statisticOf } from "../numerics/discrete-law.js";
 import { attempt, type Exact, once } from "../solver.js";

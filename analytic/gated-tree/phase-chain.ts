@@ -1,6 +1,6 @@
 // Gated access under arrivals with phases: the chain of the contenders and the phase at the start of an interval.
 
-import { NotCoveredError } from "../../model/errors.js";
+import { NotCoveredError } from "../../scenario/errors.js";
 import { addMultiple, Matrix, multiplyAdd, rescale, rowTimes, total } from "../linalg/index.js";
 import { convolve } from "../numerics/fft.js";
 import { Counts, type Move, reversed, withChosenPacket } from "./arrival-counts.js";

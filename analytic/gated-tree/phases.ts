@@ -1,6 +1,6 @@
 // Chooses where to cut the chain for arrivals with phases.
 
-import { formatNumber } from "../../model/errors.js";
+import { formatNumber } from "../../scenario/errors.js";
 import type { ArrivalProcess } from "../arrivals.js";
 import { total } from "../linalg/vector.js";
 import { leastPassing } from "../numerics/discrete-law.js";

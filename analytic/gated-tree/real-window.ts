@@ -1,5 +1,5 @@
 // Any real window, from the windows that are fractions with small denominators.
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { once } from "../solver.js";
 import { windowCapacity } from "./capacity.js";
 import { gatedRefinement, LEVELS, longestInterval } from "./gated.js";

@@ -1,7 +1,7 @@
 // Picks the method for a scenario of `sta` or `mta`.
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { formatNumber, NotCoveredError } from "../../model/errors.js";
-import type { GatedTreeScenario } from "../../model/models/gated-tree.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { formatNumber, NotCoveredError } from "../../scenario/errors.js";
+import type { GatedTreeScenario } from "../../scenario/models/gated-tree.js";
 import { type ArrivalProcess, arrivalProcess } from "../arrivals.js";
 import { loadDial } from "../capacity.js";
 import { once, type ReportProgress, type Solver } from "../solver.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError, formatNumber } from "../../model/errors.js";
+import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
 import { type Exact, once, type Solver, type Stability } from "../solver.js";
 import { capacitySwing, gatedCapacity, windowCapacity } from "./capacity.js";
 import type { TreeRules } from "./rules.js";

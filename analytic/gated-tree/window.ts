@@ -2,7 +2,7 @@
 // exceeds the window, it is a random walk with steps of a full window's interval less the window. If the window is a
 // whole number of cells, the walk has a ladder, which gives the next short window and the lags on the way to it.
 
-import { BeyondReachError, formatNumber } from "../../model/errors.js";
+import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
 import { addMultiple, total } from "../linalg/vector.js";
 import { convolve, fftSize } from "../numerics/fft.js";
 import { once } from "../solver.js";

@@ -1,4 +1,4 @@
-import type { Measure } from "../../model/measure.js";
+import type { Measure } from "../../scenario/measure.js";
 import type { Exact } from "../solver.js";
 import { asProbability, tailAllowedBy, unresolvedQuantile } from "./discrete-law.js";
 import { findRoot } from "./roots.js";

@@ -1,5 +1,5 @@
-import { BeyondReachError, formatNumber } from "../../model/errors.js";
-import type { Measure } from "../../model/measure.js";
+import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
 import type { Exact } from "../solver.js";
 
 /** The law of a random variable on 0, 1, 2, … `pmf` and `tail` are asked only at those numbers. */

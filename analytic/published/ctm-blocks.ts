@@ -3,9 +3,9 @@
  * A node lists the packets at each level from 1 up, and a step is a slot. The phase `senders × l + j` says that the slot
  * has so many senders, and that the arrivals, which have l phases, start the next slot in phase j.
  */
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { NotCoveredError } from "../../model/errors.js";
-import type { CtmScenario } from "../../model/models/ctm.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { NotCoveredError } from "../../scenario/errors.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
 import { Matrix, multiply, scale } from "../linalg/index.js";
 import { binomialTerms } from "../numerics/special.js";

@@ -1,6 +1,6 @@
 /** The steady state of CTM by Sections 6 and 8 and Appendix A of Van Houdt and Blondia (2001), on dense matrices. */
-import { BeyondReachError, ConvergenceError } from "../../model/errors.js";
-import type { CtmScenario } from "../../model/models/ctm.js";
+import { BeyondReachError, ConvergenceError } from "../../scenario/errors.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
 import {
   add,
   addScaled,

@@ -1,9 +1,9 @@
 // CTM's transients as in section 4 of Van Velthoven, Van Houdt and Blondia (2006): a tree-like process in which every
 // slot, every success or every collision is marked.
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { BeyondReachError } from "../../model/errors.js";
-import type { TransientMeasure } from "../../model/measure.js";
-import type { CtmScenario } from "../../model/models/ctm.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { BeyondReachError } from "../../scenario/errors.js";
+import type { TransientMeasure } from "../../scenario/measure.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
 import { add, Matrix, total } from "../linalg/index.js";
 import { joinParts, type MarkedBlock } from "../marks.js";

@@ -1,8 +1,8 @@
 /** CTM by the method of Van Houdt and Blondia (2001). It gives no capacity, and of the delay only the mean. */
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { formatNumber, NotCoveredError } from "../../model/errors.js";
-import type { Measure } from "../../model/measure.js";
-import type { CtmScenario } from "../../model/models/ctm.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { formatNumber, NotCoveredError } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
 import { withoutCollisions } from "../ctm/steady-measures.js";
 import { add, Matrix, maxAbs, multiply, total } from "../linalg/index.js";

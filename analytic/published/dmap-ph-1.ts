@@ -1,7 +1,7 @@
 // The D-MAP/PH/1 queue as in section 3 of Van Houdt and Blondia (2005): the level counts the customers, and the marks
 // fall on every slot, on departures or on arrivals.
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
 import { arrivalProcess } from "../arrivals.js";
 import { QUEUE_CHAINS } from "../dmap-ph-1/chains.js";
 import { serviceOf } from "../dmap-ph-1/service.js";

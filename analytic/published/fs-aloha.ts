@@ -1,6 +1,6 @@
 // FS-ALOHA as in section 6.2 of Van Houdt and Blondia (2005): a QBD in which every frame is marked.
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import type { FsAlohaScenario } from "../../model/models/fs-aloha.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import type { FsAlohaScenario } from "../../scenario/models/fs-aloha.js";
 import { arrivalProcess } from "../arrivals.js";
 import { ageChain } from "../fs-aloha/age-chain.js";
 import { type Frames, frameLayout, framesOf, overHeads } from "../fs-aloha/frames.js";

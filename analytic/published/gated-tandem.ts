@@ -1,7 +1,7 @@
 // Palmowski, Schlegel and Boxma (2002), section 4.1: the wait at queue 2 by a Wiener–Hopf factorisation, found from the
 // roots of a determinant. There are about maxBatch²/2 of them, so the method is for small limits only.
-import { BeyondReachError, NotCoveredError } from "../../model/errors.js";
-import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
+import { BeyondReachError, NotCoveredError } from "../../scenario/errors.js";
+import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
 import { invertTail } from "../gated-tandem/laplace.js";
 import { boundedStability } from "../gated-tandem/tandem.js";
 import { type ContinuousLaw, statisticOfTime } from "../numerics/continuous-law.js";

@@ -1,4 +1,4 @@
-import type { GatedTreeScenario } from "../../model/models/gated-tree.js";
+import type { GatedTreeScenario } from "../../scenario/models/gated-tree.js";
 import type { SolverFactory } from "../solver.js";
 import { intervalChainSolver } from "./interval-chain/solver.js";
 

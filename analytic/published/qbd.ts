@@ -1,4 +1,4 @@
-import type { QbdScenario } from "../../model/models/chains.js";
+import type { QbdScenario } from "../../scenario/models/chains.js";
 import { userChain } from "../qbd/chain.js";
 import type { SolverFactory } from "../solver.js";
 import { qbdResetChain } from "./reset/qbd-chain.js";

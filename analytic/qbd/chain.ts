@@ -1,4 +1,4 @@
-import { formatNumber } from "../../model/errors.js";
+import { formatNumber } from "../../scenario/errors.js";
 import { add, dot, Matrix, type MatrixLike, rowSums, stationaryVector } from "../linalg/index.js";
 import { type MarkedBlock, markBlock, markChance } from "../marks.js";
 import type { Stability } from "../solver.js";

@@ -1,4 +1,4 @@
-import { NotCoveredError } from "../../model/errors.js";
+import { NotCoveredError } from "../../scenario/errors.js";
 import { answersOf, checkedChain, type SolvedChain } from "../chain-answers.js";
 import { type Matrix, multiply } from "../linalg/index.js";
 import { type QbdDescription, userChain } from "./chain.js";

@@ -1,4 +1,4 @@
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import {
   add,
   addScaled,

@@ -1,4 +1,4 @@
-import type { TransientMeasure } from "../../model/measure.js";
+import type { TransientMeasure } from "../../scenario/measure.js";
 import type { Complex } from "../linalg/index.js";
 import { type DiscreteLaw, statisticOf } from "../numerics/discrete-law.js";
 import type { LinearStatistics } from "../numerics/matrix-geometric.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError, formatNumber, ScenarioError } from "../../model/errors.js";
+import { BeyondReachError, formatNumber, ScenarioError } from "../../scenario/errors.js";
 import { dot, Matrix, multiply, rowTimes, total } from "../linalg/index.js";
 import type { PmfAccuracy } from "../numerics/discrete-law.js";
 import { BlockProduct } from "./block-product.js";

@@ -1,5 +1,5 @@
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import type { CtmScenario } from "../../model/models/ctm.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
 import { arrivalProcess } from "../arrivals.js";
 import { ctmCapacity, stabilityOf } from "../ctm/capacity.js";
 import { steadyMeasures, withoutCollisions } from "../ctm/steady-measures.js";

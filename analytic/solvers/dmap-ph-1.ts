@@ -1,6 +1,6 @@
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { formatNumber } from "../../model/errors.js";
-import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { formatNumber } from "../../scenario/errors.js";
+import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
 import { arrivalProcess } from "../arrivals.js";
 import type { QueueQuantity } from "../dmap-ph-1/chains.js";
 import { queueAtMarks, steadyQueueLaw } from "../dmap-ph-1/queue.js";

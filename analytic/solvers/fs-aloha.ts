@@ -1,6 +1,6 @@
-import type { ModelledArrivals } from "../../model/arrivals.js";
-import { formatNumber } from "../../model/errors.js";
-import type { FsAlohaScenario } from "../../model/models/fs-aloha.js";
+import type { ModelledArrivals } from "../../scenario/arrivals.js";
+import { formatNumber } from "../../scenario/errors.js";
+import type { FsAlohaScenario } from "../../scenario/models/fs-aloha.js";
 import { arrivalProcess } from "../arrivals.js";
 import { frameLayout } from "../fs-aloha/frames.js";
 import { setsInFrames, steadyMeasures, successesInFrames } from "../fs-aloha/measures.js";

@@ -1,6 +1,6 @@
-import { formatNumber, NotCoveredError } from "../../model/errors.js";
-import type { Measure } from "../../model/measure.js";
-import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
+import { formatNumber, NotCoveredError } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
+import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
 import { BoundedGate } from "../gated-tandem/bounded-gate.js";
 import { type FirstQueueTime, firstQueueLaw } from "../gated-tandem/first-queue.js";
 import { OpenGate } from "../gated-tandem/open-gate.js";

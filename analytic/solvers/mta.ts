@@ -1,4 +1,4 @@
-import type { GatedTreeScenario } from "../../model/models/gated-tree.js";
+import type { GatedTreeScenario } from "../../scenario/models/gated-tree.js";
 import { gatedTreeSolver } from "../gated-tree/solver.js";
 import type { SolverFactory } from "../solver.js";
 

@@ -1,4 +1,4 @@
-import type { QbdScenario } from "../../model/models/chains.js";
+import type { QbdScenario } from "../../scenario/models/chains.js";
 import { userChain } from "../qbd/chain.js";
 import { QbdSolution } from "../qbd/solution.js";
 import { qbdSolver } from "../qbd/solver.js";

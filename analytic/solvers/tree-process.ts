@@ -1,4 +1,4 @@
-import type { TreeProcessScenario } from "../../model/models/chains.js";
+import type { TreeProcessScenario } from "../../scenario/models/chains.js";
 import type { SolverFactory } from "../solver.js";
 import { userTree } from "../tree-process/chain.js";
 import { treeProcessSolver } from "../tree-process/solver.js";

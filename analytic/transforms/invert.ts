@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../model/errors.js";
+import { BeyondReachError } from "../../scenario/errors.js";
 import { type Coefficient, contourPoint, type GeneratingFunction, sample } from "./contour.js";
 import { fullCirclePoints, invertOnFullCircle } from "./full-circle.js";
 import { type ArcSettings, invertOnArcs, leastArcPoints } from "./graded-arcs.js";

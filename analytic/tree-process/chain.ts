@@ -1,4 +1,4 @@
-import type { TreeProcessScenario } from "../../model/models/chains.js";
+import type { TreeProcessScenario } from "../../scenario/models/chains.js";
 import {
   add,
   addScaled,

@@ -1,6 +1,6 @@
 // The equation X = Σ U_s (I − B − X)⁻¹ D_s. Entry (i, j) of X is the weight of the trips that leave a node in phase i
 // for a child and first come back in phase j. It is V − B in Van Velthoven, Van Houdt and Blondia (2006).
-import { ConvergenceError } from "../../model/errors.js";
+import { ConvergenceError } from "../../scenario/errors.js";
 import {
   add,
   addMultiple,

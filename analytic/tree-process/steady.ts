@@ -1,5 +1,5 @@
-import { ConvergenceError, formatNumber, NotCoveredError } from "../../model/errors.js";
-import type { Measure } from "../../model/measure.js";
+import { ConvergenceError, formatNumber, NotCoveredError } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
 import {
   add,
   type Factors,

@@ -1,5 +1,5 @@
-import { BeyondReachError, formatNumber, ScenarioError } from "../../model/errors.js";
-import type { TransientMeasure } from "../../model/measure.js";
+import { BeyondReachError, formatNumber, ScenarioError } from "../../scenario/errors.js";
+import type { TransientMeasure } from "../../scenario/measure.js";
 import { Complex, type Matrix, multiply, powersOf, rowSums, sumOfEntries } from "../linalg/index.js";
 import { type DiscreteLaw, quantileFromTail, sdFromMoments, statisticOf } from "../numerics/discrete-law.js";
 import { type Answer, attempt, type Exact, inGroups, once, type ReportProgress } from "../solver.js";

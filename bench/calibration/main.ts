@@ -4,12 +4,12 @@ import { parseArgs } from "node:util";
 import jStat from "jstat";
 import { quantile, sumSimple } from "simple-statistics";
 import { solveExactly } from "../../analytic/solve.js";
-import { loadStudy } from "../../model/load.js";
-import type { Measure } from "../../model/measure.js";
-import type { Interval } from "../../runs/estimate.js";
-import type { Findings, Request } from "../../runs/job.js";
-import { Pool, type WorkerFunction } from "../../runs/pool.js";
-import { alignColumns } from "../../validate/formats/columns.js";
+import { alignColumns } from "../../output/columns.js";
+import type { Request, SimulationResult } from "../../runs/jobs/job.js";
+import { Pool, type WorkerFunction } from "../../runs/pool/pool.js";
+import type { Interval } from "../../runs/statistics/estimate.js";
+import { loadStudy } from "../../scenario/loading/load.js";
+import type { Measure } from "../../scenario/measure.js";
 import { around, judge, miss } from "../../validate/verdict.js";
 import { type Case, COVERAGE_CASES, VERDICT_CASES } from "./cases.js";
 
@@ -31,7 +31,10 @@ const seeds = Number(flags.seeds);
 const chosen = (cases: Case[]): Case[] =>
   cases.filter(({ name, quick }) => (quick || !flags.quick) && name.includes(flags.only));
 const pool = new Pool(availableParallelism());
-const SIMULATE: WorkerFunction<Request, Findings> = { module: "#built/bench/calibration/worker.js", name: "simulate" };
+const SIMULATE: WorkerFunction<Request, SimulationResult> = {
+  module: "#built/bench/calibration/worker.js",
+  name: "simulate",
+};
 
 interface Outcome {
   measure: Measure;

@@ -1,6 +1,6 @@
 import { solveExactly } from "../../analytic/solve.js";
-import { loadStudy } from "../../model/load.js";
-import type { Method } from "../../model/results.js";
+import { loadStudy } from "../../scenario/loading/load.js";
+import type { Method } from "../../scenario/results.js";
 import { type Suite, seconds } from "../harness.js";
 
 const MEANS = ["delay", "transmissions", "backlog", "collision"];

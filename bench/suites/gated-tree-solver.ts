@@ -1,7 +1,7 @@
 import { gatedCapacity } from "../../analytic/gated-tree/capacity.js";
 import { delayOf, lengthRows } from "../../analytic/published/interval-chain/chain.js";
 import { solveExactly } from "../../analytic/solve.js";
-import { loadStudy } from "../../model/load.js";
+import { loadStudy } from "../../scenario/loading/load.js";
 import { type Suite, seconds } from "../harness.js";
 
 /** Gives a function that finds the mean and sd of the delay from nothing, error estimates included. */

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { readTrace } from "../../model/files/trace.js";
-import { loadStudy } from "../../model/load.js";
+import { readTrace } from "../../scenario/files/trace.js";
+import { loadStudy } from "../../scenario/loading/load.js";
 import { inFolder, type Suite, seconds } from "../harness.js";
 
 function sweepSeconds(points: number): Promise<number> {

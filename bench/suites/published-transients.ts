@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { solveExactly } from "../../analytic/solve.js";
-import { loadStudy } from "../../model/load.js";
-import type { Method } from "../../model/results.js";
+import { loadStudy } from "../../scenario/loading/load.js";
+import type { Method } from "../../scenario/results.js";
 import { type Figure, type Suite, seconds } from "../harness.js";
 
 /** The video playout queue of the reference cases: 4 phases of arrivals and 10 of service. */

@@ -1,6 +1,6 @@
 import { Matrix } from "../../analytic/linalg/index.js";
 import { solveExactly } from "../../analytic/solve.js";
-import { loadStudy } from "../../model/load.js";
+import { loadStudy } from "../../scenario/loading/load.js";
 import { type Figure, type Suite, seconds } from "../harness.js";
 
 const PLAYOUT = {

@@ -1,6 +1,6 @@
-import { ARRIVALS, Packets } from "../protocol/packets.js";
 import { Random } from "../random.js";
 import { enlarged } from "../simulator.js";
+import { ARRIVALS, Packets } from "../slotted/packets.js";
 import type { Traffic } from "./traffic.js";
 
 const PACKETS_A_BLOCK = 256;

@@ -1,4 +1,4 @@
-import type { Rows } from "../../model/fields.js";
+import type { Rows } from "../../scenario/fields.js";
 
 export const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 

@@ -1,7 +1,7 @@
-import type { Arrivals, ModelledArrivals } from "../../model/arrivals.js";
+import type { Arrivals, ModelledArrivals } from "../../scenario/arrivals.js";
 import { Choice, hazardOf, type Random } from "../random.js";
-import { drawsToMeetAll } from "../rare-events.js";
 import type { SpooledTrace } from "../simulator.js";
+import { drawsToMeetAll } from "../time-scale.js";
 import type { ArrivalLine } from "./line.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
 import { traceTraffic } from "./trace.js";

@@ -1,5 +1,5 @@
-import type { CtmScenario } from "../../model/models/ctm.js";
-import type { Shortcut } from "../protocol/slot-loop.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
+import type { Shortcut } from "../slotted/slot-loop.js";
 import type { Tree } from "./tree.js";
 
 /**

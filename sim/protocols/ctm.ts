@@ -1,5 +1,5 @@
-import type { CtmScenario } from "../../model/models/ctm.js";
-import type { Rules } from "../protocol/protocol.js";
+import type { CtmScenario } from "../../scenario/models/ctm.js";
+import type { Rules } from "../slotted/protocol.js";
 import { emptyTree, followFeedback, type Tree } from "./tree.js";
 
 /** The stack algorithm with free access: new packets send at once, with whichever group has its turn. */

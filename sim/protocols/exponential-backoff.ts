@@ -1,6 +1,6 @@
-import type { ExponentialBackoffScenario } from "../../model/models/variants.js";
-import { Packets } from "../protocol/packets.js";
-import type { Rules } from "../protocol/protocol.js";
+import type { ExponentialBackoffScenario } from "../../scenario/models/variants.js";
+import { Packets } from "../slotted/packets.js";
+import type { Rules } from "../slotted/protocol.js";
 
 interface Station {
   queue: Packets;

@@ -1,7 +1,7 @@
-import { refuse } from "../../model/errors.js";
-import type { FcfsSplittingScenario } from "../../model/models/variants.js";
-import type { Rules } from "../protocol/protocol.js";
+import { refuse } from "../../scenario/errors.js";
+import type { FcfsSplittingScenario } from "../../scenario/models/variants.js";
 import type { SpooledTrace } from "../simulator.js";
+import type { Rules } from "../slotted/protocol.js";
 
 interface Span {
   /** The packets that arrived between these instants send. All earlier ones have left. */

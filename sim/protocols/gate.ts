@@ -1,5 +1,5 @@
-import { GroupStack } from "../protocol/packets.js";
-import type { Slot } from "../protocol/protocol.js";
+import { GroupStack } from "../slotted/packets.js";
+import type { Slot } from "../slotted/protocol.js";
 
 /** Gated and windowed access: time is cut into intervals, each of which resolves the packets that it admits. */
 export interface Gate {

@@ -1,5 +1,5 @@
-import type { GatedTreeScenario } from "../../model/models/gated-tree.js";
-import type { Rules } from "../protocol/protocol.js";
+import type { GatedTreeScenario } from "../../scenario/models/gated-tree.js";
+import type { Rules } from "../slotted/protocol.js";
 import { closedGate, endSlot, type Gate, gateRests, sendThroughGate } from "./gate.js";
 import { followFeedback, type Tree } from "./tree.js";
 

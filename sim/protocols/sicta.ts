@@ -1,5 +1,5 @@
-import type { SictaScenario } from "../../model/models/variants.js";
-import type { Rules } from "../protocol/protocol.js";
+import type { SictaScenario } from "../../scenario/models/variants.js";
+import type { Rules } from "../slotted/protocol.js";
 import { closedGate, endSlot, type Gate, gateRests, sendThroughGate } from "./gate.js";
 
 /**

@@ -1,6 +1,6 @@
-import type { SlottedAlohaScenario } from "../../model/models/variants.js";
-import { Packets } from "../protocol/packets.js";
-import type { Rules } from "../protocol/protocol.js";
+import type { SlottedAlohaScenario } from "../../scenario/models/variants.js";
+import { Packets } from "../slotted/packets.js";
+import type { Rules } from "../slotted/protocol.js";
 
 /** Slotted ALOHA: each station that has a packet sends its oldest with a fixed probability. */
 export const slottedAloha: Rules<{ queues: Packets[] }, SlottedAlohaScenario> = {

@@ -1,5 +1,5 @@
-import { GroupStack } from "../protocol/packets.js";
-import type { Slot } from "../protocol/protocol.js";
+import { GroupStack } from "../slotted/packets.js";
+import type { Slot } from "../slotted/protocol.js";
 
 /** The conflict resolution that CTM, STA and MTA share. */
 export interface Tree {

@@ -1,14 +1,14 @@
-import type { Rows } from "../../model/fields.js";
-import type { QbdScenario, TreeProcessScenario } from "../../model/models/chains.js";
+import type { Rows } from "../../scenario/fields.js";
+import type { QbdScenario, TreeProcessScenario } from "../../scenario/models/chains.js";
 import { sumOfMatrices, switchingTime } from "../arrivals/phases.js";
 import { Choice, Random } from "../random.js";
 import {
   enlarged,
   type Process,
+  type ProcessContext,
   type Simulator,
   type SimulatorFactory,
   type StepView,
-  type Surroundings,
 } from "../simulator.js";
 
 const STAY = -1;
@@ -67,10 +67,10 @@ class Walk implements Process {
   constructor(
     private readonly steps: readonly Steps[][],
     private readonly firstPhase: Choice,
-    private readonly surroundings: Surroundings,
+    private readonly context: ProcessContext,
     saved?: unknown,
   ) {
-    this.random = new Random(surroundings.streams.protocol);
+    this.random = new Random(context.streams.protocol);
     this.state = Object.assign(atRoot(), saved);
   }
 
@@ -81,7 +81,7 @@ class Walk implements Process {
 
   advance(count: number): void {
     const { state, random } = this;
-    const { transient, observers } = this.surroundings;
+    const { transient, observers } = this.context;
     const { level, phase, markRate, markTime } = observers;
     for (let i = 0; i < count; i++) {
       const steps = this.steps[state.kinds[state.level]][state.phase];
@@ -130,7 +130,7 @@ function walkOn(nodes: readonly Block[][], initial: readonly number[] = [1]): Si
   );
   return {
     timeScale: Math.max(switchingTime(phaseMoves), ...lingering.filter(Number.isFinite)),
-    open: (surroundings, saved) => new Walk(steps, firstPhase, surroundings, saved),
+    open: (context, saved) => new Walk(steps, firstPhase, context, saved),
   };
 }
 

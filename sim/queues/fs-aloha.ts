@@ -1,8 +1,8 @@
-import type { FsAlohaScenario } from "../../model/models/fs-aloha.js";
+import type { FsAlohaScenario } from "../../scenario/models/fs-aloha.js";
 import { ArrivalLine } from "../arrivals/line.js";
 import { type Traffic, trafficOf } from "../arrivals/traffic.js";
 import { Random } from "../random.js";
-import type { Process, SimulatorFactory, StepView, Surroundings } from "../simulator.js";
+import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
 
 interface State {
   frame: number;
@@ -25,24 +25,24 @@ class FsAloha implements Process {
   constructor(
     private readonly scenario: FsAlohaScenario,
     traffic: Traffic,
-    private readonly surroundings: Surroundings,
+    private readonly context: ProcessContext,
     saved?: unknown,
   ) {
-    this.arrivals = new ArrivalLine(traffic, surroundings.streams.arrivals);
-    this.random = new Random(surroundings.streams.protocol);
+    this.arrivals = new ArrivalLine(traffic, context.streams.arrivals);
+    this.random = new Random(context.streams.protocol);
     this.requestsInSlot = new Int32Array(scenario.newSlots + scenario.retrySlots);
     if (saved !== undefined) this.state = this.arrivals.restoreBeside<State>(saved);
   }
 
   restart(): void {
     this.state = emptySystem();
-    this.arrivals.restart(this.surroundings.transient);
+    this.arrivals.restart(this.context.transient);
   }
 
   advance(frames: number): void {
     const { state, arrivals } = this;
     const { newSlots, retrySlots } = this.scenario;
-    const { throughput, delay, sets, backlog } = this.surroundings.observers;
+    const { throughput, delay, sets, backlog } = this.context.observers;
     for (let i = 0; i < frames; i++) {
       const waitingSets = state.members.length - state.head;
       sets?.add(waitingSets, 1);
@@ -65,7 +65,7 @@ class FsAloha implements Process {
     const { state } = this;
     const { formed, members, head } = state;
     const successes = this.contend(members[head], this.scenario.retrySlots);
-    this.surroundings.observers.delay?.add(state.frame - formed[head] + 1, successes);
+    this.context.observers.delay?.add(state.frame - formed[head] + 1, successes);
     members[head] -= successes;
     if (members[head] === 0) state.head++;
     if (state.head >= 256 && 2 * state.head >= members.length) {
@@ -113,6 +113,6 @@ export const fsAloha: SimulatorFactory<FsAlohaScenario> = (scenario, trace) => {
   const traffic = trafficOf(scenario.arrivals, trace);
   return {
     timeScale: traffic.timeScale,
-    open: (surroundings, saved) => new FsAloha(scenario, traffic, surroundings, saved),
+    open: (context, saved) => new FsAloha(scenario, traffic, context, saved),
   };
 };

@@ -1,15 +1,15 @@
-import type { GatedTandemScenario } from "../../model/models/gated-tandem.js";
+import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
 import { Random } from "../random.js";
-import { drawsToMeetAll } from "../rare-events.js";
 import {
   BacklogOverflow,
   enlarged,
   MAX_BACKLOG,
   type Process,
+  type ProcessContext,
   type SimulatorFactory,
   type StepView,
-  type Surroundings,
 } from "../simulator.js";
+import { drawsToMeetAll } from "../time-scale.js";
 import { branchesOf, continuousService, type ServiceTime } from "./service.js";
 
 /** Times are kept relative to the last gate opening, so they lose no digits in a long run and a zero wait is exact. */
@@ -36,11 +36,11 @@ class GatedTandem implements Process {
   constructor(
     private readonly scenario: GatedTandemScenario,
     private readonly serviceTime: ServiceTime,
-    private readonly surroundings: Surroundings,
+    private readonly context: ProcessContext,
     saved?: unknown,
   ) {
-    this.traffic = new Random(surroundings.streams.arrivals);
-    this.random = new Random(surroundings.streams.protocol);
+    this.traffic = new Random(context.streams.arrivals);
+    this.random = new Random(context.streams.protocol);
     this.state = Object.assign(emptySystem(), saved);
   }
 
@@ -51,7 +51,7 @@ class GatedTandem implements Process {
   advance(periods: number): void {
     const { state } = this;
     const { arrivals, dataMean, update, coupling, maxBatch = Infinity } = this.scenario;
-    const { gateCount, batchSize, gatePeriod, waiting2 } = this.surroundings.observers;
+    const { gateCount, batchSize, gatePeriod, waiting2 } = this.context.observers;
     for (let i = 0; i < periods; i++) {
       const { atGate } = state;
       const batch = Math.max(atGate, 1);
@@ -101,7 +101,7 @@ class GatedTandem implements Process {
 
   private observeCustomers(batch: number, stretch: number): void {
     const { waited } = this.state;
-    const { waiting1, sojourn1 } = this.surroundings.observers;
+    const { waiting1, sojourn1 } = this.context.observers;
     const shuffled = this.scenario.order === "random";
     for (let turn = 0; turn < batch; turn++) {
       const next = shuffled && turn < batch - 1 ? turn + this.random.below(batch - turn) : turn;
@@ -140,6 +140,6 @@ export const gatedTandem: SimulatorFactory<GatedTandemScenario> = (scenario) => 
   const serviceTime = continuousService(scenario.service);
   return {
     timeScale: drawsToMeetAll(branchesOf(scenario.service)),
-    open: (surroundings, saved) => new GatedTandem(scenario, serviceTime, surroundings, saved),
+    open: (context, saved) => new GatedTandem(scenario, serviceTime, context, saved),
   };
 };

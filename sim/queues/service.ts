@@ -1,9 +1,9 @@
-import type { Rows } from "../../model/fields.js";
-import type { DiscreteService } from "../../model/models/dmap-ph-1.js";
-import type { ContinuousService } from "../../model/models/gated-tandem.js";
+import type { Rows } from "../../scenario/fields.js";
+import type { DiscreteService } from "../../scenario/models/dmap-ph-1.js";
+import type { ContinuousService } from "../../scenario/models/gated-tandem.js";
 import { total } from "../arrivals/phases.js";
 import { Choice, hazardOf, type Random } from "../random.js";
-import type { Branch } from "../rare-events.js";
+import type { Branch } from "../time-scale.js";
 
 /** Draws one service time. */
 export type ServiceTime = (random: Random) => number;

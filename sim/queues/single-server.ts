@@ -1,9 +1,9 @@
-import type { DmapPh1Scenario } from "../../model/models/dmap-ph-1.js";
+import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
 import { ArrivalLine } from "../arrivals/line.js";
 import { type Traffic, trafficOf } from "../arrivals/traffic.js";
 import { Random } from "../random.js";
-import { drawsToMeetAll } from "../rare-events.js";
-import type { Process, SimulatorFactory, StepView, Surroundings } from "../simulator.js";
+import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
+import { drawsToMeetAll } from "../time-scale.js";
 import { branchesOf, discreteService, type ServiceTime } from "./service.js";
 
 interface State {
@@ -21,22 +21,22 @@ class SingleServer implements Process {
   constructor(
     traffic: Traffic,
     private readonly serviceTime: ServiceTime,
-    private readonly surroundings: Surroundings,
+    private readonly context: ProcessContext,
     saved?: unknown,
   ) {
-    this.line = new ArrivalLine(traffic, surroundings.streams.arrivals);
-    this.random = new Random(surroundings.streams.protocol);
+    this.line = new ArrivalLine(traffic, context.streams.arrivals);
+    this.random = new Random(context.streams.protocol);
     if (saved !== undefined) this.state = this.line.restoreBeside<State>(saved);
   }
 
   restart(): void {
     this.state.now = this.state.busyUntil = 0;
-    this.line.restart(this.surroundings.transient);
+    this.line.restart(this.context.transient);
   }
 
   advance(slots: number): void {
     const { state, line } = this;
-    const { queueLength, waiting, sojourn, leftBehind } = this.surroundings.observers;
+    const { queueLength, waiting, sojourn, leftBehind } = this.context.observers;
     const last = state.now + slots;
     while (state.now < last) {
       const present = line.size;
@@ -95,6 +95,6 @@ export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, trace)
       longestStay,
       customers > 1 && traffic.load > 0 ? customers / traffic.load : 1,
     ),
-    open: (surroundings, saved) => new SingleServer(traffic, serviceTime, surroundings, saved),
+    open: (context, saved) => new SingleServer(traffic, serviceTime, context, saved),
   };
 };

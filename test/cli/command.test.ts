@@ -4,9 +4,9 @@ import { expect, test } from "vitest";
 import { list } from "../../cli/list.js";
 import { createProgram } from "../../cli/program.js";
 import { progressLine } from "../../cli/progress-bar.js";
-import { loadStudy } from "../../model/load.js";
-import { MODELS } from "../../model/models/index.js";
-import { builtInRuns, sourcesNamed } from "../../validate/sources.js";
+import { loadStudy } from "../../scenario/loading/load.js";
+import { MODELS } from "../../scenario/models/index.js";
+import { builtInRuns, sourcesNamed } from "../../study/sources.js";
 import { contend, folderWith } from "../support/command.js";
 
 const STUDY = "model: ctm\narrivals: {type: poisson, rate: 0.25}\n";

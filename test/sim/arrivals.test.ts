@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { arrivalsDial } from "../../sim/arrivals/dial.js";
 import { ArrivalLine } from "../../sim/arrivals/line.js";
+import { arrivalsScaler } from "../../sim/arrivals/load-scaler.js";
 import { longRunShares, switchingTime } from "../../sim/arrivals/phases.js";
 import { trafficOf } from "../../sim/arrivals/traffic.js";
 import { streamState } from "../../sim/random.js";
@@ -73,8 +73,8 @@ describe.for(LOADS)("%j", ([arrivals, load]) => {
   });
 
   test("can be dialled to another load, unless it is a dbmap", () => {
-    const dial = arrivalsDial({ arrivals }, 1);
-    expect(dial && trafficOf(dial.at(0.2).arrivals).load).toEqual(
+    const scaler = arrivalsScaler({ arrivals }, 1);
+    expect(scaler && trafficOf(scaler.at(0.2).arrivals).load).toEqual(
       arrivals.type === "dbmap" ? undefined : expect.closeTo(0.2, 10),
     );
   });

@@ -1,17 +1,17 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { simulate } from "../../index.js";
-import { MODELS } from "../../model/models/index.js";
+import { MODELS } from "../../scenario/models/index.js";
 import { ArrivalLine } from "../../sim/arrivals/line.js";
-import { SharedChannel } from "../../sim/protocol/channel.js";
-import { slottedSimulator } from "../../sim/protocol/simulator.js";
-import { SlotLoop } from "../../sim/protocol/slot-loop.js";
 import { ctm } from "../../sim/protocols/ctm.js";
 import { fcfsSplitting } from "../../sim/protocols/fcfs-splitting.js";
 import { mta, sta } from "../../sim/protocols/gated-tree.js";
 import { sicta } from "../../sim/protocols/sicta.js";
-import { simulationOf } from "../../sim/registry.js";
+import { simulatorOf } from "../../sim/registry.js";
 import { newReplication, Runner, STRIDE, streamsOf } from "../../sim/replication.js";
+import { SharedChannel } from "../../sim/slotted/channel.js";
+import { slottedSimulator } from "../../sim/slotted/simulator.js";
+import { SlotLoop } from "../../sim/slotted/slot-loop.js";
 import { pointOf } from "../support/exact.js";
 import { expectMean, expectWithin, poisson, processOf, SURE } from "../support/simulated.js";
 
@@ -23,21 +23,15 @@ function scripted(rules, parameters, instants, coins = []) {
     for (const instant of instants) if (instant >= from && instant < to) line.schedule(instant);
   };
   const delays = [];
-  const surroundings = {
+  const context = {
     streams: streamsOf("1", 0),
     transient: true,
     observers: { delay: { add: (delay, times) => delays.push(...Array(times).fill(delay)) } },
   };
-  const line = new ArrivalLine({ peakRate: 1, firstPhase: () => 0, draw }, surroundings.streams.arrivals);
-  const slot = new SharedChannel(
-    rules,
-    { split: [0.5, 0.5], skipDoomed: false, ...parameters },
-    PLAIN,
-    line,
-    surroundings,
-  );
+  const line = new ArrivalLine({ peakRate: 1, firstPhase: () => 0, draw }, context.streams.arrivals);
+  const slot = new SharedChannel(rules, { split: [0.5, 0.5], skipDoomed: false, ...parameters }, PLAIN, line, context);
   slot.random.bits = () => coins.shift();
-  const loop = new SlotLoop(rules, slot, {}, surroundings);
+  const loop = new SlotLoop(rules, slot, {}, context);
   loop.restart();
   return (slots) => ({ heard: Array.from({ length: slots }, () => loop.showStep().outcome[0]).join(""), delays });
 }
@@ -115,12 +109,12 @@ test("overloaded stations deliver what theory says, on every kind of channel", a
 test("a replication of any model comes out the same however it is sliced and moved", async () => {
   for (const model of MODELS) {
     const { scenario, measures } = await pointOf({ model: model.name, ...model.example });
-    const simulator = await simulationOf(model.name).create(scenario);
-    const wanted = [...new Set(measures.map(({ quantity }) => quantity))].map((quantity) => ({
+    const simulator = await simulatorOf(model.name).create(scenario);
+    const tallySpecs = [...new Set(measures.map(({ quantity }) => quantity))].map((quantity) => ({
       quantity,
       plan: { cuts: [1], binBits: 8 },
     }));
-    const experiment = { scenario, seed: "1", unit: "step", wanted };
+    const experiment = { scenario, seed: "1", unit: "step", tallySpecs };
     const runTo = (stops) =>
       stops.reduce(
         (one, stop) =>
@@ -144,8 +138,8 @@ test.for([
 ])("skipped slots and shortcuts change no digit of %s", async ([model, rules]) => {
   const { scenario } = await pointOf({ model, arrivals: poisson(0.25), ...(model === "mta" && { window: 2.7 }) });
   const totalsOf = async (simulator, quantities) => {
-    const wanted = quantities.map((quantity) => ({ quantity, plan: { cuts: [0.5, 2] } }));
-    const runner = new Runner(await simulator, { scenario, seed: "1", unit: "step", wanted }, newReplication(0));
+    const tallySpecs = quantities.map((quantity) => ({ quantity, plan: { cuts: [0.5, 2] } }));
+    const runner = new Runner(await simulator, { scenario, seed: "1", unit: "step", tallySpecs }, newReplication(0));
     return runner.run({ until: 20_000, sampleAt: [] }).totals;
   };
   const standard = ["throughput", "idle", "collision", "delay", "transmissions", "backlog"];
@@ -153,7 +147,7 @@ test.for([
     standard,
     [...standard, ...(model === "ctm" ? ["drift", "stackDepth", "firstAttempt"] : ["criLength", "contenders"])],
   ]) {
-    expect(await totalsOf(simulationOf(model).create(scenario), quantities)).toEqual(
+    expect(await totalsOf(simulatorOf(model).create(scenario), quantities)).toEqual(
       await totalsOf(slottedSimulator({ ...rules, resting: undefined }, scenario), quantities),
     );
   }
@@ -162,7 +156,7 @@ test.for([
 test("a rare large branch of a service or a batch lengthens the warm-up, and a harmless one does not", async () => {
   const timeScaleOf = async (keys) => {
     const { scenario } = await pointOf(keys);
-    return (await simulationOf(scenario.model).create(scenario)).timeScale;
+    return (await simulatorOf(scenario.model).create(scenario)).timeScale;
   };
   const tandem = (leaving) => ({
     model: "gated-tandem",

@@ -1,5 +1,5 @@
 import { solveExactly } from "../../analytic/solve.js";
-import { loadStudy } from "../../model/load.js";
+import { loadStudy } from "../../scenario/loading/load.js";
 
 export async function pointOf(scenario) {
   const { points } = await loadStudy([{ data: scenario }]);

@@ -1,4 +1,4 @@
-import type { MeasureResult, Results, ScenarioResult } from "../../model/results.js";
+import type { MeasureResult, Results, ScenarioResult } from "../../scenario/results.js";
 
 /** Text that would do harm if it were taken for HTML, SVG or a spreadsheet's formula. */
 export const HOSTILE = `=1+1</title></script><img src=x onerror="window.hacked=1">&amp;'\u00a0]]>`;

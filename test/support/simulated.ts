@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { simulationOf } from "../../sim/registry.js";
+import { simulatorOf } from "../../sim/registry.js";
 import { streamsOf } from "../../sim/replication.js";
 import { pointOf } from "./exact.js";
 
@@ -11,8 +11,8 @@ export const poisson = (rate) => ({ type: "poisson", rate });
 /** One replication, open on this thread and restarted. */
 export async function processOf(scenario, { observers = {}, transient = true, seed = "1" } = {}) {
   const checked = (await pointOf(scenario)).scenario;
-  const simulator = await simulationOf(checked.model).create(checked);
-  const process = simulator.open({ streams: streamsOf(seed, 0), observers, transient, watchful: true });
+  const simulator = await simulatorOf(checked.model).create(checked);
+  const process = simulator.open({ streams: streamsOf(seed, 0), observers, transient, checked: true });
   process.restart();
   return process;
 }

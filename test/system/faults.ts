@@ -44,7 +44,7 @@ const batchOf = (packets) => ({ type: "bulk", batches: [packets], meanGap: 1e9, 
 export const FAULTS = [
   [
     "a delay that is one slot short",
-    "sim/protocol/channel.js",
+    "sim/slotted/channel.js",
     "const delay = this.now -",
     "const delay = this.now - 1 -",
     { ...sta, arrivals: poisson(0.2) },
@@ -65,7 +65,7 @@ export const FAULTS = [
   ],
   [
     "new packets a slot late",
-    "sim/protocol/slot-loop.js",
+    "sim/slotted/slot-loop.js",
     'rules.access === "free" ? 0 : 1',
     'rules.access === "free" ? 1 : 2',
     sta,
@@ -80,7 +80,7 @@ export const FAULTS = [
   ],
   [
     "senders counted in the backlog",
-    "sim/protocol/slot-loop.js",
+    "sim/slotted/slot-loop.js",
     "slot.present - slot.senders",
     "slot.present",
     { ...sta, measures: ["backlog"] },

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { parse } from "csv-parse/sync";
 import { type Browser, chromium, type Locator } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { renderReport } from "../../validate/report/page.js";
+import { renderReport } from "../../output/html/page.js";
 import { launch } from "../support/command.js";
 import { HOSTILE, resultsFullOf } from "../support/report-results.js";
 

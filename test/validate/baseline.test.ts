@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { exitCodeOf, simulate, solve, validate } from "../../index.js";
+import { readResults } from "../../study/stored.js";
 import { compareWithBaseline } from "../../validate/baseline.js";
-import { readResults } from "../../validate/stored.js";
-import "../../validate/vitest.js";
+import "../../vitest.js";
 import { folderWith } from "../support/command.js";
 import { poisson, SURE } from "../support/simulated.js";
 

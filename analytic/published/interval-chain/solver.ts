@@ -1,5 +1,5 @@
-import { formatNumber, NotCoveredError } from "../../../model/errors.js";
-import type { GatedTreeScenario } from "../../../model/models/gated-tree.js";
+import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
+import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
 import { gatedLimits } from "../../gated-tree/stability.js";
 import { sdFromVariance } from "../../numerics/discrete-law.js";
 import { type Exact, once, type ReportProgress, type Solver } from "../../solver.js";

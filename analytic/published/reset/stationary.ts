@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../../model/errors.js";
+import { BeyondReachError } from "../../../scenario/errors.js";
 import { Matrix, maxAbs, rowSums, scale, total } from "../../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, type PmfAccuracy, sdFromMoments } from "../../numerics/discrete-law.js";
 import { type Exact, once } from "../../solver.js";

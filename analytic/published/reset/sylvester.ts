@@ -1,4 +1,4 @@
-import { NotCoveredError } from "../../../model/errors.js";
+import { NotCoveredError } from "../../../scenario/errors.js";
 import { type Matrix, maxRowSum, multiply, multiplyAdd } from "../../linalg/index.js";
 
 const MAX_DOUBLINGS = 50;

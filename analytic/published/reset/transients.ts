@@ -1,5 +1,5 @@
-import { BeyondReachError, NotCoveredError } from "../../../model/errors.js";
-import type { TransientMeasure } from "../../../model/measure.js";
+import { BeyondReachError, NotCoveredError } from "../../../scenario/errors.js";
+import type { TransientMeasure } from "../../../scenario/measure.js";
 import { type DiscreteLaw, statisticOf } from "../../numerics/discrete-law.js";
 import { type Answer, attempt, type Exact, once, type ReportProgress, type Solver } from "../../solver.js";
 import { type Evidence, earlyMarks, extrapolated, extrapolatedLaw, heldAgainst } from "./erlang-error.js";

@@ -1,6 +1,6 @@
 // The reset chain of a tree-like process: section 3 of Van Velthoven, Van Houdt and Blondia (2006), whose equation
 // numbers are used here.
-import { ConvergenceError } from "../../../model/errors.js";
+import { ConvergenceError } from "../../../scenario/errors.js";
 import { add, addScaled, hadamard, Matrix, maxAbs, multiply, subtract, transpose } from "../../linalg/index.js";
 import { joinParts, type MarkedBlock } from "../../marks.js";
 import { gmres } from "../../numerics/gmres.js";

@@ -1,4 +1,4 @@
-import { BeyondReachError } from "../../../model/errors.js";
+import { BeyondReachError } from "../../../scenario/errors.js";
 import { meanOf, type Service } from "../../dmap-ph-1/service.js";
 import { Matrix, multiply, multiplyAdd, total } from "../../linalg/index.js";
 

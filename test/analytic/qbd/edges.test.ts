@@ -15,7 +15,7 @@ import { visits } from "../../../analytic/linalg/visits.js";
 import { binomialTerms } from "../../../analytic/numerics/special.js";
 import { solveQbd } from "../../../analytic/qbd/index.js";
 import { reduce, stableStay } from "../../../analytic/qbd/reduction.js";
-import { NotCoveredError, ScenarioError } from "../../../model/errors.js";
+import { NotCoveredError, ScenarioError } from "../../../scenario/errors.js";
 import { solution } from "../../support/exact.js";
 import { expectExact, walk } from "./support.js";
 

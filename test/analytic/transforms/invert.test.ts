@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { invert, rootsOfUnity } from "../../../analytic/transforms/invert.js";
-import { BeyondReachError } from "../../../model/errors.js";
+import { BeyondReachError } from "../../../scenario/errors.js";
 
 const times = (a, b) => ({ re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re });
 const real = (re) => ({ re, im: 0 });

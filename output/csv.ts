@@ -1,0 +1,41 @@
+import { stringify } from "csv-stringify/sync";
+import type { Results } from "../scenario/results.js";
+
+const MEASURE_COLUMNS = [
+  "exact",
+  "exactError",
+  "estimate",
+  "low",
+  "high",
+  "standardError",
+  "claim",
+  "verdict",
+  "erratum",
+] as const;
+const RUN_COLUMNS = ["stable", "seed", "slots", "warmup", "replications", "paths", "partial", "source"] as const;
+
+/** Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function toCsv(rows: readonly (readonly unknown[])[]): string {
+  const string = (text: string): string => (/^[\s]*[=+\-@＝＋－＠]|^[\t\r]/.test(text) ? `'${text}` : text);
+  return stringify(rows as unknown[][], { cast: { string, boolean: String } });
+}
+
+/** One row for each measure of each scenario, at full precision, with a column for each swept key. */
+export function formatCsv({ results }: Results): string {
+  const swept = [...new Set(results.flatMap(({ sweep }) => Object.keys(sweep?.values ?? {})))].filter(
+    (key) => key !== "model",
+  );
+  const header = ["name", "model", ...swept, "measure", ...MEASURE_COLUMNS, "note", ...RUN_COLUMNS, "scenario"];
+  const rows = results.flatMap((result) => {
+    const { name, scenario, sweep, stability, error } = result;
+    const entries = [...Object.entries(result.measures), ...(stability ? [["stable", stability] as const] : [])];
+    return entries.map(([key, found]) => [
+      ...[name, scenario.model, ...swept.map((column) => sweep?.values[column]), key],
+      ...MEASURE_COLUMNS.map((column) => (found as Record<string, unknown>)[column]),
+      error?.message ?? found.note,
+      ...RUN_COLUMNS.map((column) => result[column]),
+      scenario,
+    ]);
+  });
+  return toCsv([header, ...rows]);
+}

@@ -1,0 +1,186 @@
+import { createHash } from "node:crypto";
+import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
+import { verdictsIn, worstOf } from "../../validate/verdict.js";
+import { formatCsv, toCsv } from "../csv.js";
+import { countVerdicts, scenarioTitle } from "../words.js";
+import { SCRIPT, STYLE } from "./assets.js";
+import type { Figure } from "./canvas.js";
+import { type Chart, chartsOf, singleCharts } from "./charts.js";
+import { curvePlot } from "./curve-plot.js";
+import { deviationPlot } from "./deviation-plot.js";
+import { addExactCurves, type Solve } from "./exact-curves.js";
+import { counted, distinct, groupsOf } from "./lists.js";
+import { type Content, html, Markup } from "./markup.js";
+import { rowPlot } from "./row-plot.js";
+import { type Section, sectionsOf } from "./sections.js";
+import { badge, resultsTable, rowsOf, scenarioText } from "./tables.js";
+
+export interface ReportContext {
+  /** The command that made the results, if a command did. */
+  commandLine?: string;
+  /** Solves further scenarios, for marks and curves that the results lack. */
+  solve: Solve;
+}
+
+const MOST = { charts: 200, singleCharts: 8, troubles: 12, openRows: 20 };
+
+const MEANINGS: Record<Verdict, string> = {
+  agree: "Nothing disagrees.",
+  erratum: "The only claims checked are known errata, and they miss as they should.",
+  unchecked: "No measure had two sides to compare.",
+  inconclusive: "Nothing disagrees, but not every check could be decided.",
+  disagree: "Some figures that should match do not.",
+};
+
+const resultsOf = ({ members }: Section): ScenarioResult[] => members.map(({ result }) => result);
+
+function chooseCharts(sections: readonly Section[]): Chart[][] {
+  const shaped = sections.map(chartsOf);
+  const hasShape = shaped.some((charts) => charts.length > 0);
+  let room = hasShape ? MOST.charts : MOST.singleCharts;
+  return (hasShape ? shaped : sections.map(singleCharts)).map((charts) => {
+    const kept = charts.slice(0, room);
+    room -= kept.length;
+    return kept;
+  });
+}
+
+/** A plot that cannot be drawn must not cost the user the tables, or the results of a long run. */
+function chartFigure(chart: Chart, number: number): Markup {
+  try {
+    return figure(chart.kind === "curves" ? curvePlot(chart) : rowPlot(chart), number);
+  } catch (error) {
+    return html`<p class="quiet">Figure ${number}, ${chart.label}, could not be drawn: ${(error as Error).message}</p>`;
+  }
+}
+
+function csvLink(text: string, file: string, words: string): Markup {
+  const address = `data:text/csv;charset=utf-8;base64,${Buffer.from(text).toString("base64")}`;
+  return html`<a download="${file}" href="${address}">${words}</a>`;
+}
+
+function figure({ title, svg, notes, data }: Figure, number: number): Markup {
+  const words = title.replace(/ \([^()]*\)/g, "");
+  const file = `figure-${number}-${words
+    .toLowerCase()
+    .match(/[a-z\d]+/g)
+    ?.join("-")
+    .slice(0, 60)}`;
+  return html`<figure>${svg}
+<figcaption><b>Figure ${number}: ${words}.</b> ${notes.join(" ")}
+<span class="save"><button type="button" data-file="${file}.svg">Save SVG</button> · ${csvLink(toCsv(data), `${file}.csv`, "Save CSV")}</span></figcaption></figure>\n`;
+}
+
+/** What fails the run or leaves it undecided, the worst first, each with a link to its section. */
+function troubles(sections: readonly Section[]): Content[] {
+  const rows = sections
+    .flatMap(({ members }, place) => members.flatMap(rowsOf).flatMap((row) => (row.troubled ? { ...row, place } : [])))
+    .sort((a, b) => Number(b.verdict === "disagree") - Number(a.verdict === "disagree"));
+  const listed = rows.slice(0, MOST.troubles).map(({ member, measure, verdict, note, place }) => {
+    const link = html`<a href="#section-${place + 1}">${scenarioTitle(member.result)}</a>`;
+    return html`${verdict && badge(verdict)} ${link}: ${measure}${note && `, ${note}`}`;
+  });
+  return rows.length > listed.length ? [...listed, `and ${rows.length - listed.length} more, in the tables`] : listed;
+}
+
+function headline({ verdict, command, partial }: Results): string {
+  const words = verdict ? `Verdict: ${verdict}` : command === "solve" ? "Exact values" : "Simulated estimates";
+  return partial ? `${words} (partial)` : words;
+}
+
+function header(document: Results, sections: readonly Section[]): Markup {
+  const { verdict, partial, results, missing = [], warnings = [] } = document;
+  const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
+  const counts = verdict && countVerdicts(document);
+  const items = [...troubles(sections), ...missing, ...warnings.map((warning) => `warning: ${warning}`)];
+  return html`<header class="${verdict}"><h1>${headline(document)}</h1>
+<p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${counted(measures, "measure")} in ${counted(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
+${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;
+}
+
+function badgeOf(sections: readonly Section[]): Content {
+  const results = sections.flatMap(resultsOf);
+  const isJudged = results.some(
+    ({ measures, stability }) => stability || Object.values(measures).some((one) => one.verdict),
+  );
+  const verdict = isJudged ? worstOf(verdictsIn({ results })) : undefined;
+  return verdict && badge(verdict);
+}
+
+/** An entry for each source or, in a run of one source, for each section. */
+function contents(sections: readonly Section[], hasDeviations: boolean): Markup {
+  const items = groupsOf(sections, (section) => section.source ?? section).map((group) => {
+    const [first] = group;
+    return html`<li><a href="#section-${sections.indexOf(first) + 1}">${first.source ?? first.title}</a> ${badgeOf(group)}</li>\n`;
+  });
+  return html`<nav aria-label="Contents"><ul>${items}</ul>
+<p>${hasDeviations && html`<a href="#deviations">Deviations</a> · `}<a href="#reproduce">Reproducing this run</a></p></nav>`;
+}
+
+function sectionBody(section: Section, figures: readonly Markup[]): Markup {
+  const rows = section.members.flatMap(rowsOf);
+  const isOpen = rows.length <= MOST.openRows * (rows.some(({ troubled }) => troubled) ? 3 : 1);
+  const results = resultsOf(section);
+  const said = rows.map(({ note }) => note).join("\n");
+  const notes = distinct(results.flatMap(({ note }) => (note && !said.includes(note) ? note : [])));
+  const work = (["slots", "paths"] as const).flatMap((field) => {
+    const total = results.reduce((sum, result) => sum + (result[field] ?? 0), 0);
+    return total > 0 ? `${total.toLocaleString("en")} ${field}` : [];
+  });
+  return html`${section.subtitle && html`<p class="quiet">${section.subtitle}</p>`}
+<div class="figures">${figures}</div>
+<details${isOpen && html` open`}><summary>Table (${counted(rows.length, "row")})</summary>${resultsTable(section)}
+${notes.slice(0, MOST.troubles).map((note) => html`<p class="quiet">${note}</p>`)}</details>
+<details><summary>Scenario${work.length > 0 && ` (simulated: ${work.join(" and ")})`}</summary><pre>${scenarioText(section)}</pre></details>`;
+}
+
+function reproduction(document: Results, commandLine?: string): Markup {
+  const { command, version, results } = document;
+  const all = (field: "seed" | "method"): string =>
+    distinct(results.flatMap((result) => result[field] ?? [])).join(", ");
+  const facts: [string, Content][] = [
+    ["Command", html`<pre>${commandLine ?? `${command}(), called from a program`}</pre>`],
+    ["Version", `contend ${version}`],
+    ["Seed", all("seed")],
+    ["Method", all("method")],
+    ["Scenarios", "Each is under its table, as the text of a scenario file."],
+    ["All results", csvLink(formatCsv(document), "results.csv", "Save CSV, at full precision")],
+  ];
+  return html`<section id="reproduce"><h2>Reproducing this run</h2>
+<dl>${facts.map(([term, fact]) => fact && html`<dt>${term}</dt><dd>${fact}</dd>\n`)}</dl></section>`;
+}
+
+/** One self-contained page for the results. */
+export async function renderReport(document: Results, { commandLine, solve }: ReportContext): Promise<string> {
+  const { command, partial, results } = document;
+  const sections = sectionsOf(results);
+  const charts = chooseCharts(sections);
+  // The plots must not mix in values from a method, or from a half, that the user did not ask for.
+  const maySolve = command !== "simulate" && !partial && results.every(({ method }) => method !== "published");
+  const curves = charts.flat().filter((chart) => chart.kind === "curves");
+  await addExactCurves(curves, maySolve ? solve : undefined);
+
+  let figures = 0;
+  const bodies = sections.map((section, i) => {
+    const plots = charts[i].map((chart) => chartFigure(chart, ++figures));
+    const source = section.source && html`<small>${section.source}</small> `;
+    return html`<section id="section-${i + 1}"><h2>${source}${section.title} ${badgeOf([section])}</h2>
+${sectionBody(section, plots)}</section>\n`;
+  });
+  const limitNote = figures === MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
+  const deviations = deviationPlot(results);
+  const scriptHash = createHash("sha256").update(SCRIPT).digest("base64");
+  return html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${headline(document)} · contend</title>
+<style>${new Markup(STYLE)}</style></head>
+<body>${header(document, sections)}
+${sections.length > 3 && contents(sections, deviations !== undefined)}
+<main>${bodies}${limitNote}
+${deviations && html`<section id="deviations"><h2>Deviations</h2>${figure(deviations, figures + 1)}</section>`}
+${reproduction(document, commandLine)}</main>
+<script>${new Markup(SCRIPT)}</script></body></html>
+`.text;
+}

@@ -1,0 +1,122 @@
+import { stringify } from "yaml";
+import type { MeasureResult, ScenarioResult, Verdict } from "../../scenario/results.js";
+import { formatEstimate, formatExact } from "../words.js";
+import { measureOf, quantityOf } from "./labels.js";
+import { counted, distinct, spread } from "./lists.js";
+import { type Content, html, type Markup } from "./markup.js";
+import { describeValue, type Member, type Section } from "./sections.js";
+
+const NUMBER_COLUMNS = ["exact", "simulated", "interval", "claim", "baseline"] as const;
+type Cells = Partial<Record<(typeof NUMBER_COLUMNS)[number] | "measure" | "unit" | "deviation" | "note", string>>;
+
+export interface Row extends Cells {
+  member: Member;
+  verdict?: Verdict;
+  /** It fails the run, or leaves it undecided. */
+  troubled: boolean;
+}
+
+const MOST_ROWS = 1000;
+const SIGNS: Record<Verdict, string> = { agree: "✓", erratum: "†", unchecked: "○", inconclusive: "?", disagree: "✗" };
+
+export const badge = (verdict: Verdict): Markup =>
+  html`<span class="badge ${verdict}">${SIGNS[verdict]} ${verdict}</span>`;
+
+const isTrouble = (verdict?: Verdict): boolean => verdict === "disagree" || verdict === "inconclusive";
+const remarks = (erratum?: string, note?: string): string =>
+  [erratum && `erratum: ${erratum}`, note].filter(Boolean).join("; ");
+
+function measureRow(member: Member, key: string, found: MeasureResult): Row {
+  const { scenario, stable } = member.result;
+  const { exact, estimate, deviation, verdict, note } = found;
+  const measure = measureOf(key, scenario);
+  const hasUnit = measure && measure.statistic !== "tail" && measure.statistic !== "pmf";
+  const absent = stable === false && note?.includes("unstable") ? "unstable" : "none";
+  const simulated = formatEstimate(found);
+  const baseline = found.baseline?.exact ?? found.baseline?.estimate;
+  return {
+    ...{ member, measure: key, verdict, troubled: isTrouble(verdict) || found.undecided === true },
+    unit: hasUnit ? quantityOf(scenario, measure.quantity).unit : "",
+    exact: exact === null ? absent : exact === undefined ? "" : formatExact(exact, found.exactError),
+    simulated: estimate === null ? absent : simulated?.value,
+    interval: simulated?.interval,
+    deviation: deviation?.toFixed(1),
+    claim: found.claimText ?? found.claim?.toString(),
+    baseline: typeof baseline === "number" ? formatExact(baseline) : "",
+    note: remarks(found.erratum, note),
+  };
+}
+
+export function rowsOf(member: Member): Row[] {
+  const { measures, stability, stable, error } = member.result;
+  const rows = Object.entries(measures).map(([key, found]) => measureRow(member, key, found));
+  if (stability) {
+    const { claim, erratum, note, verdict } = stability;
+    const sides = { exact: stable?.toString(), claim: claim?.toString(), note: remarks(erratum, note) };
+    rows.unshift({ member, measure: "stable", ...sides, verdict, troubled: isTrouble(verdict) });
+  }
+  return error ? [{ member, measure: "(failed)", note: error.message, troubled: true }, ...rows] : rows;
+}
+
+/** A column that is empty in every row is left out. A very long table keeps its troubled rows and a sample of the rest. */
+export function resultsTable({ members, varied }: Section): Markup {
+  const all = members.flatMap(rowsOf);
+  const troubled = all.filter((row) => row.troubled);
+  const kept = new Set([...spread(all, MOST_ROWS), ...spread(troubled, MOST_ROWS)]);
+  const rows = all.filter((row) => kept.has(row));
+  const notes = distinct(rows.flatMap(({ note }) => note || []));
+  const column = (title: string, style: string, cell: (row: Row) => Content) => ({ title, style, cell });
+  const columns = [
+    column("case", "name", ({ member }) => member.name),
+    ...varied.map((key) => column(key, "setting", ({ member }) => describeValue(member.settings[key]))),
+    column("measure", "word", ({ measure }) => measure),
+    ...NUMBER_COLUMNS.map((title) => column(title, "number", (row) => row[title])),
+    column("unit", "word", ({ unit }) => unit),
+    column("deviation (s.e.)", "number", ({ deviation }) => deviation),
+    column("verdict", "word", ({ verdict }) => verdict && badge(verdict)),
+    column("note", "word", ({ note }) => note && html`<abbr title="${note}">[${notes.indexOf(note) + 1}]</abbr>`),
+  ].filter(({ cell }) => rows.some(cell));
+  const lines = rows.map(
+    (row) => html`<tr>${columns.map(({ style, cell }) => html`<td class="${style}">${cell(row)}</td>`)}</tr>\n`,
+  );
+  return html`<div class="scroll" tabindex="0"><table>
+<thead><tr>${columns.map(({ title, style }) => html`<th scope="col" class="${style}">${title}</th>`)}</tr></thead>
+<tbody>${lines}</tbody></table></div>
+${notes.length > 0 && html`<ol class="notes">${notes.map((note) => html`<li>${note}</li>`)}</ol>`}
+${rows.length < all.length && html`<p class="quiet">${rows.length} of ${counted(all.length, "row")} are shown. The CSV of all results has the rest.</p>`}`;
+}
+
+/** The keys that a user would type for this result. */
+function inputOf({ name, scenario, measures, stability, seed, precision }: ScenarioResult): Record<string, unknown> {
+  const claims = Object.entries(measures).flatMap(([key, { claim, claimText, claimTolerance, erratum }]) =>
+    claim === undefined ? [] : [[key, { value: claimText ?? claim, tolerance: claimTolerance, erratum }]],
+  );
+  if (stability?.claim !== undefined) {
+    const { claim: value, erratum } = stability;
+    claims.push(["stable", erratum ? { value, erratum } : value] as never);
+  }
+  return {
+    ...{ name, ...scenario, measures: Object.keys(measures) },
+    claims: claims.length > 0 ? Object.fromEntries(claims) : undefined,
+    run: seed === undefined ? undefined : { seed, precision },
+  };
+}
+
+/** A section as a scenario file: the keys that its members share, then a case for each. */
+export function scenarioText({ members }: Section): string {
+  const inputs = members.map(({ result }) => inputOf(result));
+  const keys = distinct(inputs.flatMap(Object.keys));
+  const differing = keys.filter((key) => distinct(inputs.map((input) => JSON.stringify(input[key]))).length > 1);
+  const flow = (value: unknown): string =>
+    stringify(value, {
+      ...{ collectionStyle: "flow", flowCollectionPadding: false, aliasDuplicateObjects: false },
+      ...{ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true },
+      defaultStringType: typeof value === "string" || /\\n/.test(JSON.stringify(value)) ? "QUOTE_DOUBLE" : "PLAIN",
+    }).trimEnd();
+  const shared = keys.filter((key) => !differing.includes(key) && inputs[0][key] !== undefined);
+  const cases = inputs.map((input) => `  - ${flow(Object.fromEntries(differing.map((key) => [key, input[key]])))}`);
+  return [
+    ...shared.map((key) => `${key}: ${flow(inputs[0][key])}`),
+    ...(inputs.length > 1 ? ["cases:", ...cases] : []),
+  ].join("\n");
+}

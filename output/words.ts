@@ -1,0 +1,96 @@
+import type { MeasureResult, Results, ScenarioResult, Verdict } from "../scenario/results.js";
+import { verdictsIn } from "../validate/verdict.js";
+
+const MOST_DIGITS = 9;
+const LONGEST_VALUE = 90;
+
+/** A number that ends at the digit worth 10^place. Trailing zeros stay, since they are known. */
+function toPlace(value: number, place: number, round: (scaled: number) => number = Math.round): string {
+  const rounded = round(Number((value / 10 ** place).toPrecision(15))) * 10 ** place + 0;
+  if (rounded === 0) return "0";
+  const digits = Math.floor(Math.log10(Math.abs(rounded)) + 1e-9) - place;
+  if (Math.abs(rounded) < 1e-4 || Math.abs(rounded) >= 1e12)
+    return rounded.toExponential(Math.min(15, Math.max(0, digits)));
+  return rounded.toFixed(Math.max(0, -place));
+}
+
+/** An exact value, to the digits that its error leaves standing. */
+export function formatExact(value: number, error = 0): string {
+  if (Math.abs(value) <= error) return error < 1e-9 ? "0" : `0 ± ${error.toPrecision(1)}`;
+  const leading = Math.floor(Math.log10(Math.abs(value)));
+  const place = Math.min(leading, Math.max(leading - MOST_DIGITS + 1, Math.ceil(Math.log10(2 * error))));
+  const text = toPlace(value, place);
+  // Zeros that run to the end of a long value say nothing: it is a round number.
+  return leading - place >= 6 ? text.replace(/(\.\d*?)0{3,}(?=e|$)/, "$1").replace(/\.(?=e|$)/, "") : text;
+}
+
+/** An estimate and its interval, to two digits of the half-width. The ends are rounded outwards. */
+export function formatEstimate({
+  estimate,
+  low = 0,
+  high = 0,
+}: MeasureResult): { value: string; interval: string } | undefined {
+  if (typeof estimate !== "number") return undefined;
+  const plain = [estimate, low, high].every(Number.isInteger) || low === high;
+  const place = Math.floor(Math.log10((high - low) / 2)) - 1;
+  const show = (value: number, round?: (scaled: number) => number): string =>
+    plain ? formatExact(value) : toPlace(value, place, round);
+  return { value: show(estimate), interval: `[${show(low, Math.floor)}, ${show(high, Math.ceil)}]` };
+}
+
+/** A value of a scenario as one would type it in YAML. A large matrix shows only its size. */
+export function formatSetting(value: unknown): string {
+  if (typeof value === "number") return String(Number(value.toPrecision(10)));
+  if (typeof value !== "object" || value === null) return String(value);
+  if (!Array.isArray(value))
+    return `{${Object.entries(value)
+      .map(([key, inner]) => `${key}: ${formatSetting(inner)}`)
+      .join(", ")}}`;
+  const shape = (inner: unknown): number[] => (Array.isArray(inner) ? [inner.length, ...shape(inner[0])] : []);
+  const size = shape(value);
+  const text =
+    size.reduce((product, length) => product * length) > LONGEST_VALUE
+      ? ""
+      : `[${value.map(formatSetting).join(", ")}]`;
+  return text && text.length <= LONGEST_VALUE ? text : `[${size.join(" × ")}]`;
+}
+
+/** The model and its keys in one line, those in `omitted` aside. */
+export function describeScenario(
+  { model, ...keys }: ScenarioResult["scenario"],
+  omitted: readonly string[] = [],
+): string {
+  const prune = (section: object, prefix: string): object =>
+    Object.fromEntries(
+      Object.entries(section)
+        .filter(([key]) => !omitted.includes(prefix + key))
+        .map(([key, value]) => [key, value?.constructor === Object ? prune(value, `${prefix}${key}.`) : value]),
+    );
+  return [omitted.includes("model") ? "" : model, formatSetting(prune(keys, "")).slice(1, -1)]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** What tells a scenario from the others of its run. */
+export function scenarioTitle({ name, scenario, sweep }: ScenarioResult): string {
+  if (name === undefined) return describeScenario(scenario);
+  return sweep ? `${name} (${formatSetting(sweep.values).slice(1, -1)})` : name;
+}
+
+/** Such as "12 agree, 1 erratum". */
+export function countVerdicts(results: Results): string {
+  const verdicts = verdictsIn(results);
+  const order: Verdict[] = ["disagree", "inconclusive", "agree", "erratum", "unchecked"];
+  return order
+    .filter((verdict) => verdicts.includes(verdict))
+    .map((verdict) => `${verdicts.filter((one) => one === verdict).length} ${verdict}`)
+    .join(", ");
+}
+
+/** Users' text for a terminal or for XML, neither of which can take control characters. */
+export const printable = (text: string): string =>
+  text.replace(/[\t\n\r]+/g, " ").replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, "\uFFFD");
+
+/** One word for a POSIX shell. */
+export const shellWord = (text: string): string =>
+  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

@@ -1,0 +1,125 @@
+import type { Measure } from "../../scenario/measure.js";
+import { simulatorOf } from "../../sim/registry.js";
+import type { LoadScaler } from "../../sim/simulator.js";
+import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
+import type { Estimate } from "../statistics/estimate.js";
+import { type Job, REPLICATIONS, type Request, type SimulationResult, type TimeEstimate } from "./job.js";
+import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
+
+interface Trial {
+  load: number;
+  warmUp: WarmUp;
+}
+
+export interface CapacityJobState {
+  /** The highest load seen to settle, and the lowest seen to grow. */
+  low: number;
+  high: number;
+  trials: Trial[];
+  /** Why the search cannot go on. */
+  stuck?: string;
+}
+
+const GOLDEN_CUT = (3 - Math.sqrt(5)) / 2;
+/** A bracket shrinks in large steps, so it aims a little below the precision. */
+const AIM = 0.7;
+const NO_CAPACITY = 1e-6;
+
+/**
+ * Brackets the capacity between a load whose backlog settles and one whose backlog grows. This assumes nothing about
+ * the protocol but that a higher load is no more stable. A load very near the capacity would take for ever to decide,
+ * so two are tried side by side, at the golden cuts of the bracket, and the first verdict moves one of its ends.
+ */
+export class CapacityJob implements Job<CapacityJobState> {
+  state: CapacityJobState;
+  private readonly scaler: LoadScaler | undefined;
+  private readonly ensembles = new Map<number, Ensemble>();
+  private seconds = 0;
+
+  constructor(
+    private readonly request: Request,
+    private readonly measures: readonly Measure[],
+    private readonly threads: ThreadShare,
+    saved?: CapacityJobState,
+  ) {
+    this.scaler = simulatorOf(request.scenario.model).scaler?.(request.scenario);
+    this.state = saved ?? this.withTrials({ low: 0, high: Infinity, trials: [] });
+  }
+
+  /** The state with the trials that its bracket calls for. One that is already under way is kept. */
+  private withTrials({ low, high, trials }: CapacityJobState): CapacityJobState {
+    if (!this.scaler) return { low, high, trials: [], stuck: "this scenario's load cannot be moved in a simulation" };
+    const { overload, highest } = this.scaler;
+    const width = high - low;
+    const done =
+      low >= highest || width <= AIM * this.request.precision * (low + high) || high <= NO_CAPACITY * overload;
+    const upwards = [1, 1.5].map((step) => Math.min(highest, step * Math.max(overload, 2 * low)));
+    const loads =
+      high === Infinity
+        ? low >= highest
+          ? []
+          : [...new Set(upwards)]
+        : done
+          ? []
+          : [low + GOLDEN_CUT * width, high - GOLDEN_CUT * width];
+    const trialAt = (load: number): Trial =>
+      trials.find((trial) => Math.abs(trial.load - load) <= 1e-9 * load) ?? { load, warmUp: newWarmUp(REPLICATIONS) };
+    return { low, high, trials: loads.map(trialAt) };
+  }
+
+  finished(): boolean {
+    return this.state.trials.length === 0;
+  }
+
+  async step(slice: TimeSlice): Promise<void> {
+    const { low, high, trials } = this.state;
+    const trial = trials.reduce((shortest, other) => (other.warmUp.length < shortest.warmUp.length ? other : shortest));
+    const { load } = trial;
+    const ensemble = this.ensembles.get(load) ?? new Ensemble(this.threads);
+    this.ensembles.set(load, ensemble);
+    const scenario = (this.scaler as LoadScaler).at(load);
+    const warmUp = await continueWarmUp(
+      trial.warmUp,
+      { scenario, seed: this.request.seed, unit: "step", tallySpecs: [] },
+      ensemble,
+      slice,
+    );
+    this.seconds = ensemble.secondsFor(warmUp.length - Math.max(0, positionOf(warmUp.replications)));
+    const { outcome } = warmUp;
+    if (!outcome)
+      this.state = { low, high, trials: trials.map((other) => (other === trial ? { load, warmUp } : other)) };
+    else if (outcome.stable === undefined) this.state = { low, high, trials: [], stuck: outcome.reason };
+    else this.state = this.withTrials(outcome.stable ? { low: load, high, trials } : { low, high: load, trials });
+  }
+
+  /** The work grows as the inverse square of the bracket's width. */
+  timeEstimate(): TimeEstimate {
+    const { low, high } = this.state;
+    const excess = high < Infinity && low > 0 ? (high - low) / (AIM * this.request.precision * (low + high)) : 1;
+    return { soonest: this.seconds, latest: 2 * this.seconds * Math.min(100, excess ** 2) };
+  }
+
+  private estimate(): Estimate {
+    const { low, high, stuck } = this.state;
+    if (low >= (this.scaler?.highest ?? Infinity)) {
+      const note = "stable at the highest load that these arrivals can bring";
+      return { value: low, low, high: low, reliable: false, precise: true, effort: 0, note };
+    }
+    if (high === Infinity)
+      return {
+        value: null,
+        effort: this.scaler ? Infinity : 0,
+        note: stuck ?? "no load had been seen to be unstable yet",
+      };
+    const precise = high - low <= this.request.precision * (low + high) || (this.finished() && !stuck);
+    const note = "the backlog settles at the lower end and grows at the upper";
+    return { value: (low + high) / 2, low, high, reliable: true, precise, effort: 1, note };
+  }
+
+  result(): SimulationResult {
+    return {
+      replications: REPLICATIONS,
+      estimates: Object.fromEntries(this.measures.map(({ key }) => [key, this.estimate()])),
+    };
+  }
+}

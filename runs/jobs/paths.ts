@@ -1,0 +1,146 @@
+import { mean, sumSimple } from "simple-statistics";
+import { formatNumber } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
+import { patienceFor } from "../../sim/paths.js";
+import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
+import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
+import type { Estimate } from "../statistics/estimate.js";
+import {
+  effortsOf,
+  estimateAll,
+  inShard,
+  type Job,
+  REPLICATIONS,
+  type Request,
+  rungLength,
+  type SimulationResult,
+  type TimeEstimate,
+  talliesFor,
+  timeEstimateFor,
+  withoutEstimates,
+} from "./job.js";
+
+export interface PathJobState {
+  replications: Replication[];
+  rung: number;
+}
+
+/** No interval is believed with fewer paths in each replication. */
+const LEAST_PATHS = 32;
+/** Within one play of a trace, a rare event is taken to come in clusters of this many observations. */
+const CLUSTER_IN_A_PLAY = 64;
+
+/**
+ * Measures of runs that end by themselves, and so need no warm-up: `@n` measures, from independent paths that start
+ * empty and serve every n, or those over a whole trace, from plays of it.
+ */
+export class PathJob implements Job<PathJobState> {
+  state: PathJobState;
+  private readonly experiment: Experiment;
+  private readonly ensemble: Ensemble;
+  /** The largest n, or the slots of the trace. */
+  private readonly horizon: number;
+  private readonly least: number;
+  private efforts: number[] = [];
+  private effortsAt = 0;
+
+  constructor(
+    private readonly request: Request,
+    private readonly measures: readonly Measure[],
+    threads: ThreadShare,
+    saved?: PathJobState,
+  ) {
+    const { scenario, trace, seed, precision, shard } = request;
+    const tallySpecs = talliesFor(measures, precision);
+    const lastIndex = tallySpecs.at(-1)?.index;
+    this.experiment = { scenario, trace, seed, unit: lastIndex === undefined ? "play" : "path", tallySpecs };
+    this.horizon = lastIndex ?? trace?.slots ?? 1;
+    this.least = lastIndex === undefined ? 1 : LEAST_PATHS;
+    this.ensemble = new Ensemble(threads);
+    const replications = Array.from({ length: REPLICATIONS }, (_, number) => newReplication(number));
+    this.state = saved ?? { replications: replications.filter((one) => inShard(one, shard)), rung: 0 };
+    this.review();
+  }
+
+  private target(): number {
+    const { slots } = this.request;
+    return slots === undefined
+      ? rungLength(this.least, this.state.rung)
+      : Math.ceil(slots / this.horizon / REPLICATIONS);
+  }
+
+  private overflowed(): boolean {
+    return this.state.replications.some(({ overflowed }) => overflowed);
+  }
+
+  finished(): boolean {
+    return this.overflowed() || this.state.replications.every(({ position }) => position >= this.target());
+  }
+
+  async step({ aim, limit }: TimeSlice): Promise<void> {
+    const { replications } = this.state;
+    // If the first path of each replication takes this long, the least number of them is out of reach.
+    const first = positionOf(replications) === 0;
+    const slice = { aim, limit: first ? Math.min(limit, Math.max(2, (2 * limit) / this.least)) : limit };
+    const stretch = { until: this.target(), sampleAt: [] };
+    this.state = {
+      ...this.state,
+      replications: await this.ensemble.advance(this.experiment, replications, stretch, slice),
+    };
+    this.review();
+  }
+
+  private review(): void {
+    if (this.request.slots !== undefined || !this.finished()) return;
+    this.efforts = effortsOf(this.estimates());
+    this.effortsAt = this.target();
+    while (this.efforts.length > 0 && this.target() === this.effortsAt)
+      this.state = { ...this.state, rung: this.state.rung + 1 };
+  }
+
+  timeEstimate(): TimeEstimate {
+    const secondsAt = (effort: number): number =>
+      this.ensemble.secondsFor(Math.max(this.target(), effort * this.effortsAt) - positionOf(this.state.replications));
+    return timeEstimateFor(this.efforts, secondsAt);
+  }
+
+  private estimates(): Record<string, Estimate> {
+    const { replications } = this.state;
+    const { tallySpecs, unit } = this.experiment;
+    const paths = positionOf(replications);
+    if (this.overflowed())
+      return withoutEstimates(this.measures, "the backlog of a path outgrew the memory allowed", 0);
+    if (paths <= 0 || this.request.shard)
+      return withoutEstimates(this.measures, `one ${unit} takes too long for the time allowed`, Infinity);
+    const trials = (observations: number): number =>
+      unit === "play" ? observations / CLUSTER_IN_A_PLAY : observations;
+    const estimates = estimateAll(this.measures, this.request, {
+      tallySpecs,
+      replications,
+      trials,
+      longEnough: paths >= this.least,
+    });
+    if (unit === "play") return estimates;
+    const cutShort = tallySpecs.filter((_, place) =>
+      replications.some(({ totals, position }) => position > 0 && totals[place].count < position),
+    );
+    const unreached = this.measures.filter(({ quantity, index }) =>
+      cutShort.some((one) => one.quantity === quantity && one.index === index),
+    );
+    const note = `a path had not got this far after ${patienceFor(this.horizon)} steps, and may never`;
+    return { ...estimates, ...withoutEstimates(unreached, note, 0) };
+  }
+
+  result(): SimulationResult {
+    const { replications } = this.state;
+    const repeats = sumSimple(replications.map(({ position }) => position));
+    const simulated = { estimates: this.estimates(), replications: REPLICATIONS };
+    if (this.experiment.unit === "path") return { ...simulated, paths: repeats };
+    if (repeats === 0 || this.overflowed()) return simulated;
+    const left = formatNumber(mean(replications.map(({ samples }) => samples[0])), 3);
+    const note =
+      `the trace of ${this.horizon} slots was played ${repeats} times from empty, so the intervals cover the protocol's ` +
+      `chance and not the traffic's; on average ${left} packets were left at its end`;
+    return { ...simulated, slots: repeats * this.horizon, warmup: 0, note };
+  }
+}

@@ -1,0 +1,45 @@
+import { formatCount, type InputProblem } from "./errors.js";
+
+/** What one run may hold. Each limit lies well above real use, and input past one is refused before any work. */
+export const LIMITS = {
+  /** YAML takes about a hundred times its size in memory while it is parsed, so its limit is the lower. */
+  yamlBytes: 10_000_000,
+  fileBytes: 256_000_000,
+  lineLength: 1_000_000,
+  aliases: 10_000,
+  nesting: 64,
+  entries: 1_000_000,
+  matrixOrder: 4000,
+  phases: 10_000,
+  /** Packets in a slot, stations, slots in a frame and the like. */
+  count: 1_000_000,
+  points: 100_000,
+  measures: 100_000,
+  /** The n of `@n`. */
+  index: 1e12,
+  /** Numbers in all the scenarios of a run, once their sweeps are expanded. */
+  numbers: 100_000_000,
+  results: 2_000_000,
+} as const;
+
+const UNITS: Record<keyof typeof LIMITS, string> = {
+  yamlBytes: "bytes in a YAML file",
+  fileBytes: "bytes in a file",
+  lineLength: "characters in a line",
+  aliases: "YAML aliases, counting those within others",
+  nesting: "levels of nesting",
+  entries: "entries in a list",
+  matrixOrder: "rows or columns in a matrix",
+  phases: "phases",
+  count: "packets in a slot",
+  points: "sweep points and cases in a run",
+  measures: "measures in a scenario",
+  index: "for the n of @n",
+  numbers: "numbers in all the scenarios of a run",
+  results: "measures in all the scenarios of a run",
+};
+
+/** The complaint about input that passes a limit. */
+export function pastLimit(limit: keyof typeof LIMITS, fix: string): InputProblem {
+  return { problem: `this passes the limit of ${formatCount(LIMITS[limit], "", "")} ${UNITS[limit]}`, fix };
+}

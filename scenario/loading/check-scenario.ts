@@ -1,0 +1,24 @@
+import type { Scenario } from "../definition.js";
+import { refuse } from "../errors.js";
+import { expandCases } from "./cases.js";
+import { flatten } from "./layers.js";
+import { valueAt } from "./paths.js";
+import { plainData } from "./plain-data.js";
+import { builtInModel, checkKeys, Shared } from "./scenario.js";
+
+/**
+ * Checks one scenario of a built-in model, at once, and gives a normalised copy with its defaults filled in.
+ * Matrices may take any form that `loadStudy` reads. Throws a ScenarioError for the first fault.
+ */
+export function checkScenario<Checked = Scenario>(data: unknown, warn: (message: string) => void = () => {}): Checked {
+  const plain = plainData(data);
+  for (const key of ["cases", "sweep"]) {
+    if (valueAt(plain, key) !== undefined) refuse(key, "only one scenario can be checked here", `Leave ${key} out.`);
+  }
+  const [layers] = expandCases(plain, { origin: { folder: process.cwd() }, from: [] });
+  const [flat, shared] = [flatten(layers), new Shared()];
+  const model = builtInModel(flat);
+  const { keys } = checkKeys(model, flat, layers, shared);
+  for (const warning of shared.warnings) warn(warning);
+  return { model: model.name, ...keys } as Checked;
+}

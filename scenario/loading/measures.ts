@@ -1,0 +1,61 @@
+import type { ModelDefinition } from "../definition.js";
+import { formatValue, refuse, ScenarioError } from "../errors.js";
+import { LIMITS, pastLimit } from "../limits.js";
+import type { Measure } from "../measure.js";
+import type { Claim, Point } from "../point.js";
+import { readClaims } from "./claims.js";
+import { parseMeasure } from "./parse-measure.js";
+import { type Section, valueAt } from "./paths.js";
+
+/** The same for all spellings of one measure, such as `throughput@100` and `Throughput@1e2.mean`. */
+const identity = ({ quantity, index, statistic, argument }: Measure): string =>
+  `${quantity} ${index} ${statistic} ${argument}`;
+
+/** Reads a list of measures. An entry may hold several, with commas between them. */
+function readMeasures(
+  list: readonly unknown[],
+  model: ModelDefinition,
+  pathOf: (i: number) => string,
+): Map<string, Measure> {
+  const measures = new Map<string, Measure>();
+  for (const [i, entry] of list.entries()) {
+    const path = pathOf(i);
+    if (typeof entry !== "string")
+      refuse(path, `${formatValue(entry)} is not a measure`, "Write a name, such as delay.sd.");
+    for (const text of entry.split(/,(?!\d)/)) {
+      for (const measure of parseMeasure(text, model, path)) measures.set(measure.key, measure);
+      if (measures.size > LIMITS.measures)
+        throw new ScenarioError({ path, ...pastLimit("measures", "Ask for fewer.") });
+    }
+  }
+  return measures;
+}
+
+/** What a scenario measures and claims. `flags` are those of `--measure`, which replace its own and their claims. */
+export function readQuestions(
+  scenario: Section,
+  model: ModelDefinition,
+  flags: readonly string[] = [],
+): Pick<Point, "measures" | "claims" | "stabilityClaim"> {
+  const { figures, stability } = readClaims(valueAt(scenario, "claims"), model);
+  const hasClaims = figures.length > 0 || stability !== undefined;
+  const byFlag = flags.length > 0;
+  const list = byFlag ? flags : [valueAt(scenario, "measures") ?? (hasClaims ? [] : model.headline)].flat();
+  if (list.length === 0 && !hasClaims) {
+    refuse("measures", "this list is empty", `Name a measure, or leave the key out for ${model.headline.join(", ")}.`);
+  }
+  const measures = readMeasures(list, model, (i) => (byFlag ? "--measure" : `measures[${i}]`));
+  const keys = new Map(
+    figures.length === 0 ? [] : [...measures.values()].map((measure) => [identity(measure), measure.key]),
+  );
+  const claims: Record<string, Claim> = {};
+  for (const { measure, claim } of figures) {
+    const asked = measures.has(measure.key) ? measure.key : keys.get(identity(measure));
+    if (asked === undefined && byFlag) continue;
+    const key = asked === undefined || Object.hasOwn(claims, asked) ? measure.key : asked;
+    if (Object.hasOwn(claims, key)) refuse(`claims.${key}`, "this measure is claimed twice", "Keep one of the two.");
+    if (!measures.has(key)) measures.set(key, measure);
+    claims[key] = claim;
+  }
+  return { measures: [...measures.values()], claims, ...(stability && !byFlag && { stabilityClaim: stability }) };
+}

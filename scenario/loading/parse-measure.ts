@@ -1,0 +1,84 @@
+import type { ModelDefinition } from "../definition.js";
+import { formatValue, refuse, ScenarioError } from "../errors.js";
+import { LIMITS, pastLimit } from "../limits.js";
+import { type Measure, STATISTICS, type Statistic } from "../measure.js";
+import { formatList, matchName, suggestName } from "../names.js";
+import { parseNumber } from "../number-text.js";
+
+type Model = Pick<ModelDefinition, "name" | "quantities">;
+
+const GRAMMAR =
+  /^(?<name>\w+)(?:@(?<indices>[^()]+?))?(?<suffix>\.(?<statistic>[a-z]\w*)(?:\((?<argument>[^()]*)\))?)?$/i;
+const FORM = "Write quantity[@n][.statistic], such as delay, delay.sd, backlog.tail(10) or throughput@1..100.";
+const LONGEST = 200;
+
+const ARGUMENTS: Partial<Record<Statistic, { example: string; needs: string; allows(value: number): boolean }>> = {
+  pmf: { example: "pmf(0)", needs: "a whole number from 0 up", allows: (k) => Number.isSafeInteger(k) && k >= 0 },
+  tail: { example: "tail(10)", needs: "a number from 0 up", allows: (x) => Number.isFinite(x) && x >= 0 },
+  quantile: { example: "quantile(0.99)", needs: "a probability above 0 and below 1", allows: (q) => q > 0 && q < 1 },
+};
+
+function readArgument(statistic: Statistic, text: string | undefined, path: string): number {
+  const rule = ARGUMENTS[statistic];
+  if (rule === undefined) {
+    return text === undefined ? 0 : refuse(path, `${statistic} takes no argument`, `Write .${statistic} alone.`);
+  }
+  const complement = /^1-(.+)$/.exec(text ?? "");
+  const value = complement ? 1 - (parseNumber(complement[1]) ?? Number.NaN) : parseNumber(text ?? "");
+  if (value !== undefined && rule.allows(value)) return value + 0;
+  const problem = `${statistic} needs ${rule.needs}${text ? `, not ${formatValue(text)}` : ""}`;
+  return refuse(path, problem, `Write, for example, ${rule.example}.`);
+}
+
+/** The one n of `@n`, or the two ends of a range. */
+function readIndices(text: string, path: string): number[] {
+  const ends = text.split("..").map((end) => (/^[\d.e+]+$/i.test(end) ? Number(end) : Number.NaN));
+  if (ends.length > 2 || !ends.every((end) => Number.isInteger(end) && end >= 1)) {
+    const problem = `@${text} is neither a whole number from 1 up nor a range of them`;
+    refuse(path, problem, "Count from 1, as in @1, @1e7 or @1..100.");
+  }
+  const [from, to = from] = ends;
+  if (to < from) refuse(path, `the range @${text} is empty`, `Write @${to}..${from}.`);
+  if (to > LIMITS.index) throw new ScenarioError({ path, ...pastLimit("index", "Ask for the steady state.") });
+  if (to - from >= LIMITS.measures) throw new ScenarioError({ path, ...pastLimit("measures", "Shorten the range.") });
+  return ends;
+}
+
+function checkOffered(model: Model, name: string, statistic: Statistic, isTransient: boolean, path: string): void {
+  const { steady, transient } = model.quantities[name];
+  const offered = isTransient ? transient : steady;
+  if (offered.includes(statistic)) return;
+  if (offered.length > 0) {
+    const problem = `${name}${isTransient ? "@n" : ""} has no ${statistic} in ${model.name}`;
+    refuse(path, problem, `Ask for its ${formatList(offered)}.`);
+  }
+  if (!isTransient) refuse(path, `${name} has no steady-state value`, `Say which one, as in ${name}@10.`);
+  const others = Object.keys(model.quantities).filter((other) => model.quantities[other].transient.length > 0);
+  const choice = others.length > 0 ? ` These take @n: ${formatList(others, "and")}.` : "";
+  refuse(path, `${name} has no @n in ${model.name}`, `Leave @n out for the steady state.${choice}`);
+}
+
+/** The measures of a model that a text names: one, or one for each n of a range. `path` is the text's place. */
+export function parseMeasure(text: string, model: Model, path = "measures"): Measure[] {
+  const key = text.trim();
+  const parts =
+    key.length <= LONGEST ? GRAMMAR.exec(key.replace(/(?<![\w.])\s+|\s+(?![\w.])/g, ""))?.groups : undefined;
+  if (!parts) refuse(path, `${formatValue(key)} is not a measure`, FORM);
+  const { name, indices, suffix = "", statistic: typedStatistic = "mean" } = parts;
+  const quantities = Object.keys(model.quantities);
+  const quantity =
+    matchName(name, quantities) ??
+    refuse(path, `${model.name} has no quantity "${name}"`, suggestName(name, quantities));
+  const statistic = matchName(typedStatistic, STATISTICS) as Statistic | undefined;
+  if (!statistic) refuse(path, `"${typedStatistic}" is not a statistic`, suggestName(typedStatistic, STATISTICS));
+  checkOffered(model, quantity, statistic, indices !== undefined, path);
+  const measure = { key, quantity, statistic, argument: readArgument(statistic, parts.argument, path) };
+  if (indices === undefined) return [measure];
+  const [from, to] = readIndices(indices, path);
+  if (to === undefined) return [{ ...measure, index: from }];
+  return Array.from({ length: to - from + 1 }, (_, i) => ({
+    ...measure,
+    key: `${name}@${from + i}${suffix}`,
+    index: from + i,
+  }));
+}

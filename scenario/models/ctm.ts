@@ -1,0 +1,41 @@
+import * as z from "zod";
+import { DISCRETE_STATISTICS, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
+import { section, whole } from "../fields.js";
+import {
+  checkSplitting,
+  exampleArrivals,
+  refuseChannel,
+  resetPhases,
+  SKIPPING_NEEDS,
+  slottedKeys,
+  slottedQuantities,
+  split,
+} from "./slotted.js";
+
+const keys = section({
+  ...slottedKeys,
+  split,
+  skipDoomed: z.boolean().default(false).describe("split at once a group that is sure to collide"),
+  initialCollision: whole(0).default(0).describe("further packets that send in slot 1; only @n measures see them"),
+  resetPhases,
+});
+export type CtmScenario = ScenarioOf<typeof keys>;
+
+export const ctm: ModelDefinition<typeof keys> = {
+  name: "ctm",
+  summary: "the Capetanakis-Tsybakov-Mikhailov stack algorithm with free access",
+  step: "slot",
+  keys,
+  example: { arrivals: exampleArrivals },
+  quantities: {
+    ...slottedQuantities("free"),
+    firstAttempt: quantity("share of packets that succeed at the first try", "", "indicator", MEAN),
+    stackDepth: quantity("highest level that a packet holds during a slot", "levels", "whole", DISCRETE_STATISTICS),
+    drift: quantity("probability that a slot starts with no open group", "", "indicator", MEAN),
+  },
+  headline: ["throughput", "delay", "backlog"],
+  check(scenario, warn) {
+    checkSplitting(scenario, warn);
+    if (scenario.skipDoomed) refuseChannel(scenario.channel, "skipDoomed", SKIPPING_NEEDS, "turn skipDoomed off");
+  },
+};

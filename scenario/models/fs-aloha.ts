@@ -1,0 +1,35 @@
+import { arrivals } from "../arrivals.js";
+import { checkArrivals } from "../checks/arrivals.js";
+import { capacity, DISCRETE_STATISTICS, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
+import { section, whole } from "../fields.js";
+import { resetPhases } from "./slotted.js";
+
+const keys = section({
+  arrivals: arrivals.describe("the requests that arrive in each frame"),
+  newSlots: whole(1).describe("slots of a frame kept for new requests"),
+  retrySlots: whole(2).describe("slots of a frame kept for the oldest set; one alone would never clear it"),
+  resetPhases,
+});
+export type FsAlohaScenario = ScenarioOf<typeof keys>;
+
+export const fsAloha: ModelDefinition<typeof keys> = {
+  name: "fs-aloha",
+  summary: "FIFO-by-sets ALOHA, frame by frame",
+  step: "frame",
+  keys,
+  example: { arrivals: { type: "poisson", rate: 3 }, newSlots: 5, retrySlots: 5 },
+  quantities: {
+    throughput: quantity("successes in a frame over its slots", "requests a slot", "real", MEAN, MEAN),
+    delay: quantity(
+      "frames from a request's first attempt to its success, both included",
+      "frames",
+      "whole",
+      DISCRETE_STATISTICS,
+    ),
+    sets: quantity("sets present at the start of a frame", "sets", "whole", DISCRETE_STATISTICS, DISCRETE_STATISTICS),
+    backlog: quantity("requests in those sets", "requests", "whole", MEAN),
+    capacity: capacity("requests a slot"),
+  },
+  headline: ["throughput", "delay", "sets"],
+  check: (scenario, warn) => checkArrivals(scenario.arrivals, warn),
+};

@@ -1,0 +1,46 @@
+import { DISCRETE_STATISTICS, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
+import { real, section } from "../fields.js";
+import {
+  checkSplitting,
+  exampleArrivals,
+  refuseChannel,
+  SKIPPING_NEEDS,
+  slottedKeys,
+  slottedQuantities,
+  split,
+} from "./slotted.js";
+
+const keys = section({
+  ...slottedKeys,
+  split,
+  window: real.gt(1).optional().describe("the longest span of arrivals admitted at once, in slots (default: gated)"),
+});
+export type GatedTreeScenario = ScenarioOf<typeof keys>;
+
+/** The quantities of every protocol that works in collision resolution intervals. */
+export const intervalQuantities = {
+  ...slottedQuantities("gated"),
+  criLength: quantity("slots of a collision resolution interval", "slots", "whole", DISCRETE_STATISTICS),
+  contenders: quantity("packets that an interval admits", "packets", "whole", DISCRETE_STATISTICS),
+};
+
+export const sta: ModelDefinition<typeof keys> = {
+  name: "sta",
+  summary: "the standard tree algorithm with gated or windowed access",
+  step: "slot",
+  keys,
+  example: { arrivals: exampleArrivals },
+  quantities: intervalQuantities,
+  headline: ["throughput", "delay", "delay.sd"],
+  check: checkSplitting,
+};
+
+export const mta: ModelDefinition<typeof keys> = {
+  ...sta,
+  name: "mta",
+  summary: "the modified tree algorithm, which skips a slot that is sure to collide",
+  check(scenario, warn) {
+    checkSplitting(scenario, warn);
+    refuseChannel(scenario.channel, "mta", SKIPPING_NEEDS, "use sta");
+  },
+};

@@ -1,0 +1,196 @@
+import type { Observer, Process, ProcessContext, StepView } from "../simulator.js";
+import type { SharedChannel } from "./channel.js";
+import type { Outcome, Rules } from "./protocol.js";
+import { describeState, packetsHeldIn, revived } from "./state.js";
+
+/** Runs the slots after `slot.now`, at least one and at most up to `last`, with the same effect as the rules. */
+export type Shortcut<State, Parameters> = (
+  state: State,
+  slot: SharedChannel<State, Parameters>,
+  observers: ProcessContext["observers"],
+  last: number,
+) => void;
+
+/** What the simulator may add to its rules. */
+export interface SlotLoopOptions<State, Parameters> {
+  /** Tells these rules from others for the same model. */
+  name?: string;
+  /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
+  initialPackets?: number;
+  /** The slots that the protocol itself may let a lone packet wait. */
+  timeScale?: number;
+  /** Used on the plain channel, while no quantity of the protocol's own is measured. */
+  shortcut?: Shortcut<State, Parameters>;
+}
+
+interface Saved<State> {
+  now: number;
+  present: number;
+  outcome: Outcome;
+  state: State;
+}
+
+/**
+ * Runs a slotted protocol. `advance` is the hot loop of the whole simulator, and allocates nothing. Here and in what it
+ * calls, flags are compared with `true` and `undefined`, since V8's test for truth in general takes six branches.
+ */
+export class SlotLoop<State, Parameters> implements Process {
+  private readonly observers: ProcessContext["observers"];
+  private readonly backlogObserver: Observer | undefined;
+  /** Lone packets that were delivered in the last call of `advance` without the protocol being asked. */
+  private passed = 0;
+  /** The slots that a new packet must let pass before it may send. */
+  private readonly wait: number;
+  private readonly passesLonePackets: boolean;
+  private readonly observesRest: boolean;
+  private readonly shortcut: Shortcut<State, Parameters> | undefined;
+
+  constructor(
+    private readonly rules: Rules<State, Parameters>,
+    private readonly slot: SharedChannel<State, Parameters>,
+    private readonly options: SlotLoopOptions<State, Parameters>,
+    private readonly context: ProcessContext,
+    saved?: unknown,
+  ) {
+    this.observers = context.observers;
+    this.backlogObserver = context.observers.backlog;
+    this.wait = rules.access === "free" ? 0 : 1;
+    this.passesLonePackets = rules.lonePacketsPass === true && slot.errorFree && !slot.recording;
+    this.observesRest = slot.recording || this.backlogObserver !== undefined;
+    this.shortcut = slot.plain && !slot.recording && !context.checked ? options.shortcut : undefined;
+    if (saved === undefined) return;
+    const { now, present, outcome, state } = slot.waiting.restoreBeside<Saved<State>>(saved);
+    slot.now = now;
+    slot.present = present;
+    slot.outcome = outcome;
+    slot.state = revived(state);
+  }
+
+  restart(): void {
+    const { slot } = this;
+    slot.now = 0;
+    slot.present = 0;
+    slot.outcome = "idle";
+    slot.waiting.restart(this.context.transient, this.context.transient ? this.options.initialPackets : 0);
+    slot.state = this.rules.start(slot.parameters);
+  }
+
+  advance(slots: number): void {
+    const { rules, slot, backlogObserver, wait, shortcut } = this;
+    const { waiting, state } = slot;
+    const last = slot.now + slots;
+    let now = slot.now;
+    slot.deliveries = slot.successes = slot.collisions = slot.transmissions = this.passed = 0;
+    while (now < last) {
+      if (slot.present === 0 && rules.resting !== undefined && rules.resting(state) === true) {
+        now = this.skipRest(now, last);
+        if (now === last) break;
+      }
+      if (shortcut !== undefined && now < waiting.drawnUntil) {
+        slot.now = now;
+        shortcut(state, slot, this.observers, Math.min(last, waiting.drawnUntil));
+        now = slot.now;
+        continue;
+      }
+      slot.now = ++now;
+      slot.present += waiting.admitBefore(now - wait);
+      slot.senders = 0;
+      rules.send(state, slot);
+      if (backlogObserver !== undefined) backlogObserver.add(slot.present - slot.senders, 1);
+      slot.transmit();
+      rules.hear(state, slot);
+    }
+    slot.now = last;
+    slot.deliveries += this.passed;
+    slot.successes += this.passed;
+    slot.transmissions += this.passed;
+    this.observeTotals(slots);
+  }
+
+  /** Passes over the slots in which a resting protocol has nothing to decide, and gives the last of them. */
+  private skipRest(now: number, last: number): number {
+    const { slot, wait } = this;
+    if (this.passesLonePackets === true) this.passLonePackets(last - wait);
+    const until = Math.min(last, Math.floor(slot.waiting.nextInstant()) + wait);
+    if (this.observesRest === true && until > now) this.observeRest(now, until - now);
+    return until;
+  }
+
+  /** Delivers the coming packets, for as long as each has its slot to itself and arrives before the horizon. */
+  private passLonePackets(horizon: number): void {
+    const { waiting } = this.slot;
+    const { items, end, drawn } = waiting;
+    let place = end;
+    for (let instant = items[place]; place < drawn && instant < horizon; place++) {
+      const slotEnd = Math.floor(instant) + 1;
+      instant = items[place + 1];
+      if (instant < slotEnd) break;
+    }
+    waiting.head = waiting.end = place;
+    this.passed += place - end;
+    const { delay } = this.observers;
+    if (delay === undefined) return;
+    if (this.wait === 0) delay.add(1, place - end);
+    else for (let i = end; i < place; i++) delay.add(Math.floor(items[i]) + 2 - items[i], 1);
+  }
+
+  /** One idle slot stands for the whole run, so that the protocol can record its own quantities. */
+  private observeRest(after: number, slots: number): void {
+    const { rules, slot } = this;
+    this.backlogObserver?.add(0, slots);
+    if (!slot.recording) return;
+    slot.now = after + 1;
+    slot.repeats = slots;
+    slot.senders = 0;
+    rules.send(slot.state, slot);
+    slot.transmit();
+    rules.hear(slot.state, slot);
+    slot.repeats = 1;
+  }
+
+  /** A path runs the slot that it asks about alone, so for `@n` these totals are that slot's own values. */
+  private observeTotals(slots: number): void {
+    const { throughput, idle, collision, transmissions, successTime, collisionTime } = this.observers;
+    const { deliveries, successes, collisions, transmissions: sent, now } = this.slot;
+    throughput?.addTotal(deliveries, slots);
+    idle?.addTotal(slots - successes - collisions, slots);
+    collision?.addTotal(collisions, slots);
+    successTime?.add(now, successes);
+    collisionTime?.add(now, collisions);
+    transmissions?.addTotal(sent, deliveries);
+  }
+
+  showStep(): StepView {
+    const { slot } = this;
+    const { admitted } = slot.waiting;
+    this.advance(1);
+    const { deliveries, present, state, waiting } = slot;
+    const outcome = slot.successes > 0 ? "success" : slot.collisions > 0 ? "collision" : "idle";
+    return {
+      arrivals: waiting.admitted - admitted,
+      senders: slot.transmissions,
+      outcome,
+      delivered: deliveries,
+      present,
+      state: describeState(state),
+    };
+  }
+
+  backlog(): number {
+    return this.slot.present;
+  }
+
+  step(): number {
+    return this.slot.now;
+  }
+
+  holdsEveryPacket(): boolean {
+    const { state, waiting, present } = this.slot;
+    return packetsHeldIn(state) + waiting.size === present;
+  }
+
+  save(): unknown {
+    const { now, present, outcome, state, waiting } = this.slot;
+    return waiting.saveBeside<Saved<State>>({ now, present, outcome, state });
+  }
+}

@@ -1,0 +1,181 @@
+import type { Solution } from "../analytic/solve.js";
+import type { ThreadShare } from "../runs/ensemble.js";
+import type { Request, Shard, SimulationResult } from "../runs/jobs/job.js";
+import type { Pool } from "../runs/pool/pool.js";
+import type { Checkpoint, Simulation } from "../runs/simulation.js";
+import type { TraceSpool } from "../runs/spool.js";
+import { ScenarioError } from "../scenario/errors.js";
+import type { ScenarioResult } from "../scenario/results.js";
+import { scenarioDigest, traceOf } from "./identity.js";
+import { digestOf, type Journal } from "./journal.js";
+import type { Progress } from "./options.js";
+import type { Plan, StudyPlan } from "./plan.js";
+import { type ActiveScenario, ProgressMeter } from "./progress.js";
+import { ADVANCE, SOLVE } from "./worker-functions.js";
+
+/** One scenario to work on: all of it, or one share of its replications. */
+export interface Assignment {
+  plan: Plan;
+  shard?: Shard;
+}
+
+/** What the two halves found for one scenario. */
+export interface Work {
+  solution?: Solution;
+  simulated?: SimulationResult;
+  /** For a share of the replications: what `merge` goes on from. */
+  share?: { request: Request; checkpoint: Checkpoint };
+  partial?: true;
+  error?: ScenarioResult["error"];
+  /** The error itself, for a library user whose only scenario has failed. */
+  cause?: unknown;
+}
+
+export interface RunResources {
+  pool: Pool;
+  spool: TraceSpool;
+  journal?: Journal;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** A simulation as the journal keeps it. */
+interface JournalledSimulation {
+  checkpoint: Checkpoint;
+  confidence: number;
+  /** If the simulation had ended: the time that it was allowed. */
+  endedWithin?: number;
+  giveUpEarly: boolean;
+}
+
+/** A simulation in progress is journalled whenever it has run a tenth longer, within these bounds in seconds. */
+const CHECKPOINT_INTERVAL = { least: 1, most: 60 };
+
+/** Solves and simulates scenarios. As many are under way as there are threads, and they share the threads evenly. */
+export class StudyExecutor {
+  private readonly meter: ProgressMeter;
+  private readonly threads: ThreadShare;
+
+  constructor(
+    private readonly study: Pick<StudyPlan, "command" | "method">,
+    private readonly assignments: readonly Assignment[],
+    private readonly resources: RunResources,
+  ) {
+    const { pool, onProgress } = resources;
+    this.meter = new ProgressMeter(assignments.length, onProgress);
+    this.threads = {
+      run: (task) => pool.call(ADVANCE, task),
+      share: () => 1 / this.meter.active.size,
+      workers: () => Math.ceil(pool.threads / this.meter.active.size),
+    };
+  }
+
+  /** The work for each assignment, in order. One that fails or is interrupted costs the others nothing. */
+  async run(): Promise<Work[]> {
+    const { pool, signal } = this.resources;
+    const done: Work[] = this.assignments.map(() => ({ partial: true }));
+    let next = 0;
+    const takeAssignments = async (): Promise<void> => {
+      while (next < done.length && !signal?.aborted) {
+        const place = next++;
+        done[place] = await this.workOn(this.assignments[place]);
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(pool.threads, done.length) }, takeAssignments));
+    return done;
+  }
+
+  private async workOn(assignment: Assignment): Promise<Work> {
+    const { plan, shard } = assignment;
+    const work: Work = {};
+    const active = this.meter.begin(plan.name ?? plan.typed.model);
+    try {
+      if (this.study.command !== "simulate" && (shard?.index ?? 1) === 1)
+        work.solution = await this.solve(plan, active);
+      if (this.study.command !== "solve") await this.simulate(assignment, work, active);
+    } catch (cause) {
+      if (this.resources.signal?.aborted) return { ...work, partial: true };
+      const input = cause instanceof ScenarioError;
+      const message = input ? cause.message : `contend itself failed on this scenario: ${(cause as Error).message}`;
+      return { solution: work.solution, error: { message, input }, cause };
+    } finally {
+      this.meter.end(active);
+    }
+    return work;
+  }
+
+  private async solve(plan: Plan, active: ActiveScenario): Promise<Solution> {
+    const { pool, spool, journal } = this.resources;
+    const { scenario, measures } = plan.reduction ?? plan;
+    const problem = { scenario, measures, method: this.study.method };
+    const key = journal ? digestOf({ ...problem, scenario: await scenarioDigest(scenario, spool) }) : "";
+    const kept = journal?.recall<Solution>(key);
+    if (kept) return kept;
+    this.meter.update(active, { stage: "solving" });
+    const solution = await pool.call(SOLVE, problem, { onNote: (stage) => this.meter.update(active, { stage }) });
+    journal?.keep(key, solution);
+    return solution;
+  }
+
+  /** Fills in `work` even if it is interrupted. */
+  private async simulate({ plan, shard }: Assignment, work: Work, active: ActiveScenario): Promise<void> {
+    const { spool, journal, signal } = this.resources;
+    const { scenario, quantities, measures, settings } = plan;
+    const { seed, precision, confidence, slots, maxTime = Infinity } = settings;
+    const watchStability = plan.stabilityClaim !== undefined;
+    const trace = await traceOf(scenario, spool);
+    const request: Request = {
+      scenario,
+      trace,
+      quantities,
+      measures,
+      seed,
+      precision,
+      confidence,
+      slots,
+      shard,
+      watchStability,
+    };
+    const asked = { measures, seed, precision, slots, shard, watchStability };
+    const key = journal ? digestOf({ ...asked, scenario: await scenarioDigest(scenario, spool) }) : "";
+
+    // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
+    const found = journal?.recall<JournalledSimulation>(key);
+    const kept = found && (found.confidence <= confidence || slots !== undefined) ? found : undefined;
+    const giveUpEarly = this.study.command === "validate" && slots === undefined;
+    const hasEnded =
+      kept?.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
+    const limits = {
+      maxTime: hasEnded ? 0 : maxTime,
+      giveUpEarly,
+    };
+    const { Simulation } = await import("../runs/simulation.js");
+    const simulation = new Simulation(request, this.threads, limits, kept?.checkpoint);
+    const keep = (endedWithin?: number): void =>
+      journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin, giveUpEarly });
+    try {
+      await this.runToEnd(simulation, active, keep);
+      if (!hasEnded) keep(maxTime);
+    } catch (error) {
+      if (signal?.aborted) keep();
+      throw error;
+    } finally {
+      if (shard) work.share = { request, checkpoint: simulation.checkpoint() };
+      else work.simulated = simulation.result();
+    }
+  }
+
+  private async runToEnd(simulation: Simulation, active: ActiveScenario, keep: () => void): Promise<void> {
+    const { least, most } = CHECKPOINT_INTERVAL;
+    const start = performance.now();
+    for (let due = least; !simulation.ended(); ) {
+      this.resources.signal?.throwIfAborted();
+      await simulation.step();
+      this.meter.update(active, { stage: "simulating", ...simulation.timing() });
+      const seconds = (performance.now() - start) / 1000;
+      if (seconds < due) continue;
+      keep();
+      due = seconds + Math.min(most, Math.max(least, seconds / 10));
+    }
+  }
+}

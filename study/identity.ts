@@ -1,0 +1,49 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, isAbsolute, resolve } from "node:path";
+import type { Spooled, TraceSpool } from "../runs/spool.js";
+import type { Arrivals } from "../scenario/arrivals.js";
+import type { Scenario } from "../scenario/definition.js";
+import { digestOf } from "./journal.js";
+import type { StudyPlan } from "./plan.js";
+
+/**
+ * Raise this with any change to a simulated digit, an exact value or the layout of a checkpoint. Work of another
+ * revision stays in its journal, and is not mixed in.
+ */
+const WORK_REVISION = 1;
+
+/** The text of a protocol file and of every file that it imports by a relative path, however indirectly. */
+function sourcesOf(file: string, seen = new Set<string>()): string[] {
+  if (seen.has(file)) return [];
+  seen.add(file);
+  const text = readFileSync(file, "utf8");
+  const imported = [...text.matchAll(/["'`](\.\.?\/[^"'`\n]+)["'`]/g)].flatMap(([, path]) => {
+    const named = resolve(dirname(file), path);
+    const spellings = [
+      named,
+      named.replace(/js$/, "ts"),
+      ...[".ts", ".js", "/index.ts", "/index.js"].map((end) => named + end),
+    ];
+    return spellings.filter((one) => existsSync(one) && statSync(one).isFile());
+  });
+  return [text, ...imported.flatMap((one) => sourcesOf(one, seen))];
+}
+
+export function traceOf({ arrivals }: Scenario, spool: TraceSpool): Promise<Spooled> | undefined {
+  const traffic = arrivals as Arrivals | undefined;
+  return traffic?.type === "trace" ? spool.of(traffic) : undefined;
+}
+
+/** A digest of a scenario in which the contents of its files stand for their paths. */
+export async function scenarioDigest(scenario: Scenario, spool: TraceSpool): Promise<string> {
+  const model = isAbsolute(scenario.model) ? sourcesOf(scenario.model) : scenario.model;
+  const arrivals = (await traceOf(scenario, spool))?.digest ?? scenario.arrivals;
+  return digestOf([WORK_REVISION, { ...scenario, model, arrivals }]);
+}
+
+/** A digest of a whole run, by which its shares know each other. */
+export async function studyDigest({ command, method, plans }: StudyPlan, spool: TraceSpool): Promise<string> {
+  const digests: string[] = [];
+  for (const plan of plans) digests.push(digestOf({ ...plan, scenario: await scenarioDigest(plan.scenario, spool) }));
+  return digestOf([command, method, digests]);
+}

@@ -1,0 +1,57 @@
+import type { ScenarioInput } from "../scenario/input-types.js";
+import type { Source } from "../scenario/loading/load.js";
+import type { Command, Results } from "../scenario/results.js";
+import { type CheckedOptions, checkOptions, type Options } from "./options.js";
+import { sourcesNamed } from "./sources.js";
+import { prepareResultWriter, runStudy } from "./study.js";
+
+/** A scenario, a list of them, or a name as the command takes it: a file, a built-in run or a model. */
+export type Scenarios = ScenarioInput | readonly ScenarioInput[] | string;
+
+export const sourcesOf = (scenarios: Scenarios): Source[] =>
+  typeof scenarios === "string" ? sourcesNamed(scenarios) : [{ data: scenarios }];
+
+async function run(command: Command, scenarios: Scenarios, options: Options): Promise<Results> {
+  return runStudy(command, sourcesOf(scenarios), checkOptions(options));
+}
+
+/** Exact values, each with an estimate of its error. */
+export const solve = (scenarios: Scenarios, options: Options = {}): Promise<Results> =>
+  run("solve", scenarios, options);
+
+/** Estimates with confidence intervals. */
+export const simulate = (scenarios: Scenarios, options: Options = {}): Promise<Results> =>
+  run("simulate", scenarios, options);
+
+/** Both, and the claims, with a verdict on each measure. */
+export const validate = (scenarios: Scenarios, options: Options = {}): Promise<Results> =>
+  run("validate", scenarios, options);
+
+export async function mergeChecked(
+  shares: readonly (Results | string)[],
+  options: CheckedOptions,
+  commandLine?: string,
+): Promise<Results> {
+  const deliver = await prepareResultWriter(
+    options,
+    shares.filter((share) => typeof share === "string"),
+    commandLine,
+  );
+  const [{ mergeShares }, { checkResults, readResults }] = await Promise.all([
+    import("./cluster/shards.js"),
+    import("./stored.js"),
+  ]);
+  const read = shares.map((share, i) => {
+    const label = typeof share === "string" ? share : `shares[${i}]`;
+    return { label, results: typeof share === "string" ? readResults(share) : checkResults(share, label) };
+  });
+  return deliver(mergeShares(read));
+}
+
+/** Joins the shares of a run, given as results or as files, into the results of the plain run. */
+export async function merge(
+  shares: readonly (Results | string)[],
+  options: Pick<Options, "baseline" | "confidence" | "output" | "format" | "report"> = {},
+): Promise<Results> {
+  return mergeChecked(shares, checkOptions(options));
+}

@@ -1,0 +1,162 @@
+import { availableParallelism } from "node:os";
+import type { Shard } from "../runs/jobs/job.js";
+import type { Pool } from "../runs/pool/pool.js";
+import { ScenarioError } from "../scenario/errors.js";
+import { suggestName } from "../scenario/names.js";
+import type { RunSettings } from "../scenario/point.js";
+import type { Method, Results } from "../scenario/results.js";
+import { checkRunSettings } from "../scenario/run-settings.js";
+
+export interface Progress {
+  /** Scenarios. */
+  finished: number;
+  total: number;
+  /** An estimate of the part of the work that is done, and of the seconds to go once there is one. */
+  fraction: number;
+  secondsLeft?: number;
+  activity: string;
+}
+
+export const FORMATS = ["table", "json", "csv", "junit"] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** Named like the command's flags, which the manual describes. */
+export interface Options {
+  seed?: string | number;
+  precision?: number;
+  confidence?: number;
+  slots?: number;
+  maxTime?: number;
+  threads?: number;
+  method?: Method;
+  /** `["arrivals.rate=0.3"]`, or `{ "arrivals.rate": 0.3 }`. */
+  set?: string | readonly string[] | Record<string, unknown>;
+  measure?: string | readonly string[];
+  /** A file of earlier JSON results, or the results themselves. */
+  baseline?: string | Results;
+  journal?: string;
+  /** A file for the results, in `format`. */
+  output?: string;
+  format?: Format;
+  report?: string;
+  /** "I/N". */
+  shard?: string;
+  on?: "slurm";
+  /** With `on`: the tasks of the job array, further options for sbatch, and the folder that keeps the shares. */
+  shards?: number;
+  sbatch?: readonly string[];
+  workDir?: string;
+  /** Stops the work. The results so far are given back, marked as partial. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" | "measure" | "shard"> {
+  run: RunSettings;
+  threads: number;
+  method: Method;
+  format: Format;
+  set: string[];
+  measures?: string[];
+  shard?: Shard;
+  /** Threads that the caller has started ahead. The run closes them. */
+  pool?: Pool;
+}
+
+const KNOWN = [
+  ...[
+    "seed",
+    "precision",
+    "confidence",
+    "slots",
+    "maxTime",
+    "threads",
+    "method",
+    "set",
+    "measure",
+    "baseline",
+    "journal",
+  ],
+  ...["output", "format", "report", "shard", "on", "shards", "sbatch", "workDir", "signal", "onProgress"],
+];
+const MOST_THREADS = 1024;
+const MOST_SHARDS = 10_000;
+
+/** Checks options, whose values may still be a flag's text. `nameOf` gives the name that a message calls one by. */
+export function checkOptions(options: Options, nameOf: (key: string) => string = (key) => key): CheckedOptions {
+  const refuse = (key: string, problem: string, fix: string): never => {
+    throw new ScenarioError({ path: nameOf(key), problem, fix });
+  };
+  const count = (key: "threads" | "shards", most: number): number | undefined => {
+    const value = options[key] === undefined ? undefined : Number(options[key]);
+    if (value === undefined || (Number.isInteger(value) && value >= 1 && value <= most)) return value;
+    return refuse(
+      key,
+      `"${options[key]}" is not a whole number from 1 to ${most}`,
+      "Give such a number, or leave it out.",
+    );
+  };
+  const choice = <Choice extends string>(
+    key: "method" | "format" | "on",
+    choices: readonly Choice[],
+  ): Choice | undefined => {
+    const typed = options[key];
+    if (typed === undefined) return undefined;
+    return (
+      choices.find((one) => one === `${typed}`.toLowerCase()) ??
+      refuse(key, `"${typed}" is not one of its values`, suggestName(`${typed}`, choices))
+    );
+  };
+  const readShard = (typed: string): Shard => {
+    const [index, total] = /^(\d+)\/(\d+)$/.exec(`${typed}`.trim())?.slice(1).map(Number) ?? [0, 0];
+    if (index >= 1 && index <= total && total <= MOST_SHARDS) return { index, count: total };
+    return refuse(
+      "shard",
+      `"${typed}" is not a share`,
+      `Write I/N, such as 2/8, with I from 1 to N, and N at most ${MOST_SHARDS}.`,
+    );
+  };
+
+  for (const key of Object.keys(options))
+    if (!KNOWN.includes(key)) refuse(key, "there is no such option", suggestName(key, KNOWN));
+  const { set = [], measure, shard } = options;
+  const asList = (value: string | readonly string[]): string[] => (typeof value === "string" ? [value] : [...value]);
+  const checked: CheckedOptions = {
+    ...options,
+    run: checkRunSettings(options, nameOf),
+    threads: count("threads", MOST_THREADS) ?? availableParallelism(),
+    shards: count("shards", MOST_SHARDS),
+    method: choice("method", ["best", "published"]) ?? "best",
+    format: choice("format", FORMATS) ?? (shard === undefined ? "table" : "json"),
+    on: choice("on", ["slurm"]),
+    set:
+      typeof set === "string" || Array.isArray(set)
+        ? asList(set)
+        : Object.entries(set).map(([key, value]) => `${key}=${JSON.stringify(value)}`),
+    measures: measure === undefined ? undefined : asList(measure),
+    shard: shard === undefined ? undefined : readShard(shard),
+  };
+  if (checked.shard) {
+    if (checked.on)
+      refuse(
+        "on",
+        `it cannot go with ${nameOf("shard")}`,
+        `Leave ${nameOf("shard")} out: the job array runs every share.`,
+      );
+    if (checked.format !== "json")
+      refuse("format", "a share must be JSON, to be merged", "Leave it out here, and give it to merge.");
+    for (const key of ["report", "baseline"] as const) {
+      if (checked[key]) refuse(key, "it needs the whole run, not a share", "Leave it out here, and give it to merge.");
+    }
+  }
+  if (checked.on && checked.journal)
+    refuse("journal", "each task of a job array keeps its own journal", `Use ${nameOf("workDir")} to say where.`);
+  for (const key of ["shards", "sbatch", "workDir"] as const) {
+    if (!checked.on && checked[key] !== undefined)
+      refuse(key, "it is for a job array", `Add ${nameOf("on")} slurm, or leave it out.`);
+  }
+  return checked;
+}
+
+export const outputsOf = ({ output, report, journal }: CheckedOptions): string[] =>
+  [output, report, journal].flatMap((file) => file ?? []);

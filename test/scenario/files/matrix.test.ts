@@ -1,0 +1,121 @@
+import { expect, test } from "vitest";
+import { parseMatrix } from "../../../scenario/files/matrix.js";
+import { readTextFile } from "../../../scenario/files/text.js";
+import { checkScenario } from "../../../scenario/loading/check-scenario.js";
+import { ENCODINGS, pointOf, saved } from "../support.js";
+
+const ROWS = [
+  [0.9, 0.1],
+  [0.25, 0.75],
+];
+
+test.for(
+  Object.entries({
+    "MATLAB text": "[0.9 0.1; 0.25 0.75]",
+    "MATLAB text without brackets": "0.9, 0.1; 0.25, 0.75",
+    "MATLAB text with decimal commas": "[0,9 0,1; 0,25 0,75]",
+    "a MATLAB script": "% phases\nP = [ .9, ...\n 1/10 ;  % off\n 1 / 4, .75 ];\n",
+    "MATLAB's display": "P =\n\n    0.9000    0.1000\n    0.2500    0.7500\n\n",
+    "MATLAB's display with a factor": "P =\n\n   1.0e-01 *\n\n    9.0000    1.0000\n    2.5000    7.5000\n",
+    "MATLAB's display in blocks": "P =\n  Column 1\n    0.9000\n    0.2500\n  Column 2\n    0.1000\n    0.7500\n",
+    "numpy's print": "[[0.9  0.1 ]\n [0.25\n  0.75]]",
+    "numpy's repr": "array([[0.9 , 0.1 ],\n       [0.25, 0.75]], dtype=float32)",
+    "numpy's savetxt": "# a b\n9.000000000000000222e-01 1.000000000000000056e-01\n2.5e-01 7.5e-01\n",
+    "JSON rows": "[\n  [\n    0.9,\n    0.1\n  ],\n  [0.25, 0.75]\n]",
+    "pandas' CSV": ",0,1\n0,0.9,0.1\n1,0.25,0.75\n",
+    "pandas' print": "      0     1\n0  0.90  0.10\n1  0.25  0.75\n",
+    "R's print": "     [,1] [,2]\n[1,] 0.90 0.10\n[2,] 0.25 0.75\n",
+    "R's CSV": '"","V1","V2"\n"1",0.9,0.1\n"2",0.25,0.75\n',
+    commas: "0.9,0.1\n0.25,0.75",
+    "commas and spaces": "0.9, 0.1\n0.25, 0.75",
+    semicolons: "0.9;0.1\n0.25;0.75",
+    tabs: "0.9\t0.1\n0.25\t0.75",
+    "decimal commas with semicolons": "0,9;0,1\n0,25;0,75",
+    "decimal commas with spaces": "0,9 0,1\n0,25 0,75",
+    "decimal commas in quotes": '"0,9","0,1"\n"0,25","0,75"',
+    "fractions and percentages": "9/10,1/10\n25%,75 %",
+    "Excel's hint": "sep=;\n0,9;0,1\n0,25;0,75",
+    "a title and a header": "Table 3, of 2024\n\noff,on\n0.9,0.1\n0.25,0.75",
+    "a header of numbers": "1,2\n0.9,0.1\n0.25,0.75",
+    "labels on both sides": "from/to;off;on\noff;0,9;0,1\non;0,25;0,75",
+    "empty rows and margins": ";;;\n;0,9;0,1;\n\n;;;\n;0,25;0,75;\n;;;\n",
+  }),
+)("a matrix as %s", ([, text]) => expect(parseMatrix(text, 2).rows).toEqual(ROWS));
+
+test.for(ENCODINGS)("a matrix saved with %s", ([, encode]) => {
+  const file = saved({ "p.csv": encode("Übergänge – P\n0.9 0.1\n0.25 0.75\n") });
+  expect(parseMatrix(readTextFile(file), 2).rows).toEqual(ROWS);
+});
+
+test.for([
+  [
+    "0,1\n1,0",
+    2,
+    [
+      [0, 1],
+      [1, 0],
+    ],
+  ],
+  [
+    "0,1e-5\n0,0",
+    2,
+    [
+      [0, 1e-5],
+      [0, 0],
+    ],
+  ],
+  ["0,3", 2, [[0.3]]],
+  ["0,25\n0,75", 1, [[0.25], [0.75]]],
+  ["0,25;0,75", 1, [[0.25, 0.75]]],
+  ["phase,rate\n0,0.5\n1,2", 1, [[0.5], [2]]],
+  ["1,2,3", 1, [[1, 2, 3]]],
+  ["[0.25\n 0.75]", 1, [[0.25, 0.75]]],
+])("%j of rank %i is %j", ([text, rank, rows]) => expect(parseMatrix(text, rank).rows).toEqual(rows));
+
+test.for([
+  "[0.9 0.1; 0.25 0.75]",
+  "[0.9, 0.1; 0.25, 0.75]",
+  "[[0.9 0.1], [0.25 0.75]]",
+  "\n  - 0.9 0.1\n  - 0.25 0.75",
+  "|\n    0.9 0.1\n    0.25 0.75",
+])("YAML takes %j without quotes", async (text) => {
+  const { scenario } = await pointOf(`model: ctm\narrivals:\n  type: mmpp\n  rates: [0, 1]\n  transitions: ${text}`);
+  expect(scenario.arrivals.transitions).toEqual(ROWS);
+});
+
+test.for([
+  ["0.9,0.1\n0.25", 2, "has 1 entry, but the first has 2"],
+  ["0.9,,0.1\n0,0,1", 1, "this is empty"],
+  ["0.9,0.1\n#DIV/0!,0.75", 2, "is not a number"],
+  ["0.9,0.1\noops,0.75", 2, '"oops" is not a number'],
+  ["about 0.9,0.1\n0.25,0.75", 1, "is not a number"],
+  ["nan,0.1\n0.25,0.75", 1, "NaN"],
+  ["1,250;0\n0;1", 1, "ambiguous"],
+  ["[[0.1 ... 0.2]\n [0.1 ... 0.2]]", 1, "left out"],
+  ["[0.9 0.25; 0.1 0.75]'", 1, "nothing is computed or transposed"],
+  ["A = [1]\nB = [1]", 2, "a second matrix"],
+  ["[0.9 0.1; 0.25", 1, "brackets do not match"],
+  ["off,on\n", undefined, "holds no row of numbers"],
+])("%j is refused", ([text, line, cause]) => {
+  const complaint = expect.objectContaining({ problem: expect.stringContaining(cause), ...(line && { line }) });
+  expect(() => parseMatrix(text, 2)).toThrow(expect.objectContaining({ complaint }));
+});
+
+test("a long table loses its margin and its index in every row", () => {
+  const rows = Array.from({ length: 70 }, (_, i) => Array.from({ length: 70 }, (_, j) => (i + j) / 200));
+  const text = `,,${rows.map((_, j) => j)}\n${rows.map((row, i) => `,${i},${row},`).join("\n")}`;
+  expect(parseMatrix(text, 2).rows).toEqual(rows);
+});
+
+test("a dense QBD of order 1000 loads from files", () => {
+  const block = (entry) => ({ file: saved({ "block.csv": `${Array(1000).fill(entry)}\n`.repeat(1000) }) });
+  const [quarter, half] = [block(0.00025), block(0.0005)];
+  const chain = checkScenario({
+    model: "qbd",
+    up: quarter,
+    local: quarter,
+    down: half,
+    boundary: { local: half, up: half, down: half },
+  });
+  expect(chain.down[999][999]).toBeCloseTo(0.0005, 15);
+});
