@@ -1,9 +1,10 @@
 import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
 import { type ThreadShare, TimeIsUp } from "./ensemble.js";
 import { CapacityJob, type CapacityJobState } from "./jobs/capacity.js";
-import type { Job, Request, SimulationResult } from "./jobs/job.js";
+import type { Job, Request } from "./jobs/job.js";
 import { PathJob, type PathJobState } from "./jobs/paths.js";
 import { SteadyJob, type SteadyJobState } from "./jobs/steady.js";
+import type { SimulationResult } from "./statistics/result.js";
 
 /** The state of each job of a scenario, by the job's name. From it a simulation goes on to the same digits. */
 export type Checkpoint = Record<string, unknown>;

@@ -1,15 +1,15 @@
 import type { Solution } from "../analytic/solve.js";
 import type { ThreadShare } from "../runs/ensemble.js";
-import type { Request, Shard, SimulationResult } from "../runs/jobs/job.js";
+import type { Request, Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
 import type { Checkpoint, Simulation } from "../runs/simulation.js";
 import type { TraceSpool } from "../runs/spool.js";
 import { ScenarioError } from "../scenario/errors.js";
-import type { ScenarioResult } from "../scenario/results.js";
+import type { Plan, StudyPlan } from "../scenario/plan.js";
+import type { Work } from "../validate/work.js";
 import { scenarioDigest, traceOf } from "./identity.js";
 import { digestOf, type Journal } from "./journal.js";
 import type { Progress } from "./options.js";
-import type { Plan, StudyPlan } from "./plan.js";
 import { type ActiveScenario, ProgressMeter } from "./progress.js";
 import { ADVANCE, SOLVE } from "./worker-functions.js";
 
@@ -19,14 +19,10 @@ export interface Assignment {
   shard?: Shard;
 }
 
-/** What the two halves found for one scenario. */
-export interface Work {
-  solution?: Solution;
-  simulated?: SimulationResult;
-  /** For a share of the replications: what `merge` goes on from. */
+/** The work on one assignment. */
+export interface AssignedWork extends Work {
+  /** For a shard of the replications: what `merge` goes on from. */
   share?: { request: Request; checkpoint: Checkpoint };
-  partial?: true;
-  error?: ScenarioResult["error"];
   /** The error itself, for a library user whose only scenario has failed. */
   cause?: unknown;
 }
@@ -71,9 +67,9 @@ export class StudyExecutor {
   }
 
   /** The work for each assignment, in order. One that fails or is interrupted costs the others nothing. */
-  async run(): Promise<Work[]> {
+  async run(): Promise<AssignedWork[]> {
     const { pool, signal } = this.resources;
-    const done: Work[] = this.assignments.map(() => ({ partial: true }));
+    const done: AssignedWork[] = this.assignments.map(() => ({ partial: true }));
     let next = 0;
     const takeAssignments = async (): Promise<void> => {
       while (next < done.length && !signal?.aborted) {
@@ -85,9 +81,9 @@ export class StudyExecutor {
     return done;
   }
 
-  private async workOn(assignment: Assignment): Promise<Work> {
+  private async workOn(assignment: Assignment): Promise<AssignedWork> {
     const { plan, shard } = assignment;
-    const work: Work = {};
+    const work: AssignedWork = {};
     const active = this.meter.begin(plan.name ?? plan.typed.model);
     try {
       if (this.study.command !== "simulate" && (shard?.index ?? 1) === 1)
@@ -118,7 +114,7 @@ export class StudyExecutor {
   }
 
   /** Fills in `work` even if it is interrupted. */
-  private async simulate({ plan, shard }: Assignment, work: Work, active: ActiveScenario): Promise<void> {
+  private async simulate({ plan, shard }: Assignment, work: AssignedWork, active: ActiveScenario): Promise<void> {
     const { spool, journal, signal } = this.resources;
     const { scenario, quantities, measures, settings } = plan;
     const { seed, precision, confidence, slots, maxTime = Infinity } = settings;

@@ -3,8 +3,8 @@ import { dirname, isAbsolute, resolve } from "node:path";
 import type { Spooled, TraceSpool } from "../runs/spool.js";
 import type { Arrivals } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
+import type { StudyPlan } from "../scenario/plan.js";
 import { digestOf } from "./journal.js";
-import type { StudyPlan } from "./plan.js";
 
 /**
  * Raise this with any change to a simulated digit, an exact value or the layout of a checkpoint. Work of another

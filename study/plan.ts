@@ -1,43 +1,17 @@
 import type { Pool, WorkerFunction } from "../runs/pool/pool.js";
-import type { ModelDefinition, Quantity, Scenario } from "../scenario/definition.js";
+import type { ModelDefinition } from "../scenario/definition.js";
 import { placing, ScenarioError } from "../scenario/errors.js";
 import { displayPath } from "../scenario/files/text.js";
 import { checkScenario } from "../scenario/loading/check-scenario.js";
 import { loadStudy, type Source } from "../scenario/loading/load.js";
 import type { Measure } from "../scenario/measure.js";
 import { MODELS } from "../scenario/models/index.js";
+import type { Plan, StudyPlan } from "../scenario/plan.js";
 import type { Point } from "../scenario/point.js";
-import type { Command, Method, ScenarioResult } from "../scenario/results.js";
+import type { Command } from "../scenario/results.js";
 import { requireWritable } from "./files.js";
 import { type CheckedOptions, outputsOf } from "./options.js";
 import { DESCRIBE, REDUCE } from "./worker-functions.js";
-
-export interface Settings {
-  seed: string;
-  precision: number;
-  /** Of each interval, and as the user gave it. */
-  confidence: number;
-  runConfidence: number;
-  slots?: number;
-  maxTime?: number;
-}
-
-/** All that it takes to work on one scenario and to judge it. It is plain data, so it can go to another machine. */
-export interface Plan
-  extends Pick<Point, "name" | "source" | "scenario" | "typed" | "measures" | "claims" | "stabilityClaim"> {
-  sweep?: ScenarioResult["sweep"];
-  quantities: Record<string, Quantity>;
-  /** For a user's protocol: the built-in scenario that it should equal, and the measures that the two share. */
-  reduction?: { scenario: Scenario; measures: Measure[] };
-  settings: Settings;
-}
-
-export interface StudyPlan {
-  command: Command;
-  method: Method;
-  plans: Plan[];
-  warnings: string[];
-}
 
 const DEFAULTS = { seed: "1", precision: 0.01, confidence: 0.99, maxTime: 60 };
 /** A protocol file is given at least this long to load, however short the time limit. */

@@ -3,6 +3,7 @@ import type { Shard } from "../runs/jobs/job.js";
 import { Pool } from "../runs/pool/pool.js";
 import { TraceSpool } from "../runs/spool.js";
 import type { Source } from "../scenario/loading/load.js";
+import type { StudyPlan } from "../scenario/plan.js";
 import type { Command, Results } from "../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../validate/result.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
@@ -10,7 +11,7 @@ import { replaceFile, requireWritable } from "./files.js";
 import { traceOf } from "./identity.js";
 import { Journal } from "./journal.js";
 import { type CheckedOptions, checkOptions, outputsOf } from "./options.js";
-import { planStudy, type StudyPlan } from "./plan.js";
+import { planStudy } from "./plan.js";
 
 /** Lends the threads and files of one run to `work`, and leaves nothing running afterwards. */
 export async function withResources<Outcome>(

@@ -1,7 +1,7 @@
 import { normalize } from "node:path";
 import { scenarioTitle } from "../output/words.js";
-import { REPLICATIONS } from "../runs/jobs/job.js";
 import { studentFactor } from "../runs/statistics/jackknife.js";
+import { REPLICATIONS } from "../runs/statistics/result.js";
 import { formatNumber } from "../scenario/errors.js";
 import { checkScenario } from "../scenario/loading/check-scenario.js";
 import type { MeasureResult, Results, ScenarioResult } from "../scenario/results.js";

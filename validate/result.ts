@@ -1,5 +1,6 @@
 import type { Estimate } from "../runs/statistics/estimate.js";
 import { isSteady, type Measure } from "../scenario/measure.js";
+import type { Plan, StudyPlan } from "../scenario/plan.js";
 import {
   type Command,
   type MeasureResult,
@@ -8,9 +9,8 @@ import {
   type ScenarioResult,
 } from "../scenario/results.js";
 import { VERSION } from "../scenario/version.js";
-import type { Work } from "../study/executor.js";
-import type { Plan, StudyPlan } from "../study/plan.js";
 import { deviationFrom, judge, judgeStabilityClash, verdictsIn, worstOf } from "./verdict.js";
+import type { Work } from "./work.js";
 
 /** As the fields would come back from JSON. */
 export function withoutUndefined<Fields extends object>(fields: Fields): Fields {

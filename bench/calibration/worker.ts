@@ -1,6 +1,7 @@
-import type { Request, SimulationResult } from "../../runs/jobs/job.js";
+import type { Request } from "../../runs/jobs/job.js";
 import { exposeToPool } from "../../runs/pool/messages.js";
 import { Simulation } from "../../runs/simulation.js";
+import type { SimulationResult } from "../../runs/statistics/result.js";
 import { runTask } from "../../runs/task.js";
 
 /** One whole simulation under the real stopping rule, on this thread alone, so that seeds can run side by side. */

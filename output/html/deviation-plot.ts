@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
-import { REPLICATIONS } from "../../runs/jobs/job.js";
 import { studentFactor } from "../../runs/statistics/jackknife.js";
+import { REPLICATIONS } from "../../runs/statistics/result.js";
 import type { MeasureResult, ScenarioResult } from "../../scenario/results.js";
 import { printable, scenarioTitle } from "../words.js";
 import {

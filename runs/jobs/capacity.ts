@@ -3,7 +3,8 @@ import { simulatorOf } from "../../sim/registry.js";
 import type { LoadScaler } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
-import { type Job, REPLICATIONS, type Request, type SimulationResult, type TimeEstimate } from "./job.js";
+import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
+import type { Job, Request, TimeEstimate } from "./job.js";
 import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
 
 interface Trial {

@@ -8,8 +8,7 @@ import type { TimeSlice } from "../ensemble.js";
 import { type Estimate, estimateFromSums, type IntervalCriteria } from "../statistics/estimate.js";
 import { studentFactor } from "../statistics/jackknife.js";
 import { estimateQuantile } from "../statistics/quantile.js";
-
-export const REPLICATIONS = 32;
+import type { SimulationResult } from "../statistics/result.js";
 
 /** One of several shares of a run, counted from 1. */
 export interface Shard {
@@ -33,16 +32,6 @@ export interface Request {
   watchStability?: boolean;
   /** With `slots`: measure only this share of the replications. */
   shard?: Shard;
-}
-
-export interface SimulationResult {
-  estimates: Record<string, Estimate>;
-  stable?: boolean;
-  slots?: number;
-  warmup?: number;
-  replications?: number;
-  paths?: number;
-  note?: string;
 }
 
 /** Estimates of the wall time until a job's next measure is in hand, and until all are. */

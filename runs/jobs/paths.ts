@@ -5,15 +5,14 @@ import { patienceFor } from "../../sim/paths.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
+import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
 import {
   effortsOf,
   estimateAll,
   inShard,
   type Job,
-  REPLICATIONS,
   type Request,
   rungLength,
-  type SimulationResult,
   type TimeEstimate,
   talliesFor,
   timeEstimateFor,

@@ -4,15 +4,14 @@ import type { Measure } from "../../scenario/measure.js";
 import type { Experiment, Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
+import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
 import {
   effortsOf,
   estimateAll,
   inShard,
   type Job,
-  REPLICATIONS,
   type Request,
   rungLength,
-  type SimulationResult,
   type TimeEstimate,
   talliesFor,
   timeEstimateFor,

@@ -3,17 +3,17 @@ import type { Shard } from "../../runs/jobs/job.js";
 import { joinCheckpoints, Simulation } from "../../runs/simulation.js";
 import { ScenarioError } from "../../scenario/errors.js";
 import { formatList } from "../../scenario/names.js";
+import type { Plan, StudyPlan } from "../../scenario/plan.js";
 import type { Results, ScenarioResult, ShardRecord } from "../../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../../validate/result.js";
-import { type Assignment, type RunResources, StudyExecutor, type Work } from "../executor.js";
+import { type AssignedWork, type Assignment, type RunResources, StudyExecutor } from "../executor.js";
 import { studyDigest } from "../identity.js";
 import { pack, unpack } from "../journal.js";
-import type { Plan, StudyPlan } from "../plan.js";
 
 /** One share's work on a scenario whose replications are shared out. */
 interface Part extends Pick<StudyPlan, "command" | "method"> {
   plan: Plan;
-  work: Work;
+  work: AssignedWork;
 }
 
 /** Scenarios are dealt out in turn. If they are too few to go round, those with a fixed length share their replications. */
