@@ -3,8 +3,11 @@ import { NotCoveredError } from "../scenario/errors.js";
 import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
 import type { Channel } from "../scenario/models/slotted.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
-import { loadSolver } from "./registry.js";
-import { type Answer, attempt, isShortfall, once, type ReportProgress, type Solver } from "./solver.js";
+import type { Solver } from "./models/solver.js";
+import { type Answer, attempt, isShortfall } from "./numerics/exact.js";
+import { once } from "./numerics/once.js";
+import type { ReportProgress } from "./numerics/work.js";
+import { loadSolver } from "./solvers.js";
 
 export type ExactResult = Pick<MeasureResult, "exact" | "exactError" | "undecided" | "note">;
 

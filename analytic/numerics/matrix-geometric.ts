@@ -8,9 +8,10 @@ import {
   powersOf,
   transpose,
 } from "../linalg/index.js";
-import { type Exact, once } from "../solver.js";
-import { Budget, productWork } from "../work.js";
-import { type DiscreteLaw, sdFromMoments, sdFromVariance } from "./discrete-law.js";
+import { type DiscreteLaw, sdFromMoments, sdFromVariance } from "./discrete-distribution.js";
+import type { Exact } from "./exact.js";
+import { once } from "./once.js";
+import { Budget, productWork } from "./work.js";
 
 /** A matrix K with spectral radius below 1, known by what it does to a column. */
 export interface Ratio {

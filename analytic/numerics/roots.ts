@@ -1,5 +1,5 @@
 import { ConvergenceError } from "../../scenario/errors.js";
-import type { Exact } from "../solver.js";
+import type { Exact } from "./exact.js";
 
 const MAX_STEPS = 300;
 

@@ -1,5 +1,5 @@
-import { gatedCapacity } from "../../analytic/gated-tree/capacity.js";
-import { delayOf, lengthRows } from "../../analytic/published/interval-chain/chain.js";
+import { gatedCapacity } from "../../analytic/models/gated-tree/capacity.js";
+import { delayOf, lengthRows } from "../../analytic/published/molle-shih-1992/chain.js";
 import { solveExactly } from "../../analytic/solve.js";
 import { loadStudy } from "../../scenario/loading/load.js";
 import { type Suite, seconds } from "../harness.js";

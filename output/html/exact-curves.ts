@@ -1,5 +1,5 @@
 // What the solver can add to a plot beyond the results: the capacity, and the curve between the points.
-import { loadDial } from "../../analytic/capacity.js";
+import { loadDial } from "../../analytic/models/capacity.js";
 import type { ModelledArrivals } from "../../scenario/arrivals.js";
 import type { Scenario } from "../../scenario/definition.js";
 import { isSection } from "../../scenario/loading/paths.js";

@@ -1,0 +1,151 @@
+import type { TransientMeasure } from "../../../scenario/measure.js";
+import type { Complex } from "../../linalg/index.js";
+import { type DiscreteLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
+import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
+import { once } from "../../numerics/once.js";
+import { Budget, WORK_LIMIT } from "../../numerics/work.js";
+import { leastPoints } from "../../transforms/invert.js";
+import { type Chance, type Invertible, invertedAnswers, rareChances, valuesAtMarks } from "./inversion.js";
+
+/** A statistic at the mark numbered `index`. */
+export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;
+
+/** Something followed from one mark to the next. */
+export interface Walk<Value> {
+  /** Goes on to the next mark, and gives the work that this took. */
+  advance(): number;
+  read(): Value;
+}
+
+/** The two ways to a quantity at mark n. The walk's work grows with n; the transform's hardly does. */
+export interface Routes<Value, Transformed> extends Invertible<Transformed> {
+  /** `cutoff` is the mass that it may drop at each mark. */
+  walk(cutoff: number): Walk<Value>;
+  /** The work of the transform at one point. */
+  pointWork: number;
+}
+
+/** About what the inversions for a statistic cost, in points. A quantile takes many. */
+const USUAL_POINTS = { mean: 300, sd: 400, pmf: 1200, tail: 1200, quantile: 8000 };
+/** No walk goes from one mark to the next with less work. */
+const LEAST_MARK_WORK = 1000;
+const CUTOFF = 1e-25;
+const DEEP_CUTOFF = 1e-280;
+/** What the walk may take to give a tiny probability its digits. */
+const DEEP_WORK = 2e9;
+
+/** A probability whose error is not small beside it. */
+export const lacksDigits = ({ statistic }: Pick<Question, "statistic">, answer: Answer): boolean =>
+  (statistic === "pmf" || statistic === "tail") && !(answer instanceof Error) && answer.error > 1e-8 * answer.value;
+
+/** Of two answers to one question, the one with the smaller error. */
+export function better(first: Answer, second: Answer): Answer {
+  return first instanceof Error || (!(second instanceof Error) && second.error < first.error) ? second : first;
+}
+
+/** A probability below its own error is known only to be that small, and its digits would mislead. */
+const withoutNoise = (answer: Answer): Answer =>
+  answer instanceof Error || answer.value > answer.error ? answer : { value: 0, error: answer.value + answer.error };
+
+/** Answers the questions in the order of their marks, and stops as soon as the next one would pass the allowance. */
+function walkThrough<Value>(
+  start: () => Walk<Value>,
+  questions: readonly Question[],
+  allowance: number,
+  answer: (value: Value, question: Question) => Exact,
+): Map<Question, Answer> {
+  const answers = new Map<Question, Answer>();
+  const walk = once(start);
+  attempt(() => {
+    let [mark, spent, latest] = [0, 0, LEAST_MARK_WORK];
+    let value = once(() => walk().read());
+    for (const question of questions.toSorted((a, b) => a.index - b.index)) {
+      for (; mark < question.index; mark++) {
+        if (spent + (question.index - mark) * latest > allowance) return;
+        latest = walk().advance();
+        spent += latest;
+        value = once(() => walk().read());
+      }
+      const atMark = value();
+      answers.set(
+        question,
+        attempt(() => answer(atMark, question)),
+      );
+    }
+  });
+  return answers;
+}
+
+/**
+ * Walks while that is less work than inverting, and inverts for the marks beyond. Where the inversion is out of reach,
+ * the walk has another try with all the work allowed.
+ */
+function byEitherRoute<Value>(
+  { walk, pointWork, directions = [] }: Routes<Value, unknown>,
+  questions: readonly Question[],
+  read: (value: Value, question: Question) => Exact,
+  inverted: (rest: readonly Question[], budget: Budget) => (question: Question) => Exact,
+): Answer[] {
+  const points = questions.reduce((most, { statistic }) => Math.max(most, USUAL_POINTS[statistic]), 0);
+  const allowance = Math.min(points * (1 + directions.length) * pointWork, WORK_LIMIT);
+  const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read);
+  const rest = questions.filter((question) => !walked.has(question));
+  const budget = new Budget();
+  const invert = once(() => {
+    budget.expect(
+      leastPoints(
+        rest.reduce((last, { index }) => Math.max(last, index), 0),
+        directions,
+      ) * pointWork,
+    );
+    return inverted(rest, budget);
+  });
+  const answers = questions.map((question) => walked.get(question) ?? attempt(() => invert()(question)));
+  if (allowance === WORK_LIMIT) return answers;
+  const failed = questions.filter((_, i) => answers[i] instanceof Error);
+  const retried = walkThrough(() => walk(CUTOFF), failed, WORK_LIMIT, read);
+  return questions.map((question, i) => retried.get(question) ?? answers[i]);
+}
+
+/** A quantity that has only a mean. */
+export function meansAtMarks(routes: Routes<Exact, Complex>, questions: readonly Question[]): Answer[] {
+  return byEitherRoute(
+    routes,
+    questions,
+    (mean) => mean,
+    (rest, budget) => {
+      const marks = rest.map(({ index }) => index);
+      const found = valuesAtMarks((point) => [routes.transform(point, budget)], marks, {
+        directions: routes.directions ?? [],
+      });
+      return ({ index }) => found(index);
+    },
+  );
+}
+
+/** Any statistics of a law. Probabilities too small for the first try get a second that keeps their digits. */
+export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, questions: readonly Question[]): Answer[] {
+  const { walk, directions, pointWork } = routes;
+  const answers = byEitherRoute(routes, questions, statisticOf, (rest, budget) =>
+    invertedAnswers(routes, rest, budget),
+  );
+  const rare = questions.filter((question, i) => lacksDigits(question, answers[i]));
+  const walked = walkThrough(
+    () => walk(DEEP_CUTOFF),
+    rare,
+    Math.min(DEEP_WORK + USUAL_POINTS.mean * pointWork, WORK_LIMIT),
+    statisticOf,
+  );
+  const budget = new Budget(4 * DEEP_WORK);
+  const invertRare = ({ index: mark, statistic, argument }: Question): Exact => {
+    budget.expect(leastPoints(mark, directions) * pointWork);
+    const level = Math.floor(argument);
+    return rareChances(routes, budget, { kind: statistic as Chance, mark, level })(level);
+  };
+  return questions.map((question, i) =>
+    lacksDigits(question, answers[i])
+      ? withoutNoise(better(answers[i], walked.get(question) ?? attempt(() => invertRare(question))))
+      : answers[i],
+  );
+}

@@ -1,0 +1,157 @@
+import { Complex, Matrix, multiply } from "../../linalg/index.js";
+import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import type { Answer, Exact } from "../../numerics/exact.js";
+import {
+  complementOf,
+  finiteStatistics,
+  geometricStatistics,
+  type LinearStatistics,
+  steadyLaw,
+  totalWeight,
+} from "../../numerics/matrix-geometric.js";
+import { once } from "../../numerics/once.js";
+import { Budget, productWork } from "../../numerics/work.js";
+import type { ContourPoint } from "../../transforms/invert.js";
+import { type ByLevel, driftOf, type MarkedQbd, markChances } from "./chain.js";
+import { remembered, type Transform } from "./inversion.js";
+import { betweenMarks, type GeometricLevels, steadyLevels, weightedVisits, withoutColumns } from "./levels.js";
+import { everyStep, levelLaw, levelWeights, phaseLaw, phaseWeights, type Readout } from "./readout.js";
+import { reductionWork } from "./reduction.js";
+import { lawsAtMarks, meansAtMarks, type Question, type Routes } from "./routes.js";
+import { marksMayEnd, QbdWalk } from "./walk.js";
+
+/** The generating function of the visits between marks, at one point. */
+interface TransformedLevels extends GeometricLevels {
+  /** What rounding took: times this, the marks sum to 1/(1 − z) as they must. */
+  norm: Complex;
+  /** The sum over all states. */
+  steps: Complex;
+}
+
+/** Everything about one marked QBD. Each part is computed when it is first needed. */
+export class QbdSolution {
+  readonly chances: ByLevel;
+  readonly drift = once(() => driftOf(this.chain));
+  /** The caller checks the drift first. */
+  readonly steady = once(() => steadyLevels(this.chain));
+  private readonly between = once(() => {
+    new Budget().expect(reductionWork(this.chain.up.whole.rows));
+    return betweenMarks(this.chain, this.drift().phases);
+  });
+  private readonly transform: Transform<TransformedLevels>;
+  private readonly pointWork: number;
+  /** The relative error of the steady state's matrices. */
+  private readonly accuracy: number;
+
+  constructor(readonly chain: MarkedQbd) {
+    const phases = chain.up.whole.rows;
+    this.chances = markChances(chain);
+    this.pointWork = 3 * (reductionWork(phases) + 2 * productWork(chain.initial.length));
+    this.transform = remembered((point) => this.transformAt(point), this.pointWork, 2 * phases * phases);
+    this.accuracy = Number.EPSILON * (8 + Math.sqrt(phases));
+  }
+
+  /** The long-run law of a quantity over the steps that read it. By default, of the level over all steps. */
+  steadyLevel(readout: Readout = { same: everyStep(this.steady()) }): DiscreteLaw {
+    return steadyLaw(levelWeights(this.steady(), readout), this.accuracy);
+  }
+
+  steadyPhase(): DiscreteLaw {
+    const pmf = phaseWeights(this.steady(), everyStep(this.steady())).map(({ re }) => re);
+    return explicitLaw(pmf, { relativeError: this.steadyError() });
+  }
+
+  markRate(): Exact {
+    const weight = (same: ByLevel): number => totalWeight(levelWeights(this.steady(), { same })).re;
+    const value = weight(this.chances) / weight(everyStep(this.steady()));
+    return { value, error: value * this.steadyError() };
+  }
+
+  /** The parts of the readout must add up to the chance of a mark. By default it is the level that a mark leaves. */
+  levelRoutes(readout: Readout = { same: this.chances }): Routes<DiscreteLaw, LinearStatistics> {
+    return this.routes(
+      (walk) => levelLaw(walk, readout),
+      (levels, _, budget) => {
+        const poleCorrection = this.drift().trend === "up" ? levels.norm : undefined;
+        return geometricStatistics(levelWeights(levels, readout), levels.norm, budget, poleCorrection);
+      },
+    );
+  }
+
+  phaseRoutes(): Routes<DiscreteLaw, LinearStatistics> {
+    return this.routes(
+      (walk) => phaseLaw(walk, this.chances),
+      (levels) => finiteStatistics(phaseWeights(levels, this.chances).map((weight) => weight.times(levels.norm))),
+    );
+  }
+
+  markTimeRoutes(): Routes<Exact, Complex> {
+    return this.routes(
+      ({ steps, accuracy }) => ({ value: steps, error: steps * (accuracy.relativeError + accuracy.lostMass) }),
+      ({ steps, norm }, { oneMinusZ }) => steps.times(norm).over(oneMinusZ),
+    );
+  }
+
+  levelsAt(questions: readonly Question[], readout?: Readout): Answer[] {
+    return lawsAtMarks(this.levelRoutes(readout), questions);
+  }
+
+  phasesAt(questions: readonly Question[]): Answer[] {
+    return lawsAtMarks(this.phaseRoutes(), questions);
+  }
+
+  markTimesAt(questions: readonly Question[]): Answer[] {
+    const firstEndless = this.firstEndlessWait(questions.reduce((last, { index }) => Math.max(last, index), 0));
+    const finite = questions.filter(({ index }) => index < firstEndless);
+    const times = meansAtMarks(this.markTimeRoutes(), finite).values();
+    const note = "the mark comes for sure, but the chain is critical and the mean wait for it is infinite";
+    const infinite = { value: Number.POSITIVE_INFINITY, error: 0, note };
+    return questions.map(({ index }) => (index < firstEndless ? (times.next().value as Answer) : infinite));
+  }
+
+  walk(cutoff: number): QbdWalk {
+    return new QbdWalk(this.chain, this.between(), cutoff);
+  }
+
+  private routes<Value, Transformed>(
+    read: (walk: QbdWalk) => Value,
+    convert: (levels: TransformedLevels, point: ContourPoint, budget: Budget) => Transformed,
+  ): Routes<Value, Transformed> {
+    return {
+      walk: (cutoff) => {
+        const walk = this.walk(cutoff);
+        return { advance: () => walk.advance(), read: () => read(walk) };
+      },
+      transform: (point, budget) => convert(this.transform(point, budget), point, budget),
+      pointWork: this.pointWork,
+    };
+  }
+
+  /** The first mark whose mean wait is infinite. If a phase leads to one at all, it does so within a few marks. */
+  private firstEndlessWait(last: number): number {
+    if (!this.between().wandering) return Number.POSITIVE_INFINITY;
+    const walk = this.walk(1e-100);
+    const horizon = Math.min(last, 4 * (this.chances.zero.rows + this.chances.above.rows));
+    while (walk.marks < horizon && Number.isFinite(walk.steps)) walk.advance();
+    return Number.isFinite(walk.steps) ? Number.POSITIVE_INFINITY : walk.marks;
+  }
+
+  private steadyError(): number {
+    return this.accuracy * (4 + 2 * this.steadyLevel().mean().value);
+  }
+
+  /** The steady-state formulas hold for the blocks weighted by z, with `initial` in the place of a balance at level 0. */
+  private transformAt({ z, oneMinusZ }: ContourPoint): TransformedLevels {
+    const found = weightedVisits(this.chain, this.chances, z, oneMinusZ);
+    const { wandering } = this.between();
+    const rate = wandering ? withoutColumns(found.rate, wandering.phases) : found.rate;
+    const zero = multiply(Matrix.row(this.chain.initial), found.atZero);
+    const levels = { zero, first: multiply(zero, found.entry), rate, complement: complementOf(rate) };
+    const steps = totalWeight(levelWeights(levels, { same: everyStep(levels) }));
+    const marks = totalWeight(levelWeights(levels, { same: this.chances })).times(oneMinusZ);
+    if (marks.minus(1).abs() > Math.min(1e-9 + 1e-13 * steps.abs(), 1e-4 + 1e-13 / oneMinusZ.abs())) {
+      throw marksMayEnd("the n-th mark may never come");
+    }
+    return { ...levels, steps, norm: new Complex(1).over(marks) };
+  }
+}

@@ -1,0 +1,47 @@
+import type { ModelledArrivals } from "../../../scenario/arrivals.js";
+import { formatNumber } from "../../../scenario/errors.js";
+import { arrivalProcess } from "../../chains/arrivals.js";
+import type { Stability } from "../../chains/questions.js";
+import { attempt, type Exact } from "../../numerics/exact.js";
+import type { ReportProgress } from "../../numerics/work.js";
+import { findCapacity } from "../capacity.js";
+import type { Rules } from "./chain.js";
+import { type SteadyState, solveSteadyState } from "./steady-state.js";
+
+/** The load at which the drift falls to 0. Each trial starts from the last stable one's cap and solution. */
+export function ctmCapacity(arrivals: ModelledArrivals, rules: Rules, progress: ReportProgress): Exact {
+  let nearest: SteadyState | undefined;
+  const excess = (trial: ModelledArrivals): number => {
+    const process = arrivalProcess(trial);
+    if (process.largestBatch <= 1) return -1;
+    if (process.load >= 1) return 1;
+    const state = solveSteadyState(process, rules, progress, nearest);
+    if (state.stable) nearest = state;
+    // Past capacity the drift has poles and further roots, so its sign is no guide there.
+    const size = Number.isNaN(state.drift) ? 1 : Math.min(Math.abs(state.drift), 1);
+    return state.stable ? -size : size;
+  };
+  const { value, error } = findCapacity(arrivals, { excess, excessError: 0, start: 0.33, growth: 1.12 });
+  const loadError = nearest ? nearest.lostShare + nearest.loadError + nearest.noise * nearest.chain.cap : 0;
+  return { value, error: error + 4 * loadError * value };
+}
+
+/** `state` is absent at a load of 1 or more. The capacity is asked for only if the load may have reached it. */
+export function stabilityOf(load: number, state: SteadyState | undefined, capacity: () => Exact): Stability {
+  if (state?.stable && state.hasDigits) return { stable: true };
+  const found = attempt(capacity);
+  const limit = found instanceof Error ? undefined : found;
+  if (limit && Math.abs(load - limit.value) <= limit.error) {
+    return { stable: false, reason: `the load ${formatNumber(load, 12)} is the capacity, to within rounding` };
+  }
+  if (state?.stable) return { stable: true };
+  if (!limit) {
+    return {
+      stable: false,
+      reason: `at the load ${formatNumber(load, 6)}, collisions come faster than they are resolved`,
+    };
+  }
+  const digits = [6, 9, 12].find((count) => formatNumber(load, count) !== formatNumber(limit.value, count)) ?? 16;
+  const [above, below] = [load, limit.value].map((value) => formatNumber(value, digits));
+  return { stable: false, reason: `the load ${above} is above the capacity ${below}` };
+}

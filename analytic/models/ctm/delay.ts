@@ -1,0 +1,179 @@
+/** The law of the delay, from the generating function of the time that one packet of a group has left. */
+import { ConvergenceError } from "../../../scenario/errors.js";
+import { addMultiple, addScaled, Complex, kronecker, Matrix, multiply, rescale } from "../../linalg/index.js";
+import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import type { Exact } from "../../numerics/exact.js";
+import { gmres } from "../../numerics/gmres.js";
+import { once } from "../../numerics/once.js";
+import type { ReportProgress } from "../../numerics/work.js";
+import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from "../../transforms/invert.js";
+import { type CappedChain, columnOf } from "./chain.js";
+import { requireAffordable } from "./cost.js";
+import { dampedPassages, periodOf } from "./passages.js";
+import { type GroupWeight, overDescendants, Recursion, SLOTS } from "./recursion.js";
+import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
+import type { SteadyState } from "./steady-state.js";
+
+const bySize: GroupWeight = (_, size) => size;
+
+/** One packet of n senders is in a group of k with chance k/n. */
+const perSender = (chain: CappedChain, stack: Matrix): Matrix =>
+  scaleBlocks(stack, chain.phases, (senders) => 1 / Math.max(senders, 1));
+
+/** Takes the time left at the start of a packet's group to the time left after a slot in which it collides. */
+const afterCollision = (recursion: Recursion, passages: Matrix, atStart: Matrix): Matrix =>
+  perSender(recursion.chain, recursion.overGroups(passages, bySize, atStart));
+
+/** Solves X = source + afterCollision(slot(X)) for a column X by senders. */
+function retrySolver(recursion: Recursion, passages: Matrix): (source: Matrix) => Matrix {
+  const ownGroup = perSender(recursion.chain, recursion.groupMatrix(passages, bySize));
+  const retries = overDescendants(recursion.slot(ownGroup));
+  return (source) => addScaled(multiply(ownGroup, retries.solve(recursion.slot(source))), source);
+}
+
+const aloneIn = (chain: CappedChain): Matrix => columnOf(chain, (senders) => Number(senders === 1));
+
+/** Averages a column by senders over the slots in which packets first send. */
+function firstSlotAverage(state: SteadyState): (bySenders: Matrix) => Complex {
+  const { arrivals, batches, order } = state.chain;
+  const newcomers = new Sums(arrivals.count, (old) =>
+    Array.from(arrivals.right.subarray(arrivals.starts[old], arrivals.starts[old + 1]), (right, t) => ({
+      weight: right - old,
+      left: arrivals.left[arrivals.starts[old] + t],
+      right,
+    })),
+  );
+  const starts = Matrix.row(state.starts);
+  const sum = (column: Matrix): Complex => multiply(starts, sumProducts(newcomers, batches, column)).getComplex(0, 0);
+  const admitted = sum(Matrix.ones(order)).re;
+  return (column) => sum(column).over(admitted);
+}
+
+/**
+ * Power series in z − 1, cut after the square. They multiply as lower triangular Toeplitz matrices do, so the recursion
+ * expands itself when it is run with such blocks. Only a series' first block column is needed to read it.
+ */
+const ORDERS = 3;
+const shift = (power: number): Matrix => Matrix.build(ORDERS, ORDERS, (i, j) => Number(i - j === power));
+
+function asSeries(terms: readonly Matrix[], phases: number): Matrix {
+  const blocks = Array.from({ length: terms[0].rows / phases }, (_, block) =>
+    terms
+      .map((term, power) => kronecker(shift(power), blockOf(term, block, phases)))
+      .reduce((sum, part) => addScaled(sum, part)),
+  );
+  return stackOf(blocks);
+}
+
+const firstColumn = (series: Matrix): Matrix => series.block(0, 0, series.rows, 1);
+
+function termOf(series: Matrix, power: number, phases: number, width: number): Matrix {
+  const rowOf = (row: number): number => (ORDERS * Math.floor(row / phases) + power) * phases + (row % phases);
+  return Matrix.build(series.rows / ORDERS, width, (row, column) => series.get(rowOf(row), column));
+}
+
+/** Small enough that its square vanishes beside 1: a step this long along the imaginary axis gives a derivative. */
+const COMPLEX_STEP = 1e-40;
+const LINEAR_TOLERANCE = 1e-11;
+
+/** Solves X = source + (the derivative of a step at the passages)·X. */
+function solveLinearised({ recursion, passages }: SteadyState, source: Matrix): Matrix {
+  const { rows, columns, re } = passages;
+  const tolerance = LINEAR_TOLERANCE;
+  const { solution, residual } = gmres(
+    (x, out) => {
+      const moved = recursion.step(new Matrix(rows, columns, re, rescale(x.slice(), COMPLEX_STEP)));
+      out.set(x);
+      addMultiple(out, moved.imaginary(), -1 / COMPLEX_STEP);
+    },
+    source.re,
+    { tolerance, maxSteps: 600 },
+  );
+  if (residual <= tolerance) return new Matrix(rows, columns, solution);
+  throw new ConvergenceError("the variance of the delay", { error: residual, tolerance });
+}
+
+/**
+ * From the first two moments of the time R = D − 1 that follows the first slot, which keep their digits at light loads.
+ * The orders are solved one after another, since they differ vastly in size near capacity.
+ */
+function standardDeviation(state: SteadyState): Exact {
+  const { chain } = state;
+  const { phases, batches } = chain;
+  const expanded = new Recursion({
+    ...chain,
+    phases: ORDERS * phases,
+    order: ORDERS * chain.order,
+    batches: asSeries([batches, batches], phases),
+  });
+  const passages = [state.passages];
+  for (let power = 1; power < ORDERS; power++) {
+    passages.push(solveLinearised(state, termOf(expanded.step(asSeries(passages, phases)), power, phases, phases)));
+  }
+  const passageSeries = asSeries(passages, phases);
+  const retry = retrySolver(state.recursion, state.passages);
+  const timeLeft = [retry(aloneIn(chain))];
+  for (let power = 1; power < ORDERS; power++) {
+    const known = afterCollision(expanded, passageSeries, expanded.slot(firstColumn(asSeries(timeLeft, phases))));
+    timeLeft.push(retry(termOf(known, power, phases, 1)));
+  }
+  const [, mean, halfFactorial] = timeLeft.map(firstSlotAverage(state)).map(({ re }) => re);
+  const square = state.withError(mean + 2 * halfFactorial, state.condition);
+  const error = 3 * square.error + 100 * LINEAR_TOLERANCE * square.value;
+  return sdFromMoments(state.withError(mean, 1), { value: square.value, error });
+}
+
+/** Σ P(D > k) z^k. Its values are kept, since a search for a quantile asks for the same circle again and again. */
+function tailTransform(state: SteadyState, progress: ReportProgress): GeneratingFunction {
+  const solveAt = dampedPassages(state.chain, SLOTS.all);
+  const average = firstSlotAverage(state);
+  const alone = aloneIn(state.chain);
+  const known = new Map<string, ComplexValue[]>();
+  return (point) => {
+    const key = `${point.z.re} ${point.z.im}`;
+    if (!known.has(key)) {
+      progress(`the law of the delay, point ${known.size + 1}`);
+      const { recursion, passages } = solveAt(point);
+      const delay = average(retrySolver(recursion, passages)(alone)).times(point.z);
+      known.set(key, [new Complex(1).minus(delay).over(point.oneMinusZ)]);
+    }
+    return known.get(key) as ComplexValue[];
+  };
+}
+
+/** The last index of the circle that serves k. There are few circles, so that most tails share one. */
+function circleFor(k: number): number {
+  let last = k <= 2 ? 2 : 32;
+  while (last < k) last *= 32;
+  return last;
+}
+
+/** Beyond this index a tail's transform has no digits left. */
+const FARTHEST = 2 ** 35;
+
+export function delayLaw(state: SteadyState, mean: () => Exact, progress: ReportProgress): DiscreteLaw {
+  const transform = once(() => tailTransform(state, progress));
+  const tail = (k: number): Exact => {
+    if (k < 1) return { value: 1, error: 0 };
+    if (k > FARTHEST) {
+      const { value, error } = tail(FARTHEST);
+      return { value: 0, error: Math.abs(value) + error };
+    }
+    requireAffordable(state.chain, circleFor(k), "the law of the delay");
+    const directions = rootsOfUnity(periodOf(state.chain, SLOTS.all));
+    const [{ values, errors }] = invert(transform(), [k, circleFor(k)], {
+      directions,
+      accuracy: 2e-13,
+      negligible: 1e-13,
+    });
+    // The transform is found by subtracting from 1, so rounding leaves an error that does not fall with the tail.
+    const floor = state.truncationError + 50 * state.noise;
+    return { value: values[0], error: errors[0] + state.roundingError * Math.abs(values[0]) + floor };
+  };
+  return {
+    mean,
+    sd: () => standardDeviation(state),
+    tail,
+    pmf: (k) => pmfFromTails(tail, k),
+  };
+}

@@ -1,0 +1,201 @@
+/** The `@n` measures, as coefficients of generating functions in the number of marked slots. */
+import { ConvergenceError } from "../../../scenario/errors.js";
+import type { TransientMeasure } from "../../../scenario/measure.js";
+import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
+import { inGroups } from "../../chains/questions.js";
+import {
+  type Complex,
+  factor,
+  identityMinus,
+  Matrix,
+  maxAbs,
+  multiply,
+  scale,
+  sumOfEntries,
+} from "../../linalg/index.js";
+import type { Answer, Exact } from "../../numerics/exact.js";
+import type { ReportProgress } from "../../numerics/work.js";
+import { contourPoint } from "../../transforms/contour.js";
+import { type ContourPoint, invert, rootsOfUnity } from "../../transforms/invert.js";
+import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
+import { requireAffordable } from "./cost.js";
+import { arrivalPeriod, type Horizon, horizonOf, type Marking } from "./horizon.js";
+import { dampedPassages, periodOf } from "./passages.js";
+import { meanInSlot, overDescendants, SLOTS } from "./recursion.js";
+import { blockOf } from "./stack.js";
+import { ROUNDING } from "./steady-state.js";
+
+export interface Start extends Rules {
+  initialCollision: number;
+}
+
+/** Sums over the slots of the whole run, each discounted by z for every marked slot before it. */
+interface Run {
+  oneMinusZ: Complex;
+  /** The sum of a column by old packets and phase. */
+  sum(column: Matrix): Complex;
+  /** The column whose sum is that of the backlog. */
+  waiting(): Matrix;
+  /** The generating function of the marks in the first resolution. */
+  firstResolution: Complex;
+  /** About the relative error of a sum. */
+  noise: number;
+}
+
+/**
+ * A run is the resolution of the initial collision and then those of empty groups, one after another.
+ * If marks `end` with the first resolution, the others are left out: they would sum to infinity.
+ */
+function runsOf(chain: CappedChain, initial: Matrix, start: Start, marking: Marking, end: boolean) {
+  const { phases, order } = chain;
+  const solveAt = dampedPassages(chain, SLOTS[marking]);
+  const marks = meanInSlot(chain, SLOTS[marking]);
+  return (point: ContourPoint): Run => {
+    const { oneMinusZ } = point;
+    const { recursion, passages, residual } = solveAt(point);
+    const descendants = overDescendants(recursion.offspring(passages));
+    const lengths = descendants.solve(Matrix.ones(order));
+    const afterFirst = multiply(initial, blockOf(passages, start.initialCollision, phases));
+    const firstResolution = sumOfEntries(afterFirst);
+    let roots = new Matrix(1, phases);
+    if (!end) {
+      // The row sums of I − G₀ would be lost in rounding near z = 1, or where marks are rare. They equal 1 − z times
+      // the discounted marks of a resolution, and take the place of its first column.
+      const rowSums = scale(blockOf(marking === "all" ? lengths : descendants.solve(marks), 0, phases), oneMinusZ);
+      afterFirst.set(0, 0, firstResolution);
+      roots = factor(identityMinus(blockOf(passages, 0, phases)).setBlock(0, 0, rowSums)).solveRows(afterFirst);
+    }
+    return {
+      oneMinusZ,
+      sum(column) {
+        const sums = descendants.solve(column);
+        const first = multiply(initial, blockOf(sums, start.initialCollision, phases));
+        return sumOfEntries(first).plus(sumOfEntries(multiply(roots, blockOf(sums, 0, phases))));
+      },
+      waiting: () => recursion.slot(recursion.overGroups(passages, (_group, _size, rest) => rest, lengths)),
+      firstResolution,
+      noise: (ROUNDING + residual) * maxAbs(lengths),
+    };
+  };
+}
+
+type Transform = (run: Run) => Complex;
+
+const chanceOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
+  const chances = meanInSlot(chain, SLOTS[kind]);
+  return (run: Run): Complex => run.sum(chances);
+};
+
+/** The n-th mark falls in the last of the slots that follow fewer than n marks. */
+const markTime = (chain: CappedChain) => (run: Run) => run.sum(Matrix.ones(chain.order)).over(run.oneMinusZ);
+
+/** Each quantity at n is the coefficient of z^(n − 1) in its transform. */
+const QUANTITIES: Record<string, { marking: Marking; transform(chain: CappedChain): Transform; isChance?: true }> = {
+  idle: { marking: "all", transform: chanceOf("idle"), isChance: true },
+  throughput: { marking: "all", transform: chanceOf("success"), isChance: true },
+  collision: { marking: "all", transform: chanceOf("collision"), isChance: true },
+  backlog: { marking: "all", transform: () => (run) => run.sum(run.waiting()) },
+  successTime: { marking: "success", transform: markTime },
+  collisionTime: { marking: "collision", transform: markTime },
+};
+
+/** The chance that the first resolution ends with fewer than n marks. */
+const endsSooner: Transform = (run) => run.firstResolution.over(run.oneMinusZ);
+
+const WORST_NOISE = 1e-3;
+
+/** One kind of marks, up to a last n, with a cap that is unlikely to be reached by then. */
+class MarkedRuns {
+  readonly chain: CappedChain;
+  readonly at: (point: ContourPoint) => Run;
+  /** A bound on the mean number of packets that the cap loses before the last mark. */
+  readonly lost: number;
+
+  constructor(process: ArrivalProcess, start: Start, marking: Marking, horizon: Horizon, last: number) {
+    const neverCollides = process.largestBatch <= 1 && start.initialCollision === 0;
+    for (let room = neverCollides ? 2 : firstCap(process); ; room = nextCap(room)) {
+      this.chain = capChain(process, start, Math.max(room, start.initialCollision + room - 4));
+      requireAffordable(this.chain, last - 1, `the first ${last} ${marking === "all" ? "slots" : "events"}`);
+      this.at = runsOf(this.chain, Matrix.row(process.initial), start, marking, horizon.ends);
+      const run = this.upTo(last);
+      this.lost = Math.E * Math.abs(run.sum(this.chain.losses).re);
+      const noise = Number.isFinite(this.lost) ? run.noise : 1;
+      if (!(noise <= WORST_NOISE)) {
+        const advice = "The events are too rare, or n is too large, for the digits of a double.";
+        throw new ConvergenceError("the transform", { error: noise, tolerance: WORST_NOISE, advice });
+      }
+      if (this.lost <= Math.max(1e-12, 1e-17 * last)) return;
+    }
+  }
+
+  /** The real point that discounts the n-th mark by 1/e. */
+  upTo(n: number): Run {
+    return this.at(contourPoint(1 / n, 0, false));
+  }
+}
+
+const NEVER: Exact = { value: Number.POSITIVE_INFINITY, error: 0, note: "infinite: the event may never come" };
+
+function solveMarking(
+  process: ArrivalProcess,
+  start: Start,
+  measures: readonly TransientMeasure[],
+  progress: ReportProgress,
+): Exact[] {
+  const { marking } = QUANTITIES[measures[0].quantity];
+  const horizon = horizonOf(process, start, marking);
+  const finite = measures.filter(({ index }) => index <= horizon.possible);
+  if (finite.length === 0) return measures.map(() => NEVER);
+  const last = finite.reduce((most, { index }) => Math.max(most, index), 1);
+  const runs = new MarkedRuns(process, start, marking, horizon, last);
+  const names = [...new Set(finite.map(({ quantity }) => quantity))];
+  const transforms = names.map((name) => QUANTITIES[name].transform(runs.chain));
+  if (last > horizon.sure) transforms.push(endsSooner);
+
+  let points = 0;
+  const coefficients = invert(
+    (point) => {
+      progress(`${names.join(", ")} up to n = ${last}, point ${++points}`);
+      const run = runs.at(point);
+      return transforms.map((transform) => transform(run));
+    },
+    finite.map(({ index }) => index - 1),
+    {
+      directions: [periodOf(start, SLOTS[marking]), arrivalPeriod(process, marking)].flatMap(rootsOfUnity),
+      accuracy: 2e-13,
+    },
+  );
+  const noiseUpTo = new Map<number, number>();
+  const answers = new Map(
+    finite.map((measure, i): [TransientMeasure, Exact] => {
+      const { values, errors } = coefficients[i];
+      const component = names.indexOf(measure.quantity);
+      const { isChance } = QUANTITIES[measure.quantity];
+      const value = Math.min(Math.max(values[component], 0), isChance ? 1 : Number.POSITIVE_INFINITY);
+      const scale = Math.min(16 ** Math.ceil(Math.log2(measure.index) / 4), last);
+      if (!noiseUpTo.has(scale)) noiseUpTo.set(scale, runs.upTo(scale).noise);
+      const truncation = runs.lost * (isChance ? 1 : value + runs.chain.cap);
+      const exact = { value, error: errors[component] + truncation + value * (noiseUpTo.get(scale) as number) };
+      if (measure.index <= horizon.sure) return [measure, exact];
+      const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];
+      const note = `infinite if the event may never come, which has a chance below ${(2 * doubt).toExponential(0)}`;
+      return [measure, chance > doubt ? NEVER : { ...exact, note }];
+    }),
+  );
+  return measures.map((measure) => answers.get(measure) ?? NEVER);
+}
+
+export function ctmTransients(
+  arrivals: ArrivalProcess,
+  start: Start,
+  measures: readonly TransientMeasure[],
+  progress: ReportProgress,
+): Answer[] {
+  // With no packets the phases do not matter, and need not even mix.
+  const process = arrivals.largestBatch === 0 ? arrivalProcess({ type: "poisson", rate: 0 }) : arrivals;
+  return inGroups(
+    measures,
+    ({ quantity }) => QUANTITIES[quantity].marking,
+    (_, alike) => solveMarking(process, start, alike, progress),
+  );
+}

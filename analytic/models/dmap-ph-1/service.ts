@@ -1,0 +1,58 @@
+import { BeyondReachError } from "../../../scenario/errors.js";
+import type { DiscreteService } from "../../../scenario/models/dmap-ph-1.js";
+import { dot, Matrix, rowSums } from "../../linalg/index.js";
+import { visits } from "../../linalg/visits.js";
+
+/** A discrete phase-type law: a service starts in a phase drawn from `start` (β), moves by `moves` (T) and ends by `ends`. */
+export interface Service {
+  /** A row. */
+  start: Matrix;
+  moves: Matrix;
+  /** A column. */
+  ends: Matrix;
+  /** The slots that every service takes, if it is known to be constant. */
+  constant?: number;
+}
+
+/** The most phases, of service and arrivals together, that the solver's dense blocks may have. */
+const MAX_PHASES = 1500;
+
+/** Stages in a row, each left with the same chance in every slot. */
+function stages(count: number, mean: number): Service {
+  const [leave, stay] = [count / mean, (mean - count) / mean];
+  return {
+    start: Matrix.build(1, count, (_, j) => (j === 0 ? 1 : 0)),
+    moves: Matrix.build(count, count, (i, j) => (j === i ? stay : j === i + 1 ? leave : 0)),
+    ends: Matrix.build(count, 1, (i) => (i === count - 1 ? leave : 0)),
+    ...(stay === 0 && { constant: count }),
+  };
+}
+
+function phasesOf(service: DiscreteService): number {
+  if (service.type === "phase-type") return service.initial.length;
+  if (service.type === "negative-binomial") return service.phases;
+  return service.type === "geometric" ? 1 : service.mean;
+}
+
+export function serviceOf(service: DiscreteService, arrivalPhases: number): Service {
+  const phases = phasesOf(service);
+  if (phases * arrivalPhases > MAX_PHASES) {
+    throw new BeyondReachError(
+      `${phases} phases of service times ${arrivalPhases} of arrivals are more than the solver's ${MAX_PHASES}. ` +
+        "Use longer slots, or simulate the scenario.",
+    );
+  }
+  if (service.type !== "phase-type") return stages(phases, service.mean);
+  const moves = Matrix.from(service.transitions);
+  // A row that is meant to sum to 1 may miss it by a rounding.
+  const ends = rowSums(moves).re.map((sum) => (1 - sum > 2 * Number.EPSILON ? 1 - sum : 0));
+  return { start: Matrix.row(service.initial), moves, ends: Matrix.column(ends) };
+}
+
+export function meanOf({ start, moves, ends }: Service): number {
+  // The tiny leak keeps a phase that is never entered, and never left, from spoiling the sum.
+  return dot(start.re, rowSums(visits(moves, Matrix.column(ends.re.map((chance) => chance + 1e-100)))).re);
+}
+
+export const meanService = (service: DiscreteService): number =>
+  service.type === "phase-type" ? meanOf(serviceOf(service, 1)) : service.mean;

@@ -1,0 +1,42 @@
+import type { ModelledArrivals } from "../../../scenario/arrivals.js";
+import { formatNumber } from "../../../scenario/errors.js";
+import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
+import { arrivalProcess } from "../../chains/arrivals.js";
+import { byQuantity } from "../../chains/questions.js";
+import { type DiscreteLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import { once } from "../../numerics/once.js";
+import type { SolverFactory } from "../solver.js";
+import type { QueueQuantity } from "./chains.js";
+import { queueAtMarks, steadyQueueLaw } from "./queue.js";
+import { meanService, serviceOf } from "./service.js";
+
+/** A load that is closer than this to the capacity, as a share of it, differs only by rounding. */
+const ROUNDING = 16 * Number.EPSILON;
+
+export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress) => {
+  const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
+  const service = once(() => serviceOf(scenario.service, arrivals.phases));
+  const capacity = 1 / meanService(scenario.service);
+  const laws = new Map<string, DiscreteLaw>();
+  return {
+    stability() {
+      if (arrivals.load < capacity * (1 - ROUNDING)) return { stable: true };
+      const place = arrivals.load > capacity * (1 + ROUNDING) ? "above" : "exactly at";
+      return {
+        stable: false,
+        reason: `the load ${formatNumber(arrivals.load)} is ${place} the capacity ${formatNumber(capacity)}`,
+      };
+    },
+    capacity: () => ({ value: capacity, error: ROUNDING * capacity }),
+    steady(measure) {
+      const law = laws.get(measure.quantity) ?? steadyQueueLaw(arrivals, service(), measure.quantity as QueueQuantity);
+      laws.set(measure.quantity, law);
+      return statisticOf(law, measure);
+    },
+    transient: (measures) =>
+      byQuantity(measures, (quantity, questions) => {
+        progress(`${quantity}@n`);
+        return queueAtMarks(arrivals, service(), quantity as QueueQuantity, questions);
+      }),
+  };
+};

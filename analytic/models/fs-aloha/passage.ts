@@ -1,0 +1,174 @@
+import { ConvergenceError } from "../../../scenario/errors.js";
+import {
+  add,
+  factor,
+  identityMinus,
+  kronecker,
+  Matrix,
+  maxAbs,
+  maxRowSum,
+  multiply,
+  multiplyAdd,
+  normaliseRows,
+  rowSums,
+  scale,
+  subtract,
+} from "../../linalg/index.js";
+import { anderson } from "../../numerics/anderson.js";
+import type { Frames } from "./frames.js";
+import { afterFrame, type FrameWeight, HeadEquation, STEADY } from "./head-equation.js";
+
+/**
+ * The age chain's first passages. It steps down only while it searches, so they all follow from one matrix over the
+ * arrival phases: G = E₀ + Σ E_c ψ_c G, with ψ_m = z (p(m, 0) I + Σ p(m, c) ψ_c G).
+ */
+export interface Passage {
+  /** G: from a search at one level to the first search at the level below. */
+  down: Matrix;
+  /** The ψ_m, stacked: from a head to the first search at its own level. */
+  toSearch: Matrix;
+  /** (I − Σ E_c ψ_c)⁻¹: the searches at a level before the step down. */
+  searches: Matrix;
+}
+
+const NEWTON_STEPS = 80;
+const TOLERANCE = 1e-15;
+/** Rounding can hold a residual this far above the tolerance. */
+const ACCEPTED = 2e-14;
+
+/** The matrix of a linear map on matrices of one shape, which it reads as rows. */
+export function matrixOfMap(rows: number, columns: number, map: (unit: Matrix) => Matrix): Matrix {
+  const order = rows * columns;
+  const result = Matrix.zeros(order);
+  for (let k = 0; k < order; k++) {
+    const unit = Matrix.zeros(rows, columns);
+    unit.re[k] = 1;
+    result.setBlock(k, 0, map(unit).reshaped(1, order));
+  }
+  return result;
+}
+
+/** The equation for G at one weight. */
+export class PassageEquation {
+  private readonly phases: number;
+  private readonly clearing: Matrix;
+
+  constructor(
+    private readonly frames: Frames,
+    private readonly weight: FrameWeight,
+  ) {
+    this.phases = frames.arrivals.phases;
+    const { phases } = this;
+    const clears = Matrix.build(frames.sizes * phases, phases, (i, j) =>
+      i % phases === j ? frames.clears[(i - j) / phases] : 0,
+    );
+    this.clearing = scale(clears, weight.z);
+  }
+
+  /** The passages if G were the guess. Their `down` is the next guess. */
+  improve(guess: Matrix, leak = this.leakOf(guess)): Passage {
+    const { busy } = this.frames;
+    const toSearch = new HeadEquation(this.frames, this.weight, guess, leak).solve(this.clearing);
+    const searches = factor(identityMinus(multiply(busy.bySize, toSearch)), { pivoting: false }).inverse();
+    return { down: multiply(searches, busy.noSet), toSearch, searches };
+  }
+
+  /** From 0 Newton's method reaches the least solution, but a step costs as much as phases² plain ones. */
+  newton(): Matrix {
+    const { frames, weight, phases } = this;
+    let down = Matrix.zeros(phases);
+    let change = 1;
+    for (let step = 0; step < NEWTON_STEPS && change > TOLERANCE; step++) {
+      const equation = new HeadEquation(frames, weight, down, this.leakOf(down));
+      const toSearch = equation.solve(this.clearing);
+      const later = scale(afterFrame(frames, toSearch), weight.z);
+      const slope = matrixOfMap(phases, phases, (unit) =>
+        multiply(
+          frames.busy.bySize,
+          multiplyAdd(multiply(toSearch, unit), equation.solve(multiply(later, unit)), down),
+        ),
+      );
+      const residual = subtract(add(frames.busy.noSet, multiply(frames.busy.bySize, toSearch, down)), down);
+      change = maxAbs(residual);
+      down = add(
+        down,
+        factor(identityMinus(slope))
+          .solveRows(residual.reshaped(1, phases * phases))
+          .reshaped(phases, phases),
+      );
+    }
+    return down;
+  }
+
+  private leakOf(guess: Matrix): Matrix {
+    return subtract(Matrix.ones(this.phases), rowSums(guess));
+  }
+}
+
+/**
+ * The passages at a point inside the unit circle, by Anderson's method from a neighbour's G or from 0. The equation has
+ * other solutions, but only this one has no row whose moduli sum to more than 1.
+ */
+export function passageAt(frames: Frames, weight: FrameWeight, neighbour?: Matrix): Passage {
+  const { phases } = frames.arrivals;
+  const area = phases * phases;
+  const equation = new PassageEquation(frames, weight);
+  const unpack = (x: Float64Array): Matrix => new Matrix(phases, phases, x.slice(0, area), x.slice(area));
+  const pack = ({ re, im }: Matrix, into: Float64Array = new Float64Array(2 * area)): Float64Array => {
+    into.set(re);
+    if (im) into.set(im, area);
+    return into;
+  };
+  const options = { tolerance: TOLERANCE, maxSteps: 200, patience: 8 };
+  const start = pack(neighbour ?? Matrix.zeros(phases));
+  const { solution, residual } = anderson((x, out) => pack(equation.improve(unpack(x)).down, out), start, options);
+  const isRight = (down: Matrix, miss: number): boolean => miss <= ACCEPTED && maxRowSum(down) <= 1 + ACCEPTED;
+  if (isRight(unpack(solution), residual)) return equation.improve(unpack(solution));
+  const down = equation.newton();
+  const passage = equation.improve(down);
+  const miss = maxAbs(subtract(passage.down, down));
+  if (isRight(down, miss)) return passage;
+  throw new ConvergenceError("FS-ALOHA's first passage", { error: miss, tolerance: ACCEPTED });
+}
+
+/**
+ * The passages of a stable system, with their relative error. G is stochastic, and keeping it so makes the iteration
+ * as fast next to capacity as anywhere. Plain steps at the end give its small entries their own digits.
+ */
+export function steadyPassage(frames: Frames): Passage & { accuracy: number } {
+  const { phases, stationary } = frames.arrivals;
+  const equation = new PassageEquation(frames, STEADY);
+  const noLeak = Matrix.zeros(phases, 1);
+  const step = (down: Matrix): Matrix => normaliseRows(equation.improve(down, noLeak).down);
+  const project = (x: Float64Array): void => {
+    x.set(
+      normaliseRows(
+        new Matrix(
+          phases,
+          phases,
+          x.map((entry) => Math.max(entry, 0)),
+        ),
+      ).re,
+    );
+  };
+  const accelerated = (start: Matrix) =>
+    anderson((x, out) => out.set(step(new Matrix(phases, phases, x)).re), start.re, {
+      tolerance: TOLERANCE,
+      maxSteps: 1000,
+      patience: 60,
+      project,
+    });
+  let found = accelerated(kronecker(Matrix.ones(phases), Matrix.row(stationary)));
+  if (!(found.residual <= ACCEPTED)) found = accelerated(normaliseRows(equation.newton()));
+  if (!(found.residual <= ACCEPTED)) {
+    throw new ConvergenceError("FS-ALOHA's first passage", { error: found.residual, tolerance: ACCEPTED });
+  }
+  let down = new Matrix(phases, phases, found.solution);
+  let change = 1;
+  for (let count = 0; count < 300 && change > TOLERANCE; count++) {
+    const next = step(down);
+    change = down.re.reduce((most, entry, at) => Math.max(most, Math.abs(next.re[at] - entry) / (entry + 1e-12)), 0);
+    down = next;
+  }
+  return { ...equation.improve(down, noLeak), down, accuracy: 8 * (change + TOLERANCE) };
+}

@@ -1,0 +1,48 @@
+import type { ModelledArrivals } from "../../../scenario/arrivals.js";
+import { formatNumber } from "../../../scenario/errors.js";
+import type { FsAlohaScenario } from "../../../scenario/models/fs-aloha.js";
+import { arrivalProcess } from "../../chains/arrivals.js";
+import { byQuantity } from "../../chains/questions.js";
+import { attempt, type Exact } from "../../numerics/exact.js";
+import { once } from "../../numerics/once.js";
+import type { SolverFactory } from "../solver.js";
+import { frameLayout } from "./frames.js";
+import { setsInFrames, steadyMeasures, successesInFrames } from "./measures.js";
+import { capacityPerFrame, OCCUPATION_ERROR, occupation } from "./stability.js";
+
+export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress) => {
+  const traffic = scenario.arrivals as ModelledArrivals;
+  const arrivals = arrivalProcess(traffic);
+  const layout = frameLayout(scenario.newSlots, scenario.retrySlots);
+  const slots = layout.idle.count;
+  const perSlot = ({ value, error }: Exact): Exact => ({ value: value / slots, error: error / slots });
+  const rho = once(() => occupation(arrivals, layout));
+  const capacity = once(() => perSlot(capacityPerFrame(traffic, layout)));
+  const steady = steadyMeasures(arrivals, layout);
+
+  function overload(): string {
+    const load = `the load ${formatNumber(arrivals.load / slots)} a slot`;
+    const limit = traffic.type === "dbmap" ? undefined : attempt(capacity);
+    if (limit === undefined || limit instanceof Error)
+      return `at ${load}, sets form at least as fast as they are cleared`;
+    const place = rho() > 1 + OCCUPATION_ERROR ? "above" : "exactly at";
+    return `${load} is ${place} the capacity ${formatNumber(limit.value)}`;
+  }
+
+  return {
+    stability: () => (rho() < 1 - OCCUPATION_ERROR ? { stable: true } : { stable: false, reason: overload() }),
+    capacity,
+    steady: (measure) =>
+      measure.quantity === "throughput"
+        ? perSlot({ value: arrivals.load, error: 8 * Number.EPSILON * arrivals.load })
+        : steady(measure),
+    transient: (measures) =>
+      byQuantity(measures, (quantity, questions) => {
+        progress(`${quantity}@n`);
+        if (quantity === "sets") return setsInFrames(arrivals, layout, rho() > 1, questions);
+        return successesInFrames(arrivals, layout, questions).map((mean) =>
+          mean instanceof Error ? mean : perSlot(mean),
+        );
+      }),
+  };
+};

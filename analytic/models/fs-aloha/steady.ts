@@ -1,0 +1,54 @@
+import type { Measure } from "../../../scenario/measure.js";
+import { add, dot, Matrix, stationaryVector } from "../../linalg/index.js";
+import { type DiscreteLaw, explicitLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import type { Exact } from "../../numerics/exact.js";
+import { scalarProduct, steadyLaw } from "../../numerics/matrix-geometric.js";
+import { once } from "../../numerics/once.js";
+import { Budget } from "../../numerics/work.js";
+import { Ages, idleToIdle, summingWork } from "./ages.js";
+import type { Frames } from "./frames.js";
+import { headWork, STEADY } from "./head-equation.js";
+import { steadyPassage } from "./passage.js";
+
+/** The steady `delay`, `sets` and `backlog` of a stable system. */
+export function steadyState(frames: Frames): (measure: Measure) => Exact {
+  const { arrivals, busy, clearingTimes, cutOff } = frames;
+  new Budget().expect(100 * headWork(frames, arrivals.phases));
+  const passage = steadyPassage(frames);
+  const accuracy = passage.accuracy + Number.EPSILON * Math.sqrt(frames.sizes * arrivals.phases);
+  const ages = new Ages(frames, STEADY, passage, Matrix.row(stationaryVector(idleToIdle(frames, STEADY, passage))));
+  const allFrames = ages.allFrames();
+
+  const delay = once((): DiscreteLaw => {
+    // With no load, a lone request succeeds at once.
+    if (arrivals.load === 0) return explicitLaw([0, 1]);
+    const ifAllBusy = allFrames.times(dot(arrivals.stationary, busy.successes.re));
+    return steadyLaw(ages.delayWeights(ifAllBusy.plus(ages.gainFromIdleFrames())), accuracy);
+  });
+  const sets = once(() => {
+    new Budget().expect(2 * summingWork(frames, arrivals.phases));
+    return steadyLaw(ages.setsWeights(), accuracy);
+  });
+  // Little's law, with the ages summed directly: at a low load, delay − 1 would have no digits left.
+  const backlog = (): Exact => {
+    const { start, ratio, mass } = ages.delayWeights(allFrames);
+    const value = scalarProduct(start, add(mass, ratio.allSteps(mass))).re / allFrames.re;
+    const { value: frameCount, error } = delay().mean();
+    return { value, error: (2 * value * error) / frameCount };
+  };
+
+  /** A batch above the cap holds up the frames until it has gone, and more while the sets behind it are worked off. */
+  const withCutOff = (law: DiscreteLaw, perFrame: number): DiscreteLaw => {
+    const stretch = allFrames.re ** 2;
+    const share = cutOff > 0 ? (4 * cutOff * clearingTimes[frames.sizes - 1] * stretch) / Math.min(perFrame, 1) : 0;
+    const widen = ({ value, error }: Exact): Exact => ({ value, error: error + share });
+    return { ...law, pmf: (k) => widen(law.pmf(k)), tail: (k) => widen(law.tail(k)) };
+  };
+  return (measure) => {
+    if (measure.quantity === "backlog") return backlog();
+    return statisticOf(
+      measure.quantity === "delay" ? withCutOff(delay(), arrivals.load) : withCutOff(sets(), 1),
+      measure,
+    );
+  };
+}

@@ -1,0 +1,180 @@
+// The laws of an interval's length and of a packet's slot in it, from their generating functions at roots of unity.
+import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
+import type { Budget } from "../../../numerics/work.js";
+import { lengthStep, partingSlots, type TreeRules } from "../rules.js";
+import { excessGivenCount, successGivenCount } from "./given-count.js";
+import {
+  calmChance,
+  excessGivenPoisson,
+  lengthGivenPoisson,
+  resolutionGivenPoisson,
+  VANISHED,
+  workGivenPoisson,
+} from "./given-poisson.js";
+import { type Algebra, type Series, type Spread, valuesAt } from "./series.js";
+
+/** Probabilities at evenly spaced whole numbers. */
+export interface Comb {
+  first: number;
+  stride: number;
+  masses: Float64Array;
+}
+
+export const lastOf = ({ first, stride, masses }: Comb): number => first + stride * (masses.length - 1);
+
+/** Adds weight × the comb to a law that is indexed by value. What lies past its end counts as its last value. */
+export function addComb(law: Float64Array, { first, stride, masses }: Comb, weight: number): void {
+  for (let i = 0; i < masses.length; i++) law[Math.min(first + stride * i, law.length - 1)] += weight * masses[i];
+}
+
+/** The lengths outside which an interval has a probability below 1e-17. */
+export function likelyLengths(rules: TreeRules, { mean, variance }: Spread): { shortest: number; longest: number } {
+  const reach = 9 * Math.sqrt(Math.max(variance, 0));
+  return { shortest: Math.max(1, mean - reach), longest: Math.ceil(mean + reach) + partingSlots(rules) };
+}
+
+/** Some of the points z = exp(−2πi·frequency/(size·step)). The others are conjugates, or have negligible values. */
+interface Circle {
+  size: number;
+  step: number;
+  frequencies: number[];
+}
+
+const halfCircle = (size: number, step: number): Circle => ({
+  size,
+  step,
+  frequencies: Array.from({ length: size / 2 + 1 }, (_, frequency) => frequency),
+});
+
+/** Points are taken this many at a time, which keeps the series of a recursion in the cache. */
+const BATCH = 160;
+
+export const inBatches = <Point>(points: readonly Point[]): Point[][] =>
+  Array.from({ length: Math.ceil(points.length / BATCH) }, (_, i) => points.slice(i * BATCH, (i + 1) * BATCH));
+
+/** Several generating functions at the points of a circle. */
+function valuesOn({ size, step, frequencies }: Circle, evaluate: (algebra: Algebra) => Series[]): Float64Array[] {
+  const values: Float64Array[] = [];
+  for (const [place, batch] of inBatches(frequencies).entries()) {
+    const angles = batch.map((frequency) => (-2 * Math.PI * frequency) / (size * step));
+    evaluate(valuesAt(angles)).forEach((series, i) => {
+      values[i] ??= new Float64Array(2 * frequencies.length);
+      values[i].set(series, 2 * place * BATCH);
+    });
+  }
+  return values;
+}
+
+/** A law modulo the circle's size. With fewer `points` than that, each stands for as many neighbours. */
+function wrappedLaw({ size, frequencies }: Circle, values: Float64Array, points = size): Float64Array {
+  const spectrum = new Float64Array(2 * points);
+  for (let i = 0; i < frequencies.length; i++) {
+    // Only real parts are read, so a conjugate pair adds twice what one of the two does.
+    const weight = frequencies[i] === 0 || 2 * frequencies[i] === size ? 1 : 2;
+    spectrum[2 * frequencies[i]] = weight * values[2 * i];
+    spectrum[2 * frequencies[i] + 1] = weight * values[2 * i + 1];
+  }
+  return inverseRealFft(spectrum);
+}
+
+/** Reads the law of a length off the wrapped law of its excess, which is in units of `stride`. */
+function unwrapped(wrapped: Float64Array, stride: number, likely: { shortest: number; longest: number }): Comb {
+  const from = Math.floor((likely.shortest - 1) / stride);
+  const masses = new Float64Array(Math.min(Math.ceil((likely.longest - 1) / stride) - from + 1, wrapped.length));
+  for (let i = 0; i < masses.length; i++) masses[i] = wrapped[(from + i) % wrapped.length];
+  return { first: 1 + from * stride, stride, masses };
+}
+
+const sizeToHold = (spans: readonly { shortest: number; longest: number }[], step: number): number =>
+  fftSize(spans.reduce((widest, { shortest, longest }) => Math.max(widest, longest - shortest), 0) / step + 2);
+
+/** The law of an interval's length. */
+export interface LengthLaw {
+  whole(): Comb;
+  /** As few points as give the same mean of every smooth function. A hundred do, however wide the law is. */
+  thinned(): Comb;
+}
+
+/** The frequencies of a circle twice as large that lie next to those given. */
+function doubled({ size, step, frequencies }: Circle): Circle {
+  const near = new Set(frequencies.flatMap((frequency) => [2 * frequency - 1, 2 * frequency, 2 * frequency + 1]));
+  return { size: 2 * size, step, frequencies: [...near].filter((frequency) => frequency >= 0 && frequency <= size) };
+}
+
+/** Roughly the multiplications, for each point and group, that the series for small counts take. */
+const TABLE_WORK = 1500;
+
+/**
+ * The length's law for Poisson contenders, for ascending means that come in batches of similar size. As the mean grows
+ * the law becomes smooth, and a frequency whose value has vanished is not looked at again.
+ */
+export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthLaw[] {
+  const [step, lengthOf] = [lengthStep(rules), lengthGivenPoisson(rules)];
+  budget.expect(partingSlots(rules) * TABLE_WORK);
+  let live = halfCircle(2, step);
+  return batches.flatMap((means) => {
+    const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
+    const size = sizeToHold(spans, step);
+    while (live.size < size) live = doubled(live);
+    const circle = live;
+    const perPoint = means.length * workGivenPoisson(rules, means[means.length - 1]) + TABLE_WORK * rules.split.length;
+    budget.spend(circle.frequencies.length * perPoint);
+    const values = valuesOn(circle, (algebra) => means.map(excessGivenPoisson(rules, algebra)));
+    const top = values[values.length - 1];
+    if (calmChance(means[means.length - 1]) === 0) {
+      const isLive = (_: number, i: number): boolean => Math.abs(top[2 * i]) + Math.abs(top[2 * i + 1]) > VANISHED;
+      live = { ...circle, frequencies: circle.frequencies.filter(isLive) };
+    }
+    const enough = Math.min(fftSize(2 * circle.frequencies[circle.frequencies.length - 1] + 1), circle.size);
+    return means.map((mean, i) => {
+      const sample = (points: number): Comb => {
+        const wrapped = wrappedLaw(circle, values[i], points);
+        wrapped[0] += calmChance(mean);
+        return unwrapped(wrapped, (step * circle.size) / points, spans[i]);
+      };
+      return { whole: () => sample(circle.size), thinned: () => sample(enough) };
+    });
+  });
+}
+
+/**
+ * Roughly the multiplications that `successLawsGivenPoisson` takes for each mean up to this one. Past a mean of 100,
+ * the transform of the length has vanished at most points, which then cost little.
+ */
+export const successLawWork = (rules: TreeRules, mean: number, longest: number): number =>
+  fftSize(longest + 1) * (workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4 + 150);
+
+/** The law of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than `longest`. */
+export function successLawsGivenPoisson(rules: TreeRules, means: readonly number[], longest: number): Float64Array[] {
+  const circle = halfCircle(fftSize(longest + 1), 1);
+  const values = valuesOn(circle, (algebra) => {
+    const resolutionOf = resolutionGivenPoisson(rules, algebra);
+    return means.map((mean) => resolutionOf(mean).success);
+  });
+  return values.map((row) => wrappedLaw(circle, row).subarray(0, longest + 1));
+}
+
+/** The length's law for 0, 1, 2, … contenders, whose moments are given. */
+export function lengthLawsGivenCount(rules: TreeRules, lengths: readonly Spread[]): Comb[] {
+  const step = lengthStep(rules);
+  const spans = lengths.map((length) => likelyLengths(rules, length));
+  const circle = halfCircle(sizeToHold(spans, step), step);
+  return valuesOn(circle, (algebra) => excessGivenCount(rules, algebra, lengths.length - 1)).map((values, n) =>
+    n < 2
+      ? { first: 1, stride: step, masses: Float64Array.of(1) }
+      : unwrapped(wrappedLaw(circle, values), step, spans[n]),
+  );
+}
+
+/** Gives the law of the slot in which a packet succeeds, by its number of rivals. */
+export function successLawsGivenCount(
+  rules: TreeRules,
+  mostRivals: number,
+  longest: number,
+): (rivals: number) => Float64Array {
+  const circle = halfCircle(fftSize(longest + 1), 1);
+  const values = valuesOn(circle, (algebra) =>
+    successGivenCount(rules, algebra, excessGivenCount(rules, algebra, mostRivals)),
+  );
+  return (rivals) => wrappedLaw(circle, values[rivals]).subarray(0, longest + 1);
+}

@@ -1,0 +1,103 @@
+// Reads each measure, with its error, from ever finer steady states.
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../../scenario/errors.js";
+import type { Measure } from "../../../scenario/measure.js";
+import { type ContinuousLaw, statisticOfTime } from "../../numerics/continuous-distribution.js";
+import { asProbability, type DiscreteLaw, sdFromVariance, statisticOf } from "../../numerics/discrete-distribution.js";
+import { attempt, type Exact } from "../../numerics/exact.js";
+import { once } from "../../numerics/once.js";
+import type { Moments, Refinement, SteadyState } from "./steady-state.js";
+
+/** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
+const ROUNDING = 2e-12;
+const NOISE = 1e-13;
+/** What the terms that are dropped as negligible may add to a moment. */
+const DROPPED = 1e-19;
+/** A probability is refined as if it were no smaller than NOISE / NOISE_SCALE, which is 1%. */
+const NOISE_SCALE = 1e-11;
+/** When no finer level is in reach, a larger relative error than this is no answer. */
+const LAST_RESORT = 1e-3;
+
+/** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
+type Refine = (read: (state: SteadyState) => number, noise: number) => Exact;
+
+function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement): Refine {
+  const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
+  return (read, noise) => {
+    let [value, change] = [read(states[0]()), Number.POSITIVE_INFINITY];
+    const isWithin = (share: number): boolean => change <= share * Math.abs(value) + (noise * share) / NOISE_SCALE;
+    for (let i = 1; i < levels && !isWithin(tolerance); i++) {
+      try {
+        const finer = read(states[i]());
+        [value, change] = [finer, Math.abs(finer - value)];
+      } catch (error) {
+        if (error instanceof BeyondReachError && isWithin(LAST_RESORT)) break;
+        throw error;
+      }
+    }
+    if (!isWithin(LAST_RESORT)) {
+      throw new ConvergenceError("the steady state", { error: change / Math.abs(value), tolerance: LAST_RESORT });
+    }
+    const shared = ROUNDING * Math.abs(value) + rounding * (Math.abs(value) + noise / NOISE);
+    return { value, error: 2 * change + shared + noise };
+  };
+}
+
+function refiner(refinement: Refinement): Refine {
+  const preferred = byLevels(refinement);
+  if (!refinement.fallback) return preferred;
+  const fallback = refiner(refinement.fallback);
+  return (read, noise) => {
+    const first = attempt(() => preferred(read, noise));
+    if (!(first instanceof Error)) return first;
+    const second = attempt(() => fallback(read, noise));
+    if (second instanceof Error) throw first;
+    return second;
+  };
+}
+
+/** Gives every steady-state measure. `lengthStep` is the spacing of the lengths that an interval can have. */
+export function measuresOf(refinement: Refinement, load: number, lengthStep: number): (measure: Measure) => Exact {
+  const refine = refiner(refinement);
+  const moment = (read: (moments: Moments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
+
+  const wholeLaw = (quantity: "criLength" | "contenders", isPossible: (k: number) => boolean): DiscreteLaw => ({
+    mean: () => moment((moments) => moments[quantity].mean),
+    sd: () => sdFromVariance(moment((moments) => moments[quantity].variance)),
+    pmf: (k) => (isPossible(k) ? refine((state) => state[quantity]().pmf(k), NOISE) : { value: 0, error: 0 }),
+    tail: (k) => refine((state) => state[quantity]().tail(k), NOISE),
+  });
+
+  const delay: ContinuousLaw = {
+    mean: () => moment((moments) => moments.delay.mean),
+    sd: () => sdFromVariance(moment((moments) => moments.delay.variance)),
+    tail: (time) => (time <= 1 ? { value: 1, error: 0 } : refine((state) => state.delayTail(time), NOISE)),
+  };
+
+  /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
+  const backlog = ({ statistic }: Measure): Exact => {
+    if (statistic !== "mean") throw new NotCoveredError("only the mean of the backlog has an exact solution here");
+    const silentSlots = ({ delay, transmissions }: Moments): number => delay.mean - 1 / 2 - transmissions;
+    const { value, error } = refine((state) => silentSlots(state.moments()), 2 * ROUNDING);
+    return { value: load * Math.max(value, 0), error: load * error };
+  };
+
+  const quantities: Record<string, (measure: Measure) => Exact> = {
+    throughput: () => ({ value: load, error: 8 * Number.EPSILON * load }),
+    collision: () => asProbability(moment((moments) => moments.collision)),
+    idle: () => asProbability(moment((moments) => 1 - load - moments.collision)),
+    transmissions: () => moment((moments) => moments.transmissions),
+    delay: (measure) => statisticOfTime(delay, measure),
+    backlog,
+    criLength: (measure) =>
+      statisticOf(
+        wholeLaw("criLength", (length) => length !== 0 && length !== 2 && (length - 1) % lengthStep === 0),
+        measure,
+      ),
+    contenders: (measure) =>
+      statisticOf(
+        wholeLaw("contenders", () => true),
+        measure,
+      ),
+  };
+  return (measure) => quantities[measure.quantity](measure);
+}

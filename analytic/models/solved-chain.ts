@@ -1,0 +1,81 @@
+// What `contend/analytic` gives back for a user's own chain.
+
+import { NotCoveredError, refuse } from "../../scenario/errors.js";
+import { checkScenario } from "../../scenario/loading/check-scenario.js";
+import type { Statistic } from "../../scenario/measure.js";
+import type { Stability } from "../chains/questions.js";
+import type { Exact } from "../numerics/exact.js";
+import type { Solver } from "./solver.js";
+
+/** A law on 0, 1, 2, … Each statistic comes with an estimate of its absolute error. */
+export interface ChainLaw {
+  mean(): Exact;
+  sd(): Exact;
+  pmf(k: number): Exact;
+  /** P(X > x). */
+  tail(x: number): Exact;
+  /** The least x with P(X ≤ x) ≥ q. */
+  quantile(q: number): Exact;
+}
+
+/** A chain's answers. Those of the steady state throw a NotCoveredError if it has none. */
+export interface SolvedChain {
+  stability: Stability;
+  /** What the checks mended, such as rows that were rounded. */
+  warnings: string[];
+  /** In steady state or, given n, in the state that the n-th marked step leaves. */
+  level(n?: number): ChainLaw;
+  phase(n?: number): ChainLaw;
+  /** The steady-state chance that a step is marked. */
+  markRate(): Exact;
+  /** The mean number of the n-th marked step. */
+  markTime(n: number): Exact;
+}
+
+/** The blocks after the checks of a scenario of this model, and the warnings that those gave. */
+export function checkedChain<Checked>(model: string, blocks: object): { chain: Checked; warnings: string[] } {
+  const warnings: string[] = [];
+  return { chain: checkScenario<Checked>({ ...blocks, model }, (warning) => warnings.push(warning)), warnings };
+}
+
+/** Offers a solver's `level`, `phase`, `markRate` and `markTime` as functions. */
+export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
+  const ask = (quantity: string, index: number | undefined, statistic: Statistic = "mean", argument = 0): Exact => {
+    if (typeof argument !== "number" || Number.isNaN(argument))
+      refuse(statistic, `${argument} is not a number`, "Give a number.");
+    if (statistic === "quantile" && !(argument > 0 && argument < 1)) {
+      refuse("quantile", `${argument} is not between 0 and 1`, "Give a probability such as 0.99.");
+    }
+    if (index === undefined && quantity !== "markTime") {
+      const stability = solver.stability();
+      if (!stability.stable) throw new NotCoveredError(`there is no steady state: ${stability.reason}`);
+      return solver.steady({ key: quantity, quantity, statistic, argument });
+    }
+    if (index === undefined || !Number.isSafeInteger(index) || index < 1) {
+      return refuse("n", `${index} is not the number of a mark`, "Marks count from 1.");
+    }
+    const [answer] = solver.transient?.([{ key: `${quantity}@${index}`, quantity, index, statistic, argument }]) ?? [];
+    if (answer instanceof Error) throw answer;
+    return answer;
+  };
+  const law =
+    (quantity: string) =>
+    (index?: number): ChainLaw => ({
+      mean: () => ask(quantity, index),
+      sd: () => ask(quantity, index, "sd"),
+      pmf: (k) => ask(quantity, index, "pmf", k),
+      tail: (x) => ask(quantity, index, "tail", Math.min(x, Number.MAX_SAFE_INTEGER)),
+      quantile: (q) => ask(quantity, index, "quantile", q),
+    });
+  return {
+    // Transients do not need it, so it is found only when it is read.
+    get stability() {
+      return solver.stability();
+    },
+    warnings,
+    level: law("level"),
+    phase: law("phase"),
+    markRate: () => ask("markRate", undefined),
+    markTime: (n) => ask("markTime", n),
+  };
+}

@@ -1,0 +1,57 @@
+import type { Measure } from "../../scenario/measure.js";
+import { asProbability, tailAllowedBy, unresolvedQuantile } from "./discrete-distribution.js";
+import type { Exact } from "./exact.js";
+import { findRoot } from "./roots.js";
+
+/** The law of a time. It may have an atom at 0 and, under deterministic service, at whole numbers. */
+export interface ContinuousLaw {
+  mean(): Exact;
+  sd(): Exact;
+  /** P(X > x), asked only at x ≥ 0. */
+  tail(x: number): Exact;
+}
+
+const MAX_WIDENINGS = 200;
+
+/** Rounding must not decide on which side of an atom a time falls: 0.3 is three services of 0.1. */
+const snapped = (x: number, share: number): number => (Math.abs(x - Math.round(x)) <= share * x ? Math.round(x) : x);
+
+/** The least x with P(X > x) ≤ 1 − q. Its error is how far it could move within the errors of the tails. */
+function quantile(law: ContinuousLaw, q: number): Exact {
+  const level = Math.min(1 - q, tailAllowedBy(q));
+  const surelyPassed = (x: number): boolean => {
+    const { value, error } = law.tail(x);
+    if (value <= error && error > level) throw unresolvedQuantile(q);
+    return value + error <= level;
+  };
+  const surelyShort = (x: number): boolean => {
+    if (x < 0) return true;
+    const { value, error } = law.tail(x);
+    return value - error > level;
+  };
+  const widen = (start: number, factor: number, enough: (width: number) => boolean): number => {
+    for (let step = 0, width = start; step < MAX_WIDENINGS; step++, width *= factor) if (enough(width)) return width;
+    throw unresolvedQuantile(q);
+  };
+
+  const { value: busy, error: busyError } = law.tail(0);
+  // Rounding must not decide a tie, as between a load of 0.1 and the quantile 0.9.
+  if (busy + busyError <= tailAllowedBy(q)) return { value: 0, error: 0 };
+  const typical = Math.max(law.mean().value, law.mean().error) / Math.max(busy, level);
+  const high = widen(typical, 2, surelyPassed);
+  const excess = (x: number): number => Math.log(Math.max(law.tail(x).value, Number.MIN_VALUE) / level);
+  const value = busy <= level ? 0 : snapped(findRoot(excess, 0, high, 1e-13 * high).value, 1e-11);
+  const guess = typical * Math.max(law.tail(value).error / level, 1e-12);
+  return { value, error: widen(guess, 3, (width) => surelyPassed(value + width) && surelyShort(value - width)) };
+}
+
+/** The statistic that a measure asks for. The law counts time in `unit`s, the measure and the result in the user's. */
+export function statisticOfTime(law: ContinuousLaw, { statistic, argument }: Measure, unit = 1): Exact {
+  if (statistic === "tail") {
+    if (argument < 0) return { value: 1, error: 0 };
+    return asProbability(law.tail(snapped(argument / unit, 1e-14)));
+  }
+  const { value, error } =
+    statistic === "quantile" ? quantile(law, argument) : statistic === "sd" ? law.sd() : law.mean();
+  return { value: Math.max(value, 0) * unit, error: error * unit };
+}

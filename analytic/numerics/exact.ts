@@ -1,0 +1,25 @@
+import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../scenario/errors.js";
+
+export interface Exact {
+  /** Infinity where that is the answer, as for the time of an event that may never come. */
+  value: number;
+  /** An estimate of the absolute error, every truncation included. */
+  error: number;
+  note?: string;
+}
+
+/** A value, or the reason why there is none. */
+export type Answer = Exact | Error;
+
+export const isShortfall = (error: unknown): error is Error =>
+  error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;
+
+/** Turns a solver's own word that it fell short into a value. Anything else is thrown on. */
+export function attempt<Value>(compute: () => Value): Value | Error {
+  try {
+    return compute();
+  } catch (error) {
+    if (isShortfall(error)) return error;
+    throw error;
+  }
+}

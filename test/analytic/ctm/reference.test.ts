@@ -1,3 +1,0 @@
-import { testExactReferences } from "../../support/reference.js";
-
-testExactReferences("ctm", ({ scenario }) => scenario.model === "ctm");

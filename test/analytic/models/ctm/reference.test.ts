@@ -1,0 +1,3 @@
+import { testExactReferences } from "../../../support/reference.js";
+
+testExactReferences("ctm", ({ scenario }) => scenario.model === "ctm");

@@ -1,0 +1,4 @@
+import { testExactReferences } from "../../../support/reference.js";
+
+testExactReferences("qbd");
+testExactReferences("fs-aloha");

@@ -1,4 +1,0 @@
-import { testExactReferences } from "../../support/reference.js";
-
-testExactReferences("qbd");
-testExactReferences("fs-aloha");
