@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import { alignColumns } from "../output/columns.js";
-import { describeScenario, formatSetting } from "../output/words.js";
 import type { arrivals } from "../scenario/arrivals.js";
 import type { ModelDefinition, Quantity } from "../scenario/definition.js";
+import { describeScenario, formatSetting } from "../scenario/describe.js";
 import { ScenarioError } from "../scenario/errors.js";
 import { MODELS } from "../scenario/models/index.js";
 import { matchName, suggestName } from "../scenario/names.js";

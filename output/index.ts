@@ -1,17 +1,18 @@
 import type { Results } from "../scenario/results.js";
-import type { Format } from "../study/options.js";
+import { upgradeResults } from "../scenario/upgrade.js";
 import { formatTable } from "./table.js";
+
+const FORMATTERS = {
+  table: formatTable,
+  json: (results) => `${JSON.stringify(results, undefined, 2)}\n`,
+  csv: async (results) => (await import("./csv.js")).formatCsv(results),
+  junit: async (results) => (await import("./junit.js")).formatJunit(results),
+} satisfies Record<string, (results: Results, colour: boolean) => string | Promise<string>>;
+
+export type Format = keyof typeof FORMATTERS;
+export const FORMATS = Object.keys(FORMATTERS) as readonly Format[];
 
 /** Results as text. `colour` is for a table on a terminal. */
 export async function formatResults(results: Results, format: Format = "table", colour = false): Promise<string> {
-  switch (format) {
-    case "table":
-      return formatTable(results, colour);
-    case "json":
-      return `${JSON.stringify(results, undefined, 2)}\n`;
-    case "csv":
-      return (await import("./csv.js")).formatCsv(results);
-    case "junit":
-      return (await import("./junit.js")).formatJunit(results);
-  }
+  return FORMATTERS[format](format === "json" ? results : upgradeResults(results), colour);
 }

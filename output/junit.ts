@@ -1,5 +1,6 @@
+import { scenarioTitle } from "../scenario/describe.js";
 import type { MeasureResult, Results, ScenarioResult } from "../scenario/results.js";
-import { formatEstimate, formatExact, printable, scenarioTitle } from "./words.js";
+import { formatEstimate, formatExact, printable } from "./words.js";
 
 type Outcome = "failure" | "error" | "skipped";
 
@@ -46,16 +47,16 @@ function counts(cases: readonly TestCase[]): string {
 }
 
 /** A suite for each scenario, and a test for each measure. */
-export function formatJunit({ results, missing = [] }: Results): string {
+export function formatJunit({ results, missing = [], unmatched = [] }: Results): string {
   const suites = results.map((result) => ({
     title: [result.source, scenarioTitle(result)].filter(Boolean).join(": "),
     seed: result.seed,
     cases: casesOf(result),
   }));
   const absent = missing.map(
-    (name): TestCase => ({
+    (name, i): TestCase => ({
       name,
-      outcome: name.startsWith("missing from this run") ? "error" : "skipped",
+      outcome: unmatched[i]?.missingFrom === "run" ? "error" : "skipped",
       message: name,
     }),
   );

@@ -1,21 +1,10 @@
-import { formatNumber } from "../scenario/errors.js";
-import type { MeasureResult, Results, ScenarioResult, Verdict } from "../scenario/results.js";
+import { describeScenario, formatSetting } from "../scenario/describe.js";
+import type { Results, ScenarioResult, Verdict } from "../scenario/results.js";
 import { alignColumns } from "./columns.js";
-import { countVerdicts, describeScenario, formatEstimate, formatExact, formatSetting, printable } from "./words.js";
+import { groupBySweep, remarksOn, rowsOf, VALUE_COLUMNS } from "./rows.js";
+import { countVerdicts, printable } from "./words.js";
 
 const COLOURS: Record<Verdict, number> = { agree: 32, erratum: 35, unchecked: 36, inconclusive: 33, disagree: 31 };
-const NONE = "-";
-
-/** The points of one sweep share a table. */
-export function groupBySweep(results: readonly ScenarioResult[]): ScenarioResult[][] {
-  const groups: ScenarioResult[][] = [];
-  for (const result of results) {
-    const last = groups.at(-1);
-    if (last && result.sweep && last[0].sweep?.number === result.sweep.number) last.push(result);
-    else groups.push([result]);
-  }
-  return groups;
-}
 
 const amount = (count: number): string => (count < 1e6 ? String(count) : count.toExponential(2).replace("+", ""));
 
@@ -38,47 +27,19 @@ function describeRun(group: readonly ScenarioResult[]): string | undefined {
   return parts.filter(Boolean).join("; ") || undefined;
 }
 
-function measureCells(measure: MeasureResult, unstable: boolean): string[] {
-  const { exact, exactError, estimate, claim, claimText, baseline, note } = measure;
-  const absent = unstable && note?.includes("unstable") ? "unstable" : NONE;
-  const simulated = formatEstimate(measure);
-  const earlier = baseline?.exact ?? baseline?.estimate;
-  return [
-    typeof exact === "number" ? formatExact(exact, exactError) : exact === null ? absent : "",
-    simulated?.value ?? (estimate === null ? absent : ""),
-    simulated?.interval ?? "",
-    claim === undefined ? "" : (claimText ?? String(claim)),
-    typeof earlier === "number" ? formatNumber(earlier, typeof baseline?.exact === "number" ? 9 : 5) : "",
-  ];
-}
-
 function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) => string): string[] {
   const swept = Object.keys(group[0].sweep?.values ?? {});
   const notes = new Map<string, number>();
-  const mark = (...texts: (string | undefined)[]): string =>
-    texts.flatMap((text) => (text ? `[${notes.get(text) ?? notes.set(text, notes.size + 1).size}]` : [])).join(" ");
-  const erratumNote = (erratum?: string): string | undefined => erratum && `erratum: ${erratum}`;
-  const rows: string[][] = [];
-  for (const result of group) {
+  const mark = (text: string): string => `[${notes.get(text) ?? notes.set(text, notes.size + 1).size}]`;
+  const rows = group.flatMap((result) => {
     const point = swept.map((key) => formatSetting(result.sweep?.values[key]));
-    const { stable, stability, error, measures } = result;
-    if (error) rows.push([...point, "(failed)", "", "", "", "", "", "", mark(error.message)]);
-    if (stability) {
-      const cells = [stable === undefined ? NONE : String(stable), "", "", String(stability.claim ?? ""), ""];
-      rows.push([
-        ...point,
-        "stable",
-        ...cells,
-        stability.verdict ?? "",
-        mark(erratumNote(stability.erratum), stability.note, result.note),
-      ]);
-    }
-    for (const [key, measure] of Object.entries(measures)) {
-      const note = mark(erratumNote(measure.erratum), measure.note);
-      rows.push([...point, key, ...measureCells(measure, stable === false), measure.verdict ?? "", note]);
-    }
-  }
-  const header = [...swept, "measure", "exact", "simulated", "interval", "claim", "baseline", "verdict", "note"];
+    return rowsOf(result, "-").map((row) => {
+      const texts = row.kind === "stability" && result.note ? [...row.notes, result.note] : row.notes;
+      const values = VALUE_COLUMNS.map((column) => row[column] ?? "");
+      return [...point, row.measure, ...values, row.verdict ?? "", texts.map(mark).join(" ")];
+    });
+  });
+  const header = [...swept, "measure", ...VALUE_COLUMNS, "verdict", "note"];
   const lines = alignColumns(
     header.map(printable),
     rows.map((row) => row.map(printable)),
@@ -89,9 +50,7 @@ function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) 
           paint(verdict as Verdict),
         ),
   );
-  const remarks = new Set(
-    group.flatMap(({ note }) => (note && ![...notes.keys()].some((text) => text.includes(note)) ? note : [])),
-  );
+  const remarks = remarksOn(group, [...notes.keys()]);
   const { name, source, scenario } = group[0];
   const heading =
     [source, name, describeScenario(scenario, swept)].filter(Boolean).join(": ") +

@@ -1,8 +1,7 @@
-import type { MeasureResult, Results, ScenarioResult, Verdict } from "../scenario/results.js";
-import { verdictsIn } from "../validate/verdict.js";
+import type { MeasureResult, Results } from "../scenario/results.js";
+import { SEVERITY, verdictsIn } from "../validate/verdict.js";
 
 const MOST_DIGITS = 9;
-const LONGEST_VALUE = 90;
 
 /** A number that ends at the digit worth 10^place. Trailing zeros stay, since they are known. */
 function toPlace(value: number, place: number, round: (scaled: number) => number = Math.round): string {
@@ -38,51 +37,10 @@ export function formatEstimate({
   return { value: show(estimate), interval: `[${show(low, Math.floor)}, ${show(high, Math.ceil)}]` };
 }
 
-/** A value of a scenario as one would type it in YAML. A large matrix shows only its size. */
-export function formatSetting(value: unknown): string {
-  if (typeof value === "number") return String(Number(value.toPrecision(10)));
-  if (typeof value !== "object" || value === null) return String(value);
-  if (!Array.isArray(value))
-    return `{${Object.entries(value)
-      .map(([key, inner]) => `${key}: ${formatSetting(inner)}`)
-      .join(", ")}}`;
-  const shape = (inner: unknown): number[] => (Array.isArray(inner) ? [inner.length, ...shape(inner[0])] : []);
-  const size = shape(value);
-  const text =
-    size.reduce((product, length) => product * length) > LONGEST_VALUE
-      ? ""
-      : `[${value.map(formatSetting).join(", ")}]`;
-  return text && text.length <= LONGEST_VALUE ? text : `[${size.join(" × ")}]`;
-}
-
-/** The model and its keys in one line, those in `omitted` aside. */
-export function describeScenario(
-  { model, ...keys }: ScenarioResult["scenario"],
-  omitted: readonly string[] = [],
-): string {
-  const prune = (section: object, prefix: string): object =>
-    Object.fromEntries(
-      Object.entries(section)
-        .filter(([key]) => !omitted.includes(prefix + key))
-        .map(([key, value]) => [key, value?.constructor === Object ? prune(value, `${prefix}${key}.`) : value]),
-    );
-  return [omitted.includes("model") ? "" : model, formatSetting(prune(keys, "")).slice(1, -1)]
-    .filter(Boolean)
-    .join(", ");
-}
-
-/** What tells a scenario from the others of its run. */
-export function scenarioTitle({ name, scenario, sweep }: ScenarioResult): string {
-  if (name === undefined) return describeScenario(scenario);
-  return sweep ? `${name} (${formatSetting(sweep.values).slice(1, -1)})` : name;
-}
-
 /** Such as "12 agree, 1 erratum". */
 export function countVerdicts(results: Results): string {
   const verdicts = verdictsIn(results);
-  const order: Verdict[] = ["disagree", "inconclusive", "agree", "erratum", "unchecked"];
-  return order
-    .filter((verdict) => verdicts.includes(verdict))
+  return SEVERITY.filter((verdict) => verdicts.includes(verdict))
     .map((verdict) => `${verdicts.filter((one) => one === verdict).length} ${verdict}`)
     .join(", ");
 }

@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import type { Statistic } from "./measure.js";
+import type { Units } from "./fields.js";
+import { STATISTICS, type Statistic, statisticOf } from "./measure.js";
 
 export interface Quantity {
   meaning: string;
@@ -10,6 +11,8 @@ export interface Quantity {
   /** The statistics that it has in steady state, and with `@n`. */
   steady: readonly Statistic[];
   transient: readonly Statistic[];
+  /** What the n of `@n` counts, such as "customer". By default, the model's steps. */
+  indexUnit?: string;
 }
 
 export type Warn = (path: string, message: string) => void;
@@ -20,6 +23,10 @@ export interface ModelDefinition<Keys extends z.ZodObject = z.ZodObject> {
   summary: string;
   /** What `--slots` counts: "slot", "frame", "step" or "gate period". */
   step: string;
+  /** For a step of several slots. Capacities are per slot, even where arrivals are per step. */
+  slotsPerStep?(scenario: z.output<Keys>): number;
+  /** What its keys are measured in, where that is not packets and slots. */
+  units?: Partial<Units>;
   /** The model's own keys, each described. */
   keys: Keys;
   /** Values for the required keys, which let the model's name serve as a source. */
@@ -27,18 +34,25 @@ export interface ModelDefinition<Keys extends z.ZodObject = z.ZodObject> {
   quantities: Record<string, Quantity>;
   /** The measures of a scenario that asks for none. */
   headline: readonly string[];
-  /** Checks what a schema cannot, and normalises rounded probabilities in place, once for both halves. */
+  /** Checks what a schema cannot, and normalises rounded probabilities in place, once for the simulator and the solver. */
   check?(scenario: z.output<Keys>, warn: Warn): void;
 }
 
-/** A checked scenario's model keys, with defaults filled in. It is plain data, and all that either half sees. */
+/** Keeps the name as a literal type, for editors to offer. */
+export const defineModel = <Name extends string, Keys extends z.ZodObject>(
+  model: ModelDefinition<Keys> & { name: Name },
+): ModelDefinition & { name: Name } => model;
+
+/** A checked scenario's model keys, with defaults filled in. It is plain data, and all that the simulator and the solver see. */
 export type ScenarioOf<Keys extends z.ZodObject> = z.output<Keys> & { model: string };
 export type Scenario = { model: string } & Record<string, unknown>;
 
 export const NONE: readonly Statistic[] = [];
 export const MEAN: readonly Statistic[] = ["mean"];
-export const DISCRETE_STATISTICS: readonly Statistic[] = ["mean", "sd", "pmf", "tail", "quantile"];
-export const CONTINUOUS_STATISTICS: readonly Statistic[] = ["mean", "sd", "tail", "quantile"];
+export const DISCRETE_STATISTICS: readonly Statistic[] = STATISTICS;
+export const CONTINUOUS_STATISTICS: readonly Statistic[] = STATISTICS.filter(
+  (statistic) => statisticOf({ statistic }).argument?.kind !== "value",
+);
 
 export function quantity(
   meaning: string,
@@ -46,8 +60,9 @@ export function quantity(
   values: Quantity["values"],
   steady: readonly Statistic[],
   transient = NONE,
+  indexUnit?: string,
 ): Quantity {
-  return { meaning, unit, values, steady, transient };
+  return { meaning, unit, values, steady, transient, ...(indexUnit && { indexUnit }) };
 }
 
 export const capacity = (unit: string): Quantity => quantity("the maximum stable load", unit, "real", MEAN);

@@ -22,3 +22,22 @@ export const matrix = signedMatrix.check(({ value: rows, issues }) => {
 export const section = z.strictObject;
 
 export type Rows = number[][];
+
+/** A model's words for what its keys are measured in. Models share keys, so a key names only an entry of these. */
+export const SLOTTED_UNITS = { load: "packets per slot", time: "slots", packets: "packets" };
+export type Units = typeof SLOTTED_UNITS;
+
+export interface KeyLabel {
+  unit: keyof Units;
+  /** What an axis calls the key, if not by its path. */
+  name?: string;
+}
+
+export const KEY_LABELS = z.registry<KeyLabel>();
+
+/** Gives a number its unit. Put it last but for `optional`, `default`, `array` and `describe`. */
+export function inUnit<Schema extends z.ZodType>(unit: keyof Units, schema: Schema, name?: string): Schema {
+  const own = schema.clone();
+  KEY_LABELS.add(own as z.ZodType, { unit, name });
+  return own;
+}

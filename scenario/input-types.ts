@@ -1,4 +1,8 @@
-/** The types of what library users pass in. They catch slips of shape; the values are checked when a run starts. */
+// The types of what library users pass in. They catch mistakes of shape; the values are checked when a run starts.
+import type { Arrivals } from "./arrivals.js";
+import type { ModelName } from "./models/index.js";
+import type { Channel } from "./models/slotted.js";
+import type { RunSettings } from "./point.js";
 
 /** A number, or text such as "20/3". */
 export type NumberInput = number | string;
@@ -21,32 +25,17 @@ interface Typed<Type extends string> {
   [key: string]: MatrixInput | readonly MatrixInput[] | null | undefined;
 }
 
-export type ArrivalsInput = Typed<
-  "poisson" | "bernoulli" | "erlang" | "mmpp" | "ipp" | "bulk" | "ibp" | "dbmap" | "trace"
->;
+export type ArrivalsInput = Typed<Arrivals["type"]>;
 
 type Figure = NumberInput | boolean;
 export type ClaimInput = Figure | { value?: Figure; tolerance?: NumberInput | null; erratum?: string | null };
 
 export interface ScenarioInput {
   /** A built-in model, or the path of a protocol file. It may be left to the cases or the sweep. */
-  model?: Name<
-    | "ctm"
-    | "sta"
-    | "mta"
-    | "fs-aloha"
-    | "gated-tandem"
-    | "dmap-ph-1"
-    | "qbd"
-    | "tree-process"
-    | "sicta"
-    | "fcfs-splitting"
-    | "slotted-aloha"
-    | "exponential-backoff"
-  >;
+  model?: Name<ModelName>;
   name?: string | number | null;
   arrivals?: ArrivalsInput;
-  channel?: Partial<Record<"reception" | "errorRate" | "capture", NumberInput | null>> | null;
+  channel?: Partial<Record<keyof Channel, NumberInput | null>> | null;
   /** Each is `quantity[@n][.statistic]`. */
   measures?: string | readonly string[] | null;
   /** Lists of values or `{from, to, step}`, by dotted key. */
@@ -54,7 +43,7 @@ export interface ScenarioInput {
   cases?: readonly ScenarioInput[];
   /** By measure, or `stable`. Give a figure as text to keep its trailing zeros. */
   claims?: Record<string, ClaimInput | null | undefined> | null;
-  run?: Partial<Record<"seed" | "precision" | "confidence" | "slots" | "maxTime", NumberInput | null>> | null;
+  run?: Partial<Record<keyof RunSettings, NumberInput | null>> | null;
   /** The model's other keys. */
   [key: string]: unknown;
 }

@@ -8,6 +8,18 @@ export type Command = "solve" | "simulate" | "validate";
 export type Verdict = "agree" | "erratum" | "unchecked" | "inconclusive" | "disagree";
 export type Side = "exact" | "simulation" | "claim" | "baseline";
 
+/** Why a measure lacks a value, or the precision that was asked. The first that applies is given. */
+export type Reason =
+  /** There is no steady state. */
+  | "unstable"
+  | "interrupted"
+  /** The solver or the simulation came to a limit on its work. */
+  | "out-of-reach"
+  /** The run had a fixed length, too short for an estimate that can be trusted. */
+  | "too-short"
+  /** More work would not help: no solver covers the measure, say, or its value is infinite. */
+  | "unavailable";
+
 /** What is known of one measure. Fields that the command did not compute are left out. */
 export interface MeasureResult {
   /** Null, with a note, where there is no exact value. */
@@ -35,6 +47,7 @@ export interface MeasureResult {
   compared?: Side[];
   /** A solver fell short of its tolerance, or `simulate` of the precision. */
   undecided?: true;
+  reason?: Reason;
   note?: string;
 }
 
@@ -45,9 +58,9 @@ export interface ScenarioResult {
   scenario: Scenario;
   /** For a point of a sweep: the sweep's number in the run, and the values that the swept keys have here. */
   sweep?: { number: number; values: Record<string, unknown> };
-  /** Left out where neither half could tell. */
+  /** Left out where neither the solver nor the simulator could tell. */
   stable?: boolean;
-  /** A claim about stability, or halves that differ on it. */
+  /** A claim about stability, or a solver and a simulator that differ on it. */
   stability?: { claim?: boolean; erratum?: string; verdict?: Verdict; note?: string };
   /** The solver's capacity, given beside an unstable load. */
   capacity?: number;
@@ -76,10 +89,10 @@ export interface ShardRecord {
   count: number;
   /** A digest of everything that decides the run's digits. */
   study: string;
-  /** How many results the whole run has, and the place among them of each of this share's. */
+  /** How many results the whole run has, and the place among them of each of this shard's. */
   total: number;
   places: number[];
-  /** Scenarios whose replications are shared out: this share's part of the work on each, packed. */
+  /** Scenarios whose replications are divided: this shard's part of the work on each, packed. */
   parts: { place: number; work: string }[];
 }
 
@@ -91,10 +104,11 @@ export interface Results {
   /** The worst verdict of any measure. `erratum` and `unchecked` fail nothing. */
   verdict?: Verdict;
   partial?: true;
-  /** Scenarios and measures that only one of this run and its baseline has. */
+  /** Scenarios and measures that only one of this run and its baseline has: in words, and in the same order as data. */
   missing?: string[];
+  unmatched?: { name: string; missingFrom: "run" | "baseline" }[];
   warnings?: string[];
-  /** Only from `--shard`: what `merge` needs to join this share to the others. */
+  /** Only from `--shard`: what `merge` needs to join this shard to the others. */
   shard?: ShardRecord;
   results: ScenarioResult[];
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, isAbsolute, resolve } from "node:path";
 import type { Spooled, TraceSpool } from "../runs/spool.js";
 import type { Arrivals } from "../scenario/arrivals.js";
-import type { Scenario } from "../scenario/definition.js";
+import type { Quantity, Scenario } from "../scenario/definition.js";
 import type { StudyPlan } from "../scenario/plan.js";
 import { digestOf } from "./journal.js";
 
@@ -41,9 +41,21 @@ export async function scenarioDigest(scenario: Scenario, spool: TraceSpool): Pro
   return digestOf([WORK_REVISION, { ...scenario, model, arrivals }]);
 }
 
+/** Quantities with the fields and the wording of format 1, so that its shards and Slurm folders keep their digests. */
+function hashedQuantities(quantities: Record<string, Quantity>): Record<string, Quantity> {
+  const entries = Object.entries(quantities).map(([name, { meaning, unit, values, steady, transient }]) => {
+    const isRate = name === "throughput" || name === "capacity";
+    return [name, { meaning, unit: isRate ? unit.replace(" per ", " a ") : unit, values, steady, transient }];
+  });
+  return Object.fromEntries(entries);
+}
+
 /** A digest of a whole run, by which its shares know each other. */
 export async function studyDigest({ command, method, plans }: StudyPlan, spool: TraceSpool): Promise<string> {
   const digests: string[] = [];
-  for (const plan of plans) digests.push(digestOf({ ...plan, scenario: await scenarioDigest(plan.scenario, spool) }));
+  for (const plan of plans) {
+    const scenario = await scenarioDigest(plan.scenario, spool);
+    digests.push(digestOf({ ...plan, scenario, quantities: hashedQuantities(plan.quantities) }));
+  }
   return digestOf([command, method, digests]);
 }

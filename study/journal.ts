@@ -3,6 +3,7 @@ import { closeSync, fdatasyncSync, fstatSync, openSync, readSync, writeFileSync 
 import { open } from "node:fs/promises";
 import { deserialize, serialize } from "node:v8";
 import { deflateSync, inflateSync } from "node:zlib";
+import { canonical } from "../scenario/describe.js";
 import { ScenarioError } from "../scenario/errors.js";
 
 const HEADER_START = '{"contendJournal":';
@@ -12,14 +13,6 @@ const HEADER = `${HEADER_START}${JOURNAL_FORMAT}}\n`;
 /** Any plain data as text, typed arrays and maps included. Zlib's checksum finds a text that was cut or changed. */
 export const pack = (data: unknown): string => deflateSync(serialize(data), { level: 1 }).toString("base64");
 export const unpack = <Data>(text: string): Data => deserialize(inflateSync(Buffer.from(text, "base64")));
-
-/** JSON that does not depend on the order of keys. */
-export const canonical = (data: unknown): string =>
-  JSON.stringify(data, (_, value) =>
-    value && typeof value === "object" && !Array.isArray(value)
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value,
-  );
 
 export const digestOf = (data: unknown): string =>
   createHash("sha256").update(canonical(data)).digest("hex").slice(0, 32);

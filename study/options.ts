@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { FORMATS, type Format } from "../output/index.js";
 import type { Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
 import { ScenarioError } from "../scenario/errors.js";
@@ -16,9 +17,6 @@ export interface Progress {
   secondsLeft?: number;
   activity: string;
 }
-
-export const FORMATS = ["table", "json", "csv", "junit"] as const;
-export type Format = (typeof FORMATS)[number];
 
 /** Named like the command's flags, which the manual describes. */
 export interface Options {

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { ScenarioError } from "../scenario/errors.js";
 import { decodeText, unreadable } from "../scenario/files/text.js";
 import { RESULTS_FORMAT, type Results } from "../scenario/results.js";
+import { upgradeResults } from "../scenario/upgrade.js";
 
 const number = z.number().optional();
 const measure = z.looseObject({
@@ -39,7 +40,7 @@ export function checkResults(data: unknown, file: string): Results {
       problem: `these are not results (${issue.message})`,
       fix: NOT_RESULTS,
     });
-  return data as Results;
+  return upgradeResults(data as Results);
 }
 
 export function readResults(file: string): Results {

@@ -85,13 +85,14 @@ export async function prepareResultWriter(
     if (output !== undefined) await replaceFile(output, await formatResults(results, format));
     if (report !== undefined) {
       const { renderReport } = await import("../output/html/page.js");
+      const { loadDial: loadScaler } = await import("../analytic/models/capacity.js");
       const solve = (data: unknown, deadline: AbortSignal): Promise<Results> =>
         runStudy(
           "solve",
           [{ data }],
           checkOptions({ threads, signal: AbortSignal.any([deadline, signal ?? deadline]) }),
         );
-      await replaceFile(report, await renderReport(results, { commandLine, solve }));
+      await replaceFile(report, await renderReport(results, { commandLine, solve, loadScaler }));
     }
     return results;
   };

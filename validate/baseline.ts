@@ -1,27 +1,27 @@
 import { normalize } from "node:path";
-import { scenarioTitle } from "../output/words.js";
 import { studentFactor } from "../runs/statistics/jackknife.js";
 import { REPLICATIONS } from "../runs/statistics/result.js";
+import { canonical, scenarioTitle } from "../scenario/describe.js";
 import { formatNumber } from "../scenario/errors.js";
 import { checkScenario } from "../scenario/loading/check-scenario.js";
 import type { MeasureResult, Results, ScenarioResult } from "../scenario/results.js";
-import { canonical } from "../study/journal.js";
-import { joinNotes, withoutUndefined } from "./result.js";
-import { around, miss, verdictsIn, worstOf } from "./verdict.js";
+import { joinNotes, withoutUndefined } from "./fields.js";
+import { compareStability } from "./stability.js";
+import { around, miss, runVerdict, worstOf } from "./verdict.js";
 
 /** Exact values may differ by this much more than their errors, as they can between machines. */
 const PORTABLE_ROUNDING = 1e-10;
 
 /** One side of a measure: a value with a firm margin and a standard error, either of which may be 0. */
-interface Reading {
+interface UncertainValue {
   value: number;
   margin: number;
   standardError: number;
 }
 
-function readings({ exact, exactError = 0, estimate, low = 0, high = 0, standardError, unsettled }: MeasureResult): {
-  exact?: Reading;
-  estimate?: Reading;
+function sidesOf({ exact, exactError = 0, estimate, low = 0, high = 0, standardError, unsettled }: MeasureResult): {
+  exact?: UncertainValue;
+  estimate?: UncertainValue;
 } {
   const simulated = standardError
     ? { value: estimate ?? 0, margin: 0, standardError }
@@ -36,7 +36,7 @@ function readings({ exact, exactError = 0, estimate, low = 0, high = 0, standard
 }
 
 /** A two-sample test. With one sample's degrees of freedom it errs on the safe side, whatever the two variances. */
-function difference(kind: string, now: Reading, then: Reading, factor: number): string | undefined {
+function difference(kind: string, now: UncertainValue, then: UncertainValue, factor: number): string | undefined {
   const standardError = Math.hypot(now.standardError, then.standardError);
   if (!miss(around(now.value, now.margin + factor * standardError), around(then.value, then.margin))) return undefined;
   const gap = Math.abs(now.value - then.value);
@@ -50,7 +50,7 @@ function compareMeasure(
   precision: number,
   factor: number,
 ): MeasureResult {
-  const [now, then] = [readings(measure), readings(earlier)];
+  const [now, then] = [sidesOf(measure), sidesOf(earlier)];
   const pairs = [
     { kind: "exact value", one: now.exact, other: then.exact ?? then.estimate },
     { kind: "estimate", one: now.estimate, other: then.estimate ?? then.exact },
@@ -98,12 +98,12 @@ function identity({ scenario }: ScenarioResult): string {
   }
 }
 
-/** Holds results against earlier ones. The run's tests share one chance of a false alarm. */
+/** Holds results against earlier ones. The run's tests share one probability of a false alarm. */
 export function compareWithBaseline(document: Results, baseline: Results, confidence: number): Results {
-  const unmatched = new Map<string, ScenarioResult[]>();
+  const remaining = new Map<string, ScenarioResult[]>();
   for (const result of baseline.results) {
     const key = identity(result);
-    unmatched.set(key, [...(unmatched.get(key) ?? []), result]);
+    remaining.set(key, [...(remaining.get(key) ?? []), result]);
   }
   const tests = document.results.reduce((sum, { measures }) => sum + Object.keys(measures).length, 0);
   const factor = studentFactor(1 - (1 - confidence) / Math.max(1, tests), REPLICATIONS);
@@ -111,7 +111,7 @@ export function compareWithBaseline(document: Results, baseline: Results, confid
 
   const results = document.results.map((result): ScenarioResult => {
     const title = scenarioTitle(result);
-    const alike = unmatched.get(identity(result)) ?? [];
+    const alike = remaining.get(identity(result)) ?? [];
     const [earlier] = alike.splice(
       Math.max(
         0,
@@ -132,24 +132,18 @@ export function compareWithBaseline(document: Results, baseline: Results, confid
       added.push(`${key} of ${title}`);
       return [key, measure];
     });
-    const compared = { ...result, measures: Object.fromEntries(measures) };
-    if (result.stable === undefined || earlier.stable === undefined || (result.stable && earlier.stable))
-      return compared;
-    const changed = result.stable !== earlier.stable;
-    const note = changed ? `the baseline found it ${earlier.stable ? "stable" : "unstable"}` : undefined;
-    const verdict = changed ? "disagree" : (result.stability?.verdict ?? "agree");
-    return {
-      ...compared,
-      stability: withoutUndefined({ ...result.stability, verdict, note: joinNotes(note, result.stability?.note) }),
-    };
+    const stability = compareStability(result, earlier.stable);
+    return { ...result, measures: Object.fromEntries(measures), ...(stability && { stability }) };
   });
-  dropped.push(...[...unmatched.values()].flat().map(scenarioTitle));
+  dropped.push(...[...remaining.values()].flat().map(scenarioTitle));
 
-  const missing = [
-    ...dropped.map((one) => `missing from this run: ${one}`),
-    ...added.map((one) => `missing from the baseline: ${one}`),
+  const unmatched = [
+    ...dropped.map((name) => ({ name, missingFrom: "run" as const })),
+    ...added.map((name) => ({ name, missingFrom: "baseline" as const })),
   ];
-  // What the baseline guarded and this run lacks is no longer guarded, so the run cannot pass.
-  const verdict = worstOf([...verdictsIn({ results }), dropped.length > 0 ? "inconclusive" : "unchecked"]);
-  return { ...document, verdict, ...(missing.length > 0 && { missing }), results };
+  const missing = unmatched.map(
+    ({ name, missingFrom }) => `missing from ${missingFrom === "run" ? "this run" : "the baseline"}: ${name}`,
+  );
+  const verdict = runVerdict(results, dropped.length > 0);
+  return { ...document, verdict, ...(missing.length > 0 && { missing, unmatched }), results };
 }

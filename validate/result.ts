@@ -1,3 +1,4 @@
+import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate } from "../runs/statistics/estimate.js";
 import { isSteady, type Measure } from "../scenario/measure.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
@@ -5,20 +6,15 @@ import {
   type Command,
   type MeasureResult,
   RESULTS_FORMAT,
+  type Reason,
   type Results,
   type ScenarioResult,
 } from "../scenario/results.js";
 import { VERSION } from "../scenario/version.js";
-import { deviationFrom, judge, judgeStabilityClash, verdictsIn, worstOf } from "./verdict.js";
+import { joinNotes, withoutUndefined } from "./fields.js";
+import { judgeStability } from "./stability.js";
+import { deviationFrom, judge, runVerdict } from "./verdict.js";
 import type { Work } from "./work.js";
-
-/** As the fields would come back from JSON. */
-export function withoutUndefined<Fields extends object>(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
-}
-
-export const joinNotes = (...notes: (string | undefined)[]): string | undefined =>
-  [...new Set(notes.filter(Boolean))].join("; ") || undefined;
 
 function simulatedFields(estimate: Estimate, { settings }: Plan, work: Work, command: Command): MeasureResult {
   const fixedWork = settings.slots !== undefined;
@@ -50,6 +46,25 @@ function simulatedFields(estimate: Estimate, { settings }: Plan, work: Work, com
   };
 }
 
+function reasonFor(
+  measure: Measure,
+  exact: ExactResult | undefined,
+  { settings }: Plan,
+  work: Work,
+  command: Command,
+): Reason | undefined {
+  const { solution, simulated, partial } = work;
+  if (isSteady(measure) && (solution?.stable ?? simulated?.stable) === false) return "unstable";
+  const estimate = simulated?.estimates[measure.key];
+  const fixedWork = settings.slots !== undefined;
+  const fellShort =
+    estimate?.value === null ? estimate.effort > 0 : estimate && !estimate.precise && !(fixedWork && estimate.reliable);
+  if (partial && (fellShort || (!estimate && (!exact || command !== "solve")))) return "interrupted";
+  if (exact?.undecided || (fellShort && !fixedWork)) return "out-of-reach";
+  if (fellShort) return "too-short";
+  return exact?.exact === null || estimate?.value === null ? "unavailable" : undefined;
+}
+
 function measureResult(measure: Measure, plan: Plan, work: Work, command: Command): MeasureResult {
   const { solution, simulated } = work;
   const exact =
@@ -61,6 +76,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     ...exact,
     ...estimated,
     undecided: exact?.undecided ?? estimated?.undecided,
+    reason: reasonFor(measure, exact, plan, work, command),
     note: joinNotes(exact?.note, estimated?.note),
   };
   if (!exact && !estimate && work.partial) found.note = "the run was interrupted before this measure";
@@ -76,6 +92,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     claim,
     unstable,
     cutShort,
+    neverSimulated: work.partial && !simulated,
     precision: plan.settings.precision,
   });
   const reference = exact?.exact ?? claim?.value;
@@ -84,32 +101,10 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     deviation:
       estimate && estimate.value !== null && reference !== undefined ? deviationFrom(reference, estimate) : undefined,
     ...{ claim: claim?.value, claimText: claim?.text, claimTolerance: claim?.tolerance, erratum: claim?.erratum },
-    verdict: work.partial && verdict === "unchecked" && !simulated ? "inconclusive" : verdict,
+    verdict,
     compared,
     note: joinNotes(note, found.note),
   });
-}
-
-function stabilityResult(
-  { stabilityClaim }: Plan,
-  { solution, simulated, partial }: Work,
-): ScenarioResult["stability"] {
-  const [exact, observed] = [solution?.stable, simulated?.stable];
-  const said = stabilityClaim && withoutUndefined({ claim: stabilityClaim.stable, erratum: stabilityClaim.erratum });
-  if (exact !== undefined && observed !== undefined && exact !== observed) {
-    // A claim is judged on the exact side alone where the run cannot refute that.
-    if (exact || !said) return { ...said, ...judgeStabilityClash(exact) };
-  }
-  const stable = exact ?? observed;
-  if (!said) return undefined;
-  if (stable === undefined)
-    return { ...said, verdict: partial ? "inconclusive" : "unchecked", note: "neither half could tell" };
-  const isRight = stable === said.claim;
-  if (said.erratum === undefined && isRight) return { ...said, verdict: "agree" };
-  const note = isRight
-    ? "it is marked as an erratum, but is right"
-    : `the scenario is ${stable ? "stable" : "unstable"}`;
-  return { ...said, verdict: said.erratum === undefined || isRight ? "disagree" : "erratum", note };
 }
 
 export function scenarioResult(
@@ -124,7 +119,7 @@ export function scenarioResult(
   return withoutUndefined({
     ...{ name, source, scenario: typed, sweep },
     stable: solution?.stable ?? simulated?.stable,
-    stability: command === "validate" && !error ? stabilityResult(plan, work) : undefined,
+    stability: command === "validate" && !error ? judgeStability(plan.stabilityClaim, work) : undefined,
     capacity: solution?.capacity,
     method: command === "simulate" ? undefined : method,
     ...(command !== "solve" && { seed, precision, confidence }),
@@ -151,7 +146,7 @@ export function resultsDocument(command: Command, results: ScenarioResult[], war
     format: RESULTS_FORMAT,
     version: VERSION,
     command,
-    verdict: command === "validate" ? (worstOf(verdictsIn({ results })) ?? "unchecked") : undefined,
+    verdict: command === "validate" ? runVerdict(results) : undefined,
     partial: results.some(({ partial }) => partial) || undefined,
     warnings: warnings.length > 0 ? [...new Set(warnings)] : undefined,
     results,

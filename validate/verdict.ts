@@ -2,7 +2,8 @@ import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate, Interval } from "../runs/statistics/estimate.js";
 import { formatNumber } from "../scenario/errors.js";
 import type { Claim } from "../scenario/point.js";
-import type { Results, Side, Verdict } from "../scenario/results.js";
+import type { Results, ScenarioResult, Side, Verdict } from "../scenario/results.js";
+import { judgeStabilityClash } from "./stability.js";
 
 /** What one side says of a measure: a range that holds it, or that there is no steady state. */
 type Range = { low: number; high: number };
@@ -13,10 +14,12 @@ export interface Sides {
   exact?: ExactResult;
   estimate?: Estimate;
   claim?: Claim;
-  /** For a steady-state measure: which halves have found the scenario unstable. */
+  /** For a steady-state measure: whether the solver, and the simulator, have found the scenario unstable. */
   unstable: { exact: boolean; simulation: boolean };
-  /** The user fixed the amount of work, or broke it off, so a wide interval is not for want of reach. */
+  /** The user fixed the amount of work, or broke it off, so a wide interval does not mean that the precision is out of reach. */
   cutShort: boolean;
+  /** The run was interrupted before the simulation began. */
+  neverSimulated?: boolean;
   precision: number;
 }
 
@@ -30,8 +33,8 @@ export interface Judgement {
 const SLACK = 1e-12;
 
 export const around = (value: number, margin: number): Range => {
-  const reach = margin + SLACK * Math.abs(value);
-  return { low: value - reach, high: value + reach };
+  const halfWidth = margin + SLACK * Math.abs(value);
+  return { low: value - halfWidth, high: value + halfWidth };
 };
 
 export const miss = (one: Statement, other: Statement): boolean =>
@@ -56,16 +59,16 @@ function claimMissInWords(claim: Claim, exact: number | undefined, interval: Int
   return gaps.length > 0 ? gaps.join("; ") : "the claim is for a steady state that does not exist";
 }
 
-/** A growing backlog refutes a solver. A settled one does not: an unstable protocol can run smoothly for very long. */
-export function judgeStabilityClash(solverFindsStable: boolean): { verdict: Verdict; note: string } {
-  if (solverFindsStable) return { verdict: "disagree", note: "only the simulation finds the scenario unstable" };
-  const note =
-    "the solver finds it unstable but the run settled: one is wrong, or the backlog takes very long to break away";
-  return { verdict: "inconclusive", note };
-}
-
 /** The verdict on one measure: the first rule that fits decides. */
-export function judge({ exact: solved, estimate, claim, unstable, cutShort, precision }: Sides): Judgement {
+export function judge({
+  exact: solved,
+  estimate,
+  claim,
+  unstable,
+  cutShort,
+  neverSimulated,
+  precision,
+}: Sides): Judgement {
   const value = solved?.exact ?? undefined;
   const exact: Statement | undefined = unstable.exact
     ? "unstable"
@@ -109,7 +112,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort, prec
   }
 
   const other = exact ?? claimed;
-  if (!other) return verdict("unchecked");
+  if (!other) return verdict(neverSimulated ? "inconclusive" : "unchecked");
   if (unstable.simulation) return verdict("agree");
   if (interval?.precise && !miss(interval, other))
     return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
@@ -119,7 +122,7 @@ export function judge({ exact: solved, estimate, claim, unstable, cutShort, prec
 }
 
 /** From the worst. The last three fail nothing, and a run that has any agreement among them agrees. */
-const SEVERITY: readonly Verdict[] = ["disagree", "inconclusive", "agree", "erratum", "unchecked"];
+export const SEVERITY: readonly Verdict[] = ["disagree", "inconclusive", "agree", "erratum", "unchecked"];
 
 export const worstOf = (verdicts: readonly Verdict[]): Verdict | undefined =>
   SEVERITY.find((verdict) => verdicts.includes(verdict));
@@ -132,3 +135,7 @@ export function verdictsIn({ results }: Pick<Results, "results">): Verdict[] {
       .concat(error ? ["inconclusive"] : []),
   );
 }
+
+/** The verdict of a whole run. One that lacks a check of its baseline's no longer guards it, and so cannot pass. */
+export const runVerdict = (results: ScenarioResult[], lostChecks = false): Verdict =>
+  worstOf([...verdictsIn({ results }), ...(lostChecks ? ["inconclusive" as const] : [])]) ?? "unchecked";

@@ -1,5 +1,5 @@
 // Chooses the plots of a section from its shape. Nothing here draws.
-import type { Measure } from "../../scenario/measure.js";
+import { type Measure, statisticOf } from "../../scenario/measure.js";
 import type { MeasureResult } from "../../scenario/results.js";
 import { argumentLabel, argumentName, indexLabel, keyLabel, measureLabel, measureOf, quantityOf } from "./labels.js";
 import { distinct, extent, groupsOf, spread } from "./lists.js";
@@ -65,9 +65,10 @@ export const hasNumber = ({ found: { exact, estimate, claim } }: Reading): boole
   [exact, estimate, claim].some((value) => typeof value === "number");
 
 /** Logarithmic where the values span decades and would crowd at the left. */
-function scaleFor(values: readonly number[], { along, name }: Dimension): Axis["scale"] {
+function scaleFor(values: readonly number[], { along }: Dimension, measure: Measure): Axis["scale"] {
   const [least, most] = extent(values);
-  if (along === "argument" && name === "q") return (1 - least) / (1 - most) >= 50 ? "nines" : "linear";
+  if (along === "argument" && statisticOf(measure).argument?.kind === "probability")
+    return (1 - least) / (1 - most) >= 50 ? "nines" : "linear";
   const sorted = distinct(values).sort((a, b) => a - b);
   const isCrowded = sorted[Math.floor((sorted.length - 1) / 2)] < most / 5;
   const ratio = least > 0 ? most / least : 0;
@@ -108,6 +109,7 @@ function curveChart(readings: readonly Reading[], x: Dimension, dimensions: read
   const scale = scaleFor(
     points.map((point) => point.x),
     x,
+    measure,
   );
   return {
     ...{ kind: "curves", label: labelFor(readings), axis: { ...x, label, scale } },
@@ -140,7 +142,7 @@ function familyCharts(readings: readonly Reading[], { varied, swept }: Section):
     })
     .sort((a, b) => a.series.length - b.series.length);
   if (charts.length === 0) return readings.length > 1 ? rowCharts(readings) : [];
-  // The longest curves come first. A transient or a law is drawn as such too, if it has the points for it.
+  // The longest curves come first. A transient or a distribution is drawn as such too, if it has the points for it.
   const [best, ...rest] = charts;
   return [best, ...rest.filter((chart) => chart.axis.along !== "key" && readings.length >= 3 * chart.series.length)];
 }

@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { formatNumber } from "../../scenario/errors.js";
+import { statisticOf } from "../../scenario/measure.js";
 import {
   COLOURS,
   DASH,
@@ -86,7 +87,8 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
   const curve = [...points.map((point) => ({ x: point.x, exact: exact(point) })), ...between].sort((a, b) => a.x - b.x);
   const line = { x, y: (one: { exact: number }) => placeOn(scale, one.exact), stroke: colour };
   // A pmf may be 0 between the k that were asked for, so no line is drawn across them.
-  const skipsMasses = chart.axis.name === "k" && curve.some((one, i) => i > 0 && one.x > curve[i - 1].x + 1);
+  const isOverValues = chart.axis.along === "argument" && statisticOf(points[0].measure).argument?.kind === "value";
+  const skipsMasses = isOverValues && curve.some((one, i) => i > 0 && one.x > curve[i - 1].x + 1);
   const isLong = points.length > MOST_SHAPES;
   const shaped = isLong ? evenlyAlong(chart.axis, points) : points;
   const unsimulated = shaped.filter((point) => Number.isNaN(estimate(point)));

@@ -1,8 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { studentFactor } from "../../runs/statistics/jackknife.js";
 import { REPLICATIONS } from "../../runs/statistics/result.js";
+import { scenarioTitle } from "../../scenario/describe.js";
 import type { MeasureResult, ScenarioResult } from "../../scenario/results.js";
-import { printable, scenarioTitle } from "../words.js";
+import { printable } from "../words.js";
 import {
   BLUE,
   DASH,

@@ -1,25 +1,31 @@
 // What the solver can add to a plot beyond the results: the capacity, and the curve between the points.
-import { loadDial } from "../../analytic/models/capacity.js";
+
 import type { ModelledArrivals } from "../../scenario/arrivals.js";
 import type { Scenario } from "../../scenario/definition.js";
 import { isSection } from "../../scenario/loading/paths.js";
-import type { Measure } from "../../scenario/measure.js";
+import { formatMeasure, isCapacity, statisticOf } from "../../scenario/measure.js";
+import { findModel } from "../../scenario/models/index.js";
 import type { Results } from "../../scenario/results.js";
 import type { Axis, CurveChart, Series } from "./charts.js";
-import { builtInModel, quantityOf, slotsPerStep } from "./labels.js";
+import { quantityOf } from "./labels.js";
 import { distinct, groupsOf } from "./lists.js";
 
-/** Solves scenarios. When `deadline` fires it gives back those that it has finished. */
-export type Solve = (scenarios: unknown, deadline: AbortSignal) => Promise<Results>;
+/** What the report needs of the solvers. */
+export interface Solvers {
+  /** Solves scenarios. When `deadline` fires it gives back those that it has finished. */
+  solve(scenarios: unknown, deadline: AbortSignal): Promise<Results>;
+  /** The same kind of traffic at other loads, up to the highest. Undefined where no key sets the load. */
+  loadScaler(arrivals: ModelledArrivals): { highest: number; at(load: number): ModelledArrivals } | undefined;
+}
 
-interface Question {
+interface Query {
   scenario: Scenario;
   measure: string;
 }
 
-/** Questions, and what to do with their answers if every one of them gets one. */
-interface Errand {
-  questions: Question[];
+/** Queries, and what to do with their values if every one of them is solved. */
+interface SolveRequest {
+  queries: Query[];
   use(answers: number[]): void;
 }
 
@@ -30,33 +36,27 @@ const MOST_CURVES = 30;
 const LOAD_KEYS = ["arrivals.rate", "arrivals.probability", "arrivals.meanGap"];
 
 /** Puts a capacity, which is a load, on the axis of the key that moves the load. */
-function markCapacity(series: Series, { name }: Axis, capacity: number): void {
+function markCapacity(series: Series, { name }: Axis, capacity: number, { loadScaler }: Solvers): void {
   const { scenario } = series.points[0].member.result;
-  const dial = loadDial(scenario.arrivals as ModelledArrivals);
-  const load = capacity * slotsPerStep(scenario);
-  if (!dial || !(load > 0 && load < dial.highest)) return;
-  series.capacity = (dial.at(load) as Record<string, unknown>)[name.replace("arrivals.", "")] as number;
+  const scaler = loadScaler(scenario.arrivals as ModelledArrivals);
+  const load = capacity * (findModel(scenario.model)?.slotsPerStep?.(scenario) ?? 1);
+  if (!scaler || !(load > 0 && load < scaler.highest)) return;
+  series.capacity = (scaler.at(load) as Record<string, unknown>)[name.replace("arrivals.", "")] as number;
 }
 
-function capacityErrands(series: Series, axis: Axis): Errand[] {
-  if (axis.along !== "key" || !LOAD_KEYS.includes(axis.name) || series.points[0].measure.quantity === "capacity")
-    return [];
+function capacityRequests(series: Series, axis: Axis, solvers: Solvers): SolveRequest[] {
+  if (axis.along !== "key" || !LOAD_KEYS.includes(axis.name) || isCapacity(series.points[0].measure)) return [];
   const results = series.points.map(({ member }) => member.result);
   const [known] = results.flatMap(({ capacity, measures }) => capacity ?? measures.capacity?.exact ?? []);
-  if (known !== undefined) markCapacity(series, axis, known);
+  if (known !== undefined) markCapacity(series, axis, known, solvers);
   const solved = series.points.find(({ found }) => typeof found.exact === "number")?.member.result.scenario;
-  if (known !== undefined || !solved || !builtInModel(solved)) return [];
-  const questions = [{ scenario: solved, measure: "capacity" }];
-  return [{ questions, use: ([capacity]) => markCapacity(series, axis, capacity) }];
+  if (known !== undefined || !solved || !findModel(solved.model)) return [];
+  const queries = [{ scenario: solved, measure: "capacity" }];
+  return [{ queries, use: ([capacity]) => markCapacity(series, axis, capacity, solvers) }];
 }
 
 function withKey(keys: unknown, [key, ...rest]: readonly string[], value: number): unknown {
   return key === undefined ? value : isSection(keys) && { ...keys, [key]: withKey(keys[key], rest, value) };
-}
-
-function spell({ quantity, index, statistic, argument }: Measure): string {
-  const suffix = statistic === "mean" || statistic === "sd" ? statistic : `${statistic}(${argument})`;
-  return `${quantity}${index === undefined ? "" : `@${index}`}.${suffix}`;
 }
 
 /** Even steps through each gap that has an exact value at both ends. */
@@ -74,11 +74,12 @@ function placesBetween({ points }: Series, { along, scale }: Axis, whole: boolea
   return distinct(places);
 }
 
-function curveErrands(series: Series, axis: Axis): Errand[] {
+function curveRequests(series: Series, axis: Axis): SolveRequest[] {
   const [{ member, measure }] = series.points;
   const { scenario } = member.result;
   const { along, name } = axis;
-  if (!builtInModel(scenario) || measure.statistic === "quantile" || series.points.length < 2) return [];
+  const isQuantile = statisticOf(measure).argument?.kind === "probability";
+  if (!findModel(scenario.model) || isQuantile || series.points.length < 2) return [];
   // One entry of a list cannot move alone, and the settings of the run are no part of the scenario.
   if (along === "key" && /[[\]]|\.\d|^run\./.test(name)) return [];
   const whole =
@@ -86,20 +87,20 @@ function curveErrands(series: Series, axis: Axis): Errand[] {
       ? quantityOf(scenario, measure.quantity).values !== "real"
       : !LOAD_KEYS.includes(name) && series.points.every(({ x }) => Number.isInteger(x));
   const places = placesBetween(series, axis, whole);
-  const questions = places.map((x) =>
+  const queries = places.map((x) =>
     along === "key"
-      ? { scenario: withKey(scenario, name.split("."), x) as Scenario, measure: spell(measure) }
-      : { scenario, measure: spell({ ...measure, [along]: x }) },
+      ? { scenario: withKey(scenario, name.split("."), x) as Scenario, measure: formatMeasure(measure) }
+      : { scenario, measure: formatMeasure({ ...measure, [along]: x }) },
   );
   const use = (answers: number[]): void => {
     series.between = places.map((x, i) => ({ x, exact: answers[i] }));
   };
-  return places.length > 0 ? [{ questions, use }] : [];
+  return places.length > 0 ? [{ queries, use }] : [];
 }
 
-async function runErrands(errands: readonly Errand[], solve: Solve): Promise<void> {
+async function runRequests(requests: readonly SolveRequest[], { solve }: Solvers): Promise<void> {
   const groups = groupsOf(
-    errands.flatMap(({ questions }) => questions),
+    requests.flatMap(({ queries }) => queries),
     ({ scenario }) => JSON.stringify(scenario),
   );
   const scenarios = groups.map((group) => ({
@@ -108,20 +109,24 @@ async function runErrands(errands: readonly Errand[], solve: Solve): Promise<voi
   }));
   const { results } = await solve(scenarios, AbortSignal.timeout(MILLISECONDS_ALLOWED));
   const answers = new Map(
-    groups.flatMap((group, i) => group.map((question) => [question, results[i].measures[question.measure]?.exact])),
+    groups.flatMap((group, i) => group.map((query) => [query, results[i].measures[query.measure]?.exact])),
   );
-  for (const { questions, use } of errands) {
-    const found = questions.map((question) => answers.get(question));
+  for (const { queries, use } of requests) {
+    const found = queries.map((query) => answers.get(query));
     if (found.every((answer) => typeof answer === "number")) use(found);
   }
 }
 
-/** Fills in `capacity` and `between` of each series that is drawn. Without `solve`, only what the results hold is used. */
-export async function addExactCurves(charts: readonly CurveChart[], solve?: Solve): Promise<void> {
-  const [capacities, curves] = [capacityErrands, curveErrands].map((errandsOf) =>
-    charts.flatMap(({ shown, axis }) => shown.flatMap((series) => errandsOf(series, axis))),
+/** Fills in `capacity` and `between` of each series that is drawn. Unless `maySolve`, only what the results hold is used. */
+export async function addExactCurves(
+  charts: readonly CurveChart[],
+  solvers: Solvers,
+  maySolve: boolean,
+): Promise<void> {
+  const [capacities, curves] = [capacityRequests, curveRequests].map((requestsOf) =>
+    charts.flatMap(({ shown, axis }) => shown.flatMap((series) => requestsOf(series, axis, solvers))),
   );
-  const errands = [...capacities, ...curves.slice(0, MOST_CURVES)];
+  const requests = [...capacities, ...curves.slice(0, MOST_CURVES)];
   // The plots are right without these additions, and hours of results must not be lost for their sake.
-  if (solve && errands.length > 0) await runErrands(errands, solve).catch(() => {});
+  if (maySolve && requests.length > 0) await runRequests(requests, solvers).catch(() => {});
 }

@@ -1,19 +1,20 @@
-import type { Arrivals } from "../../scenario/arrivals.js";
 import { type ModelDefinition, type Quantity, quantity, type Scenario } from "../../scenario/definition.js";
+import { section } from "../../scenario/fields.js";
 import { parseMeasure } from "../../scenario/loading/parse-measure.js";
-import { type Measure, STATISTICS } from "../../scenario/measure.js";
-import { MODELS } from "../../scenario/models/index.js";
-import { slottedQuantities } from "../../scenario/models/slotted.js";
+import { parsePath } from "../../scenario/loading/paths.js";
+import { isCapacity, type Measure, STATISTICS, statisticOf } from "../../scenario/measure.js";
+import { findModel } from "../../scenario/models/index.js";
+import { slottedKeys, slottedQuantities } from "../../scenario/models/slotted.js";
 import { matchName } from "../../scenario/names.js";
+import { describeKey } from "../../scenario/units.js";
 
-type Model = Pick<ModelDefinition, "step" | "quantities">;
+type Model = Pick<ModelDefinition, "step" | "units" | "keys" | "quantities">;
 
-/** Results do not hold what a user's protocol declares, so only the quantities of every protocol are known. */
-const USER_PROTOCOL: Model = { step: "slot", quantities: slottedQuantities("gated") };
+/** Results do not hold what a user's protocol declares, so only the keys and quantities of every protocol are known. */
+const USER_PROTOCOL: Model = { step: "slot", keys: section(slottedKeys), quantities: slottedQuantities("gated") };
 const OWN_QUANTITY = quantity("", "", "real", STATISTICS, STATISTICS);
 
-export const builtInModel = ({ model }: Scenario): Model | undefined => MODELS.find(({ name }) => name === model);
-const modelOf = (scenario: Scenario): Model => builtInModel(scenario) ?? USER_PROTOCOL;
+const modelOf = ({ model }: Scenario): Model => findModel(model) ?? USER_PROTOCOL;
 
 export const quantityOf = (scenario: Scenario, name: string): Quantity =>
   modelOf(scenario).quantities[name] ?? OWN_QUANTITY;
@@ -31,60 +32,42 @@ export function measureOf(key: string, scenario: Scenario): Measure | undefined 
 
 const withUnit = (name: string, unit?: string): string => (unit ? `${name} (${unit})` : name);
 
+/** The unit of a measure's value. */
+export const unitOf = (measure: Measure, scenario: Scenario): string =>
+  statisticOf(measure).isProbability ? "" : quantityOf(scenario, measure.quantity).unit;
+
 /** Such as "mean delay (slots)" or "P(backlog > x)". `fixed` holds the n and the argument, where a plot has only one. */
 export function measureLabel(
-  { quantity: name, statistic }: Measure,
+  measure: Measure,
   scenario: Scenario,
   fixed: Partial<Pick<Measure, "index" | "argument">>,
 ): string {
-  const { unit, values } = quantityOf(scenario, name);
-  const subject = fixed.index === undefined ? name : `${name}@${fixed.index}`;
-  switch (statistic) {
-    case "mean":
-      if (values === "indicator" && !unit) return `${subject} probability`;
-      if (values === "indicator" || name === "capacity") return withUnit(subject, unit);
-      return withUnit(`mean ${subject}`, unit);
-    case "sd":
-      return withUnit(`standard deviation of ${subject}`, unit);
-    case "pmf":
-      return `P(${subject} = ${fixed.argument ?? "k"})`;
-    case "tail":
-      return `P(${subject} > ${fixed.argument === undefined ? "x" : `${fixed.argument} ${unit}`.trim()})`;
-    case "quantile":
-      return withUnit(`${fixed.argument ?? "q"}-quantile of ${subject}`, unit);
-  }
+  const { unit, values } = quantityOf(scenario, measure.quantity);
+  const subject = fixed.index === undefined ? measure.quantity : `${measure.quantity}@${fixed.index}`;
+  // These are means by their nature, and nobody calls them so.
+  if (measure.statistic === "mean" && (values === "indicator" || isCapacity(measure)))
+    return unit ? withUnit(subject, unit) : `${subject} probability`;
+  const { argument, label } = statisticOf(measure);
+  const given = argument?.kind === "level" ? `${fixed.argument} ${unit}`.trim() : `${fixed.argument}`;
+  return withUnit(
+    label(subject, fixed.argument === undefined ? argumentName(measure) : given),
+    unitOf(measure, scenario),
+  );
 }
 
-export const argumentName = ({ statistic }: Measure): string =>
-  statistic === "pmf" ? "k" : statistic === "tail" ? "x" : "q";
+export const argumentName = (measure: Measure): string => statisticOf(measure).argument?.symbol ?? "";
 
 export const argumentLabel = (measure: Measure, scenario: Scenario): string =>
   withUnit(
     argumentName(measure),
-    measure.statistic === "quantile" ? "probability" : quantityOf(scenario, measure.quantity).unit,
+    statisticOf(measure).argument?.kind === "probability" ? "probability" : quantityOf(scenario, measure.quantity).unit,
   );
 
-/** What the n of `@n` counts. A quantity's meaning names the event, and without one it is the model's step. */
-export function indexLabel({ quantity: name }: Measure, scenario: Scenario): string {
-  const { meaning } = quantityOf(scenario, name);
-  const event = /n-th (marked step|\w+)|(customer)'s|a (departure)/.exec(meaning)?.slice(1).find(Boolean);
-  return withUnit("n", `${event ?? modelOf(scenario).step} number`);
-}
-
-/** Capacities are given for a slot, even where arrivals are given for a frame. */
-export const slotsPerStep = ({ newSlots, retrySlots }: Scenario): number =>
-  typeof newSlots === "number" && typeof retrySlots === "number" ? newSlots + retrySlots : 1;
+export const indexLabel = (measure: Measure, scenario: Scenario): string =>
+  withUnit("n", `${quantityOf(scenario, measure.quantity).indexUnit ?? modelOf(scenario).step} number`);
 
 /** A key of the scenario, with its unit. */
 export function keyLabel(key: string, scenario: Scenario): string {
-  const { step, quantities } = modelOf(scenario);
-  const load = quantities.capacity?.unit.replace(/slot$/, step) ?? "";
-  const time = `${load.replace(/^\w+ a /, "")}s`;
-  const isOnOff = (scenario.arrivals as Arrivals | undefined)?.type === "ipp";
-  if (key === "arrivals.rate") return withUnit(isOnOff ? "arrival rate while on" : "arrival rate", load);
-  if (key.startsWith("arrivals.rates")) return withUnit(key, load);
-  if (/^(arrivals\.mean(On|Off|Gap)|service\.means?\b.*|dataMean|window|maxWindow)$/.test(key))
-    return withUnit(key, time);
-  if (/^(initialCollision|channel\.reception)$/.test(key)) return withUnit(key, "packets");
-  return key;
+  const { name = key, unit } = describeKey(modelOf(scenario), scenario, parsePath(key));
+  return withUnit(name, unit);
 }

@@ -1,35 +1,35 @@
 import { createHash } from "node:crypto";
+import { scenarioTitle } from "../../scenario/describe.js";
 import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
 import { verdictsIn, worstOf } from "../../validate/verdict.js";
 import { formatCsv, toCsv } from "../csv.js";
-import { countVerdicts, scenarioTitle } from "../words.js";
+import { remarksOn } from "../rows.js";
+import { countVerdicts } from "../words.js";
 import { SCRIPT, STYLE } from "./assets.js";
 import type { Figure } from "./canvas.js";
 import { type Chart, chartsOf, singleCharts } from "./charts.js";
 import { curvePlot } from "./curve-plot.js";
 import { deviationPlot } from "./deviation-plot.js";
-import { addExactCurves, type Solve } from "./exact-curves.js";
+import { addExactCurves, type Solvers } from "./exact-curves.js";
 import { counted, distinct, groupsOf } from "./lists.js";
 import { type Content, html, Markup } from "./markup.js";
 import { rowPlot } from "./row-plot.js";
 import { type Section, sectionsOf } from "./sections.js";
-import { badge, resultsTable, rowsOf, scenarioText } from "./tables.js";
+import { badge, resultsTable, scenarioText, sectionRows } from "./tables.js";
 
-export interface ReportContext {
+export interface ReportContext extends Solvers {
   /** The command that made the results, if a command did. */
   commandLine?: string;
-  /** Solves further scenarios, for marks and curves that the results lack. */
-  solve: Solve;
 }
 
-const MOST = { charts: 200, singleCharts: 8, troubles: 12, openRows: 20 };
+const MOST = { charts: 200, singleCharts: 8, problems: 12, openRows: 20 };
 
 const MEANINGS: Record<Verdict, string> = {
   agree: "Nothing disagrees.",
   erratum: "The only claims checked are known errata, and they miss as they should.",
   unchecked: "No measure had two sides to compare.",
   inconclusive: "Nothing disagrees, but not every check could be decided.",
-  disagree: "Some figures that should match do not.",
+  disagree: "Some values that should match do not.",
 };
 
 const resultsOf = ({ members }: Section): ScenarioResult[] => members.map(({ result }) => result);
@@ -72,11 +72,11 @@ function figure({ title, svg, notes, data }: Figure, number: number): Markup {
 }
 
 /** What fails the run or leaves it undecided, the worst first, each with a link to its section. */
-function troubles(sections: readonly Section[]): Content[] {
+function problems(sections: readonly Section[]): Content[] {
   const rows = sections
-    .flatMap(({ members }, place) => members.flatMap(rowsOf).flatMap((row) => (row.troubled ? { ...row, place } : [])))
+    .flatMap((section, place) => sectionRows(section).flatMap((row) => (row.needsAttention ? { ...row, place } : [])))
     .sort((a, b) => Number(b.verdict === "disagree") - Number(a.verdict === "disagree"));
-  const listed = rows.slice(0, MOST.troubles).map(({ member, measure, verdict, note, place }) => {
+  const listed = rows.slice(0, MOST.problems).map(({ member, measure, verdict, note, place }) => {
     const link = html`<a href="#section-${place + 1}">${scenarioTitle(member.result)}</a>`;
     return html`${verdict && badge(verdict)} ${link}: ${measure}${note && `, ${note}`}`;
   });
@@ -92,7 +92,7 @@ function header(document: Results, sections: readonly Section[]): Markup {
   const { verdict, partial, results, missing = [], warnings = [] } = document;
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
-  const items = [...troubles(sections), ...missing, ...warnings.map((warning) => `warning: ${warning}`)];
+  const items = [...problems(sections), ...missing, ...warnings.map((warning) => `warning: ${warning}`)];
   return html`<header class="${verdict}"><h1>${headline(document)}</h1>
 <p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${counted(measures, "measure")} in ${counted(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
 ${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;
@@ -118,19 +118,21 @@ function contents(sections: readonly Section[], hasDeviations: boolean): Markup 
 }
 
 function sectionBody(section: Section, figures: readonly Markup[]): Markup {
-  const rows = section.members.flatMap(rowsOf);
-  const isOpen = rows.length <= MOST.openRows * (rows.some(({ troubled }) => troubled) ? 3 : 1);
+  const rows = sectionRows(section);
+  const isOpen = rows.length <= MOST.openRows * (rows.some(({ needsAttention }) => needsAttention) ? 3 : 1);
   const results = resultsOf(section);
-  const said = rows.map(({ note }) => note).join("\n");
-  const notes = distinct(results.flatMap(({ note }) => (note && !said.includes(note) ? note : [])));
+  const notes = remarksOn(
+    results,
+    rows.map(({ note }) => note),
+  );
   const work = (["slots", "paths"] as const).flatMap((field) => {
     const total = results.reduce((sum, result) => sum + (result[field] ?? 0), 0);
     return total > 0 ? `${total.toLocaleString("en")} ${field}` : [];
   });
   return html`${section.subtitle && html`<p class="quiet">${section.subtitle}</p>`}
 <div class="figures">${figures}</div>
-<details${isOpen && html` open`}><summary>Table (${counted(rows.length, "row")})</summary>${resultsTable(section)}
-${notes.slice(0, MOST.troubles).map((note) => html`<p class="quiet">${note}</p>`)}</details>
+<details${isOpen && html` open`}><summary>Table (${counted(rows.length, "row")})</summary>${resultsTable(rows, section.varied)}
+${notes.slice(0, MOST.problems).map((note) => html`<p class="quiet">${note}</p>`)}</details>
 <details><summary>Scenario${work.length > 0 && ` (simulated: ${work.join(" and ")})`}</summary><pre>${scenarioText(section)}</pre></details>`;
 }
 
@@ -151,14 +153,14 @@ function reproduction(document: Results, commandLine?: string): Markup {
 }
 
 /** One self-contained page for the results. */
-export async function renderReport(document: Results, { commandLine, solve }: ReportContext): Promise<string> {
+export async function renderReport(document: Results, context: ReportContext): Promise<string> {
   const { command, partial, results } = document;
   const sections = sectionsOf(results);
   const charts = chooseCharts(sections);
-  // The plots must not mix in values from a method, or from a half, that the user did not ask for.
+  // The plots must not mix in values from a solver that the user did not ask for.
   const maySolve = command !== "simulate" && !partial && results.every(({ method }) => method !== "published");
   const curves = charts.flat().filter((chart) => chart.kind === "curves");
-  await addExactCurves(curves, maySolve ? solve : undefined);
+  await addExactCurves(curves, context, maySolve);
 
   let figures = 0;
   const bodies = sections.map((section, i) => {
@@ -180,7 +182,7 @@ ${sectionBody(section, plots)}</section>\n`;
 ${sections.length > 3 && contents(sections, deviations !== undefined)}
 <main>${bodies}${limitNote}
 ${deviations && html`<section id="deviations"><h2>Deviations</h2>${figure(deviations, figures + 1)}</section>`}
-${reproduction(document, commandLine)}</main>
+${reproduction(document, context.commandLine)}</main>
 <script>${new Markup(SCRIPT)}</script></body></html>
 `.text;
 }

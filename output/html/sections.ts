@@ -1,7 +1,7 @@
+import { describeScenario, formatSetting } from "../../scenario/describe.js";
 import { isSection, type Path, parsePath, startsWith } from "../../scenario/loading/paths.js";
 import type { ScenarioResult } from "../../scenario/results.js";
-import { groupBySweep } from "../table.js";
-import { describeScenario, formatSetting } from "../words.js";
+import { groupBySweep } from "../rows.js";
 import { distinct } from "./lists.js";
 
 /** One scenario of a section, with the values that the section's varied keys have in it. */

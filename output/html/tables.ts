@@ -1,19 +1,14 @@
 import { stringify } from "yaml";
-import type { MeasureResult, ScenarioResult, Verdict } from "../../scenario/results.js";
-import { formatEstimate, formatExact } from "../words.js";
-import { measureOf, quantityOf } from "./labels.js";
+import type { ScenarioResult, Verdict } from "../../scenario/results.js";
+import { type Row, rowsOf, VALUE_COLUMNS } from "../rows.js";
+import { measureOf, unitOf } from "./labels.js";
 import { counted, distinct, spread } from "./lists.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { describeValue, type Member, type Section } from "./sections.js";
 
-const NUMBER_COLUMNS = ["exact", "simulated", "interval", "claim", "baseline"] as const;
-type Cells = Partial<Record<(typeof NUMBER_COLUMNS)[number] | "measure" | "unit" | "deviation" | "note", string>>;
-
-export interface Row extends Cells {
+export interface MemberRow extends Row {
   member: Member;
-  verdict?: Verdict;
-  /** It fails the run, or leaves it undecided. */
-  troubled: boolean;
+  note: string;
 }
 
 const MOST_ROWS = 1000;
@@ -22,56 +17,29 @@ const SIGNS: Record<Verdict, string> = { agree: "✓", erratum: "†", unchecked
 export const badge = (verdict: Verdict): Markup =>
   html`<span class="badge ${verdict}">${SIGNS[verdict]} ${verdict}</span>`;
 
-const isTrouble = (verdict?: Verdict): boolean => verdict === "disagree" || verdict === "inconclusive";
-const remarks = (erratum?: string, note?: string): string =>
-  [erratum && `erratum: ${erratum}`, note].filter(Boolean).join("; ");
+export const sectionRows = ({ members }: Section): MemberRow[] =>
+  members.flatMap((member) =>
+    rowsOf(member.result, "none").map((row) => ({ ...row, member, note: row.notes.join("; ") })),
+  );
 
-function measureRow(member: Member, key: string, found: MeasureResult): Row {
-  const { scenario, stable } = member.result;
-  const { exact, estimate, deviation, verdict, note } = found;
-  const measure = measureOf(key, scenario);
-  const hasUnit = measure && measure.statistic !== "tail" && measure.statistic !== "pmf";
-  const absent = stable === false && note?.includes("unstable") ? "unstable" : "none";
-  const simulated = formatEstimate(found);
-  const baseline = found.baseline?.exact ?? found.baseline?.estimate;
-  return {
-    ...{ member, measure: key, verdict, troubled: isTrouble(verdict) || found.undecided === true },
-    unit: hasUnit ? quantityOf(scenario, measure.quantity).unit : "",
-    exact: exact === null ? absent : exact === undefined ? "" : formatExact(exact, found.exactError),
-    simulated: estimate === null ? absent : simulated?.value,
-    interval: simulated?.interval,
-    deviation: deviation?.toFixed(1),
-    claim: found.claimText ?? found.claim?.toString(),
-    baseline: typeof baseline === "number" ? formatExact(baseline) : "",
-    note: remarks(found.erratum, note),
-  };
+function unitCell({ kind, measure: key, member: { result } }: MemberRow): Content {
+  const measure = kind === "measure" && measureOf(key, result.scenario);
+  return measure && unitOf(measure, result.scenario);
 }
 
-export function rowsOf(member: Member): Row[] {
-  const { measures, stability, stable, error } = member.result;
-  const rows = Object.entries(measures).map(([key, found]) => measureRow(member, key, found));
-  if (stability) {
-    const { claim, erratum, note, verdict } = stability;
-    const sides = { exact: stable?.toString(), claim: claim?.toString(), note: remarks(erratum, note) };
-    rows.unshift({ member, measure: "stable", ...sides, verdict, troubled: isTrouble(verdict) });
-  }
-  return error ? [{ member, measure: "(failed)", note: error.message, troubled: true }, ...rows] : rows;
-}
-
-/** A column that is empty in every row is left out. A very long table keeps its troubled rows and a sample of the rest. */
-export function resultsTable({ members, varied }: Section): Markup {
-  const all = members.flatMap(rowsOf);
-  const troubled = all.filter((row) => row.troubled);
-  const kept = new Set([...spread(all, MOST_ROWS), ...spread(troubled, MOST_ROWS)]);
+/** A column that is empty in every row is left out. A very long table keeps the rows that need attention and a sample of the rest. */
+export function resultsTable(all: readonly MemberRow[], varied: readonly string[]): Markup {
+  const flagged = all.filter((row) => row.needsAttention);
+  const kept = new Set([...spread(all, MOST_ROWS), ...spread(flagged, MOST_ROWS)]);
   const rows = all.filter((row) => kept.has(row));
   const notes = distinct(rows.flatMap(({ note }) => note || []));
-  const column = (title: string, style: string, cell: (row: Row) => Content) => ({ title, style, cell });
+  const column = (title: string, style: string, cell: (row: MemberRow) => Content) => ({ title, style, cell });
   const columns = [
     column("case", "name", ({ member }) => member.name),
     ...varied.map((key) => column(key, "setting", ({ member }) => describeValue(member.settings[key]))),
     column("measure", "word", ({ measure }) => measure),
-    ...NUMBER_COLUMNS.map((title) => column(title, "number", (row) => row[title])),
-    column("unit", "word", ({ unit }) => unit),
+    ...VALUE_COLUMNS.map((title) => column(title, "number", (row) => row[title])),
+    column("unit", "word", unitCell),
     column("deviation (s.e.)", "number", ({ deviation }) => deviation),
     column("verdict", "word", ({ verdict }) => verdict && badge(verdict)),
     column("note", "word", ({ note }) => note && html`<abbr title="${note}">[${notes.indexOf(note) + 1}]</abbr>`),

@@ -1,5 +1,8 @@
 // The axis of a measure's values, and the marks and data that curves and rows have in common.
+
+import { statisticOf } from "../../scenario/measure.js";
 import type { MeasureResult } from "../../scenario/results.js";
+import { baselineOf } from "../rows.js";
 import { type Glyph, GREY, INK, type Scale, scaleOver } from "./canvas.js";
 import type { Reading } from "./charts.js";
 import { counted, extent } from "./lists.js";
@@ -10,7 +13,7 @@ export const exactOf = ({ exact, exactError = 0 }: MeasureResult): number | unde
 
 export const estimateOf = ({ estimate }: MeasureResult): number | undefined => estimate ?? undefined;
 
-/** Figures that come from outside the run. A hollow shape leaves the run's own point visible within it. */
+/** Values that come from outside the run. A hollow shape leaves the run's own point visible within it. */
 export const GIVEN: { label: string; glyph: Glyph; pick(found: MeasureResult): number | undefined }[] = [
   {
     label: "claim",
@@ -25,7 +28,7 @@ export const GIVEN: { label: string; glyph: Glyph; pick(found: MeasureResult): n
   {
     label: "baseline",
     glyph: { symbol: "circle", r: 7, stroke: GREY, strokeWidth: 0.9 },
-    pick: ({ baseline }) => baseline?.exact ?? baseline?.estimate ?? undefined,
+    pick: baselineOf,
   },
 ];
 
@@ -41,9 +44,9 @@ const centresOf = (found: MeasureResult): number[] =>
 export function valueScale(readings: readonly Reading[], more: readonly number[] = [], fromZero = false): Scale {
   const centres = readings.flatMap(({ found }) => centresOf(found));
   const [least, most] = extent(centres.filter((value) => value > 0));
-  const { statistic } = readings[0].measure;
-  const spansDecades = most / least >= 200 && (statistic === "pmf" || centres.every((value) => value > 0));
-  const isLog = most > 0 && ((statistic === "tail" && readings.length > 1) || spansDecades);
+  const { isProbability, decays } = statisticOf(readings[0].measure);
+  const spansDecades = most / least >= 200 && (isProbability || centres.every((value) => value > 0));
+  const isLog = most > 0 && ((decays && readings.length > 1) || spansDecades);
   // An interval that is vast and not to be believed is cut off, or it would flatten the rest.
   const isVast = ({ estimate, low = 0, high = 0 }: MeasureResult): boolean => high - low > Math.abs(estimate ?? 0);
   const ends = readings.flatMap(({ found }) => (found.unsettled && isVast(found) ? [] : [found.low, found.high]));
@@ -61,11 +64,8 @@ export const placeOn = ({ type }: Scale, value: number | undefined): number =>
 export const clampTo = ({ domain: [least, most] }: Scale, value: number | undefined): number =>
   Math.min(most, Math.max(least, value ?? Number.NaN));
 
-export const isUnstable = (reading: Reading): boolean =>
-  reading.member.result.stable === false &&
-  reading.measure.index === undefined &&
-  reading.measure.quantity !== "capacity" &&
-  (exactOf(reading.found) ?? estimateOf(reading.found)) === undefined;
+export const isUnstable = ({ found }: Reading): boolean =>
+  found.reason === "unstable" && (exactOf(found) ?? estimateOf(found)) === undefined;
 
 /** Such as "simulated, 99% interval". */
 export function simulatedLabel(readings: readonly Reading[]): string {
@@ -97,6 +97,5 @@ const COLUMNS = ["exact", "exactError", "estimate", "low", "high", "claim", "err
 export const DATA_HEADER = ["measure", ...COLUMNS, "baseline", "stable"];
 
 export function dataCells({ measure, found, member }: Reading): unknown[] {
-  const baseline = found.baseline?.exact ?? found.baseline?.estimate;
-  return [measure.key, ...COLUMNS.map((column) => found[column]), baseline, member.result.stable];
+  return [measure.key, ...COLUMNS.map((column) => found[column]), baselineOf(found), member.result.stable];
 }

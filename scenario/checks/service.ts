@@ -1,8 +1,7 @@
 import type { Warn } from "../definition.js";
 import { formatCount, formatNumber, refuse } from "../errors.js";
 import type { Rows } from "../fields.js";
-import type { DiscreteService } from "../models/dmap-ph-1.js";
-import type { ContinuousService } from "../models/gated-tandem.js";
+import type { ContinuousService, DiscreteService } from "../service.js";
 import { type Block, orderOf } from "./blocks.js";
 import { flagAncestors } from "./classes.js";
 import { checkInitial, EXACT, isRounding, NORMALISED, normaliseVector, SILENT, scale, sum } from "./probabilities.js";

@@ -1,15 +1,11 @@
 import type { ModelDefinition } from "../definition.js";
 import { formatValue, refuse, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
-import type { Measure } from "../measure.js";
+import { formatMeasure, type Measure } from "../measure.js";
 import type { Claim, Point } from "../point.js";
 import { readClaims } from "./claims.js";
 import { parseMeasure } from "./parse-measure.js";
 import { type Section, valueAt } from "./paths.js";
-
-/** The same for all spellings of one measure, such as `throughput@100` and `Throughput@1e2.mean`. */
-const identity = ({ quantity, index, statistic, argument }: Measure): string =>
-  `${quantity} ${index} ${statistic} ${argument}`;
 
 /** Reads a list of measures. An entry may hold several, with commas between them. */
 function readMeasures(
@@ -45,12 +41,13 @@ export function readQuestions(
     refuse("measures", "this list is empty", `Name a measure, or leave the key out for ${model.headline.join(", ")}.`);
   }
   const measures = readMeasures(list, model, (i) => (byFlag ? "--measure" : `measures[${i}]`));
+  // A claim finds its measure however the two are spelt, such as `throughput@100` and `Throughput@1e2.mean`.
   const keys = new Map(
-    figures.length === 0 ? [] : [...measures.values()].map((measure) => [identity(measure), measure.key]),
+    figures.length === 0 ? [] : [...measures.values()].map((measure) => [formatMeasure(measure), measure.key]),
   );
   const claims: Record<string, Claim> = {};
   for (const { measure, claim } of figures) {
-    const asked = measures.has(measure.key) ? measure.key : keys.get(identity(measure));
+    const asked = measures.has(measure.key) ? measure.key : keys.get(formatMeasure(measure));
     if (asked === undefined && byFlag) continue;
     const key = asked === undefined || Object.hasOwn(claims, asked) ? measure.key : asked;
     if (Object.hasOwn(claims, key)) refuse(`claims.${key}`, "this measure is claimed twice", "Keep one of the two.");

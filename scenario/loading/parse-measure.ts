@@ -1,7 +1,7 @@
 import type { ModelDefinition } from "../definition.js";
 import { formatValue, refuse, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
-import { type Measure, STATISTICS, type Statistic } from "../measure.js";
+import { type Measure, STATISTICS, type Statistic, statisticOf } from "../measure.js";
 import { formatList, matchName, suggestName } from "../names.js";
 import { parseNumber } from "../number-text.js";
 
@@ -12,22 +12,16 @@ const GRAMMAR =
 const FORM = "Write quantity[@n][.statistic], such as delay, delay.sd, backlog.tail(10) or throughput@1..100.";
 const LONGEST = 200;
 
-const ARGUMENTS: Partial<Record<Statistic, { example: string; needs: string; allows(value: number): boolean }>> = {
-  pmf: { example: "pmf(0)", needs: "a whole number from 0 up", allows: (k) => Number.isSafeInteger(k) && k >= 0 },
-  tail: { example: "tail(10)", needs: "a number from 0 up", allows: (x) => Number.isFinite(x) && x >= 0 },
-  quantile: { example: "quantile(0.99)", needs: "a probability above 0 and below 1", allows: (q) => q > 0 && q < 1 },
-};
-
 function readArgument(statistic: Statistic, text: string | undefined, path: string): number {
-  const rule = ARGUMENTS[statistic];
+  const rule = statisticOf({ statistic }).argument;
   if (rule === undefined) {
     return text === undefined ? 0 : refuse(path, `${statistic} takes no argument`, `Write .${statistic} alone.`);
   }
   const complement = /^1-(.+)$/.exec(text ?? "");
   const value = complement ? 1 - (parseNumber(complement[1]) ?? Number.NaN) : parseNumber(text ?? "");
   if (value !== undefined && rule.allows(value)) return value + 0;
-  const problem = `${statistic} needs ${rule.needs}${text ? `, not ${formatValue(text)}` : ""}`;
-  return refuse(path, problem, `Write, for example, ${rule.example}.`);
+  const problem = `${statistic} needs ${rule.range}${text ? `, not ${formatValue(text)}` : ""}`;
+  return refuse(path, problem, `Write, for example, ${statistic}(${rule.example}).`);
 }
 
 /** The one n of `@n`, or the two ends of a range. */

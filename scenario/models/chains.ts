@@ -1,27 +1,26 @@
 import { checkQbd, checkTreeProcess } from "../checks/chains.js";
-import { DISCRETE_STATISTICS, MEAN, type ModelDefinition, NONE, quantity, type ScenarioOf } from "../definition.js";
+import {
+  DISCRETE_STATISTICS,
+  defineModel,
+  MEAN,
+  NONE,
+  type Quantity,
+  quantity,
+  type ScenarioOf,
+} from "../definition.js";
 import { matrix, section, vector } from "../fields.js";
 import { resetPhases } from "./slotted.js";
+
+const coordinate = (meaning: string): Quantity =>
+  quantity(meaning, "", "whole", DISCRETE_STATISTICS, DISCRETE_STATISTICS, "marked step");
 
 const common = {
   step: "step",
   quantities: {
-    level: quantity(
-      "the level; with @n, the one that the n-th marked step leaves",
-      "",
-      "whole",
-      DISCRETE_STATISTICS,
-      DISCRETE_STATISTICS,
-    ),
-    phase: quantity(
-      "the phase, from 0; with @n, the one that the n-th marked step leaves",
-      "",
-      "whole",
-      DISCRETE_STATISTICS,
-      DISCRETE_STATISTICS,
-    ),
+    level: coordinate("the level; with @n, the one that the n-th marked step leaves"),
+    phase: coordinate("the phase, from 0; with @n, the one that the n-th marked step leaves"),
     markRate: quantity("probability that a step is marked", "", "indicator", MEAN),
-    markTime: quantity("number of the n-th marked step", "steps", "whole", NONE, MEAN),
+    markTime: quantity("number of the n-th marked step", "steps", "whole", NONE, MEAN, "marked step"),
   },
   headline: ["level", "level.sd"],
 };
@@ -41,14 +40,14 @@ const qbdKeys = section({
 });
 export type QbdScenario = ScenarioOf<typeof qbdKeys>;
 
-export const qbd: ModelDefinition<typeof qbdKeys> = {
+export const qbd = defineModel({
   ...common,
   name: "qbd",
   summary: "your own quasi-birth-death chain, with marked steps",
   keys: qbdKeys,
   check: checkQbd,
   example: { up: [[0.3]], local: [[0.3]], down: [[0.4]], boundary: { local: [[0.7]], up: [[0.3]], down: [[0.4]] } },
-};
+});
 
 const byChild = matrix.array().min(1);
 const treeKeys = section({
@@ -62,11 +61,11 @@ const treeKeys = section({
 });
 export type TreeProcessScenario = ScenarioOf<typeof treeKeys>;
 
-export const treeProcess: ModelDefinition<typeof treeKeys> = {
+export const treeProcess = defineModel({
   ...common,
   name: "tree-process",
   summary: "your own tree-like chain, with marked steps",
   keys: treeKeys,
   check: checkTreeProcess,
   example: { root: [[0.7]], up: [[[0.1]], [[0.2]]], down: [[[0.7]], [[0.7]]] },
-};
+});

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { DISCRETE_STATISTICS, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
-import { section, whole } from "../fields.js";
+import { DISCRETE_STATISTICS, defineModel, MEAN, quantity, type ScenarioOf } from "../definition.js";
+import { inUnit, section, whole } from "../fields.js";
 import {
   checkSplitting,
   exampleArrivals,
@@ -16,12 +16,14 @@ const keys = section({
   ...slottedKeys,
   split,
   skipDoomed: z.boolean().default(false).describe("split at once a group that is sure to collide"),
-  initialCollision: whole(0).default(0).describe("further packets that send in slot 1; only @n measures see them"),
+  initialCollision: inUnit("packets", whole(0))
+    .default(0)
+    .describe("further packets that send in slot 1; only @n measures see them"),
   resetPhases,
 });
 export type CtmScenario = ScenarioOf<typeof keys>;
 
-export const ctm: ModelDefinition<typeof keys> = {
+export const ctm = defineModel({
   name: "ctm",
   summary: "the Capetanakis-Tsybakov-Mikhailov stack algorithm with free access",
   step: "slot",
@@ -38,4 +40,4 @@ export const ctm: ModelDefinition<typeof keys> = {
     checkSplitting(scenario, warn);
     if (scenario.skipDoomed) refuseChannel(scenario.channel, "skipDoomed", SKIPPING_NEEDS, "turn skipDoomed off");
   },
-};
+});

@@ -1,6 +1,6 @@
 import { arrivals } from "../arrivals.js";
 import { checkArrivals } from "../checks/arrivals.js";
-import { capacity, DISCRETE_STATISTICS, MEAN, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
+import { capacity, DISCRETE_STATISTICS, defineModel, MEAN, quantity, type ScenarioOf } from "../definition.js";
 import { section, whole } from "../fields.js";
 import { resetPhases } from "./slotted.js";
 
@@ -12,14 +12,16 @@ const keys = section({
 });
 export type FsAlohaScenario = ScenarioOf<typeof keys>;
 
-export const fsAloha: ModelDefinition<typeof keys> = {
+export const fsAloha = defineModel({
   name: "fs-aloha",
   summary: "FIFO-by-sets ALOHA, frame by frame",
   step: "frame",
+  slotsPerStep: ({ newSlots, retrySlots }) => newSlots + retrySlots,
+  units: { load: "requests per frame", time: "frames" },
   keys,
   example: { arrivals: { type: "poisson", rate: 3 }, newSlots: 5, retrySlots: 5 },
   quantities: {
-    throughput: quantity("successes in a frame over its slots", "requests a slot", "real", MEAN, MEAN),
+    throughput: quantity("successes in a frame over its slots", "requests per slot", "real", MEAN, MEAN),
     delay: quantity(
       "frames from a request's first attempt to its success, both included",
       "frames",
@@ -28,8 +30,8 @@ export const fsAloha: ModelDefinition<typeof keys> = {
     ),
     sets: quantity("sets present at the start of a frame", "sets", "whole", DISCRETE_STATISTICS, DISCRETE_STATISTICS),
     backlog: quantity("requests in those sets", "requests", "whole", MEAN),
-    capacity: capacity("requests a slot"),
+    capacity: capacity("requests per slot"),
   },
   headline: ["throughput", "delay", "sets"],
   check: (scenario, warn) => checkArrivals(scenario.arrivals, warn),
-};
+});

@@ -1,29 +1,23 @@
 import * as z from "zod";
-import { poissonArrivals } from "../arrivals.js";
+import { arrivalRate, poissonArrivals } from "../arrivals.js";
 import { checkContinuousService } from "../checks/service.js";
 import {
   CONTINUOUS_STATISTICS,
   capacity,
   DISCRETE_STATISTICS,
-  type ModelDefinition,
+  defineModel,
   quantity,
   type ScenarioOf,
 } from "../definition.js";
-import { nonNegative, phaseCount, positive, section, signedMatrix, vector, whole } from "../fields.js";
-
-const service = z.discriminatedUnion("type", [
-  section({ type: z.literal("exponential"), mean: positive }),
-  section({ type: z.literal("erlang"), phases: phaseCount, mean: positive }),
-  section({ type: z.literal("deterministic"), mean: positive }),
-  section({ type: z.literal("hyperexponential"), probabilities: vector, means: positive.array().min(1) }),
-  section({ type: z.literal("phase-type"), initial: vector, generator: signedMatrix }),
-]);
-export type ContinuousService = z.output<typeof service>;
+import { inUnit, nonNegative, positive, section, whole } from "../fields.js";
+import { continuousService } from "../service.js";
 
 const keys = section({
-  arrivals: poissonArrivals.extend({ rate: positive }).describe("Poisson customers; the rate is per time unit"),
-  service: service.describe("one service at queue 1"),
-  dataMean: positive.describe("mean of the exponential work that each customer brings to queue 2"),
+  arrivals: poissonArrivals
+    .extend({ rate: arrivalRate(positive) })
+    .describe("Poisson customers; the rate is per time unit"),
+  service: continuousService.describe("one service at queue 1"),
+  dataMean: inUnit("time", positive).describe("mean of the exponential work that each customer brings to queue 2"),
   update: nonNegative.default(0).describe("work for queue 2 per time unit of a gate period"),
   order: z.enum(["fcfs", "random"]).default("fcfs").describe("the order of service within a batch"),
   coupling: z.enum(["physical", "published"]).default("physical").describe("which gate period a batch is set against"),
@@ -31,10 +25,11 @@ const keys = section({
 });
 export type GatedTandemScenario = ScenarioOf<typeof keys>;
 
-export const gatedTandem: ModelDefinition<typeof keys> = {
+export const gatedTandem = defineModel({
   name: "gated-tandem",
   summary: "a gated queue that feeds a second queue in batches, in continuous time",
   step: "gate period",
+  units: { load: "customers per time unit", time: "time units" },
   keys,
   example: {
     arrivals: { type: "poisson", rate: 0.5 },
@@ -58,8 +53,8 @@ export const gatedTandem: ModelDefinition<typeof keys> = {
       CONTINUOUS_STATISTICS,
     ),
     waiting2: quantity("a batch's wait at queue 2", "time units", "real", CONTINUOUS_STATISTICS),
-    capacity: capacity("customers a time unit"),
+    capacity: capacity("customers per time unit"),
   },
   headline: ["waiting1", "sojourn1", "waiting2"],
   check: (scenario, warn) => checkContinuousService(scenario.service, warn),
-};
+});

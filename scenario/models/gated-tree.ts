@@ -1,6 +1,7 @@
-import { DISCRETE_STATISTICS, type ModelDefinition, quantity, type ScenarioOf } from "../definition.js";
-import { real, section } from "../fields.js";
+import { DISCRETE_STATISTICS, defineModel, quantity, type ScenarioOf } from "../definition.js";
+import { section } from "../fields.js";
 import {
+  accessWindow,
   checkSplitting,
   exampleArrivals,
   refuseChannel,
@@ -13,7 +14,7 @@ import {
 const keys = section({
   ...slottedKeys,
   split,
-  window: real.gt(1).optional().describe("the longest span of arrivals admitted at once, in slots (default: gated)"),
+  window: accessWindow.optional().describe("the longest span of arrivals admitted at once, in slots (default: gated)"),
 });
 export type GatedTreeScenario = ScenarioOf<typeof keys>;
 
@@ -24,7 +25,7 @@ export const intervalQuantities = {
   contenders: quantity("packets that an interval admits", "packets", "whole", DISCRETE_STATISTICS),
 };
 
-export const sta: ModelDefinition<typeof keys> = {
+export const sta = defineModel({
   name: "sta",
   summary: "the standard tree algorithm with gated or windowed access",
   step: "slot",
@@ -33,14 +34,15 @@ export const sta: ModelDefinition<typeof keys> = {
   quantities: intervalQuantities,
   headline: ["throughput", "delay", "delay.sd"],
   check: checkSplitting,
-};
+});
 
-export const mta: ModelDefinition<typeof keys> = {
+export const mta = defineModel({
   ...sta,
+  keys,
   name: "mta",
   summary: "the modified tree algorithm, which skips a slot that is sure to collide",
   check(scenario, warn) {
     checkSplitting(scenario, warn);
     refuseChannel(scenario.channel, "mta", SKIPPING_NEEDS, "use sta");
   },
-};
+});

@@ -8,7 +8,7 @@ import { mta, sta } from "./gated-tree.js";
 import { exponentialBackoff, fcfsSplitting, sicta, slottedAloha } from "./variants.js";
 
 /** The built-in models, in the order in which `contend list` shows them. */
-export const MODELS: readonly ModelDefinition[] = [
+const BUILT_IN = [
   ctm,
   sta,
   mta,
@@ -22,3 +22,8 @@ export const MODELS: readonly ModelDefinition[] = [
   slottedAloha,
   exponentialBackoff,
 ];
+
+export const MODELS: readonly ModelDefinition[] = BUILT_IN;
+export type ModelName = (typeof BUILT_IN)[number]["name"];
+
+export const findModel = (name: string): ModelDefinition | undefined => MODELS.find((model) => model.name === name);

@@ -12,10 +12,10 @@ import {
   type Warn,
 } from "../definition.js";
 import { refuse } from "../errors.js";
-import { positive, probability, section, whole } from "../fields.js";
+import { inUnit, positive, probability, real, section, whole } from "../fields.js";
 
 const channel = section({
-  reception: whole(1).default(1).describe("up to this many packets in a slot all succeed"),
+  reception: inUnit("packets", whole(1)).default(1).describe("up to this many packets in a slot all succeed"),
   errorRate: probability.lt(1).default(0).describe("chance that a slot that would succeed is heard as a collision"),
   capture: probability.default(0).describe("chance that one packet of a collision gets through"),
 });
@@ -28,6 +28,8 @@ export const slottedKeys = {
 };
 
 export const split = positive.array().min(2).default([0.5, 0.5]).describe("the chance of each group after a collision");
+
+export const accessWindow = inUnit("time", real.gt(1));
 
 export const resetPhases = whole(1).optional().describe("phases of the reset chain of --method published");
 
@@ -72,7 +74,7 @@ export type Access = "free" | "gated";
 /** The quantities that every slotted protocol has. */
 export function slottedQuantities(access: Access): Record<string, Quantity> {
   return {
-    throughput: quantity("packets delivered in a slot", "packets a slot", "indicator", MEAN, MEAN),
+    throughput: quantity("packets delivered in a slot", "packets per slot", "indicator", MEAN, MEAN),
     idle: quantity("probability that a slot is idle", "", "indicator", MEAN, MEAN),
     collision: quantity("probability that a slot is a collision", "", "indicator", MEAN, MEAN),
     delay:
@@ -92,8 +94,15 @@ export function slottedQuantities(access: Access): Record<string, Quantity> {
       DISCRETE_STATISTICS,
       MEAN,
     ),
-    successTime: quantity("number of the slot that holds the n-th success", "slots", "whole", [], MEAN),
-    collisionTime: quantity("number of the slot that holds the n-th collision", "slots", "whole", [], MEAN),
-    capacity: capacity("packets a slot"),
+    successTime: quantity("number of the slot that holds the n-th success", "slots", "whole", [], MEAN, "success"),
+    collisionTime: quantity(
+      "number of the slot that holds the n-th collision",
+      "slots",
+      "whole",
+      [],
+      MEAN,
+      "collision",
+    ),
+    capacity: capacity("packets per slot"),
   };
 }

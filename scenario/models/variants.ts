@@ -1,8 +1,9 @@
-import type { ModelDefinition, ScenarioOf } from "../definition.js";
+import { defineModel, type ScenarioOf } from "../definition.js";
 import { refuse } from "../errors.js";
-import { probability, real, section, whole } from "../fields.js";
+import { inUnit, probability, section, whole } from "../fields.js";
 import { intervalQuantities } from "./gated-tree.js";
 import {
+  accessWindow,
   checkSlotted,
   checkSplitting,
   exampleArrivals,
@@ -14,12 +15,12 @@ import {
 } from "./slotted.js";
 
 const common = { step: "slot", headline: ["throughput", "delay"], check: checkSlotted };
-const backoffWindow = whole(1, 2 ** 30);
+const backoffWindow = inUnit("time", whole(1, 2 ** 30));
 const stations = whole(1).describe("each new packet joins the queue of one of them, picked uniformly");
 
 const sictaKeys = section({ ...slottedKeys, split });
 export type SictaScenario = ScenarioOf<typeof sictaKeys>;
-export const sicta: ModelDefinition<typeof sictaKeys> = {
+export const sicta = defineModel({
   ...common,
   name: "sicta",
   summary: "the gated binary tree with successive interference cancellation",
@@ -34,14 +35,14 @@ export const sicta: ModelDefinition<typeof sictaKeys> = {
     const reason = "its cancellation of signals is defined only for the plain collision channel";
     refuseChannel(scenario.channel, "sicta", { reception: reason, errorRate: reason, capture: reason }, "use sta");
   },
-};
+});
 
 const splittingKeys = section({
   ...slottedKeys,
-  window: real.gt(1).default(2.6).describe("the longest span of arrivals admitted at once, in slots"),
+  window: accessWindow.default(2.6).describe("the longest span of arrivals admitted at once, in slots"),
 });
 export type FcfsSplittingScenario = ScenarioOf<typeof splittingKeys>;
-export const fcfsSplitting: ModelDefinition<typeof splittingKeys> = {
+export const fcfsSplitting = defineModel({
   ...common,
   name: "fcfs-splitting",
   summary: "Gallager's first-come first-served splitting by arrival time",
@@ -53,7 +54,7 @@ export const fcfsSplitting: ModelDefinition<typeof splittingKeys> = {
     const reception = "its rules take a success to be exactly one packet";
     refuseChannel(scenario.channel, "fcfs-splitting", { ...SKIPPING_NEEDS, reception }, "use sta with a window");
   },
-};
+});
 
 const alohaKeys = section({
   ...slottedKeys,
@@ -61,14 +62,14 @@ const alohaKeys = section({
   probability: probability.positive().describe("chance that a station with a packet sends in a slot"),
 });
 export type SlottedAlohaScenario = ScenarioOf<typeof alohaKeys>;
-export const slottedAloha: ModelDefinition<typeof alohaKeys> = {
+export const slottedAloha = defineModel({
   ...common,
   name: "slotted-aloha",
   summary: "slotted ALOHA with a finite number of queueing stations",
   keys: alohaKeys,
   example: { arrivals: exampleArrivals, stations: 10, probability: 0.1 },
   quantities: slottedQuantities("gated"),
-};
+});
 
 const backoffKeys = section({
   ...slottedKeys,
@@ -77,7 +78,7 @@ const backoffKeys = section({
   maxWindow: backoffWindow.default(1024).describe("the window doubles after each collision, up to this"),
 });
 export type ExponentialBackoffScenario = ScenarioOf<typeof backoffKeys>;
-export const exponentialBackoff: ModelDefinition<typeof backoffKeys> = {
+export const exponentialBackoff = defineModel({
   ...common,
   name: "exponential-backoff",
   summary: "binary exponential backoff with a finite number of queueing stations",
@@ -91,4 +92,4 @@ export const exponentialBackoff: ModelDefinition<typeof backoffKeys> = {
       refuse("minWindow", `${minWindow} is above maxWindow, ${maxWindow}`, "Lower minWindow, or raise maxWindow.");
     }
   },
-};
+});

@@ -1,6 +1,5 @@
 import type { Rows } from "../../scenario/fields.js";
-import type { DiscreteService } from "../../scenario/models/dmap-ph-1.js";
-import type { ContinuousService } from "../../scenario/models/gated-tandem.js";
+import type { ContinuousService, DiscreteService } from "../../scenario/service.js";
 import { total } from "../arrivals/phases.js";
 import { Choice, hazardOf, type Random } from "../random.js";
 import type { Branch } from "../time-scale.js";

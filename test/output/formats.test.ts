@@ -106,3 +106,19 @@ test.skipIf(process.platform === "win32")("a shell word comes back from the shel
     `${words.join("|")}|`,
   );
 });
+
+test("results stored without reasons print as they did, and their JSON is left as it is", async () => {
+  const measures = {
+    delay: { exact: null, note: "unstable: too much load" },
+    "idle@9": { exact: null, note: "no solver" },
+  };
+  const stored = {
+    missing: ["missing from this run: delay of sta", "missing from the baseline: ctm"],
+    results: [{ scenario: { model: "ctm" }, stable: false, measures }],
+  };
+  expect(await formatResults(stored)).toMatch(/delay +unstable .*\n +idle@9 +- /);
+  expect(await formatResults(stored, "junit")).toMatch(
+    /<error message="missing from this run.*\n.*<skipped message="missing from the b/,
+  );
+  expect(JSON.parse(await formatResults(stored, "json"))).toEqual(stored);
+});

@@ -28,7 +28,11 @@ beforeAll(async () => {
   const { status, stderr } = await launch([...args, "--format", "json", "--output", "results.json"], { cwd: folder })
     .ended;
   expect(status, stderr).toBe(0);
-  const context = { commandLine: HOSTILE, solve: () => Promise.reject(new Error("not needed")) };
+  const context = {
+    commandLine: HOSTILE,
+    solve: () => Promise.reject(new Error("not needed")),
+    loadScaler: () => undefined,
+  };
   writeFileSync(join(folder, "hostile.html"), await renderReport(resultsFullOf(HOSTILE), context));
 });
 

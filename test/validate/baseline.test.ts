@@ -71,6 +71,7 @@ test("what either side lacks is named, and a run that has lost a check does not 
     3,
     [expect.stringContaining("from this run"), expect.stringContaining("skipDoomed")],
   ]);
+  expect(changed.unmatched.map(({ missingFrom }) => missingFrom)).toEqual(["run", "baseline"]);
 });
 
 test.for([

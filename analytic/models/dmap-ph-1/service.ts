@@ -1,5 +1,5 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
-import type { DiscreteService } from "../../../scenario/models/dmap-ph-1.js";
+import type { DiscreteService } from "../../../scenario/service.js";
 import { dot, Matrix, rowSums } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
 

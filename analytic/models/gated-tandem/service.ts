@@ -1,4 +1,4 @@
-import type { ContinuousService } from "../../../scenario/models/gated-tandem.js";
+import type { ContinuousService } from "../../../scenario/service.js";
 import { Complex, Matrix } from "../../linalg/index.js";
 import { phaseTypeService } from "./phase-type.js";
 

@@ -2,6 +2,7 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { parseHTML } from "linkedom";
 import { describe, expect, test, vi } from "vitest";
+import { loadDial } from "../../../analytic/models/capacity.js";
 import { solve, validate } from "../../../index.js";
 import { type ReportContext, renderReport } from "../../../output/html/page.js";
 import { loadStudy } from "../../../scenario/loading/load.js";
@@ -12,7 +13,7 @@ const noSolver = () => Promise.reject(new Error("the solver is broken"));
 const realSolver: ReportContext["solve"] = (scenarios) => solve(scenarios as never, { threads: 1 });
 
 async function open(results: Results, context: Partial<ReportContext> = {}) {
-  const text = await renderReport(results, { solve: noSolver, ...context });
+  const text = await renderReport(results, { solve: noSolver, loadScaler: loadDial, ...context });
   const { document } = parseHTML(text);
   const figures = [...document.querySelectorAll("figure")].map((figure) => {
     const texts = (selector: string) => [...figure.querySelectorAll(selector)].map((one) => one.textContent);
@@ -97,9 +98,13 @@ describe("the choice of plots", () => {
     const results = rateSweep([0.1, 0.2, 0.3, 0.38]);
     results[0].measures.delay.claim = 3.3;
     results[1].measures.delay.baseline = { estimate: 5 };
-    Object.assign(results[3], { stable: false, capacity: 0.36, measures: { delay: { exact: null, estimate: null } } });
+    Object.assign(results[3], {
+      stable: false,
+      capacity: 0.36,
+      measures: { delay: { exact: null, estimate: null, reason: "unstable" } },
+    });
     const { titles, figures } = await open(documentOf(results));
-    expect(titles).toEqual(["mean delay (slots) against arrival rate (packets a slot)", "deviation of every check"]);
+    expect(titles).toEqual(["mean delay (slots) against arrival rate (packets per slot)", "deviation of every check"]);
     const legend = ["exact", "simulated, 99% interval", "claim", "baseline", "unstable", "capacity, at 0.36"];
     expect(figures[0].words.slice(-legend.length)).toEqual(legend);
     expect(figures[0].rows.map((row) => row["arrivals.rate"])).toEqual(["0.1", "0.2", "0.3", "0.38"]);
@@ -194,7 +199,7 @@ describe("what the solver adds", () => {
     const study = { model: "fs-aloha", arrivals, newSlots: 2, retrySlots: 2, measures: ["throughput"] };
     const results = await solve({ ...study, sweep: { "arrivals.rate": [0.5, 1.5] } } as never, { threads: 1 });
     const [{ rows, title }] = (await open(results, { solve: realSolver })).figures;
-    expect(title).toContain("arrival rate while on (requests a frame)");
+    expect(title).toContain("arrival rate while on (requests per frame)");
     expect(rows.length).toBeGreaterThan(30);
     // The source is on half the time, and a frame has four slots.
     for (const row of rows) expect(Number(row.exact)).toBeCloseTo(Number(row["arrivals.rate"]) / 8, 9);
