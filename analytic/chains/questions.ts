@@ -30,3 +30,10 @@ export const byQuantity = (
   measures: readonly TransientMeasure[],
   solve: (quantity: string, alike: readonly TransientMeasure[]) => Answer[],
 ): Answer[] => inGroups(measures, ({ quantity }) => quantity, solve);
+
+/** A statistic at the mark numbered `index`. */
+export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;
+
+/** The largest n that is asked for, or 0. */
+export const lastIndex = (questions: readonly { index: number }[]): number =>
+  questions.reduce((last, { index }) => Math.max(last, index), 0);

@@ -107,3 +107,15 @@ export function normaliseRows(a: Matrix): Matrix {
   }
   return a;
 }
+
+/** The matrix of a linear map on matrices of one shape, which it reads as rows. */
+export function matrixOfMap(rows: number, columns: number, map: (unit: Matrix) => Matrix): Matrix {
+  const order = rows * columns;
+  const result = Matrix.zeros(order);
+  for (let k = 0; k < order; k++) {
+    const unit = Matrix.zeros(rows, columns);
+    unit.re[k] = 1;
+    result.setBlock(k, 0, map(unit).reshaped(1, order));
+  }
+  return result;
+}

@@ -1,4 +1,4 @@
-import { transpose } from "./arithmetic.js";
+import { identityMinus, transpose } from "./arithmetic.js";
 import { Complex } from "./complex.js";
 import { decompose, substitute } from "./elimination.js";
 import { Matrix } from "./matrix.js";
@@ -99,3 +99,6 @@ export class Factors {
 export const factor = (a: Matrix, options: FactorOptions = {}): Factors => new Factors(a, options);
 
 export const inverse = (a: Matrix, options?: FactorOptions): Matrix => factor(a, options).inverse();
+
+/** The factors of I − ratio. Without pivoting, tiny entries of its inverse keep their digits. */
+export const complementOf = (ratio: Matrix): Factors => factor(identityMinus(ratio), { pivoting: false });

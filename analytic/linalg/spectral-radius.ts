@@ -6,7 +6,7 @@ const SQUARINGS = 56;
 
 /**
  * The limit of ‖Aᵏ‖^(1/k), by repeated squaring. The work is fixed, where ml-matrix's QR iteration has no budget and
- * never ends on some matrices of nearly rank one.
+ * never ends on some matrices of rank one.
  */
 export function spectralRadius(a: Matrix): number {
   let logRadius = 0;

@@ -1,5 +1,4 @@
-import type { Measure } from "../../scenario/measure.js";
-import { asProbability, tailAllowedBy, unresolvedQuantile } from "./discrete-distribution.js";
+import { tailAllowedBy, unresolvedQuantile } from "./discrete-distribution.js";
 import type { Exact } from "./exact.js";
 import { findRoot } from "./roots.js";
 
@@ -14,10 +13,11 @@ export interface ContinuousLaw {
 const MAX_WIDENINGS = 200;
 
 /** Rounding must not decide on which side of an atom a time falls: 0.3 is three services of 0.1. */
-const snapped = (x: number, share: number): number => (Math.abs(x - Math.round(x)) <= share * x ? Math.round(x) : x);
+export const snapped = (x: number, share: number): number =>
+  Math.abs(x - Math.round(x)) <= share * x ? Math.round(x) : x;
 
 /** The least x with P(X > x) ≤ 1 − q. Its error is how far it could move within the errors of the tails. */
-function quantile(law: ContinuousLaw, q: number): Exact {
+export function continuousQuantile(law: ContinuousLaw, q: number): Exact {
   const level = Math.min(1 - q, tailAllowedBy(q));
   const surelyPassed = (x: number): boolean => {
     const { value, error } = law.tail(x);
@@ -43,15 +43,4 @@ function quantile(law: ContinuousLaw, q: number): Exact {
   const value = busy <= level ? 0 : snapped(findRoot(excess, 0, high, 1e-13 * high).value, 1e-11);
   const guess = typical * Math.max(law.tail(value).error / level, 1e-12);
   return { value, error: widen(guess, 3, (width) => surelyPassed(value + width) && surelyShort(value - width)) };
-}
-
-/** The statistic that a measure asks for. The law counts time in `unit`s, the measure and the result in the user's. */
-export function statisticOfTime(law: ContinuousLaw, { statistic, argument }: Measure, unit = 1): Exact {
-  if (statistic === "tail") {
-    if (argument < 0) return { value: 1, error: 0 };
-    return asProbability(law.tail(snapped(argument / unit, 1e-14)));
-  }
-  const { value, error } =
-    statistic === "quantile" ? quantile(law, argument) : statistic === "sd" ? law.sd() : law.mean();
-  return { value: Math.max(value, 0) * unit, error: error * unit };
 }

@@ -1,6 +1,6 @@
 import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
-import type { Measure } from "../../scenario/measure.js";
 import type { Exact } from "./exact.js";
+import { memoize } from "./once.js";
 
 /** The law of a random variable on 0, 1, 2, … `pmf` and `tail` are asked only at those numbers. */
 export interface DiscreteLaw {
@@ -9,6 +9,8 @@ export interface DiscreteLaw {
   pmf(k: number): Exact;
   /** P(X > k). */
   tail(k: number): Exact;
+  /** Where there is a better way to it than a search of the tail from 0. */
+  quantile?(q: number): Exact;
 }
 
 /** Clips what rounding has put outside 0 to 1. */
@@ -24,22 +26,6 @@ export function tailSums(pmf: ArrayLike<number>): Float64Array {
 export function pmfFromTails(tail: (k: number) => Exact, k: number): Exact {
   const [from, beyond] = [tail(k - 1), tail(k)];
   return { value: from.value - beyond.value, error: from.error + beyond.error + Number.EPSILON * from.value };
-}
-
-/** The statistic that a measure asks for, at any real argument. */
-export function statisticOf(law: DiscreteLaw, { statistic, argument }: Pick<Measure, "statistic" | "argument">): Exact {
-  switch (statistic) {
-    case "mean":
-      return law.mean();
-    case "sd":
-      return law.sd();
-    case "pmf":
-      return Number.isInteger(argument) && argument >= 0 ? asProbability(law.pmf(argument)) : { value: 0, error: 0 };
-    case "tail":
-      return argument < 0 ? { value: 1, error: 0 } : asProbability(law.tail(Math.floor(argument)));
-    case "quantile":
-      return quantileFromTail((k) => law.tail(k), argument);
-  }
 }
 
 /** The standard deviation, with the error that the variance's own brings. */
@@ -95,12 +81,11 @@ export const unresolvedQuantile = (q: number): BeyondReachError =>
  * The error is how far the answer could move within the errors of the tails, so it is usually 0.
  */
 export function quantileFromTail(tail: (k: number) => Exact, q: number, guess = 0): Exact {
-  const known = new Map<number, Exact>();
+  const tailAt = memoize(tail);
   const level = tailAllowedBy(q);
   const search = (errorSign: number, from: number): number => {
     const found = leastPassing((k) => {
-      const { value, error } = known.get(k) ?? tail(k);
-      known.set(k, { value, error });
+      const { value, error } = tailAt(k);
       if (Number.isNaN(value + error) || (errorSign >= 0 && error > level && value <= error))
         throw unresolvedQuantile(q);
       return value + errorSign * error <= level;

@@ -23,3 +23,5 @@ export function attempt<Value>(compute: () => Value): Value | Error {
     throw error;
   }
 }
+
+export const within = (value: number, share: number): Exact => ({ value, error: Math.abs(value) * share });

@@ -1,13 +1,9 @@
 // Complex sequences are interleaved here: entry k has its real part at 2k and its imaginary part at 2k + 1.
+
 import FFT from "fft.js";
+import { memoize } from "./once.js";
 
-const plans = new Map<number, FFT>();
-
-function planFor(size: number): FFT {
-  const plan = plans.get(size) ?? new FFT(size);
-  plans.set(size, plan);
-  return plan;
-}
+const planFor = memoize((size: number) => new FFT(size));
 
 /** The least power of two that is at least `length`, and at least 2. */
 export function fftSize(length: number): number {

@@ -1,9 +1,9 @@
 import {
   Complex,
+  complementOf,
   type Factors,
-  factor,
-  identityMinus,
-  Matrix,
+  type Matrix,
+  matrixOfMap,
   multiply,
   powersOf,
   transpose,
@@ -24,9 +24,6 @@ export interface Ratio {
   /** K itself, if it is at hand. */
   matrix?: Matrix;
 }
-
-/** The factors of I − ratio. Without pivoting, tiny entries of its inverse keep their digits. */
-export const complementOf = (ratio: Matrix): Factors => factor(identityMinus(ratio), { pivoting: false });
 
 export function denseRatio(matrix: Matrix, complement: Factors): Ratio {
   const step = (column: Matrix): Matrix => multiply(matrix, column);
@@ -73,17 +70,11 @@ export const finiteStatistics = (head: readonly Complex[]): LinearStatistics => 
   tail: (k) => weighHead(head, (j) => (j > k ? 1 : 0)),
 });
 
-function matrixOf(ratio: Ratio, order: number): Matrix {
-  const identity = Matrix.identity(order);
-  const unitColumns = Array.from({ length: order }, (_, j) => identity.block(0, j, order, 1));
-  return transpose(Matrix.fromBlocks(unitColumns.map((unit) => [ratio.step(unit).reshaped(1, order)])));
-}
-
 /** For any column, the terms start · Kʲ · column: step by step or by repeated squaring, whichever is less work. */
 function termsOf({ start, ratio }: GeometricWeights, budget: Budget): (column: Matrix) => (j: number) => Complex {
   const order = start.columns;
   const arithmetic = start.im ? 4 : 1;
-  const timesPower = once(() => powersOf(ratio.matrix ?? matrixOf(ratio, order)));
+  const timesPower = once(() => powersOf(ratio.matrix ?? transpose(matrixOfMap(order, 1, ratio.step))));
   let squarings = 0;
   return (column) => {
     const known = [scalarProduct(start, column)];

@@ -1,3 +1,5 @@
+// QR updates, one column a step, inside the loops of GMRES and Anderson acceleration.
+
 import { addMultiple, dot, euclideanNorm, rescale } from "../linalg/vector.js";
 
 /**

@@ -1,18 +1,14 @@
 import type { Complex } from "../../linalg/index.js";
-import {
-  type DiscreteLaw,
-  quantileFromTail,
-  sdFromMoments,
-  statisticOf,
-} from "../../numerics/discrete-distribution.js";
+import { type DiscreteLaw, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
+import { memoize, once } from "../../numerics/once.js";
 import { findRoot, type Sample } from "../../numerics/roots.js";
+import { type Part, partRead, statisticOf } from "../../numerics/statistics.js";
 import type { Budget } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, type InversionOptions, invert } from "../../transforms/invert.js";
-import type { Question } from "./routes.js";
+import type { Question } from "../questions.js";
 
 /** Σ (a quantity at mark n) z^(n − 1). It charges its work to the budget. */
 export type Transform<Value> = (point: ContourPoint, budget: Budget) => Value;
@@ -141,12 +137,12 @@ export function invertedAnswers(
 ): (question: Question) => Exact {
   const { transform, directions = [] } = invertible;
   const marksOf = (asked: readonly Question[]): number[] => asked.map(({ index }) => index);
-  const about = (...statistics: string[]): Question[] => questions.filter((q) => statistics.includes(q.statistic));
+  const about = (...parts: Part[]): Question[] => questions.filter((question) => parts.includes(partRead(question)));
   const moments = once(() => {
     const both = (law: LinearStatistics): Complex[] => [law.mean(), law.square()];
     // The variance may be a small difference of the two.
     const options = about("sd").length > 0 ? { directions, tolerance: 1e-13 } : { directions };
-    return valuesAtMarks((point) => both(transform(point, budget)), marksOf(about("mean", "sd", "quantile")), options);
+    return valuesAtMarks((point) => both(transform(point, budget)), marksOf(about("mean", "sd", "search")), options);
   });
   const chances = (kind: Chance, levels: number[], marks: number[]): ((mark: number, k: number) => Exact) => {
     const all = withNearerLevels(levels);
@@ -159,22 +155,18 @@ export function invertedAnswers(
     return chances(kind, levels, marksOf(about(kind)));
   };
   const [pmfs, tails] = [once(() => asked("pmf")), once(() => asked("tail"))];
-  const searched = new Map<number, ReturnType<typeof chances>>();
-  const searchedTail = (mark: number, k: number): Exact => {
-    const found = searched.get(k) ?? chances("tail", [k], marksOf(about("quantile")));
-    searched.set(k, found);
-    return found(mark, k);
-  };
+  const searched = memoize((k: number) => chances("tail", [k], marksOf(about("search"))));
 
   return (question) => {
-    const { index: mark, statistic, argument } = question;
+    const mark = question.index;
     const law: DiscreteLaw = {
       mean: () => moments()(mark),
       sd: () => sdFromMoments(moments()(mark), moments()(mark, 1)),
       pmf: (k) => pmfs()(mark, k),
-      tail: (k) => (statistic === "quantile" ? searchedTail(mark, k) : tails()(mark, k)),
+      tail: (k) => tails()(mark, k),
+      quantile: (q) => quantileOf({ ...law, tail: (k) => searched(k)(mark, k) }, q, rareTails),
     };
-    if (statistic !== "quantile") return statisticOf(law, question);
-    return quantileOf(law, argument, (level) => rareChances(invertible, budget, { kind: "tail", mark, level }));
+    const rareTails = (level: number) => rareChances(invertible, budget, { kind: "tail", mark, level });
+    return statisticOf(law, question);
   };
 }

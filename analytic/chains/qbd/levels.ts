@@ -2,6 +2,7 @@ import { ConvergenceError } from "../../../scenario/errors.js";
 import {
   add,
   addScaled,
+  complementOf,
   type Factors,
   Matrix,
   multiply,
@@ -11,7 +12,6 @@ import {
   scale,
 } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
-import { complementOf } from "../../numerics/matrix-geometric.js";
 import { Budget } from "../../numerics/work.js";
 import { weighted } from "../marks.js";
 import { type ByLevel, type MarkedQbd, mapBlocks, markChances } from "./chain.js";

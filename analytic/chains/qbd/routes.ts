@@ -1,15 +1,13 @@
-import type { TransientMeasure } from "../../../scenario/measure.js";
 import type { Complex } from "../../linalg/index.js";
-import { type DiscreteLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import type { DiscreteLaw } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
+import { type Part, partRead, statisticOf } from "../../numerics/statistics.js";
 import { Budget, WORK_LIMIT } from "../../numerics/work.js";
 import { leastPoints } from "../../transforms/invert.js";
+import { lastIndex, type Question } from "../questions.js";
 import { type Chance, type Invertible, invertedAnswers, rareChances, valuesAtMarks } from "./inversion.js";
-
-/** A statistic at the mark numbered `index`. */
-export type Question = Pick<TransientMeasure, "index" | "statistic" | "argument">;
 
 /** Something followed from one mark to the next. */
 export interface Walk<Value> {
@@ -27,7 +25,7 @@ export interface Routes<Value, Transformed> extends Invertible<Transformed> {
 }
 
 /** About what the inversions for a statistic cost, in points. A quantile takes many. */
-const USUAL_POINTS = { mean: 300, sd: 400, pmf: 1200, tail: 1200, quantile: 8000 };
+const USUAL_POINTS: Record<Part, number> = { mean: 300, sd: 400, pmf: 1200, tail: 1200, search: 8000 };
 /** No walk goes from one mark to the next with less work. */
 const LEAST_MARK_WORK = 1000;
 const CUTOFF = 1e-25;
@@ -36,8 +34,8 @@ const DEEP_CUTOFF = 1e-280;
 const DEEP_WORK = 2e9;
 
 /** A probability whose error is not small beside it. */
-export const lacksDigits = ({ statistic }: Pick<Question, "statistic">, answer: Answer): boolean =>
-  (statistic === "pmf" || statistic === "tail") && !(answer instanceof Error) && answer.error > 1e-8 * answer.value;
+export const lacksDigits = (question: Pick<Question, "statistic">, answer: Answer): boolean =>
+  ["pmf", "tail"].includes(partRead(question)) && !(answer instanceof Error) && answer.error > 1e-8 * answer.value;
 
 /** Of two answers to one question, the one with the smaller error. */
 export function better(first: Answer, second: Answer): Answer {
@@ -87,18 +85,13 @@ function byEitherRoute<Value>(
   read: (value: Value, question: Question) => Exact,
   inverted: (rest: readonly Question[], budget: Budget) => (question: Question) => Exact,
 ): Answer[] {
-  const points = questions.reduce((most, { statistic }) => Math.max(most, USUAL_POINTS[statistic]), 0);
+  const points = questions.reduce((most, question) => Math.max(most, USUAL_POINTS[partRead(question)]), 0);
   const allowance = Math.min(points * (1 + directions.length) * pointWork, WORK_LIMIT);
   const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read);
   const rest = questions.filter((question) => !walked.has(question));
   const budget = new Budget();
   const invert = once(() => {
-    budget.expect(
-      leastPoints(
-        rest.reduce((last, { index }) => Math.max(last, index), 0),
-        directions,
-      ) * pointWork,
-    );
+    budget.expect(leastPoints(lastIndex(rest), directions) * pointWork);
     return inverted(rest, budget);
   });
   const answers = questions.map((question) => walked.get(question) ?? attempt(() => invert()(question)));
@@ -138,10 +131,11 @@ export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, quest
     statisticOf,
   );
   const budget = new Budget(4 * DEEP_WORK);
-  const invertRare = ({ index: mark, statistic, argument }: Question): Exact => {
+  const invertRare = (question: Question): Exact => {
+    const { index: mark, argument } = question;
     budget.expect(leastPoints(mark, directions) * pointWork);
     const level = Math.floor(argument);
-    return rareChances(routes, budget, { kind: statistic as Chance, mark, level })(level);
+    return rareChances(routes, budget, { kind: partRead(question) as Chance, mark, level })(level);
   };
   return questions.map((question, i) =>
     lacksDigits(question, answers[i])

@@ -1,8 +1,7 @@
-import { Complex, Matrix, multiply } from "../../linalg/index.js";
+import { Complex, complementOf, Matrix, multiply } from "../../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import {
-  complementOf,
   finiteStatistics,
   geometricStatistics,
   type LinearStatistics,
@@ -12,12 +11,13 @@ import {
 import { once } from "../../numerics/once.js";
 import { Budget, productWork } from "../../numerics/work.js";
 import type { ContourPoint } from "../../transforms/invert.js";
+import { lastIndex, type Question } from "../questions.js";
 import { type ByLevel, driftOf, type MarkedQbd, markChances } from "./chain.js";
 import { remembered, type Transform } from "./inversion.js";
 import { betweenMarks, type GeometricLevels, steadyLevels, weightedVisits, withoutColumns } from "./levels.js";
 import { everyStep, levelLaw, levelWeights, phaseLaw, phaseWeights, type Readout } from "./readout.js";
 import { reductionWork } from "./reduction.js";
-import { lawsAtMarks, meansAtMarks, type Question, type Routes } from "./routes.js";
+import { lawsAtMarks, meansAtMarks, type Routes } from "./routes.js";
 import { marksMayEnd, QbdWalk } from "./walk.js";
 
 /** The generating function of the visits between marks, at one point. */
@@ -101,7 +101,7 @@ export class QbdSolution {
   }
 
   markTimesAt(questions: readonly Question[]): Answer[] {
-    const firstEndless = this.firstEndlessWait(questions.reduce((last, { index }) => Math.max(last, index), 0));
+    const firstEndless = this.firstEndlessWait(lastIndex(questions));
     const finite = questions.filter(({ index }) => index < firstEndless);
     const times = meansAtMarks(this.markTimeRoutes(), finite).values();
     const note = "the mark comes for sure, but the chain is critical and the mean wait for it is infinite";

@@ -43,7 +43,7 @@ function unflatten(flat: Float64Array, order: number): Matrix {
   return new Matrix(order, order, flat.subarray(0, size), flat.length > size ? flat.subarray(size) : undefined);
 }
 
-const onFlat =
+export const onFlat =
   (order: number, map: (x: Matrix) => Matrix): VectorMap =>
   (x, out) =>
     out.set(flatten(map(unflatten(x, order))));

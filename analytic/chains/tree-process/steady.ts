@@ -2,6 +2,7 @@ import { ConvergenceError, formatNumber, NotCoveredError } from "../../../scenar
 import type { Measure } from "../../../scenario/measure.js";
 import {
   add,
+  complementOf,
   type Factors,
   inverse,
   Matrix,
@@ -18,11 +19,12 @@ import {
   total,
 } from "../../linalg/index.js";
 import { anderson } from "../../numerics/anderson.js";
-import { explicitLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import { explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { Iterated } from "../../numerics/iteration.js";
-import { complementOf, matrixGeometricLaw } from "../../numerics/matrix-geometric.js";
+import { matrixGeometricLaw } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf } from "../../numerics/statistics.js";
 import type { Stability } from "../questions.js";
 import { anyChild, marksInChildren, mixedChildren, rootMarkChance, throughChildren } from "./chain.js";
 import { type ExcursionEquation, minimalExcursions } from "./excursions.js";

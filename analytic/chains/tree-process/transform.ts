@@ -2,10 +2,9 @@ import { BeyondReachError } from "../../../scenario/errors.js";
 import {
   add,
   type Complex,
+  complementOf,
   type Factors,
-  factor,
   hadamard,
-  identityMinus,
   Matrix,
   maxRowSum,
   multiply,
@@ -15,7 +14,6 @@ import {
   total,
   transpose,
 } from "../../linalg/index.js";
-import { complementOf } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import { type MarkedBlock, weighted } from "../marks.js";
@@ -139,7 +137,7 @@ export class TreeTransform {
     const { tree, liveAtRoot, marksAbove } = this.reach;
     const visits = visitsToNode(equation, excursions);
     const rootMoves = keepRows(add(weighted(tree.root, z), excursions), liveAtRoot);
-    const root = factor(identityMinus(rootMoves), { pivoting: false }).solveRows(tree.initial);
+    const root = complementOf(rootMoves).solveRows(tree.initial);
     const wholeRate = multiply(weighted(this.up, z), visits);
     const rate = keepRows(wholeRate, marksAbove);
     return {

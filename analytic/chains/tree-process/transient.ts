@@ -1,17 +1,13 @@
 import { BeyondReachError, formatNumber, ScenarioError } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
 import { Complex, type Matrix, multiply, powersOf, rowSums, sumOfEntries } from "../../linalg/index.js";
-import {
-  type DiscreteLaw,
-  quantileFromTail,
-  sdFromMoments,
-  statisticOf,
-} from "../../numerics/discrete-distribution.js";
+import { type DiscreteLaw, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { invert } from "../../transforms/invert.js";
-import { inGroups } from "../questions.js";
+import { inGroups, lastIndex } from "../questions.js";
 import type { Reach } from "./reachable.js";
 import { type MarkTransform, marksByPhase, stepsBetweenMarks, TreeTransform } from "./transform.js";
 
@@ -99,6 +95,7 @@ function lawAtMark(inverter: Inverter, quantity: string, mark: number): Discrete
   const value = (name: string, level: Statistic, phaseWeight: (phase: number) => number): Exact =>
     inverter.valueAt(mark, name, quantity === "level" ? level : overPhases(phaseWeight));
   const mean = (): Exact => value("mean", levelMean, (phase) => phase);
+  const tail = (k: number): Exact => value(`tail ${k}`, levelTail(k), (phase) => Number(phase > k));
   return {
     mean,
     sd: () =>
@@ -107,12 +104,13 @@ function lawAtMark(inverter: Inverter, quantity: string, mark: number): Discrete
         value("square", levelSquare, (phase) => phase * phase),
       ),
     pmf: (k) => value(`pmf ${k}`, levelPmf(k), (phase) => Number(phase === k)),
-    tail: (k) => value(`tail ${k}`, levelTail(k), (phase) => Number(phase > k)),
+    tail,
+    quantile: (q) => quantileFromTail(tail, q, Math.max(Math.round(mean().value), 0)),
   };
 }
 
 function answer(measure: TransientMeasure, transform: TreeTransform, inverter: Inverter): Exact {
-  const { quantity, index, statistic, argument } = measure;
+  const { quantity, index } = measure;
   const chance = transform.marksAreSure()
     ? undefined
     : inverter.valueAt(
@@ -135,17 +133,12 @@ function answer(measure: TransientMeasure, transform: TreeTransform, inverter: I
       "the mean time between marks is infinite, or too long to compute; mark more of the steps",
     );
   }
-  const law = lawAtMark(inverter, quantity, index);
-  if (statistic === "quantile") return quantileFromTail(law.tail, argument, Math.max(Math.round(law.mean().value), 0));
-  return statisticOf(law, measure);
+  return statisticOf(lawAtMark(inverter, quantity, index), measure);
 }
 
 /** The `@n` measures, as coefficients of generating functions in n. Their cost grows only like log n. */
 export function transientTree(reach: Reach, measures: readonly TransientMeasure[], progress: ReportProgress): Answer[] {
-  const transform = new TreeTransform(
-    reach,
-    measures.reduce((last, { index }) => Math.max(last, index), 1),
-  );
+  const transform = new TreeTransform(reach, lastIndex(measures));
   if (transform.pointsLeft < 100) {
     const { root, up } = reach.tree;
     throw new BeyondReachError(

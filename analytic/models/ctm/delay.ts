@@ -1,6 +1,15 @@
 /** The law of the delay, from the generating function of the time that one packet of a group has left. */
 import { ConvergenceError } from "../../../scenario/errors.js";
-import { addMultiple, addScaled, Complex, kronecker, Matrix, multiply, rescale } from "../../linalg/index.js";
+import {
+  addMultiple,
+  addScaled,
+  Complex,
+  complementOf,
+  kronecker,
+  Matrix,
+  multiply,
+  rescale,
+} from "../../linalg/index.js";
 import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { gmres } from "../../numerics/gmres.js";
@@ -10,7 +19,7 @@ import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from
 import { type CappedChain, columnOf } from "./chain.js";
 import { requireAffordable } from "./cost.js";
 import { dampedPassages, periodOf } from "./passages.js";
-import { type GroupWeight, overDescendants, Recursion, SLOTS } from "./recursion.js";
+import { type GroupWeight, Recursion, SLOTS } from "./recursion.js";
 import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
 import type { SteadyState } from "./steady-state.js";
 
@@ -27,7 +36,7 @@ const afterCollision = (recursion: Recursion, passages: Matrix, atStart: Matrix)
 /** Solves X = source + afterCollision(slot(X)) for a column X by senders. */
 function retrySolver(recursion: Recursion, passages: Matrix): (source: Matrix) => Matrix {
   const ownGroup = perSender(recursion.chain, recursion.groupMatrix(passages, bySize));
-  const retries = overDescendants(recursion.slot(ownGroup));
+  const retries = complementOf(recursion.slot(ownGroup));
   return (source) => addScaled(multiply(ownGroup, retries.solve(recursion.slot(source))), source);
 }
 

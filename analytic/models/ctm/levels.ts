@@ -3,11 +3,11 @@
  * slot, in which each group counts a height: the packets, or the groups, that wait behind it.
  */
 import { BeyondReachError } from "../../../scenario/errors.js";
-import { add, dot, Matrix, multiply, scale, timesColumn, total } from "../../linalg/index.js";
+import { add, complementOf, dot, Matrix, multiply, scale, timesColumn, total } from "../../linalg/index.js";
 import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
-import { type GroupWeight, overDescendants } from "./recursion.js";
+import type { GroupWeight } from "./recursion.js";
 import { SteadyState } from "./steady-state.js";
 
 /** The quantity is an entry's `height`, plus the heights of all groups from one drawn by its `row` down to the slot. */
@@ -29,7 +29,7 @@ export const backlog: LevelQuantity = ({ roots, chain }) => ({
 export const stackDepth: LevelQuantity = ({ roots, chain, recursion, passages }) => {
   const { split } = chain;
   const leavingNone = recursion.offspring(passages, (_group, _size, rest) => Number(rest === 0));
-  const nothingWaits = overDescendants(leavingNone).solveRows(Matrix.row(roots));
+  const nothingWaits = complementOf(leavingNone).solveRows(Matrix.row(roots));
   const entries = split.slice(1).map((_, below) => {
     const within = (height: number): number[] =>
       split.map((_, group) => total(split.slice(group + 1, group + 1 + height)) / total(split.slice(group + 1)));
@@ -82,7 +82,7 @@ class Tails {
     const { recursion, passages, lengths, chain } = state;
     this.columns = Array.from({ length: line.greatestHeight + 1 }, () => lengths);
     const flat = recursion.offspring(passages, (group, _, rest) => Number(line.height(group, rest) === 0));
-    this.throughFlat = overDescendants(flat).inverse();
+    this.throughFlat = complementOf(flat).inverse();
     this.maxSteps = TAIL_BUDGET / ((chain.order ** 2 + 5000) * chain.split.length);
   }
 

@@ -1,13 +1,4 @@
-import {
-  type Factors,
-  factor,
-  identityMinus,
-  Matrix,
-  power,
-  type Scalar,
-  scale,
-  subtract,
-} from "../../linalg/index.js";
+import { complementOf, Matrix, power, type Scalar, scale, subtract } from "../../linalg/index.js";
 import { type CappedChain, columnOf } from "./chain.js";
 import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
 
@@ -45,7 +36,7 @@ export class Recursion {
     const silence = power(scale(blockOf(batches, 0, phases), isMarked(0) ? z : 1), split.length - 1);
     const blocks = Array.from({ length: cap + 1 }, (_, senders) => {
       const doomed = scale(silence, senders > 1 ? split[split.length - 1] ** senders : 0);
-      return factor(identityMinus(doomed), { pivoting: false }).solve(doomed);
+      return complementOf(doomed).solve(doomed);
     });
     this.skips = { sums: new Sums(cap + 1, (n) => [{ weight: 1, left: n, right: n }]), blocks: stackOf(blocks) };
   }
@@ -135,9 +126,6 @@ export class Recursion {
     return fromFirst;
   }
 }
-
-/** Its `solve` sums a column over a group's slot and all its descendants. Without pivoting, tiny sums keep their digits. */
-export const overDescendants = (offspring: Matrix): Factors => factor(identityMinus(offspring), { pivoting: false });
 
 /** A column: the mean of a function of the senders, in a slot that starts with k old packets. */
 export function meanInSlot(chain: CappedChain, ofCount: (senders: number) => number | boolean): Matrix {

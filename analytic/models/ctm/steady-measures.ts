@@ -1,9 +1,11 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
 import { Matrix } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
+import { within } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { delayLaw } from "./delay.js";
 import { backlog, levelLaw, stackDepth } from "./levels.js";
@@ -20,7 +22,7 @@ function measuresOf(quantities: Quantities): SteadyMeasures {
   };
 }
 
-const exactly = (value: number): Exact => ({ value, error: 4 * Number.EPSILON * value });
+const exactly = (value: number): Exact => within(value, 4 * Number.EPSILON);
 
 /** Where no batch exceeds 1, every packet succeeds at once. */
 export function withoutCollisions(load: number): SteadyMeasures {

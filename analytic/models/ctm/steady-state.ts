@@ -1,6 +1,7 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import {
+  complementOf,
   dot,
   type Factors,
   identityMinus,
@@ -16,7 +17,7 @@ import type { Exact } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { type CappedChain, capChain, firstCap, nextCap, type Rules, requireRoom } from "./chain.js";
 import { stochasticPassages } from "./passages.js";
-import { meanInSlot, overDescendants, Recursion, SLOTS } from "./recursion.js";
+import { meanInSlot, Recursion, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
 
 /** The relative error that one pass through the recursion may bring. */
@@ -29,6 +30,7 @@ export class SteadyState {
   readonly chain: CappedChain;
   readonly recursion: Recursion;
   readonly passages: Matrix;
+  /** Its `solve` sums a column over a group's slot and all its descendants. */
   readonly descendants: Factors;
   /** The chance that a slot starts with no open group, by phase in block 0; and that it starts with k old packets. */
   readonly roots: Float64Array;
@@ -60,7 +62,7 @@ export class SteadyState {
     this.chain = chain;
     this.passages = passages;
     this.recursion = new Recursion(chain);
-    this.descendants = overDescendants(this.recursion.offspring(passages));
+    this.descendants = complementOf(this.recursion.offspring(passages));
     this.lengths = this.descendants.solve(Matrix.ones(chain.order));
     this.roots = new Float64Array(chain.order);
     this.roots.set(stationaryVector(blockOf(passages, 0, chain.phases)));

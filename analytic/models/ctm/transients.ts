@@ -1,10 +1,12 @@
 /** The `@n` measures, as coefficients of generating functions in the number of marked slots. */
+
 import { ConvergenceError } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
 import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
-import { inGroups } from "../../chains/questions.js";
+import { inGroups, lastIndex } from "../../chains/questions.js";
 import {
   type Complex,
+  complementOf,
   factor,
   identityMinus,
   Matrix,
@@ -14,6 +16,7 @@ import {
   sumOfEntries,
 } from "../../linalg/index.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
+import { memoize } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../../transforms/invert.js";
@@ -21,7 +24,7 @@ import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./cha
 import { requireAffordable } from "./cost.js";
 import { arrivalPeriod, type Horizon, horizonOf, type Marking } from "./horizon.js";
 import { dampedPassages, periodOf } from "./passages.js";
-import { meanInSlot, overDescendants, SLOTS } from "./recursion.js";
+import { meanInSlot, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
 import { ROUNDING } from "./steady-state.js";
 
@@ -53,7 +56,7 @@ function runsOf(chain: CappedChain, initial: Matrix, start: Start, marking: Mark
   return (point: ContourPoint): Run => {
     const { oneMinusZ } = point;
     const { recursion, passages, residual } = solveAt(point);
-    const descendants = overDescendants(recursion.offspring(passages));
+    const descendants = complementOf(recursion.offspring(passages));
     const lengths = descendants.solve(Matrix.ones(order));
     const afterFirst = multiply(initial, blockOf(passages, start.initialCollision, phases));
     const firstResolution = sumOfEntries(afterFirst);
@@ -146,7 +149,7 @@ function solveMarking(
   const horizon = horizonOf(process, start, marking);
   const finite = measures.filter(({ index }) => index <= horizon.possible);
   if (finite.length === 0) return measures.map(() => NEVER);
-  const last = finite.reduce((most, { index }) => Math.max(most, index), 1);
+  const last = lastIndex(finite);
   const runs = new MarkedRuns(process, start, marking, horizon, last);
   const names = [...new Set(finite.map(({ quantity }) => quantity))];
   const transforms = names.map((name) => QUANTITIES[name].transform(runs.chain));
@@ -165,7 +168,7 @@ function solveMarking(
       accuracy: 2e-13,
     },
   );
-  const noiseUpTo = new Map<number, number>();
+  const noiseUpTo = memoize((scale: number) => runs.upTo(scale).noise);
   const answers = new Map(
     finite.map((measure, i): [TransientMeasure, Exact] => {
       const { values, errors } = coefficients[i];
@@ -173,9 +176,8 @@ function solveMarking(
       const { isChance } = QUANTITIES[measure.quantity];
       const value = Math.min(Math.max(values[component], 0), isChance ? 1 : Number.POSITIVE_INFINITY);
       const scale = Math.min(16 ** Math.ceil(Math.log2(measure.index) / 4), last);
-      if (!noiseUpTo.has(scale)) noiseUpTo.set(scale, runs.upTo(scale).noise);
       const truncation = runs.lost * (isChance ? 1 : value + runs.chain.cap);
-      const exact = { value, error: errors[component] + truncation + value * (noiseUpTo.get(scale) as number) };
+      const exact = { value, error: errors[component] + truncation + value * noiseUpTo(scale) };
       if (measure.index <= horizon.sure) return [measure, exact];
       const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];
       const note = `infinite if the event may never come, which has a chance below ${(2 * doubt).toExponential(0)}`;

@@ -1,11 +1,12 @@
 import { BeyondReachError, ScenarioError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
-import { lawsAtMarks, type Question, type Walk } from "../../chains/qbd/routes.js";
+import { lawsAtMarks, type Walk } from "../../chains/qbd/routes.js";
 import { QbdSolution } from "../../chains/qbd/solution.js";
-import { Complex, Matrix } from "../../linalg/index.js";
+import type { Question } from "../../chains/questions.js";
+import { Complex, complementOf, Matrix } from "../../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Answer } from "../../numerics/exact.js";
-import { complementOf, denseRatio, steadyLaw } from "../../numerics/matrix-geometric.js";
+import { denseRatio, steadyLaw } from "../../numerics/matrix-geometric.js";
 import { rootsOfUnity } from "../../transforms/invert.js";
 import { QUEUE_CHAINS, type QueueQuantity } from "./chains.js";
 import { CustomerWalk } from "./customers.js";

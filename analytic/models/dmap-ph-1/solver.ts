@@ -3,8 +3,8 @@ import { formatNumber } from "../../../scenario/errors.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { byQuantity } from "../../chains/questions.js";
-import { type DiscreteLaw, statisticOf } from "../../numerics/discrete-distribution.js";
-import { once } from "../../numerics/once.js";
+import { memoize, once } from "../../numerics/once.js";
+import { statisticOf } from "../../numerics/statistics.js";
 import type { SolverFactory } from "../solver.js";
 import type { QueueQuantity } from "./chains.js";
 import { queueAtMarks, steadyQueueLaw } from "./queue.js";
@@ -17,7 +17,7 @@ export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress)
   const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
   const service = once(() => serviceOf(scenario.service, arrivals.phases));
   const capacity = 1 / meanService(scenario.service);
-  const laws = new Map<string, DiscreteLaw>();
+  const steady = memoize((quantity: string) => steadyQueueLaw(arrivals, service(), quantity as QueueQuantity));
   return {
     stability() {
       if (arrivals.load < capacity * (1 - ROUNDING)) return { stable: true };
@@ -28,11 +28,7 @@ export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress)
       };
     },
     capacity: () => ({ value: capacity, error: ROUNDING * capacity }),
-    steady(measure) {
-      const law = laws.get(measure.quantity) ?? steadyQueueLaw(arrivals, service(), measure.quantity as QueueQuantity);
-      laws.set(measure.quantity, law);
-      return statisticOf(law, measure);
-    },
+    steady: (measure) => statisticOf(steady(measure.quantity), measure),
     transient: (measures) =>
       byQuantity(measures, (quantity, questions) => {
         progress(`${quantity}@n`);

@@ -1,9 +1,9 @@
 import {
   add,
   Complex,
-  factor,
-  identityMinus,
+  complementOf,
   Matrix,
+  matrixOfMap,
   multiply,
   multiplyAdd,
   rowSums,
@@ -14,7 +14,7 @@ import { type GeometricWeights, scalarProduct } from "../../numerics/matrix-geom
 import { once } from "../../numerics/once.js";
 import { type Frames, overHeads } from "./frames.js";
 import { afterFrame, type FrameWeight, HeadEquation, headWork } from "./head-equation.js";
-import { matrixOfMap, type Passage } from "./passage.js";
+import type { Passage } from "./passage.js";
 
 /** From one idle frame to the next. */
 export function idleToIdle({ idle }: Frames, { z }: FrameWeight, { toSearch, down }: Passage): Matrix {
@@ -124,7 +124,7 @@ export class Ages {
     const sameHead = new HeadEquation(this.frames, this.weight, e, leak);
     const nextHead = (w: Matrix): Matrix => multiply(this.searches, multiply(w, e));
     const feedback = matrixOfMap(rows, columns, (w) => multiply(bySize, sameHead.solve(nextHead(w))));
-    const complement = factor(identityMinus(feedback), { pivoting: false });
+    const complement = complementOf(feedback);
     return (c) => {
       const w = complement.solveRows(multiply(bySize, sameHead.solve(c)).reshaped(1, rows * columns));
       return sameHead.solve(add(c, nextHead(w.reshaped(rows, columns))));

@@ -1,8 +1,10 @@
 import type { Measure } from "../../../scenario/measure.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
-import { better, lacksDigits, lawsAtMarks, meansAtMarks, type Question } from "../../chains/qbd/routes.js";
+import { better, lacksDigits, lawsAtMarks, meansAtMarks } from "../../chains/qbd/routes.js";
+import { lastIndex, type Question } from "../../chains/questions.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { STATISTIC_RULES } from "../../numerics/statistics.js";
 import { capFor, type FrameLayout, type Frames, framesOf } from "./frames.js";
 import { steadyState } from "./steady.js";
 import { Transients } from "./transient.js";
@@ -58,14 +60,12 @@ export function setsInFrames(
     return lawsAtMarks(new Transients(frames).sets(isOverloaded), asked).map((answer, i) => {
       const { index, statistic, argument } = asked[i];
       // A frame forms at most one set, whatever the cap.
-      const chance = argument + (statistic === "tail" ? 1 : 0) < index ? 1 : 0;
-      const reach = { mean: index, sd: index, pmf: chance, tail: chance, quantile: 0 }[statistic];
-      return withCapError(frames, answer, index - 1, reach);
+      return withCapError(frames, answer, index - 1, STATISTIC_RULES[statistic].sensitivity(index, argument));
     });
   };
   const [usual, ...finer] = cutOffsFor(arrivals);
   // The cap's error in a moment grows as n².
-  const last = questions.reduce((most, { index }) => Math.max(most, index), 1);
+  const last = lastIndex(questions);
   const answers = solve(usual * Math.min(1e8 / last ** 2, 1), questions);
   for (const cutOff of finer) {
     const places = [...questions.keys()].filter((i) => lacksDigits(questions[i], answers[i]));

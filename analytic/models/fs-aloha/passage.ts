@@ -1,10 +1,12 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
 import {
   add,
+  complementOf,
   factor,
   identityMinus,
   kronecker,
   Matrix,
+  matrixOfMap,
   maxAbs,
   maxRowSum,
   multiply,
@@ -36,18 +38,6 @@ const TOLERANCE = 1e-15;
 /** Rounding can hold a residual this far above the tolerance. */
 const ACCEPTED = 2e-14;
 
-/** The matrix of a linear map on matrices of one shape, which it reads as rows. */
-export function matrixOfMap(rows: number, columns: number, map: (unit: Matrix) => Matrix): Matrix {
-  const order = rows * columns;
-  const result = Matrix.zeros(order);
-  for (let k = 0; k < order; k++) {
-    const unit = Matrix.zeros(rows, columns);
-    unit.re[k] = 1;
-    result.setBlock(k, 0, map(unit).reshaped(1, order));
-  }
-  return result;
-}
-
 /** The equation for G at one weight. */
 export class PassageEquation {
   private readonly phases: number;
@@ -69,7 +59,7 @@ export class PassageEquation {
   improve(guess: Matrix, leak = this.leakOf(guess)): Passage {
     const { busy } = this.frames;
     const toSearch = new HeadEquation(this.frames, this.weight, guess, leak).solve(this.clearing);
-    const searches = factor(identityMinus(multiply(busy.bySize, toSearch)), { pivoting: false }).inverse();
+    const searches = complementOf(multiply(busy.bySize, toSearch)).inverse();
     return { down: multiply(searches, busy.noSet), toSearch, searches };
   }
 

@@ -1,9 +1,10 @@
 import type { Measure } from "../../../scenario/measure.js";
 import { add, dot, Matrix, stationaryVector } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { scalarProduct, steadyLaw } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf } from "../../numerics/statistics.js";
 import { Budget } from "../../numerics/work.js";
 import { Ages, idleToIdle, summingWork } from "./ages.js";
 import type { Frames } from "./frames.js";

@@ -6,9 +6,8 @@ import { QbdSolution } from "../../chains/qbd/solution.js";
 import type { QbdWalk } from "../../chains/qbd/walk.js";
 import {
   type Complex,
+  complementOf,
   dot,
-  factor,
-  identityMinus,
   Matrix,
   multiply,
   rowSums,
@@ -76,7 +75,7 @@ export class Transients {
         const passage = passageAt(frames, point, point.follows ? neighbour : undefined);
         neighbour = passage.down;
         const cycle = idleToIdle(frames, point, passage);
-        const idle = factor(identityMinus(cycle), { pivoting: false }).solveRows(Matrix.row(initial));
+        const idle = complementOf(cycle).solveRows(Matrix.row(initial));
         return new Ages(frames, point, passage, idle);
       },
       this.passageWork,

@@ -2,9 +2,10 @@ import { BeyondReachError } from "../../../scenario/errors.js";
 import { Matrix, rescale, stationaryVector, total } from "../../linalg/index.js";
 import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
+import { within } from "../../numerics/exact.js";
 import { convolveDirectly } from "../../numerics/fft.js";
 import type { Gate } from "./gate.js";
-import { type Tandem, within } from "./tandem.js";
+import type { Tandem } from "./tandem.js";
 
 const LARGEST_LIMIT = 1000;
 

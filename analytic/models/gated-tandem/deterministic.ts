@@ -6,7 +6,7 @@ import { total } from "../../linalg/index.js";
 import { tailSums } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { poissonTerms } from "../../numerics/special.js";
-import type { FirstQueueTime } from "./first-queue.js";
+import type { FirstQueueTime } from "./gate.js";
 import type { OpenGate } from "./open-gate.js";
 import { roundingAt } from "./tandem.js";
 

@@ -2,15 +2,15 @@ import { Complex } from "../../linalg/index.js";
 import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
+import { within } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { NODES, WEIGHTS } from "../../transforms/legendre.js";
 import { deterministicTail } from "./deterministic.js";
+import type { FirstQueueTime } from "./gate.js";
 import { invertTail, type TailTransform } from "./laplace.js";
 import type { OpenGate } from "./open-gate.js";
-import { higherMoments } from "./service.js";
-import { roundingAt, within } from "./tandem.js";
-
-export type FirstQueueTime = "gatePeriod" | "waiting1" | "sojourn1";
+import { higherMoments } from "./service-time.js";
+import { roundingAt } from "./tandem.js";
 
 /** A tail's transform, with the number of sums over generations that one value of it takes. */
 type Transform = Pick<TailTransform, "at" | "decay"> & { sums: number };

@@ -10,3 +10,5 @@ export interface Gate {
   /** E D and E D² of the gate period D. */
   periodMoments(): { mean: Exact; square: Exact };
 }
+
+export type FirstQueueTime = "gatePeriod" | "waiting1" | "sojourn1";

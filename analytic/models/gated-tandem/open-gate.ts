@@ -2,13 +2,14 @@ import { BeyondReachError } from "../../../scenario/errors.js";
 import { Complex } from "../../linalg/index.js";
 import { type DiscreteLaw, explicitLaw, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
+import { within } from "../../numerics/exact.js";
 import { completeSpectrum, fft, fftSize } from "../../numerics/fft.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import type { Gate } from "./gate.js";
 import { Generations } from "./generations.js";
-import { higherMoments } from "./service.js";
-import { roundingAt, type Tandem, within } from "./tandem.js";
+import { higherMoments } from "./service-time.js";
+import { roundingAt, type Tandem } from "./tandem.js";
 
 /** The list of the gate count's probabilities ends where they have fallen by this factor. */
 const LIST_FALL = 1e-20;

@@ -1,5 +1,5 @@
 import { add, Complex, dot, factor, Matrix, multiply, rowSums, rowTimes, scale, total } from "../../linalg/index.js";
-import type { Clock, Service } from "./service.js";
+import type { Clock, Service } from "./service-time.js";
 
 /** A law of ticks ends where less than this is still being served. */
 const NEGLIGIBLE = 1e-22;

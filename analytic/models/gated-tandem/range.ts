@@ -1,5 +1,5 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
-import { dot, factor, identityMinus, Matrix, multiply, rowTimes } from "../../linalg/index.js";
+import { complementOf, dot, Matrix, multiply, rowTimes } from "../../linalg/index.js";
 import type { PeriodChain } from "./periods.js";
 import type { Tandem } from "./tandem.js";
 
@@ -34,7 +34,7 @@ function boundAt(tandem: Tandem, chain: PeriodChain, rate: number): Bound | unde
     );
     return multiply(tilted, after);
   };
-  const walk = factor(identityMinus(step(1)), { pivoting: false });
+  const walk = complementOf(step(1));
   if (!walk.pivots().every((pivot) => pivot > 0)) return undefined;
   const [first, last] =
     coupling === "physical" ? [rowTimes(chances, step(0)), sizes.map(() => 1)] : [chances, logData.map(Math.exp)];

@@ -2,16 +2,18 @@ import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";
 import type { Stability } from "../../chains/questions.js";
-import { statisticOfTime } from "../../numerics/continuous-distribution.js";
-import { sdFromMoments, statisticOf } from "../../numerics/discrete-distribution.js";
+import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
+import { within } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
 import type { SolverFactory } from "../solver.js";
 import { BoundedGate } from "./bounded-gate.js";
-import { type FirstQueueTime, firstQueueLaw } from "./first-queue.js";
+import { firstQueueLaw } from "./first-queue.js";
+import type { FirstQueueTime } from "./gate.js";
 import { OpenGate } from "./open-gate.js";
 import { secondQueueLaw } from "./second-queue.js";
-import { boundedStability, greatestLoad, isBelow, toTandem, within } from "./tandem.js";
+import { boundedStability, greatestLoad, isBelow, toTandem } from "./tandem.js";
 
 export const createSolver: SolverFactory<GatedTandemScenario> = (scenario, progress) => {
   const tandem = toTandem(scenario);
@@ -38,15 +40,14 @@ export const createSolver: SolverFactory<GatedTandemScenario> = (scenario, progr
     return { stable: false, reason: `${reason}, which queue ${queue} sets` };
   }
 
-  function boundedTime({ quantity, statistic }: Measure): Exact {
-    if (quantity !== "gatePeriod" || (statistic !== "mean" && statistic !== "sd")) {
-      throw new NotCoveredError(
-        "with maxBatch the solver gives only gateCount, batchSize, waiting2, and the mean and sd of gatePeriod",
-      );
-    }
-    const { mean, square } = gate().periodMoments();
-    const { value, error } = statistic === "mean" ? mean : sdFromMoments(mean, square);
-    return { value: value * service.unit, error: error * service.unit };
+  function boundedTime(measure: Measure): Exact {
+    const period = once(() => gate().periodMoments());
+    const moments = { mean: () => period().mean, sd: () => sdFromMoments(period().mean, period().square) };
+    const found = measure.quantity === "gatePeriod" && statisticOfMoments(moments, measure);
+    if (found) return { value: found.value * service.unit, error: found.error * service.unit };
+    throw new NotCoveredError(
+      "with maxBatch the solver gives only gateCount, batchSize, waiting2, and the mean and sd of gatePeriod",
+    );
   }
 
   function steady(measure: Measure): Exact {

@@ -1,6 +1,6 @@
 import { BeyondReachError, formatNumber } from "../../../scenario/errors.js";
 import { poissonTerms } from "../../numerics/special.js";
-import type { Clock, TickLaw } from "./service.js";
+import type { Clock, TickLaw } from "./service-time.js";
 
 /** A quadrature for the length of a stretch, shared by all batch sizes. */
 export interface Stretches {

@@ -1,8 +1,8 @@
 import { formatNumber } from "../../../scenario/errors.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";
 import type { Stability } from "../../chains/questions.js";
-import type { Exact } from "../../numerics/exact.js";
-import { createService, type Service } from "./service.js";
+import { createService } from "./service.js";
+import type { Service } from "./service-time.js";
 
 /** A scenario with the mean service as its unit of time, so that no method here meets the user's scale. */
 export interface Tandem extends Pick<GatedTandemScenario, "dataMean" | "update" | "order" | "coupling" | "maxBatch"> {
@@ -25,8 +25,6 @@ export function greatestLoad({ dataMean, update }: Tandem): number {
 
 /** The relative error of a formula that divides by 1 − ρ a few times, from the rounding of ρ and its own. */
 export const roundingAt = (load: number): number => (16 * Number.EPSILON) / (1 - load);
-
-export const within = (value: number, share: number): Exact => ({ value, error: Math.abs(value) * share });
 
 /** A load that differs from its limit only by rounding is at the limit. */
 export const isBelow = (load: number, limit: number): boolean => load < limit * (1 - 1e-14);

@@ -1,10 +1,12 @@
 // Reads each measure, with its error, from ever finer steady states.
+
 import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
-import { type ContinuousLaw, statisticOfTime } from "../../numerics/continuous-distribution.js";
-import { asProbability, type DiscreteLaw, sdFromVariance, statisticOf } from "../../numerics/discrete-distribution.js";
+import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
+import { asProbability, type DiscreteLaw, sdFromVariance } from "../../numerics/discrete-distribution.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
 import type { Moments, Refinement, SteadyState } from "./steady-state.js";
 
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
@@ -60,7 +62,7 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
   const refine = refiner(refinement);
   const moment = (read: (moments: Moments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
 
-  const wholeLaw = (quantity: "criLength" | "contenders", isPossible: (k: number) => boolean): DiscreteLaw => ({
+  const wholeLaw = (quantity: "criLength" | "contenders", isPossible = (_k: number) => true): DiscreteLaw => ({
     mean: () => moment((moments) => moments[quantity].mean),
     sd: () => sdFromVariance(moment((moments) => moments[quantity].variance)),
     pmf: (k) => (isPossible(k) ? refine((state) => state[quantity]().pmf(k), NOISE) : { value: 0, error: 0 }),
@@ -74,30 +76,26 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
   };
 
   /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
-  const backlog = ({ statistic }: Measure): Exact => {
-    if (statistic !== "mean") throw new NotCoveredError("only the mean of the backlog has an exact solution here");
+  const meanBacklog = (): Exact => {
     const silentSlots = ({ delay, transmissions }: Moments): number => delay.mean - 1 / 2 - transmissions;
     const { value, error } = refine((state) => silentSlots(state.moments()), 2 * ROUNDING);
     return { value: load * Math.max(value, 0), error: load * error };
   };
 
+  const isLength = (slots: number): boolean => slots !== 0 && slots !== 2 && (slots - 1) % lengthStep === 0;
   const quantities: Record<string, (measure: Measure) => Exact> = {
     throughput: () => ({ value: load, error: 8 * Number.EPSILON * load }),
     collision: () => asProbability(moment((moments) => moments.collision)),
     idle: () => asProbability(moment((moments) => 1 - load - moments.collision)),
     transmissions: () => moment((moments) => moments.transmissions),
     delay: (measure) => statisticOfTime(delay, measure),
-    backlog,
-    criLength: (measure) =>
-      statisticOf(
-        wholeLaw("criLength", (length) => length !== 0 && length !== 2 && (length - 1) % lengthStep === 0),
-        measure,
-      ),
-    contenders: (measure) =>
-      statisticOf(
-        wholeLaw("contenders", () => true),
-        measure,
-      ),
+    backlog(measure) {
+      const found = statisticOfMoments({ mean: meanBacklog }, measure);
+      if (found) return found;
+      throw new NotCoveredError("only the mean of the backlog has an exact solution here");
+    },
+    criLength: (measure) => statisticOf(wholeLaw("criLength", isLength), measure),
+    contenders: (measure) => statisticOf(wholeLaw("contenders"), measure),
   };
   return (measure) => quantities[measure.quantity](measure);
 }

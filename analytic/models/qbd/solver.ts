@@ -2,8 +2,8 @@ import type { QbdScenario } from "../../../scenario/models/chains.js";
 import { stabilityOf, userChain } from "../../chains/qbd/chain.js";
 import { QbdSolution } from "../../chains/qbd/solution.js";
 import { byQuantity } from "../../chains/questions.js";
-import { statisticOf } from "../../numerics/discrete-distribution.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import type { Solver, SolverFactory } from "../solver.js";
 

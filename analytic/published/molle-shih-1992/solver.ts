@@ -5,6 +5,7 @@ import type { Solver } from "../../models/solver.js";
 import { sdFromVariance } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { statisticOfMoments } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { type Delay, delayOf, lengthRows } from "./chain.js";
 
@@ -53,11 +54,11 @@ export function createSolver(scenario: GatedTreeScenario, progress: ReportProgre
   const delay = once(() => delayAt(modified, rate, limits.capacity().value, progress));
   return {
     ...limits,
-    steady({ quantity, statistic }) {
-      if (quantity === "throughput") return { value: rate, error: 0 };
-      if (quantity === "delay" && statistic === "mean") return delay().mean;
-      if (quantity === "delay" && statistic === "sd") return sdFromVariance(delay().variance);
-      return beyondTheMethod("gives only the mean and sd of the delay");
+    steady(measure) {
+      if (measure.quantity === "throughput") return { value: rate, error: 0 };
+      const moments = { mean: () => delay().mean, sd: () => sdFromVariance(delay().variance) };
+      const found = measure.quantity === "delay" ? statisticOfMoments(moments, measure) : undefined;
+      return found ?? beyondTheMethod("gives only the mean and sd of the delay");
     },
   };
 }

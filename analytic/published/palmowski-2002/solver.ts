@@ -5,10 +5,11 @@ import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.
 import { invertTail } from "../../models/gated-tandem/laplace.js";
 import { boundedStability } from "../../models/gated-tandem/tandem.js";
 import type { SolverFactory } from "../../models/solver.js";
-import { type ContinuousLaw, statisticOfTime } from "../../numerics/continuous-distribution.js";
+import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { statisticOfTime } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { Ladder } from "./ladder.js";
 import { characteristicRoots } from "./roots.js";

@@ -1,4 +1,5 @@
 /** CTM by the method of Van Houdt and Blondia (2001). It gives no capacity, and of the delay only the mean. */
+
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
@@ -7,10 +8,11 @@ import { arrivalProcess } from "../../chains/arrivals.js";
 import { add, Matrix, maxAbs, multiply, total } from "../../linalg/index.js";
 import { withoutCollisions } from "../../models/ctm/steady-measures.js";
 import type { SolverFactory } from "../../models/solver.js";
-import { type DiscreteLaw, explicitLaw, statisticOf } from "../../numerics/discrete-distribution.js";
+import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { matrixGeometricLaw } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
+import { statisticOf, statisticOfMoments } from "../../numerics/statistics.js";
 import { publishedCtmTransients } from "../van-velthoven-2006/ctm-transients.js";
 import { requireBasicBinary } from "./blocks.js";
 import { iterateReturns, PublishedSteadyState, requireReach, STOCHASTIC } from "./steady-state.js";
@@ -80,13 +82,15 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
   const coarser = once(() => solveWith(Math.floor(0.9 * (solution() as Solution).cap)) as Solution);
 
   const steady = (measure: Measure): Exact => {
-    const { quantity, statistic } = measure;
+    const { quantity } = measure;
     if (!mayCollide) return withoutCollisions(load)(measure);
     const { state, laws, relativeError } = solution() as Solution;
-    if (statistic === "mean" && quantity in MEANS) {
+    const mean = (): Exact => {
       const value = MEANS[quantity](state);
       return { value, error: relativeError * Math.max(value, 1) };
-    }
+    };
+    const found = quantity in MEANS && statisticOfMoments({ mean }, measure);
+    if (found) return found;
     const law = laws[quantity];
     if (!law) throw new NotCoveredError("the published method gives only the mean of the delay; use --method best");
     // Tails feel the cap more than means do, so their error comes from a second solution with a lower one.

@@ -1,9 +1,11 @@
 /** The steady state of CTM by Sections 6 and 8 and Appendix A of Van Houdt and Blondia (2001), on dense matrices. */
+
 import { BeyondReachError, ConvergenceError } from "../../../scenario/errors.js";
 import type { CtmScenario } from "../../../scenario/models/ctm.js";
 import {
   add,
   addScaled,
+  complementOf,
   type Factors,
   factor,
   identityMinus,
@@ -92,7 +94,7 @@ export class PublishedSteadyState {
     this.passages = down.map((block) => multiply(untilLeaving, block));
     this.rates = up.map((block) => multiply(block, untilLeaving));
     this.rate = sum(this.rates);
-    this.overLevels = factor(identityMinus(this.rate), { pivoting: false });
+    this.overLevels = complementOf(this.rate);
     const unscaled = Matrix.row(stationaryVector(add(root, returns)));
     this.atRoot = scale(unscaled, 1 / scalar(this.overLevels.solveRows(unscaled)));
     this.overall = this.overLevels.solveRows(this.atRoot);

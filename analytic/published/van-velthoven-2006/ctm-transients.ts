@@ -1,5 +1,6 @@
 // CTM's transients as in section 4 of Van Velthoven, Van Houdt and Blondia (2006): a tree-like process in which every
 // slot, every success or every collision is marked.
+
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { BeyondReachError } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
@@ -8,6 +9,7 @@ import { arrivalProcess } from "../../chains/arrivals.js";
 import { joinParts, type MarkedBlock } from "../../chains/marks.js";
 import { keepRows } from "../../chains/tree-process/reachable.js";
 import { add, Matrix, total } from "../../linalg/index.js";
+import { SLOTS, type SlotKind } from "../../models/ctm/recursion.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
@@ -16,17 +18,12 @@ import type { AtMark, ResetChain } from "../van-houdt-blondia-2005/reset/station
 import { type Marking, resetTransients } from "../van-houdt-blondia-2005/reset/transients.js";
 import { treeResetChain } from "./reset-chain.js";
 
-/** Picks slots by their number of senders. */
-type Outcome = (senders: number) => boolean;
-
-const idle: Outcome = (senders) => senders === 0;
-const success: Outcome = (senders) => senders === 1;
-const collision: Outcome = (senders) => senders > 1;
+const { idle, success, collision } = SLOTS;
 
 /** The most numbers in all the blocks. */
 const MAX_ENTRIES = 5e6;
 
-function markedChain({ phases, root, up, down, initial }: CtmBlocks, isMarked: Outcome): ResetChain {
+function markedChain({ phases, root, up, down, initial }: CtmBlocks, isMarked: SlotKind): ResetChain {
   const rowsWhere = (marked: boolean): Matrix =>
     Matrix.build(root.rows, 1, (phase) => Number(isMarked(Math.floor(phase / phases)) === marked));
   const mark = (block: Matrix): MarkedBlock =>
@@ -55,7 +52,7 @@ export function publishedCtmTransients(
   }
   const blocks = once(() => ctmBlocks(scenario, cap));
   const inPhases =
-    (outcome: Outcome) =>
+    (outcome: SlotKind) =>
     (phase: number): boolean =>
       outcome(Math.floor(phase / arrivals.phases));
 
@@ -65,7 +62,7 @@ export function publishedCtmTransients(
     error: error + effect * Math.abs(at.steps(inPhases((senders) => senders === cap)).value),
   });
   const chanceOf =
-    (outcome: Outcome) =>
+    (outcome: SlotKind) =>
     (at: AtMark): Exact => {
       const [root, above] = at.parts;
       return withCap(at, at.withError(total(add(root, above).re.filter((_, phase) => inPhases(outcome)(phase)))), 1);

@@ -1,5 +1,6 @@
 // The reset chain of a tree-like process: section 3 of Van Velthoven, Van Houdt and Blondia (2006), whose equation
 // numbers are used here.
+
 import { ConvergenceError } from "../../../scenario/errors.js";
 import { joinParts, type MarkedBlock } from "../../chains/marks.js";
 import {
@@ -10,11 +11,10 @@ import {
   rootMarkChance,
   throughChildren,
 } from "../../chains/tree-process/chain.js";
-import { type ExcursionEquation, visitsToNode } from "../../chains/tree-process/excursions.js";
+import { type ExcursionEquation, onFlat, visitsToNode } from "../../chains/tree-process/excursions.js";
 import { keepRows, type Reach, reachOf } from "../../chains/tree-process/reachable.js";
 import { add, addScaled, hadamard, Matrix, maxAbs, multiply, subtract, transpose } from "../../linalg/index.js";
 import { gmres } from "../../numerics/gmres.js";
-import type { VectorMap } from "../../numerics/iteration.js";
 import { once } from "../../numerics/once.js";
 import type { ResetChain, ResetVector } from "../van-houdt-blondia-2005/reset/stationary.js";
 import { sylvesterSolver } from "../van-houdt-blondia-2005/reset/sylvester.js";
@@ -60,12 +60,8 @@ function sylvesterScheme(
   firstDown: Matrix,
 ): (known: Matrix) => Matrix {
   const order = visits.rows;
-  const onEntries =
-    (map: (x: Matrix) => Matrix): VectorMap =>
-    (x, out) =>
-      out.set(map(new Matrix(order, order, x)).re);
-  const precondition = onEntries(sylvesterSolver(multiply(firstUp, visits), multiply(visits, firstDown)));
-  const apply = onEntries((x) => subtract(x, throughChildren(children, multiply(visits, x, visits))));
+  const precondition = onFlat(order, sylvesterSolver(multiply(firstUp, visits), multiply(visits, firstDown)));
+  const apply = onFlat(order, (x) => subtract(x, throughChildren(children, multiply(visits, x, visits))));
   return (known) => {
     const { solution, residual, converged } = gmres(apply, known.re, {
       tolerance: 1e-15,

@@ -23,6 +23,7 @@ import {
   transpose,
 } from "../../../analytic/linalg/index.js";
 import { kernels } from "../../../analytic/linalg/kernels.js";
+import { leastSquares } from "../../../analytic/linalg/least-squares.js";
 import { randomMatrices } from "../../support/random-matrix.js";
 
 const random = randomMatrices(1);
@@ -170,6 +171,31 @@ test("the spectral radius matches ml-matrix's eigenvalues, and is 0 for a nilpot
   const { realEigenvalues: re, imaginaryEigenvalues: im } = new ml.EigenvalueDecomposition(a.to2DArray());
   expect(spectralRadius(a)).toBeCloseTo(Math.max(...re.map((part, i) => Math.hypot(part, im[i]))), 12);
   expect(spectralRadius(Matrix.build(4, 4, (i, j) => Number(j > i)))).toBe(0);
+});
+
+test("the spectral radius is found for a matrix of rank one, on which ml-matrix's iteration does not end", () => {
+  const order = 27;
+  const a = Matrix.build(order, order, (_, j) => (j + 1) / order / order);
+  expect(spectralRadius(a)).toBeCloseTo((order + 1) / (2 * order), 13);
+  // Its steps are counted by its calls of Math.abs, of which a matrix of this order usually takes some thousands.
+  const { abs } = Math;
+  let calls = 0;
+  Math.abs = (x) => {
+    if (++calls > 1e7) throw new Error("endless");
+    return abs(x);
+  };
+  try {
+    expect(() => new ml.EigenvalueDecomposition(a.to2DArray())).toThrow("endless");
+  } finally {
+    Math.abs = abs;
+  }
+});
+
+test("a least-squares residual is orthogonal to the columns", () => {
+  const a = Matrix.build(30, 6, (i, k) => (i / 15 - 1) ** k);
+  const b = Matrix.build(30, 1, (i) => Math.cos(i * i));
+  const residual = subtract(b, multiply(a, leastSquares(a, b)));
+  expect(maxAbs(multiply(transpose(a), residual))).toBeLessThan(1e-12);
 });
 
 test("complex expm1 and division keep their digits at extreme sizes", () => {

@@ -1,8 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Matrix, total } from "../../../analytic/linalg/index.js";
-import { statisticOfTime } from "../../../analytic/numerics/continuous-distribution.js";
-import { explicitLaw, leastPassing, statisticOf } from "../../../analytic/numerics/discrete-distribution.js";
+import { explicitLaw, leastPassing } from "../../../analytic/numerics/discrete-distribution.js";
 import {
   convolve,
   convolveDirectly,
@@ -13,6 +12,7 @@ import {
 } from "../../../analytic/numerics/fft.js";
 import { matrixGeometricLaw } from "../../../analytic/numerics/matrix-geometric.js";
 import { binomialTerms, erfc, logFactorial, poissonTerm, poissonTerms } from "../../../analytic/numerics/special.js";
+import { statisticOf, statisticOfTime } from "../../../analytic/numerics/statistics.js";
 
 const largestGap = (a, b) => Math.max(...a.map((value, i) => Math.abs(value - b[i])));
 const ask = (law, statistic, argument = 0) => statisticOf(law, { statistic, argument });

@@ -3,9 +3,8 @@
 // chain is on the phase and the nodes of an interpolation in that mean. It gives moments only.
 import { formatNumber } from "../../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../../chains/arrivals.js";
-import { addMultiple, Matrix, rowSums, total, transpose } from "../../../linalg/index.js";
+import { addMultiple, complementOf, Matrix, rowSums, total, transpose } from "../../../linalg/index.js";
 import { type Band, bandOf } from "../../../linalg/stationary-weights.js";
-import { complementOf } from "../../../numerics/matrix-geometric.js";
 import { once } from "../../../numerics/once.js";
 import type { Budget, ReportProgress } from "../../../numerics/work.js";
 import { budgetFor } from "../budget.js";

@@ -1,9 +1,10 @@
 // With k < n phases a reset chain gives the mean of a statistic over a negative binomial number of marks, with mean n
 // and variance n(n − k)/k. These functions estimate how far that is from the statistic at mark n itself.
-import { addMultiple, dot, maxNorm } from "../../../linalg/index.js";
+
+import { Matrix, maxAbs, multiply, subtract } from "../../../linalg/index.js";
+import { leastSquares } from "../../../linalg/least-squares.js";
 import type { DiscreteLaw } from "../../../numerics/discrete-distribution.js";
 import type { Exact } from "../../../numerics/exact.js";
-import { orthonormalise } from "../../../numerics/orthogonal.js";
 
 /** Laws, or any readings, of the same quantity that together show the error of one of them. */
 export interface Evidence<Reading> {
@@ -40,15 +41,9 @@ function smoothError<Reading>({ mark, ladder }: Evidence<Reading>, read: (readin
 
 /** Every rung averages a periodic ripple away. It shows in exact values, as what a polynomial trend leaves of them. */
 function ripple<Reading>({ early }: Evidence<Reading>, read: (reading: Reading) => number): number {
-  const rest = Float64Array.from(early, ({ reading }) => read(reading));
-  const basis: Float64Array[] = [];
-  for (let degree = 0; degree <= TREND_DEGREE; degree++) {
-    const power = Float64Array.from(early, ({ mark }) => ((4 * mark) / early[0].mark - 3) ** degree);
-    orthonormalise(power, basis);
-    basis.push(power);
-    addMultiple(rest, power, -dot(power, rest));
-  }
-  return maxNorm(rest);
+  const values = Matrix.column(early.map(({ reading }) => read(reading)));
+  const powers = Matrix.build(early.length, TREND_DEGREE + 1, (i, k) => ((4 * early[i].mark) / early[0].mark - 3) ** k);
+  return maxAbs(subtract(values, multiply(powers, leastSquares(powers, values))));
 }
 
 /** A value with its own error, and its distance from a better one with that one's error. */

@@ -4,7 +4,7 @@ import { type MarkedQbd, type Moves, mapBlocks, mapMoves, markChances } from "..
 import {
   add,
   addScaled,
-  factor,
+  complementOf,
   identityMinus,
   inverse,
   Matrix,
@@ -27,7 +27,7 @@ function visitsByCyclicReduction(blocks: Moves<Matrix>): Matrix {
   let { up, local, down } = blocks;
   let lowest = local;
   for (let round = 0; round < MAX_REDUCTIONS; round++) {
-    const untilMoving = factor(identityMinus(local), { pivoting: false });
+    const untilMoving = complementOf(local);
     const [rises, falls] = [untilMoving.solve(up), untilMoving.solve(down)];
     const upAndBack = multiply(up, falls);
     lowest = add(lowest, upAndBack);

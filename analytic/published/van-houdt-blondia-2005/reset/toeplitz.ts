@@ -2,7 +2,7 @@
 // counter by i. They add and multiply as power series cut after k terms. A vector over the counter is such a list too.
 
 import type { MarkedBlock } from "../../../chains/marks.js";
-import { addScaled, factor, identityMinus, Matrix, multiplyAdd, scale, transpose } from "../../../linalg/index.js";
+import { addScaled, complementOf, Matrix, multiplyAdd, scale, transpose } from "../../../linalg/index.js";
 import { fftSize, inverseRealFft, realFft } from "../../../numerics/fft.js";
 
 /** Blocks past the end of the list are 0. */
@@ -31,7 +31,7 @@ export function sum(a: Toeplitz, b: Toeplitz): Toeplitz {
 
 /** a·(I − ratio)⁻¹, by forward substitution. */
 export function timesGeometric(a: Toeplitz, ratio: Toeplitz, length: number): Toeplitz {
-  const diagonal = factor(identityMinus(ratio[0]), { pivoting: false });
+  const diagonal = complementOf(ratio[0]);
   const blocks = [diagonal.solveRows(a[0])];
   for (let i = 1; i < length; i++) {
     const known = blockOfProduct(blocks, ratio, i);

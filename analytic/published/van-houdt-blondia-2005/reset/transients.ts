@@ -1,9 +1,10 @@
 import { BeyondReachError, NotCoveredError } from "../../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../../scenario/measure.js";
 import type { Solver } from "../../../models/solver.js";
-import { type DiscreteLaw, statisticOf } from "../../../numerics/discrete-distribution.js";
+import type { DiscreteLaw } from "../../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../../numerics/exact.js";
 import { once } from "../../../numerics/once.js";
+import { partRead, statisticOf } from "../../../numerics/statistics.js";
 import type { ReportProgress } from "../../../numerics/work.js";
 import { type Evidence, earlyMarks, extrapolated, extrapolatedLaw, heldAgainst } from "./erlang-error.js";
 import { AtMark, type ResetChain, ResetRun } from "./stationary.js";
@@ -62,7 +63,7 @@ class Erlangization {
   }
 
   answer(measure: TransientMeasure): Exact {
-    const { quantity, index: mark, statistic } = measure;
+    const { quantity, index: mark } = measure;
     const phases = this.phasesFor(mark);
     const found = this.reading(quantity, mark, phases);
     if (phases === mark) return isLaw(found) ? statisticOf(found, measure) : found;
@@ -82,7 +83,7 @@ class Erlangization {
     const better = isLaw(found)
       ? extrapolatedLaw(evidence as Evidence<DiscreteLaw>)
       : extrapolated(evidence as Evidence<Exact>, (mean) => mean);
-    if (statistic === "quantile" && isLaw(better) && better.tail(0).note) {
+    if (partRead(measure) === "search" && isLaw(better) && better.tail(0).note) {
       throw new BeyondReachError(
         `${phases} resetPhases are too few to resolve this law; raise them, or use --method best`,
       );

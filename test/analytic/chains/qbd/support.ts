@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { invertedAnswers } from "../../../../analytic/chains/qbd/inversion.js";
-import { statisticOf } from "../../../../analytic/numerics/discrete-distribution.js";
+import { statisticOf } from "../../../../analytic/numerics/statistics.js";
 import { Budget } from "../../../../analytic/numerics/work.js";
 
 /** A birth-death chain with one phase. */

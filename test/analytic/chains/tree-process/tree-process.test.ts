@@ -11,8 +11,8 @@ import {
   subtract,
   total,
 } from "../../../../analytic/linalg/index.js";
+import { createSolver } from "../../../../analytic/models/tree-process/solver.js";
 import { solveExactly } from "../../../../analytic/solve.js";
-import { createSolver } from "../../../analytic/solvers/tree-process.js";
 import { pointOf, solution } from "../../../support/exact.js";
 import { testExactReferences } from "../../../support/reference.js";
 import { TWO_CHILDREN, treeWalk } from "../../../support/trees.js";

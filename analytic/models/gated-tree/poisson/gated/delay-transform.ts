@@ -2,8 +2,10 @@
 // With ⟨·⟩ the mean over intervals of length ℓ, and G the transform of the slot of success, the whole slots of a delay
 // have the transform H(z) = ⟨(1 − z^ℓ) G(λℓ; z)⟩ / ((1 − z)⟨ℓ⟩). Far from 0 the law is smooth, but for a ripple with the
 // period of the lengths. So a few hundred values of H next to the roots of unity give it, however far out.
+
 import { Complex, dot } from "../../../../linalg/index.js";
 import { fftSize } from "../../../../numerics/fft.js";
+import { memoize } from "../../../../numerics/once.js";
 import { erfc } from "../../../../numerics/special.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { addComb, inBatches } from "../../interval/distributions.js";
@@ -130,13 +132,8 @@ function tableUpTo(intervals: PoissonIntervals, last: number, resolving: Resolvi
 
 /** The law of the whole slots in a delay. Each octave of them has a circle of its own, and may take the whole budget. */
 export function delayByTransform(intervals: PoissonIntervals, resolving: Resolving, budget: Budget): Table {
-  const tables = new Map<number, Table>();
-  const tableFor = (k: number): Table => {
-    const last = fftSize(Math.max(k, SHORTEST_CIRCLE));
-    const table = tables.get(last) ?? tableUpTo(intervals, last, resolving, budget);
-    tables.set(last, table);
-    return table;
-  };
+  const tables = memoize((last: number) => tableUpTo(intervals, last, resolving, budget));
+  const tableFor = (k: number): Table => tables(fftSize(Math.max(k, SHORTEST_CIRCLE)));
   // A delay spans two intervals at most.
   const beyond = 2.5 * intervals.panels.edges[intervals.panels.count];
   return { pmf: (k) => (k > beyond ? 0 : tableFor(k).pmf(k)), tail: (k) => (k > beyond ? 0 : tableFor(k).tail(k)) };
