@@ -4,7 +4,7 @@ import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/mea
 import type { Channel } from "../scenario/models/slotted.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
 import type { Solver } from "./models/solver.js";
-import { type Answer, attempt, isShortfall } from "./numerics/exact.js";
+import { type Answer, attempt, isSolverLimit } from "./numerics/exact.js";
 import { once } from "./numerics/once.js";
 import type { ReportProgress } from "./numerics/work.js";
 import { loadSolver } from "./solvers.js";
@@ -28,7 +28,7 @@ export interface Problem {
 function toResult(answer: Answer): ExactResult {
   if (answer instanceof NotCoveredError) return { exact: null, note: answer.message };
   if (answer instanceof Error) {
-    if (!isShortfall(answer)) throw answer;
+    if (!isSolverLimit(answer)) throw answer;
     return { exact: null, undecided: true, note: answer.message };
   }
   const { value, error, note } = answer;

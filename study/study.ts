@@ -85,7 +85,7 @@ export async function prepareResultWriter(
     if (output !== undefined) await replaceFile(output, await formatResults(results, format));
     if (report !== undefined) {
       const { renderReport } = await import("../output/html/page.js");
-      const { loadDial: loadScaler } = await import("../analytic/models/capacity.js");
+      const { loadScaler } = await import("../analytic/models/capacity.js");
       const solve = (data: unknown, deadline: AbortSignal): Promise<Results> =>
         runStudy(
           "solve",

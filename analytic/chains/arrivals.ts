@@ -19,7 +19,7 @@ export interface ArrivalProcess {
   /** The phase's moves, whatever the batch. */
   transitions: Matrix;
   stationary: Float64Array;
-  /** The law of the first slot's phase. */
+  /** The distribution of the first slot's phase. */
   initial: Float64Array;
   /** Entry (i, j) is the probability of this many arrivals and a move from phase i to j. */
   batch(size: number): Matrix;
@@ -42,7 +42,7 @@ interface Description {
   poissonRates?: readonly number[];
 }
 
-/** A batch drawn from the phase's own law, and then a move that does not depend on it. */
+/** A batch drawn from the phase's own distribution, and then a move that does not depend on it. */
 function modulated(
   transitions: Matrix,
   means: readonly number[],
@@ -64,14 +64,14 @@ const modulatedPoisson = (rates: readonly number[], transitions: number[][]): De
 });
 
 /** Past this size, Poisson probabilities are 0 in floating point. */
-const poissonReach = (mean: number): number => Math.ceil(mean + 40 * Math.sqrt(mean) + 200);
+const poissonRange = (mean: number): number => Math.ceil(mean + 40 * Math.sqrt(mean) + 200);
 
 /** The phase counts the stages done. Stages end as a Poisson process, and every `phases`-th brings a packet. */
 function erlang({ phases, rate }: OfType<"erlang">): Description {
   const stageRate = phases * rate;
   const advances = new Float64Array(phases);
   const means = new Float64Array(phases);
-  for (let stages = poissonReach(stageRate); stages >= 0; stages--) {
+  for (let stages = poissonRange(stageRate); stages >= 0; stages--) {
     const chance = poissonTerm(stages, stageRate);
     advances[stages % phases] += chance;
     if (chance > 0) for (let i = 0; i < phases; i++) means[i] += chance * Math.floor((i + stages) / phases);
@@ -114,7 +114,7 @@ function onOffSources({ sources, probability, meanOn, meanOff, switching }: OfTy
   const means = counts.map((on) => on * probability);
   return {
     ...modulated(Matrix.from(counts.map(nextCount)), means, sources, (on, size) => sending[on][size] ?? 0),
-    // Either way of switching balances this law, which also serves where sources alternate in lockstep.
+    // Either way of switching balances this distribution, which also serves where sources alternate in lockstep.
     stationary: binomialTerms(sources, meanOn / (meanOn + meanOff)),
   };
 }
@@ -179,12 +179,12 @@ export function arrivalProcess(arrivals: ModelledArrivals): ArrivalProcess {
   } = describe(arrivals);
   const phases = transitions.rows;
   const largestMean = Math.max(...Array.from(means));
-  const reach = Number.isFinite(largestBatch) ? largestBatch : poissonReach(largestMean);
+  const range = Number.isFinite(largestBatch) ? largestBatch : poissonRange(largestMean);
   const batches = new Map<number, Matrix>();
   const batch = (size: number): Matrix => {
     if (batches.size * (phases * phases + 30) > MAX_ENTRIES) {
       throw new BeyondReachError(
-        `batches of up to ${reach} in ${phases} phases are too many to tabulate; simulate the scenario`,
+        `batches of up to ${range} in ${phases} phases are too many to tabulate; simulate the scenario`,
       );
     }
     const matrix = batches.get(size) ?? build(size);
@@ -194,10 +194,10 @@ export function arrivalProcess(arrivals: ModelledArrivals): ArrivalProcess {
   const atLeast = (size: number): Matrix => {
     if (size <= 0) return transitions;
     const sum = Matrix.zeros(phases);
-    for (let larger = size; larger <= reach; larger++) {
+    for (let larger = size; larger <= range; larger++) {
       const term = batch(larger);
       addScaled(sum, term);
-      const isFading = reach !== largestBatch && larger > largestMean + 1;
+      const isFading = range !== largestBatch && larger > largestMean + 1;
       if (isFading && term.re.every((entry, at) => entry <= 1e-18 * sum.re[at])) break;
     }
     return sum;

@@ -48,7 +48,7 @@ export function markBlock(block: MatrixLike, markedPart: MatrixLike | undefined,
 export const weighted = ({ marked, unmarked }: MarkedBlock, z: Scalar): Matrix =>
   addScaled(unmarked.clone(), marked, z);
 
-/** The chance that the next step is marked, as a column, from all the blocks that lead out of a state. */
-export function markChance(first: MarkedBlock, ...others: readonly MarkedBlock[]): Matrix {
+/** The probability that the next step is marked, as a column, from all the blocks that lead out of a state. */
+export function markProbability(first: MarkedBlock, ...others: readonly MarkedBlock[]): Matrix {
   return others.reduce((chance, { marked }) => addScaled(chance, rowSums(marked)), rowSums(first.marked));
 }

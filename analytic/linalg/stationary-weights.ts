@@ -39,14 +39,17 @@ const DENSE_ORDER = 500;
 export function bandedStationaryWeights(bands: readonly Band[]): Float64Array {
   const order = bands.length;
   const dense = Math.min(order, DENSE_ORDER);
-  const reach = bands.reduce((most, { first, entries }, i) => Math.max(most, i - first, first + entries.length - i), 0);
-  if (order === dense || 2 * reach > order) return stationaryWeights(denseFrom(bands));
-  const moves = new Float64Array(order * (2 * reach + 1));
-  const rowStart = (row: number): number => row * 2 * reach + reach; // Entry (i, j) is at rowStart(i) + j.
+  const bandwidth = bands.reduce(
+    (most, { first, entries }, i) => Math.max(most, i - first, first + entries.length - i),
+    0,
+  );
+  if (order === dense || 2 * bandwidth > order) return stationaryWeights(denseFrom(bands));
+  const moves = new Float64Array(order * (2 * bandwidth + 1));
+  const rowStart = (row: number): number => row * 2 * bandwidth + bandwidth; // Entry (i, j) is at rowStart(i) + j.
   for (const [row, { first, entries }] of bands.entries()) moves.set(entries, rowStart(row) + first);
 
   for (let state = order - 1; state >= dense; state--) {
-    const lowest = Math.max(0, state - reach);
+    const lowest = Math.max(0, state - bandwidth);
     const down = moves.subarray(rowStart(state) + lowest, rowStart(state) + state);
     const leaving = total(down);
     for (let row = lowest; row < state; row++) {
@@ -55,11 +58,11 @@ export function bandedStationaryWeights(bands: readonly Band[]): Float64Array {
       if (visits !== 0) for (let j = 0; j < down.length; j++) moves[start + j] += visits * down[j];
     }
   }
-  const censored = Matrix.build(dense, dense, (i, j) => (Math.abs(i - j) <= reach ? moves[rowStart(i) + j] : 0));
+  const censored = Matrix.build(dense, dense, (i, j) => (Math.abs(i - j) <= bandwidth ? moves[rowStart(i) + j] : 0));
   const weights = new Float64Array(order);
   weights.set(stationaryWeights(censored));
   for (let state = dense; state < order; state++) {
-    for (let row = Math.max(0, state - reach); row < state; row++) {
+    for (let row = Math.max(0, state - bandwidth); row < state; row++) {
       weights[state] += weights[row] * moves[rowStart(row) + state];
     }
   }

@@ -6,14 +6,14 @@ import type { Exact } from "../numerics/exact.js";
 import { findRoot, type Sample } from "../numerics/roots.js";
 
 /** The same kind of traffic at other loads. */
-export interface LoadDial {
+export interface LoadScaler {
   /** The highest load that the moved parameter allows. It may be Infinity. */
   highest: number;
   at(load: number): ModelledArrivals;
 }
 
 /** Moves `rate`, all `rates` in proportion, `probability` or `meanGap`. Undefined where no parameter sets the load. */
-export function loadDial(arrivals: ModelledArrivals): LoadDial | undefined {
+export function loadScaler(arrivals: ModelledArrivals): LoadScaler | undefined {
   const unbounded = Number.POSITIVE_INFINITY;
   switch (arrivals.type) {
     case "poisson":
@@ -65,23 +65,23 @@ export interface CapacitySearch {
 const MAX_TRIALS = 200;
 
 /**
- * The least unstable load, in packets a step: the load is stepped until stability changes, and then the root is found.
+ * The least unstable load, in packets per step: the load is stepped until stability changes, and then the root is found.
  * If even the highest load allowed is stable, that is the answer.
  */
 export function findCapacity(arrivals: ModelledArrivals, search: CapacitySearch): Exact {
   const { excessError, start, growth = 1.25 } = search;
-  const dial = loadDial(arrivals);
-  if (!dial) {
+  const scaler = loadScaler(arrivals);
+  if (!scaler) {
     const what = arrivals.type === "dbmap" ? "dbmap arrivals" : "rates that are all 0";
     throw new NotCoveredError(`capacity is not defined for ${what}, which have no parameter that moves the load`);
   }
-  const excess = (load: number): number => search.excess(dial.at(load));
+  const excess = (load: number): number => search.excess(scaler.at(load));
   const sample = (load: number): Sample => ({ x: load, y: excess(load) });
-  let last = sample(Math.min(start, dial.highest));
+  let last = sample(Math.min(start, scaler.highest));
   for (let trial = 0; trial < MAX_TRIALS; trial++) {
     const stable = last.y < 0;
-    if (stable && last.x === dial.highest) return { value: last.x, error: Number.EPSILON * last.x };
-    const next = sample(stable ? Math.min(last.x * growth, dial.highest) : last.x / growth);
+    if (stable && last.x === scaler.highest) return { value: last.x, error: Number.EPSILON * last.x };
+    const next = sample(stable ? Math.min(last.x * growth, scaler.highest) : last.x / growth);
     if (stable !== next.y < 0) {
       const root = findRoot(excess, last, next, 1e-14 * last.x);
       // The gentler of the two chords, since the excess may be far from straight.

@@ -7,7 +7,7 @@ import type { Stability } from "../chains/questions.js";
 import type { Exact } from "../numerics/exact.js";
 import type { Solver } from "./solver.js";
 
-/** A law on 0, 1, 2, … Each statistic comes with an estimate of its absolute error. */
+/** A distribution on 0, 1, 2, … Each statistic comes with an estimate of its absolute error. */
 export interface ChainLaw {
   mean(): Exact;
   sd(): Exact;
@@ -21,12 +21,12 @@ export interface ChainLaw {
 /** A chain's answers. Those of the steady state throw a NotCoveredError if it has none. */
 export interface SolvedChain {
   stability: Stability;
-  /** What the checks mended, such as rows that were rounded. */
+  /** What the checks corrected, such as rows that were rounded. */
   warnings: string[];
   /** In steady state or, given n, in the state that the n-th marked step leaves. */
   level(n?: number): ChainLaw;
   phase(n?: number): ChainLaw;
-  /** The steady-state chance that a step is marked. */
+  /** The steady-state probability that a step is marked. */
   markRate(): Exact;
   /** The mean number of the n-th marked step. */
   markTime(n: number): Exact;
@@ -58,7 +58,7 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
     if (answer instanceof Error) throw answer;
     return answer;
   };
-  const law =
+  const distribution =
     (quantity: string) =>
     (index?: number): ChainLaw => ({
       mean: () => ask(quantity, index),
@@ -73,8 +73,8 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
       return solver.stability();
     },
     warnings,
-    level: law("level"),
-    phase: law("phase"),
+    level: distribution("level"),
+    phase: distribution("phase"),
     markRate: () => ask("markRate", undefined),
     markTime: (n) => ask("markTime", n),
   };

@@ -2,8 +2,8 @@ import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
 import type { Exact } from "./exact.js";
 import { memoize } from "./once.js";
 
-/** The law of a random variable on 0, 1, 2, … `pmf` and `tail` are asked only at those numbers. */
-export interface DiscreteLaw {
+/** The distribution of a random variable on 0, 1, 2, … `pmf` and `tail` are asked only at those numbers. */
+export interface DiscreteDistribution {
   mean(): Exact;
   sd(): Exact;
   pmf(k: number): Exact;
@@ -97,7 +97,7 @@ export function quantileFromTail(tail: (k: number) => Exact, q: number, guess = 
   return { value, error: Math.max(search(1, value) - value, value - search(-1, value)) };
 }
 
-/** How far a list of probabilities may be from the true law. */
+/** How far a list of probabilities may be from the true distribution. */
 export interface PmfAccuracy {
   /** Of each probability, as a share of it (a few roundings). */
   relativeError?: number;
@@ -107,8 +107,8 @@ export interface PmfAccuracy {
   lostMass?: number;
 }
 
-/** The law with P(X = k) = pmf[k]. */
-export function explicitLaw(pmf: ArrayLike<number>, accuracy: PmfAccuracy = {}): DiscreteLaw {
+/** The distribution with P(X = k) = pmf[k]. */
+export function fromPmf(pmf: ArrayLike<number>, accuracy: PmfAccuracy = {}): DiscreteDistribution {
   const { relativeError = 0, absoluteError = 0, lostMass = 0 } = accuracy;
   const { length } = pmf;
   const relative = relativeError + (4 + Math.sqrt(length)) * Number.EPSILON;

@@ -11,7 +11,7 @@ export interface Exact {
 /** A value, or the reason why there is none. */
 export type Answer = Exact | Error;
 
-export const isShortfall = (error: unknown): error is Error =>
+export const isSolverLimit = (error: unknown): error is Error =>
   error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;
 
 /** Turns a solver's own word that it fell short into a value. Anything else is thrown on. */
@@ -19,9 +19,9 @@ export function attempt<Value>(compute: () => Value): Value | Error {
   try {
     return compute();
   } catch (error) {
-    if (isShortfall(error)) return error;
+    if (isSolverLimit(error)) return error;
     throw error;
   }
 }
 
-export const within = (value: number, share: number): Exact => ({ value, error: Math.abs(value) * share });
+export const withRelativeError = (value: number, share: number): Exact => ({ value, error: Math.abs(value) * share });

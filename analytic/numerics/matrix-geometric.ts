@@ -8,7 +8,7 @@ import {
   powersOf,
   transpose,
 } from "../linalg/index.js";
-import { type DiscreteLaw, sdFromMoments, sdFromVariance } from "./discrete-distribution.js";
+import { type DiscreteDistribution, sdFromMoments, sdFromVariance } from "./discrete-distribution.js";
 import type { Exact } from "./exact.js";
 import { once } from "./once.js";
 import { Budget, productWork } from "./work.js";
@@ -45,7 +45,7 @@ export interface GeometricWeights {
   mass: Matrix;
 }
 
-/** The linear statistics of a law, or their generating functions in n at one point. */
+/** The linear statistics of a distribution, or their generating functions in n at one point. */
 export interface LinearStatistics {
   mean(): Complex;
   /** E (X − centre)², about 0 by default. */
@@ -147,10 +147,10 @@ function withLongerHead(weights: GeometricWeights, length: number): GeometricWei
 }
 
 /**
- * The law in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It counts once
+ * The distribution in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It counts once
  * for each power of K, and the sums over all powers weigh them about as the moments do.
  */
-export function steadyLaw(weights: GeometricWeights, accuracy: number): DiscreteLaw {
+export function fromGeometricWeights(weights: GeometricWeights, accuracy: number): DiscreteDistribution {
   const norm = totalWeight(weights).inverse();
   const statistics = geometricStatistics(weights, norm, new Budget());
   const depth = once(() => {
@@ -168,7 +168,7 @@ export function steadyLaw(weights: GeometricWeights, accuracy: number): Discrete
       const sd = sdFromMoments(mean(), withError(statistics.square(), depth()));
       const { value: centre, error } = mean();
       if (sd.value >= centre / 100 || centre * weights.ratio.work > 1e9) return sd;
-      // The moments of a narrow law cancel. Past a head that holds its mean, every term about the mean is positive.
+      // The moments of a narrow distribution cancel. Past a head that holds its mean, every term about the mean is positive.
       const centred = geometricStatistics(withLongerHead(weights, centre), norm, new Budget()).square(centre);
       return sdFromVariance({ value: centred.re, error: withError(centred, depth()).error + error ** 2 });
     },
@@ -189,9 +189,9 @@ export interface MatrixGeometric {
   relativeError: number;
 }
 
-/** `steadyLaw` for a ratio that is at hand as a matrix. */
-export function matrixGeometricLaw(law: MatrixGeometric): DiscreteLaw {
-  const { head, start, ratio, end, complement = complementOf(ratio), relativeError } = law;
+/** `fromGeometricWeights` for a ratio that is at hand as a matrix. */
+export function fromMatrixGeometric(distribution: MatrixGeometric): DiscreteDistribution {
+  const { head, start, ratio, end, complement = complementOf(ratio), relativeError } = distribution;
   const weights = {
     head: head.map((chance) => new Complex(chance)),
     start,
@@ -199,5 +199,5 @@ export function matrixGeometricLaw(law: MatrixGeometric): DiscreteLaw {
     end: () => end,
     mass: complement.solve(end),
   };
-  return steadyLaw(weights, relativeError + 2 * Number.EPSILON);
+  return fromGeometricWeights(weights, relativeError + 2 * Number.EPSILON);
 }

@@ -2,13 +2,13 @@ import { contourPoint, type GeneratingFunction, sample } from "./contour.js";
 import { fitSeries, NODES, sphericalBessel, TERMS } from "./legendre.js";
 
 /** A range of angles, within 0 to π. */
-export interface Span {
+export interface AngleRange {
   from: number;
   to: number;
 }
 
 /** A generating function on one arc of a circle, as a Legendre series in the angle. */
-export interface Arc extends Span {
+export interface Arc extends AngleRange {
   /** Each holds re, im, re, im, … over the components. */
   terms: Float64Array[];
   /** For each component, about (1/π) ∫ |F| over the arc. */
@@ -18,7 +18,7 @@ export interface Arc extends Span {
 }
 
 /** Samples an arc of the circle of radius exp(−decay), from its far end towards z = 1. */
-export function fitArc(transform: GeneratingFunction, decay: number, { from, to }: Span, follows: boolean): Arc {
+export function fitArc(transform: GeneratingFunction, decay: number, { from, to }: AngleRange, follows: boolean): Arc {
   const samples = NODES.map((x, j) =>
     sample(transform, contourPoint(decay, (from + to) / 2 + (x * (to - from)) / 2, follows || j > 0)),
   );

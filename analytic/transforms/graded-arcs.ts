@@ -1,4 +1,4 @@
-import { type Arc, addIntegral, fitArc, type Span } from "./arc.js";
+import { type AngleRange, type Arc, addIntegral, fitArc } from "./arc.js";
 import type { Coefficient, GeneratingFunction } from "./contour.js";
 import { TERMS } from "./legendre.js";
 
@@ -25,7 +25,7 @@ function gradedCuts(length: number, shortest: number): number[] {
 }
 
 /** Arcs that cover the upper half circle, from π down to 0, and shrink towards 0 and each of the directions. */
-function firstSpans(last: number, { directions, damping }: ArcSettings): Span[] {
+function firstSpans(last: number, { directions, damping }: ArcSettings): AngleRange[] {
   // No singularity is nearer than the unit circle, so the arcs need not shrink below about twice that gap.
   const shortest = (1.8 * damping) / last;
   const folded = directions.map((angle) => Math.abs(Math.atan2(Math.sin(angle), Math.cos(angle))));
@@ -48,7 +48,7 @@ function firstSpans(last: number, { directions, damping }: ArcSettings): Span[] 
 export const leastArcPoints = (last: number, settings: ArcSettings): number =>
   TERMS * firstSpans(last, settings).length;
 
-function halves({ from, to }: Span): Span[] {
+function halves({ from, to }: AngleRange): AngleRange[] {
   const middle = (from + to) / 2;
   return [
     { from: middle, to },
@@ -56,7 +56,7 @@ function halves({ from, to }: Span): Span[] {
   ];
 }
 
-function fitAll(transform: GeneratingFunction, decay: number, spans: readonly Span[]): Arc[] {
+function fitAll(transform: GeneratingFunction, decay: number, spans: readonly AngleRange[]): Arc[] {
   return spans.map((span, i) => fitArc(transform, decay, span, i > 0 && spans[i - 1].from === span.to));
 }
 
@@ -72,7 +72,7 @@ function refine(transform: GeneratingFunction, last: number, settings: ArcSettin
   const { damping, tolerance, negligible } = settings;
   const decay = damping / last;
   let budget = settings.budget;
-  const fit = (spans: readonly Span[]): Arc[] | undefined => {
+  const fit = (spans: readonly AngleRange[]): Arc[] | undefined => {
     budget -= spans.length * TERMS;
     return budget < 0 ? undefined : fitAll(transform, decay, spans);
   };

@@ -9,7 +9,7 @@ export interface InversionOptions {
   /**
    * Angles, besides 0, at which F is singular on or near the unit circle: the roots of unity of a known period, or
    * the arguments of eigenvalues. Poles and branch points are found without this, at four times the cost. It is needed
-   * for a component that is vanishingly small except next to such an angle, as the chance of one far level is.
+   * for a component that is vanishingly small except next to such an angle, as the probability of one far level is.
    */
   directions?: readonly number[];
   /** The misfit to accept on an arc, as a share of the component's mean size on the circle (1e-10). */

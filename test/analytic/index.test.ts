@@ -46,7 +46,7 @@ test("bad blocks and bad questions get a scenario's messages", () => {
   }
 });
 
-test("rounded rows are mended, with a warning", () => {
+test("rounded rows are corrected, with a warning", () => {
   const tree = solveTreeProcess({ root: [[0.6666]], up: [[[0.3333]]], down: [[[0.6666]]] });
   expect(tree.warnings).not.toEqual([]);
   expect(tree.level().mean().value).toBeCloseTo(1, 12);

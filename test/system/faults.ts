@@ -148,8 +148,8 @@ export const FAULTS = [
   [
     "a cap that is too low",
     "analytic/models/ctm/steady-state.js",
-    "const state = new SteadyState(process, rules, cap, guess);",
-    "return Object.assign(new SteadyState(process, rules, 3), { lostShare: 0, loadError: 0 }); let state;",
+    "const state = new CtmSteadyState(process, rules, cap, guess);",
+    "return Object.assign(new CtmSteadyState(process, rules, 3), { lostShare: 0, loadError: 0 }); let state;",
     { ...ctm, arrivals: poisson(0.25) },
   ],
   [

@@ -1,6 +1,6 @@
 import { formatNumber } from "../../../scenario/errors.js";
 import { add, dot, Matrix, type MatrixLike, rowSums, stationaryVector } from "../../linalg/index.js";
-import { type MarkedBlock, markBlock, markChance } from "../marks.js";
+import { type MarkedBlock, markBlock, markProbability } from "../marks.js";
 import type { Stability } from "../questions.js";
 
 /** The three kinds of step. In Van Houdt and Blondia (2005) they are A₀, A₁ and A₂, and at the boundary B₀, B₁ and B₂. */
@@ -17,7 +17,7 @@ export interface QbdBlocks<Block> extends Moves<Block> {
 
 /** A quasi-birth-death chain in discrete time, whose marked steps are counted by `@n`. */
 export interface MarkedQbd extends QbdBlocks<MarkedBlock> {
-  /** The law of the first phase, at level 0. */
+  /** The distribution of the first phase, at level 0. */
   initial: Float64Array;
 }
 
@@ -25,7 +25,7 @@ export interface MarkedQbd extends QbdBlocks<MarkedBlock> {
 export interface QbdDescription extends QbdBlocks<MatrixLike> {
   /** The marked part of each block. A block left out is unmarked; without `marks` every step is marked. */
   marks?: Partial<Moves<MatrixLike>> & { boundary?: Partial<Moves<MatrixLike>> };
-  /** The law of the first phase, at level 0 (phase 0). */
+  /** The distribution of the first phase, at level 0 (phase 0). */
   initial?: ArrayLike<number>;
 }
 
@@ -59,23 +59,23 @@ export interface ByLevel {
   above: Matrix;
 }
 
-/** The chance that the next step is marked, the paper's φ. */
-export function markChances({ up, local, down, boundary }: MarkedQbd): ByLevel {
+/** The probability that the next step is marked, the paper's φ. */
+export function markProbabilities({ up, local, down, boundary }: MarkedQbd): ByLevel {
   return {
-    zero: markChance(boundary.local, boundary.up),
-    first: markChance(up, local, boundary.down),
-    above: markChance(up, local, down),
+    zero: markProbability(boundary.local, boundary.up),
+    first: markProbability(up, local, boundary.down),
+    above: markProbability(up, local, down),
   };
 }
 
 /** How the level moves far from the boundary. */
 export interface Drift {
-  /** The long-run chances of a step up and of a step down. */
+  /** The long-run probabilities of a step up and of a step down. */
   up: number;
   down: number;
   /** "level" if the two agree to within rounding. Only a chain that trends down is stable. */
   trend: "down" | "level" | "up";
-  /** The stationary law of the phase there. */
+  /** The stationary distribution of the phase there. */
   phases: Float64Array;
 }
 

@@ -1,5 +1,5 @@
 import type { Complex } from "../../linalg/index.js";
-import { type DiscreteLaw, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
 import { memoize, once } from "../../numerics/once.js";
@@ -23,7 +23,7 @@ export interface Invertible<Value> {
 const MEMORY = 1e8;
 
 /** Keeps the solutions at the points of a circle, since other statistics ask for the same points. */
-export function remembered<Value>(
+export function cachedTransform<Value>(
   solve: (point: ContourPoint) => Value,
   work: number,
   entries: number,
@@ -71,10 +71,10 @@ function withNearerLevels(levels: readonly number[]): number[] {
   return [...all];
 }
 
-export type Chance = "pmf" | "tail";
+export type ProbabilityKind = "pmf" | "tail";
 
 /** About where a tail falls to `level`, from a few of its values: each one costs an inversion. */
-function crossing(tail: DiscreteLaw["tail"], level: number, from: number, firstStride: number): number {
+function crossing(tail: DiscreteDistribution["tail"], level: number, from: number, firstStride: number): number {
   const excess = (x: number): number => {
     const { value, error } = x < 0 ? { value: 1, error: 0 } : tail(Math.floor(x));
     return Math.log(Math.max(value, error, Number.MIN_VALUE) / level);
@@ -94,13 +94,13 @@ function crossing(tail: DiscreteLaw["tail"], level: number, from: number, firstS
 const MOST_DAMPING = 600;
 
 /**
- * Tiny chances of levels near `level`, with digits of their own. On the usual circle they drown in the larger values of
+ * Tiny probabilities of levels near `level`, with digits of their own. On the usual circle they drown in the larger values of
  * later marks. So the circle shrinks towards the saddle point, where the terms near this mark make up the whole sum.
  */
-export function rareChances(
+export function rareProbabilities(
   { transform, directions = [] }: Invertible<LinearStatistics>,
   budget: Budget,
-  { kind, mark, level }: { kind: Chance; mark: number; level: number },
+  { kind, mark, level }: { kind: ProbabilityKind; mark: number; level: number },
 ): (k: number) => Exact {
   const bound = (damping: number): number =>
     Math.exp(damping) * transform(contourPoint(damping / mark, 0, false), budget)[kind](level).re;
@@ -108,7 +108,7 @@ export function rareChances(
   while (1.2 * damping < MOST_DAMPING && bound(1.2 * damping) < bound(damping)) damping *= 1.2;
   return (k) => {
     const levels = withNearerLevels([k]);
-    const atLevels = (law: LinearStatistics): Complex[] => levels.map((place) => law[kind](place));
+    const atLevels = (distribution: LinearStatistics): Complex[] => levels.map((place) => distribution[kind](place));
     const found = valuesAtMarks((point) => atLevels(transform(point, budget)), [mark], {
       directions,
       damping,
@@ -122,14 +122,19 @@ export function rareChances(
 /** The usual circle resolves tails down to this size in any chain. */
 const SMALLEST_SURE_TAIL = 1e-7;
 
-function quantileOf(law: DiscreteLaw, q: number, rareTails: (near: number) => DiscreteLaw["tail"]): Exact {
-  const [mean, stride] = [law.mean().value, Math.max(law.sd().value, 1)];
-  const near = crossing(law.tail, Math.max(1 - q, SMALLEST_SURE_TAIL), mean, stride);
-  const tail = law.tail(near).error < 1e-6 * (1 - q) || 1 - q >= SMALLEST_SURE_TAIL ? law.tail : rareTails(near);
+function quantileOf(
+  distribution: DiscreteDistribution,
+  q: number,
+  rareTails: (near: number) => DiscreteDistribution["tail"],
+): Exact {
+  const [mean, stride] = [distribution.mean().value, Math.max(distribution.sd().value, 1)];
+  const near = crossing(distribution.tail, Math.max(1 - q, SMALLEST_SURE_TAIL), mean, stride);
+  const tail =
+    distribution.tail(near).error < 1e-6 * (1 - q) || 1 - q >= SMALLEST_SURE_TAIL ? distribution.tail : rareTails(near);
   return quantileFromTail(tail, q, 1 - q < SMALLEST_SURE_TAIL ? crossing(tail, 1 - q, near, stride) : near);
 }
 
-/** Answers questions about a law at marks by inverting its transform. All the marks share each inversion. */
+/** Answers questions about a distribution at marks by inverting its transform. All the marks share each inversion. */
 export function invertedAnswers(
   invertible: Invertible<LinearStatistics>,
   questions: readonly Question[],
@@ -139,18 +144,18 @@ export function invertedAnswers(
   const marksOf = (asked: readonly Question[]): number[] => asked.map(({ index }) => index);
   const about = (...parts: Part[]): Question[] => questions.filter((question) => parts.includes(partRead(question)));
   const moments = once(() => {
-    const both = (law: LinearStatistics): Complex[] => [law.mean(), law.square()];
+    const both = (distribution: LinearStatistics): Complex[] => [distribution.mean(), distribution.square()];
     // The variance may be a small difference of the two.
     const options = about("sd").length > 0 ? { directions, tolerance: 1e-13 } : { directions };
     return valuesAtMarks((point) => both(transform(point, budget)), marksOf(about("mean", "sd", "search")), options);
   });
-  const chances = (kind: Chance, levels: number[], marks: number[]): ((mark: number, k: number) => Exact) => {
+  const chances = (kind: ProbabilityKind, levels: number[], marks: number[]): ((mark: number, k: number) => Exact) => {
     const all = withNearerLevels(levels);
-    const atLevels = (law: LinearStatistics): Complex[] => all.map((k) => law[kind](k));
+    const atLevels = (distribution: LinearStatistics): Complex[] => all.map((k) => distribution[kind](k));
     const found = valuesAtMarks((point) => atLevels(transform(point, budget)), marks, { directions });
     return (mark, k) => found(mark, all.indexOf(k));
   };
-  const asked = (kind: Chance): ((mark: number, k: number) => Exact) => {
+  const asked = (kind: ProbabilityKind): ((mark: number, k: number) => Exact) => {
     const levels = about(kind).map(({ argument }) => Math.max(Math.floor(argument), 0));
     return chances(kind, levels, marksOf(about(kind)));
   };
@@ -159,14 +164,14 @@ export function invertedAnswers(
 
   return (question) => {
     const mark = question.index;
-    const law: DiscreteLaw = {
+    const distribution: DiscreteDistribution = {
       mean: () => moments()(mark),
       sd: () => sdFromMoments(moments()(mark), moments()(mark, 1)),
       pmf: (k) => pmfs()(mark, k),
       tail: (k) => tails()(mark, k),
-      quantile: (q) => quantileOf({ ...law, tail: (k) => searched(k)(mark, k) }, q, rareTails),
+      quantile: (q) => quantileOf({ ...distribution, tail: (k) => searched(k)(mark, k) }, q, rareTails),
     };
-    const rareTails = (level: number) => rareChances(invertible, budget, { kind: "tail", mark, level });
-    return statisticOf(law, question);
+    const rareTails = (level: number) => rareProbabilities(invertible, budget, { kind: "tail", mark, level });
+    return statisticOf(distribution, question);
   };
 }

@@ -14,7 +14,7 @@ import {
 import { visits } from "../../linalg/visits.js";
 import { Budget } from "../../numerics/work.js";
 import { weighted } from "../marks.js";
-import { type ByLevel, type MarkedQbd, mapBlocks, markChances } from "./chain.js";
+import { type ByLevel, type MarkedQbd, mapBlocks, markProbabilities } from "./chain.js";
 import { reduce, reductionWork, stableStay } from "./reduction.js";
 
 /** Rows over the phases: `zero` for level 0, and first · rate^(k − 1) for level k. */
@@ -32,13 +32,13 @@ export interface SteadyLevels extends GeometricLevels {
   stay: Matrix;
 }
 
-/** The chance, in each step, of the restart that tells which closed class the chain is in. */
+/** The probability, in each step, of the restart that tells which closed class the chain is in. */
 const RESTART = 1e-250;
 
 /**
- * The long-run law of a stable chain. A chain may have several closed classes although its phases have one, as when
+ * The long-run distribution of a stable chain. A chain may have several closed classes although its phases have one, as when
  * level and phase change parity together. So it restarts from `initial` at a vanishing rate, which gives each class its
- * chance of being the one entered.
+ * probability of being the one entered.
  */
 export function steadyLevels(chain: MarkedQbd): SteadyLevels {
   const { boundary, ...moves } = mapBlocks(chain, (block) => block.whole);
@@ -47,7 +47,7 @@ export function steadyLevels(chain: MarkedQbd): SteadyLevels {
   const rate = multiply(moves.up, stay);
   const complement = complementOf(rate);
   if (!complement.pivots().every((pivot) => pivot > 0)) {
-    throw new ConvergenceError("the law of a chain this close to instability", { error: 1, tolerance: 1e-6 });
+    throw new ConvergenceError("the distribution of a chain this close to instability", { error: 1, tolerance: 1e-6 });
   }
   const entry = multiply(boundary.up, stay);
   const stepsPerCycle = multiplyAdd(Matrix.ones(entry.rows), entry, complement.solve(Matrix.ones(rate.rows)));
@@ -72,7 +72,7 @@ export interface WeightedVisits {
   atZero: Matrix;
 }
 
-/** Every step ends the chain with this chance. Where no mark can come, visits are then huge and not infinite. */
+/** Every step ends the chain with this probability. Where no mark can come, visits are then huge and not infinite. */
 const DEATH = 1e-60;
 
 /** At z = 0 these are the visits before the next mark. */
@@ -105,9 +105,9 @@ export function withoutColumns(rate: Matrix, phases: readonly number[]): Matrix 
   return kept;
 }
 
-/** `recurrent` is the stationary law of the phases far from the boundary. */
+/** `recurrent` is the stationary distribution of the phases far from the boundary. */
 export function betweenMarks(chain: MarkedQbd, recurrent: Float64Array): BetweenMarks {
-  const chances = markChances(chain);
+  const chances = markProbabilities(chain);
   const found = weightedVisits(chain, chances, 0, 1);
   const complement = complementOf(found.rate);
   const phases = [...recurrent.keys()].filter((phase) => recurrent[phase] > 0);

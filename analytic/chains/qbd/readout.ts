@@ -1,12 +1,12 @@
 import { Complex, hadamard, Matrix, multiply, multiplyAdd, transpose } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import { denseRatio, type GeometricWeights, scalarProduct } from "../../numerics/matrix-geometric.js";
 import type { ByLevel } from "./chain.js";
 import type { GeometricLevels } from "./levels.js";
 import type { QbdWalk } from "./walk.js";
 
 /**
- * A quantity that is read off the level at some steps. Each part holds, for every state, the chance of a step that
+ * A quantity that is read off the level at some steps. Each part holds, for every state, the probability of a step that
  * reads the level it leaves (`same`), or one less but at least 0 (`lower`).
  */
 export interface Readout {
@@ -38,13 +38,13 @@ export function levelWeights({ zero, first, rate, complement }: GeometricLevels,
   };
 }
 
-export function levelLaw(walk: QbdWalk, { same, lower }: Readout): DiscreteLaw {
+export function levelDistribution(walk: QbdWalk, { same, lower }: Readout): DiscreteDistribution {
   const pmf = new Float64Array(walk.top + 1);
   for (let level = 0; level <= walk.top; level++) {
     if (same) pmf[level] += walk.weigh(level, same);
     if (lower) pmf[Math.max(level - 1, 0)] += walk.weigh(level, lower);
   }
-  return explicitLaw(pmf, walk.accuracy);
+  return fromPmf(pmf, walk.accuracy);
 }
 
 /** The weight of each phase, from the rows of visits to level 0, to level 1 and to all levels above. */
@@ -59,7 +59,7 @@ export function phaseWeights({ zero, first, rate, complement }: GeometricLevels,
   return weighPhases({ zero, first, above: complement.solveRows(multiply(first, rate)) }, chances);
 }
 
-export function phaseLaw(walk: QbdWalk, chances: ByLevel): DiscreteLaw {
+export function phaseDistribution(walk: QbdWalk, chances: ByLevel): DiscreteDistribution {
   const phases = chances.above.rows;
   const above = Matrix.zeros(1, phases);
   for (let at = phases; at < walk.top * phases; at++) above.re[at % phases] += walk.rows[at];
@@ -67,7 +67,7 @@ export function phaseLaw(walk: QbdWalk, chances: ByLevel): DiscreteLaw {
     { zero: Matrix.row(walk.zero), first: Matrix.row(walk.rows.subarray(0, phases)), above },
     chances,
   );
-  return explicitLaw(
+  return fromPmf(
     weights.map(({ re }) => re),
     walk.accuracy,
   );

@@ -1,5 +1,5 @@
 import type { Complex } from "../../linalg/index.js";
-import type { DiscreteLaw } from "../../numerics/discrete-distribution.js";
+import type { DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
@@ -7,7 +7,13 @@ import { type Part, partRead, statisticOf } from "../../numerics/statistics.js";
 import { Budget, WORK_LIMIT } from "../../numerics/work.js";
 import { leastPoints } from "../../transforms/invert.js";
 import { lastIndex, type Question } from "../questions.js";
-import { type Chance, type Invertible, invertedAnswers, rareChances, valuesAtMarks } from "./inversion.js";
+import {
+  type Invertible,
+  invertedAnswers,
+  type ProbabilityKind,
+  rareProbabilities,
+  valuesAtMarks,
+} from "./inversion.js";
 
 /** Something followed from one mark to the next. */
 export interface Walk<Value> {
@@ -117,8 +123,11 @@ export function meansAtMarks(routes: Routes<Exact, Complex>, questions: readonly
   );
 }
 
-/** Any statistics of a law. Probabilities too small for the first try get a second that keeps their digits. */
-export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, questions: readonly Question[]): Answer[] {
+/** Any statistics of a distribution. Probabilities too small for the first try get a second that keeps their digits. */
+export function statisticsAtMarks(
+  routes: Routes<DiscreteDistribution, LinearStatistics>,
+  questions: readonly Question[],
+): Answer[] {
   const { walk, directions, pointWork } = routes;
   const answers = byEitherRoute(routes, questions, statisticOf, (rest, budget) =>
     invertedAnswers(routes, rest, budget),
@@ -135,7 +144,7 @@ export function lawsAtMarks(routes: Routes<DiscreteLaw, LinearStatistics>, quest
     const { index: mark, argument } = question;
     budget.expect(leastPoints(mark, directions) * pointWork);
     const level = Math.floor(argument);
-    return rareChances(routes, budget, { kind: partRead(question) as Chance, mark, level })(level);
+    return rareProbabilities(routes, budget, { kind: partRead(question) as ProbabilityKind, mark, level })(level);
   };
   return questions.map((question, i) =>
     lacksDigits(question, answers[i])

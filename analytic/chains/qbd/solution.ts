@@ -1,23 +1,30 @@
 import { Complex, complementOf, Matrix, multiply } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import {
   finiteStatistics,
+  fromGeometricWeights,
   geometricStatistics,
   type LinearStatistics,
-  steadyLaw,
   totalWeight,
 } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import { Budget, productWork } from "../../numerics/work.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import { lastIndex, type Question } from "../questions.js";
-import { type ByLevel, driftOf, type MarkedQbd, markChances } from "./chain.js";
-import { remembered, type Transform } from "./inversion.js";
+import { type ByLevel, driftOf, type MarkedQbd, markProbabilities } from "./chain.js";
+import { cachedTransform, type Transform } from "./inversion.js";
 import { betweenMarks, type GeometricLevels, steadyLevels, weightedVisits, withoutColumns } from "./levels.js";
-import { everyStep, levelLaw, levelWeights, phaseLaw, phaseWeights, type Readout } from "./readout.js";
+import {
+  everyStep,
+  levelDistribution,
+  levelWeights,
+  phaseDistribution,
+  phaseWeights,
+  type Readout,
+} from "./readout.js";
 import { reductionWork } from "./reduction.js";
-import { lawsAtMarks, meansAtMarks, type Routes } from "./routes.js";
+import { meansAtMarks, type Routes, statisticsAtMarks } from "./routes.js";
 import { marksMayEnd, QbdWalk } from "./walk.js";
 
 /** The generating function of the visits between marks, at one point. */
@@ -45,20 +52,20 @@ export class QbdSolution {
 
   constructor(readonly chain: MarkedQbd) {
     const phases = chain.up.whole.rows;
-    this.chances = markChances(chain);
+    this.chances = markProbabilities(chain);
     this.pointWork = 3 * (reductionWork(phases) + 2 * productWork(chain.initial.length));
-    this.transform = remembered((point) => this.transformAt(point), this.pointWork, 2 * phases * phases);
+    this.transform = cachedTransform((point) => this.transformAt(point), this.pointWork, 2 * phases * phases);
     this.accuracy = Number.EPSILON * (8 + Math.sqrt(phases));
   }
 
-  /** The long-run law of a quantity over the steps that read it. By default, of the level over all steps. */
-  steadyLevel(readout: Readout = { same: everyStep(this.steady()) }): DiscreteLaw {
-    return steadyLaw(levelWeights(this.steady(), readout), this.accuracy);
+  /** The long-run distribution of a quantity over the steps that read it. By default, of the level over all steps. */
+  steadyLevel(readout: Readout = { same: everyStep(this.steady()) }): DiscreteDistribution {
+    return fromGeometricWeights(levelWeights(this.steady(), readout), this.accuracy);
   }
 
-  steadyPhase(): DiscreteLaw {
+  steadyPhase(): DiscreteDistribution {
     const pmf = phaseWeights(this.steady(), everyStep(this.steady())).map(({ re }) => re);
-    return explicitLaw(pmf, { relativeError: this.steadyError() });
+    return fromPmf(pmf, { relativeError: this.steadyError() });
   }
 
   markRate(): Exact {
@@ -67,10 +74,10 @@ export class QbdSolution {
     return { value, error: value * this.steadyError() };
   }
 
-  /** The parts of the readout must add up to the chance of a mark. By default it is the level that a mark leaves. */
-  levelRoutes(readout: Readout = { same: this.chances }): Routes<DiscreteLaw, LinearStatistics> {
+  /** The parts of the readout must add up to the probability of a mark. By default it is the level that a mark leaves. */
+  levelRoutes(readout: Readout = { same: this.chances }): Routes<DiscreteDistribution, LinearStatistics> {
     return this.routes(
-      (walk) => levelLaw(walk, readout),
+      (walk) => levelDistribution(walk, readout),
       (levels, _, budget) => {
         const poleCorrection = this.drift().trend === "up" ? levels.norm : undefined;
         return geometricStatistics(levelWeights(levels, readout), levels.norm, budget, poleCorrection);
@@ -78,9 +85,9 @@ export class QbdSolution {
     );
   }
 
-  phaseRoutes(): Routes<DiscreteLaw, LinearStatistics> {
+  phaseRoutes(): Routes<DiscreteDistribution, LinearStatistics> {
     return this.routes(
-      (walk) => phaseLaw(walk, this.chances),
+      (walk) => phaseDistribution(walk, this.chances),
       (levels) => finiteStatistics(phaseWeights(levels, this.chances).map((weight) => weight.times(levels.norm))),
     );
   }
@@ -93,11 +100,11 @@ export class QbdSolution {
   }
 
   levelsAt(questions: readonly Question[], readout?: Readout): Answer[] {
-    return lawsAtMarks(this.levelRoutes(readout), questions);
+    return statisticsAtMarks(this.levelRoutes(readout), questions);
   }
 
   phasesAt(questions: readonly Question[]): Answer[] {
-    return lawsAtMarks(this.phaseRoutes(), questions);
+    return statisticsAtMarks(this.phaseRoutes(), questions);
   }
 
   markTimesAt(questions: readonly Question[]): Answer[] {

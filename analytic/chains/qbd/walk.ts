@@ -2,10 +2,10 @@ import { BeyondReachError, formatNumber, ScenarioError } from "../../../scenario
 import { dot, Matrix, multiply, rowTimes, total } from "../../linalg/index.js";
 import type { PmfAccuracy } from "../../numerics/discrete-distribution.js";
 import { BlockProduct } from "./block-product.js";
-import { type ByLevel, type MarkedQbd, mapBlocks, markChances, type QbdBlocks } from "./chain.js";
+import { type ByLevel, type MarkedQbd, mapBlocks, markProbabilities, type QbdBlocks } from "./chain.js";
 import type { BetweenMarks } from "./levels.js";
 
-/** The most numbers that the levels of one law may hold. */
+/** The most numbers that the levels of one distribution may hold. */
 const MAX_ENTRIES = 4e6;
 /** Smaller numbers are set to 0, since arithmetic on subnormal ones is many times slower. */
 export const UNDERFLOW = 1e-290;
@@ -20,15 +20,16 @@ export const marksMayEnd = (which: string): ScenarioError =>
 /** A larger copy of an array, if it is too short. */
 export function withRoom(array: Float64Array, length: number): Float64Array {
   if (length <= array.length) return array;
-  if (length > MAX_ENTRIES) throw new BeyondReachError("the law spreads too far to be followed from mark to mark");
+  if (length > MAX_ENTRIES)
+    throw new BeyondReachError("the distribution spreads too far to be followed from mark to mark");
   const larger = new Float64Array(2 * length);
   larger.set(array);
   return larger;
 }
 
 /**
- * Follows a chain from mark to mark. With v the law just after a mark, the visits before the next are
- * y = v (I − unmarked)⁻¹, found by one sweep down the levels and one up, and the law after it is y · marked.
+ * Follows a chain from mark to mark. With v the distribution just after a mark, the visits before the next are
+ * y = v (I − unmarked)⁻¹, found by one sweep down the levels and one up, and the distribution after it is y · marked.
  * Nothing is subtracted, so tails keep their digits down to the `cutoff`, the mass that a mark may drop at the top.
  */
 export class QbdWalk {
@@ -58,7 +59,7 @@ export class QbdWalk {
     const { stay, rate, complement } = between;
     this.zero = chain.initial;
     this.phases = rate.rows;
-    this.chances = markChances(chain);
+    this.chances = markProbabilities(chain);
     this.marked = mapBlocks(chain, (block) => new BlockProduct(block.marked));
     this.unmarked = {
       fall: new BlockProduct(multiply(stay, chain.down.unmarked)),
@@ -76,7 +77,7 @@ export class QbdWalk {
     this.marks++;
     this.sweep();
     this.extendUpwards();
-    this.takeStock();
+    this.countAndTruncate();
     const { up, local, down } = this.marked;
     const { fall, stay, rate } = this.unmarked;
     const perLevel = up.work + local.work + down.work + stay.work + fall.rowWork + rate.rowWork + 6 * this.phases + 15;
@@ -147,7 +148,7 @@ export class QbdWalk {
   }
 
   /** Counts the steps, makes sure that the mark has come, and drops the top levels if they hold next to nothing. */
-  private takeStock(): void {
+  private countAndTruncate(): void {
     const { rows, chances } = this;
     let steps = total(this.zero) + this.weighRow(this.top, this.higher.steps);
     for (let at = 0; at < this.top * this.phases; at++) {

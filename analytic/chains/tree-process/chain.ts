@@ -11,7 +11,7 @@ import {
   scale,
   transpose,
 } from "../../linalg/index.js";
-import { type MarkedBlock, markBlock, markChance, weighted } from "../marks.js";
+import { type MarkedBlock, markBlock, markProbability, weighted } from "../marks.js";
 
 /** A tree-like process with marked steps: F, B, U_s and D_s of Van Velthoven, Van Houdt and Blondia (2006). */
 export interface MarkedTree {
@@ -20,7 +20,7 @@ export interface MarkedTree {
   /** One block for each child. */
   up: readonly MarkedBlock[];
   down: readonly MarkedBlock[];
-  /** The law of the first phase, at the root, as a row. */
+  /** The distribution of the first phase, at the root, as a row. */
   initial: Matrix;
 }
 
@@ -100,16 +100,16 @@ export function anyChild(blocks: readonly MarkedBlock[]): MarkedBlock {
   return { whole: sum("whole"), marked: sum("marked"), unmarked: sum("unmarked") };
 }
 
-/** The chance that a step from the root is marked, as a column. */
-export const rootMarkChance = ({ root, up }: MarkedTree): Matrix => markChance(root, ...up);
+/** The probability that a step from the root is marked, as a column. */
+export const rootMarkProbability = ({ root, up }: MarkedTree): Matrix => markProbability(root, ...up);
 
 /**
- * Gives Σ U_s W diag(φ_s), with W the visits to a child and φ_s the chance of a mark there. Entry (i, j) is then the
+ * Gives Σ U_s W diag(φ_s), with W the visits to a child and φ_s the probability of a mark there. Entry (i, j) is then the
  * marks that leave phase j in a node's children, for each visit to the node in phase i.
  */
 export function marksInChildren({ local, up, down }: MarkedTree): (visits: Matrix, z: Scalar) => Matrix {
   const order = local.whole.rows;
-  const staying = markChance(local, ...up);
+  const staying = markProbability(local, ...up);
   const chances = down.map(({ marked }) => multiply(Matrix.ones(order), transpose(add(staying, rowSums(marked)))));
   return (visits, z) =>
     up.reduce(

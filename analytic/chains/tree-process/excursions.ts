@@ -17,7 +17,7 @@ import { anderson } from "../../numerics/anderson.js";
 import { gmres } from "../../numerics/gmres.js";
 import type { VectorMap } from "../../numerics/iteration.js";
 import { type Children, largestPassage, throughChildren } from "./chain.js";
-import { keepRows } from "./reachable.js";
+import { keepRows } from "./reachability.js";
 
 export interface ExcursionEquation {
   local: Matrix;

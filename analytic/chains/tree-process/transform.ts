@@ -17,9 +17,9 @@ import {
 import { once } from "../../numerics/once.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import { type MarkedBlock, weighted } from "../marks.js";
-import { anyChild, type Children, marksInChildren, mixedChildren, rootMarkChance } from "./chain.js";
+import { anyChild, type Children, marksInChildren, mixedChildren, rootMarkProbability } from "./chain.js";
 import { type ExcursionEquation, excursionsNear, minimalExcursions, visitsToNode } from "./excursions.js";
-import { keepRows, type Reach } from "./reachable.js";
+import { keepRows, type Reachability } from "./reachability.js";
 
 /** Σ z^(n−1) P(the n-th marked step leaves a state), for every state at once. */
 export interface MarkTransform {
@@ -66,21 +66,21 @@ export class TreeTransform {
 
   /** `lastMark` is the largest n that will be asked for. */
   constructor(
-    private readonly reach: Reach,
+    private readonly reachability: Reachability,
     private readonly lastMark: number,
   ) {
-    const { tree } = reach;
+    const { tree } = reachability;
     this.up = anyChild(tree.up);
     this.childrenAt = mixedChildren(tree);
     this.childMarksAt = marksInChildren(tree);
-    this.rootChance = transpose(rootMarkChance(tree));
+    this.rootChance = transpose(rootMarkProbability(tree));
     const stepWork = STEP_OVERHEAD + (16 * tree.up.length + 24) * tree.root.whole.rows ** 3;
     this.pointsLeft = Math.floor(WORK_BUDGET / (STEPS_PER_POINT * stepWork));
   }
 
   /** Whether all the marks asked for are sure to come. Where the pattern cannot tell, their total at a real z does. */
   readonly marksAreSure = once((): boolean => {
-    if (this.reach.marksNeverCease) return true;
+    if (this.reachability.marksNeverCease) return true;
     const gap = 1 / (this.lastMark + 1);
     const equation = this.equationAt(1 - gap);
     const { excursions, error } = minimalExcursions(equation);
@@ -91,7 +91,7 @@ export class TreeTransform {
 
   /** Whether the mean number of steps between marks is finite, and far enough from infinite to be computed. */
   readonly hasFiniteGaps = once((): boolean => {
-    if (this.reach.marksNeverCease) return true;
+    if (this.reachability.marksNeverCease) return true;
     const equation = this.equationAt(0);
     const { wholeRate } = this.assemble(equation, minimalExcursions(equation).excursions, 0);
     return maxRowSum(complementOf(wholeRate).inverse()) < 1e6;
@@ -114,7 +114,7 @@ export class TreeTransform {
     const equation = this.equationAt(z);
     const isSure = this.marksAreSure();
     const start = this.previous ?? Matrix.zeros(equation.local.rows);
-    const nearby = this.reach.marksNeverCease && z.im !== 0 ? excursionsNear(equation, start) : undefined;
+    const nearby = this.reachability.marksNeverCease && z.im !== 0 ? excursionsNear(equation, start) : undefined;
     const excursions = nearby ?? minimalExcursions(equation).excursions;
     const transform = this.assemble(equation, excursions, z);
     if (!isSure) return { transform, excursions };
@@ -127,14 +127,14 @@ export class TreeTransform {
 
   private equationAt(z: Scalar): ExcursionEquation {
     return {
-      local: weighted(this.reach.tree.local, z),
+      local: weighted(this.reachability.tree.local, z),
       children: this.childrenAt(1, z),
-      phases: this.reach.liveAtNodes,
+      phases: this.reachability.liveAtNodes,
     };
   }
 
   private assemble(equation: ExcursionEquation, excursions: Matrix, z: Scalar): MarkTransform {
-    const { tree, liveAtRoot, marksAbove } = this.reach;
+    const { tree, liveAtRoot, marksAbove } = this.reachability;
     const visits = visitsToNode(equation, excursions);
     const rootMoves = keepRows(add(weighted(tree.root, z), excursions), liveAtRoot);
     const root = complementOf(rootMoves).solveRows(tree.initial);

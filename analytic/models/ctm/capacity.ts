@@ -5,12 +5,12 @@ import type { Stability } from "../../chains/questions.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { findCapacity } from "../capacity.js";
-import type { Rules } from "./chain.js";
-import { type SteadyState, solveSteadyState } from "./steady-state.js";
+import type { CtmRules } from "./chain.js";
+import { type CtmSteadyState, solveSteadyState } from "./steady-state.js";
 
 /** The load at which the drift falls to 0. Each trial starts from the last stable one's cap and solution. */
-export function ctmCapacity(arrivals: ModelledArrivals, rules: Rules, progress: ReportProgress): Exact {
-  let nearest: SteadyState | undefined;
+export function ctmCapacity(arrivals: ModelledArrivals, rules: CtmRules, progress: ReportProgress): Exact {
+  let nearest: CtmSteadyState | undefined;
   const excess = (trial: ModelledArrivals): number => {
     const process = arrivalProcess(trial);
     if (process.largestBatch <= 1) return -1;
@@ -27,7 +27,7 @@ export function ctmCapacity(arrivals: ModelledArrivals, rules: Rules, progress: 
 }
 
 /** `state` is absent at a load of 1 or more. The capacity is asked for only if the load may have reached it. */
-export function stabilityOf(load: number, state: SteadyState | undefined, capacity: () => Exact): Stability {
+export function stabilityOf(load: number, state: CtmSteadyState | undefined, capacity: () => Exact): Stability {
   if (state?.stable && state.hasDigits) return { stable: true };
   const found = attempt(capacity);
   const limit = found instanceof Error ? undefined : found;

@@ -2,15 +2,15 @@ import { BeyondReachError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { add, addMultiple, Matrix, maxNorm, rowSums, total } from "../../linalg/index.js";
 import { binomialTerms } from "../../numerics/special.js";
-import { Sums, stackOf, type Term } from "./stack.js";
+import { BlockSums, stackOf, type Term } from "./stack.js";
 
-export interface Rules {
+export interface CtmRules {
   split: readonly number[];
   skipDoomed: boolean;
 }
 
 /** The protocol with at most `cap` senders in a slot. New packets beyond that are lost. */
-export interface CappedChain extends Rules {
+export interface CappedChain extends CtmRules {
   cap: number;
   phases: number;
   /** The rows of a stack: (cap + 1) × phases. */
@@ -18,9 +18,9 @@ export interface CappedChain extends Rules {
   /** A stack of arrival matrices. The first is that of no arrivals. */
   batches: Matrix;
   /** Sum k takes k old packets to each number of senders: `left` is a block of `batches`, and `right` the senders. */
-  arrivals: Sums;
+  arrivals: BlockSums;
   /** For each group, sum m shares m packets out: `left` of them join this group, and `right` the later ones. */
-  shares: Sums[];
+  shares: BlockSums[];
   /** A column: the mean number of packets lost in a slot that starts with k old ones. */
   losses: Matrix;
 }
@@ -31,11 +31,11 @@ const NEGLIGIBLE = 1e-30;
 const MAX_ORDER = 2600;
 const MAX_TERMS = 4e6;
 
-function shareOut(split: readonly number[], group: number, cap: number): Sums {
-  if (group === split.length - 1) return new Sums(cap + 1, (packets) => [{ weight: 1, left: packets, right: 0 }]);
+function shareOut(split: readonly number[], group: number, cap: number): BlockSums {
+  if (group === split.length - 1) return new BlockSums(cap + 1, (packets) => [{ weight: 1, left: packets, right: 0 }]);
   const [own, later] = [split[group], total(split.slice(group + 1))];
-  return new Sums(cap + 1, (packets) => {
-    // The smaller of the two chances is the one known to full precision.
+  return new BlockSums(cap + 1, (packets) => {
+    // The smaller of the two probabilities is the one known to full precision.
     const chances = binomialTerms(packets, Math.min(own, later) / (own + later));
     if (own < later) chances.reverse();
     const terms: Term[] = [];
@@ -46,7 +46,7 @@ function shareOut(split: readonly number[], group: number, cap: number): Sums {
   });
 }
 
-/** With room for r more packets, the mean loss is the sum over s > r of the chance of a batch of s or more. */
+/** With room for r more packets, the mean loss is the sum over s > r of the probability of a batch of s or more. */
 function lossColumn(process: ArrivalProcess, atLeast: readonly Matrix[]): Matrix {
   const cap = atLeast.length - 1;
   const lost = new Float64Array(process.phases);
@@ -63,7 +63,7 @@ function lossColumn(process: ArrivalProcess, atLeast: readonly Matrix[]): Matrix
   return losses;
 }
 
-export function requireRoom({ phases }: ArrivalProcess, { split }: Rules, cap: number): void {
+export function requireRoom({ phases }: ArrivalProcess, { split }: CtmRules, cap: number): void {
   const terms = split.length * cap * Math.min(cap / 2, 12 * Math.sqrt(cap));
   if ((cap + 1) * phases <= MAX_ORDER && terms <= MAX_TERMS) return;
   throw new BeyondReachError(
@@ -72,7 +72,7 @@ export function requireRoom({ phases }: ArrivalProcess, { split }: Rules, cap: n
   );
 }
 
-export function capChain(process: ArrivalProcess, rules: Rules, cap: number): CappedChain {
+export function capChain(process: ArrivalProcess, rules: CtmRules, cap: number): CappedChain {
   requireRoom(process, rules, cap);
   const { split, skipDoomed } = rules;
   const { phases } = process;
@@ -82,7 +82,7 @@ export function capChain(process: ArrivalProcess, rules: Rules, cap: number): Ca
   for (let size = cap - 1; size >= 0; size--) atLeast[size] = add(exactly[size], atLeast[size + 1]);
   const blocks = [...exactly, ...atLeast];
   const matters = blocks.map((block) => maxNorm(block.re) > NEGLIGIBLE * Math.min(process.load, 1) ** 2);
-  const arrivals = new Sums(cap + 1, (old) => {
+  const arrivals = new BlockSums(cap + 1, (old) => {
     const terms: Term[] = [];
     for (let senders = old; senders <= cap; senders++) {
       const left = senders - old + (senders === cap ? exactly.length : 0);

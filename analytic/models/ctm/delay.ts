@@ -1,4 +1,4 @@
-/** The law of the delay, from the generating function of the time that one packet of a group has left. */
+/** The distribution of the delay, from the generating function of the time that one packet of a group has left. */
 import { ConvergenceError } from "../../../scenario/errors.js";
 import {
   addMultiple,
@@ -10,7 +10,7 @@ import {
   multiply,
   rescale,
 } from "../../linalg/index.js";
-import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { gmres } from "../../numerics/gmres.js";
 import { once } from "../../numerics/once.js";
@@ -20,12 +20,12 @@ import { type CappedChain, columnOf } from "./chain.js";
 import { requireAffordable } from "./cost.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { type GroupWeight, Recursion, SLOTS } from "./recursion.js";
-import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
-import type { SteadyState } from "./steady-state.js";
+import { BlockSums, blockOf, scaleBlocks, stackOf, sumProducts } from "./stack.js";
+import type { CtmSteadyState } from "./steady-state.js";
 
 const bySize: GroupWeight = (_, size) => size;
 
-/** One packet of n senders is in a group of k with chance k/n. */
+/** One packet of n senders is in a group of k with probability k/n. */
 const perSender = (chain: CappedChain, stack: Matrix): Matrix =>
   scaleBlocks(stack, chain.phases, (senders) => 1 / Math.max(senders, 1));
 
@@ -43,9 +43,9 @@ function retrySolver(recursion: Recursion, passages: Matrix): (source: Matrix) =
 const aloneIn = (chain: CappedChain): Matrix => columnOf(chain, (senders) => Number(senders === 1));
 
 /** Averages a column by senders over the slots in which packets first send. */
-function firstSlotAverage(state: SteadyState): (bySenders: Matrix) => Complex {
+function firstSlotAverage(state: CtmSteadyState): (bySenders: Matrix) => Complex {
   const { arrivals, batches, order } = state.chain;
-  const newcomers = new Sums(arrivals.count, (old) =>
+  const newcomers = new BlockSums(arrivals.count, (old) =>
     Array.from(arrivals.right.subarray(arrivals.starts[old], arrivals.starts[old + 1]), (right, t) => ({
       weight: right - old,
       left: arrivals.left[arrivals.starts[old] + t],
@@ -86,7 +86,7 @@ const COMPLEX_STEP = 1e-40;
 const LINEAR_TOLERANCE = 1e-11;
 
 /** Solves X = source + (the derivative of a step at the passages)·X. */
-function solveLinearised({ recursion, passages }: SteadyState, source: Matrix): Matrix {
+function solveLinearised({ recursion, passages }: CtmSteadyState, source: Matrix): Matrix {
   const { rows, columns, re } = passages;
   const tolerance = LINEAR_TOLERANCE;
   const { solution, residual } = gmres(
@@ -106,7 +106,7 @@ function solveLinearised({ recursion, passages }: SteadyState, source: Matrix): 
  * From the first two moments of the time R = D − 1 that follows the first slot, which keep their digits at light loads.
  * The orders are solved one after another, since they differ vastly in size near capacity.
  */
-function standardDeviation(state: SteadyState): Exact {
+function standardDeviation(state: CtmSteadyState): Exact {
   const { chain } = state;
   const { phases, batches } = chain;
   const expanded = new Recursion({
@@ -133,7 +133,7 @@ function standardDeviation(state: SteadyState): Exact {
 }
 
 /** Σ P(D > k) z^k. Its values are kept, since a search for a quantile asks for the same circle again and again. */
-function tailTransform(state: SteadyState, progress: ReportProgress): GeneratingFunction {
+function tailTransform(state: CtmSteadyState, progress: ReportProgress): GeneratingFunction {
   const solveAt = dampedPassages(state.chain, SLOTS.all);
   const average = firstSlotAverage(state);
   const alone = aloneIn(state.chain);
@@ -141,7 +141,7 @@ function tailTransform(state: SteadyState, progress: ReportProgress): Generating
   return (point) => {
     const key = `${point.z.re} ${point.z.im}`;
     if (!known.has(key)) {
-      progress(`the law of the delay, point ${known.size + 1}`);
+      progress(`the distribution of the delay, point ${known.size + 1}`);
       const { recursion, passages } = solveAt(point);
       const delay = average(retrySolver(recursion, passages)(alone)).times(point.z);
       known.set(key, [new Complex(1).minus(delay).over(point.oneMinusZ)]);
@@ -160,7 +160,11 @@ function circleFor(k: number): number {
 /** Beyond this index a tail's transform has no digits left. */
 const FARTHEST = 2 ** 35;
 
-export function delayLaw(state: SteadyState, mean: () => Exact, progress: ReportProgress): DiscreteLaw {
+export function delayDistribution(
+  state: CtmSteadyState,
+  mean: () => Exact,
+  progress: ReportProgress,
+): DiscreteDistribution {
   const transform = once(() => tailTransform(state, progress));
   const tail = (k: number): Exact => {
     if (k < 1) return { value: 1, error: 0 };
@@ -168,7 +172,7 @@ export function delayLaw(state: SteadyState, mean: () => Exact, progress: Report
       const { value, error } = tail(FARTHEST);
       return { value: 0, error: Math.abs(value) + error };
     }
-    requireAffordable(state.chain, circleFor(k), "the law of the delay");
+    requireAffordable(state.chain, circleFor(k), "the distribution of the delay");
     const directions = rootsOfUnity(periodOf(state.chain, SLOTS.all));
     const [{ values, errors }] = invert(transform(), [k, circleFor(k)], {
       directions,

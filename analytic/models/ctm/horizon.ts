@@ -3,7 +3,7 @@ import { NotCoveredError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { add, dot, Matrix, maxNorm, multiply, rowTimes, total } from "../../linalg/index.js";
 
-export type Marking = "all" | "success" | "collision";
+export type MarkedSlots = "all" | "success" | "collision";
 
 /** How many marked slots a run is sure to hold. The mean time of a mark that may never come is infinite. */
 export interface Horizon {
@@ -43,7 +43,7 @@ function maySettleBelow({ initial, stationary, phases, batchesUpTo }: ArrivalPro
 export function horizonOf(
   process: ArrivalProcess,
   { split, initialCollision }: { split: readonly number[]; initialCollision: number },
-  marking: Marking,
+  marking: MarkedSlots,
 ): Horizon {
   const { largestBatch, batch } = process;
   const occurs = (size: number): boolean => maxNorm(batch(size).re) > 0;
@@ -81,7 +81,7 @@ const LONGEST_PERIOD = 24;
  * The greatest number that divides the marks of every cycle of phases: its slots, or its packets. The transients ripple
  * with this period. Those in slots do not if the first phase is stationary.
  */
-export function arrivalPeriod(process: ArrivalProcess, marking: Marking): number {
+export function arrivalPeriod(process: ArrivalProcess, marking: MarkedSlots): number {
   const { phases, largestBatch, batch, initial, stationary } = process;
   const isSmooth = marking === "collision" || (marking === "all" && initial === stationary);
   if (isSmooth || !Number.isFinite(largestBatch)) return 1;

@@ -1,14 +1,14 @@
 /**
- * The laws of the backlog and of the stack's depth. Both are sums along the line of splits that leads from the root to a
+ * The distributions of the backlog and of the stack's depth. Both are sums along the line of splits that leads from the root to a
  * slot, in which each group counts a height: the packets, or the groups, that wait behind it.
  */
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { add, complementOf, dot, Matrix, multiply, scale, timesColumn, total } from "../../linalg/index.js";
-import { type DiscreteLaw, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import type { GroupWeight } from "./recursion.js";
-import { SteadyState } from "./steady-state.js";
+import { CtmSteadyState } from "./steady-state.js";
 
 /** The quantity is an entry's `height`, plus the heights of all groups from one drawn by its `row` down to the slot. */
 interface LineSum {
@@ -17,7 +17,7 @@ interface LineSum {
   entries: { height: number; row: Float64Array }[];
 }
 
-export type LevelQuantity = (state: SteadyState) => LineSum;
+export type LevelQuantity = (state: CtmSteadyState) => LineSum;
 
 export const backlog: LevelQuantity = ({ roots, chain }) => ({
   height: (_, rest) => rest,
@@ -42,7 +42,7 @@ export const stackDepth: LevelQuantity = ({ roots, chain, recursion, passages })
 };
 
 /** For each group, the sums over its slots of a power of the height gathered since its start. */
-function moments(state: SteadyState, { height, entries }: LineSum): { mean(): number; square(): number } {
+function moments(state: CtmSteadyState, { height, entries }: LineSum): { mean(): number; square(): number } {
   const { recursion, passages, descendants, lengths } = state;
   const raised = (power: number, column: Matrix): Matrix =>
     recursion.slot(recursion.overGroups(passages, (group, _, rest) => height(group, rest) ** power, column));
@@ -76,7 +76,7 @@ class Tails {
   private readonly maxSteps: number;
 
   constructor(
-    private readonly state: SteadyState,
+    private readonly state: CtmSteadyState,
     private readonly line: LineSum,
   ) {
     const { recursion, passages, lengths, chain } = state;
@@ -135,17 +135,17 @@ class Tails {
 }
 
 /** Far tails feel the cap more than means do, so their error comes from a second solution with a lower cap. */
-export function levelLaw(state: SteadyState, quantity: LevelQuantity): DiscreteLaw {
+export function levelDistribution(state: CtmSteadyState, quantity: LevelQuantity): DiscreteDistribution {
   const { chain, process } = state;
   const line = quantity(state);
   const sums = once(() => moments(state, line));
   const fine = once(() => new Tails(state, line));
   const coarse = once(() => {
-    const lower = new SteadyState(process, chain, Math.floor(0.9 * chain.cap), state.passages);
+    const lower = new CtmSteadyState(process, chain, Math.floor(0.9 * chain.cap), state.passages);
     return new Tails(lower, quantity(lower));
   });
-  const reach = chain.cap * chain.split.length;
-  const mean = (): Exact => state.withError(sums().mean(), process.load * reach);
+  const range = chain.cap * chain.split.length;
+  const mean = (): Exact => state.withError(sums().mean(), process.load * range);
   const tail = (k: number): Exact => {
     if (k < 0) return { value: 1, error: 0 };
     const { value, error } = fine().at(k);
@@ -156,7 +156,7 @@ export function levelLaw(state: SteadyState, quantity: LevelQuantity): DiscreteL
   };
   return {
     mean,
-    sd: () => sdFromMoments(mean(), state.withError(sums().square(), process.load * reach ** 2)),
+    sd: () => sdFromMoments(mean(), state.withError(sums().square(), process.load * range ** 2)),
     tail,
     pmf: (k) => pmfFromTails(tail, k),
   };

@@ -4,9 +4,9 @@ import { Matrix, maxRowSum, normaliseRows } from "../../linalg/index.js";
 import { anderson } from "../../numerics/anderson.js";
 import type { VectorMap } from "../../numerics/iteration.js";
 import type { ContourPoint } from "../../transforms/invert.js";
-import type { CappedChain, Rules } from "./chain.js";
-import { Guesses } from "./guesses.js";
+import type { CappedChain, CtmRules } from "./chain.js";
 import { Recursion, SLOTS, type SlotKind } from "./recursion.js";
+import { WarmStarts } from "./warm-starts.js";
 
 export interface Passages {
   passages: Matrix;
@@ -84,7 +84,7 @@ export function stochasticPassages(
 }
 
 /** With no skipping, a resolution lasts 1 slot more than a multiple of the number of groups. */
-export const periodOf = ({ split, skipDoomed }: Rules, isMarked: SlotKind): number =>
+export const periodOf = ({ split, skipDoomed }: CtmRules, isMarked: SlotKind): number =>
   isMarked === SLOTS.all && !skipDoomed ? split.length : 1;
 
 /**
@@ -99,13 +99,13 @@ export function dampedPassages(
   const size = order * phases;
   const asStack = (x: Float64Array): Matrix => new Matrix(order, phases, x.subarray(0, size), x.subarray(size));
   const isWanted = (x: Float64Array): boolean => maxRowSum(asStack(x)) <= 1 + 1e-12;
-  const guesses = new Guesses(2 * size, periodOf(chain, isMarked));
+  const warmStarts = new WarmStarts(2 * size, periodOf(chain, isMarked));
   const zero = new Float64Array(2 * size);
   return (point) => {
     const recursion = new Recursion(chain, point.z, isMarked);
     // A solution's error is magnified by the mean length of a resolution, which is small away from the roots of unity.
-    const tolerance = Math.max(TOLERANCE, 1e-12 * guesses.distanceToRoot(point.z));
-    const twin = guesses.fromTwin(point.z);
+    const tolerance = Math.max(TOLERANCE, 1e-12 * warmStarts.distanceToRoot(point.z));
+    const twin = warmStarts.fromTwin(point.z);
     const [solution, residual] = settle({
       map(x, out) {
         const next = recursion.step(asStack(x));
@@ -114,11 +114,11 @@ export function dampedPassages(
       },
       // A twin is as good as it was, but for the rounding of z.
       tolerance: twin ? 2 * tolerance : tolerance,
-      guess: twin ?? guesses.fromArc(point).find(isWanted) ?? zero,
+      guess: twin ?? warmStarts.fromArc(point).find(isWanted) ?? zero,
       safeStart: zero,
       isWanted,
     });
-    guesses.record({ z: point.z, solution });
+    warmStarts.record({ z: point.z, solution });
     return { recursion, passages: asStack(solution), residual: Math.max(residual, tolerance) };
   };
 }

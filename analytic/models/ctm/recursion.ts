@@ -1,6 +1,6 @@
 import { complementOf, Matrix, power, type Scalar, scale, subtract } from "../../linalg/index.js";
 import { type CappedChain, columnOf } from "./chain.js";
-import { blockOf, Sums, scaleBlocks, stackOf, sumProducts } from "./stack.js";
+import { BlockSums, blockOf, scaleBlocks, stackOf, sumProducts } from "./stack.js";
 
 /** A set of slots, told by their number of senders. */
 export type SlotKind = (senders: number) => boolean;
@@ -23,8 +23,8 @@ export type GroupWeight = (group: number, size: number, rest: number) => number;
  * The unknown is the stack of `passages`: its block k is the change of phase while a group of k is resolved.
  */
 export class Recursion {
-  /** With skipDoomed, block n is E + E² + …, where E is the chance that all n join the last group after idle slots. */
-  private readonly skips: { sums: Sums; blocks: Matrix } | undefined;
+  /** With skipDoomed, block n is E + E² + …, where E is the probability that all n join the last group after idle slots. */
+  private readonly skips: { sums: BlockSums; blocks: Matrix } | undefined;
 
   constructor(
     readonly chain: CappedChain,
@@ -38,7 +38,7 @@ export class Recursion {
       const doomed = scale(silence, senders > 1 ? split[split.length - 1] ** senders : 0);
       return complementOf(doomed).solve(doomed);
     });
-    this.skips = { sums: new Sums(cap + 1, (n) => [{ weight: 1, left: n, right: n }]), blocks: stackOf(blocks) };
+    this.skips = { sums: new BlockSums(cap + 1, (n) => [{ weight: 1, left: n, right: n }]), blocks: stackOf(blocks) };
   }
 
   /** One step of the fixed point that the passages obey. */

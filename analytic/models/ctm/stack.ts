@@ -12,7 +12,7 @@ export interface Term {
 }
 
 /** The terms of each block of a result, packed: those of block n run from `starts[n]` up to `starts[n + 1]`. */
-export class Sums {
+export class BlockSums {
   readonly starts: Int32Array;
   readonly weights: Float64Array;
   readonly left: Int32Array;
@@ -84,7 +84,7 @@ function occupiedColumns({ rows, columns, re, im }: Matrix, height: number): Int
 /** Adds sign × the sums for one part, real or imaginary, of each operand. */
 type AddPart = (out: Float64Array, left: Float64Array, right: Float64Array, sign: number) => void;
 
-function scalarLoops({ count, starts, weights, left: lefts, right: rights }: Sums): AddPart {
+function scalarLoops({ count, starts, weights, left: lefts, right: rights }: BlockSums): AddPart {
   return (out, left, right, sign) => {
     for (let block = 0; block < count; block++) {
       let sum = 0;
@@ -94,7 +94,7 @@ function scalarLoops({ count, starts, weights, left: lefts, right: rights }: Sum
   };
 }
 
-function columnLoops({ count, starts, weights, left: lefts, right: rights }: Sums, order: number): AddPart {
+function columnLoops({ count, starts, weights, left: lefts, right: rights }: BlockSums, order: number): AddPart {
   return (out, left, right, sign) => {
     for (let block = 0; block < count; block++) {
       for (let t = starts[block]; t < starts[block + 1]; t++) {
@@ -110,7 +110,7 @@ function columnLoops({ count, starts, weights, left: lefts, right: rights }: Sum
   };
 }
 
-function blockLoops(sums: Sums, order: number, width: number, spans: Int32Array): AddPart {
+function blockLoops(sums: BlockSums, order: number, width: number, spans: Int32Array): AddPart {
   const { count, starts, weights, left: lefts, right: rights } = sums;
   return (out, left, right, sign) => {
     for (let block = 0; block < count; block++) {
@@ -140,7 +140,13 @@ function room(place: number, length: number): Float64Array {
 }
 
 /** The weighted left blocks of one sum, side by side. */
-function sideBySide({ starts, weights, left }: Sums, block: number, order: number, from: Float64Array, place: number) {
+function sideBySide(
+  { starts, weights, left }: BlockSums,
+  block: number,
+  order: number,
+  from: Float64Array,
+  place: number,
+) {
   const [first, end] = [starts[block], starts[block + 1]];
   const stride = (end - first) * order;
   const to = room(place, stride * order);
@@ -155,7 +161,7 @@ function sideBySide({ starts, weights, left }: Sums, block: number, order: numbe
 }
 
 /** The right blocks of one sum, one below the other. Mostly they lie so already. */
-function oneBelowAnother({ starts, right }: Sums, block: number, size: number, from: Float64Array, place: number) {
+function oneBelowAnother({ starts, right }: BlockSums, block: number, size: number, from: Float64Array, place: number) {
   const [first, terms] = [starts[block], starts[block + 1] - starts[block]];
   const blocksAt = (t: number, count: number) => from.subarray(right[t] * size, (right[t] + count) * size);
   if (right[first + terms - 1] - right[first] === terms - 1) return blocksAt(first, terms);
@@ -165,7 +171,7 @@ function oneBelowAnother({ starts, right }: Sums, block: number, size: number, f
 }
 
 /** Takes each sum as the product of one wide and one tall matrix, which suits the SIMD kernels. */
-function sumByKernel(sums: Sums, left: Matrix, right: Matrix, result: Matrix): Matrix {
+function sumByKernel(sums: BlockSums, left: Matrix, right: Matrix, result: Matrix): Matrix {
   const [order, width] = [left.columns, right.columns];
   const size = order * width;
   const joined = (
@@ -194,7 +200,7 @@ const LEAST_KERNEL_ORDER = 4;
  * The blocks of `left` are square, and the terms of a sum come in rising order of j.
  */
 export function sumProducts(
-  sums: Sums,
+  sums: BlockSums,
   left: Matrix,
   right: Matrix,
   result = new Matrix(sums.count * left.columns, right.columns),

@@ -1,18 +1,18 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
 import { Matrix } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { within } from "../../numerics/exact.js";
+import { withRelativeError } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { delayLaw } from "./delay.js";
-import { backlog, levelLaw, stackDepth } from "./levels.js";
+import { delayDistribution } from "./delay.js";
+import { backlog, levelDistribution, stackDepth } from "./levels.js";
 import { meanInSlot, SLOTS } from "./recursion.js";
-import { type SteadyState, WORST_ERROR } from "./steady-state.js";
+import { type CtmSteadyState, WORST_ERROR } from "./steady-state.js";
 
-type Quantities = Record<string, () => Exact | DiscreteLaw>;
+type Quantities = Record<string, () => Exact | DiscreteDistribution>;
 export type SteadyMeasures = (measure: Measure) => Exact;
 
 function measuresOf(quantities: Quantities): SteadyMeasures {
@@ -22,7 +22,7 @@ function measuresOf(quantities: Quantities): SteadyMeasures {
   };
 }
 
-const exactly = (value: number): Exact => within(value, 4 * Number.EPSILON);
+const exactly = (value: number): Exact => withRelativeError(value, 4 * Number.EPSILON);
 
 /** Where no batch exceeds 1, every packet succeeds at once. */
 export function withoutCollisions(load: number): SteadyMeasures {
@@ -33,9 +33,9 @@ export function withoutCollisions(load: number): SteadyMeasures {
     drift: () => exactly(1),
     transmissions: () => exactly(1),
     firstAttempt: () => exactly(1),
-    delay: () => explicitLaw([0, 1]),
-    backlog: () => explicitLaw([1]),
-    stackDepth: () => explicitLaw([1]),
+    delay: () => fromPmf([0, 1]),
+    backlog: () => fromPmf([1]),
+    stackDepth: () => fromPmf([1]),
   });
   const isPerPacket = (quantity: string): boolean => ["delay", "transmissions", "firstAttempt"].includes(quantity);
   return (measure) => ({
@@ -44,7 +44,7 @@ export function withoutCollisions(load: number): SteadyMeasures {
   });
 }
 
-export function steadyMeasures(state: SteadyState, progress: ReportProgress): SteadyMeasures {
+export function steadyMeasures(state: CtmSteadyState, progress: ReportProgress): SteadyMeasures {
   const { chain } = state;
   const { load } = state.process;
   const perSlot = (ofCount: (senders: number) => number | boolean): number => state.average(meanInSlot(chain, ofCount));
@@ -53,10 +53,10 @@ export function steadyMeasures(state: SteadyState, progress: ReportProgress): St
     return state.withError(state.average(Matrix.column(alone)) / load, 1);
   };
   const transmissions = (): Exact => state.withError(perSlot((senders) => senders) / load);
-  const backlogLaw = once(() => levelLaw(state, backlog));
+  const backlogDistribution = once(() => levelDistribution(state, backlog));
   /** By Little's law. */
   const meanDelay = (): Exact => {
-    const [sending, waiting] = [transmissions(), backlogLaw().mean()];
+    const [sending, waiting] = [transmissions(), backlogDistribution().mean()];
     return { value: sending.value + waiting.value / load, error: sending.error + waiting.error / load };
   };
   const answer = measuresOf({
@@ -66,9 +66,9 @@ export function steadyMeasures(state: SteadyState, progress: ReportProgress): St
     drift: () => state.withError(state.drift),
     transmissions,
     firstAttempt,
-    delay: once(() => delayLaw(state, meanDelay, progress)),
-    backlog: backlogLaw,
-    stackDepth: once(() => levelLaw(state, stackDepth)),
+    delay: once(() => delayDistribution(state, meanDelay, progress)),
+    backlog: backlogDistribution,
+    stackDepth: once(() => levelDistribution(state, stackDepth)),
   });
   return (measure) => {
     if (measure.quantity === "throughput" || state.hasDigits) return answer(measure);

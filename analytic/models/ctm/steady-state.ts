@@ -15,7 +15,7 @@ import {
 } from "../../linalg/index.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { type CappedChain, capChain, firstCap, nextCap, type Rules, requireRoom } from "./chain.js";
+import { type CappedChain, type CtmRules, capChain, firstCap, nextCap, requireRoom } from "./chain.js";
 import { stochasticPassages } from "./passages.js";
 import { meanInSlot, Recursion, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
@@ -26,13 +26,13 @@ export const ROUNDING = 2 * Number.EPSILON;
 export const WORST_ERROR = 0.05;
 
 /** The slots in a steady state, or what the same equations give where there is none. */
-export class SteadyState {
+export class CtmSteadyState {
   readonly chain: CappedChain;
   readonly recursion: Recursion;
   readonly passages: Matrix;
   /** Its `solve` sums a column over a group's slot and all its descendants. */
   readonly descendants: Factors;
-  /** The chance that a slot starts with no open group, by phase in block 0; and that it starts with k old packets. */
+  /** The probability that a slot starts with no open group, by phase in block 0; and that it starts with k old packets. */
   readonly roots: Float64Array;
   readonly starts: Float64Array;
   /** A column: the mean number of slots that resolve a group. */
@@ -52,7 +52,7 @@ export class SteadyState {
   /** Every slot is the first of one group, so slots form a branching process, which is finite just when stable. */
   constructor(
     readonly process: ArrivalProcess,
-    rules: Rules,
+    rules: CtmRules,
     cap: number,
     guess?: Matrix,
   ) {
@@ -97,10 +97,10 @@ export class SteadyState {
 
   /**
    * A mean with its error. Lost packets are few but meet long resolutions, so besides its share of the value, the cap
-   * costs its share of `reach`: about what one more slot in such a resolution adds to the mean.
+   * costs its share of `sensitivity`: about what one more slot in such a resolution adds to the mean.
    */
-  withError(value: number, reach = 0): Exact {
-    return { value, error: this.roundingError * value + this.truncationError * (value + reach) };
+  withError(value: number, sensitivity = 0): Exact {
+    return { value, error: this.roundingError * value + this.truncationError * (value + sensitivity) };
   }
 }
 
@@ -119,7 +119,7 @@ const LEAST_LOSS = 1e-15;
 const TRUNCATION_TOLERANCE = 2e-10;
 
 /** The first digits come more cheaply from lower caps. */
-function roughPassages(process: ArrivalProcess, rules: Rules, cap: number): Matrix | undefined {
+function roughPassages(process: ArrivalProcess, rules: CtmRules, cap: number): Matrix | undefined {
   if (process.phases < 4) return undefined;
   const solve = (share: number, tolerance: number, guess?: Matrix): Matrix =>
     stochasticPassages(capChain(process, rules, Math.ceil(share * cap)), process.stationary, guess, tolerance).passages;
@@ -132,16 +132,16 @@ function roughPassages(process: ArrivalProcess, rules: Rules, cap: number): Matr
  */
 export function solveSteadyState(
   process: ArrivalProcess,
-  rules: Rules,
+  rules: CtmRules,
   progress: ReportProgress,
-  near?: SteadyState,
-): SteadyState {
+  near?: CtmSteadyState,
+): CtmSteadyState {
   const first = Math.max(firstCap(process), near?.chain.cap ?? 0);
   requireRoom(process, rules, first);
   let guess = near?.passages ?? roughPassages(process, rules, first);
   for (let cap = first; ; cap = nextCap(cap)) {
     progress(`the steady state at load ${process.load.toPrecision(6)}, with up to ${cap} senders`);
-    const state = new SteadyState(process, rules, cap, guess);
+    const state = new CtmSteadyState(process, rules, cap, guess);
     if (!state.stable || state.lostShare <= LEAST_LOSS || state.truncationError <= TRUNCATION_TOLERANCE) return state;
     guess = state.passages;
   }

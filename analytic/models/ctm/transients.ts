@@ -20,15 +20,15 @@ import { memoize } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../../transforms/invert.js";
-import { type CappedChain, capChain, firstCap, nextCap, type Rules } from "./chain.js";
+import { type CappedChain, type CtmRules, capChain, firstCap, nextCap } from "./chain.js";
 import { requireAffordable } from "./cost.js";
-import { arrivalPeriod, type Horizon, horizonOf, type Marking } from "./horizon.js";
+import { arrivalPeriod, type Horizon, horizonOf, type MarkedSlots } from "./horizon.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { meanInSlot, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
 import { ROUNDING } from "./steady-state.js";
 
-export interface Start extends Rules {
+export interface CtmStart extends CtmRules {
   initialCollision: number;
 }
 
@@ -49,7 +49,7 @@ interface Run {
  * A run is the resolution of the initial collision and then those of empty groups, one after another.
  * If marks `end` with the first resolution, the others are left out: they would sum to infinity.
  */
-function runsOf(chain: CappedChain, initial: Matrix, start: Start, marking: Marking, end: boolean) {
+function runsOf(chain: CappedChain, initial: Matrix, start: CtmStart, marking: MarkedSlots, end: boolean) {
   const { phases, order } = chain;
   const solveAt = dampedPassages(chain, SLOTS[marking]);
   const marks = meanInSlot(chain, SLOTS[marking]);
@@ -82,9 +82,9 @@ function runsOf(chain: CappedChain, initial: Matrix, start: Start, marking: Mark
   };
 }
 
-type Transform = (run: Run) => Complex;
+type RunTransform = (run: Run) => Complex;
 
-const chanceOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
+const probabilityOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
   const chances = meanInSlot(chain, SLOTS[kind]);
   return (run: Run): Complex => run.sum(chances);
 };
@@ -93,17 +93,20 @@ const chanceOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
 const markTime = (chain: CappedChain) => (run: Run) => run.sum(Matrix.ones(chain.order)).over(run.oneMinusZ);
 
 /** Each quantity at n is the coefficient of z^(n − 1) in its transform. */
-const QUANTITIES: Record<string, { marking: Marking; transform(chain: CappedChain): Transform; isChance?: true }> = {
-  idle: { marking: "all", transform: chanceOf("idle"), isChance: true },
-  throughput: { marking: "all", transform: chanceOf("success"), isChance: true },
-  collision: { marking: "all", transform: chanceOf("collision"), isChance: true },
+const QUANTITIES: Record<
+  string,
+  { marking: MarkedSlots; transform(chain: CappedChain): RunTransform; isProbability?: true }
+> = {
+  idle: { marking: "all", transform: probabilityOf("idle"), isProbability: true },
+  throughput: { marking: "all", transform: probabilityOf("success"), isProbability: true },
+  collision: { marking: "all", transform: probabilityOf("collision"), isProbability: true },
   backlog: { marking: "all", transform: () => (run) => run.sum(run.waiting()) },
   successTime: { marking: "success", transform: markTime },
   collisionTime: { marking: "collision", transform: markTime },
 };
 
-/** The chance that the first resolution ends with fewer than n marks. */
-const endsSooner: Transform = (run) => run.firstResolution.over(run.oneMinusZ);
+/** The probability that the first resolution ends with fewer than n marks. */
+const endsSooner: RunTransform = (run) => run.firstResolution.over(run.oneMinusZ);
 
 const WORST_NOISE = 1e-3;
 
@@ -114,7 +117,7 @@ class MarkedRuns {
   /** A bound on the mean number of packets that the cap loses before the last mark. */
   readonly lost: number;
 
-  constructor(process: ArrivalProcess, start: Start, marking: Marking, horizon: Horizon, last: number) {
+  constructor(process: ArrivalProcess, start: CtmStart, marking: MarkedSlots, horizon: Horizon, last: number) {
     const neverCollides = process.largestBatch <= 1 && start.initialCollision === 0;
     for (let room = neverCollides ? 2 : firstCap(process); ; room = nextCap(room)) {
       this.chain = capChain(process, start, Math.max(room, start.initialCollision + room - 4));
@@ -141,7 +144,7 @@ const NEVER: Exact = { value: Number.POSITIVE_INFINITY, error: 0, note: "infinit
 
 function solveMarking(
   process: ArrivalProcess,
-  start: Start,
+  start: CtmStart,
   measures: readonly TransientMeasure[],
   progress: ReportProgress,
 ): Exact[] {
@@ -173,10 +176,10 @@ function solveMarking(
     finite.map((measure, i): [TransientMeasure, Exact] => {
       const { values, errors } = coefficients[i];
       const component = names.indexOf(measure.quantity);
-      const { isChance } = QUANTITIES[measure.quantity];
-      const value = Math.min(Math.max(values[component], 0), isChance ? 1 : Number.POSITIVE_INFINITY);
+      const { isProbability } = QUANTITIES[measure.quantity];
+      const value = Math.min(Math.max(values[component], 0), isProbability ? 1 : Number.POSITIVE_INFINITY);
       const scale = Math.min(16 ** Math.ceil(Math.log2(measure.index) / 4), last);
-      const truncation = runs.lost * (isChance ? 1 : value + runs.chain.cap);
+      const truncation = runs.lost * (isProbability ? 1 : value + runs.chain.cap);
       const exact = { value, error: errors[component] + truncation + value * noiseUpTo(scale) };
       if (measure.index <= horizon.sure) return [measure, exact];
       const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];
@@ -189,7 +192,7 @@ function solveMarking(
 
 export function ctmTransients(
   arrivals: ArrivalProcess,
-  start: Start,
+  start: CtmStart,
   measures: readonly TransientMeasure[],
   progress: ReportProgress,
 ): Answer[] {

@@ -1,9 +1,9 @@
 import type { ArrivalProcess } from "../../chains/arrivals.js";
-import { allMarked, joinParts, markChance, noneMarked } from "../../chains/marks.js";
-import { type MarkedQbd, mapBlocks, markChances } from "../../chains/qbd/chain.js";
+import { allMarked, joinParts, markProbability, noneMarked } from "../../chains/marks.js";
+import { type MarkedQbd, mapBlocks, markProbabilities } from "../../chains/qbd/chain.js";
 import type { Readout } from "../../chains/qbd/readout.js";
 import { kronecker, Matrix, multiply } from "../../linalg/index.js";
-import type { Service } from "./service.js";
+import type { DiscretePhaseType } from "./service.js";
 
 /** A chain whose marks are the slots or the customers of a quantity, and how to read that quantity at a mark. */
 export interface QueueChain {
@@ -12,7 +12,7 @@ export interface QueueChain {
 }
 
 /** The level counts the customers, and the phase is that of the arrivals and of the service. Departures are marked. */
-function countChain(arrivals: ArrivalProcess, { start, moves, ends }: Service): MarkedQbd {
+function countChain(arrivals: ArrivalProcess, { start, moves, ends }: DiscretePhaseType): MarkedQbd {
   const [none, one] = [arrivals.batch(0), arrivals.batch(1)];
   const next = multiply(ends, start);
   return {
@@ -33,7 +33,11 @@ function countChain(arrivals: ArrivalProcess, { start, moves, ends }: Service): 
  * just after this customer came. After a departure the chain is in a search phase: it steps down through the slots
  * since then, until it finds the next arrival. Either the starts or the ends of service are marked.
  */
-function ageChain(arrivals: ArrivalProcess, { start, moves, ends }: Service, marked: "starts" | "ends"): MarkedQbd {
+function ageChain(
+  arrivals: ArrivalProcess,
+  { start, moves, ends }: DiscretePhaseType,
+  marked: "starts" | "ends",
+): MarkedQbd {
   const [none, one, same] = [arrivals.batch(0), arrivals.batch(1), Matrix.identity(arrivals.phases)];
   const search = moves.rows;
   const stages = (block: Matrix, top: number, left: number): Matrix =>
@@ -55,29 +59,29 @@ function ageChain(arrivals: ArrivalProcess, { start, moves, ends }: Service, mar
   };
 }
 
-function queueLength(arrivals: ArrivalProcess, service: Service): QueueChain {
+function queueLength(arrivals: ArrivalProcess, service: DiscretePhaseType): QueueChain {
   const count = countChain(arrivals, service);
   const chain = { ...mapBlocks(count, ({ whole }) => allMarked(whole)), initial: count.initial };
-  return { chain, readout: { same: markChances(chain) } };
+  return { chain, readout: { same: markProbabilities(chain) } };
 }
 
 /** A departure leaves one customer fewer, unless another arrives in its slot. */
-function leftBehind(arrivals: ArrivalProcess, service: Service): QueueChain {
+function leftBehind(arrivals: ArrivalProcess, service: DiscretePhaseType): QueueChain {
   const chain = countChain(arrivals, service);
   const zero = Matrix.zeros(arrivals.phases, 1);
-  const replaced = markChance(chain.local);
-  const lower = { zero, first: markChance(chain.boundary.down), above: markChance(chain.down) };
+  const replaced = markProbability(chain.local);
+  const lower = { zero, first: markProbability(chain.boundary.down), above: markProbability(chain.down) };
   return { chain, readout: { same: { zero, first: replaced, above: replaced }, lower } };
 }
 
-function waiting(arrivals: ArrivalProcess, service: Service): QueueChain {
+function waiting(arrivals: ArrivalProcess, service: DiscretePhaseType): QueueChain {
   const chain = ageChain(arrivals, service, "starts");
-  return { chain, readout: { lower: markChances(chain) } };
+  return { chain, readout: { lower: markProbabilities(chain) } };
 }
 
-function sojourn(arrivals: ArrivalProcess, service: Service): QueueChain {
+function sojourn(arrivals: ArrivalProcess, service: DiscretePhaseType): QueueChain {
   const chain = ageChain(arrivals, service, "ends");
-  return { chain, readout: { same: markChances(chain) } };
+  return { chain, readout: { same: markProbabilities(chain) } };
 }
 
 /** The D-MAP/PH/1 queue as a marked QBD, for each quantity. Mark n is that quantity's `@n`. */

@@ -3,19 +3,19 @@ import { BlockProduct } from "../../chains/qbd/block-product.js";
 import { UNDERFLOW, withRoom } from "../../chains/qbd/walk.js";
 import { Matrix, multiply, rowSums, rowTimes } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
-import { meanOf, type Service } from "./service.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
+import { type DiscretePhaseType, meanOf } from "./service.js";
 import { ServiceFilter } from "./service-filter.js";
 
 /**
- * Lindley's recursion on laws: a customer's sojourn is its wait plus its service, and the next one waits for what is
- * left of that when it arrives. A law holds, for each time in turn, a row over the phase of the arrivals just after
+ * Lindley's recursion on distributions: a customer's sojourn is its wait plus its service, and the next one waits for what is
+ * left of that when it arrives. A distribution holds, for each time in turn, a row over the phase of the arrivals just after
  * the customer came. Nothing is subtracted, so tails keep their digits down to the `cutoff`.
  */
 export class CustomerWalk {
   private waits: Float64Array;
   private sojourns: Float64Array = new Float64Array(0);
-  /** The times that each law spans. */
+  /** The times that each distribution spans. */
   private waitSpan = 1;
   private sojournSpan = 0;
   private customers = 0;
@@ -31,7 +31,7 @@ export class CustomerWalk {
 
   constructor(
     arrivals: ArrivalProcess,
-    service: Service,
+    service: DiscretePhaseType,
     private readonly cutoff: number,
   ) {
     const one = arrivals.batch(1);
@@ -52,11 +52,11 @@ export class CustomerWalk {
     return 1000 + this.sojournSpan * this.phases * (this.filter.work + 2 * this.phases + 4);
   }
 
-  law(quantity: "waiting" | "sojourn"): DiscreteLaw {
+  distribution(quantity: "waiting" | "sojourn"): DiscreteDistribution {
     const [rows, span] = quantity === "waiting" ? [this.waits, this.waitSpan] : [this.sojourns, this.sojournSpan];
     const pmf = rowSums(new Matrix(span, this.phases, rows.subarray(0, span * this.phases))).re;
     const relativeError = 4 * Number.EPSILON * (this.customers * this.slotsEach + span);
-    return explicitLaw(pmf, { relativeError, lostMass: this.lostMass });
+    return fromPmf(pmf, { relativeError, lostMass: this.lostMass });
   }
 
   private serve(): void {

@@ -1,28 +1,32 @@
 import { BeyondReachError, ScenarioError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
-import { lawsAtMarks, type Walk } from "../../chains/qbd/routes.js";
+import { statisticsAtMarks, type Walk } from "../../chains/qbd/routes.js";
 import { QbdSolution } from "../../chains/qbd/solution.js";
 import type { Question } from "../../chains/questions.js";
 import { Complex, complementOf, Matrix } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Answer } from "../../numerics/exact.js";
-import { denseRatio, steadyLaw } from "../../numerics/matrix-geometric.js";
+import { denseRatio, fromGeometricWeights } from "../../numerics/matrix-geometric.js";
 import { rootsOfUnity } from "../../transforms/invert.js";
 import { QUEUE_CHAINS, type QueueQuantity } from "./chains.js";
 import { CustomerWalk } from "./customers.js";
-import type { Service } from "./service.js";
+import type { DiscretePhaseType } from "./service.js";
 
 /** With no load, a customer's quantities are those of one who finds the queue empty and leaves it so. */
-function loneCustomer({ start, moves, ends }: Service, quantity: QueueQuantity): DiscreteLaw {
-  if (quantity !== "sojourn") return explicitLaw([1]);
+function loneCustomer({ start, moves, ends }: DiscretePhaseType, quantity: QueueQuantity): DiscreteDistribution {
+  if (quantity !== "sojourn") return fromPmf([1]);
   const complement = complementOf(moves);
   const ratio = denseRatio(moves, complement);
   const weights = { head: [new Complex(0)], start, ratio, end: () => ends, mass: Matrix.ones(moves.rows) };
-  return steadyLaw(weights, 8 * Number.EPSILON);
+  return fromGeometricWeights(weights, 8 * Number.EPSILON);
 }
 
-/** The steady law of a quantity of a stable queue. */
-export function steadyQueueLaw(arrivals: ArrivalProcess, service: Service, quantity: QueueQuantity): DiscreteLaw {
+/** The steady distribution of a quantity of a stable queue. */
+export function steadyDistribution(
+  arrivals: ArrivalProcess,
+  service: DiscretePhaseType,
+  quantity: QueueQuantity,
+): DiscreteDistribution {
   if (arrivals.load === 0) return loneCustomer(service, quantity);
   const { chain, readout } = QUEUE_CHAINS[quantity](arrivals, service);
   return new QbdSolution(chain).steadyLevel(readout);
@@ -48,12 +52,12 @@ function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): vo
 const RIPPLING_LOAD = 0.8;
 
 /** The angles at which a constant service makes the transform in slots singular. Finding them is far more work. */
-const ripplesOf = ({ load }: ArrivalProcess, { constant = 1 }: Service): number[] =>
+const ripplesOf = ({ load }: ArrivalProcess, { constant = 1 }: DiscretePhaseType): number[] =>
   load * constant >= RIPPLING_LOAD ? rootsOfUnity(constant) : [];
 
 export function queueAtMarks(
   arrivals: ArrivalProcess,
-  service: Service,
+  service: DiscretePhaseType,
   quantity: QueueQuantity,
   questions: readonly Question[],
 ): Answer[] {
@@ -61,12 +65,12 @@ export function queueAtMarks(
   const { chain, readout } = QUEUE_CHAINS[quantity](arrivals, service);
   const routes = new QbdSolution(chain).levelRoutes(readout);
   if (quantity === "queueLength")
-    return lawsAtMarks({ ...routes, directions: ripplesOf(arrivals, service) }, questions);
-  if (quantity === "leftBehind") return lawsAtMarks(routes, questions);
+    return statisticsAtMarks({ ...routes, directions: ripplesOf(arrivals, service) }, questions);
+  if (quantity === "leftBehind") return statisticsAtMarks(routes, questions);
   // The recursion skips the search through the slots, and is several times faster than a walk on the age chain.
-  const walk = (cutoff: number): Walk<DiscreteLaw> => {
+  const walk = (cutoff: number): Walk<DiscreteDistribution> => {
     const customers = new CustomerWalk(arrivals, service, cutoff);
-    return { advance: () => customers.advance(), read: () => customers.law(quantity) };
+    return { advance: () => customers.advance(), read: () => customers.distribution(quantity) };
   };
-  return lawsAtMarks({ ...routes, walk }, questions);
+  return statisticsAtMarks({ ...routes, walk }, questions);
 }

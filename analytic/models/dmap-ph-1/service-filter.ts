@@ -1,9 +1,9 @@
 import { UNDERFLOW } from "../../chains/qbd/walk.js";
 import { total } from "../../linalg/index.js";
-import type { Service } from "./service.js";
+import type { DiscretePhaseType } from "./service.js";
 
 /**
- * Adds a service time to a law, slot by slot: what starts service goes in, and what ends it one slot later comes out.
+ * Adds a service time to a distribution, slot by slot: what starts service goes in, and what ends it one slot later comes out.
  * A slot costs as much as the service has moves, where a convolution would cost as much as it has possible lengths.
  */
 export class ServiceFilter {
@@ -17,7 +17,7 @@ export class ServiceFilter {
   private readonly sources: Int32Array;
   private readonly chances: Float64Array;
 
-  constructor(private readonly service: Service) {
+  constructor(private readonly service: DiscretePhaseType) {
     const { moves } = service;
     const phases = Array.from({ length: moves.rows }, (_, phase) => phase);
     const into = phases.map((to) => phases.filter((from) => moves.get(from, to) > 0));

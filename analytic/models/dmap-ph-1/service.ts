@@ -3,8 +3,8 @@ import type { DiscreteService } from "../../../scenario/service.js";
 import { dot, Matrix, rowSums } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
 
-/** A discrete phase-type law: a service starts in a phase drawn from `start` (β), moves by `moves` (T) and ends by `ends`. */
-export interface Service {
+/** A discrete phase-type distribution: a service starts in a phase drawn from `start` (β), moves by `moves` (T) and ends by `ends`. */
+export interface DiscretePhaseType {
   /** A row. */
   start: Matrix;
   moves: Matrix;
@@ -17,8 +17,8 @@ export interface Service {
 /** The most phases, of service and arrivals together, that the solver's dense blocks may have. */
 const MAX_PHASES = 1500;
 
-/** Stages in a row, each left with the same chance in every slot. */
-function stages(count: number, mean: number): Service {
+/** Stages in a row, each left with the same probability in every slot. */
+function stages(count: number, mean: number): DiscretePhaseType {
   const [leave, stay] = [count / mean, (mean - count) / mean];
   return {
     start: Matrix.build(1, count, (_, j) => (j === 0 ? 1 : 0)),
@@ -34,7 +34,7 @@ function phasesOf(service: DiscreteService): number {
   return service.type === "geometric" ? 1 : service.mean;
 }
 
-export function serviceOf(service: DiscreteService, arrivalPhases: number): Service {
+export function serviceOf(service: DiscreteService, arrivalPhases: number): DiscretePhaseType {
   const phases = phasesOf(service);
   if (phases * arrivalPhases > MAX_PHASES) {
     throw new BeyondReachError(
@@ -49,7 +49,7 @@ export function serviceOf(service: DiscreteService, arrivalPhases: number): Serv
   return { start: Matrix.row(service.initial), moves, ends: Matrix.column(ends) };
 }
 
-export function meanOf({ start, moves, ends }: Service): number {
+export function meanOf({ start, moves, ends }: DiscretePhaseType): number {
   // The tiny leak keeps a phase that is never entered, and never left, from spoiling the sum.
   return dot(start.re, rowSums(visits(moves, Matrix.column(ends.re.map((chance) => chance + 1e-100)))).re);
 }

@@ -7,7 +7,7 @@ import { memoize, once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { SolverFactory } from "../solver.js";
 import type { QueueQuantity } from "./chains.js";
-import { queueAtMarks, steadyQueueLaw } from "./queue.js";
+import { queueAtMarks, steadyDistribution } from "./queue.js";
 import { meanService, serviceOf } from "./service.js";
 
 /** A load that is closer than this to the capacity, as a share of it, differs only by rounding. */
@@ -17,7 +17,7 @@ export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress)
   const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
   const service = once(() => serviceOf(scenario.service, arrivals.phases));
   const capacity = 1 / meanService(scenario.service);
-  const steady = memoize((quantity: string) => steadyQueueLaw(arrivals, service(), quantity as QueueQuantity));
+  const steady = memoize((quantity: string) => steadyDistribution(arrivals, service(), quantity as QueueQuantity));
   return {
     stability() {
       if (arrivals.load < capacity * (1 - ROUNDING)) return { stable: true };

@@ -15,7 +15,7 @@ export const frameLayout = (newSlots: number, retrySlots: number): FrameLayout =
 export const SMALLEST_SET = 2;
 
 /** What the new requests of one frame come to, with the move of the arrival phase. */
-export interface Newcomers {
+export interface NewRequests {
   /** None of them fails: E₀ in a busy frame, F₀ in an idle one. */
   noSet: Matrix;
   /** They form a set: one block for each size, side by side. */
@@ -31,9 +31,9 @@ export interface Frames {
   arrivals: ArrivalProcess;
   /** The number of set sizes. */
   sizes: number;
-  idle: Newcomers;
-  busy: Newcomers;
-  /** For the head of each size: the chance of each size after a frame, of none left, and of any success at all. */
+  idle: NewRequests;
+  busy: NewRequests;
+  /** For the head of each size: the probability of each size after a frame, of none left, and of any success at all. */
   shrinks: Matrix;
   clears: Float64Array;
   progress: Float64Array;
@@ -44,7 +44,7 @@ export interface Frames {
   cutOff: number;
 }
 
-function newcomers(batches: readonly Matrix[], slots: Slots): Newcomers {
+function newcomers(batches: readonly Matrix[], slots: Slots): NewRequests {
   const phases = batches[0].rows;
   const byFailures = batches.map(() => Matrix.zeros(phases));
   const successes = Matrix.zeros(phases, 1);
@@ -85,7 +85,7 @@ export function overHeads({ sizes, arrivals: { phases } }: Frames, bySize: (inde
 }
 
 /**
- * A cap above which batches have a chance below `tolerance`, even when weighted by a power of their clearing time.
+ * A cap above which batches have a probability below `tolerance`, even when weighted by a power of their clearing time.
  * That time grows geometrically with the size, so rare large sets rule the higher moments.
  */
 export function capFor(arrivals: ArrivalProcess, retry: Slots, tolerance: number, power: number): number {

@@ -37,7 +37,7 @@ function addProduct(to: Parts, target: number, rows: Parts, square: Parts, start
   }
 }
 
-/** For each size of the head, the sum of a stack's blocks weighted by the chance of their size after one frame. */
+/** For each size of the head, the sum of a stack's blocks weighted by the probability of their size after one frame. */
 export function afterFrame({ shrinks, sizes }: Frames, stack: Matrix): Matrix {
   return multiply(shrinks, stack.reshaped(sizes, stack.re.length / sizes)).reshaped(stack.rows, stack.columns);
 }
@@ -45,7 +45,7 @@ export function afterFrame({ shrinks, sizes }: Frames, stack: Matrix): Matrix {
 /**
  * The equation Y_m = S_m + z Σ_c p(m, c) Y_c X for one block Y_m for each size m, where p is the head's change of size
  * in a frame. It sums X to the power of the frames that the head stays. A head never grows, so the sizes are solved in
- * turn. The chance p(m, m) may round to 1, and I − z p(m, m) X is inverted from its row sums for that reason.
+ * turn. The probability p(m, m) may round to 1, and I − z p(m, m) X is inverted from its row sums for that reason.
  */
 export class HeadEquation {
   private readonly order: number;

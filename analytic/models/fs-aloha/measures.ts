@@ -1,13 +1,13 @@
 import type { Measure } from "../../../scenario/measure.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
-import { better, lacksDigits, lawsAtMarks, meansAtMarks } from "../../chains/qbd/routes.js";
+import { better, lacksDigits, meansAtMarks, statisticsAtMarks } from "../../chains/qbd/routes.js";
 import { lastIndex, type Question } from "../../chains/questions.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { STATISTIC_RULES } from "../../numerics/statistics.js";
 import { capFor, type FrameLayout, type Frames, framesOf } from "./frames.js";
-import { steadyState } from "./steady.js";
-import { Transients } from "./transient.js";
+import { steadyState } from "./steady-state.js";
+import { Transients } from "./transients.js";
 
 /** The weights of the batches to leave out. The smaller ones are tried only for probabilities that lack digits. */
 const CUT_OFFS = [1e-20, 1e-50, 1e-120];
@@ -33,9 +33,9 @@ export function steadyMeasures(arrivals: ArrivalProcess, layout: FrameLayout): (
   };
 }
 
-/** Until a batch above the cap comes, the capped system is the true one. After that it may be off by `reach`. */
-function withCapError({ cutOff }: Frames, answer: Answer, frames: number, reach: number): Answer {
-  return answer instanceof Error ? answer : { ...answer, error: answer.error + frames * cutOff * reach };
+/** Until a batch above the cap comes, the capped system is the true one. After that it may be off by `sensitivity`. */
+function withCapError({ cutOff }: Frames, answer: Answer, frames: number, sensitivity: number): Answer {
+  return answer instanceof Error ? answer : { ...answer, error: answer.error + frames * cutOff * sensitivity };
 }
 
 /** The mean successes in frame n. */
@@ -57,7 +57,7 @@ export function setsInFrames(
 ): Answer[] {
   const solve = (cutOff: number, asked: readonly Question[]): Answer[] => {
     const frames = framesOf(arrivals, layout, arrivals.likelyBatch(cutOff));
-    return lawsAtMarks(new Transients(frames).sets(isOverloaded), asked).map((answer, i) => {
+    return statisticsAtMarks(new Transients(frames).sets(isOverloaded), asked).map((answer, i) => {
       const { index, statistic, argument } = asked[i];
       // A frame forms at most one set, whatever the cap.
       return withCapError(frames, answer, index - 1, STATISTIC_RULES[statistic].sensitivity(index, argument));

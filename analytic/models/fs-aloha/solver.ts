@@ -8,7 +8,7 @@ import { once } from "../../numerics/once.js";
 import type { SolverFactory } from "../solver.js";
 import { frameLayout } from "./frames.js";
 import { setsInFrames, steadyMeasures, successesInFrames } from "./measures.js";
-import { capacityPerFrame, OCCUPATION_ERROR, occupation } from "./stability.js";
+import { capacityPerFrame, INTENSITY_ERROR, trafficIntensity } from "./stability.js";
 
 export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress) => {
   const traffic = scenario.arrivals as ModelledArrivals;
@@ -16,7 +16,7 @@ export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress)
   const layout = frameLayout(scenario.newSlots, scenario.retrySlots);
   const slots = layout.idle.count;
   const perSlot = ({ value, error }: Exact): Exact => ({ value: value / slots, error: error / slots });
-  const rho = once(() => occupation(arrivals, layout));
+  const rho = once(() => trafficIntensity(arrivals, layout));
   const capacity = once(() => perSlot(capacityPerFrame(traffic, layout)));
   const steady = steadyMeasures(arrivals, layout);
 
@@ -25,12 +25,12 @@ export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress)
     const limit = traffic.type === "dbmap" ? undefined : attempt(capacity);
     if (limit === undefined || limit instanceof Error)
       return `at ${load}, sets form at least as fast as they are cleared`;
-    const place = rho() > 1 + OCCUPATION_ERROR ? "above" : "exactly at";
+    const place = rho() > 1 + INTENSITY_ERROR ? "above" : "exactly at";
     return `${load} is ${place} the capacity ${formatNumber(limit.value)}`;
   }
 
   return {
-    stability: () => (rho() < 1 - OCCUPATION_ERROR ? { stable: true } : { stable: false, reason: overload() }),
+    stability: () => (rho() < 1 - INTENSITY_ERROR ? { stable: true } : { stable: false, reason: overload() }),
     capacity,
     steady: (measure) =>
       measure.quantity === "throughput"

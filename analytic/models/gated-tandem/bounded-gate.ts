@@ -1,22 +1,22 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { Matrix, rescale, stationaryVector, total } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { within } from "../../numerics/exact.js";
+import { withRelativeError } from "../../numerics/exact.js";
 import { convolveDirectly } from "../../numerics/fft.js";
 import type { Gate } from "./gate.js";
 import type { Tandem } from "./tandem.js";
 
 const LARGEST_LIMIT = 1000;
 
-export const overwhelmed = (): BeyondReachError =>
+export const limitUnderflow = (): BeyondReachError =>
   new BeyondReachError(
     "the chance that a stretch sees at most maxBatch arrivals is too small to compute with; lower the rate",
   );
 
 /**
  * Queue 1 when a stretch that sees more than `limit` arrivals is drawn again. The gate count is a finite chain. The
- * moments of a stretch S need no more than the law of its arrivals A, two places further:
+ * moments of a stretch S need no more than the distribution of its arrivals A, two places further:
  * E[S; A = j] = (j + 1)·P(A = j + 1)/λ, and E[S²; A = j] = (j + 1)(j + 2)·P(A = j + 2)/λ².
  */
 export class BoundedGate implements Gate {
@@ -41,7 +41,7 @@ export class BoundedGate implements Gate {
     for (let count = 0; count <= limit; count++) {
       if (count > 1) arrivals = convolveDirectly(inOneService, arrivals, limit + 3);
       const allowed = arrivals.subarray(0, limit + 1);
-      if (!(total(allowed) > 1e-290)) throw overwhelmed();
+      if (!(total(allowed) > 1e-290)) throw limitUnderflow();
       rescale(arrivals, 1 / total(allowed));
       transitions.re.set(allowed, count * (limit + 1));
       this.stretches.push({
@@ -57,14 +57,14 @@ export class BoundedGate implements Gate {
     return this.stationary;
   }
 
-  gateCount(): DiscreteLaw {
-    return explicitLaw(this.stationary, { relativeError: this.relativeError });
+  gateCount(): DiscreteDistribution {
+    return fromPmf(this.stationary, { relativeError: this.relativeError });
   }
 
-  batchSize(): DiscreteLaw {
+  batchSize(): DiscreteDistribution {
     const sizes = this.stationary.slice();
     sizes.set([0, sizes[0] + sizes[1]]);
-    return explicitLaw(sizes, { relativeError: this.relativeError });
+    return fromPmf(sizes, { relativeError: this.relativeError });
   }
 
   private average(ofCount: (count: number) => number): number {
@@ -77,7 +77,7 @@ export class BoundedGate implements Gate {
     const mean = this.average((count) => stretches[count].mean) + stationary[0] * idle;
     const square =
       this.average((count) => stretches[count].square) + stationary[0] * 2 * idle * (idle + stretches[0].mean);
-    return { mean: within(mean, relativeError), square: within(square, relativeError) };
+    return { mean: withRelativeError(mean, relativeError), square: withRelativeError(square, relativeError) };
   }
 
   /** The work that a batch brings to queue 2, as a share of a gate period. */

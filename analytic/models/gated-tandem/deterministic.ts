@@ -7,16 +7,16 @@ import { tailSums } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { poissonTerms } from "../../numerics/special.js";
 import type { FirstQueueTime } from "./gate.js";
-import type { OpenGate } from "./open-gate.js";
 import { roundingAt } from "./tandem.js";
+import type { UnboundedGate } from "./unbounded-gate.js";
 
 /** The sums cost the square of this. */
 const LARGEST_BATCH = 5000;
 
-const poissonLaw = (mean: number): Float64Array => poissonTerms(mean, Math.ceil(mean + 10 * Math.sqrt(mean)) + 25);
+const poissonPmf = (mean: number): Float64Array => poissonTerms(mean, Math.ceil(mean + 10 * Math.sqrt(mean)) + 25);
 
 /** P(N > k) for a Poisson N. */
-const poissonTails = (mean: number): Float64Array => tailSums(poissonLaw(mean));
+const poissonTails = (mean: number): Float64Array => tailSums(poissonPmf(mean));
 
 /** Σ weights[k]·(the part of a stretch of this length in which an arrival, with k services to follow it, outlasts x). */
 function lateSpan(weights: Float64Array, length: number, x: number): number {
@@ -43,11 +43,11 @@ function lateInOrder(sizes: Float64Array, load: number, x: number): number {
   return sum / load;
 }
 
-function lateTime(gate: OpenGate, time: "waiting1" | "sojourn1", x: number): number {
+function lateTime(gate: UnboundedGate, time: "waiting1" | "sojourn1", x: number): number {
   const { load, order } = gate.tandem;
   if (gate.negligibleFrom > LARGEST_BATCH) {
     throw new BeyondReachError(
-      `under deterministic service the law of ${time} needs batches of up to ${gate.negligibleFrom} here, and the ` +
+      `under deterministic service the distribution of ${time} needs batches of up to ${gate.negligibleFrom} here, and the ` +
         `solver takes ${LARGEST_BATCH}; ask for the mean and sd, or try a lower load`,
     );
   }
@@ -56,19 +56,19 @@ function lateTime(gate: OpenGate, time: "waiting1" | "sojourn1", x: number): num
   if (time === "waiting1" && order === "fcfs") return lateInOrder(sizes, load, x);
   const late =
     time === "sojourn1"
-      ? (size: number) => lateSpan(poissonLaw(load * size), size, x - 1)
+      ? (size: number) => lateSpan(poissonPmf(load * size), size, x - 1)
       : (size: number) => lateSpan(poissonTails(load * size), size, x) / (load * size);
   return total(sizes.map((chance, size) => (size === 0 ? 0 : chance * late(size))));
 }
 
 /** P(X > x), for x > 0. */
-export function deterministicTail(gate: OpenGate, time: FirstQueueTime): (x: number) => Exact {
+export function deterministicTail(gate: UnboundedGate, time: FirstQueueTime): (x: number) => Exact {
   const { load } = gate.tandem;
   return (x) => {
     if (time !== "waiting1" && x < 1) return { value: 1, error: 0 };
     if (time === "gatePeriod") {
       const long = gate.gateCount().tail(Math.floor(x));
-      const idle = gate.emptyChance() * Math.exp(-load * (x - 1));
+      const idle = gate.emptyProbability() * Math.exp(-load * (x - 1));
       return { value: long.value + idle, error: long.error + idle * (roundingAt(load) + load * x * Number.EPSILON) };
     }
     const period = gate.periodMoments().mean.value;

@@ -1,30 +1,30 @@
 import { Complex } from "../../linalg/index.js";
-import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
+import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { within } from "../../numerics/exact.js";
+import { withRelativeError } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { NODES, WEIGHTS } from "../../transforms/legendre.js";
 import { deterministicTail } from "./deterministic.js";
 import type { FirstQueueTime } from "./gate.js";
 import { invertTail, type TailTransform } from "./laplace.js";
-import type { OpenGate } from "./open-gate.js";
 import { higherMoments } from "./service-time.js";
 import { roundingAt } from "./tandem.js";
+import type { UnboundedGate } from "./unbounded-gate.js";
 
 /** A tail's transform, with the number of sums over generations that one value of it takes. */
-type Transform = Pick<TailTransform, "at" | "decay"> & { sums: number };
+type CostedTransform = Pick<TailTransform, "at" | "decay"> & { sums: number };
 
 /** Below this many mean services, a tail differs from its value at 0 by less than rounding. */
 const INSTANT = 1e-30;
 
-function moments(gate: OpenGate, time: FirstQueueTime): { mean: Exact; square: Exact } {
+function moments(gate: UnboundedGate, time: FirstQueueTime): { mean: Exact; square: Exact } {
   if (time === "gatePeriod") return gate.periodMoments();
   const { load, service, order } = gate.tandem;
   const { second, third } = higherMoments(service);
   const rounded = (mean: number, square: number) => ({
-    mean: within(mean, roundingAt(load)),
-    square: within(square, roundingAt(load)),
+    mean: withRelativeError(mean, roundingAt(load)),
+    square: withRelativeError(square, roundingAt(load)),
   });
   // E S²/E D and E S³/E D, for the stretch S and the gate period D.
   const stretchSquare = (load * second) / (1 - load ** 2);
@@ -52,7 +52,7 @@ function gradedPoints(finest: number): { place: number; weight: number }[] {
 }
 
 /** Palmowski, Schlegel and Boxma (2002), sections 3.2 to 3.4, in terms of the sum Ψ over generations. */
-function tailTransform(gate: OpenGate, time: FirstQueueTime): Transform {
+function tailTransform(gate: UnboundedGate, time: FirstQueueTime): CostedTransform {
   const { generations, tandem } = gate;
   const { load, service, order } = tandem;
   const { decay } = generations;
@@ -68,7 +68,7 @@ function tailTransform(gate: OpenGate, time: FirstQueueTime): Transform {
   if (time === "gatePeriod") {
     const at = (s: Complex): Complex => {
       const idle = one.minus(service.complement(s)).over(s.plus(load));
-      return generations.sum(s).over(s).plus(idle).times(gate.emptyChance());
+      return generations.sum(s).over(s).plus(idle).times(gate.emptyProbability());
     };
     return { at, decay: 0.8 * Math.min(decay, load), sums: 1 };
   }
@@ -102,7 +102,7 @@ function tailTransform(gate: OpenGate, time: FirstQueueTime): Transform {
   return { at, decay: 0.4 * decay, sums: 2 * points.length };
 }
 
-function invertedTail(gate: OpenGate, time: FirstQueueTime, phases: number): (x: number) => Exact {
+function invertedTail(gate: UnboundedGate, time: FirstQueueTime, phases: number): (x: number) => Exact {
   const { at, decay, sums } = tailTransform(gate, time);
   const { load } = gate.tandem;
   // Differences of nearly equal terms are taken at points as small as the decay rate.
@@ -111,13 +111,17 @@ function invertedTail(gate: OpenGate, time: FirstQueueTime, phases: number): (x:
     // A service of many phases puts a narrow peak at each multiple of its mean, until the peaks merge.
     const leastTerms = 2.5 * Math.sqrt(phases * Math.min(x, 2 * phases));
     // A quantile takes some twenty tails.
-    gate.generations.requireReach(20 * (50 + leastTerms) * sums, `the law of ${time}`);
+    gate.generations.requireAffordable(20 * (50 + leastTerms) * sums, `the distribution of ${time}`);
     return invertTail({ at, decay, leastTerms, rounding }, x);
   };
 }
 
-/** The law of one of queue 1's times. Moments come from formulas, and need no list of gate counts. */
-export function firstQueueLaw(gate: OpenGate, time: FirstQueueTime, progress: ReportProgress): ContinuousLaw {
+/** The distribution of one of queue 1's times. Moments come from formulas, and need no list of gate counts. */
+export function firstQueueDistribution(
+  gate: UnboundedGate,
+  time: FirstQueueTime,
+  progress: ReportProgress,
+): ContinuousDistribution {
   const { load, service } = gate.tandem;
   const { mean, square } = moments(gate, time);
   const tail = service.clock ? invertedTail(gate, time, service.clock.phases) : deterministicTail(gate, time);
@@ -125,7 +129,7 @@ export function firstQueueLaw(gate: OpenGate, time: FirstQueueTime, progress: Re
     mean: () => mean,
     sd: () => sdFromMoments(mean, square),
     tail(x) {
-      if (x < INSTANT) return time === "waiting1" ? within(load, Number.EPSILON) : { value: 1, error: 0 };
+      if (x < INSTANT) return time === "waiting1" ? withRelativeError(load, Number.EPSILON) : { value: 1, error: 0 };
       progress(`the tail of ${time}`);
       return tail(x);
     },

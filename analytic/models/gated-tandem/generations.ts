@@ -52,7 +52,7 @@ export class Generations {
   }
 
   /** Refuses before it starts a job of this many sums that would take too long. Each has about 2/(1 − ρ) terms. */
-  requireReach(sums: number, what: string): void {
+  requireAffordable(sums: number, what: string): void {
     const { load, service } = this.tandem;
     if (sums * (2 / (1 - load)) * service.cost <= MAX_WORK) return;
     throw new BeyondReachError(

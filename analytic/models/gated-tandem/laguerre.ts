@@ -2,7 +2,7 @@ import { dot } from "../../linalg/index.js";
 import { fft, fftSize, inverseFft, multiplySpectra, realFft } from "../../numerics/fft.js";
 import { binomialTerms, erfc } from "../../numerics/special.js";
 
-/** Shares by which the last terms of a tail are faded out, last first. A sharp cut leaves a false bump at the reach. */
+/** Shares by which the last terms of a tail are faded out, last first. A sharp cut leaves a false bump at the range. */
 const FADE = binomialTerms(12, 0.5)
   .subarray(0, 12)
   .map((_, k, terms) => terms.subarray(0, k + 1).reduce((sum, term) => sum + term));
@@ -15,7 +15,7 @@ const RESCALE = 1e100;
  * multiplies series, and taking one away, with a stop at zero, correlates them. Keilson and Nunn (1979).
  */
 export class LaguerreBasis {
-  /** α. The functions die out just beyond the reach, and near x they resolve lengths of √(x·reach)/terms. */
+  /** α. The functions die out just beyond the range, and near x they resolve lengths of √(x·range)/terms. */
   readonly rate: number;
   /** The length of the transforms that multiply two series. */
   readonly size: number;
@@ -24,9 +24,9 @@ export class LaguerreBasis {
 
   constructor(
     readonly terms: number,
-    readonly reach: number,
+    readonly range: number,
   ) {
-    this.rate = (2 * (terms - 8)) / reach;
+    this.rate = (2 * (terms - 8)) / range;
     this.size = fftSize(2 * terms);
     this.sequence = new Float64Array(2 * this.size);
     this.product = new Float64Array(2 * this.size);
@@ -36,7 +36,7 @@ export class LaguerreBasis {
   valuesAt(x: number): Float64Array {
     const values = new Float64Array(this.terms);
     const y = 2 * this.rate * x;
-    if (x > 100 * this.reach) return values;
+    if (x > 100 * this.range) return values;
     let logScale = -y / 2;
     let scale = Math.exp(logScale);
     // Stepping by differences keeps the digits that the usual recurrence loses at a small x.

@@ -16,7 +16,7 @@ export interface TailTransform {
   decay: number;
   /** The relative rounding error of `at`. */
   rounding: number;
-  /** Terms that must be taken before the sum may look settled, for a law with narrow peaks. */
+  /** Terms that must be taken before the sum may look settled, for a distribution with narrow peaks. */
   leastTerms?: number;
 }
 

@@ -1,7 +1,7 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { Matrix, multiply, normaliseRows, rowTimes, stationaryVector, total } from "../../linalg/index.js";
 import { poissonTerms } from "../../numerics/special.js";
-import { overwhelmed } from "./bounded-gate.js";
+import { limitUnderflow } from "./bounded-gate.js";
 import { countNodes } from "./counts.js";
 import { constantStretches, type Spacing, timedStretches } from "./stretches.js";
 import type { Tandem } from "./tandem.js";
@@ -27,7 +27,7 @@ export interface PeriodChain {
   after: Matrix;
 }
 
-export interface Fineness {
+export interface Discretisation {
   /** Events less likely than this may be left out. */
   cutoff: number;
   /** Integrals over a stretch are meant to err by exp(−sharpness). */
@@ -41,11 +41,11 @@ const ALWAYS_KEPT = 1e-3;
 /** Data this much faster than service matters only on short stretches, where the nodes are geometric anyway. */
 const FASTEST_DATA = 4;
 
-function spacing(tandem: Tandem, clockRate: number, { sharpness, longestStep = 1 }: Fineness): Spacing {
+function spacing(tandem: Tandem, clockRate: number, { sharpness, longestStep = 1 }: Discretisation): Spacing {
   const firstQueueRate = clockRate + tandem.load;
   const rate = firstQueueRate + Math.min(1 / tandem.dataMean, FASTEST_DATA * firstQueueRate);
   const step = Math.min(Math.PI / Math.sqrt(2 * sharpness * rate), longestStep);
-  // Redrawing can make the far left of a stretch's law the only part that is left.
+  // Redrawing can make the far left of a stretch's distribution the only part that is left.
   return { sharpness, step, spread: tandem.maxBatch === undefined ? 10 : 38 };
 }
 
@@ -53,9 +53,9 @@ function spacing(tandem: Tandem, clockRate: number, { sharpness, longestStep = 1
  * Cuts the gate counts where they become negligible and redraws what would pass the cut, just as `maxBatch` does.
  * Rows are scaled to sum 1 and the chain is solved afresh, so that no probability leaks from queue 2's fixed point.
  */
-export function periodChain(tandem: Tandem, gateChances: Float64Array, fineness: Fineness): PeriodChain {
+export function periodChain(tandem: Tandem, gatePmf: Float64Array, discretisation: Discretisation): PeriodChain {
   const { clock } = tandem.service;
-  const counts = countNodes(gateChances, clock?.phases, fineness.cutoff);
+  const counts = countNodes(gatePmf, clock?.phases, discretisation.cutoff);
   const largest = counts[counts.length - 1].count;
   if (counts.length > MAX_COUNTS) {
     throw new BeyondReachError(
@@ -64,7 +64,7 @@ export function periodChain(tandem: Tandem, gateChances: Float64Array, fineness:
   }
   const sizes = counts.map(({ count }) => Math.max(count, 1));
   const { lengths, weights } = clock
-    ? timedStretches(clock, sizes, spacing(tandem, clock.rate, fineness))
+    ? timedStretches(clock, sizes, spacing(tandem, clock.rate, discretisation))
     : constantStretches(sizes);
   const arrivals = lengths.map((length) => {
     const terms = poissonTerms(tandem.load * length, largest + 1);
@@ -74,8 +74,8 @@ export function periodChain(tandem: Tandem, gateChances: Float64Array, fineness:
   const kept = weights.map((row, i) => {
     const joint = row.map((weight, node) => weight * allowed[node]);
     const peak = Math.max(...joint);
-    if (!(peak > 1e-280)) throw overwhelmed();
-    const least = peak * Math.min(fineness.cutoff / (10 * counts[i].chance), ALWAYS_KEPT);
+    if (!(peak > 1e-280)) throw limitUnderflow();
+    const least = peak * Math.min(discretisation.cutoff / (10 * counts[i].chance), ALWAYS_KEPT);
     return joint.map((weight) => (weight > least ? weight : 0));
   });
 

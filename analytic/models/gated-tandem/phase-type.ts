@@ -1,7 +1,7 @@
 import { add, Complex, dot, factor, Matrix, multiply, rowSums, rowTimes, scale, total } from "../../linalg/index.js";
-import type { Clock, Service } from "./service-time.js";
+import type { Clock, ServiceTime } from "./service-time.js";
 
-/** A law of ticks ends where less than this is still being served. */
+/** A distribution of ticks ends where less than this is still being served. */
 const NEGLIGIBLE = 1e-22;
 
 /** A phase that is never entered must not set the clock's rate or the transform's pole. */
@@ -75,7 +75,7 @@ function uniformClock(initial: Float64Array, generator: Matrix, exits: Float64Ar
   };
 }
 
-export function phaseTypeService(start: readonly number[], rates: Matrix): Service {
+export function phaseTypeService(start: readonly number[], rates: Matrix): ServiceTime {
   const phases = reachablePhases(start, rates);
   const order = phases.length;
   const initial = Float64Array.from(phases, (phase) => start[phase]);

@@ -43,7 +43,7 @@ function boundAt(tandem: Tandem, chain: PeriodChain, rate: number): Bound | unde
 }
 
 /** Gives, for a small probability, an amount of work that queue 2 exceeds no more often. */
-export function workReach(tandem: Tandem, chain: PeriodChain): (chance: number) => number {
+export function workRange(tandem: Tandem, chain: PeriodChain): (chance: number) => number {
   let rate = 0.5 / tandem.dataMean;
   for (let halvings = 0; !boundAt(tandem, chain, rate); halvings++, rate /= 2) {
     if (halvings > MAX_HALVINGS) throw tooCloseToCapacity();

@@ -1,6 +1,6 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
 import { total } from "../../linalg/index.js";
-import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
+import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
@@ -27,11 +27,11 @@ function change(coarse: Estimate, fine: Estimate): Change {
   const share = (ofEstimate: (estimate: Estimate) => number, noise: number): number =>
     beyond(noise, Math.abs(ofEstimate(fine) - ofEstimate(coarse)), ofEstimate(fine));
   const { noise } = coarse;
-  const { reach } = fine.basis;
+  const { range } = fine.basis;
   const inMoments = Math.max(
-    share(({ mean }) => mean, noise * reach),
-    share(({ square }) => square, noise * reach ** 2),
-    beyond(noise * reach ** 2, fine.ripple * reach ** 2, fine.square),
+    share(({ mean }) => mean, noise * range),
+    share(({ square }) => square, noise * range ** 2),
+    beyond(noise * range ** 2, fine.ripple * range ** 2, fine.square),
   );
   const typical = Math.abs(fine.square / (2 * fine.mean)) || 0;
   const inTails = [0, typical].map((x) => share((estimate) => tailOf(estimate, x), noise));
@@ -67,24 +67,24 @@ function requireFair(moved: number): void {
 
 /** Places within a wave or so of the basis around x. An error that happens to vanish at x shows at some of them. */
 function around({ basis }: Estimate, x: number): number[] {
-  const wave = (Math.PI * Math.sqrt(basis.reach)) / (2 * basis.terms);
+  const wave = (Math.PI * Math.sqrt(basis.range)) / (2 * basis.terms);
   return Array.from({ length: 13 }, (_, k) => (Math.sqrt(x) + (wave * (k - 6)) / 6) ** 2);
 }
 
-/** The law of a batch's wait at queue 2, with a note if it is less accurate than usual. */
-export function secondQueueLaw(
+/** The distribution of a batch's wait at queue 2, with a note if it is less accurate than usual. */
+export function secondQueueDistribution(
   tandem: Tandem,
-  gateChances: Float64Array,
+  gatePmf: Float64Array,
   progress: ReportProgress,
-): ContinuousLaw & { note?: string } {
+): ContinuousDistribution & { note?: string } {
   const kinked = hasKinks(tandem);
-  const { estimates, moved } = refine(rounds(tandem, gateChances, progress), kinked);
+  const { estimates, moved } = refine(rounds(tandem, gatePmf, progress), kinked);
   requireFair(moved.inMoments);
   const settled = !kinked && moved.overall <= CHANGE.usual;
   const best = estimates[estimates.length - 1];
   // Slow convergence is also uneven, and two neighbouring rounds may agree by chance.
   const coarser = estimates.slice(settled ? -2 : kinked ? -4 : -3, -1);
-  const { reach } = best.basis;
+  const { range } = best.basis;
   const largestChange = (ofEstimate: (estimate: Estimate) => number): number =>
     Math.max(...coarser.map((estimate) => Math.abs(ofEstimate(estimate) - ofEstimate(best))));
   const withError = (value: number, change: number, floor: number): Exact => ({
@@ -95,25 +95,25 @@ export function secondQueueLaw(
   const mean = withError(
     best.mean,
     largestChange((estimate) => estimate.mean),
-    stray * reach,
+    stray * range,
   );
   const square = withError(
     best.square,
     largestChange((estimate) => estimate.square),
-    stray * reach ** 2,
+    stray * range ** 2,
   );
   const cause = kinked
-    ? "deterministic service puts kinks into the law of waiting2"
-    : "the law of waiting2 spans too many scales to resolve fully";
+    ? "deterministic service puts kinks into the distribution of waiting2"
+    : "the distribution of waiting2 spans too many scales to resolve fully";
   return {
     mean: () => mean,
     sd: () => sdFromMoments(mean, square),
     tail(x) {
       requireFair(moved.overall);
-      if (x > 2 * reach) return { value: 0, error: best.noise };
+      if (x > 2 * range) return { value: 0, error: best.noise };
       const changes = around(best, x).map((place) => largestChange((estimate) => tailOf(estimate, place)));
       // The filter for kinks wipes out the far tail, in every round alike.
-      const wiped = kinked && x > 0.6 * reach ? Math.abs(tailOf(best, 0.6 * reach)) : 0;
+      const wiped = kinked && x > 0.6 * range ? Math.abs(tailOf(best, 0.6 * range)) : 0;
       return withError(tailOf(best, x), Math.max(...changes), best.noise + wiped);
     },
     ...(!settled && { note: `${cause}, so the error is larger than usual, most of all in tails and quantiles` }),

@@ -1,7 +1,7 @@
 import type { ContinuousService } from "../../../scenario/service.js";
 import { Complex, Matrix } from "../../linalg/index.js";
 import { phaseTypeService } from "./phase-type.js";
-import type { Service } from "./service-time.js";
+import type { ServiceTime } from "./service-time.js";
 
 function byRatios(first: number, terms: number, ratio: (k: number) => number): Float64Array {
   const series = new Float64Array(terms);
@@ -10,7 +10,7 @@ function byRatios(first: number, terms: number, ratio: (k: number) => number): F
   return series;
 }
 
-function deterministicService(unit: number): Service {
+function deterministicService(unit: number): ServiceTime {
   return {
     unit,
     cost: 3,
@@ -22,7 +22,7 @@ function deterministicService(unit: number): Service {
 /** 1 − (1 − x)(1 − y), which loses nothing when both are small. */
 const either = (x: Complex, y: Complex): Complex => x.plus(y).minus(x.times(y));
 
-function erlangService(unit: number, phases: number): Service {
+function erlangService(unit: number, phases: number): ServiceTime {
   return {
     unit,
     cost: 1 + Math.log2(phases) / 2,
@@ -51,7 +51,7 @@ function erlangService(unit: number, phases: number): Service {
   };
 }
 
-export function createService(service: ContinuousService): Service {
+export function createService(service: ContinuousService): ServiceTime {
   switch (service.type) {
     case "deterministic":
       return deterministicService(service.mean);

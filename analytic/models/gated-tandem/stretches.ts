@@ -1,6 +1,6 @@
 import { BeyondReachError, formatNumber } from "../../../scenario/errors.js";
 import { poissonTerms } from "../../numerics/special.js";
-import type { Clock, TickLaw } from "./service-time.js";
+import type { Clock, TickPmf } from "./service-time.js";
 
 /** A quadrature for the length of a stretch, shared by all batch sizes. */
 export interface Stretches {
@@ -18,14 +18,14 @@ export interface Spacing {
   spread: number;
 }
 
-/** Multiplications, for the laws of ticks. */
+/** Multiplications, for the distributions of ticks. */
 const MAX_WORK = 3e9;
 const MAX_LENGTHS = 4000;
 
 interface Node {
   length: number;
-  /** The chances of the ticks before its last, times the clock's rate and the node's share of the axis. */
-  ticks: TickLaw;
+  /** The probabilities of the ticks before its last, times the clock's rate and the node's share of the axis. */
+  ticks: TickPmf;
 }
 
 /**
@@ -46,9 +46,9 @@ function* nodes(rate: number, { sharpness, step, spread }: Spacing): Generator<N
   }
 }
 
-const endOf = ({ first, chances }: TickLaw): number => first + chances.length;
+const endOf = ({ first, chances }: TickPmf): number => first + chances.length;
 
-function overlap(a: TickLaw, b: TickLaw): number {
+function overlap(a: TickPmf, b: TickPmf): number {
   const end = Math.min(endOf(a), endOf(b));
   let sum = 0;
   for (let tick = Math.max(a.first, b.first); tick < end; tick++)
@@ -68,18 +68,18 @@ export function timedStretches(clock: Clock, sizes: readonly number[], spacing: 
   if (clock.rate * clock.costPerTick * largest * (largest + 50) > MAX_WORK) throw tooStiff(clock);
   const grid = nodes(clock.rate, spacing);
   const found = [grid.next().value];
-  let law: TickLaw = { first: 0, chances: Float64Array.of(1) };
+  let pmf: TickPmf = { first: 0, chances: Float64Array.of(1) };
   let [served, work] = [0, 0];
   const weights = sizes.map((size) => {
     for (; served < size; served++) {
-      law = clock.addService(law);
-      work += clock.costPerTick * law.chances.length;
+      pmf = clock.addService(pmf);
+      work += clock.costPerTick * pmf.chances.length;
       if (work > MAX_WORK) throw tooStiff(clock);
     }
-    while (found[found.length - 1].ticks.first < endOf(law)) {
+    while (found[found.length - 1].ticks.first < endOf(pmf)) {
       if (found.push(grid.next().value) > MAX_LENGTHS) throw tooStiff(clock);
     }
-    return Float64Array.from(found, ({ ticks }) => overlap(ticks, law));
+    return Float64Array.from(found, ({ ticks }) => overlap(ticks, pmf));
   });
   return { lengths: found.map(({ length }) => length), weights };
 }

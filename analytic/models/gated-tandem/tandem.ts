@@ -2,11 +2,11 @@ import { formatNumber } from "../../../scenario/errors.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";
 import type { Stability } from "../../chains/questions.js";
 import { createService } from "./service.js";
-import type { Service } from "./service-time.js";
+import type { ServiceTime } from "./service-time.js";
 
 /** A scenario with the mean service as its unit of time, so that no method here meets the user's scale. */
 export interface Tandem extends Pick<GatedTandemScenario, "dataMean" | "update" | "order" | "coupling" | "maxBatch"> {
-  service: Service;
+  service: ServiceTime;
   /** The arrival rate, which in these units is also the load ρ of queue 1. */
   load: number;
 }
@@ -19,7 +19,7 @@ export function toTandem(scenario: GatedTandemScenario): Tandem {
 }
 
 /** Queue 1 is full at ρ = 1, and queue 2 at ρc + aρ² = 1. Palmowski, Schlegel and Boxma (2002), (4.3). */
-export function greatestLoad({ dataMean, update }: Tandem): number {
+export function maxStableLoad({ dataMean, update }: Tandem): number {
   return Math.min(1, 2 / (dataMean + Math.hypot(dataMean, 2 * Math.sqrt(update))));
 }
 

@@ -4,7 +4,7 @@ import { findRoot } from "../../numerics/roots.js";
 import { lengthGivenPoisson } from "./interval/given-poisson.js";
 import { lastShare, type TreeRules } from "./rules.js";
 
-/** Packets a slot that a long interval delivers: −Σ pᵢ ln pᵢ / (Q − s(p + (1 − p) ln(1 − p))), for p = p_Q. */
+/** Packets per slot that a long interval delivers: −Σ pᵢ ln pᵢ / (Q − s(p + (1 − p) ln(1 − p))), for p = p_Q. */
 export function gatedCapacity(rules: TreeRules): number {
   const { split, skipsDoomed } = rules;
   const last = lastShare(rules);
@@ -12,7 +12,7 @@ export function gatedCapacity(rules: TreeRules): number {
   return -total(split.map((share) => share * Math.log(share))) / (split.length - skipped);
 }
 
-/** The swing falls as exp(−π²/period), so a shorter period leaves none that doubles can hold. */
+/** The oscillation falls as exp(−π²/period), so a shorter period leaves none that doubles can hold. */
 const SHORTEST_PERIOD = 0.25;
 
 /** The largest h, if there is one, such that every share is a whole power of e⁻ʰ. */
@@ -26,15 +26,15 @@ function commonPeriod({ split }: TreeRules): number | undefined {
   return undefined;
 }
 
-/** Contenders so many that all but the lasting swing has died away. */
+/** Contenders so many that all but the lasting oscillation has died away. */
 const MANY = 1e12;
 const SAMPLES = 24;
 
 /**
- * When all shares are powers of one number, x/L(x) never settles, but swings about the gated capacity with a period
- * in ln x. This is the most that it strays, in packets a slot. The true threshold of stability lies within the swing.
+ * When all shares are powers of one number, x/L(x) never settles, but oscillates about the gated capacity with a period
+ * in ln x. This is the most that it strays, in packets per slot. The true threshold of stability lies within the oscillation.
  */
-export function capacitySwing(rules: TreeRules): number {
+export function capacityOscillation(rules: TreeRules): number {
   const period = commonPeriod(rules);
   if (period === undefined) return 0;
   const [lengthOf, capacity] = [lengthGivenPoisson(rules), gatedCapacity(rules)];

@@ -2,12 +2,12 @@
 
 import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
-import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
-import { asProbability, type DiscreteLaw, sdFromVariance } from "../../numerics/discrete-distribution.js";
+import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
+import { asProbability, type DiscreteDistribution, sdFromVariance } from "../../numerics/discrete-distribution.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
-import type { Moments, Refinement, SteadyState } from "./steady-state.js";
+import type { GatedTreeSteadyState, Refinement, SteadyMoments } from "./steady-state.js";
 
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
 const ROUNDING = 2e-12;
@@ -20,7 +20,7 @@ const NOISE_SCALE = 1e-11;
 const LAST_RESORT = 1e-3;
 
 /** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
-type Refine = (read: (state: SteadyState) => number, noise: number) => Exact;
+type Refine = (read: (state: GatedTreeSteadyState) => number, noise: number) => Exact;
 
 function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement): Refine {
   const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
@@ -60,16 +60,16 @@ function refiner(refinement: Refinement): Refine {
 /** Gives every steady-state measure. `lengthStep` is the spacing of the lengths that an interval can have. */
 export function measuresOf(refinement: Refinement, load: number, lengthStep: number): (measure: Measure) => Exact {
   const refine = refiner(refinement);
-  const moment = (read: (moments: Moments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
+  const moment = (read: (moments: SteadyMoments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
 
-  const wholeLaw = (quantity: "criLength" | "contenders", isPossible = (_k: number) => true): DiscreteLaw => ({
+  const discrete = (quantity: "criLength" | "contenders", isPossible = (_k: number) => true): DiscreteDistribution => ({
     mean: () => moment((moments) => moments[quantity].mean),
     sd: () => sdFromVariance(moment((moments) => moments[quantity].variance)),
     pmf: (k) => (isPossible(k) ? refine((state) => state[quantity]().pmf(k), NOISE) : { value: 0, error: 0 }),
     tail: (k) => refine((state) => state[quantity]().tail(k), NOISE),
   });
 
-  const delay: ContinuousLaw = {
+  const delay: ContinuousDistribution = {
     mean: () => moment((moments) => moments.delay.mean),
     sd: () => sdFromVariance(moment((moments) => moments.delay.variance)),
     tail: (time) => (time <= 1 ? { value: 1, error: 0 } : refine((state) => state.delayTail(time), NOISE)),
@@ -77,7 +77,7 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
 
   /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
   const meanBacklog = (): Exact => {
-    const silentSlots = ({ delay, transmissions }: Moments): number => delay.mean - 1 / 2 - transmissions;
+    const silentSlots = ({ delay, transmissions }: SteadyMoments): number => delay.mean - 1 / 2 - transmissions;
     const { value, error } = refine((state) => silentSlots(state.moments()), 2 * ROUNDING);
     return { value: load * Math.max(value, 0), error: load * error };
   };
@@ -94,8 +94,8 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
       if (found) return found;
       throw new NotCoveredError("only the mean of the backlog has an exact solution here");
     },
-    criLength: (measure) => statisticOf(wholeLaw("criLength", isLength), measure),
-    contenders: (measure) => statisticOf(wholeLaw("contenders"), measure),
+    criLength: (measure) => statisticOf(discrete("criLength", isLength), measure),
+    contenders: (measure) => statisticOf(discrete("contenders"), measure),
   };
   return (measure) => quantities[measure.quantity](measure);
 }

@@ -5,15 +5,15 @@ import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
 import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { loadDial } from "../capacity.js";
+import { loadScaler } from "../capacity.js";
 import type { Solver } from "../solver.js";
 import { phaseRefinement } from "./markovian/refinement.js";
 import { measuresOf } from "./measures.js";
 import { gatedRefinement } from "./poisson/gated/refinement.js";
 import { windowRefinement } from "./poisson/windowed/refinement.js";
 import { lengthStep, type TreeRules } from "./rules.js";
-import { everyLoadStable, gatedLimits, type Limits, windowLimits } from "./stability.js";
-import { continuousTail, ONE_SLOT, type Refinement, type SteadyState, tableOf } from "./steady-state.js";
+import { everyLoadStable, gatedLimits, type StabilityLimits, windowLimits } from "./stability.js";
+import { continuousTail, type GatedTreeSteadyState, ONE_SLOT, type Refinement, tableOf } from "./steady-state.js";
 
 /** Poisson arrivals, under any of their names. */
 const isPoisson = (arrivals: ModelledArrivals): boolean =>
@@ -23,7 +23,7 @@ const isPoisson = (arrivals: ModelledArrivals): boolean =>
 
 /** No slot brings two packets: every interval is one slot, which delivers the packet of the slot before, if any. */
 function withoutCollisions(load: number): Refinement {
-  const state: SteadyState = {
+  const state: GatedTreeSteadyState = {
     moments: () => ({
       collision: 0,
       transmissions: 1,
@@ -44,14 +44,19 @@ function notCovered(): never {
   );
 }
 
-function limitsOf(rules: TreeRules, arrivals: ModelledArrivals, process: ArrivalProcess, window?: number): Limits {
+function limitsOf(
+  rules: TreeRules,
+  arrivals: ModelledArrivals,
+  process: ArrivalProcess,
+  window?: number,
+): StabilityLimits {
   const { load } = process;
-  const dial = loadDial(arrivals);
-  const highest = dial?.highest ?? Number.POSITIVE_INFINITY;
+  const scaler = loadScaler(arrivals);
+  const highest = scaler?.highest ?? Number.POSITIVE_INFINITY;
   // Capacity concerns every load of this kind of traffic, and at the load 0 no kind ever collides.
-  const busiest = dial && Number.isFinite(highest) ? arrivalProcess(dial.at(highest)) : process;
+  const busiest = scaler && Number.isFinite(highest) ? arrivalProcess(scaler.at(highest)) : process;
   if (busiest.largestBatch <= 1 && (Number.isFinite(highest) || arrivals.type === "dbmap")) {
-    return { stability: () => ({ stable: true }), capacity: () => everyLoadStable(dial ? highest : 1) };
+    return { stability: () => ({ stable: true }), capacity: () => everyLoadStable(scaler ? highest : 1) };
   }
   if (window === undefined) return gatedLimits(rules, load, highest);
   if (isPoisson(arrivals)) return windowLimits(rules, load, window);

@@ -3,10 +3,10 @@ import type { Stability } from "../../chains/questions.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import type { Solver } from "../solver.js";
-import { capacitySwing, gatedCapacity, windowCapacity } from "./capacity.js";
+import { capacityOscillation, gatedCapacity, windowCapacity } from "./capacity.js";
 import type { TreeRules } from "./rules.js";
 
-export type Limits = Required<Pick<Solver, "stability" | "capacity">>;
+export type StabilityLimits = Required<Pick<Solver, "stability" | "capacity">>;
 
 /** A load within rounding of the capacity is at it. */
 function against(load: number, capacity: number): Stability {
@@ -19,35 +19,39 @@ function against(load: number, capacity: number): Stability {
 }
 
 /**
- * A swing of at least this share of the capacity could show in a simulation, and counts as error. A smaller one is
+ * A oscillation of at least this share of the capacity could show in a simulation, and counts as error. A smaller one is
  * only noted, so that a printed capacity is still judged to its digits.
  */
-const VISIBLE_SWING = 1e-3;
+const VISIBLE_OSCILLATION = 1e-3;
 
 /** Gated access, for any arrivals that can collide. Their parameter allows loads up to `highest`. */
-export function gatedLimits(rules: TreeRules, load: number, highest = Number.POSITIVE_INFINITY): Limits {
+export function gatedLimits(rules: TreeRules, load: number, highest = Number.POSITIVE_INFINITY): StabilityLimits {
   const value = gatedCapacity(rules);
-  const swing = once(() => capacitySwing(rules));
-  const band = (): string => `${formatNumber(value, 8)} ± ${formatNumber(swing(), 2)}`;
+  const oscillation = once(() => capacityOscillation(rules));
+  const band = (): string => `${formatNumber(value, 8)} ± ${formatNumber(oscillation(), 2)}`;
   return {
     stability() {
-      if (Math.abs(load - value) >= swing()) return against(load, value);
+      if (Math.abs(load - value) >= oscillation()) return against(load, value);
       throw new BeyondReachError(
         `the load ${formatNumber(load)} may be stable or not: with this split, the rate at which long intervals ` +
-          `deliver packets swings within ${band()}. Try a load outside that band.`,
+          `deliver packets oscillates within ${band()}. Try a load outside that band.`,
       );
     },
     capacity(): Exact {
-      if (highest < value - swing()) return everyLoadStable(highest);
-      const error = 16 * Number.EPSILON * value + (swing() >= VISIBLE_SWING * value ? swing() : 0);
-      if (swing() < 1e-12) return { value, error };
-      return { value, error, note: `the threshold of stability lies within ± ${formatNumber(swing(), 2)} of this` };
+      if (highest < value - oscillation()) return everyLoadStable(highest);
+      const error = 16 * Number.EPSILON * value + (oscillation() >= VISIBLE_OSCILLATION * value ? oscillation() : 0);
+      if (oscillation() < 1e-12) return { value, error };
+      return {
+        value,
+        error,
+        note: `the threshold of stability lies within ± ${formatNumber(oscillation(), 2)} of this`,
+      };
     },
   };
 }
 
 /** Windowed access under Poisson arrivals. */
-export function windowLimits(rules: TreeRules, load: number, window: number): Limits {
+export function windowLimits(rules: TreeRules, load: number, window: number): StabilityLimits {
   const capacity = once(() => windowCapacity(rules, window));
   return { stability: () => against(load, capacity().value), capacity };
 }

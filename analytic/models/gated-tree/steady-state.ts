@@ -1,25 +1,25 @@
 import { tailSums } from "../../numerics/discrete-distribution.js";
-import type { Spread } from "./interval/series.js";
+import type { MeanVariance } from "./interval/series.js";
 
-export interface Moments {
+export interface SteadyMoments {
   collision: number;
   transmissions: number;
-  delay: Spread;
-  criLength: Spread;
-  contenders: Spread;
+  delay: MeanVariance;
+  criLength: MeanVariance;
+  contenders: MeanVariance;
 }
 
-/** A law on 0, 1, 2, … Its values may carry noise of either sign. */
-export interface Table {
+/** A distribution on 0, 1, 2, … Its values may carry noise of either sign. */
+export interface PmfTable {
   pmf(k: number): number;
   tail(k: number): number;
 }
 
 /** The steady state, as one truncation gives it. Each part is computed when first asked for. */
-export interface SteadyState {
-  moments(): Moments;
-  criLength(): Table;
-  contenders(): Table;
+export interface GatedTreeSteadyState {
+  moments(): SteadyMoments;
+  criLength(): PmfTable;
+  contenders(): PmfTable;
   /** P(delay > time). */
   delayTail(time: number): number;
 }
@@ -27,7 +27,7 @@ export interface SteadyState {
 /** Ever finer truncations. An answer's error is its distance from the answer before it. */
 export interface Refinement {
   /** Levels count from 0. One that is too large throws a BeyondReachError. */
-  level(level: number): SteadyState;
+  level(level: number): GatedTreeSteadyState;
   levels: number;
   /** The relative error at which refining stops. */
   tolerance: number;
@@ -37,13 +37,13 @@ export interface Refinement {
   fallback?: Refinement;
 }
 
-export function tableOf(pmf: Float64Array): Table {
+export function tableOf(pmf: Float64Array): PmfTable {
   const tails = tailSums(pmf);
   return { pmf: (k) => pmf[k] ?? 0, tail: (k) => tails[k] ?? 0 };
 }
 
-/** The tail at any time of a variable that is uniform within each cell, given the law of its cell. */
-export function continuousTail(cells: Table, cellsPerSlot = 1): (time: number) => number {
+/** The tail at any time of a variable that is uniform within each cell, given the distribution of its cell. */
+export function continuousTail(cells: PmfTable, cellsPerSlot = 1): (time: number) => number {
   return (time) => {
     const position = Math.max(time, 0) * cellsPerSlot;
     const cell = Math.floor(position);
@@ -68,12 +68,12 @@ export class Mixture {
   }
 
   /** Of the mixture plus an independent variable. */
-  spread(plus: Spread = { mean: 0, variance: 0 }): Spread {
+  meanVariance(plus: MeanVariance = { mean: 0, variance: 0 }): MeanVariance {
     const mean = this.sum / this.mass;
     return { mean: mean + plus.mean, variance: this.squares / this.mass - mean * mean + plus.variance };
   }
 }
 
-export const ONE_SLOT: Spread = { mean: 1, variance: 0 };
+export const ONE_SLOT: MeanVariance = { mean: 1, variance: 0 };
 /** From a packet's arrival to the end of its slot. */
-export const REST_OF_SLOT: Spread = { mean: 1 / 2, variance: 1 / 12 };
+export const REST_OF_SLOT: MeanVariance = { mean: 1 / 2, variance: 1 / 12 };

@@ -15,7 +15,7 @@ interface TreeBlocks {
 export interface TreeProcessDescription extends TreeBlocks {
   /** The marked part of each block. A block left out is unmarked; without `marks` every step is marked. */
   marks?: Partial<TreeBlocks>;
-  /** The law of the first phase, at the root (phase 0). */
+  /** The distribution of the first phase, at the root (phase 0). */
   initial?: ArrayLike<number>;
 }
 

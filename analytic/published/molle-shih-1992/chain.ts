@@ -18,8 +18,8 @@ const lengthOf = (modified: boolean, state: number): number => (modified ? state
 
 /** Row i holds the first `count` probabilities of the next length after the i-th. Cost: O(count³ log count). */
 export function lengthRows(modified: boolean, rate: number, count: number): Float64Array[] {
-  const lawOf = modified ? modifiedLengths : standardLengths;
-  return Array.from({ length: count }, (_, state) => lawOf(rate * lengthOf(modified, state), count));
+  const distributionOf = modified ? modifiedLengths : standardLengths;
+  return Array.from({ length: count }, (_, state) => distributionOf(rate * lengthOf(modified, state), count));
 }
 
 /** What a row lacks of 1, unless that is rounding, which would leap from the likeliest states to the longest. */
@@ -45,7 +45,7 @@ function tailRatio(weights: Float64Array): number {
 
 /**
  * Σ weights · values with a geometric tail of weights, over which the values go on as a straight line raised to
- * `power`: (11) and (14), mended. The paper has one factor α too many in the first, and 1/(1 − α) in the second.
+ * `power`: (11) and (14), corrected. The paper has one factor α too many in the first, and 1/(1 − α) in the second.
  */
 function sumWithTail(weights: Float64Array, values: Float64Array, power: 1 | 2): number {
   const last = weights.length - 1;

@@ -3,7 +3,7 @@
 // section 3.4, because the paper's own equation (standard) and series (modified) for it are misprinted.
 
 /** The paper's L, H, T₂ and V, as values or as the coefficients α, β, θ and γ of their power series. */
-interface Moments<Value> {
+interface SlotMoments<Value> {
   length: Value;
   lengthSquare: Value;
   slot: Value;
@@ -16,7 +16,7 @@ const cauchy = (a: readonly number[], b: readonly number[], n: number): number =
   a.slice(0, n + 1).reduce((total, term, i) => total + term * b[n - i], 0);
 
 /** Equates the coefficients of xⁿ in the equations of `fromHalf`. */
-function powerSeries(modified: boolean): Moments<number[]> {
+function powerSeries(modified: boolean): SlotMoments<number[]> {
   const decay = [1]; // The series of e⁻ˣ.
   const [length, lengthSquare, slot, slotSquare] = [[1, 0], [1, 0], [1], [1]];
   for (let n = 1; n < TERMS; n++) {
@@ -36,7 +36,7 @@ function powerSeries(modified: boolean): Moments<number[]> {
   return { length, lengthSquare, slot, slotSquare };
 }
 
-function fromHalf(modified: boolean, x: number, half: Moments<number>): Moments<number> {
+function fromHalf(modified: boolean, x: number, half: SlotMoments<number>): SlotMoments<number> {
   const { length, lengthSquare, slot, slotSquare } = half;
   const none = Math.exp(-x);
   const firstEmpty = Math.exp(-x / 2);
@@ -63,7 +63,7 @@ function fromHalf(modified: boolean, x: number, half: Moments<number>): Moments<
 /** The mean and variance of the slot of its interval in which a packet with Poisson(x) rivals succeeds. */
 export function successSlot(modified: boolean): (x: number) => { mean: number; variance: number } {
   const series = powerSeries(modified);
-  const moments = (x: number): Moments<number> => {
+  const moments = (x: number): SlotMoments<number> => {
     if (x > 1) return fromHalf(modified, x, moments(x / 2));
     const at = (coefficients: number[]): number => coefficients.reduceRight((value, term) => value * x + term, 0);
     const { length, lengthSquare, slot, slotSquare } = series;

@@ -10,7 +10,7 @@ import {
   rowSums,
   scale,
 } from "../../linalg/index.js";
-import type { Walk } from "./walk.js";
+import type { ModulatedWalk } from "./walk.js";
 
 /** g with g·M = 0, by one step of inverse iteration. A nudge keeps the last pivot from being exactly 0. */
 function leftNullVector(singular: Matrix): Matrix {
@@ -22,16 +22,16 @@ function leftNullVector(singular: Matrix): Matrix {
 }
 
 /**
- * The ascending ladder heights of the reversed walk, whose greatest value has the law of the wait. They are mixtures of
- * Erlang laws: χ⁺(ω) = Σ Aₘ·(1 + ωc)⁻ᵐ, where column j of Aₘ is 0 unless m is at most the size of batch j.
+ * The ascending ladder heights of the reversed walk, whose greatest value has the distribution of the wait. They are mixtures of
+ * Erlang distributions: χ⁺(ω) = Σ Aₘ·(1 + ωc)⁻ᵐ, where column j of Aₘ is 0 unless m is at most the size of batch j.
  */
-export class Ladder {
+export class LadderHeights {
   /** A₁, A₂, … */
   private readonly mixtures: Matrix[];
 
   /** At each root χ⁺ must fix a known vector, which gives as many equations as a row has unknowns: (4.16), (4.17). */
   constructor(
-    private readonly walk: Walk,
+    private readonly walk: ModulatedWalk,
     roots: readonly Complex[],
   ) {
     const { sizes, stationary } = walk;
@@ -65,7 +65,7 @@ export class Ladder {
   }
 
   /** P(W > 0): the walk rises at least once. */
-  waitingChance(): number {
+  waitingProbability(): number {
     return dot(this.walk.stationary, rowSums(this.mix(() => 1)).re);
   }
 

@@ -1,5 +1,5 @@
 import { Complex, factor, total } from "../../linalg/index.js";
-import type { Walk } from "./walk.js";
+import type { ModulatedWalk } from "./walk.js";
 
 const MAX_SWEEPS = 400;
 /** Sweeps without a smaller step, after which the roots are as good as rounding lets them be. */
@@ -7,7 +7,7 @@ const PATIENCE = 4;
 const NEARLY_SETTLED = 1e-6;
 
 /** (det M)′/det M is the trace of M⁻¹M′. The root at x = 1, which every stochastic walk has, is divided out. */
-function logSlope(walk: Walk, x: Complex): Complex {
+function logSlope(walk: ModulatedWalk, x: Complex): Complex {
   const { value, slope } = walk.characteristic(x);
   const product = factor(value).solve(slope);
   return walk.sizes.reduce((sum, _, i) => sum.plus(product.getComplex(i, i)), x.minus(1).inverse().negated());
@@ -18,7 +18,7 @@ function logSlope(walk: Walk, x: Complex): Complex {
  * The paper names no way to find them. Here all move at once by Newton steps that repel each other (Aberth, 1973),
  * from a circle that is turned by the given angle. Undefined if they do not settle.
  */
-export function characteristicRoots(walk: Walk, angle: number): Complex[] | undefined {
+export function characteristicRoots(walk: ModulatedWalk, angle: number): Complex[] | undefined {
   const count = total(walk.sizes);
   const roots = Array.from({ length: count }, (_, k) => Complex.polar(0.5, angle + (2 * Math.PI * k) / count));
   let [least, stalled] = [Number.POSITIVE_INFINITY, 0];

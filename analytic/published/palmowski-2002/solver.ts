@@ -5,15 +5,15 @@ import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.
 import { invertTail } from "../../models/gated-tandem/laplace.js";
 import { boundedStability } from "../../models/gated-tandem/tandem.js";
 import type { SolverFactory } from "../../models/solver.js";
-import type { ContinuousLaw } from "../../numerics/continuous-distribution.js";
+import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOfTime } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { Ladder } from "./ladder.js";
+import { LadderHeights } from "./ladder.js";
 import { characteristicRoots } from "./roots.js";
-import { Walk, type WalkParameters } from "./walk.js";
+import { ModulatedWalk, type WalkParameters } from "./walk.js";
 
 const LARGEST_BATCH = 12;
 /** Each search for the roots starts elsewhere and so rounds differently. Their spread gives the error. */
@@ -41,15 +41,15 @@ const rootsTooClose = (): BeyondReachError =>
     "the published method's roots lie too close together here to give five digits; lower maxBatch, or use the default method",
   );
 
-function waitingLaw(walk: Walk, progress: ReportProgress): ContinuousLaw {
+function waitingDistribution(walk: ModulatedWalk, progress: ReportProgress): ContinuousDistribution {
   const ladders = START_ANGLES.map((angle, search) => {
     progress(`waiting2: search ${search + 1} of ${START_ANGLES.length} for the roots`);
     const roots = characteristicRoots(walk, angle);
     if (!roots) throw rootsTooClose();
-    return new Ladder(walk, roots);
+    return new LadderHeights(walk, roots);
   });
   const rounding = (256 * Number.EPSILON) / (1 - walk.load());
-  const agreed = (ofLadder: (ladder: Ladder) => number): Exact => {
+  const agreed = (ofLadder: (ladder: LadderHeights) => number): Exact => {
     const values = ladders.map(ofLadder);
     return {
       value: values[0],
@@ -58,7 +58,7 @@ function waitingLaw(walk: Walk, progress: ReportProgress): ContinuousLaw {
   };
   const mean = agreed((ladder) => ladder.moments().mean);
   const square = agreed((ladder) => ladder.moments().square);
-  const waiting = agreed((ladder) => ladder.waitingChance());
+  const waiting = agreed((ladder) => ladder.waitingProbability());
   const share = Math.max(...[mean, square, waiting].map(({ value, error }) => error / Math.abs(value)));
   if (!(share <= TOLERANCE)) throw rootsTooClose();
   return {
@@ -74,8 +74,8 @@ function waitingLaw(walk: Walk, progress: ReportProgress): ContinuousLaw {
 
 export const createSolver: SolverFactory<GatedTandemScenario> = (scenario, progress) => {
   const { unit, ...parameters } = parametersOf(scenario);
-  const walk = new Walk(parameters);
-  const law = once(() => waitingLaw(walk, progress));
+  const walk = new ModulatedWalk(parameters);
+  const distribution = once(() => waitingDistribution(walk, progress));
   return {
     stability: () => boundedStability(walk.load()),
     capacity() {
@@ -83,7 +83,7 @@ export const createSolver: SolverFactory<GatedTandemScenario> = (scenario, progr
     },
     steady(measure) {
       if (measure.quantity !== "waiting2") throw new NotCoveredError("the published method gives only waiting2");
-      return statisticOfTime(law(), measure, unit);
+      return statisticOfTime(distribution(), measure, unit);
     },
   };
 };

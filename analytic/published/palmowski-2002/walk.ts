@@ -14,7 +14,7 @@ export interface WalkParameters {
  * The transform of a step is Φ(ω) = Z(ω)·Y(ω), where the diagonal Z holds the data and Y the gate period.
  * The paper prints Y·Z, but the data belong to the batch that the row stands for.
  */
-export class Walk {
+export class ModulatedWalk {
   readonly transitions: Matrix;
   readonly stationary: Float64Array;
   /** The batch size of each gate count. */

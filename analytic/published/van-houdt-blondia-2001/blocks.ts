@@ -19,7 +19,7 @@ export interface CtmBlocks {
   up: Matrix[];
   /** D_k: a slot with no collision, after which the k packets at level 1 send. */
   down: Matrix[];
-  /** The law of the phase in slot 1, with the initial collision. */
+  /** The distribution of the phase in slot 1, with the initial collision. */
   initial: Float64Array;
 }
 

@@ -8,14 +8,14 @@ import { arrivalProcess } from "../../chains/arrivals.js";
 import { add, Matrix, maxAbs, multiply, total } from "../../linalg/index.js";
 import { withoutCollisions } from "../../models/ctm/steady-measures.js";
 import type { SolverFactory } from "../../models/solver.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { matrixGeometricLaw } from "../../numerics/matrix-geometric.js";
+import { fromMatrixGeometric } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments } from "../../numerics/statistics.js";
 import { publishedCtmTransients } from "../van-velthoven-2006/ctm-transients.js";
 import { requireBasicBinary } from "./blocks.js";
-import { iterateReturns, PublishedSteadyState, requireReach, STOCHASTIC } from "./steady-state.js";
+import { iterateReturns, PublishedSteadyState, requireAffordable, STOCHASTIC } from "./steady-state.js";
 
 /** The paper's first cap, and the share of packets that it lets a cap drop. */
 const FIRST_CAP = 10;
@@ -35,15 +35,18 @@ const MEANS: Record<string, (state: PublishedSteadyState) => number> = {
 };
 
 /** Equations (17) to (21). */
-function lawsOf(state: PublishedSteadyState, relativeError: number): Record<string, (() => DiscreteLaw) | undefined> {
+function distributionsOf(
+  state: PublishedSteadyState,
+  relativeError: number,
+): Record<string, (() => DiscreteDistribution) | undefined> {
   const { rate, rates } = state;
   return {
-    backlog: once(() => explicitLaw(state.backlogPmf(), { relativeError, lostMass: 1e-18 })),
+    backlog: once(() => fromPmf(state.backlogPmf(), { relativeError, lostMass: 1e-18 })),
     stackDepth: once(() => {
       const empty = state.nothingWaits();
       const start = multiply(empty, add(rates[1], ...rates.slice(2)));
       const end = Matrix.ones(rate.rows);
-      return matrixGeometricLaw({ head: [total(empty.re)], start, ratio: rate, end, relativeError });
+      return fromMatrixGeometric({ head: [total(empty.re)], start, ratio: rate, end, relativeError });
     }),
   };
 }
@@ -56,7 +59,7 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
 
   /** The solution with one cap. Undefined if unstable. */
   const solveWith = (cap: number) => {
-    requireReach(phases, cap);
+    requireAffordable(phases, cap);
     const chain = iterateReturns(scenario, cap, progress);
     if (chain.deficit > STOCHASTIC) return undefined;
     const state = new PublishedSteadyState(scenario, chain);
@@ -68,7 +71,7 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
       state,
       dropped,
       relativeError: 2 * condition * (dropped + rounding),
-      laws: lawsOf(state, 100 * rounding),
+      distributions: distributionsOf(state, 100 * rounding),
     };
   };
   const solution = once(() => {
@@ -84,18 +87,19 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
   const steady = (measure: Measure): Exact => {
     const { quantity } = measure;
     if (!mayCollide) return withoutCollisions(load)(measure);
-    const { state, laws, relativeError } = solution() as Solution;
+    const { state, distributions, relativeError } = solution() as Solution;
     const mean = (): Exact => {
       const value = MEANS[quantity](state);
       return { value, error: relativeError * Math.max(value, 1) };
     };
     const found = quantity in MEANS && statisticOfMoments({ mean }, measure);
     if (found) return found;
-    const law = laws[quantity];
-    if (!law) throw new NotCoveredError("the published method gives only the mean of the delay; use --method best");
+    const distribution = distributions[quantity];
+    if (!distribution)
+      throw new NotCoveredError("the published method gives only the mean of the delay; use --method best");
     // Tails feel the cap more than means do, so their error comes from a second solution with a lower one.
-    const { value, error } = statisticOf(law(), measure);
-    const other = statisticOf((coarser().laws[quantity] as typeof law)(), measure);
+    const { value, error } = statisticOf(distribution(), measure);
+    const other = statisticOf((coarser().distributions[quantity] as typeof distribution)(), measure);
     return { value, error: error + 2 * Math.abs(value - other.value) };
   };
 

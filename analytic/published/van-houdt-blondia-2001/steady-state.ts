@@ -65,19 +65,19 @@ export function iterateReturns(scenario: CtmScenario, cap: number, progress: Rep
   throw new ConvergenceError("the published fixed point", { error: deficit, tolerance: STOCHASTIC, advice });
 }
 
-export function requireReach(phases: number, cap: number): void {
+export function requireAffordable(phases: number, cap: number): void {
   if (2 * (cap + 1) * ((cap + 1) * phases) ** 3 * USUAL_ITERATIONS <= MAX_WORK) return;
   throw new BeyondReachError(
     `the published method would take too long with up to ${cap} senders in ${phases} phases; use --method best`,
   );
 }
 
-/** The stationary law of a stable chain, and the paper's measures. */
+/** The stationary distribution of a stable chain, and the paper's measures. */
 export class PublishedSteadyState {
   /** R_s, and their sum R. */
   readonly rates: Matrix[];
   readonly rate: Matrix;
-  /** π(∅), and δ = π(∅)(I − R)⁻¹: the law of the phase at the root, and over all nodes. */
+  /** π(∅), and δ = π(∅)(I − R)⁻¹: the distribution of the phase at the root, and over all nodes. */
   readonly atRoot: Matrix;
   readonly overall: Matrix;
   /** Φ₁ of equation (11): the mean slots that resolve a collision. */
@@ -106,7 +106,7 @@ export class PublishedSteadyState {
     return total(this.overall.re.map((chance, at) => chance * ofSenders(this.sendersAt(at))));
   }
 
-  /** Θ of equations (33) and (34): the law of the phase in a packet's first slot. */
+  /** Θ of equations (33) and (34): the distribution of the phase in a packet's first slot. */
   atArrival(): Matrix {
     const { root, up, down } = ctmBlocks(this.scenario, this.rates.length - 1, (admitted) => admitted);
     const arriving = add(
@@ -121,7 +121,7 @@ export class PublishedSteadyState {
     return total(this.atArrival().re.filter((_, at) => this.sendersAt(at) === 1));
   }
 
-  /** Equations (13) to (16). A packet joins the second group, of s among n senders, with chance s/n. */
+  /** Equations (13) to (16). A packet joins the second group, of s among n senders, with probability s/n. */
   meanDelay(): number {
     const { up, root } = this.chain;
     const retries = Matrix.zeros(root.rows);
@@ -158,7 +158,7 @@ export class PublishedSteadyState {
     const budget = MAX_WORK / 50 / (steps.length * (overEmpty.rows ** 2 + 500));
     while (pmf.slice(-steps.length).some((chance) => chance > 1e-24)) {
       if (pmf.length > budget) {
-        throw new BeyondReachError("the published law of the backlog is too long to list; use --method best");
+        throw new BeyondReachError("the published distribution of the backlog is too long to list; use --method best");
       }
       const next = new Float64Array(overEmpty.rows);
       for (const [i, row] of latest.entries()) rowTimes(row, steps[i], next);

@@ -3,18 +3,18 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
-import { allMarked, markChance, noneMarked } from "../../chains/marks.js";
-import { type MarkedQbd, markChances } from "../../chains/qbd/chain.js";
+import { allMarked, markProbability, noneMarked } from "../../chains/marks.js";
+import { type MarkedQbd, markProbabilities } from "../../chains/qbd/chain.js";
 import { dot, total } from "../../linalg/index.js";
 import { QUEUE_CHAINS } from "../../models/dmap-ph-1/chains.js";
 import { serviceOf } from "../../models/dmap-ph-1/service.js";
 import type { SolverFactory } from "../../models/solver.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import { convolveDirectly } from "../../numerics/fft.js";
 import { once } from "../../numerics/once.js";
 import { qbdResetChain } from "./reset/qbd-chain.js";
 import type { AtMark } from "./reset/stationary.js";
-import { type Marking, resetSolver } from "./reset/transients.js";
+import { type MarkedResetChain, resetSolver } from "./reset/transients.js";
 import { emptyingTime, waitingTime } from "./waiting.js";
 
 /** A step that keeps the level is a departure just when it is an arrival, so its marks stay. */
@@ -29,16 +29,18 @@ function markArrivals(departures: MarkedQbd): MarkedQbd {
 }
 
 /** A departure leaves one customer fewer than it found, unless another arrives in its slot. */
-function leftBehind(at: AtMark, departures: MarkedQbd): DiscreteLaw {
+function leftBehind(at: AtMark, departures: MarkedQbd): DiscreteDistribution {
   const { levels, accuracy } = at.levels();
-  const { above } = markChances(departures);
-  const replaced = markChance(departures.local).re.map((chance, phase) => (chance > 0 ? chance / above.re[phase] : 0));
+  const { above } = markProbabilities(departures);
+  const replaced = markProbability(departures.local).re.map((chance, phase) =>
+    chance > 0 ? chance / above.re[phase] : 0,
+  );
   const pmf = new Float64Array(levels.length);
   for (let level = 1; level < levels.length; level++) {
     pmf[level] = dot(levels[level].re, replaced);
     pmf[level - 1] += total(levels[level].re) - pmf[level];
   }
-  return explicitLaw(pmf, accuracy);
+  return fromPmf(pmf, accuracy);
 }
 
 export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress) => {
@@ -48,15 +50,15 @@ export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress)
   const serviceTime = once(() => emptyingTime(service().start, service()));
   const customerTime =
     (withService: boolean) =>
-    (at: AtMark): DiscreteLaw => {
+    (at: AtMark): DiscreteDistribution => {
       const { levels, accuracy } = at.levels();
       const waiting = waitingTime(levels, service());
-      return explicitLaw(withService ? convolveDirectly(waiting, serviceTime()) : waiting, accuracy);
+      return fromPmf(withService ? convolveDirectly(waiting, serviceTime()) : waiting, accuracy);
     };
-  const markings: Marking[] = [
+  const markings: MarkedResetChain[] = [
     {
       chain: () => qbdResetChain(QUEUE_CHAINS.queueLength(arrivals, service()).chain),
-      quantities: { queueLength: (at) => at.levelLaw() },
+      quantities: { queueLength: (at) => at.levelDistribution() },
     },
     { chain: () => qbdResetChain(departures()), quantities: { leftBehind: (at) => leftBehind(at, departures()) } },
     {

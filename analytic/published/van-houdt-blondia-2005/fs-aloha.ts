@@ -6,14 +6,14 @@ import { add, addScaled, dot, Matrix, multiply, powersOf, rowSums, subtract, tot
 import { ageChain } from "../../models/fs-aloha/age-chain.js";
 import { type Frames, frameLayout, framesOf, overHeads } from "../../models/fs-aloha/frames.js";
 import type { SolverFactory } from "../../models/solver.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { qbdResetChain } from "./reset/qbd-chain.js";
 import type { AtMark } from "./reset/stationary.js";
 import { resetSolver } from "./reset/transients.js";
 
-/** The chance of the batches that are counted as smaller than they are. */
+/** The probability of the batches that are counted as smaller than they are. */
 const CUT_OFF = 1e-18;
 
 /** The chain does not hold the present arrival phase, so new requests count as in a busy frame, and idle frames add the rest. */
@@ -30,16 +30,16 @@ function throughput(at: AtMark, frames: Frames, slots: number): Exact {
 }
 
 /** Behind a head that formed a frames ago, each of the a − 1 frames since then may have added a set. Horner's rule over a. */
-function sets(at: AtMark, { arrivals: { phases }, sizes, busy, cutOff }: Frames): DiscreteLaw {
+function sets(at: AtMark, { arrivals: { phases }, sizes, busy, cutOff }: Frames): DiscreteDistribution {
   const { levels, accuracy } = at.levels();
-  // Row k holds the chance of k + 1 sets, by arrival phase.
+  // Row k holds the probability of k + 1 sets, by arrival phase.
   let bySets = Matrix.zeros(0, phases);
   for (const level of levels.slice(1).reverse()) {
     const heads = multiply(Matrix.ones(1, sizes), level.block(0, 0, 1, sizes * phases).reshaped(sizes, phases));
     const more = Matrix.fromBlocks([[heads], [multiply(bySets, busy.anySet)]]);
     bySets = addScaled(more, Matrix.zeros(more.rows, phases).setBlock(0, 0, multiply(bySets, busy.noSet)));
   }
-  return explicitLaw([total(levels[0].re), ...rowSums(bySets).re], {
+  return fromPmf([total(levels[0].re), ...rowSums(bySets).re], {
     ...accuracy,
     lostMass: (accuracy.lostMass ?? 0) + at.mark * cutOff,
   });

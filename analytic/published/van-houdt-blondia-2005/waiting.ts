@@ -1,15 +1,15 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { Matrix, multiply, multiplyAdd, total } from "../../linalg/index.js";
-import { meanOf, type Service } from "../../models/dmap-ph-1/service.js";
+import { type DiscretePhaseType, meanOf } from "../../models/dmap-ph-1/service.js";
 
 /** In multiplications: about a minute. */
 const WORK_BUDGET = 1e11;
 
 /**
- * The law of the slots until a queue with no more arrivals is empty. Row i of `present` holds, by the phase of the
- * service, the chance of i + 1 customers. What is left out has a mass below 1e-17.
+ * The distribution of the slots until a queue with no more arrivals is empty. Row i of `present` holds, by the phase of the
+ * service, the probability of i + 1 customers. What is left out has a mass below 1e-17.
  */
-export function emptyingTime(present: Matrix, service: Service): Float64Array {
+export function emptyingTime(present: Matrix, service: DiscretePhaseType): Float64Array {
   const { start, moves, ends } = service;
   const slotWork = 5000 + present.re.length * (moves.rows + 30);
   const tooLong = new BeyondReachError("the waiting times are too long to follow slot by slot; use --method best");
@@ -27,7 +27,7 @@ export function emptyingTime(present: Matrix, service: Service): Float64Array {
 }
 
 /** A customer waits for the work that was present in the slot of its arrival, less that slot's own service. */
-export function waitingTime([empty, ...busy]: readonly Matrix[], service: Service): Float64Array {
+export function waitingTime([empty, ...busy]: readonly Matrix[], service: DiscretePhaseType): Float64Array {
   const stages = service.moves.rows;
   const present = Matrix.zeros(busy.length, stages);
   for (const [level, { re }] of busy.entries())

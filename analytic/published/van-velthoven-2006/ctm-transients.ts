@@ -7,7 +7,7 @@ import type { TransientMeasure } from "../../../scenario/measure.js";
 import type { CtmScenario } from "../../../scenario/models/ctm.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { joinParts, type MarkedBlock } from "../../chains/marks.js";
-import { keepRows } from "../../chains/tree-process/reachable.js";
+import { keepRows } from "../../chains/tree-process/reachability.js";
 import { add, Matrix, total } from "../../linalg/index.js";
 import { SLOTS, type SlotKind } from "../../models/ctm/recursion.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
@@ -15,7 +15,7 @@ import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { type CtmBlocks, ctmBlocks, requireBasicBinary } from "../van-houdt-blondia-2001/blocks.js";
 import type { AtMark, ResetChain } from "../van-houdt-blondia-2005/reset/stationary.js";
-import { type Marking, resetTransients } from "../van-houdt-blondia-2005/reset/transients.js";
+import { type MarkedResetChain, resetTransients } from "../van-houdt-blondia-2005/reset/transients.js";
 import { treeResetChain } from "./reset-chain.js";
 
 const { idle, success, collision } = SLOTS;
@@ -61,7 +61,7 @@ export function publishedCtmTransients(
     value,
     error: error + effect * Math.abs(at.steps(inPhases((senders) => senders === cap)).value),
   });
-  const chanceOf =
+  const probabilityOf =
     (outcome: SlotKind) =>
     (at: AtMark): Exact => {
       const [root, above] = at.parts;
@@ -72,13 +72,13 @@ export function publishedCtmTransients(
     (at: AtMark): Exact =>
       withCap(at, read(at), read(at).value + cap);
   const time = withAmount((at) => at.steps());
-  const markings: Marking[] = [
+  const markings: MarkedResetChain[] = [
     {
       chain: () => markedChain(blocks(), () => true),
       quantities: {
-        idle: chanceOf(idle),
-        throughput: chanceOf(success),
-        collision: chanceOf(collision),
+        idle: probabilityOf(idle),
+        throughput: probabilityOf(success),
+        collision: probabilityOf(collision),
         backlog: withAmount((at) => at.stringSum()),
       },
     },

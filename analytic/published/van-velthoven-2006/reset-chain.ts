@@ -8,11 +8,11 @@ import {
   type MarkedTree,
   marksInChildren,
   mixedChildren,
-  rootMarkChance,
+  rootMarkProbability,
   throughChildren,
 } from "../../chains/tree-process/chain.js";
 import { type ExcursionEquation, onFlat, visitsToNode } from "../../chains/tree-process/excursions.js";
-import { keepRows, type Reach, reachOf } from "../../chains/tree-process/reachable.js";
+import { keepRows, type Reachability, reachabilityOf } from "../../chains/tree-process/reachability.js";
 import { add, addScaled, hadamard, Matrix, maxAbs, multiply, subtract, transpose } from "../../linalg/index.js";
 import { gmres } from "../../numerics/gmres.js";
 import { once } from "../../numerics/once.js";
@@ -76,7 +76,7 @@ function sylvesterScheme(
 
 /** Algorithm (B): the blocks of V and of W = (I − V)⁻¹, one after another. */
 function solveBlocks(
-  { tree, liveAtNodes }: Reach,
+  { tree, liveAtNodes }: Reachability,
   phases: number,
   chance: number,
 ): { excursions: Toeplitz; visits: Toeplitz } {
@@ -109,9 +109,9 @@ function solveBlocks(
   return { excursions, visits };
 }
 
-function solveTree(reach: Reach, phases: number, chance: number): ResetVector {
-  const { tree, liveAtRoot } = reach;
-  const { excursions, visits } = solveBlocks(reach, phases, chance);
+function solveTree(reachability: Reachability, phases: number, chance: number): ResetVector {
+  const { tree, liveAtRoot } = reachability;
+  const { excursions, visits } = solveBlocks(reachability, phases, chance);
   const rateOf = (up: MarkedBlock): Toeplitz => product(withCounter(up, chance), visits, phases);
   const rate = rateOf(anyChild(tree.up));
   const rootMoves = sum(withCounter(tree.root, chance), excursions).map((block) => keepRows(block, liveAtRoot));
@@ -124,7 +124,7 @@ function solveTree(reach: Reach, phases: number, chance: number): ResetVector {
     const keeping = childMarks(block, 1 - chance);
     return i === 0 ? keeping : add(keeping, subtract(childMarks(visits[i - 1], chance), childMarks(visits[i - 1], 0)));
   });
-  const rootChance = transpose(rootMarkChance(tree));
+  const rootChance = transpose(rootMarkProbability(tree));
   const stringSums = once(() => {
     const weigh = (part: "marked" | "unmarked"): Matrix =>
       tree.up.reduce((all, block, child) => addScaled(all, block[part], child), Matrix.zeros(rate[0].rows));
@@ -142,10 +142,10 @@ function solveTree(reach: Reach, phases: number, chance: number): ResetVector {
 }
 
 export function treeResetChain(tree: MarkedTree): ResetChain {
-  const reach = once(() => reachOf(tree));
+  const reachability = once(() => reachabilityOf(tree));
   const productWork = 3000 + 2 * tree.root.whole.rows ** 3;
   return {
-    solve: (phases, chance) => solveTree(reach(), phases, chance),
+    solve: (phases, chance) => solveTree(reachability(), phases, chance),
     work: (phases, chance) =>
       productWork *
       (phases ** 2 + (phases * (chance < 1 ? 20 : 10) + 10 / Math.sqrt(chance)) * (2 * tree.up.length + 20)),

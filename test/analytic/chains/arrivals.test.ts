@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { arrivalProcess } from "../../../analytic/chains/arrivals.js";
 import { add, Matrix, maxAbs, multiply, rowSums, subtract, sumOfEntries } from "../../../analytic/linalg/index.js";
-import { findCapacity, loadDial } from "../../../analytic/models/capacity.js";
+import { findCapacity, loadScaler } from "../../../analytic/models/capacity.js";
 
 const onOff = { type: "ibp", sources: 4, probability: 0.5, meanOn: 10, meanOff: 30 };
 const CASES = [
@@ -71,5 +71,5 @@ test("the first phase is stationary unless it is given", () => {
 test("traffic that is never unstable has the highest load as its capacity", () => {
   const bulk = { type: "bulk", batches: [1, 1], meanGap: 9 };
   expect(findCapacity(bulk, { excess: () => -1, excessError: 0, start: 0.3 }).value).toBe(2 / 3);
-  expect(loadDial(bulk).at(2 / 3).meanGap).toBe(1);
+  expect(loadScaler(bulk).at(2 / 3).meanGap).toBe(1);
 });

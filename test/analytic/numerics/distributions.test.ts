@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Matrix, total } from "../../../analytic/linalg/index.js";
-import { explicitLaw, leastPassing } from "../../../analytic/numerics/discrete-distribution.js";
+import { fromPmf, leastPassing } from "../../../analytic/numerics/discrete-distribution.js";
 import {
   convolve,
   convolveDirectly,
@@ -10,12 +10,12 @@ import {
   inverseRealFft,
   realFft,
 } from "../../../analytic/numerics/fft.js";
-import { matrixGeometricLaw } from "../../../analytic/numerics/matrix-geometric.js";
+import { fromMatrixGeometric } from "../../../analytic/numerics/matrix-geometric.js";
 import { binomialTerms, erfc, logFactorial, poissonTerm, poissonTerms } from "../../../analytic/numerics/special.js";
 import { statisticOf, statisticOfTime } from "../../../analytic/numerics/statistics.js";
 
 const largestGap = (a, b) => Math.max(...a.map((value, i) => Math.abs(value - b[i])));
-const ask = (law, statistic, argument = 0) => statisticOf(law, { statistic, argument });
+const ask = (distribution, statistic, argument = 0) => statisticOf(distribution, { statistic, argument });
 
 test.for([2, 4, 8, 32, 128])("transforms of size %i have the stated sign, and invert", (size) => {
   const delayed = realFft([0, 1], size);
@@ -28,7 +28,7 @@ test.for([2, 4, 8, 32, 128])("transforms of size %i have the stated sign, and in
   expect(largestGap(inverseFft(fft(delayed)), delayed)).toBeLessThan(1e-14);
 });
 
-test.for([convolve, convolveDirectly])("binomial and Poisson laws add under convolution %#", (combine) => {
+test.for([convolve, convolveDirectly])("binomial and Poisson distributions add under convolution %#", (combine) => {
   expect(largestGap(combine(binomialTerms(100, 0.3), binomialTerms(2000, 0.3)), binomialTerms(2100, 0.3))).toBeLessThan(
     1e-15,
   );
@@ -62,10 +62,10 @@ test("the search finds the first passing number from any guess", () => {
 });
 
 describe.for([
-  ["explicit", explicitLaw(Array.from({ length: 900 }, (_, k) => 0.5 ** (k + 1)))],
+  ["explicit", fromPmf(Array.from({ length: 900 }, (_, k) => 0.5 ** (k + 1)))],
   [
     "matrix-geometric",
-    matrixGeometricLaw({
+    fromMatrixGeometric({
       head: [0.5, 0.25],
       start: Matrix.row([0.0625, 0.0625]),
       ratio: Matrix.from([
@@ -76,7 +76,7 @@ describe.for([
       relativeError: 1e-16,
     }),
   ],
-])("a geometric law in %s form", ([, law]) => {
+])("a geometric distribution in %s form", ([, distribution]) => {
   test.for([
     ["mean", 0, 1],
     ["sd", 0, Math.SQRT2],
@@ -93,20 +93,20 @@ describe.for([
     ["quantile", 0.76, 2],
     ["quantile", 1 - 1e-9, 29],
   ])("has %s(%f) within its error", ([statistic, argument, expected]) => {
-    const { value, error } = ask(law, statistic, argument);
+    const { value, error } = ask(distribution, statistic, argument);
     expect(Math.abs(value - expected)).toBeLessThanOrEqual(error);
     expect(error).toBeLessThanOrEqual(1e-12 * expected);
   });
 });
 
 test("a quantile owns up to noisy tails", () => {
-  const noisy = explicitLaw([0.5, 0.25, 0.25], { absoluteError: 0.01 });
+  const noisy = fromPmf([0.5, 0.25, 0.25], { absoluteError: 0.01 });
   expect(ask(noisy, "quantile", 0.745)).toEqual({ value: 1, error: 1 });
   expect(() => ask(noisy, "quantile", 0.999)).toThrow("ask for a lower quantile");
 });
 
 test.for([1e-14, 1e-20])("the quantile %f is not below the least value", (q) => {
-  expect(ask(explicitLaw([0, 0, 0.5, 0.5]), "quantile", q).value).toBe(2);
+  expect(ask(fromPmf([0, 0, 0.5, 0.5]), "quantile", q).value).toBe(2);
   const exact = (value) => ({ value, error: 0 });
   const oneToTwo = { mean: () => exact(1.5), tail: (x) => exact(Math.min(Math.max(2 - x, 0), 1)) };
   expect(statisticOfTime(oneToTwo, { statistic: "quantile", argument: q }).value).toBeCloseTo(1, 10);

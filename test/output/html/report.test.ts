@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { parseHTML } from "linkedom";
 import { describe, expect, test, vi } from "vitest";
-import { loadDial } from "../../../analytic/models/capacity.js";
+import { loadScaler } from "../../../analytic/models/capacity.js";
 import { solve, validate } from "../../../index.js";
 import { type ReportContext, renderReport } from "../../../output/html/page.js";
 import { loadStudy } from "../../../scenario/loading/load.js";
@@ -13,7 +13,7 @@ const noSolver = () => Promise.reject(new Error("the solver is broken"));
 const realSolver: ReportContext["solve"] = (scenarios) => solve(scenarios as never, { threads: 1 });
 
 async function open(results: Results, context: Partial<ReportContext> = {}) {
-  const text = await renderReport(results, { solve: noSolver, loadScaler: loadDial, ...context });
+  const text = await renderReport(results, { solve: noSolver, loadScaler, ...context });
   const { document } = parseHTML(text);
   const figures = [...document.querySelectorAll("figure")].map((figure) => {
     const texts = (selector: string) => [...figure.querySelectorAll(selector)].map((one) => one.textContent);

@@ -1,36 +1,39 @@
-// The laws of an interval's length and of a packet's slot in it, from their generating functions at roots of unity.
+// The distributions of an interval's length and of a packet's slot in it, from their generating functions at roots of unity.
 import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
 import type { Budget } from "../../../numerics/work.js";
-import { lengthStep, partingSlots, type TreeRules } from "../rules.js";
+import { lengthStep, separationSlots, type TreeRules } from "../rules.js";
 import { excessGivenCount, successGivenCount } from "./given-count.js";
 import {
-  calmChance,
   excessGivenPoisson,
   lengthGivenPoisson,
+  noCollisionProbability,
   resolutionGivenPoisson,
   VANISHED,
   workGivenPoisson,
 } from "./given-poisson.js";
-import { type Algebra, type Series, type Spread, valuesAt } from "./series.js";
+import { type Algebra, type MeanVariance, type Series, valuesAt } from "./series.js";
 
 /** Probabilities at evenly spaced whole numbers. */
-export interface Comb {
+export interface LatticePmf {
   first: number;
   stride: number;
   masses: Float64Array;
 }
 
-export const lastOf = ({ first, stride, masses }: Comb): number => first + stride * (masses.length - 1);
+export const lastOf = ({ first, stride, masses }: LatticePmf): number => first + stride * (masses.length - 1);
 
-/** Adds weight × the comb to a law that is indexed by value. What lies past its end counts as its last value. */
-export function addComb(law: Float64Array, { first, stride, masses }: Comb, weight: number): void {
-  for (let i = 0; i < masses.length; i++) law[Math.min(first + stride * i, law.length - 1)] += weight * masses[i];
+/** Adds weight × the lattice to a distribution that is indexed by value. What lies past its end counts as its last value. */
+export function addLatticePmf(pmf: Float64Array, { first, stride, masses }: LatticePmf, weight: number): void {
+  for (let i = 0; i < masses.length; i++) pmf[Math.min(first + stride * i, pmf.length - 1)] += weight * masses[i];
 }
 
 /** The lengths outside which an interval has a probability below 1e-17. */
-export function likelyLengths(rules: TreeRules, { mean, variance }: Spread): { shortest: number; longest: number } {
-  const reach = 9 * Math.sqrt(Math.max(variance, 0));
-  return { shortest: Math.max(1, mean - reach), longest: Math.ceil(mean + reach) + partingSlots(rules) };
+export function likelyLengths(
+  rules: TreeRules,
+  { mean, variance }: MeanVariance,
+): { shortest: number; longest: number } {
+  const range = 9 * Math.sqrt(Math.max(variance, 0));
+  return { shortest: Math.max(1, mean - range), longest: Math.ceil(mean + range) + separationSlots(rules) };
 }
 
 /** Some of the points z = exp(−2πi·frequency/(size·step)). The others are conjugates, or have negligible values. */
@@ -65,8 +68,8 @@ function valuesOn({ size, step, frequencies }: Circle, evaluate: (algebra: Algeb
   return values;
 }
 
-/** A law modulo the circle's size. With fewer `points` than that, each stands for as many neighbours. */
-function wrappedLaw({ size, frequencies }: Circle, values: Float64Array, points = size): Float64Array {
+/** A distribution modulo the circle's size. With fewer `points` than that, each stands for as many neighbours. */
+function wrappedPmf({ size, frequencies }: Circle, values: Float64Array, points = size): Float64Array {
   const spectrum = new Float64Array(2 * points);
   for (let i = 0; i < frequencies.length; i++) {
     // Only real parts are read, so a conjugate pair adds twice what one of the two does.
@@ -77,8 +80,8 @@ function wrappedLaw({ size, frequencies }: Circle, values: Float64Array, points 
   return inverseRealFft(spectrum);
 }
 
-/** Reads the law of a length off the wrapped law of its excess, which is in units of `stride`. */
-function unwrapped(wrapped: Float64Array, stride: number, likely: { shortest: number; longest: number }): Comb {
+/** Reads the distribution of a length off the wrapped distribution of its excess, which is in units of `stride`. */
+function unwrapped(wrapped: Float64Array, stride: number, likely: { shortest: number; longest: number }): LatticePmf {
   const from = Math.floor((likely.shortest - 1) / stride);
   const masses = new Float64Array(Math.min(Math.ceil((likely.longest - 1) / stride) - from + 1, wrapped.length));
   for (let i = 0; i < masses.length; i++) masses[i] = wrapped[(from + i) % wrapped.length];
@@ -88,11 +91,11 @@ function unwrapped(wrapped: Float64Array, stride: number, likely: { shortest: nu
 const sizeToHold = (spans: readonly { shortest: number; longest: number }[], step: number): number =>
   fftSize(spans.reduce((widest, { shortest, longest }) => Math.max(widest, longest - shortest), 0) / step + 2);
 
-/** The law of an interval's length. */
-export interface LengthLaw {
-  whole(): Comb;
-  /** As few points as give the same mean of every smooth function. A hundred do, however wide the law is. */
-  thinned(): Comb;
+/** The distribution of an interval's length. */
+export interface LengthPmf {
+  whole(): LatticePmf;
+  /** As few points as give the same mean of every smooth function. A hundred do, however wide the distribution is. */
+  thinned(): LatticePmf;
 }
 
 /** The frequencies of a circle twice as large that lie next to those given. */
@@ -105,12 +108,12 @@ function doubled({ size, step, frequencies }: Circle): Circle {
 const TABLE_WORK = 1500;
 
 /**
- * The length's law for Poisson contenders, for ascending means that come in batches of similar size. As the mean grows
- * the law becomes smooth, and a frequency whose value has vanished is not looked at again.
+ * The length's distribution for Poisson contenders, for ascending means that come in batches of similar size. As the mean grows
+ * the distribution becomes smooth, and a frequency whose value has vanished is not looked at again.
  */
-export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthLaw[] {
+export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthPmf[] {
   const [step, lengthOf] = [lengthStep(rules), lengthGivenPoisson(rules)];
-  budget.expect(partingSlots(rules) * TABLE_WORK);
+  budget.expect(separationSlots(rules) * TABLE_WORK);
   let live = halfCircle(2, step);
   return batches.flatMap((means) => {
     const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
@@ -121,15 +124,15 @@ export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly numbe
     budget.spend(circle.frequencies.length * perPoint);
     const values = valuesOn(circle, (algebra) => means.map(excessGivenPoisson(rules, algebra)));
     const top = values[values.length - 1];
-    if (calmChance(means[means.length - 1]) === 0) {
+    if (noCollisionProbability(means[means.length - 1]) === 0) {
       const isLive = (_: number, i: number): boolean => Math.abs(top[2 * i]) + Math.abs(top[2 * i + 1]) > VANISHED;
       live = { ...circle, frequencies: circle.frequencies.filter(isLive) };
     }
     const enough = Math.min(fftSize(2 * circle.frequencies[circle.frequencies.length - 1] + 1), circle.size);
     return means.map((mean, i) => {
-      const sample = (points: number): Comb => {
-        const wrapped = wrappedLaw(circle, values[i], points);
-        wrapped[0] += calmChance(mean);
+      const sample = (points: number): LatticePmf => {
+        const wrapped = wrappedPmf(circle, values[i], points);
+        wrapped[0] += noCollisionProbability(mean);
         return unwrapped(wrapped, (step * circle.size) / points, spans[i]);
       };
       return { whole: () => sample(circle.size), thinned: () => sample(enough) };
@@ -138,36 +141,36 @@ export function lengthLawsGivenPoisson(rules: TreeRules, batches: readonly numbe
 }
 
 /**
- * Roughly the multiplications that `successLawsGivenPoisson` takes for each mean up to this one. Past a mean of 100,
+ * Roughly the multiplications that `successPmfsGivenPoisson` takes for each mean up to this one. Past a mean of 100,
  * the transform of the length has vanished at most points, which then cost little.
  */
-export const successLawWork = (rules: TreeRules, mean: number, longest: number): number =>
+export const successPmfWork = (rules: TreeRules, mean: number, longest: number): number =>
   fftSize(longest + 1) * (workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4 + 150);
 
-/** The law of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than `longest`. */
-export function successLawsGivenPoisson(rules: TreeRules, means: readonly number[], longest: number): Float64Array[] {
+/** The distribution of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than `longest`. */
+export function successPmfsGivenPoisson(rules: TreeRules, means: readonly number[], longest: number): Float64Array[] {
   const circle = halfCircle(fftSize(longest + 1), 1);
   const values = valuesOn(circle, (algebra) => {
     const resolutionOf = resolutionGivenPoisson(rules, algebra);
     return means.map((mean) => resolutionOf(mean).success);
   });
-  return values.map((row) => wrappedLaw(circle, row).subarray(0, longest + 1));
+  return values.map((row) => wrappedPmf(circle, row).subarray(0, longest + 1));
 }
 
-/** The length's law for 0, 1, 2, … contenders, whose moments are given. */
-export function lengthLawsGivenCount(rules: TreeRules, lengths: readonly Spread[]): Comb[] {
+/** The length's distribution for 0, 1, 2, … contenders, whose moments are given. */
+export function lengthPmfsGivenCount(rules: TreeRules, lengths: readonly MeanVariance[]): LatticePmf[] {
   const step = lengthStep(rules);
   const spans = lengths.map((length) => likelyLengths(rules, length));
   const circle = halfCircle(sizeToHold(spans, step), step);
   return valuesOn(circle, (algebra) => excessGivenCount(rules, algebra, lengths.length - 1)).map((values, n) =>
     n < 2
       ? { first: 1, stride: step, masses: Float64Array.of(1) }
-      : unwrapped(wrappedLaw(circle, values), step, spans[n]),
+      : unwrapped(wrappedPmf(circle, values), step, spans[n]),
   );
 }
 
-/** Gives the law of the slot in which a packet succeeds, by its number of rivals. */
-export function successLawsGivenCount(
+/** Gives the distribution of the slot in which a packet succeeds, by its number of rivals. */
+export function successPmfsGivenCount(
   rules: TreeRules,
   mostRivals: number,
   longest: number,
@@ -176,5 +179,5 @@ export function successLawsGivenCount(
   const values = valuesOn(circle, (algebra) =>
     successGivenCount(rules, algebra, excessGivenCount(rules, algebra, mostRivals)),
   );
-  return (rivals) => wrappedLaw(circle, values[rivals]).subarray(0, longest + 1);
+  return (rivals) => wrappedPmf(circle, values[rivals]).subarray(0, longest + 1);
 }

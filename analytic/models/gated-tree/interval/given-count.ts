@@ -11,8 +11,8 @@ function forEachShare(packets: number, chance: number, visit: (joining: number, 
   for (let joining = 0; joining <= packets; joining++) if (terms[joining] > NEGLIGIBLE) visit(joining, terms[joining]);
 }
 
-/** For each group but the last, the chance to join it of a packet that has joined no earlier one. */
-function joiningChances({ split }: TreeRules): number[] {
+/** For each group but the last, the probability to join it of a packet that has joined no earlier one. */
+function joiningProbabilities({ split }: TreeRules): number[] {
   let later = split[split.length - 1];
   const chances: number[] = [];
   for (let group = split.length - 2; group >= 0; group--) {
@@ -37,7 +37,7 @@ export function skipping({ split, skipsDoomed }: TreeRules, algebra: Algebra): S
  * over the multinomial group sizes nᵢ, which are taken as nested binomials from the last group to the first.
  */
 export function excessGivenCount(rules: TreeRules, algebra: Algebra, largest: number): Series[] {
-  const chances = joiningChances(rules);
+  const chances = joiningProbabilities(rules);
   const [one, allGroups, skip] = [algebra.power(0), algebra.power(rules.split.length), skipping(rules, algebra)];
   const excess = [one, one];
   // fromGroup[i][n] is the product over group i and those after it, given that they hold n packets.
@@ -65,7 +65,7 @@ export function excessGivenCount(rules: TreeRules, algebra: Algebra, largest: nu
  *   Gₙ = z Σ pᵢ E[G_{nᵢ} ∏_{j<i} zE_{nⱼ}] + c p_Qⁿ⁺¹ Gₙ,  G₀ = z.
  */
 export function successGivenCount(rules: TreeRules, algebra: Algebra, excess: readonly Series[]): Series[] {
-  const chances = joiningChances(rules);
+  const chances = joiningProbabilities(rules);
   const [one, z, skip] = [algebra.power(0), algebra.power(1), skipping(rules, algebra)];
   const lengths = excess.map((series) => product(algebra, z, series));
   const success: Series[] = [];

@@ -4,7 +4,16 @@ import { BeyondReachError } from "../../../../scenario/errors.js";
 import { poissonTerms } from "../../../numerics/special.js";
 import { lastShare, type TreeRules } from "../rules.js";
 import { type Costs, costsGivenCount, excessGivenCount, skipping, successGivenCount } from "./given-count.js";
-import { type Algebra, addScaled, MOMENTS, polynomial, product, type Series, type Spread, spreadOf } from "./series.js";
+import {
+  type Algebra,
+  addScaled,
+  type MeanVariance,
+  MOMENTS,
+  meanVarianceOf,
+  polynomial,
+  product,
+  type Series,
+} from "./series.js";
 
 /** Up to this mean, more than LARGEST_COUNT packets have a probability below 1e-18. */
 const SMALL_MEAN = 2;
@@ -108,10 +117,10 @@ function joinSuccess(rules: TreeRules, algebra: Algebra): (mean: number, groups:
   };
 }
 
-/** The chance of no collision where it is large, and 0 elsewhere. Set apart, it adds no noise to a transform. */
-export const calmChance = (mean: number): number => (mean <= SMALL_MEAN ? (1 + mean) * Math.exp(-mean) : 0);
+/** The probability of no collision where it is large, and 0 elsewhere. Set apart, it adds no noise to a transform. */
+export const noCollisionProbability = (mean: number): number => (mean <= SMALL_MEAN ? (1 + mean) * Math.exp(-mean) : 0);
 
-/** Generates the slots of an interval after its first, less `calmChance`, by the mean of its contenders. */
+/** Generates the slots of an interval after its first, less `noCollisionProbability`, by the mean of its contenders. */
 export function excessGivenPoisson(rules: TreeRules, algebra: Algebra): (mean: number) => Series {
   const byCount = excessGivenCount(rules, algebra, LARGEST_COUNT);
   const whole = bySplitting(rules, (mean) => mixture(algebra, byCount, mean), joinExcess(rules, algebra));
@@ -119,10 +128,10 @@ export function excessGivenPoisson(rules: TreeRules, algebra: Algebra): (mean: n
 }
 
 /** The mean and variance of an interval's length, by the mean of its contenders. */
-export function lengthGivenPoisson(rules: TreeRules): (mean: number) => Spread {
+export function lengthGivenPoisson(rules: TreeRules): (mean: number) => MeanVariance {
   const excess = excessGivenPoisson(rules, MOMENTS);
   return (contenders) => {
-    const { mean, variance } = spreadOf(excess(contenders));
+    const { mean, variance } = meanVarianceOf(excess(contenders));
     return { mean: 1 + mean, variance };
   };
 }

@@ -1,7 +1,7 @@
 /** A generating function f(z), held as whatever an Algebra keeps of it. It is linear in f. */
 export type Series = number[];
 
-/** One way to compute with generating functions, so that each recursion is written once for moments and for laws. */
+/** One way to compute with generating functions, so that each recursion is written once for moments and for distributions. */
 export interface Algebra {
   zero(): Series;
   /** zᵏ. The result is shared, and must not be changed. */
@@ -93,10 +93,10 @@ function complexQuotient(a: Series, b: Series): Series {
   return result;
 }
 
-export interface Spread {
+export interface MeanVariance {
   mean: number;
   variance: number;
 }
 
 /** The mean and variance of a series of MOMENTS. */
-export const spreadOf = ([, mean, square]: Series): Spread => ({ mean, variance: square - mean * mean });
+export const meanVarianceOf = ([, mean, square]: Series): MeanVariance => ({ mean, variance: square - mean * mean });

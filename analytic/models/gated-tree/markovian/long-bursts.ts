@@ -9,13 +9,13 @@ import { once } from "../../../numerics/once.js";
 import type { Budget, ReportProgress } from "../../../numerics/work.js";
 import { budgetFor } from "../budget.js";
 import { gatedCapacity } from "../capacity.js";
-import { addComb, type Comb, lastOf, lengthLawsGivenPoisson } from "../interval/distributions.js";
+import { addLatticePmf, type LatticePmf, lastOf, lengthPmfsGivenPoisson } from "../interval/distributions.js";
 import { costsGivenPoisson, lengthGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";
 import { LEVELS } from "../poisson/gated/refinement.js";
 import { edgesForMoments, Panels } from "../poisson/panels.js";
-import { partingSlots, type TreeRules } from "../rules.js";
-import type { Moments, Refinement } from "../steady-state.js";
+import { separationSlots, type TreeRules } from "../rules.js";
+import type { Refinement, SteadyMoments } from "../steady-state.js";
 import { momentsOverStates, steadyStateOf } from "./phase-chain.js";
 
 /** The Poisson rate in each phase, and the moves of the phase after a slot. */
@@ -27,7 +27,7 @@ interface Modulation {
 const MANY_CONTENDERS = 1000;
 
 /**
- * The θ with which the chance of an interval longer than ℓ falls at least as exp(−θℓ). An interval is the work that
+ * The θ with which the probability of an interval longer than ℓ falls at least as exp(−θℓ). An interval is the work that
  * stands at the gate, so Lundberg's bound holds: θ is the largest rate at which exp(θ · work) does not grow on average.
  * It sees every burst, however rare.
  */
@@ -107,7 +107,7 @@ class SlotStep {
 }
 
 /** The stationary weights of the mean contenders and the phase at the start of an interval. */
-function steadyWeights(step: SlotStep, phases: number, lengths: readonly Comb[], longest: number): Float64Array {
+function steadyWeights(step: SlotStep, phases: number, lengths: readonly LatticePmf[], longest: number): Float64Array {
   const [nodes, states] = [lengths.length, phases * lengths.length];
   const transitions = Matrix.zeros(states);
   const rows = Array.from({ length: states }, (_, row) => transitions.re.subarray(row * states, (row + 1) * states));
@@ -137,7 +137,7 @@ function packetsByPower(step: SlotStep, lengthsByPhase: readonly Float64Array[],
   const blank = (): Float64Array => new Float64Array(lengthsByPhase.length * nodes);
   const [before, packets, spare, byPower] = [blank(), blank(), blank(), [blank(), blank(), blank()]];
   for (let wait = lengthsByPhase[0].length - 2; wait >= 0; wait--) {
-    for (const [phase, law] of lengthsByPhase.entries()) before[phase * nodes] += law[wait + 1];
+    for (const [phase, pmf] of lengthsByPhase.entries()) before[phase * nodes] += pmf[wait + 1];
     step.advance(before, spare, packets.fill(0));
     for (const [power, sums] of byPower.entries()) {
       step.advance(sums, spare);
@@ -147,17 +147,17 @@ function packetsByPower(step: SlotStep, lengthsByPhase: readonly Float64Array[],
   return byPower;
 }
 
-function momentsOn(rules: TreeRules, modulation: Modulation, panels: Panels, budget: Budget): Moments {
+function momentsOn(rules: TreeRules, modulation: Modulation, panels: Panels, budget: Budget): SteadyMoments {
   const [phases, nodes] = [modulation.rates.length, panels.widths.length];
-  const lengths = lengthLawsGivenPoisson(rules, panels.contenders(1), budget).map((law) => law.whole());
+  const lengths = lengthPmfsGivenPoisson(rules, panels.contenders(1), budget).map((pmf) => pmf.whole());
   const longest = Math.max(...lengths.map(lastOf));
   budget.spend(total(lengths.map(({ masses }) => masses.length)) * phases ** 2 * nodes + (phases * nodes) ** 3 / 20);
   const step = new SlotStep(modulation, panels);
   const steady = steadyWeights(step, phases, lengths, longest);
   const lengthsByPhase = modulation.rates.map((_, phase) => {
-    const law = new Float64Array(longest + 1);
-    for (let node = 0; node < nodes; node++) addComb(law, lengths[node], steady[phase * nodes + node]);
-    return law;
+    const pmf = new Float64Array(longest + 1);
+    for (let node = 0; node < nodes; node++) addLatticePmf(pmf, lengths[node], steady[phase * nodes + node]);
+    return pmf;
   });
   const byNode = (weights: Float64Array): Float64Array => rowSums(transpose(new Matrix(phases, nodes, weights))).re;
   const [intervals, ...byPower] = [steady, ...packetsByPower(step, lengthsByPhase, nodes)].map(byNode);
@@ -188,7 +188,7 @@ export function longBurstRefinement(
       const { degree, rarity } = LEVELS[level];
       const budget = budgetFor(`the load ${formatNumber(load, 6)} with these arrivals`);
       const moments = once(() => {
-        const longest = rarity / decay() + partingSlots(rules);
+        const longest = rarity / decay() + separationSlots(rules);
         const most = longest * gatedCapacity(rules) + 2 * Math.max(...rates);
         const panels = new Panels(edgesForMoments(1, most), degree);
         const work = (most / gatedCapacity(rules)) * slotWork(modulation, panels);

@@ -4,12 +4,18 @@ import { NotCoveredError } from "../../../../scenario/errors.js";
 import { addMultiple, Matrix, multiplyAdd, rescale, rowTimes, total } from "../../../linalg/index.js";
 import { stationaryWeights } from "../../../linalg/stationary-weights.js";
 import { convolve } from "../../../numerics/fft.js";
-import { addComb, type Comb, lastOf, lengthLawsGivenCount, successLawsGivenCount } from "../interval/distributions.js";
+import {
+  addLatticePmf,
+  type LatticePmf,
+  lastOf,
+  lengthPmfsGivenCount,
+  successPmfsGivenCount,
+} from "../interval/distributions.js";
 import { type Costs, costsGivenCount, excessGivenCount, successGivenCount } from "../interval/given-count.js";
 import type { Resolution } from "../interval/given-poisson.js";
-import { MOMENTS, type Series, type Spread, spreadOf } from "../interval/series.js";
+import { type MeanVariance, MOMENTS, meanVarianceOf, type Series } from "../interval/series.js";
 import { lengthStep, type TreeRules } from "../rules.js";
-import { Mixture, type Moments, ONE_SLOT, REST_OF_SLOT } from "../steady-state.js";
+import { Mixture, ONE_SLOT, REST_OF_SLOT, type SteadyMoments } from "../steady-state.js";
 import { Counts, type Move, reversed, withChosenPacket } from "./arrival-counts.js";
 
 export interface Traffic {
@@ -30,7 +36,7 @@ export function steadyStateOf(transitions: Matrix): Float64Array {
 }
 
 /** What becomes of an interval that starts in one state of a chain, as series of MOMENTS. */
-type Outcome = Resolution & Costs<number> & { contenders: Spread };
+type Outcome = Resolution & Costs<number> & { contenders: MeanVariance };
 
 /**
  * The moments from the weights of a chain's states: over intervals, and over packets, whose rivals the state then
@@ -40,7 +46,7 @@ export function momentsOverStates(
   intervals: Float64Array,
   [packets, waits, waitSquares]: readonly Float64Array[],
   outcomeOf: (state: number) => Outcome,
-): Moments {
+): SteadyMoments {
   const [delay, excess, contenders] = [new Mixture(), new Mixture(), new Mixture()];
   let [collisions, sends] = [0, 0];
   intervals.forEach((weight, state) => {
@@ -53,18 +59,18 @@ export function momentsOverStates(
     collisions += weight * outcome.collisions;
     sends += packets[state] * outcome.sends;
   });
-  const criLength = excess.spread(ONE_SLOT);
+  const criLength = excess.meanVariance(ONE_SLOT);
   return {
     collision: collisions / criLength.mean,
     transmissions: sends / delay.mass,
-    delay: delay.spread(REST_OF_SLOT),
+    delay: delay.meanVariance(REST_OF_SLOT),
     criLength,
-    contenders: contenders.spread(),
+    contenders: contenders.meanVariance(),
   };
 }
 
 export class PhaseChain {
-  /** The law of the contenders. */
+  /** The distribution of the contenders. */
   readonly contenders: Float64Array;
   private readonly excess: Series[];
   private readonly longest: number;
@@ -79,8 +85,8 @@ export class PhaseChain {
   ) {
     const { phases } = traffic;
     this.excess = excessGivenCount(rules, MOMENTS, cap);
-    const spreads = this.excess.map(spreadOf).map(({ mean, variance }) => ({ mean: mean + 1, variance }));
-    const lengths = lengthLawsGivenCount(rules, spreads);
+    const lengthMoments = this.excess.map(meanVarianceOf).map(({ mean, variance }) => ({ mean: mean + 1, variance }));
+    const lengths = lengthPmfsGivenCount(rules, lengthMoments);
     this.longest = Math.max(...lengths.map(lastOf));
     const steady = new Counts(cap, phases);
     steady.weights.set(steadyStateOf(this.transitions(lengths)));
@@ -89,14 +95,14 @@ export class PhaseChain {
     }
     this.contenders = steady.byCount();
     this.lengthsByPhase = Array.from({ length: phases }, (_, phase) => {
-      const law = new Float64Array(this.longest + 1);
-      for (let n = 0; n <= cap; n++) addComb(law, lengths[n], steady.weights[n * phases + phase]);
-      return law;
+      const pmf = new Float64Array(this.longest + 1);
+      for (let n = 0; n <= cap; n++) addLatticePmf(pmf, lengths[n], steady.weights[n * phases + phase]);
+      return pmf;
     });
   }
 
-  /** The block from n contenders to m is [uᵐ] Σ qₙ(ℓ)D(u)^ℓ, where qₙ is the law of the length ℓ. */
-  private transitions(lengths: readonly Comb[]): Matrix {
+  /** The block from n contenders to m is [uᵐ] Σ qₙ(ℓ)D(u)^ℓ, where qₙ is the distribution of the length ℓ. */
+  private transitions(lengths: readonly LatticePmf[]): Matrix {
     const { cap, traffic } = this;
     const { phases, moves } = traffic;
     const [step, states] = [lengthStep(this.rules), (cap + 1) * phases];
@@ -112,7 +118,7 @@ export class PhaseChain {
           powers.re.set(arrived[phase].weights, row * rowSize + phase * states);
         for (let slot = 0; slot < step; slot++) arrived = arrived.map((counts) => counts.after(moves));
       }
-      const meets = (comb: Comb): boolean => comb.first < first + BATCH * step && lastOf(comb) >= first;
+      const meets = (lattice: LatticePmf): boolean => lattice.first < first + BATCH * step && lastOf(lattice) >= first;
       const [low, end] = [lengths.findIndex(meets), lengths.findLastIndex(meets) + 1];
       const chances = Matrix.build(end - low, BATCH, (i, row) => {
         const index = (first - lengths[low + i].first) / step + row;
@@ -133,12 +139,12 @@ export class PhaseChain {
     const ownSlot = withChosenPacket(moves);
     let before = new Counts(this.cap, phases);
     for (let wait = this.longest - 1; wait >= 0; wait--) {
-      before = before.after(moves).seed(this.lengthsByPhase.map((law) => law[wait + 1]));
+      before = before.after(moves).seed(this.lengthsByPhase.map((pmf) => pmf[wait + 1]));
       yield [wait, before.after(ownSlot)];
     }
   }
 
-  moments(): Moments {
+  moments(): SteadyMoments {
     const { rules, cap, traffic } = this;
     let byPower = [0, 1, 2].map(() => new Counts(cap, traffic.phases));
     for (const [wait, packets] of this.packetsByWait()) {
@@ -156,12 +162,12 @@ export class PhaseChain {
     }));
   }
 
-  lengthLaw(): Float64Array {
-    return this.lengthsByPhase.reduce((sum, law) => addMultiple(sum, law), new Float64Array(this.longest + 1));
+  lengthPmf(): Float64Array {
+    return this.lengthsByPhase.reduce((sum, pmf) => addMultiple(sum, pmf), new Float64Array(this.longest + 1));
   }
 
-  /** The law of the whole slots in a packet's delay. */
-  delayLaw(): Float64Array {
+  /** The distribution of the whole slots in a packet's delay. */
+  delayPmf(): Float64Array {
     const { rules, cap, longest, traffic } = this;
     const backwards = reversed(traffic.moves);
     const later = [new Counts(cap, traffic.phases).seed(new Float64Array(traffic.phases).fill(1))];
@@ -173,9 +179,9 @@ export class PhaseChain {
         for (let n = 0; n < rivals.length; n++) waitsByRivals[Math.min(n, cap)][wait] += rivals[n];
       }
     }
-    const slotsOf = successLawsGivenCount(rules, cap, longest);
-    const law = new Float64Array(2 * longest);
-    for (const [rivals, waits] of waitsByRivals.entries()) addMultiple(law, convolve(waits, slotsOf(rivals)));
-    return rescale(law, 1 / total(law));
+    const slotsOf = successPmfsGivenCount(rules, cap, longest);
+    const pmf = new Float64Array(2 * longest);
+    for (const [rivals, waits] of waitsByRivals.entries()) addMultiple(pmf, convolve(waits, slotsOf(rivals)));
+    return rescale(pmf, 1 / total(pmf));
   }
 }

@@ -10,7 +10,7 @@ import { budgetFor, SOLUTION_WORK } from "../budget.js";
 import { likelyLengths } from "../interval/distributions.js";
 import { lengthGivenPoisson } from "../interval/given-poisson.js";
 import { lengthStep, type TreeRules } from "../rules.js";
-import { continuousTail, type Refinement, type SteadyState, tableOf } from "../steady-state.js";
+import { continuousTail, type GatedTreeSteadyState, type Refinement, tableOf } from "../steady-state.js";
 import { movesOf } from "./arrival-counts.js";
 import { longBurstRefinement } from "./long-bursts.js";
 import { PhaseChain, type Traffic } from "./phase-chain.js";
@@ -23,8 +23,8 @@ const GROWTH = 1.25;
 const AIMED_SHARE = 3e-8;
 const ACCEPTED_SHARE = 1e-5;
 
-/** Roughly the multiplications that a chain takes, and that the law of its delay takes after that. */
-function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { chain: number; delayLaw: number } {
+/** Roughly the multiplications that a chain takes, and that the distribution of its delay takes after that. */
+function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { chain: number; delayPmf: number } {
   const { shortest, longest } = likelyLengths(rules, lengthGivenPoisson(rules)(cap));
   const [states, points] = [cap * phases, (longest - shortest) / lengthStep(rules)];
   const perPoint = 4 * (rules.split.length - 1) * cap * Math.min(cap / 2, 6 * Math.sqrt(cap));
@@ -32,7 +32,7 @@ function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { ch
   const dense = (states ** 3 / 3 + points * states ** 2) / KERNEL_GAIN;
   return {
     chain: (perPoint * points) / 2 + (phases + 5) * perSlot * longest + dense,
-    delayLaw: longest * (1.5 * perPoint + 3 * perSlot + 300 * states),
+    delayPmf: longest * (1.5 * perPoint + 3 * perSlot + 300 * states),
   };
 }
 
@@ -53,14 +53,14 @@ function growthNeeded({ contenders, cap }: PhaseChain): (target: number) => numb
   };
 }
 
-function stateOf(chain: PhaseChain, requireLawWork: () => void): SteadyState {
+function stateOf(chain: PhaseChain, requirePmfWork: () => void): GatedTreeSteadyState {
   const delayTail = once(() => {
-    requireLawWork();
-    return continuousTail(tableOf(chain.delayLaw()));
+    requirePmfWork();
+    return continuousTail(tableOf(chain.delayPmf()));
   });
   return {
     moments: once(() => chain.moments()),
-    criLength: once(() => tableOf(chain.lengthLaw())),
+    criLength: once(() => tableOf(chain.lengthPmf())),
     contenders: once(() => tableOf(chain.contenders)),
     delayTail: (time) => delayTail()(time),
   };
@@ -78,7 +78,7 @@ export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progr
     return new PhaseChain(rules, traffic, cap);
   };
 
-  // Small chains are cheap, and show how fast the law falls: a hopeless load is known long before the largest.
+  // Small chains are cheap, and show how fast the distribution falls: a hopeless load is known long before the largest.
   const first = once(() => {
     const room = Math.floor(largest / GROWTH);
     const least = Math.max(16, Math.ceil(GROWTH * process.likelyBatch(1e-12)));
@@ -92,9 +92,9 @@ export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progr
       chain = solve(Math.min(Math.ceil(chain.cap * growth), room));
     }
   });
-  const level = (level: number): SteadyState => {
+  const level = (level: number): GatedTreeSteadyState => {
     const chain = level === 0 ? first() : solve(Math.floor(first().cap * GROWTH ** level));
-    return stateOf(chain, () => budget.expect(workOf(rules, traffic, chain.cap).delayLaw / 3));
+    return stateOf(chain, () => budget.expect(workOf(rules, traffic, chain.cap).delayPmf / 3));
   };
   const fallback = process.poissonRates && longBurstRefinement(rules, process, process.poissonRates, progress);
   return { level, levels: 4, tolerance: 1e-8, fallback };

@@ -8,17 +8,17 @@ import { convolve } from "../../../numerics/fft.js";
 import { poissonTerms } from "../../../numerics/special.js";
 import type { Budget } from "../../../numerics/work.js";
 import {
-  addComb,
-  type Comb,
-  type LengthLaw,
+  addLatticePmf,
+  type LatticePmf,
+  type LengthPmf,
   likelyLengths,
-  successLawsGivenPoisson,
-  successLawWork,
+  successPmfsGivenPoisson,
+  successPmfWork,
 } from "../interval/distributions.js";
 import { costsGivenPoisson, lengthGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";
 import type { TreeRules } from "../rules.js";
-import { Mixture, type Moments, ONE_SLOT } from "../steady-state.js";
+import { Mixture, ONE_SLOT, type SteadyMoments } from "../steady-state.js";
 import type { Panels } from "./panels.js";
 
 /** The widths at which everything is computed. */
@@ -29,20 +29,20 @@ interface Grid {
 }
 
 export interface PoissonIntervals extends Grid {
-  /** The law of the length at each node. */
-  lengths: readonly LengthLaw[];
+  /** The distribution of the length at each node. */
+  lengths: readonly LengthPmf[];
   /** Σ weights · f(node) is the mean over intervals of a smooth f of the width, up to a factor. Some are negative. */
   weights: Float64Array;
 }
 
 /** Adds to a row of node weights what follows an interval of this length, which has the probability `mass`. */
-export type Landing = (row: Float64Array, length: number, mass: number) => void;
+export type NodeTransition = (row: Float64Array, length: number, mass: number) => void;
 
 /** The stationary weights of the chain in which each node leads to a length, and each length back to the nodes. */
-export function nodeWeights(combs: readonly (() => Comb)[], land: Landing): Float64Array {
-  const row = new Float64Array(combs.length);
-  const bands = combs.map((combAt) => {
-    const { first, stride, masses } = combAt();
+export function nodeWeights(pmfs: readonly (() => LatticePmf)[], land: NodeTransition): Float64Array {
+  const row = new Float64Array(pmfs.length);
+  const bands = pmfs.map((pmfAt) => {
+    const { first, stride, masses } = pmfAt();
     row.fill(0);
     for (let i = 0; i < masses.length; i++) land(row, first + stride * i, masses[i]);
     return bandOf(row);
@@ -51,13 +51,13 @@ export function nodeWeights(combs: readonly (() => Comb)[], land: Landing): Floa
 }
 
 /** Over full windows, in the units of the weights: the sums of the lag that they leave behind, and of its square. */
-export interface Leftover {
+export interface ResidualLag {
   sum: number;
   squares: number;
 }
 
 /** A packet meets a span in proportion to its width, and waits for the rest of it, any leftover, and its own slot. */
-export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, leftover?: Leftover): Moments {
+export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, leftover?: ResidualLag): SteadyMoments {
   const [resolutionOf, costsOf] = [resolutionGivenPoisson(rules, MOMENTS), costsGivenPoisson(rules)];
   const [delay, excess, contenders] = [new Mixture(), new Mixture(), new Mixture()];
   let [collisions, sends] = [0, 0];
@@ -77,9 +77,9 @@ export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, le
   return {
     collision: collisions / delay.mass,
     transmissions: sends / delay.mass,
-    delay: delay.spread(),
-    criLength: excess.spread(ONE_SLOT),
-    contenders: contenders.spread(),
+    delay: delay.meanVariance(),
+    criLength: excess.meanVariance(ONE_SLOT),
+    contenders: contenders.meanVariance(),
   };
 }
 
@@ -89,29 +89,29 @@ export function longestAtEdges({ rules, rate, panels }: Grid): number[] {
   return panels.edges.map((edge) => likelyLengths(rules, lengthOf(rate * edge)).longest);
 }
 
-export function lengthLaw(intervals: PoissonIntervals): Float64Array {
+export function lengthPmf(intervals: PoissonIntervals): Float64Array {
   const { lengths, weights } = intervals;
-  const law = new Float64Array(Math.max(...longestAtEdges(intervals)) + 1);
-  for (const [node, length] of lengths.entries()) addComb(law, length.whole(), weights[node]);
-  return rescale(law, 1 / total(weights));
+  const pmf = new Float64Array(Math.max(...longestAtEdges(intervals)) + 1);
+  for (const [node, length] of lengths.entries()) addLatticePmf(pmf, length.whole(), weights[node]);
+  return rescale(pmf, 1 / total(weights));
 }
 
-export function contendersLaw({ rate, panels: { widths }, weights }: PoissonIntervals): Float64Array {
-  const reach = (mean: number): number => Math.ceil(9 * Math.sqrt(mean)) + 25;
+export function contendersPmf({ rate, panels: { widths }, weights }: PoissonIntervals): Float64Array {
+  const range = (mean: number): number => Math.ceil(9 * Math.sqrt(mean)) + 25;
   const largest = rate * widths[widths.length - 1];
-  const law = new Float64Array(Math.ceil(largest) + reach(largest) + 1);
+  const pmf = new Float64Array(Math.ceil(largest) + range(largest) + 1);
   widths.forEach((width, node) => {
     const mean = rate * width;
-    const first = Math.max(0, Math.floor(mean) - reach(mean));
-    const terms = poissonTerms(mean, Math.floor(mean) + reach(mean) - first, first);
-    addComb(law, { first, stride: 1, masses: terms }, weights[node]);
+    const first = Math.max(0, Math.floor(mean) - range(mean));
+    const terms = poissonTerms(mean, Math.floor(mean) + range(mean) - first, first);
+    addLatticePmf(pmf, { first, stride: 1, masses: terms }, weights[node]);
   });
-  return rescale(law, 1 / total(weights));
+  return rescale(pmf, 1 / total(weights));
 }
 
-/** A law of widths, in cells of which a whole number make a slot. */
+/** A distribution of widths, in cells of which a whole number make a slot. */
 export interface Widths {
-  law: Float64Array;
+  pmf: Float64Array;
   cellsPerSlot: number;
 }
 
@@ -119,14 +119,14 @@ export interface Widths {
 function partsInPanel(
   panels: Panels,
   panel: number,
-  { law, cellsPerSlot }: Widths,
+  { pmf, cellsPerSlot }: Widths,
 ): { first: number; parts: Float64Array[] } {
   const [low, high] = [panel, panel + 1].map((edge) => Math.floor(panels.edges[edge] * cellsPerSlot + 1e-9));
   const parts = Array.from({ length: panels.degree + 1 }, () => new Float64Array(high - low));
   const row = new Float64Array(panels.widths.length);
   const firstNode = panel * panels.degree;
   for (let cell = low + 1; cell <= high; cell++) {
-    panels.spread(row, Math.min(cell / cellsPerSlot, panels.edges[panel + 1]), law[cell]);
+    panels.spread(row, Math.min(cell / cellsPerSlot, panels.edges[panel + 1]), pmf[cell]);
     for (let i = 0; i < parts.length; i++) {
       parts[i][cell - low - 1] = row[firstNode + i];
       row[firstNode + i] = 0;
@@ -138,7 +138,7 @@ function partsInPanel(
 /** Roughly the multiplications that `delayCells` takes. */
 export function delayCellsWork(grid: Grid): number {
   const { rules, rate, panels } = grid;
-  const perNode = longestAtEdges(grid).map((longest, i) => successLawWork(rules, rate * panels.edges[i], longest));
+  const perNode = longestAtEdges(grid).map((longest, i) => successPmfWork(rules, rate * panels.edges[i], longest));
   return (panels.degree + 1) * total(perNode.slice(1));
 }
 
@@ -152,14 +152,14 @@ export function delayCells(grid: Grid, widths: Widths, budget: Budget): Float64A
   budget.spend(delayCellsWork(grid));
   const longest = longestAtEdges(grid);
   // First the drop from each cell to the next, which a span changes only at its two ends.
-  const drops = new Float64Array(widths.law.length + (Math.max(...longest) + 1) * cellsPerSlot);
+  const drops = new Float64Array(widths.pmf.length + (Math.max(...longest) + 1) * cellsPerSlot);
   for (let panel = 0; panel < panels.count; panel++) {
     const { first, parts } = partsInPanel(panels, panel, widths);
     if (parts[0].length === 0) continue;
     const rivals = parts.map((_, i) => rate * panels.widths[panel * panels.degree + i]);
-    successLawsGivenPoisson(rules, rivals, longest[panel + 1]).forEach((slots, i) => {
-      addComb(drops, { first: 0, stride: cellsPerSlot, masses: slots }, -total(parts[i]));
-      if (cellsPerSlot === 1) addComb(drops, { first, stride: 1, masses: convolve(parts[i], slots) }, 1);
+    successPmfsGivenPoisson(rules, rivals, longest[panel + 1]).forEach((slots, i) => {
+      addLatticePmf(drops, { first: 0, stride: cellsPerSlot, masses: slots }, -total(parts[i]));
+      if (cellsPerSlot === 1) addLatticePmf(drops, { first, stride: 1, masses: convolve(parts[i], slots) }, 1);
       else
         for (const [slot, chance] of slots.entries())
           addMultiple(drops.subarray(first + slot * cellsPerSlot), parts[i], chance);

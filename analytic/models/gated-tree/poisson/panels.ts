@@ -73,8 +73,8 @@ const WIDEST_FIRST_PANEL = 32;
 export const edgesForMoments = (rate: number, last: number): number[] =>
   halving(last, Math.min(2 / rate, WIDEST_FIRST_PANEL));
 
-/** Edges for laws, which change when the contenders move by their standard deviation: even in its square root. */
-export function edgesForLaws(rate: number, last: number): number[] {
+/** Edges for distributions, which change when the contenders move by their standard deviation: even in its square root. */
+export function edgesForPmfs(rate: number, last: number): number[] {
   const count = Math.ceil(Math.sqrt(rate * last) / 1.5);
   const upper = Array.from({ length: count - 1 }, (_, i) => last * ((i + 2) / count) ** 2);
   return [...halving(last / count ** 2, WIDEST_FIRST_PANEL), ...upper];
@@ -87,9 +87,9 @@ export function sparserPast(edges: readonly number[], rare: number): number[] {
   return kept;
 }
 
-/** Edges that resolve the law of short lengths, and beyond them what is smooth in about a tenth of the width. */
+/** Edges that resolve the distribution of short lengths, and beyond them what is smooth in about a tenth of the width. */
 export function edgesForTransforms(rate: number, last: number): number[] {
-  const edges = edgesForLaws(rate, WIDEST_FIRST_PANEL);
+  const edges = edgesForPmfs(rate, WIDEST_FIRST_PANEL);
   for (let edge = WIDEST_FIRST_PANEL; edge < last; edges.push(edge)) edge *= 1.15;
   return edges;
 }

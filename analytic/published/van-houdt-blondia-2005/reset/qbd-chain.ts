@@ -1,6 +1,6 @@
 // The reset chain of a QBD: sections 4 and 5 of Van Houdt and Blondia (2005), whose equation numbers are used here.
 
-import { type MarkedQbd, type Moves, mapBlocks, mapMoves, markChances } from "../../../chains/qbd/chain.js";
+import { type MarkedQbd, type Moves, mapBlocks, mapMoves, markProbabilities } from "../../../chains/qbd/chain.js";
 import {
   add,
   addScaled,
@@ -38,7 +38,7 @@ function visitsByCyclicReduction(blocks: Moves<Matrix>): Matrix {
   throw noStationaryVector();
 }
 
-/** Equation (7), with its indicator mended: one Sylvester equation for each block of R after the first. */
+/** Equation (7), with its indicator corrected: one Sylvester equation for each block of R after the first. */
 function rateBlocks(blocks: Moves<Toeplitz>, phases: number): Toeplitz {
   const { up, local, down } = blocks;
   const visits = visitsByCyclicReduction(mapMoves(blocks, ([diagonal]) => diagonal));
@@ -55,7 +55,7 @@ function rateBlocks(blocks: Moves<Toeplitz>, phases: number): Toeplitz {
   return rate;
 }
 
-/** Equations (3) to (5). Level 1 is kept apart, so its chance of a mark may differ from that of the levels above. */
+/** Equations (3) to (5). Level 1 is kept apart, so its probability of a mark may differ from that of the levels above. */
 function solveQbd(chain: MarkedQbd, phases: number, chance: number): ResetVector {
   const blocks = mapBlocks(chain, (block) => withCounter(block, chance));
   const { local, down, boundary } = blocks;
@@ -69,7 +69,7 @@ function solveQbd(chain: MarkedQbd, phases: number, chance: number): ResetVector
   const first = product(zero, entering, phases);
   const start = product(first, rate, phases);
   const summed = timesGeometric(start, rate, phases);
-  const chances = markChances(chain);
+  const chances = markProbabilities(chain);
   const marking = ({ re }: Matrix): Toeplitz => [Matrix.diagonal(re)];
   return {
     lower: [product(zero, marking(chances.zero), phases), product(first, marking(chances.first), phases)],

@@ -1,8 +1,8 @@
 import { BeyondReachError } from "../../../../scenario/errors.js";
 import { Matrix, maxAbs, rowSums, scale, total } from "../../../linalg/index.js";
 import {
-  type DiscreteLaw,
-  explicitLaw,
+  type DiscreteDistribution,
+  fromPmf,
   type PmfAccuracy,
   sdFromMoments,
 } from "../../../numerics/discrete-distribution.js";
@@ -12,8 +12,8 @@ import { noStationaryVector } from "./sylvester.js";
 import { blockOfProduct, fftMultiplier, geometricTimes, type Toeplitz, timesGeometric } from "./toeplitz.js";
 
 /**
- * The stationary vector of a reset chain, scaled to one cycle from reset to reset. Every reset leads to the same law,
- * so the papers' boundary equation comes down to the visits from that law: block i holds those after i falls of the counter.
+ * The stationary vector of a reset chain, scaled to one cycle from reset to reset. Every reset leads to the same distribution,
+ * so the papers' boundary equation comes down to the visits from that distribution: block i holds those after i falls of the counter.
  */
 export interface ResetVector {
   /** The marks on each of the lowest levels, by phase. */
@@ -31,7 +31,7 @@ export interface ResetVector {
 }
 
 export interface ResetChain {
-  /** With so many phases, and this chance that a mark lowers the counter. */
+  /** With so many phases, and this probability that a mark lowers the counter. */
   solve(phases: number, chance: number): ResetVector;
   /** Roughly the flops of that. */
   work(phases: number, chance: number): number;
@@ -103,7 +103,7 @@ export class AtMark {
     this.mark = Math.round(falls / run.chance);
     const parts = [...lower.map((level) => level[this.block]), blockOfProduct(summed, ending, this.block)];
     this.weight = 1 / total(parts.map(({ re }) => total(re)));
-    // The counter falls exactly once in each block, so what the weight misses of its chance is rounding.
+    // The counter falls exactly once in each block, so what the weight misses of its probability is rounding.
     const defect = Math.abs(run.chance / this.weight - 1);
     if (!(defect < 1e-5)) throw noStationaryVector();
     this.parts = parts.map((part) => scale(part, this.weight));
@@ -124,13 +124,13 @@ export class AtMark {
     return this.withError(this.weight * total(this.run.vector.stringSums?.()[this.block].re ?? [Number.NaN]));
   }
 
-  phaseLaw(): DiscreteLaw {
+  phaseDistribution(): DiscreteDistribution {
     const pmf = new Float64Array(Math.max(...this.parts.map(({ columns }) => columns)));
     for (const { re } of this.parts) for (const [phase, chance] of re.entries()) pmf[phase] += chance;
-    return explicitLaw(pmf, { relativeError: this.relativeError, absoluteError: 1e-15 });
+    return fromPmf(pmf, { relativeError: this.relativeError, absoluteError: 1e-15 });
   }
 
-  levelLaw(): DiscreteLaw {
+  levelDistribution(): DiscreteDistribution {
     const { run } = this;
     const head = this.parts.slice(0, -1).map(({ re }) => total(re));
     const overHead = (weight: (level: number) => number): number =>
@@ -161,10 +161,10 @@ export class AtMark {
 
   /** The marks by phase on every level, until the rest is negligible. */
   levels(): { levels: Matrix[]; accuracy: PmfAccuracy } {
-    const law = this.levelLaw();
-    if (law.mean().value > this.run.mostLevels / 2) throw this.run.tooManyLevels();
+    const distribution = this.levelDistribution();
+    if (distribution.mean().value > this.run.mostLevels / 2) throw this.run.tooManyLevels();
     const levels = this.parts.slice(0, -1);
-    for (let i = 0; law.tail(levels.length - 1).value > NEGLIGIBLE_TAIL; i++)
+    for (let i = 0; distribution.tail(levels.length - 1).value > NEGLIGIBLE_TAIL; i++)
       levels.push(this.levelTimes(i, this.run.vector.ending));
     return {
       levels,

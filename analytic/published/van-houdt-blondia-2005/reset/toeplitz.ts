@@ -8,7 +8,7 @@ import { fftSize, inverseRealFft, realFft } from "../../../numerics/fft.js";
 /** Blocks past the end of the list are 0. */
 export type Toeplitz = readonly Matrix[];
 
-/** A block of the reset chain, in which each mark lowers the counter with this chance. */
+/** A block of the reset chain, in which each mark lowers the counter with this probability. */
 export const withCounter = ({ marked, unmarked }: MarkedBlock, chance: number): Toeplitz => [
   addScaled(unmarked.clone(), marked, 1 - chance),
   scale(marked, chance),

@@ -1,19 +1,25 @@
 import { BeyondReachError, NotCoveredError } from "../../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../../scenario/measure.js";
 import type { Solver } from "../../../models/solver.js";
-import type { DiscreteLaw } from "../../../numerics/discrete-distribution.js";
+import type { DiscreteDistribution } from "../../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../../numerics/exact.js";
 import { once } from "../../../numerics/once.js";
 import { partRead, statisticOf } from "../../../numerics/statistics.js";
 import type { ReportProgress } from "../../../numerics/work.js";
-import { type Evidence, earlyMarks, extrapolated, extrapolatedLaw, heldAgainst } from "./erlang-error.js";
+import {
+  comparedWith,
+  type ErrorEvidence,
+  earlyMarks,
+  extrapolated,
+  extrapolatedDistribution,
+} from "./erlang-error.js";
 import { AtMark, type ResetChain, ResetRun } from "./stationary.js";
 
-/** A quantity's law at a mark, or its mean if it has no other statistic. */
-export type Reading = DiscreteLaw | Exact;
+/** A quantity's distribution at a mark, or its mean if it has no other statistic. */
+export type Reading = DiscreteDistribution | Exact;
 
 /** A chain whose n-th mark is the `@n` of some quantities, and how to read each of them there. */
-export interface Marking {
+export interface MarkedResetChain {
   chain(): ResetChain;
   quantities: Record<string, (at: AtMark) => Reading>;
 }
@@ -26,12 +32,12 @@ const LEAST_TRUSTED_PHASES = 64;
 /** In flops: about a minute and a half. */
 const WORK_BUDGET = 1e12;
 
-const isLaw = (reading: Reading): reading is DiscreteLaw => "pmf" in reading;
+const isDistribution = (reading: Reading): reading is DiscreteDistribution => "pmf" in reading;
 
-function heldAgainstReading(found: Reading, better: Reading, measure: TransientMeasure): Exact {
-  if (!isLaw(found) || !isLaw(better)) return heldAgainst(found as Exact, better as Exact);
+function comparedWithReading(found: Reading, better: Reading, measure: TransientMeasure): Exact {
+  if (!isDistribution(found) || !isDistribution(better)) return comparedWith(found as Exact, better as Exact);
   const [own, other] = [statisticOf(found, measure), statisticOf(better, measure)];
-  return { ...other, ...heldAgainst(own, other) };
+  return { ...other, ...comparedWith(own, other) };
 }
 
 /** One chain, solved as often as its measures and their errors need. */
@@ -45,7 +51,7 @@ class Erlangization {
 
   constructor(
     private readonly chain: ResetChain,
-    private readonly quantities: Marking["quantities"],
+    private readonly quantities: MarkedResetChain["quantities"],
     marks: readonly number[],
     private readonly resetPhases: number | undefined,
   ) {
@@ -66,8 +72,8 @@ class Erlangization {
     const { quantity, index: mark } = measure;
     const phases = this.phasesFor(mark);
     const found = this.reading(quantity, mark, phases);
-    if (phases === mark) return isLaw(found) ? statisticOf(found, measure) : found;
-    if (mark <= this.lastExact) return heldAgainstReading(found, this.reading(quantity, mark, mark), measure);
+    if (phases === mark) return isDistribution(found) ? statisticOf(found, measure) : found;
+    if (mark <= this.lastExact) return comparedWithReading(found, this.reading(quantity, mark, mark), measure);
 
     const evidence = {
       mark,
@@ -80,15 +86,15 @@ class Erlangization {
         reading: this.reading(quantity, early, early),
       })),
     };
-    const better = isLaw(found)
-      ? extrapolatedLaw(evidence as Evidence<DiscreteLaw>)
-      : extrapolated(evidence as Evidence<Exact>, (mean) => mean);
-    if (partRead(measure) === "search" && isLaw(better) && better.tail(0).note) {
+    const better = isDistribution(found)
+      ? extrapolatedDistribution(evidence as ErrorEvidence<DiscreteDistribution>)
+      : extrapolated(evidence as ErrorEvidence<Exact>, (mean) => mean);
+    if (partRead(measure) === "search" && isDistribution(better) && better.tail(0).note) {
       throw new BeyondReachError(
-        `${phases} resetPhases are too few to resolve this law; raise them, or use --method best`,
+        `${phases} resetPhases are too few to resolve this distribution; raise them, or use --method best`,
       );
     }
-    return heldAgainstReading(found, better, measure);
+    return comparedWithReading(found, better, measure);
   }
 
   private phasesFor(mark: number): number {
@@ -121,7 +127,7 @@ class Erlangization {
 
 /** `@n` measures by reset chains with `resetPhases` phases, or with n where that is fewer. */
 export function resetTransients(
-  markings: readonly Marking[],
+  markings: readonly MarkedResetChain[],
   measures: readonly TransientMeasure[],
   resetPhases: number | undefined,
   progress: ReportProgress,
@@ -143,15 +149,15 @@ export function resetTransients(
 }
 
 /** The quantities of a user's own chain. */
-export const CHAIN_QUANTITIES: Marking["quantities"] = {
-  level: (at) => at.levelLaw(),
-  phase: (at) => at.phaseLaw(),
+export const CHAIN_QUANTITIES: MarkedResetChain["quantities"] = {
+  level: (at) => at.levelDistribution(),
+  phase: (at) => at.phaseDistribution(),
   markTime: (at) => at.steps(),
 };
 
 /** The solver of a model whose published method is the reset chain, which has no steady state to offer. */
 export function resetSolver(
-  markings: readonly Marking[],
+  markings: readonly MarkedResetChain[],
   resetPhases: number | undefined,
   progress: ReportProgress,
 ): Solver {

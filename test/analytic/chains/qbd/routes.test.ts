@@ -55,7 +55,7 @@ test("walking and inverting agree within their errors on any chain", () => {
   fc.assert(fc.property(chains, fc.constantFrom(1, 2, 9, 60), check), { seed: 1, numRuns: RUNS, endOnFailure: true });
 });
 
-test("the law at a late mark of a stable chain is the steady law over marked steps", () => {
+test("the distribution at a late mark of a stable chain is the steady distribution over marked steps", () => {
   const check = (chain) => {
     const solution = new QbdSolution(chain);
     fc.pre(solution.drift().up < 0.9 * solution.drift().down);

@@ -32,7 +32,7 @@ export function walkedTo(routes, index) {
   return steps.read();
 }
 
-/** The walk and the inversion give the same law at a mark. */
+/** The walk and the inversion give the same distribution at a mark. */
 export function expectRoutesAgree(routes, index, place) {
   const questions = Object.entries({ mean: 0, sd: 0, pmf: place, tail: place }).map(([statistic, argument]) => ({
     index,
@@ -40,8 +40,8 @@ export function expectRoutesAgree(routes, index, place) {
     argument,
   }));
   const inverted = invertedAnswers(routes, questions, new Budget());
-  const law = walkedTo(routes, index);
+  const distribution = walkedTo(routes, index);
   for (const question of questions) {
-    expectSame(statisticOf(law, question), inverted(question), question.statistic === "sd" ? 1e-3 : 1e-7);
+    expectSame(statisticOf(distribution, question), inverted(question), question.statistic === "sd" ? 1e-3 : 1e-7);
   }
 }

@@ -46,14 +46,14 @@ function sparseTree(seed) {
   };
 }
 
-/** The law of the phase at every node, step by step. */
+/** The distribution of the phase at every node, step by step. */
 function enumerate({ root, local, up, down }, steps) {
   let nodes = new Map([["", Matrix.row([1, 0, 0])]]);
   for (let step = 0; step < steps; step++) {
     const next = new Map();
-    for (const [node, law] of nodes) {
+    for (const [node, distribution] of nodes) {
       const move = (to, block) =>
-        next.set(to, add(next.get(to) ?? Matrix.zeros(1, 3), multiply(law, Matrix.from(block))));
+        next.set(to, add(next.get(to) ?? Matrix.zeros(1, 3), multiply(distribution, Matrix.from(block))));
       move(node, node ? local : root);
       if (node) move(node.slice(0, -1), down[node.at(-1)]);
       for (const [child, block] of up.entries()) move(node + child, block);
@@ -61,7 +61,11 @@ function enumerate({ root, local, up, down }, steps) {
     nodes = next;
   }
   return (weight) =>
-    total([...nodes].flatMap(([node, law]) => [...law.re].map((chance, phase) => chance * weight(node.length, phase))));
+    total(
+      [...nodes].flatMap(([node, distribution]) =>
+        [...distribution.re].map((chance, phase) => chance * weight(node.length, phase)),
+      ),
+    );
 }
 
 const SEEDS = Array.from({ length: 16 }, (_, seed) => String(seed));
@@ -111,10 +115,10 @@ test("marks on part of every block match a chain on the levels alone", async () 
     visits = untilMark.solveRows(multiply(visits, marked));
     time += total(visits.re);
   }
-  const law = rowSums(marked).re.map((chance, state) => chance * visits.re[state]);
+  const distribution = rowSums(marked).re.map((chance, state) => chance * visits.re[state]);
   const { measures } = await solution({ ...tree, marks }, ["level@9", "phase@9", "markTime@9"]);
-  expect(measures["level@9"].exact).toBeCloseTo(total(law.map((chance, state) => chance * (state >> 1))), 10);
-  expect(measures["phase@9"].exact).toBeCloseTo(total(law.map((chance, state) => chance * (state & 1))), 10);
+  expect(measures["level@9"].exact).toBeCloseTo(total(distribution.map((chance, state) => chance * (state >> 1))), 10);
+  expect(measures["phase@9"].exact).toBeCloseTo(total(distribution.map((chance, state) => chance * (state & 1))), 10);
   expect(measures["markTime@9"].exact).toBeCloseTo(time, 10);
 });
 
@@ -138,11 +142,13 @@ describe("a level that walks", () => {
 
   test("keeps the parity that it had when it left the root for good", async () => {
     const { measures } = await solution(treeWalk(0.75), ["level@2001.pmf(1000)", "level@2001.pmf(1001)"]);
-    let law = new Float64Array(2002).fill(1, 0, 1);
+    let distribution = new Float64Array(2002).fill(1, 0, 1);
     for (let step = 0; step < 2000; step++) {
-      law = law.map((chance, k, old) => 0.75 * (old[k - 1] ?? 0) + 0.25 * (old[k + 1] ?? 0) + (k ? 0 : 0.25 * chance));
+      distribution = distribution.map(
+        (chance, k, old) => 0.75 * (old[k - 1] ?? 0) + 0.25 * (old[k + 1] ?? 0) + (k ? 0 : 0.25 * chance),
+      );
     }
-    for (const k of [1000, 1001]) expectWithinError(measures[`level@2001.pmf(${k})`], law[k], 1e-9);
+    for (const k of [1000, 1001]) expectWithinError(measures[`level@2001.pmf(${k})`], distribution[k], 1e-9);
   });
 });
 

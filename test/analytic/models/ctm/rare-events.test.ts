@@ -23,7 +23,7 @@ test("a collision too rare for a double is left undecided for that reason", asyn
   expect(measures["collisionTime@1"].note).toMatch(/too rare/);
 });
 
-test("the published law of the stack's depth keeps its digits in light traffic", async () => {
+test("the published distribution of the stack's depth keeps its digits in light traffic", async () => {
   const tailBy = async (method) => Object.values(await exactValues(poisson(1e-12), ["stackDepth.tail(1)"], method))[0];
   expect((await tailBy("published")) / (await tailBy("best"))).toBeCloseTo(1, 9);
 });

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { arrivalProcess } from "../../../../analytic/chains/arrivals.js";
 import { steadyMeasures } from "../../../../analytic/models/ctm/steady-measures.js";
-import { SteadyState } from "../../../../analytic/models/ctm/steady-state.js";
+import { CtmSteadyState } from "../../../../analytic/models/ctm/steady-state.js";
 import { pointOf } from "../../../support/exact.js";
 import { anyArrivals, anyRules, bulk, expectCovered, measured, poisson, solved } from "./cases.js";
 
@@ -55,17 +55,17 @@ describe("error estimates", () => {
     { arrivals: bulk([7], 40), skipDoomed: true },
     { arrivals: { type: "ipp", rate: 2.4, meanOn: 3000, meanOff: 21000 } },
   ])("cover the change under twice the cap: %j", async (keys) => {
-    const laws = ["backlog", "stackDepth"].flatMap((name) => [
+    const distributions = ["backlog", "stackDepth"].flatMap((name) => [
       name,
       `${name}.sd`,
       `${name}.tail(5)`,
       `${name}.tail(40)`,
     ]);
-    const asked = ["collision", "drift", "transmissions", "firstAttempt", "delay", "delay.sd", ...laws];
+    const asked = ["collision", "drift", "transmissions", "firstAttempt", "delay", "delay.sd", ...distributions];
     const { scenario, measures } = await pointOf({ model: "ctm", ...keys, measures: asked });
     const found = await measured(keys, asked);
     const process = arrivalProcess(scenario.arrivals);
-    const fine = steadyMeasures(new SteadyState(process, scenario, process.phases > 1 ? 90 : 60), () => {});
+    const fine = steadyMeasures(new CtmSteadyState(process, scenario, process.phases > 1 ? 90 : 60), () => {});
     for (const measure of measures) expectCovered(found[measure.key], fine(measure).value);
     expect(found.delay.exactError).toBeLessThan(1e-8 * found.delay.exact);
   });
@@ -82,7 +82,7 @@ describe("error estimates", () => {
 
 describe("edges", () => {
   test("a tiny load keeps its relative accuracy", async () => {
-    // Two packets meet with chance λ²/2, and then collide twice on average.
+    // Two packets meet with probability λ²/2, and then collide twice on average.
     const { collision, delay } = await measured({ arrivals: poisson(1e-30) }, ["collision", "delay"]);
     expect(collision.exact / 1e-60).toBeCloseTo(1, 12);
     expectCovered(delay, 1);

@@ -46,7 +46,7 @@ test.for(Object.entries(cases))("the customers' recursion agrees with the age ch
   const customers = new CustomerWalk(arrivals, serviceOf(parts[1], arrivals.phases), 1e-25);
   for (let customer = 0; customer < 25; customer++) customers.advance();
   for (const quantity of ["waiting", "sojourn"]) {
-    const [direct, aged] = [customers.law(quantity), walkedTo(routesOf(parts, quantity), 25)];
+    const [direct, aged] = [customers.distribution(quantity), walkedTo(routesOf(parts, quantity), 25)];
     expectSame(direct.mean(), aged.mean());
     expectSame(direct.tail(26), aged.tail(26));
   }

@@ -7,8 +7,8 @@ import { ageChain } from "../../../../analytic/models/fs-aloha/age-chain.js";
 import { frameLayout, framesOf } from "../../../../analytic/models/fs-aloha/frames.js";
 import { PassageEquation, passageAt } from "../../../../analytic/models/fs-aloha/passage.js";
 import { Slots } from "../../../../analytic/models/fs-aloha/slots.js";
-import { steadyState } from "../../../../analytic/models/fs-aloha/steady.js";
-import { Transients } from "../../../../analytic/models/fs-aloha/transient.js";
+import { steadyState } from "../../../../analytic/models/fs-aloha/steady-state.js";
+import { Transients } from "../../../../analytic/models/fs-aloha/transients.js";
 import { Budget } from "../../../../analytic/numerics/work.js";
 import { contourPoint } from "../../../../analytic/transforms/contour.js";
 import { exactValues, solution } from "../../../support/exact.js";
@@ -23,7 +23,7 @@ const poisson = (rate, newSlots = 5, retrySlots = 5) => ({
 const framesFor = (traffic, cap) => framesOf(arrivalProcess(traffic), frameLayout(2, 3), cap);
 const onOff = (rate) => ({ type: "ipp", rate, meanOn: 30, meanOff: 20, initial: [0, 1] });
 
-test("the law of the failures has the mean that the successes imply", () => {
+test("the distribution of the failures has the mean that the successes imply", () => {
   for (const count of [1, 2, 7, 90]) {
     const slots = new Slots(count);
     for (const requests of [0, 1, 2, 13, 60]) {
@@ -72,7 +72,7 @@ test("the cap's error is honest where rare large sets rule the tail", async () =
 });
 
 test("at a tiny load, the backlog is that of two requests that meet", async () => {
-  // They come with chance λ²/2, meet with chance 1/10, and both stay for 5/4 frames.
+  // They come with probability λ²/2, meet with probability 1/10, and both stay for 5/4 frames.
   const { backlog } = await exactValues(poisson(1e-9), ["backlog"]);
   expect(backlog / ((1e-18 / 20) * 2 * 1.25)).toBeCloseTo(1, 8);
 });

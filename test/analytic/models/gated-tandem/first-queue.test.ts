@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { BoundedGate } from "../../../../analytic/models/gated-tandem/bounded-gate.js";
-import { firstQueueLaw } from "../../../../analytic/models/gated-tandem/first-queue.js";
-import { OpenGate } from "../../../../analytic/models/gated-tandem/open-gate.js";
+import { firstQueueDistribution } from "../../../../analytic/models/gated-tandem/first-queue.js";
 import { toTandem } from "../../../../analytic/models/gated-tandem/tandem.js";
+import { UnboundedGate } from "../../../../analytic/models/gated-tandem/unbounded-gate.js";
 import { expectToMeet, results, SERVICES, tandem } from "./scenarios.js";
 
-const gateOf = (...scenario) => new OpenGate(toTandem({ order: "fcfs", ...tandem(...scenario) }), () => {});
+const gateOf = (...scenario) => new UnboundedGate(toTandem({ order: "fcfs", ...tandem(...scenario) }), () => {});
 
 describe("the gate count", () => {
   test("from its generating function meets the chain solved by elimination", () => {
@@ -34,18 +34,18 @@ describe("the gate count", () => {
     fc.assert(property, { seed: 1, numRuns: 15 });
   });
 
-  test("has moments next to capacity, where its law is declined at once", async () => {
-    const [mean, empty, law] = await results(tandem(1 - 1e-5, "exponential"), [
+  test("has moments next to capacity, where its distribution is declined at once", async () => {
+    const [mean, empty, distribution] = await results(tandem(1 - 1e-5, "exponential"), [
       "gateCount",
       "gateCount.pmf(0)",
       "gateCount.tail(9)",
     ]);
-    // With exponential service the n-th generation of a busy period is not empty with chance 1/(1 + 1/ρ + … + 1/ρⁿ).
+    // With exponential service the n-th generation of a busy period is not empty with probability 1/(1 + 1/ρ + … + 1/ρⁿ).
     let periods = 0;
     for (let n = 4e6, rate = -Math.log(1 - 1e-5); n >= 0; n--) periods += Math.expm1(rate) / Math.expm1((n + 1) * rate);
     expectToMeet(empty, 1 / periods);
     expectToMeet(mean, (1 - 1e-5) / 1e-5 / periods);
-    expect(law).toMatchObject({ exact: null, undecided: true });
+    expect(distribution).toMatchObject({ exact: null, undecided: true });
   });
 });
 
@@ -95,24 +95,24 @@ describe("tails", () => {
     ];
     const widthAt = (x) => (x < 2 ? 0.25 : x < 12 ? 1 : 4);
     for (const [time, order] of TIMES) {
-      const law = firstQueueLaw(gateOf(0.3, name, { order }), time, () => {});
+      const distribution = firstQueueDistribution(gateOf(0.3, name, { order }), time, () => {});
       let [mean, square] = [0, 0];
       for (let start = 0; start < 80; start += widthAt(start)) {
         for (const [place, weight] of rule) {
           const x = start + place * widthAt(start);
-          const part = weight * widthAt(start) * law.tail(x).value;
+          const part = weight * widthAt(start) * distribution.tail(x).value;
           mean += part;
           square += 2 * x * part;
         }
       }
-      expect(mean / law.mean().value, `${time} ${order}`).toBeCloseTo(1, 4);
-      expect(Math.sqrt(square - mean ** 2) / law.sd().value, `${time} ${order}`).toBeCloseTo(1, 4);
+      expect(mean / distribution.mean().value, `${time} ${order}`).toBeCloseTo(1, 4);
+      expect(Math.sqrt(square - mean ** 2) / distribution.sd().value, `${time} ${order}`).toBeCloseTo(1, 4);
     }
   });
 
   test.for(TIMES)("of %s %s with very many phases show the steps of deterministic service", ([time, order]) => {
     const [steep, sharp] = [{ type: "erlang", phases: 1000, mean: 1 }, "deterministic"].map((service) =>
-      firstQueueLaw(gateOf(0.6, service, { order }), time, () => {}),
+      firstQueueDistribution(gateOf(0.6, service, { order }), time, () => {}),
     );
     // Away from the steps, the two differ by about the variance of a service.
     for (const x of [0.8, 1.3, 4.7]) expect(Math.abs(steep.tail(x).value - sharp.tail(x).value)).toBeLessThan(1 / 1000);

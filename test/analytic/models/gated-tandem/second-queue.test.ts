@@ -1,17 +1,17 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { countNodes } from "../../../../analytic/models/gated-tandem/counts.js";
-import { OpenGate } from "../../../../analytic/models/gated-tandem/open-gate.js";
 import { ROUNDS, rounds, tailOf } from "../../../../analytic/models/gated-tandem/rounds.js";
-import { secondQueueLaw } from "../../../../analytic/models/gated-tandem/second-queue.js";
+import { secondQueueDistribution } from "../../../../analytic/models/gated-tandem/second-queue.js";
 import { createSolver } from "../../../../analytic/models/gated-tandem/solver.js";
 import { toTandem } from "../../../../analytic/models/gated-tandem/tandem.js";
+import { UnboundedGate } from "../../../../analytic/models/gated-tandem/unbounded-gate.js";
 import { pointOf } from "../../../support/exact.js";
 import { expectSameResults, results, tandem } from "./scenarios.js";
 
 async function problemOf(scenario) {
   const problem = toTandem((await pointOf(scenario)).scenario);
-  return [problem, new OpenGate(problem, () => {}).chances()];
+  return [problem, new UnboundedGate(problem, () => {}).chances()];
 }
 
 describe("the error estimate", () => {
@@ -27,18 +27,19 @@ describe("the error estimate", () => {
     async ([load, name, dataMean, update, coupling]) => {
       const [problem, chances] = await problemOf(tandem(load, name, { dataMean, update, coupling }));
       let terms = 0;
-      const law = secondQueueLaw(problem, chances, (stage) => {
+      const distribution = secondQueueDistribution(problem, chances, (stage) => {
         terms = Number(stage.match(/(\d+) terms/)?.[1]);
       });
       const finer = rounds(problem, chances, () => {})(Math.min(ROUNDS.indexOf(terms) + 2, ROUNDS.length - 2));
       expect(finer.basis.terms).toBeGreaterThan(terms);
       const holds = ({ value, error }, better) => expect(Math.abs(value - better)).toBeLessThanOrEqual(error);
-      holds(law.mean(), finer.mean);
-      holds(law.sd(), Math.sqrt(finer.square - finer.mean ** 2));
-      for (const x of [0, 0.01, 0.4, 0.5, 1, 1.5, 3, 10, 30]) holds(law.tail(x), tailOf(finer, x));
-      expect(law.mean().error).toBeLessThan(1e-5 * law.mean().value);
-      if (name === "deterministic" && update > 1) expect(law.note).toMatch(/deterministic service.*error is larger/);
-      else expect(law.note).toBeUndefined();
+      holds(distribution.mean(), finer.mean);
+      holds(distribution.sd(), Math.sqrt(finer.square - finer.mean ** 2));
+      for (const x of [0, 0.01, 0.4, 0.5, 1, 1.5, 3, 10, 30]) holds(distribution.tail(x), tailOf(finer, x));
+      expect(distribution.mean().error).toBeLessThan(1e-5 * distribution.mean().value);
+      if (name === "deterministic" && update > 1)
+        expect(distribution.note).toMatch(/deterministic service.*error is larger/);
+      else expect(distribution.note).toBeUndefined();
     },
   );
 });
@@ -53,14 +54,14 @@ describe("limits that are known", () => {
   });
 
   test("under a tiny load, a batch waits only if the one before it came just earlier", async () => {
-    // The data outlasts an idle time and a service with chance λc·b(1/c), or only a service after a gate count of 1.
+    // The data outlasts an idle time and a service with probability λc·b(1/c), or only a service after a gate count of 1.
     const [load, c] = [1e-9, 0.5];
     const [chance] = await results(tandem(load, "deterministic"), ["waiting2.tail(0)"]);
     expect(chance.exact / (load * (c + 1) * Math.exp(-1 / c))).toBeCloseTo(1, 6);
   });
 
   test("the couplings agree when the periods are independent of each other and of the work", async () => {
-    // Every batch is one customer, and every stretch leaves the same law of the gate count.
+    // Every batch is one customer, and every stretch leaves the same distribution of the gate count.
     const keys = { dataMean: 0.7, maxBatch: 1 };
     const [physical, published] = ["physical", "published"].map((coupling) =>
       tandem(0.8, "deterministic", { ...keys, coupling }),

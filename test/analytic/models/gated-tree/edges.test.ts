@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { capacitySwing, gatedCapacity } from "../../../../analytic/models/gated-tree/capacity.js";
+import { capacityOscillation, gatedCapacity } from "../../../../analytic/models/gated-tree/capacity.js";
 import { exactValues, solution } from "../../../support/exact.js";
 import { poisson } from "./support.js";
 
@@ -52,19 +52,19 @@ describe("capacity", () => {
     [3, 2.6e-4],
     [4, 1.9e-3],
     [8, 2.5e-2],
-  ])("with %i fair groups it swings by %f of itself", ([groups, share]) => {
+  ])("with %i fair groups it oscillates by %f of itself", ([groups, share]) => {
     const rules = { split: fair(groups), skipsDoomed: false };
-    expect(capacitySwing(rules) / gatedCapacity(rules) / share).toBeCloseTo(1, 1);
+    expect(capacityOscillation(rules) / gatedCapacity(rules) / share).toBeCloseTo(1, 1);
   });
 
-  test("a load within the swing is neither stable nor unstable", async () => {
+  test("a load within the oscillation is neither stable nor unstable", async () => {
     const { stable, measures } = await solution(sta(poisson(0.26), { split: fair(8) }), ["delay", "capacity"]);
     expect(stable).toBeUndefined();
-    expect(measures.delay).toMatchObject({ exact: null, undecided: true, note: expect.stringMatching(/swings/) });
+    expect(measures.delay).toMatchObject({ exact: null, undecided: true, note: expect.stringMatching(/oscillates/) });
     expect(measures.capacity.exactError).toBeGreaterThan(0.006);
   });
 
-  test("a swing too small to simulate is noted, and leaves the digits sharp", async () => {
+  test("a oscillation too small to simulate is noted, and leaves the digits sharp", async () => {
     const { capacity } = (await solution(sta(poisson(0.1)), ["capacity"])).measures;
     expect(capacity.exactError).toBeLessThan(1e-14);
     expect(capacity.note).toMatch(/3\.8e-7/);

@@ -70,7 +70,7 @@ test.for([
   );
 });
 
-test("the delay's transform agrees with its listed law, on whole circles and on arcs", async () => {
+test("the delay's transform agrees with its listed distribution, on whole circles and on arcs", async () => {
   const [load, keys] = [0.31, ["delay.tail(7.3)", "delay.tail(260.5)"]];
   const listed = await measuredBy(gatedRefinement(FAIR, load), FAIR, load, keys);
   expectWithinErrors(await measuredBy(transformRefinement(FAIR, load), FAIR, load, keys), listed, 1e-8);
@@ -106,7 +106,7 @@ test("a renewal sequence obeys its recursion across blocks", () => {
   }
 });
 
-test("the banded solve gives a long birth-death chain its geometric law", () => {
+test("the banded solve gives a long birth-death chain its geometric distribution", () => {
   const [order, up, down] = [700, 0.495, 0.505];
   const bands = Array.from({ length: order }, (_, state) => ({
     first: Math.max(state - 1, 0),

@@ -19,7 +19,7 @@ const check = (numRuns, ...property) => fc.assert(fc.property(...property), { se
 
 const sumOver = (count, term) => Array.from({ length: count }, (_, k) => term(k)).reduce((a, b) => a + b);
 
-/** Laws and moments are found by different routes, and every packet that arrives is admitted. */
+/** Distributions and moments are found by different routes, and every packet that arrives is admitted. */
 function expectConsistent(state, load, cellsPerSlot = 1) {
   const { delay, criLength, contenders } = state.moments();
   expect(contenders.mean / criLength.mean).toBeCloseTo(load, 7);
@@ -66,7 +66,7 @@ test("without skipping, each collision adds a slot for every group", () => {
   });
 });
 
-test("a long interval delivers packets at the gated capacity, but for the swing", () => {
+test("a long interval delivers packets at the gated capacity, but for the oscillation", () => {
   check(20, anyRules, (rules) => {
     const rate = 1e6 / lengthGivenPoisson(rules)(1e6).mean;
     expect(Math.abs(rate / gatedCapacity(rules) - 1)).toBeLessThan(2.5e-3);

@@ -40,7 +40,7 @@ const FS_ALOHA = {
   newSlots: 2,
   retrySlots: 4,
 };
-const law = (measure) =>
+const distribution = (measure) =>
   ["", ".sd", ".pmf(0)", ".pmf(3)", ".tail(0)", ".tail(4)", ".quantile(0.999)"].map((statistic) => measure + statistic);
 
 /** Holds the reset chain against the default solver, and gives its results. */
@@ -52,10 +52,10 @@ async function expectAgreement(scenario, keys, largestError) {
 
 describe("with as many phases as marks, the reset chain is exact", () => {
   test.for([
-    [TREE, [...law("level@20"), "level@1", "phase@20", "markTime@20"]],
-    [QBD, [...law("level@20"), "level@1", "phase@20", "markTime@20"]],
-    [QUEUE, [...["queueLength@20", "leftBehind@20", "waiting@20", "sojourn@20"].flatMap(law), "sojourn@1"]],
-    [FS_ALOHA, [...law("sets@20"), "throughput@1", "throughput@20"]],
+    [TREE, [...distribution("level@20"), "level@1", "phase@20", "markTime@20"]],
+    [QBD, [...distribution("level@20"), "level@1", "phase@20", "markTime@20"]],
+    [QUEUE, [...["queueLength@20", "leftBehind@20", "waiting@20", "sojourn@20"].flatMap(distribution), "sojourn@1"]],
+    [FS_ALOHA, [...distribution("sets@20"), "throughput@1", "throughput@20"]],
   ])("in case %$", ([scenario, keys]) => expectAgreement(scenario, keys, 1e-9));
 
   test.for([
@@ -73,8 +73,8 @@ describe("with as many phases as marks, the reset chain is exact", () => {
 describe("with fewer phases, the stated error covers the approximation", () => {
   test.for([
     [TREE, 1, ["level@10", "markTime@10", "level@150"]],
-    [TREE, 8, [...law("level@30"), ...law("level@150")]],
-    [QBD, 5, [...law("level@12"), "markTime@200"]],
+    [TREE, 8, [...distribution("level@30"), ...distribution("level@150")]],
+    [QBD, 5, [...distribution("level@12"), "markTime@200"]],
     [QUEUE, 10, ["sojourn@140", "sojourn@140.tail(30)"]],
     [treeWalk(0.5), 64, ["level@100000", "level@100000.sd", "level@100000.pmf(30)", "level@100000.tail(200)"]],
     [treeWalk(0.6), 40, ["level@2000", "level@2000.sd", "level@2000.pmf(400)", "level@2000.tail(450)"]],

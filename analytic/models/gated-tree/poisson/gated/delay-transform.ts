@@ -1,6 +1,6 @@
-// The delay's tail under gated access and Poisson arrivals, where intervals are too long to list the law slot by slot.
+// The delay's tail under gated access and Poisson arrivals, where intervals are too long to list the distribution slot by slot.
 // With ⟨·⟩ the mean over intervals of length ℓ, and G the transform of the slot of success, the whole slots of a delay
-// have the transform H(z) = ⟨(1 − z^ℓ) G(λℓ; z)⟩ / ((1 − z)⟨ℓ⟩). Far from 0 the law is smooth, but for a ripple with the
+// have the transform H(z) = ⟨(1 − z^ℓ) G(λℓ; z)⟩ / ((1 − z)⟨ℓ⟩). Far from 0 the distribution is smooth, but for a ripple with the
 // period of the lengths. So a few hundred values of H next to the roots of unity give it, however far out.
 
 import { Complex, dot } from "../../../../linalg/index.js";
@@ -8,15 +8,15 @@ import { fftSize } from "../../../../numerics/fft.js";
 import { memoize } from "../../../../numerics/once.js";
 import { erfc } from "../../../../numerics/special.js";
 import type { Budget } from "../../../../numerics/work.js";
-import { addComb, inBatches } from "../../interval/distributions.js";
+import { addLatticePmf, inBatches } from "../../interval/distributions.js";
 import { resolutionGivenPoisson, workGivenPoisson } from "../../interval/given-poisson.js";
 import { valuesAt } from "../../interval/series.js";
 import { lengthStep } from "../../rules.js";
-import type { Table } from "../../steady-state.js";
+import type { PmfTable } from "../../steady-state.js";
 import type { PoissonIntervals } from "../intervals.js";
 
 /** How much of a circle is looked at. */
-export interface Resolving {
+export interface ContourResolution {
   /** All of it, for delays up to this power of two. */
   wholeUpTo: number;
   /** For delays between t/2 and t beyond that, the angles within `band`/t of a root of unity. */
@@ -87,13 +87,13 @@ function oneMinusPower(length: number, { log, root }: Point): Complex {
   return new Complex(length * log.re, root + length * (log.im - root)).expm1().negated();
 }
 
-/** The chance of each length up to `last`. */
+/** The probability of each length up to `last`. */
 function shortLengths({ lengths, weights }: PoissonIntervals, last: number): Float64Array {
-  const law = new Float64Array(last + 2);
+  const pmf = new Float64Array(last + 2);
   for (const [node, length] of lengths.entries()) {
-    if (length.thinned().first <= last) addComb(law, length.whole(), weights[node]);
+    if (length.thinned().first <= last) addLatticePmf(pmf, length.whole(), weights[node]);
   }
-  return law.subarray(0, last + 1);
+  return pmf.subarray(0, last + 1);
 }
 
 /**
@@ -109,12 +109,12 @@ function sumsOnWholeCircle(intervals: PoissonIntervals, points: readonly Point[]
   return starts.map((start, i) => start.minus(ends[i]));
 }
 
-/** The law of the whole slots, for numbers from `last`/2 to `last`. */
-function tableUpTo(intervals: PoissonIntervals, last: number, resolving: Resolving, budget: Budget): Table {
+/** The distribution of the whole slots, for numbers from `last`/2 to `last`. */
+function tableUpTo(intervals: PoissonIntervals, last: number, contour: ContourResolution, budget: Budget): PmfTable {
   const { rules, rate, panels, weights } = intervals;
   const { widths } = panels;
-  const [size, band, step] = [OVERSAMPLING * last, resolving.band / last, lengthStep(rules)];
-  const isWhole = last <= resolving.wholeUpTo || band * step >= Math.PI;
+  const [size, band, step] = [OVERSAMPLING * last, contour.band / last, lengthStep(rules)];
+  const isWhole = last <= contour.wholeUpTo || band * step >= Math.PI;
   const points = isWhole ? halfCircle(size) : pointsNear(step, size, band);
   budget.expect(points.length * widths.length * workGivenPoisson(rules, rate * widths[widths.length >> 1]));
   const sums = isWhole
@@ -130,10 +130,10 @@ function tableUpTo(intervals: PoissonIntervals, last: number, resolving: Resolvi
   return { pmf: (k) => coefficient(pmfs, k), tail: (k) => coefficient(tails, k) };
 }
 
-/** The law of the whole slots in a delay. Each octave of them has a circle of its own, and may take the whole budget. */
-export function delayByTransform(intervals: PoissonIntervals, resolving: Resolving, budget: Budget): Table {
-  const tables = memoize((last: number) => tableUpTo(intervals, last, resolving, budget));
-  const tableFor = (k: number): Table => tables(fftSize(Math.max(k, SHORTEST_CIRCLE)));
+/** The distribution of the whole slots in a delay. Each octave of them has a circle of its own, and may take the whole budget. */
+export function delayByTransform(intervals: PoissonIntervals, contour: ContourResolution, budget: Budget): PmfTable {
+  const tables = memoize((last: number) => tableUpTo(intervals, last, contour, budget));
+  const tableFor = (k: number): PmfTable => tables(fftSize(Math.max(k, SHORTEST_CIRCLE)));
   // A delay spans two intervals at most.
   const beyond = 2.5 * intervals.panels.edges[intervals.panels.count];
   return { pmf: (k) => (k > beyond ? 0 : tableFor(k).pmf(k)), tail: (k) => (k > beyond ? 0 : tableFor(k).tail(k)) };

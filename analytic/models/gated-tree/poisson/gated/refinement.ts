@@ -5,20 +5,20 @@ import { rescale, total } from "../../../../linalg/vector.js";
 import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor } from "../../budget.js";
-import { lengthLawsGivenPoisson } from "../../interval/distributions.js";
+import { lengthPmfsGivenPoisson } from "../../interval/distributions.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
-import { partingSlots, type TreeRules } from "../../rules.js";
-import { continuousTail, type Refinement, type SteadyState, tableOf } from "../../steady-state.js";
+import { separationSlots, type TreeRules } from "../../rules.js";
+import { continuousTail, type GatedTreeSteadyState, type Refinement, tableOf } from "../../steady-state.js";
 import {
-  contendersLaw,
+  contendersPmf,
   delayCells,
   delayCellsWork,
-  lengthLaw,
+  lengthPmf,
   momentsOf,
   nodeWeights,
   type PoissonIntervals,
 } from "../intervals.js";
-import { edgesForLaws, edgesForMoments, edgesForTransforms, Panels, sparserPast } from "../panels.js";
+import { edgesForMoments, edgesForPmfs, edgesForTransforms, Panels, sparserPast } from "../panels.js";
 import { delayByTransform } from "./delay-transform.js";
 
 /** At each level: the degree of the interpolation, and the logarithm of how rare the lengths that are cut off are. */
@@ -31,7 +31,7 @@ export const LEVELS = [
 
 /** Past this length, rounding in the recursions would show. */
 const LONGEST_FOR_MOMENTS = 1e9;
-const LONGEST_FOR_LAWS = 1.5e6;
+const LONGEST_FOR_PMFS = 1.5e6;
 const LONGEST_FOR_TRANSFORMS = 1e7;
 /** Lengths past this share of the cut have a probability of 1e-6 or less. */
 const RARE = 0.45;
@@ -39,15 +39,15 @@ const STRIDE = 1.2;
 
 /**
  * The length that intervals pass with a probability near exp(−rarity), or Infinity if that is out of sight. Long
- * intervals follow one another as a diffusion, whose density falls by 2·drift/variance a slot. The drift swings with
- * the logarithm of the length, so it must go on pointing down for a whole swing beyond the cut.
+ * intervals follow one another as a diffusion, whose density falls by 2·drift/variance a slot. The drift oscillates with
+ * the logarithm of the length, so it must go on pointing down for a whole oscillation beyond the cut.
  */
 export function longestInterval(rules: TreeRules, rate: number, rarity: number): number {
   const lengthOf = lengthGivenPoisson(rules);
-  const swing = Math.min(1 / Math.min(...rules.split), 64);
+  const oscillation = Math.min(1 / Math.min(...rules.split), 64);
   let [fallen, cut] = [0, Number.POSITIVE_INFINITY];
-  for (let length = 1; length < LONGEST_FOR_MOMENTS * swing; length *= STRIDE) {
-    if (length > cut * swing) return Math.ceil(cut) + partingSlots(rules);
+  for (let length = 1; length < LONGEST_FOR_MOMENTS * oscillation; length *= STRIDE) {
+    if (length > cut * oscillation) return Math.ceil(cut) + separationSlots(rules);
     const { mean, variance } = lengthOf(rate * length);
     // The mean's constant term only adds a power of the length, which the higher moments take away again.
     const drift = length - mean - 1 / (rules.split.length - 1);
@@ -61,13 +61,13 @@ export function longestInterval(rules: TreeRules, rate: number, rarity: number):
 }
 
 function solveIntervals(rules: TreeRules, rate: number, panels: Panels, budget: Budget): PoissonIntervals {
-  const lengths = lengthLawsGivenPoisson(rules, panels.contenders(rate), budget);
-  const combs = lengths.map((length) => length.thinned);
-  const weights = nodeWeights(combs, (row, length, mass) => panels.spread(row, length, mass));
+  const lengths = lengthPmfsGivenPoisson(rules, panels.contenders(rate), budget);
+  const pmfs = lengths.map((length) => length.thinned);
+  const weights = nodeWeights(pmfs, (row, length, mass) => panels.spread(row, length, mass));
   return { rules, rate, panels, lengths, weights };
 }
 
-function gatedState(rules: TreeRules, rate: number, level: number): SteadyState {
+function gatedState(rules: TreeRules, rate: number, level: number): GatedTreeSteadyState {
   const { degree, rarity } = LEVELS[level];
   const longest = longestInterval(rules, rate, rarity);
   const moments = once(() => {
@@ -76,36 +76,36 @@ function gatedState(rules: TreeRules, rate: number, level: number): SteadyState 
     return momentsOf(solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest), degree), budget));
   });
   const budget = budgetFor(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
-  const edges = once(() => (longest > LONGEST_FOR_LAWS ? budget.giveUp() : edgesForLaws(rate, longest)));
+  const edges = once(() => (longest > LONGEST_FOR_PMFS ? budget.giveUp() : edgesForPmfs(rate, longest)));
   const intervals = once(() => solveIntervals(rules, rate, new Panels(edges(), degree), budget));
-  const lengths = once(() => lengthLaw(intervals()));
+  const lengths = once(() => lengthPmf(intervals()));
   const delayTail = once(() => {
     const grid = { rules, rate, panels: new Panels(sparserPast(edges(), RARE * longest), degree) };
     // The next level takes up to twice the work, and an answer needs both.
     budget.expect(delayCellsWork(grid) * (level === 0 ? 2 : 1));
-    const law = new Float64Array(longest + 1);
-    law.set(lengths().subarray(0, longest + 1));
-    const cells = delayCells(grid, { law, cellsPerSlot: 1 }, budget);
+    const pmf = new Float64Array(longest + 1);
+    pmf.set(lengths().subarray(0, longest + 1));
+    const cells = delayCells(grid, { pmf, cellsPerSlot: 1 }, budget);
     return continuousTail(tableOf(rescale(cells, 1 / total(cells))));
   });
   return {
     moments,
     criLength: once(() => tableOf(lengths())),
-    contenders: once(() => tableOf(contendersLaw(intervals()))),
+    contenders: once(() => tableOf(contendersPmf(intervals()))),
     delayTail: (time) => delayTail()(time),
   };
 }
 
 /** The delay's tail alone, by a way whose work hardly grows towards capacity, but which keeps fewer digits. */
-function transformedState(rules: TreeRules, rate: number, level: number): SteadyState {
+function transformedState(rules: TreeRules, rate: number, level: number): GatedTreeSteadyState {
   const { degree, rarity } = LEVELS[level];
   const budget = budgetFor(`the delay's tail at the load ${formatNumber(rate)}`);
   const delayTail = once(() => {
     const longest = longestInterval(rules, rate, rarity);
     if (longest > LONGEST_FOR_TRANSFORMS) budget.giveUp();
     const intervals = solveIntervals(rules, rate, new Panels(edgesForTransforms(rate, longest), degree), budget);
-    const resolving = { wholeUpTo: level === 0 ? 128 : 256, band: 170 + 20 * level };
-    return continuousTail(delayByTransform(intervals, resolving, budget));
+    const contour = { wholeUpTo: level === 0 ? 128 : 256, band: 170 + 20 * level };
+    return continuousTail(delayByTransform(intervals, contour, budget));
   });
   const giveUp = (): never => budget.giveUp();
   return { moments: giveUp, criLength: giveUp, contenders: giveUp, delayTail: (time) => delayTail()(time) };

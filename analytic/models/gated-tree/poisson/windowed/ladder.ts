@@ -1,11 +1,11 @@
 // A random walk on the whole numbers that drifts down, by way of its Wiener–Hopf factors 1 − X = (1 − A)(1 − B).
-// X is the law of a step, B that of the first fall below the start, and A that of the first return to it or above.
+// X is the distribution of a step, B that of the first fall below the start, and A that of the first return to it or above.
 import { ConvergenceError } from "../../../../../scenario/errors.js";
 import { rescale, total } from "../../../../linalg/vector.js";
 import { anderson } from "../../../../numerics/anderson.js";
 import { convolve, fftSize, inverseRealFft, multiplySpectra, realFft } from "../../../../numerics/fft.js";
 import type { Budget } from "../../../../numerics/work.js";
-import type { Comb } from "../../interval/distributions.js";
+import type { LatticePmf } from "../../interval/distributions.js";
 
 /** Roughly the multiplications for each term that `renewal` gives. */
 export const RENEWAL_WORK = 300;
@@ -37,7 +37,7 @@ export function renewal(kernel: Float64Array, length: number): Float64Array {
 }
 
 /** Entry t, for t below `length`, is Σ masses[i] · terms[position i − t] over the positions at or above t. */
-function shiftedDown({ first, stride, masses }: Comb, terms: Float64Array, length: number): Float64Array {
+function shiftedDown({ first, stride, masses }: LatticePmf, terms: Float64Array, length: number): Float64Array {
   const result = new Float64Array(length);
   for (let i = 0; i < masses.length; i++) {
     const [position, mass] = [first + stride * i, masses[i]];
@@ -56,9 +56,9 @@ const TOLERANCE = 1e-14;
 const MAX_STEPS = 1000;
 
 export class Ladder {
-  /** B: entry s is the chance that the first fall is by s. */
+  /** B: entry s is the probability that the first fall is by s. */
   readonly falls: Float64Array;
-  /** 1/(1 − B): entry s is the chance that some new low is exactly s below the start. */
+  /** 1/(1 − B): entry s is the probability that some new low is exactly s below the start. */
   private readonly lows: Float64Array;
 
   /**
@@ -66,7 +66,7 @@ export class Ladder {
    * turn, as by Grassmann and Jain (1989); that B sums to 1 keeps this fast however weak the drift is.
    */
   constructor(
-    private readonly steps: Comb,
+    private readonly steps: LatticePmf,
     deepest: number,
     readonly highest: number,
     budget: Budget,
@@ -92,18 +92,18 @@ export class Ladder {
     this.lows = renewal(solution, highest + 1);
   }
 
-  /** A: entry t is the chance that the first return is to t above the start. */
+  /** A: entry t is the probability that the first return is to t above the start. */
   rises(): Float64Array {
     return shiftedDown(this.steps, this.lows, this.highest + 1);
   }
 
   /** For walks with these starts: how often each height from 1 to `length` − 1 is the lowest so far. */
-  lowPoints(starts: Comb, length = this.highest + 1): Float64Array {
+  lowPoints(starts: LatticePmf, length = this.highest + 1): Float64Array {
     return shiftedDown(starts, this.lows, length).fill(0, 0, 1);
   }
 
-  /** Entry d is the chance that the walk's first point at or below 0 is −d. */
-  exits(starts: Comb): Float64Array {
+  /** Entry d is the probability that the walk's first point at or below 0 is −d. */
+  exits(starts: LatticePmf): Float64Array {
     return correlate(this.lowPoints(starts, this.falls.length), this.falls);
   }
 }

@@ -8,21 +8,21 @@ import { convolve, fftSize } from "../../../../numerics/fft.js";
 import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor } from "../../budget.js";
-import { type Comb, lengthLawsGivenPoisson, successLawsGivenPoisson } from "../../interval/distributions.js";
+import { type LatticePmf, lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
 import { lengthStep, type TreeRules } from "../../rules.js";
-import { continuousTail, type SteadyState, tableOf } from "../../steady-state.js";
+import { continuousTail, type GatedTreeSteadyState, tableOf } from "../../steady-state.js";
 import {
-  contendersLaw,
+  contendersPmf,
   delayCells,
-  type Leftover,
-  lengthLaw,
+  lengthPmf,
   longestAtEdges,
   momentsOf,
   nodeWeights,
   type PoissonIntervals,
+  type ResidualLag,
 } from "../intervals.js";
-import { edgesForLaws, Panels } from "../panels.js";
+import { edgesForPmfs, Panels } from "../panels.js";
 import { Ladder, RENEWAL_WORK, renewal } from "./ladder.js";
 
 /** A window of `cells` / `cellsPerSlot` slots. */
@@ -38,7 +38,7 @@ interface LagWalk extends Fraction {
   window: number;
   longest: number;
   ladder: Ladder;
-  /** The chance that the walk never comes back up to where it is. */
+  /** The probability that the walk never comes back up to where it is. */
   noReturn: number;
   newBudget(): Budget;
 }
@@ -46,7 +46,7 @@ interface LagWalk extends Fraction {
 const MAX_CELLS = 2 ** 21;
 
 /** What intervals of these lengths leave of a lag that the next window cannot take in. */
-const leftBy = ({ cells, cellsPerSlot }: Fraction, { first, stride, masses }: Comb): Comb => ({
+const leftBy = ({ cells, cellsPerSlot }: Fraction, { first, stride, masses }: LatticePmf): LatticePmf => ({
   first: first * cellsPerSlot - cells,
   stride: stride * cellsPerSlot,
   masses,
@@ -63,7 +63,7 @@ function lagWalk(rules: TreeRules, rate: number, fraction: Fraction): LagWalk {
   const longest = longestAtEdges({ rules, rate, panels: new Panels([0, window], 1) })[1] + lengthStep(rules);
   const highest = Math.max(longest * cellsPerSlot - cells, 1);
   if (highest + cells > MAX_CELLS) budget.giveUp();
-  const [full] = lengthLawsGivenPoisson(rules, [[rate * window]], budget);
+  const [full] = lengthPmfsGivenPoisson(rules, [[rate * window]], budget);
   const ladder = new Ladder(leftBy(fraction, full.whole()), cells - cellsPerSlot, highest, budget);
   const drift = (window - lengthGivenPoisson(rules)(rate * window).mean) * cellsPerSlot;
   return { ...fraction, rules, rate, window, longest, ladder, noReturn: drift / powerSum(ladder.falls, 1), newBudget };
@@ -73,7 +73,7 @@ function lagWalk(rules: TreeRules, rate: number, fraction: Fraction): LagWalk {
 function shortWindows(walk: LagWalk, degree: number): PoissonIntervals {
   const { rules, rate, window, cells, cellsPerSlot, longest, ladder } = walk;
   const budget = walk.newBudget();
-  const panels = new Panels(edgesForLaws(rate, window), degree);
+  const panels = new Panels(edgesForPmfs(rate, window), degree);
   const nodes = panels.widths.length;
   budget.spend(((longest - window) / lengthStep(rules)) * (cells * (RENEWAL_WORK + 3 * degree) + nodes ** 2));
   const nextShort: Float64Array[] = [];
@@ -85,9 +85,9 @@ function shortWindows(walk: LagWalk, degree: number): PoissonIntervals {
     }
     return row;
   };
-  const lengths = lengthLawsGivenPoisson(rules, panels.contenders(rate), budget);
-  const combs = lengths.map((length) => length.whole);
-  const weights = nodeWeights(combs, (row, length, mass) => {
+  const lengths = lengthPmfsGivenPoisson(rules, panels.contenders(rate), budget);
+  const pmfs = lengths.map((length) => length.whole);
+  const weights = nodeWeights(pmfs, (row, length, mass) => {
     if (length <= window) return panels.spread(row, length, mass);
     nextShort[length] ??= afterFullWindows(Math.min(length, longest));
     addMultiple(row, nextShort[length], mass);
@@ -96,7 +96,7 @@ function shortWindows(walk: LagWalk, degree: number): PoissonIntervals {
 }
 
 /** The full windows that follow a short one, on average: each lag is a low point of the walk plus some rises. */
-function fullWindows({ ladder, noReturn, cellsPerSlot }: LagWalk, starts: Comb): Leftover & { count: number } {
+function fullWindows({ ladder, noReturn, cellsPerSlot }: LagWalk, starts: LatticePmf): ResidualLag & { count: number } {
   const [lows, rises] = [ladder.lowPoints(starts), ladder.rises()];
   const [mass, low, lowSquare] = [0, 1, 2].map((power) => powerSum(lows, power) / noReturn / cellsPerSlot ** power);
   const [climb, riseSquare] = [1, 2].map((power) => powerSum(rises, power) / noReturn / cellsPerSlot ** power);
@@ -108,7 +108,7 @@ function fullWindows({ ladder, noReturn, cellsPerSlot }: LagWalk, starts: Comb):
 const NEGLIGIBLE = 1e-13;
 
 /** Gives how often full windows leave each lag, at least up to a number of cells or as far as any lag is likely. */
-function lagsBehind(walk: LagWalk, starts: Comb, count: number): (cells: number) => Float64Array {
+function lagsBehind(walk: LagWalk, starts: LatticePmf, count: number): (cells: number) => Float64Array {
   const { ladder, noReturn } = walk;
   const [lows, rises] = [ladder.lowPoints(starts), ladder.rises()];
   const budget = walk.newBudget();
@@ -125,16 +125,21 @@ function lagsBehind(walk: LagWalk, starts: Comb, count: number): (cells: number)
   };
 }
 
-function delayTailOf(walk: LagWalk, short: PoissonIntervals, lengths: Comb, count: number): (time: number) => number {
+function delayTailOf(
+  walk: LagWalk,
+  short: PoissonIntervals,
+  lengths: LatticePmf,
+  count: number,
+): (time: number) => number {
   const { rules, rate, window, cells, cellsPerSlot, longest, ladder } = walk;
   const starts = leftBy(walk, lengths);
-  const law = new Float64Array(cells + 1);
-  law.set(ladder.exits(starts).reverse(), cellsPerSlot);
-  for (let length = 1; length <= window; length++) law[length * cellsPerSlot] += lengths.masses[length] ?? 0;
-  const shortCells = delayCells(short, { law, cellsPerSlot }, walk.newBudget());
+  const pmf = new Float64Array(cells + 1);
+  pmf.set(ladder.exits(starts).reverse(), cellsPerSlot);
+  for (let length = 1; length <= window; length++) pmf[length * cellsPerSlot] += lengths.masses[length] ?? 0;
+  const shortCells = delayCells(short, { pmf, cellsPerSlot }, walk.newBudget());
   const shortTail = continuousTail(tableOf(shortCells), cellsPerSlot);
 
-  const [slots] = successLawsGivenPoisson(rules, [rate * window], longest);
+  const [slots] = successPmfsGivenPoisson(rules, [rate * window], longest);
   const fullCells = new Float64Array(longest * cellsPerSlot + cells);
   const span = new Float64Array(cells).fill(1);
   for (const [slot, chance] of slots.entries()) addMultiple(fullCells.subarray(slot * cellsPerSlot), span, chance);
@@ -152,19 +157,23 @@ function delayTailOf(walk: LagWalk, short: PoissonIntervals, lengths: Comb, coun
 }
 
 /** Gives the steady state for each degree of interpolation. The lag is not truncated. */
-export function windowStates(rules: TreeRules, rate: number, fraction: Fraction): (degree: number) => SteadyState {
+export function windowStates(
+  rules: TreeRules,
+  rate: number,
+  fraction: Fraction,
+): (degree: number) => GatedTreeSteadyState {
   const walk = lagWalk(rules, rate, fraction);
   return (degree) => {
     const short = shortWindows(walk, degree);
-    const lengths = { first: 0, stride: 1, masses: lengthLaw(short) };
+    const lengths = { first: 0, stride: 1, masses: lengthPmf(short) };
     const full = fullWindows(walk, leftBy(walk, lengths));
     const all = { ...short, weights: short.weights.slice() };
     all.weights[all.weights.length - 1] += full.count;
     const delayTail = once(() => delayTailOf(walk, short, lengths, full.count));
     return {
       moments: once(() => momentsOf(all, full)),
-      criLength: once(() => tableOf(lengthLaw(all))),
-      contenders: once(() => tableOf(contendersLaw(all))),
+      criLength: once(() => tableOf(lengthPmf(all))),
+      contenders: once(() => tableOf(contendersPmf(all))),
       delayTail: (time) => delayTail()(time),
     };
   };

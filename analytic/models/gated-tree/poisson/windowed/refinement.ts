@@ -3,9 +3,9 @@ import { BeyondReachError } from "../../../../../scenario/errors.js";
 import { once } from "../../../../numerics/once.js";
 import { windowCapacity } from "../../capacity.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
-import type { Spread } from "../../interval/series.js";
+import type { MeanVariance } from "../../interval/series.js";
 import type { TreeRules } from "../../rules.js";
-import type { Refinement, SteadyState, Table } from "../../steady-state.js";
+import type { GatedTreeSteadyState, PmfTable, Refinement } from "../../steady-state.js";
 import { gatedRefinement, LEVELS, longestInterval } from "../gated/refinement.js";
 import { type Fraction, windowStates } from "./rational-window.js";
 
@@ -32,13 +32,13 @@ const driftRounding = (rules: TreeRules, rate: number, window: number): number =
   (1e-13 * window) / Math.abs(window - lengthGivenPoisson(rules)(rate * window).mean);
 
 /** The straight line from one steady state to another. */
-function between(from: SteadyState, to: SteadyState, share: number): SteadyState {
+function between(from: GatedTreeSteadyState, to: GatedTreeSteadyState, share: number): GatedTreeSteadyState {
   const mix = (a: number, b: number): number => a + share * (b - a);
-  const mixSpread = (a: Spread, b: Spread): Spread => ({
+  const mixMoments = (a: MeanVariance, b: MeanVariance): MeanVariance => ({
     mean: mix(a.mean, b.mean),
     variance: mix(a.variance, b.variance),
   });
-  const mixTable = (a: Table, b: Table): Table => ({
+  const mixTable = (a: PmfTable, b: PmfTable): PmfTable => ({
     pmf: (k) => mix(a.pmf(k), b.pmf(k)),
     tail: (k) => mix(a.tail(k), b.tail(k)),
   });
@@ -48,9 +48,9 @@ function between(from: SteadyState, to: SteadyState, share: number): SteadyState
       return {
         collision: mix(a.collision, b.collision),
         transmissions: mix(a.transmissions, b.transmissions),
-        delay: mixSpread(a.delay, b.delay),
-        criLength: mixSpread(a.criLength, b.criLength),
-        contenders: mixSpread(a.contenders, b.contenders),
+        delay: mixMoments(a.delay, b.delay),
+        criLength: mixMoments(a.criLength, b.criLength),
+        contenders: mixMoments(a.contenders, b.contenders),
       };
     },
     criLength: () => mixTable(from.criLength(), to.criLength()),
@@ -62,7 +62,7 @@ function between(from: SteadyState, to: SteadyState, share: number): SteadyState
 /** Interpolates between ever closer fractions. Each is solved at the same share of its own capacity. */
 export function bracketed(rules: TreeRules, rate: number, window: number): Refinement {
   const utilisation = rate / windowCapacity(rules, window).value;
-  const level = (level: number): SteadyState => {
+  const level = (level: number): GatedTreeSteadyState => {
     const [below, above] = neighbours(window, finestAt(window, level));
     if (slotsOf(below) === 1) throw new BeyondReachError(`the window ${window} is too close to 1; round it`);
     const [from, to] = [below, above].map((fraction) => {

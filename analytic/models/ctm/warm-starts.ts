@@ -29,7 +29,7 @@ const EXTRAPOLATED = 5;
 const MAX_KEPT = 1e7;
 
 /** Starting points for the iteration, from the solutions found so far. */
-export class Guesses {
+export class WarmStarts {
   private arc: Solved[] = [];
   private readonly kept = new Map<string, Solved>();
 

@@ -1,8 +1,15 @@
 // What a tree-like process can and cannot do, found from where its blocks are positive. A pattern is a matrix of 0s
 // and 1s, and a set of phases is a pattern of one row or column.
 import { add, Matrix, multiply, rowSums, total, transpose } from "../../linalg/index.js";
-import { type MarkedBlock, markChance } from "../marks.js";
-import { anyChild, type MarkedTree, marksInChildren, mixedChildren, rootMarkChance, throughChildren } from "./chain.js";
+import { type MarkedBlock, markProbability } from "../marks.js";
+import {
+  anyChild,
+  type MarkedTree,
+  marksInChildren,
+  mixedChildren,
+  rootMarkProbability,
+  throughChildren,
+} from "./chain.js";
 
 const pattern = (a: Matrix): Matrix =>
   new Matrix(
@@ -46,7 +53,7 @@ function onCycles(moves: Matrix): Matrix {
   return pattern(Matrix.build(moves.rows, 1, (i) => returns.get(i, i)));
 }
 
-export interface Reach {
+export interface Reachability {
   /** The same process, without the upward moves of phases that never occur. */
   tree: MarkedTree;
   /** The pattern of the trips from a node to a child and back. */
@@ -68,7 +75,7 @@ export interface Reach {
 }
 
 /** Users' blocks may hold phases that never occur or never end, which would make the solver's systems singular. */
-export function reachOf(given: MarkedTree): Reach {
+export function reachabilityOf(given: MarkedTree): Reachability {
   const { root, local, up, down, initial } = given;
   const order = root.whole.rows;
   const { leaving, up: rising, down: falling } = mixedChildren(given)(1, 1);
@@ -87,9 +94,9 @@ export function reachOf(given: MarkedTree): Reach {
   const marksAbove = both(anywhere, pattern(multiply(climbs, rowSums(marksInChildren(given)(visits, 1)))));
   const liveAtNodes = both(
     atNodes,
-    pattern(add(canLeave, multiply(visits, add(markChance(local, ...up), marksAbove)))),
+    pattern(add(canLeave, multiply(visits, add(markProbability(local, ...up), marksAbove)))),
   );
-  const liveAtRoot = both(atRoot, pattern(multiply(rootMoves, add(rootMarkChance(given), marksAbove))));
+  const liveAtRoot = both(atRoot, pattern(multiply(rootMoves, add(rootMarkProbability(given), marksAbove))));
   const silentClimbers = without(both(atNodes, onCycles(climb)), marksAbove);
   const trapped = without(atNodes, canLeave);
   const prune = (block: MarkedBlock): MarkedBlock => ({

@@ -33,7 +33,7 @@ function amountsOf({ coupling, update }: Tandem, { stretch, idle }: Period): { d
  * the next batch. Under the published one it is the coming batch's wait, and a period adds first.
  * Either way a period is an affine map of the rows, and the steady state is its fixed point.
  */
-export class Backlog {
+export class Workload {
   /** From counts to periods and from periods to counts, to multiply rows of terms from the left. */
   private readonly toPeriods: Matrix;
   private readonly toCounts: Matrix;

@@ -19,16 +19,16 @@ import {
   total,
 } from "../../linalg/index.js";
 import { anderson } from "../../numerics/anderson.js";
-import { explicitLaw } from "../../numerics/discrete-distribution.js";
+import { fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { Iterated } from "../../numerics/iteration.js";
-import { matrixGeometricLaw } from "../../numerics/matrix-geometric.js";
+import { fromMatrixGeometric } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { Stability } from "../questions.js";
-import { anyChild, marksInChildren, mixedChildren, rootMarkChance, throughChildren } from "./chain.js";
+import { anyChild, marksInChildren, mixedChildren, rootMarkProbability, throughChildren } from "./chain.js";
 import { type ExcursionEquation, minimalExcursions } from "./excursions.js";
-import { keepRows, type Reach } from "./reachable.js";
+import { keepRows, type Reachability } from "./reachability.js";
 
 /** Plain steps after the accelerated ones, which leave tiny entries with only absolute accuracy. */
 const POLISHING_STEPS = 8;
@@ -39,11 +39,11 @@ const PROBE = 1e-9;
 /** The excursion equation among the solutions in which every trip comes back. */
 class ReturningTrips {
   readonly equation: ExcursionEquation;
-  /** The chance, in each phase, of a move to a child and of one to the parent. */
+  /** The probability, in each phase, of a move to a child and of one to the parent. */
   readonly rising: Float64Array;
   private readonly falling: Float64Array;
 
-  constructor({ tree, atNodes }: Reach) {
+  constructor({ tree, atNodes }: Reachability) {
     this.equation = { local: tree.local.whole, children: mixedChildren(tree)(1, 1), phases: atNodes };
     this.rising = rowSums(anyChild(tree.up).whole).re;
     this.falling = rowSums(tree.down[0].whole).re;
@@ -95,17 +95,17 @@ type Unstable = Extract<Stability, { stable: false }>;
 const unstable = (reason: string): Unstable => ({ stable: false, reason });
 
 /** The process is stable just when the solution in which every trip comes back has a rate of spectral radius below 1. */
-function solveRates(reach: Reach): Rates | Unstable {
-  const { tree, trap } = reach;
+function solveRates(reachability: Reachability): Rates | Unstable {
+  const { tree, trap } = reachability;
   if (trap?.climbs)
     return unstable(`from phase ${trap.phase} the process never returns to the root, and climbs for ever`);
   if (trap)
     throw new NotCoveredError(
       `from phase ${trap.phase} the process never returns to the root, which the steady-state solver needs`,
     );
-  const trips = new ReturningTrips(reach);
+  const trips = new ReturningTrips(reachability);
   const size = maxNorm(trips.rising) || 1;
-  let found = trips.solve(reach.excursions);
+  let found = trips.solve(reachability.excursions);
   if (!(found.residual <= LARGEST_RESIDUAL * size)) {
     const minimal = minimalExcursions(trips.equation).excursions;
     const escaping = maxAbs(subtract(Matrix.column(trips.rising), rowSums(minimal)));
@@ -145,7 +145,7 @@ function solveRates(reach: Reach): Rates | Unstable {
 }
 
 /** Level k holds π·Rᵏ, where π is stationary for the process watched at the root. */
-function steadyLaws({ tree, atRoot, oneRootClass }: Reach, rates: Rates): (measure: Measure) => Exact {
+function steadyMeasures({ tree, atRoot, oneRootClass }: Reachability, rates: Rates): (measure: Measure) => Exact {
   if (!oneRootClass)
     throw new NotCoveredError(
       "the phases at the root fall into several closed classes, so the long run is left to chance",
@@ -160,7 +160,7 @@ function steadyLaws({ tree, atRoot, oneRootClass }: Reach, rates: Rates): (measu
   const phases = complement.solveRows(root);
   const meanLevel = total(complement.solveRows(multiply(phases, rate)).re);
   const error = relativeError * (2 + meanLevel);
-  const level = matrixGeometricLaw({
+  const level = fromMatrixGeometric({
     head: [],
     start: root,
     ratio: rate,
@@ -168,23 +168,26 @@ function steadyLaws({ tree, atRoot, oneRootClass }: Reach, rates: Rates): (measu
     complement,
     relativeError,
   });
-  const phase = explicitLaw(phases.re, { relativeError: error });
+  const phase = fromPmf(phases.re, { relativeError: error });
   return (measure) => {
     if (measure.quantity !== "markRate") return statisticOf(measure.quantity === "level" ? level : phase, measure);
     const value =
-      multiply(root, rootMarkChance(tree)).re[0] + total(multiply(phases, marksInChildren(tree)(visits, 1)).re);
+      multiply(root, rootMarkProbability(tree)).re[0] + total(multiply(phases, marksInChildren(tree)(visits, 1)).re);
     return { value, error: error * value };
   };
 }
 
-export function steadyTree(reach: () => Reach): { stability(): Stability; steady(measure: Measure): Exact } {
-  const rates = once(() => solveRates(reach()));
-  const laws = once(() => steadyLaws(reach(), rates() as Rates));
+export function steadyTree(reachability: () => Reachability): {
+  stability(): Stability;
+  steady(measure: Measure): Exact;
+} {
+  const rates = once(() => solveRates(reachability()));
+  const distributions = once(() => steadyMeasures(reachability(), rates() as Rates));
   return {
     stability() {
       const found = rates();
       return "reason" in found ? found : { stable: true };
     },
-    steady: (measure) => laws()(measure),
+    steady: (measure) => distributions()(measure),
   };
 }

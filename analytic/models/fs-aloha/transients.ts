@@ -1,6 +1,6 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { BlockProduct } from "../../chains/qbd/block-product.js";
-import { remembered, type Transform } from "../../chains/qbd/inversion.js";
+import { cachedTransform, type Transform } from "../../chains/qbd/inversion.js";
 import type { Routes } from "../../chains/qbd/routes.js";
 import { QbdSolution } from "../../chains/qbd/solution.js";
 import type { QbdWalk } from "../../chains/qbd/walk.js";
@@ -17,7 +17,7 @@ import {
   total,
 } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import {
   geometricStatistics,
@@ -37,8 +37,8 @@ const MAX_WALK_PHASES = 600;
 /** The usual steps to G from a neighbouring point. */
 const PASSAGE_STEPS = 12;
 
-/** The law of the sets in a frame, by Horner's rule in the frames that lie behind the head. */
-function setsLaw(frames: Frames, walk: QbdWalk): DiscreteLaw {
+/** The distribution of the sets in a frame, by Horner's rule in the frames that lie behind the head. */
+function setsDistribution(frames: Frames, walk: QbdWalk): DiscreteDistribution {
   const { phases } = frames.arrivals;
   const [noSet, anySet] = [new BlockProduct(frames.busy.noSet), new BlockProduct(frames.busy.anySet)];
   const { top, rows } = walk;
@@ -52,7 +52,7 @@ function setsLaw(frames: Frames, walk: QbdWalk): DiscreteLaw {
     for (let at = 0; at < order - phases; at++) spare[at % phases] += rows[(age - 1) * order + at];
     [bySets, spare] = [spare, bySets];
   }
-  return explicitLaw([total(walk.zero), ...rowSums(new Matrix(top, phases, bySets)).re], walk.accuracy);
+  return fromPmf([total(walk.zero), ...rowSums(new Matrix(top, phases, bySets)).re], walk.accuracy);
 }
 
 /** The routes to FS-ALOHA's quantities in frame n. */
@@ -70,7 +70,7 @@ export class Transients {
     const { phases, initial } = frames.arrivals;
     let neighbour: Matrix | undefined;
     this.passageWork = PASSAGE_STEPS * (2 * headWork(frames, phases) + 5000) + summingWork(frames, 1);
-    this.ages = remembered(
+    this.ages = cachedTransform(
       (point) => {
         const passage = passageAt(frames, point, point.follows ? neighbour : undefined);
         neighbour = passage.down;
@@ -121,13 +121,13 @@ export class Transients {
     };
   }
 
-  sets(isOverloaded: boolean): Routes<DiscreteLaw, LinearStatistics> {
+  sets(isOverloaded: boolean): Routes<DiscreteDistribution, LinearStatistics> {
     const { frames } = this;
     const ownWork = 2 * summingWork(frames, frames.arrivals.phases);
     return {
       walk: (cutoff) => {
         const walk = this.chain().walk(cutoff);
-        // Reading a law can cost more than a frame, so it is charged to the next one.
+        // Reading a distribution can cost more than a frame, so it is charged to the next one.
         let unpaid = 0;
         return {
           advance() {
@@ -137,7 +137,7 @@ export class Transients {
           },
           read() {
             unpaid = (walk.top * frames.arrivals.phases) ** 2;
-            return setsLaw(frames, walk);
+            return setsDistribution(frames, walk);
           },
         };
       },

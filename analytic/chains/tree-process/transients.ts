@@ -1,18 +1,18 @@
 import { BeyondReachError, formatNumber, ScenarioError } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
 import { Complex, type Matrix, multiply, powersOf, rowSums, sumOfEntries } from "../../linalg/index.js";
-import { type DiscreteLaw, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { invert } from "../../transforms/invert.js";
 import { inGroups, lastIndex } from "../questions.js";
-import type { Reach } from "./reachable.js";
+import type { Reachability } from "./reachability.js";
 import { type MarkTransform, marksByPhase, stepsBetweenMarks, TreeTransform } from "./transform.js";
 
 /** A linear statistic of the state at a mark, as a generating function in n. Any further values only guide the inversion. */
-type Statistic = (transform: MarkTransform, oneMinusZ: Complex) => Complex[];
+type StatisticTransform = (transform: MarkTransform, oneMinusZ: Complex) => Complex[];
 
 const levelMarks = ({ childMarks }: MarkTransform): Matrix => rowSums(childMarks);
 const fromRoot = ({ root }: MarkTransform, column: Matrix): Complex => multiply(root, column).getComplex(0, 0);
@@ -30,26 +30,26 @@ function farLevels({ root, rate }: MarkTransform, exponent: number, column: Matr
   return values;
 }
 
-const levelMean: Statistic = (at) => [fromRoot(at, at.complement.solve(at.complement.solve(levelMarks(at))))];
+const levelMean: StatisticTransform = (at) => [fromRoot(at, at.complement.solve(at.complement.solve(levelMarks(at))))];
 
 /** With M = (I − R)⁻¹, Σ k² R^(k−1) is (2M − I)M². */
-const levelSquare: Statistic = (at) => {
+const levelSquare: StatisticTransform = (at) => {
   const mean = at.complement.solve(at.complement.solve(levelMarks(at)));
   return [fromRoot(at, at.complement.solve(mean)).times(2).minus(fromRoot(at, mean))];
 };
 
 const levelPmf =
-  (k: number): Statistic =>
+  (k: number): StatisticTransform =>
   (at) =>
     k === 0 ? [sumOfEntries(at.rootMarks)] : farLevels(at, k - 1, levelMarks(at));
 
 const levelTail =
-  (k: number): Statistic =>
+  (k: number): StatisticTransform =>
   (at) =>
     farLevels(at, k, at.complement.solve(levelMarks(at)));
 
 const overPhases =
-  (weight: (phase: number) => number): Statistic =>
+  (weight: (phase: number) => number): StatisticTransform =>
   (at) => {
     const marks = marksByPhase(at);
     return [
@@ -57,7 +57,7 @@ const overPhases =
     ];
   };
 
-const markTime: Statistic = (at, oneMinusZ) => [stepsBetweenMarks(at).over(oneMinusZ)];
+const markTime: StatisticTransform = (at, oneMinusZ) => [stepsBetweenMarks(at).over(oneMinusZ)];
 
 /** Inverts each statistic once, for all the marks that one kind of measure asks about. */
 class Inverter {
@@ -68,13 +68,13 @@ class Inverter {
     private readonly marks: readonly number[],
   ) {}
 
-  valueAt(mark: number, name: string, statistic: Statistic): Exact {
+  valueAt(mark: number, name: string, statistic: StatisticTransform): Exact {
     const values = this.known.get(name) ?? once(() => this.invert(statistic));
     this.known.set(name, values);
     return values().get(mark) as Exact;
   }
 
-  private invert(statistic: Statistic): Map<number, Exact> {
+  private invert(statistic: StatisticTransform): Map<number, Exact> {
     const { transform, marks } = this;
     const coefficients = invert(
       (point) => statistic(transform.at(point), point.oneMinusZ),
@@ -91,8 +91,8 @@ class Inverter {
   }
 }
 
-function lawAtMark(inverter: Inverter, quantity: string, mark: number): DiscreteLaw {
-  const value = (name: string, level: Statistic, phaseWeight: (phase: number) => number): Exact =>
+function distributionAtMark(inverter: Inverter, quantity: string, mark: number): DiscreteDistribution {
+  const value = (name: string, level: StatisticTransform, phaseWeight: (phase: number) => number): Exact =>
     inverter.valueAt(mark, name, quantity === "level" ? level : overPhases(phaseWeight));
   const mean = (): Exact => value("mean", levelMean, (phase) => phase);
   const tail = (k: number): Exact => value(`tail ${k}`, levelTail(k), (phase) => Number(phase > k));
@@ -133,14 +133,18 @@ function answer(measure: TransientMeasure, transform: TreeTransform, inverter: I
       "the mean time between marks is infinite, or too long to compute; mark more of the steps",
     );
   }
-  return statisticOf(lawAtMark(inverter, quantity, index), measure);
+  return statisticOf(distributionAtMark(inverter, quantity, index), measure);
 }
 
 /** The `@n` measures, as coefficients of generating functions in n. Their cost grows only like log n. */
-export function transientTree(reach: Reach, measures: readonly TransientMeasure[], progress: ReportProgress): Answer[] {
-  const transform = new TreeTransform(reach, lastIndex(measures));
+export function transientTree(
+  reachability: Reachability,
+  measures: readonly TransientMeasure[],
+  progress: ReportProgress,
+): Answer[] {
+  const transform = new TreeTransform(reachability, lastIndex(measures));
   if (transform.pointsLeft < 100) {
-    const { root, up } = reach.tree;
+    const { root, up } = reachability.tree;
     throw new BeyondReachError(
       `@n measures would take minutes with ${root.whole.rows} phases and ${up.length} children; simulate the scenario`,
     );

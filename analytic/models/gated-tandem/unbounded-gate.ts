@@ -1,8 +1,8 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { Complex } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { within } from "../../numerics/exact.js";
+import { withRelativeError } from "../../numerics/exact.js";
 import { completeSpectrum, fft, fftSize } from "../../numerics/fft.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
@@ -16,7 +16,7 @@ const LIST_FALL = 1e-20;
 const LONGEST_LIST = 1 << 20;
 
 /** Queue 1 with no limit on a batch. */
-export class OpenGate implements Gate {
+export class UnboundedGate implements Gate {
   readonly generations: Generations;
   /** The gate counts from here on are too rare to matter. */
   readonly negligibleFrom: number;
@@ -36,11 +36,11 @@ export class OpenGate implements Gate {
 
   /** P(G > 0)/P(G = 0). */
   private readonly busyOdds = once(() => {
-    this.generations.requireReach(1, "the chance of an empty gate");
+    this.generations.requireAffordable(1, "the chance of an empty gate");
     return this.generations.sum(new Complex(this.tandem.load)).re;
   });
 
-  emptyChance(): number {
+  emptyProbability(): number {
     return 1 / (1 + this.busyOdds());
   }
 
@@ -52,31 +52,31 @@ export class OpenGate implements Gate {
     const { generations, negligibleFrom: length, logRadius } = this;
     const size = fftSize(length);
     if (size > LONGEST_LIST) {
-      throw new BeyondReachError(`the law of the gate count spreads over ${length} values; try a lower load`);
+      throw new BeyondReachError(`the distribution of the gate count spreads over ${length} values; try a lower load`);
     }
-    generations.requireReach(size / 2, "the law of the gate count");
+    generations.requireAffordable(size / 2, "the distribution of the gate count");
     const samples = new Float64Array(2 * size);
     for (let j = 0; j <= size / 2; j++) {
-      if (j % 256 === 255) this.progress(`the gate count's law: ${Math.round((200 * j) / size)}%`);
+      if (j % 256 === 255) this.progress(`the gate count's distribution: ${Math.round((200 * j) / size)}%`);
       const logPoint = new Complex(logRadius / 2, (2 * Math.PI * j) / size);
       const { re, im } = generations.sum(logPoint.expm1().times(-this.tandem.load));
       samples.set([re, im], 2 * j);
     }
     const terms = fft(completeSpectrum(samples));
-    const empty = this.emptyChance();
+    const empty = this.emptyProbability();
     return Float64Array.from({ length }, (_, k) =>
       k === 0 ? empty : Math.max(((-empty * terms[2 * k]) / size) * Math.exp((-k * logRadius) / 2), 0),
     );
   });
 
-  /** Of the listed chance of k ≥ 1 or more customers, or of any part of it. */
+  /** Of the listed probability of k ≥ 1 or more customers, or of any part of it. */
   errorFrom(k: number): number {
     const fall = this.logRadius / 2;
     const noise = this.rounding * Math.exp((1 - k) * fall) * this.tandem.load;
     return noise + LIST_FALL * this.tandem.load;
   }
 
-  private readonly listed = once(() => explicitLaw(this.chances(), { relativeError: this.rounding }));
+  private readonly listed = once(() => fromPmf(this.chances(), { relativeError: this.rounding }));
 
   private withNoise({ value, error }: Exact, from: number): Exact {
     return { value, error: error + this.errorFrom(from) };
@@ -85,23 +85,24 @@ export class OpenGate implements Gate {
   /** E G(G − 1). */
   private factorialMoment(): number {
     const { load, service } = this.tandem;
-    return (this.emptyChance() * load ** 2 * higherMoments(service).second) / ((1 - load) ** 2 * (1 + load));
+    return (this.emptyProbability() * load ** 2 * higherMoments(service).second) / ((1 - load) ** 2 * (1 + load));
   }
 
-  gateCount(): DiscreteLaw {
+  gateCount(): DiscreteDistribution {
     const { rounding } = this;
     const { load } = this.tandem;
-    const empty = this.emptyChance();
-    const mean = within((empty * load) / (1 - load), rounding);
+    const empty = this.emptyProbability();
+    const mean = withRelativeError((empty * load) / (1 - load), rounding);
     return {
       mean: () => mean,
-      sd: () => sdFromMoments(mean, within(this.factorialMoment() + mean.value, rounding)),
-      pmf: (k) => (k === 0 ? within(empty, rounding) : this.withNoise(this.listed().pmf(k), k)),
-      tail: (k) => (k === 0 ? within(empty * this.busyOdds(), rounding) : this.withNoise(this.listed().tail(k), k + 1)),
+      sd: () => sdFromMoments(mean, withRelativeError(this.factorialMoment() + mean.value, rounding)),
+      pmf: (k) => (k === 0 ? withRelativeError(empty, rounding) : this.withNoise(this.listed().pmf(k), k)),
+      tail: (k) =>
+        k === 0 ? withRelativeError(empty * this.busyOdds(), rounding) : this.withNoise(this.listed().tail(k), k + 1),
     };
   }
 
-  batchSize(): DiscreteLaw {
+  batchSize(): DiscreteDistribution {
     const count = this.gateCount();
     const { value, error } = count.mean();
     // The moments are taken of the size less 1, which keeps the variance's digits under a light load.
@@ -122,8 +123,11 @@ export class OpenGate implements Gate {
   /** Palmowski, Schlegel and Boxma (2002), (3.7). */
   periodMoments(): { mean: Exact; square: Exact } {
     const { load, service } = this.tandem;
-    const empty = this.emptyChance();
+    const empty = this.emptyProbability();
     const square = higherMoments(service).second / ((1 - load) ** 2 * (1 + load)) + (2 * (1 + load)) / load ** 2;
-    return { mean: within(empty / (load * (1 - load)), this.rounding), square: within(empty * square, this.rounding) };
+    return {
+      mean: withRelativeError(empty / (load * (1 - load)), this.rounding),
+      square: withRelativeError(empty * square, this.rounding),
+    };
   }
 }

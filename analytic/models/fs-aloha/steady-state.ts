@@ -1,8 +1,8 @@
 import type { Measure } from "../../../scenario/measure.js";
 import { add, dot, Matrix, stationaryVector } from "../../linalg/index.js";
-import { type DiscreteLaw, explicitLaw } from "../../numerics/discrete-distribution.js";
+import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { scalarProduct, steadyLaw } from "../../numerics/matrix-geometric.js";
+import { fromGeometricWeights, scalarProduct } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import { Budget } from "../../numerics/work.js";
@@ -20,15 +20,15 @@ export function steadyState(frames: Frames): (measure: Measure) => Exact {
   const ages = new Ages(frames, STEADY, passage, Matrix.row(stationaryVector(idleToIdle(frames, STEADY, passage))));
   const allFrames = ages.allFrames();
 
-  const delay = once((): DiscreteLaw => {
+  const delay = once((): DiscreteDistribution => {
     // With no load, a lone request succeeds at once.
-    if (arrivals.load === 0) return explicitLaw([0, 1]);
+    if (arrivals.load === 0) return fromPmf([0, 1]);
     const ifAllBusy = allFrames.times(dot(arrivals.stationary, busy.successes.re));
-    return steadyLaw(ages.delayWeights(ifAllBusy.plus(ages.gainFromIdleFrames())), accuracy);
+    return fromGeometricWeights(ages.delayWeights(ifAllBusy.plus(ages.gainFromIdleFrames())), accuracy);
   });
   const sets = once(() => {
     new Budget().expect(2 * summingWork(frames, arrivals.phases));
-    return steadyLaw(ages.setsWeights(), accuracy);
+    return fromGeometricWeights(ages.setsWeights(), accuracy);
   });
   // Little's law, with the ages summed directly: at a low load, delay − 1 would have no digits left.
   const backlog = (): Exact => {
@@ -39,11 +39,11 @@ export function steadyState(frames: Frames): (measure: Measure) => Exact {
   };
 
   /** A batch above the cap holds up the frames until it has gone, and more while the sets behind it are worked off. */
-  const withCutOff = (law: DiscreteLaw, perFrame: number): DiscreteLaw => {
+  const withCutOff = (distribution: DiscreteDistribution, perFrame: number): DiscreteDistribution => {
     const stretch = allFrames.re ** 2;
     const share = cutOff > 0 ? (4 * cutOff * clearingTimes[frames.sizes - 1] * stretch) / Math.min(perFrame, 1) : 0;
     const widen = ({ value, error }: Exact): Exact => ({ value, error: error + share });
-    return { ...law, pmf: (k) => widen(law.pmf(k)), tail: (k) => widen(law.tail(k)) };
+    return { ...distribution, pmf: (k) => widen(distribution.pmf(k)), tail: (k) => widen(distribution.tail(k)) };
   };
   return (measure) => {
     if (measure.quantity === "backlog") return backlog();
