@@ -27,8 +27,8 @@ interface Typed<Type extends string> {
 
 export type ArrivalsInput = Typed<Arrivals["type"]>;
 
-type Figure = NumberInput | boolean;
-export type ClaimInput = Figure | { value?: Figure; tolerance?: NumberInput | null; erratum?: string | null };
+type ClaimValue = NumberInput | boolean;
+export type ClaimInput = ClaimValue | { value?: ClaimValue; tolerance?: NumberInput | null; erratum?: string | null };
 
 export interface ScenarioInput {
   /** A built-in model, or the path of a protocol file. It may be left to the cases or the sweep. */
@@ -41,7 +41,7 @@ export interface ScenarioInput {
   /** Lists of values or `{from, to, step}`, by dotted key. */
   sweep?: Record<string, object | null | undefined> | null;
   cases?: readonly ScenarioInput[];
-  /** By measure, or `stable`. Give a figure as text to keep its trailing zeros. */
+  /** By measure, or `stable`. Give a value as text to keep its trailing zeros. */
   claims?: Record<string, ClaimInput | null | undefined> | null;
   run?: Partial<Record<keyof RunSettings, NumberInput | null>> | null;
   /** The model's other keys. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { ModelDefinition } from "./definition.js";
-import { figureClaim, stabilityClaim } from "./loading/claims.js";
+import { stabilityClaim, valueClaim } from "./loading/claims.js";
 import { bare, rankOf } from "./loading/conform.js";
 import { MODELS } from "./models/index.js";
 import { runSettings } from "./run-settings.js";
@@ -86,10 +86,10 @@ function commonKeys(): Record<string, JsonSchema> {
     },
     cases: { description: "partial scenarios, each laid over this one", ...listOf(ref("scenario")) },
     claims: {
-      description: "your own figures, by measure, right to the digits typed",
+      description: "your own values, by measure, right to the digits typed",
       type: ["object", "null"],
       properties: { stable: { anyOf: [{ type: "boolean" }, sectionSchema(stabilityClaim), NULL] } },
-      additionalProperties: { anyOf: [ref("number"), sectionSchema(figureClaim), NULL] },
+      additionalProperties: { anyOf: [ref("number"), sectionSchema(valueClaim), NULL] },
     },
     run: fieldSchema(runSettings),
   };
@@ -116,7 +116,7 @@ function modelRule({ name, keys, quantities }: ModelDefinition, common: readonly
   };
 }
 
-/** A JSON Schema (draft 7) for scenario files, with which editors complete keys and flag slips. */
+/** A JSON Schema (draft 7) for scenario files, with which editors complete keys and flag mistakes. */
 export function scenarioJsonSchema(): JsonSchema {
   const common = commonKeys();
   const scenario = {

@@ -39,7 +39,7 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   results: "measures in all the scenarios of a run",
 };
 
-/** The complaint about input that passes a limit. */
+/** The problem with input that passes a limit. */
 export function pastLimit(limit: keyof typeof LIMITS, fix: string): InputProblem {
   return { problem: `this passes the limit of ${formatCount(LIMITS[limit], "", "")} ${UNITS[limit]}`, fix };
 }

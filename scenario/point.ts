@@ -10,13 +10,13 @@ export interface RunSettings {
   maxTime?: number;
 }
 
-/** A user's own figure. It matches a value within `tolerance`: half a unit of the last digit typed, unless given. */
+/** A user's own number. It matches a value within `tolerance`: half a unit of the last digit typed, unless given. */
 export interface Claim {
   value: number;
-  /** The figure as typed, trailing zeros included. */
+  /** The value as typed, trailing zeros included. */
   text: string;
   tolerance: number;
-  /** Why the figure is known to be wrong. */
+  /** Why the value is known to be wrong. */
   erratum?: string;
 }
 

@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { placing } from "./errors.js";
 import { positive, section, whole } from "./fields.js";
-import { conform } from "./loading/conform.js";
-import { checkRanges } from "./loading/ranges.js";
+import { readBySchema } from "./loading/ranges.js";
 import type { RunSettings } from "./point.js";
 
 const fraction = positive.lt(1);
@@ -17,7 +16,7 @@ export const runSettings = section({
 
 /** Checks a scenario's `run` key. */
 export function readRun(run: unknown): RunSettings {
-  return checkRanges(runSettings, conform(runSettings, run, ["run"], {}), ["run"]);
+  return readBySchema(runSettings, run, ["run"]);
 }
 
 /**

@@ -12,9 +12,8 @@ import {
 import { formatValue, placing, refuse } from "./errors.js";
 import { real, section } from "./fields.js";
 import { displayPath } from "./files/text.js";
-import { conform } from "./loading/conform.js";
-import { isSection, type Path } from "./loading/paths.js";
-import { checkRanges } from "./loading/ranges.js";
+import { isSection } from "./loading/paths.js";
+import { readBySchema } from "./loading/ranges.js";
 import { COMMON_KEYS } from "./loading/scenario.js";
 import { checkSlotted, exampleArrivals, slottedKeys, slottedQuantities } from "./models/slotted.js";
 import { matchName } from "./names.js";
@@ -68,10 +67,6 @@ const quantityFields = section({
   per: z.enum(["slot", "event"]).default("event"),
 });
 
-function read<Schema extends z.ZodType>(schema: Schema, value: unknown, path: Path): z.output<Schema> {
-  return checkRanges(schema, conform(schema, value, path, {}), path);
-}
-
 /** The entries of `parameters` or `quantities`. Their names must differ from `taken` and from each other. */
 function namedEntries(declared: unknown, key: string, taken: string[]): [string, unknown][] {
   if (declared === undefined) return [];
@@ -123,15 +118,15 @@ function valueSchema(fields: z.output<typeof parameterFields>, path: string): z.
 
 function parameterSchema(name: string, declared: unknown): z.ZodType {
   const path = ["parameters", name];
-  const fields = read(parameterFields, isSection(declared) ? declared : { default: declared }, path);
+  const fields = readBySchema(parameterFields, isSection(declared) ? declared : { default: declared }, path);
   const schema = valueSchema(fields, path.join("."));
   return schema
-    .default(read(schema, fields.default, [...path, "default"]))
+    .default(readBySchema(schema, fields.default, [...path, "default"]))
     .describe(fields.meaning ?? "a parameter of the protocol");
 }
 
 function ownQuantity(name: string, declared: unknown): Quantity {
-  const { meaning, unit, values, per } = read(quantityFields, declared, ["quantities", name]);
+  const { meaning, unit, values, per } = readBySchema(quantityFields, declared, ["quantities", name]);
   return quantity(
     meaning,
     unit,
@@ -146,7 +141,7 @@ export function protocolModel(file: string, description: ProtocolDescription): M
   return placing(
     () => ({ file: displayPath(file) }),
     () => {
-      const declared = read(protocolFields, description, []);
+      const declared = readBySchema(protocolFields, description, []);
       const standard = slottedQuantities(declared.access);
       const parameters = namedEntries(declared.parameters, "parameters", [...COMMON_KEYS, ...Object.keys(slottedKeys)]);
       const quantities = namedEntries(declared.quantities, "quantities", ["stable", ...Object.keys(standard)]);

@@ -4,7 +4,7 @@ import { REPLICATIONS } from "../runs/statistics/result.js";
 import { canonical, scenarioTitle } from "../scenario/describe.js";
 import { formatNumber } from "../scenario/errors.js";
 import { checkScenario } from "../scenario/loading/check-scenario.js";
-import type { MeasureResult, Results, ScenarioResult } from "../scenario/results.js";
+import type { MeasureResult, Results, ScenarioResult, Verdict } from "../scenario/results.js";
 import { joinNotes, withoutUndefined } from "./fields.js";
 import { compareStability } from "./stability.js";
 import { around, miss, runVerdict, worstOf } from "./verdict.js";
@@ -44,6 +44,18 @@ function difference(kind: string, now: UncertainValue, then: UncertainValue, fac
   return `the ${kind} is ${formatNumber(gap, 2)} ${now.value > then.value ? "above" : "below"} the baseline${inErrors}`;
 }
 
+/** The baseline's own verdict on a measure: the first rule that fits decides. */
+function verdictOnChange(
+  differs: boolean,
+  wasCompared: boolean,
+  isNarrow: boolean,
+  lost?: "exact" | "estimate",
+): Verdict {
+  if (differs) return "disagree";
+  if (!wasCompared) return lost ? "inconclusive" : "unchecked";
+  return isNarrow && lost !== "exact" ? "agree" : "inconclusive";
+}
+
 function compareMeasure(
   measure: MeasureResult,
   earlier: MeasureResult,
@@ -61,16 +73,7 @@ function compareMeasure(
   const isNarrow =
     now.exact ||
     ((measure.high ?? 0) - (measure.low ?? 0)) / 2 <= precision * Math.max(Math.abs(measure.estimate ?? 0), precision);
-  const own =
-    differences.length > 0
-      ? "disagree"
-      : pairs.length > 0
-        ? isNarrow && lost !== "exact"
-          ? "agree"
-          : "inconclusive"
-        : lost
-          ? "inconclusive"
-          : "unchecked";
+  const own = verdictOnChange(differences.length > 0, pairs.length > 0, Boolean(isNarrow), lost);
   const sides = (["exact", "estimate"] as const).flatMap((side) =>
     now[side] ? [side === "exact" ? side : ("simulation" as const)] : [],
   );

@@ -3,10 +3,10 @@ import { type Measure, statisticOf } from "../../scenario/measure.js";
 import type { MeasureResult } from "../../scenario/results.js";
 import { argumentLabel, argumentName, indexLabel, keyLabel, measureLabel, measureOf, quantityOf } from "./labels.js";
 import { distinct, extent, groupsOf, spread } from "./lists.js";
-import { describeSettings, labelOf, type Member, type Section } from "./sections.js";
+import { describeSettings, labelOf, type Member, type ReportSection } from "./sections.js";
 
 /** One measure of one scenario. */
-export interface Reading {
+export interface Datum {
   member: Member;
   measure: Measure;
   found: MeasureResult;
@@ -24,7 +24,7 @@ export interface Axis {
 export interface Series {
   label: string;
   /** By rising x. */
-  points: (Reading & { x: number })[];
+  points: (Datum & { x: number })[];
   /** Further exact values between the points, and the x at which the load reaches capacity. */
   between?: { x: number; exact: number }[];
   capacity?: number;
@@ -44,24 +44,24 @@ export interface CurveChart {
 export interface RowChart {
   kind: "rows";
   label: string;
-  rows: Reading[];
+  rows: Datum[];
 }
 
 export type Chart = CurveChart | RowChart;
 
-export const MOST_SERIES = 7;
+const MOST_SERIES = 7;
 const MOST_ROWS = 24;
 
 type Dimension = Pick<Axis, "along" | "name">;
 
-function valueAlong({ along, name }: Dimension, { member, measure }: Reading): unknown {
+function valueAlong({ along, name }: Dimension, { member, measure }: Datum): unknown {
   return along === "key" ? member.settings[name] : measure[along];
 }
 
-const countAlong = (dimension: Dimension, readings: readonly Reading[]): number =>
-  distinct(readings.map((reading) => JSON.stringify(valueAlong(dimension, reading)))).length;
+const countAlong = (dimension: Dimension, data: readonly Datum[]): number =>
+  distinct(data.map((datum) => JSON.stringify(valueAlong(dimension, datum)))).length;
 
-export const hasNumber = ({ found: { exact, estimate, claim } }: Reading): boolean =>
+const hasNumber = ({ found: { exact, estimate, claim } }: Datum): boolean =>
   [exact, estimate, claim].some((value) => typeof value === "number");
 
 /** Logarithmic where the values span decades and would crowd at the left. */
@@ -76,28 +76,28 @@ function scaleFor(values: readonly number[], { along }: Dimension, measure: Meas
   return (isCrowded && ratio >= 30) || (along === "index" && ratio > 100) ? "log" : "linear";
 }
 
-function labelFor(readings: readonly Reading[]): string {
-  const [{ measure, member }] = readings;
+function labelFor(data: readonly Datum[]): string {
+  const [{ measure, member }] = data;
   const only = (part: "index" | "argument"): number | undefined =>
-    readings.every((other) => other.measure[part] === measure[part]) ? measure[part] : undefined;
+    data.every((other) => other.measure[part] === measure[part]) ? measure[part] : undefined;
   return measureLabel(measure, member.result.scenario, { index: only("index"), argument: only("argument") });
 }
 
-function curveChart(readings: readonly Reading[], x: Dimension, dimensions: readonly Dimension[]): CurveChart {
-  const [{ measure, member }] = readings;
+function curveChart(data: readonly Datum[], x: Dimension, dimensions: readonly Dimension[]): CurveChart {
+  const [{ measure, member }] = data;
   const { scenario } = member.result;
   const others = dimensions.filter((dimension) => dimension !== x);
   const keys = others.flatMap(({ along, name }) => (along === "key" ? name : []));
-  const seriesLabel = (reading: Reading): string =>
+  const seriesLabel = (datum: Datum): string =>
     [
-      x.along === "key" && !reading.member.result.sweep
-        ? describeSettings(reading.member.settings, keys)
-        : labelOf(reading.member, x.name),
-      ...others.map(({ along, name }) => along !== "key" && `${name} = ${reading.measure[along]}`),
+      x.along === "key" && !datum.member.result.sweep
+        ? describeSettings(datum.member.settings, keys)
+        : labelOf(datum.member, x.name),
+      ...others.map(({ along, name }) => along !== "key" && `${name} = ${datum.measure[along]}`),
     ]
       .filter(Boolean)
       .join(", ");
-  const points = readings.map((reading) => ({ ...reading, x: valueAlong(x, reading) as number }));
+  const points = data.map((datum) => ({ ...datum, x: valueAlong(x, datum) as number }));
   // Labels shorten large matrices, and names may repeat, so only the values themselves tell series apart.
   const series = groupsOf(points, (point) => JSON.stringify(others.map((other) => valueAlong(other, point)))).map(
     (group) => ({ label: seriesLabel(group[0]), points: group.sort((a, b) => a.x - b.x) }),
@@ -112,42 +112,42 @@ function curveChart(readings: readonly Reading[], x: Dimension, dimensions: read
     measure,
   );
   return {
-    ...{ kind: "curves", label: labelFor(readings), axis: { ...x, label, scale } },
+    ...{ kind: "curves", label: labelFor(data), axis: { ...x, label, scale } },
     ...{ series, shown: spread(series, MOST_SERIES) },
   };
 }
 
-function rowCharts(readings: readonly Reading[]): RowChart[] {
-  const pages = Math.ceil(readings.length / MOST_ROWS);
-  const size = Math.ceil(readings.length / pages);
-  return Array.from({ length: pages }, (_, page) => readings.slice(page * size, (page + 1) * size))
+function rowCharts(data: readonly Datum[]): RowChart[] {
+  const pages = Math.ceil(data.length / MOST_ROWS);
+  const size = Math.ceil(data.length / pages);
+  return Array.from({ length: pages }, (_, page) => data.slice(page * size, (page + 1) * size))
     .filter((rows) => rows.some(hasNumber))
     .map((rows) => ({ kind: "rows", label: labelFor(rows), rows }));
 }
 
 /** The charts of one statistic of one quantity. */
-function familyCharts(readings: readonly Reading[], { varied, swept }: Section): Chart[] {
+function familyCharts(data: readonly Datum[], { varied, swept }: ReportSection): Chart[] {
   const candidates: Dimension[] = [
-    { along: "argument", name: argumentName(readings[0].measure) },
+    { along: "argument", name: argumentName(data[0].measure) },
     { along: "index", name: "n" },
     ...varied.map((name): Dimension => ({ along: "key", name })),
   ];
-  const dimensions = candidates.filter((dimension) => countAlong(dimension, readings) > 1);
+  const dimensions = candidates.filter((dimension) => countAlong(dimension, data) > 1);
   const charts = dimensions
-    .filter((dimension) => readings.every((reading) => typeof valueAlong(dimension, reading) === "number"))
-    .map((dimension) => curveChart(readings, dimension, dimensions))
+    .filter((dimension) => data.every((datum) => typeof valueAlong(dimension, datum) === "number"))
+    .map((dimension) => curveChart(data, dimension, dimensions))
     .filter(({ series, axis }) => {
       const isGrid = swept || axis.along !== "key";
-      return readings.length >= 2 * series.length && (isGrid || series.length <= MOST_SERIES);
+      return data.length >= 2 * series.length && (isGrid || series.length <= MOST_SERIES);
     })
     .sort((a, b) => a.series.length - b.series.length);
-  if (charts.length === 0) return readings.length > 1 ? rowCharts(readings) : [];
+  if (charts.length === 0) return data.length > 1 ? rowCharts(data) : [];
   // The longest curves come first. A transient or a distribution is drawn as such too, if it has the points for it.
   const [best, ...rest] = charts;
-  return [best, ...rest.filter((chart) => chart.axis.along !== "key" && readings.length >= 3 * chart.series.length)];
+  return [best, ...rest.filter((chart) => chart.axis.along !== "key" && data.length >= 3 * chart.series.length)];
 }
 
-function readingsOf({ members }: Section): Reading[] {
+function dataIn({ members }: ReportSection): Datum[] {
   return members.flatMap((member) =>
     Object.entries(member.result.measures).flatMap(([key, found]) => {
       const measure = measureOf(key, member.result.scenario);
@@ -156,13 +156,13 @@ function readingsOf({ members }: Section): Reading[] {
   );
 }
 
-export function chartsOf(section: Section): Chart[] {
-  const familyOf = ({ measure: { quantity, statistic, index }, member }: Reading): string =>
+export function chartsOf(section: ReportSection): Chart[] {
+  const familyOf = ({ measure: { quantity, statistic, index }, member }: Datum): string =>
     [quantity, statistic, index === undefined, quantityOf(member.result.scenario, quantity).unit].join();
-  return groupsOf(readingsOf(section), familyOf)
-    .filter((readings) => readings.some(hasNumber))
-    .flatMap((readings) => familyCharts(readings, section));
+  return groupsOf(dataIn(section), familyOf)
+    .filter((data) => data.some(hasNumber))
+    .flatMap((data) => familyCharts(data, section));
 }
 
 /** For a run too small to have a shape: each number by itself, with its sides next to each other. */
-export const singleCharts = (section: Section): Chart[] => readingsOf(section).flatMap((one) => rowCharts([one]));
+export const singleCharts = (section: ReportSection): Chart[] => dataIn(section).flatMap((one) => rowCharts([one]));

@@ -35,7 +35,7 @@ import {
   valueScale,
 } from "./values.js";
 
-type Point = Series["points"][number];
+type SeriesPoint = Series["points"][number];
 
 /** A longer series has a band in place of its bars, and shapes at only a few of its points. */
 const MOST_SHAPES = 50;
@@ -54,7 +54,7 @@ const withArrows = ({ shown }: CurveChart): Series[] => shown.filter(({ points }
 const positionOn = ({ scale }: Axis, x: number): number => (scale === "nines" ? -Math.log10(1 - x) : x);
 
 /** The points of a long series that get a shape. */
-function evenlyAlong({ scale }: Axis, points: readonly Point[]): readonly Point[] {
+function evenlyAlong({ scale }: Axis, points: readonly SeriesPoint[]): readonly SeriesPoint[] {
   if (scale !== "log") return spread(points, SHAPES_ON_A_BAND);
   const [least, most] = [points[0].x, points[points.length - 1].x];
   const step = Math.log(most / least) / (SHAPES_ON_A_BAND - 1);
@@ -77,12 +77,12 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
   const { points, between = [] } = series;
   const [colour, symbol] = [COLOURS[place], SHAPES[place]];
   const x = (point: { x: number }): number => positionOn(chart.axis, point.x);
-  const exact = ({ found }: Point): number => placeOn(scale, exactOf(found));
-  const estimate = ({ found }: Point): number => placeOn(scale, estimateOf(found));
+  const exact = ({ found }: SeriesPoint): number => placeOn(scale, exactOf(found));
+  const estimate = ({ found }: SeriesPoint): number => placeOn(scale, estimateOf(found));
   const interval = {
     x,
-    y1: ({ found }: Point) => clampTo(scale, found.low),
-    y2: ({ found }: Point) => clampTo(scale, found.high),
+    y1: ({ found }: SeriesPoint) => clampTo(scale, found.low),
+    y2: ({ found }: SeriesPoint) => clampTo(scale, found.high),
   };
   const curve = [...points.map((point) => ({ x: point.x, exact: exact(point) })), ...between].sort((a, b) => a.x - b.x);
   const line = { x, y: (one: { exact: number }) => placeOn(scale, one.exact), stroke: colour };
@@ -98,7 +98,7 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
     const caps = (end: "low" | "high"): Plot.Markish =>
       Plot.dot(
         own.filter(({ found }) => found[end] === clampTo(scale, found[end])),
-        { x, y: ({ found }: Point) => found[end], symbol: strokeThrough([-3, 0], [3, 0]), ...thin, opacity },
+        { x, y: ({ found }: SeriesPoint) => found[end], symbol: strokeThrough([-3, 0], [3, 0]), ...thin, opacity },
       );
     const thin = { stroke: colour, strokeWidth: 1 };
     const dots = Plot.dot(own, { x, y: estimate, symbol, r: 3, fill: colour, opacity });
@@ -119,15 +119,15 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
 }
 
 function givenMarks({ points }: Series, stroke: string, axis: Axis, scale: Scale): Plot.Markish[] {
-  const x = (point: Point): number => positionOn(axis, point.x);
-  const having = (pick: typeof exactOf): readonly Point[] =>
+  const x = (point: SeriesPoint): number => positionOn(axis, point.x);
+  const having = (pick: typeof exactOf): readonly SeriesPoint[] =>
     spread(
       points.filter(({ found }) => pick(found) !== undefined),
       MOST_VERTICES,
     );
   const [y1, y2] = [0, 1].map(
     (end) =>
-      ({ found }: Point) =>
+      ({ found }: SeriesPoint) =>
         clampTo(scale, claimRange(found)[end]),
   );
   return [
@@ -136,12 +136,12 @@ function givenMarks({ points }: Series, stroke: string, axis: Axis, scale: Scale
       { ...CLAIM_BAR, x, y1, y2 },
     ),
     ...GIVEN.map(({ glyph, pick }) =>
-      Plot.dot(having(pick), { ...glyph, stroke, x, y: ({ found }: Point) => placeOn(scale, pick(found)) }),
+      Plot.dot(having(pick), { ...glyph, stroke, x, y: ({ found }: SeriesPoint) => placeOn(scale, pick(found)) }),
     ),
   ];
 }
 
-function legendFor({ shown }: CurveChart, points: readonly Point[]): LegendEntry[] {
+function legendFor({ shown }: CurveChart, points: readonly SeriesPoint[]): LegendEntry[] {
   const stroke = shown.length > 1 ? GREY : COLOURS[0];
   const has = (pick: typeof exactOf): boolean => points.some(({ found }) => pick(found) !== undefined);
   const hollow = points.some(({ found }) => exactOf(found) !== undefined && estimateOf(found) === undefined);

@@ -2,6 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { studentFactor } from "../../runs/statistics/jackknife.js";
 import { REPLICATIONS } from "../../runs/statistics/result.js";
 import { scenarioTitle } from "../../scenario/describe.js";
+import { formatCount } from "../../scenario/errors.js";
 import type { MeasureResult, ScenarioResult } from "../../scenario/results.js";
 import { printable } from "../words.js";
 import {
@@ -18,7 +19,7 @@ import {
   scaleOver,
   VERMILION,
 } from "./canvas.js";
-import { counted, extent, spread } from "./lists.js";
+import { extent, spread } from "./lists.js";
 
 interface Check {
   number: number;
@@ -62,8 +63,8 @@ export function deviationPlot(results: readonly ScenarioResult[]): Figure | unde
   const limit = studentFactor(Math.max(most, 0.5), REPLICATIONS);
   const limits = least === most ? [-limit, limit] : [];
   const [, farthest] = extent(checks.map(({ deviation }) => Math.abs(deviation)));
-  const reach = Math.min(2 * Math.max(limit, 3), Math.max(3, 1.1 * limit, farthest));
-  const beyond = checks.filter(({ deviation }) => Math.abs(deviation) > reach);
+  const range = Math.min(2 * Math.max(limit, 3), Math.max(3, 1.1 * limit, farthest));
+  const beyond = checks.filter(({ deviation }) => Math.abs(deviation) > range);
   const r = checks.length > 150 ? 2 : 3;
   const kinds = Object.entries(GLYPHS)
     .map(([label, glyph]) => ({ label, glyph, own: checks.filter(({ kind }) => kind === label) }))
@@ -77,7 +78,7 @@ export function deviationPlot(results: readonly ScenarioResult[]): Figure | unde
   const svg = draw({
     ...{ title, legend, marginLeft: 54, frameHeight: 220 },
     x: { ...scaleOver([0.5, checks.length + 0.5], "linear", true), label: "check, in the order of the tables" },
-    y: { ...scaleOver([-reach, reach], "linear", true), label: "deviation (standard errors)" },
+    y: { ...scaleOver([-range, range], "linear", true), label: "deviation (standard errors)" },
     marks: [
       Plot.rect([0], { y1: -2, y2: 2, fill: BAND, insetLeft: 0.5, insetRight: 0.5 }),
       Plot.ruleY([0], { stroke: GREY, strokeWidth: 0.8 }),
@@ -85,7 +86,7 @@ export function deviationPlot(results: readonly ScenarioResult[]): Figure | unde
       ...kinds.map(({ glyph, own }) =>
         Plot.dot(spread(own, MOST_POINTS), {
           ...{ ...glyph, r, x: "number" },
-          y: ({ deviation }: Check) => Math.max(-reach, Math.min(reach, deviation)),
+          y: ({ deviation }: Check) => Math.max(-range, Math.min(range, deviation)),
           title: ({ title, key, deviation }: Check) => printable(`${key} of ${title}: ${deviation.toFixed(2)}`),
         }),
       ),
@@ -95,7 +96,7 @@ export function deviationPlot(results: readonly ScenarioResult[]): Figure | unde
     "Each point is an estimate less its exact value or, without one, its claim.",
     "About 19 in 20 should lie in the band, though checks that share a seed tend to move together.",
     "Quantiles, capacities and events never seen have no standard error, and are left out.",
-    beyond.length > 0 && `Too far out to show, and drawn at the edge: ${counted(beyond.length, "point")}.`,
+    beyond.length > 0 && `Too far out to show, and drawn at the edge: ${formatCount(beyond.length, "point")}.`,
     kinds.some(({ own }) => own.length > MOST_POINTS) && "Only a sample is drawn; the CSV has all.",
   ].filter((note) => note !== false);
   const header = ["check", "scenario", "measure", "deviation", "standardError", "verdict"];

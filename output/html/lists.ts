@@ -23,5 +23,3 @@ export function extent(values: readonly number[]): [number, number] {
     [Infinity, -Infinity],
   );
 }
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { scenarioTitle } from "../../scenario/describe.js";
+import { formatCount } from "../../scenario/errors.js";
 import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
 import { verdictsIn, worstOf } from "../../validate/verdict.js";
 import { formatCsv, toCsv } from "../csv.js";
@@ -11,10 +12,10 @@ import { type Chart, chartsOf, singleCharts } from "./charts.js";
 import { curvePlot } from "./curve-plot.js";
 import { deviationPlot } from "./deviation-plot.js";
 import { addExactCurves, type Solvers } from "./exact-curves.js";
-import { counted, distinct, groupsOf } from "./lists.js";
+import { distinct, groupsOf } from "./lists.js";
 import { type Content, html, Markup } from "./markup.js";
 import { rowPlot } from "./row-plot.js";
-import { type Section, sectionsOf } from "./sections.js";
+import { type ReportSection, sectionsOf } from "./sections.js";
 import { badge, resultsTable, scenarioText, sectionRows } from "./tables.js";
 
 export interface ReportContext extends Solvers {
@@ -32,9 +33,9 @@ const MEANINGS: Record<Verdict, string> = {
   disagree: "Some values that should match do not.",
 };
 
-const resultsOf = ({ members }: Section): ScenarioResult[] => members.map(({ result }) => result);
+const resultsOf = ({ members }: ReportSection): ScenarioResult[] => members.map(({ result }) => result);
 
-function chooseCharts(sections: readonly Section[]): Chart[][] {
+function chooseCharts(sections: readonly ReportSection[]): Chart[][] {
   const shaped = sections.map(chartsOf);
   const hasShape = shaped.some((charts) => charts.length > 0);
   let room = hasShape ? MOST.charts : MOST.singleCharts;
@@ -72,7 +73,7 @@ function figure({ title, svg, notes, data }: Figure, number: number): Markup {
 }
 
 /** What fails the run or leaves it undecided, the worst first, each with a link to its section. */
-function problems(sections: readonly Section[]): Content[] {
+function problems(sections: readonly ReportSection[]): Content[] {
   const rows = sections
     .flatMap((section, place) => sectionRows(section).flatMap((row) => (row.needsAttention ? { ...row, place } : [])))
     .sort((a, b) => Number(b.verdict === "disagree") - Number(a.verdict === "disagree"));
@@ -88,17 +89,17 @@ function headline({ verdict, command, partial }: Results): string {
   return partial ? `${words} (partial)` : words;
 }
 
-function header(document: Results, sections: readonly Section[]): Markup {
+function header(document: Results, sections: readonly ReportSection[]): Markup {
   const { verdict, partial, results, missing = [], warnings = [] } = document;
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
   const items = [...problems(sections), ...missing, ...warnings.map((warning) => `warning: ${warning}`)];
   return html`<header class="${verdict}"><h1>${headline(document)}</h1>
-<p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${counted(measures, "measure")} in ${counted(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
+<p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${formatCount(measures, "measure")} in ${formatCount(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
 ${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;
 }
 
-function badgeOf(sections: readonly Section[]): Content {
+function badgeOf(sections: readonly ReportSection[]): Content {
   const results = sections.flatMap(resultsOf);
   const isJudged = results.some(
     ({ measures, stability }) => stability || Object.values(measures).some((one) => one.verdict),
@@ -108,7 +109,7 @@ function badgeOf(sections: readonly Section[]): Content {
 }
 
 /** An entry for each source or, in a run of one source, for each section. */
-function contents(sections: readonly Section[], hasDeviations: boolean): Markup {
+function contents(sections: readonly ReportSection[], hasDeviations: boolean): Markup {
   const items = groupsOf(sections, (section) => section.source ?? section).map((group) => {
     const [first] = group;
     return html`<li><a href="#section-${sections.indexOf(first) + 1}">${first.source ?? first.title}</a> ${badgeOf(group)}</li>\n`;
@@ -117,7 +118,7 @@ function contents(sections: readonly Section[], hasDeviations: boolean): Markup 
 <p>${hasDeviations && html`<a href="#deviations">Deviations</a> · `}<a href="#reproduce">Reproducing this run</a></p></nav>`;
 }
 
-function sectionBody(section: Section, figures: readonly Markup[]): Markup {
+function sectionBody(section: ReportSection, figures: readonly Markup[]): Markup {
   const rows = sectionRows(section);
   const isOpen = rows.length <= MOST.openRows * (rows.some(({ needsAttention }) => needsAttention) ? 3 : 1);
   const results = resultsOf(section);
@@ -131,7 +132,7 @@ function sectionBody(section: Section, figures: readonly Markup[]): Markup {
   });
   return html`${section.subtitle && html`<p class="quiet">${section.subtitle}</p>`}
 <div class="figures">${figures}</div>
-<details${isOpen && html` open`}><summary>Table (${counted(rows.length, "row")})</summary>${resultsTable(rows, section.varied)}
+<details${isOpen && html` open`}><summary>Table (${formatCount(rows.length, "row")})</summary>${resultsTable(rows, section.varied)}
 ${notes.slice(0, MOST.problems).map((note) => html`<p class="quiet">${note}</p>`)}</details>
 <details><summary>Scenario${work.length > 0 && ` (simulated: ${work.join(" and ")})`}</summary><pre>${scenarioText(section)}</pre></details>`;
 }

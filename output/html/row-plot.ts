@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { BAR, BLUE, DASH, draw, type Figure, fitted, type Glyph, GREY, GRID, textWidth, VERMILION } from "./canvas.js";
-import type { Reading, RowChart } from "./charts.js";
+import type { Datum, RowChart } from "./charts.js";
 import { distinct } from "./lists.js";
 import { labelOf } from "./sections.js";
 import {
@@ -38,8 +38,8 @@ export function rowPlot({ label, rows }: RowChart): Figure {
     wrapped(hasOneMeasure ? labelOf(member) || measure.key : `${labelOf(member)} ${measure.key}`),
   );
   const x = valueScale(rows);
-  const y = (row: Reading): number => rows.indexOf(row);
-  const opacity = ({ found }: Reading): number => (found.unsettled ? 0.35 : 1);
+  const y = (row: Datum): number => rows.indexOf(row);
+  const opacity = ({ found }: Datum): number => (found.unsettled ? 0.35 : 1);
   const kinds = [
     { label: "exact", glyph: EXACT, pick: exactOf },
     { label: simulatedLabel(rows), glyph: SIMULATED, pick: estimateOf },
@@ -48,7 +48,7 @@ export function rowPlot({ label, rows }: RowChart): Figure {
   const rowHeight = names.some((lines) => lines.length > 1) ? ROW_HEIGHTS.twoLines : ROW_HEIGHTS.oneLine;
   const [x1, x2] = [0, 1].map(
     (end) =>
-      ({ found }: Reading) =>
+      ({ found }: Datum) =>
         clampTo(x, claimRange(found)[end]),
   );
   const title = rows.length > 1 ? `${label} in each case` : label;
@@ -68,14 +68,14 @@ export function rowPlot({ label, rows }: RowChart): Figure {
           rows.filter(({ found }) => pale === (found.unsettled ?? false)),
           {
             ...{ y, stroke: BLUE, strokeWidth: 1.5, opacity: pale ? 0.35 : 1 },
-            x1: ({ found }: Reading) => clampTo(x, found.low),
-            x2: ({ found }: Reading) => clampTo(x, found.high),
+            x1: ({ found }: Datum) => clampTo(x, found.low),
+            x2: ({ found }: Datum) => clampTo(x, found.high),
           },
         ),
       ),
       ...kinds.map(({ glyph, pick }) =>
         Plot.dot(rows, {
-          ...{ ...glyph, y, x: ({ found }: Reading) => placeOn(x, pick(found)) },
+          ...{ ...glyph, y, x: ({ found }: Datum) => placeOn(x, pick(found)) },
           opacity: glyph === SIMULATED ? { value: opacity, scale: null } : 1,
         }),
       ),

@@ -13,8 +13,8 @@ export interface Member {
   keys: string[];
 }
 
-/** Scenarios that share plots and a table: the points of like sweeps, or cases that differ only in their figures. */
-export interface Section {
+/** Scenarios that share plots and a table: the points of like sweeps, or cases that differ only in their numbers. */
+export interface ReportSection {
   /** The file or built-in run, where the run has several. */
   source?: string;
   title: string;
@@ -84,7 +84,7 @@ function sharedName(names: readonly (string | undefined)[]): string | undefined 
   return starts.findLast((start) => names.every((name) => name?.startsWith(start)))?.slice(0, -2);
 }
 
-function sectionOf(results: Group): Section {
+function sectionOf(results: Group): ReportSection {
   const [{ source, scenario, sweep }] = results;
   const settings = results.map(settingsOf);
   const varied = distinct(settings.flatMap(Object.keys)).filter((key) =>
@@ -114,7 +114,7 @@ export function labelOf({ name, settings, keys }: Member, onAxis?: string): stri
   return [name, describeSettings(settings, shown)].filter(Boolean).join(", ");
 }
 
-export function sectionsOf(results: readonly ScenarioResult[]): Section[] {
+export function sectionsOf(results: readonly ScenarioResult[]): ReportSection[] {
   const sections: Group[][] = [];
   for (const group of groupBySweep(results)) {
     const last = sections.at(-1);

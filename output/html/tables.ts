@@ -1,10 +1,11 @@
 import { stringify } from "yaml";
+import { formatCount } from "../../scenario/errors.js";
 import type { ScenarioResult, Verdict } from "../../scenario/results.js";
 import { type Row, rowsOf, VALUE_COLUMNS } from "../rows.js";
 import { measureOf, unitOf } from "./labels.js";
-import { counted, distinct, spread } from "./lists.js";
+import { distinct, spread } from "./lists.js";
 import { type Content, html, type Markup } from "./markup.js";
-import { describeValue, type Member, type Section } from "./sections.js";
+import { describeValue, type Member, type ReportSection } from "./sections.js";
 
 export interface MemberRow extends Row {
   member: Member;
@@ -17,7 +18,7 @@ const SIGNS: Record<Verdict, string> = { agree: "✓", erratum: "†", unchecked
 export const badge = (verdict: Verdict): Markup =>
   html`<span class="badge ${verdict}">${SIGNS[verdict]} ${verdict}</span>`;
 
-export const sectionRows = ({ members }: Section): MemberRow[] =>
+export const sectionRows = ({ members }: ReportSection): MemberRow[] =>
   members.flatMap((member) =>
     rowsOf(member.result, "none").map((row) => ({ ...row, member, note: row.notes.join("; ") })),
   );
@@ -51,7 +52,7 @@ export function resultsTable(all: readonly MemberRow[], varied: readonly string[
 <thead><tr>${columns.map(({ title, style }) => html`<th scope="col" class="${style}">${title}</th>`)}</tr></thead>
 <tbody>${lines}</tbody></table></div>
 ${notes.length > 0 && html`<ol class="notes">${notes.map((note) => html`<li>${note}</li>`)}</ol>`}
-${rows.length < all.length && html`<p class="quiet">${rows.length} of ${counted(all.length, "row")} are shown. The CSV of all results has the rest.</p>`}`;
+${rows.length < all.length && html`<p class="quiet">${formatCount(rows.length, "", "")} of ${formatCount(all.length, "row")} are shown. The CSV of all results has the rest.</p>`}`;
 }
 
 /** The keys that a user would type for this result. */
@@ -71,7 +72,7 @@ function inputOf({ name, scenario, measures, stability, seed, precision }: Scena
 }
 
 /** A section as a scenario file: the keys that its members share, then a case for each. */
-export function scenarioText({ members }: Section): string {
+export function scenarioText({ members }: ReportSection): string {
   const inputs = members.map(({ result }) => inputOf(result));
   const keys = distinct(inputs.flatMap(Object.keys));
   const differing = keys.filter((key) => distinct(inputs.map((input) => JSON.stringify(input[key]))).length > 1);

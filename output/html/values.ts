@@ -1,11 +1,12 @@
 // The axis of a measure's values, and the marks and data that curves and rows have in common.
 
+import { formatCount } from "../../scenario/errors.js";
 import { statisticOf } from "../../scenario/measure.js";
 import type { MeasureResult } from "../../scenario/results.js";
 import { baselineOf } from "../rows.js";
 import { type Glyph, GREY, INK, type Scale, scaleOver } from "./canvas.js";
-import type { Reading } from "./charts.js";
-import { counted, extent } from "./lists.js";
+import type { Datum } from "./charts.js";
+import { extent } from "./lists.js";
 
 /** An exact value that is lost in its own error is 0, however its rounding fell. */
 export const exactOf = ({ exact, exactError = 0 }: MeasureResult): number | undefined =>
@@ -41,16 +42,16 @@ const centresOf = (found: MeasureResult): number[] =>
   [exactOf(found), estimateOf(found), ...GIVEN.map(({ pick }) => pick(found))].filter((one) => one !== undefined);
 
 /** Logarithmic for a tail, and for whatever else spans decades. `more` are further values to make room for. */
-export function valueScale(readings: readonly Reading[], more: readonly number[] = [], fromZero = false): Scale {
-  const centres = readings.flatMap(({ found }) => centresOf(found));
+export function valueScale(data: readonly Datum[], more: readonly number[] = [], fromZero = false): Scale {
+  const centres = data.flatMap(({ found }) => centresOf(found));
   const [least, most] = extent(centres.filter((value) => value > 0));
-  const { isProbability, decays } = statisticOf(readings[0].measure);
+  const { isProbability, decays } = statisticOf(data[0].measure);
   const spansDecades = most / least >= 200 && (isProbability || centres.every((value) => value > 0));
-  const isLog = most > 0 && ((decays && readings.length > 1) || spansDecades);
+  const isLog = most > 0 && ((decays && data.length > 1) || spansDecades);
   // An interval that is vast and not to be believed is cut off, or it would flatten the rest.
   const isVast = ({ estimate, low = 0, high = 0 }: MeasureResult): boolean => high - low > Math.abs(estimate ?? 0);
-  const ends = readings.flatMap(({ found }) => (found.unsettled && isVast(found) ? [] : [found.low, found.high]));
-  const claimed = readings.flatMap(({ found }) => claimRange(found));
+  const ends = data.flatMap(({ found }) => (found.unsettled && isVast(found) ? [] : [found.low, found.high]));
+  const claimed = data.flatMap(({ found }) => claimRange(found));
   const all = [...centres, ...more, ...ends, ...claimed].filter((value): value is number => Number.isFinite(value));
   if (isLog) return scaleOver(extent(all.filter((value) => value >= least / 10)), "log");
   const [bottom, top] = all.length > 0 ? extent(all) : [0, 1];
@@ -64,24 +65,24 @@ export const placeOn = ({ type }: Scale, value: number | undefined): number =>
 export const clampTo = ({ domain: [least, most] }: Scale, value: number | undefined): number =>
   Math.min(most, Math.max(least, value ?? Number.NaN));
 
-export const isUnstable = ({ found }: Reading): boolean =>
+export const isUnstable = ({ found }: Datum): boolean =>
   found.reason === "unstable" && (exactOf(found) ?? estimateOf(found)) === undefined;
 
 /** Such as "simulated, 99% interval". */
-export function simulatedLabel(readings: readonly Reading[]): string {
-  const [least, most] = extent(readings.flatMap(({ member }) => member.result.confidence ?? []));
+export function simulatedLabel(data: readonly Datum[]): string {
+  const [least, most] = extent(data.flatMap(({ member }) => member.result.confidence ?? []));
   if (least !== most) return "simulated, with interval";
   return `simulated, ${Number((100 - Number((100 * (1 - least)).toPrecision(2))).toPrecision(12))}% interval`;
 }
 
 /** What a reader could not tell from the marks. */
-export function notesOn(readings: readonly Reading[], scale: Scale): string[] {
-  const note = (isMeant: (reading: Reading) => boolean, words: string): string[] => {
-    const count = readings.filter(isMeant).length;
-    return count > 0 ? [`${words}: ${counted(count, "point")}.`] : [];
+export function notesOn(data: readonly Datum[], scale: Scale): string[] {
+  const note = (isMeant: (datum: Datum) => boolean, words: string): string[] => {
+    const count = data.filter(isMeant).length;
+    return count > 0 ? [`${words}: ${formatCount(count, "point")}.`] : [];
   };
   const [least, most] = scale.domain;
-  const showsRounding = readings.some(
+  const showsRounding = data.some(
     ({ found: { claim = 0, claimTolerance = 0 } }) =>
       claimTolerance > (scale.type === "log" ? claim / 10 : (most - least) / 50),
   );
@@ -96,6 +97,6 @@ export function notesOn(readings: readonly Reading[], scale: Scale): string[] {
 const COLUMNS = ["exact", "exactError", "estimate", "low", "high", "claim", "erratum", "verdict"] as const;
 export const DATA_HEADER = ["measure", ...COLUMNS, "baseline", "stable"];
 
-export function dataCells({ measure, found, member }: Reading): unknown[] {
+export function dataCells({ measure, found, member }: Datum): unknown[] {
   return [measure.key, ...COLUMNS.map((column) => found[column]), baselineOf(found), member.result.stable];
 }

@@ -26,10 +26,10 @@ function checkMmpp({ rates, transitions }: Of<"mmpp">, warn: Warn): number {
 }
 
 function checkIbp({ sources, meanOn, meanOff, switching }: Of<"ibp">): number {
-  // The chance of a switch, i/meanOn + (sources − i)/meanOff, is largest with all sources on or all off.
+  // The probability of a switch, i/meanOn + (sources − i)/meanOff, is largest with all sources on or all off.
   for (const [key, mean] of Object.entries({ meanOn, meanOff })) {
     if (switching !== "single" || mean >= sources) continue;
-    const problem = `with switching: single, the chance of a switch reaches sources/${key} = ${formatNumber(sources / mean)}, which is above 1`;
+    const problem = `with switching: single, the probability of a switch reaches sources/${key} = ${formatNumber(sources / mean)}, which is above 1`;
     refuse(`arrivals.${key}`, problem, `Raise ${key} to at least ${sources}, or use switching: independent.`);
   }
   if (sources > 1 && meanOn === 1 && meanOff === 1) {

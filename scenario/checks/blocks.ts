@@ -47,7 +47,8 @@ export function checkMarks({ path, rows, marked }: Block): void {
     for (let j = 0; j < row.length; j++) {
       if (marked[i][j] > row[j] + SILENT) {
         const problem = `the marked part ${formatNumber(marked[i][j])} is above its entry of ${path}, ${formatNumber(row[j])}`;
-        const fix = "Give the chance that the move is made and marked, which lies between 0 and the block's entry.";
+        const fix =
+          "Give the probability that the move is made and marked, which lies between 0 and the block's entry.";
         refuse(`marks.${path}[${i}][${j}]`, problem, fix);
       }
       marked[i][j] = Math.min(marked[i][j], row[j]);
@@ -74,7 +75,7 @@ function refuseRow(blocks: Exits, phase: number): never {
     const fix = `Transpose ${blocks.length === 1 ? "the matrix" : "each block"}: rows are the phases that are left.`;
     refuse(path, `${fault}; the columns sum to 1, but the rows must`, fix);
   }
-  const fix = `Change its entries, counting the chance of staying in phase ${phase}.`;
+  const fix = `Change its entries, counting the probability of staying in phase ${phase}.`;
   return refuse(path, `${fault}, but a phase's transitions must sum to 1`, fix);
 }
 

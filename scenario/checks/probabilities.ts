@@ -45,7 +45,7 @@ export function normaliseVector(values: number[], path: string, warn: Warn): voi
   scale(values, 1 / total);
 }
 
-/** Checks the law of a first phase, if there is one. */
+/** Checks the distribution of a first phase, if there is one. */
 export function checkInitial(initial: number[] | undefined, phases: number, path: string, warn: Warn): void {
   if (initial === undefined) return;
   if (initial.length !== phases) {

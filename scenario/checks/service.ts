@@ -6,7 +6,7 @@ import { type Block, orderOf } from "./blocks.js";
 import { flagAncestors } from "./classes.js";
 import { checkInitial, EXACT, isRounding, NORMALISED, normaliseVector, SILENT, scale, sum } from "./probabilities.js";
 
-/** A row that misses its full sum by less than this share is taken to have no exit. */
+/** A row that misses its full sum by less than this fraction is taken to have no exit. */
 const NO_EXIT = 1e-14;
 
 function checkServiceEnds({ path, rows }: Block, hasExit: (phase: number) => boolean): void {

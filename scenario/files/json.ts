@@ -7,7 +7,7 @@ import { checkNesting, type Document, keepDigits, noteKey } from "./literals.js"
 const OPTIONS = { allowTrailingComma: true, allowEmptyContent: true };
 
 /** A list or a section that is being read. A section's entries are its keys and values in turn. */
-interface Open {
+interface OpenContainer {
   entries: unknown[];
   keys?: Set<string>;
 }
@@ -55,7 +55,7 @@ function lineOf(text: string, path: Path): number | undefined {
 
 /** Reads JSON, which may have comments and trailing commas. */
 export function parseJson(text: string): Document {
-  const open: Open[] = [{ entries: [] }];
+  const open: OpenContainer[] = [{ entries: [] }];
   const add = (value: unknown): void => {
     if (open[open.length - 1].entries.push(value) > LIMITS.entries)
       throw new ScenarioError(pastLimit("entries", "Keep long traces in files of their own."));
@@ -63,7 +63,7 @@ export function parseJson(text: string): Document {
   const begin = (line: number, keys?: Set<string>): void =>
     checkNesting(open.push({ entries: [], keys }), () => line + 1);
   const end = (): void => {
-    const { entries, keys } = open.pop() as Open;
+    const { entries, keys } = open.pop() as OpenContainer;
     add(keys ? sectionOf(entries) : entries);
   };
   jsonc().visit(

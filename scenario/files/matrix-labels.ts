@@ -30,7 +30,7 @@ function isNumberedHeader([{ cells }, ...below]: readonly Row[]): boolean {
 
 const isAllValues = ({ cells }: Row): boolean => cells.every((cell) => isValue(cell) && !isLabel(cell));
 
-/** Rows have labels if the last does, and none is all numbers. Else a word there is a slip, and is reported as one. */
+/** Rows have labels if the last does, and none is all numbers. Else a word there is a mistake, and is reported as one. */
 function hasRowLabels(rows: readonly Row[], last: readonly string[]): boolean {
   return last.length > 1 && isLabel(last[0]) && !rows.some((row) => isAllValues(row) && !isNumbering(row.cells));
 }

@@ -1,6 +1,6 @@
 import { formatValue, refuse } from "../errors.js";
 import { parseYamlValue } from "../files/yaml.js";
-import { flatten, type Layer, type Spot, spotOf, within } from "./layers.js";
+import { flatten, type Layer, locate, type SourceLocation, within } from "./layers.js";
 import { isAbsent, isSection, parsePath, sameStep, valueAt } from "./paths.js";
 
 /** The layer of one `--set KEY=VALUE`. */
@@ -21,7 +21,7 @@ export function setLayer(setting: string): Layer {
 }
 
 /** The layers of a scenario or a case: its plain keys, then each dotted one. */
-function layersOf(value: unknown, { origin, from }: Spot): Layer[] {
+function layersOf(value: unknown, { origin, from }: SourceLocation): Layer[] {
   if (!isSection(value)) {
     within([{ at: [], value, origin, from }], () => {
       const fix = "Write keys with their values, such as model: ctm, with a space after each colon.";
@@ -41,8 +41,12 @@ function layersOf(value: unknown, { origin, from }: Spot): Layer[] {
 export const setsCases = ({ at }: Layer): boolean => sameStep(at[0], "cases");
 
 /** The stack of layers of each of a scenario's cases, or its own if it has none. A case may have cases in turn. */
-export function* expandCases(value: unknown, spot: Spot, overrides: readonly Layer[] = []): Generator<Layer[]> {
-  const own = [...layersOf(value, spot), ...overrides];
+export function* expandCases(
+  value: unknown,
+  location: SourceLocation,
+  overrides: readonly Layer[] = [],
+): Generator<Layer[]> {
+  const own = [...layersOf(value, location), ...overrides];
   const cases = valueAt(flatten(own.filter((layer) => layer.at.length === 0 || setsCases(layer))), "cases");
   if (isAbsent(cases)) {
     yield own;
@@ -55,6 +59,6 @@ export function* expandCases(value: unknown, spot: Spot, overrides: readonly Lay
     );
   }
   for (const [i, partial] of (cases as unknown[]).entries()) {
-    for (const layers of expandCases(partial, spotOf(own, ["cases", i]))) yield [...own, ...layers];
+    for (const layers of expandCases(partial, locate(own, ["cases", i]))) yield [...own, ...layers];
   }
 }

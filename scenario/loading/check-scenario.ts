@@ -4,7 +4,7 @@ import { expandCases } from "./cases.js";
 import { flatten } from "./layers.js";
 import { valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
-import { builtInModel, checkKeys, Shared } from "./scenario.js";
+import { checkKeys, LoadContext, readModel } from "./scenario.js";
 
 /**
  * Checks one scenario of a built-in model, at once, and gives a normalised copy with its defaults filled in.
@@ -16,8 +16,8 @@ export function checkScenario<Checked = Scenario>(data: unknown, warn: (message:
     if (valueAt(plain, key) !== undefined) refuse(key, "only one scenario can be checked here", `Leave ${key} out.`);
   }
   const [layers] = expandCases(plain, { origin: { folder: process.cwd() }, from: [] });
-  const [flat, shared] = [flatten(layers), new Shared()];
-  const model = builtInModel(flat);
+  const [flat, shared] = [flatten(layers), new LoadContext()];
+  const model = readModel(flat);
   const { keys } = checkKeys(model, flat, layers, shared);
   for (const warning of shared.warnings) warn(warning);
   return { model: model.name, ...keys } as Checked;

@@ -6,22 +6,22 @@ import type { Measure } from "../measure.js";
 import { fold, matchName, nearestName } from "../names.js";
 import { plainDecimal, readNumber } from "../number-text.js";
 import type { Claim, Point } from "../point.js";
-import { checkDecimalComma, conform } from "./conform.js";
+import { checkDecimalComma } from "./conform.js";
 import { parseMeasure } from "./parse-measure.js";
 import { isAbsent, isSection } from "./paths.js";
-import { checkRanges } from "./ranges.js";
+import { readBySchema } from "./ranges.js";
 
-const erratum = z.string().min(1).optional().describe("why the printed figure is known to be wrong");
+const erratum = z.string().min(1).optional().describe("why the printed value is known to be wrong");
 
-export const figureClaim = section({
-  value: z.unknown().describe("the figure, as printed"),
+export const valueClaim = section({
+  value: z.unknown().describe("the value, as printed"),
   tolerance: nonNegative.optional().describe("how far off it may be (default: half a unit of its last digit)"),
   erratum,
 });
 export const stabilityClaim = section({ value: z.boolean().describe("true or false"), erratum });
 
 export interface Claims {
-  figures: { measure: Measure; claim: Claim }[];
+  values: { measure: Measure; claim: Claim }[];
   stability?: Point["stabilityClaim"];
 }
 
@@ -36,14 +36,13 @@ function impliedTolerance(text: string, value: number): number {
 }
 
 function readFields<Schema extends z.ZodObject>(schema: Schema, typed: unknown, key: string): z.output<Schema> {
-  const path = ["claims", key];
-  return checkRanges(schema, conform(schema, isSection(typed) ? typed : { value: typed }, path, {}), path);
+  return readBySchema(schema, isSection(typed) ? typed : { value: typed }, ["claims", key]);
 }
 
-function readFigure(typed: unknown, key: string): Claim {
-  const { value: figure, tolerance, erratum } = readFields(figureClaim, typed, key);
-  const value = readNumber(figure, `claims.${key}`);
-  const text = String(figure).trim();
+function readValueClaim(typed: unknown, key: string): Claim {
+  const { value: given, tolerance, erratum } = readFields(valueClaim, typed, key);
+  const value = readNumber(given, `claims.${key}`);
+  const text = String(given).trim();
   return { value, text, tolerance: tolerance ?? impliedTolerance(text, value), ...(erratum && { erratum }) };
 }
 
@@ -58,13 +57,13 @@ function measureOf(key: string, model: ModelDefinition): Measure {
     refuse(path, `${model.name} has no quantity ${formatValue(key)}`, 'Did you mean "stable"?');
   }
   const [measure, ...others] = parseMeasure(key, model, path);
-  if (others.length > 0) refuse(path, "a claim is one figure, but this is a range", "Give each n a claim of its own.");
+  if (others.length > 0) refuse(path, "a claim is one value, but this is a range", "Give each n a claim of its own.");
   return measure;
 }
 
 /** Reads a scenario's `claims` key. */
 export function readClaims(typed: unknown, model: ModelDefinition): Claims {
-  const claims: Claims = { figures: [] };
+  const claims: Claims = { values: [] };
   if (isAbsent(typed)) return claims;
   if (!isSection(typed))
     refuse("claims", `${formatValue(typed)} is not a section of keys`, 'Write it as {delay: "4.79"}.');
@@ -74,7 +73,7 @@ export function readClaims(typed: unknown, model: ModelDefinition): Claims {
     if (fold(key) === "stable") {
       const { value: stable, erratum } = readFields(stabilityClaim, value, key);
       claims.stability = { stable, ...(erratum && { erratum }) };
-    } else claims.figures.push({ measure: measureOf(key, model), claim: readFigure(value, key) });
+    } else claims.values.push({ measure: measureOf(key, model), claim: readValueClaim(value, key) });
   }
   return claims;
 }

@@ -7,7 +7,7 @@ import { conformMatrix, conformVector } from "./conform-numbers.js";
 import { formatPath, isAbsent, isSection, type Path, type Section, valueAt } from "./paths.js";
 
 /** What the caller knows beyond the schema. */
-export interface Surroundings {
+export interface ConformContext {
   /** Takes note of a `{file: …}` that stands for a vector or a matrix. */
   useFile?(path: Path, file: string, rank: Rank): void;
   /** Whether a key was given before its section's `type` was changed. */
@@ -71,21 +71,21 @@ export function checkDecimalComma(section: Section, path: Path): void {
   refuse(formatPath(path), `a comma has cut a number in two before ${decimals}`, "Write decimals with a point.");
 }
 
-function refuseUnknown(typed: string, section: Section, known: string[], path: Path, around: Surroundings): never {
+function refuseUnknown(typed: string, section: Section, known: string[], path: Path, context: ConformContext): never {
   checkDecimalComma(section, path);
-  const advice = path.length === 0 ? around.adviseOn?.(typed) : undefined;
+  const advice = path.length === 0 ? context.adviseOn?.(typed) : undefined;
   const spacing = /[:=]/.test(typed) ? "Put a colon and a space between a key and its value." : undefined;
   return refuse(formatPath([...path, typed]), "there is no such key", advice ?? spacing ?? suggestName(typed, known));
 }
 
-function conformSection(schema: z.ZodObject, value: unknown, path: Path, around: Surroundings): Section {
+function conformSection(schema: z.ZodObject, value: unknown, path: Path, context: ConformContext): Section {
   const known = Object.keys(schema.shape);
   requireSection(value, path, known[0]);
   const given = new Map<string, unknown>();
   for (const [typed, inner] of Object.entries(value)) {
     const key = matchName(typed, known);
 
-    if (key === undefined) refuseUnknown(typed, value, known, path, around);
+    if (key === undefined) refuseUnknown(typed, value, known, path, context);
     if (given.has(key)) refuse(formatPath([...path, typed]), "this key is given twice", "Keep one of the two.");
     if (!isAbsent(inner)) given.set(key, inner);
   }
@@ -96,12 +96,12 @@ function conformSection(schema: z.ZodObject, value: unknown, path: Path, around:
     refuse(formatPath(path), `the key ${key} is missing`, fix);
   }
   return Object.fromEntries(
-    [...given].map(([key, inner]) => [key, conform(schema.shape[key], inner, [...path, key], around)]),
+    [...given].map(([key, inner]) => [key, conform(schema.shape[key], inner, [...path, key], context)]),
   );
 }
 
 /** A section whose `type` says which keys it takes. */
-function conformTyped(options: readonly z.ZodObject[], value: unknown, path: Path, around: Surroundings): Section {
+function conformTyped(options: readonly z.ZodObject[], value: unknown, path: Path, context: ConformContext): Section {
   const types = options.map(({ shape }) => shape.type.value as string);
   requireSection(value, path, `type: ${types[0]}, ${Object.keys(options[0].shape)[1]}`);
   const typed = valueAt(value, "type") ?? refuseWithout("type", value, path, types);
@@ -110,30 +110,30 @@ function conformTyped(options: readonly z.ZodObject[], value: unknown, path: Pat
   const isLeftOver = (key: string): boolean =>
     !takes(option, key) &&
     options.some((other) => takes(other, key)) &&
-    (isAbsent(value[key]) || around.predatesType?.([...path, key]) === true);
+    (isAbsent(value[key]) || context.predatesType?.([...path, key]) === true);
   return conformSection(
     option,
     Object.fromEntries(Object.entries(value).filter(([key]) => !isLeftOver(key))),
     path,
-    around,
+    context,
   );
 }
 
-function conformList(schema: Schema, value: unknown, path: Path, around: Surroundings): unknown {
+function conformList(schema: Schema, value: unknown, path: Path, context: ConformContext): unknown {
   const rank = rankOf(schema);
   if (rank !== 1 && rank !== 2) {
     const { element } = schema as z.ZodArray<Schema>;
-    if (Array.isArray(value)) return value.map((inner, i) => conform(element, inner, [...path, i], around));
+    if (Array.isArray(value)) return value.map((inner, i) => conform(element, inner, [...path, i], context));
     return refuse(formatPath(path), `${formatValue(value)} is not a list of matrices`, "Write [first, second, ...].");
   }
   if (!isSection(value)) return (rank === 1 ? conformVector : conformMatrix)(value, formatPath(path));
   const typed = valueAt(value, "file");
-  if (typed === undefined || Object.keys(value).length > 1 || !around.useFile) {
+  if (typed === undefined || Object.keys(value).length > 1 || !context.useFile) {
     const fix = "Write a list, MATLAB text in quotes, or {file: name.csv}.";
     refuse(formatPath(path), `this is not a ${rank === 1 ? "vector" : "matrix"}`, fix);
   }
   const file = readText(typed, formatPath([...path, "file"]));
-  around.useFile(path, file, rank);
+  context.useFile(path, file, rank);
   return { file };
 }
 
@@ -141,17 +141,17 @@ function conformList(schema: Schema, value: unknown, path: Path, around: Surroun
  * Turns what a user typed into the shape that a schema describes: names in their proper case, numbers from fractions,
  * and matrices from text. It refuses unknown and missing keys. Ranges and defaults are left to the schema itself.
  */
-export function conform(wrapped: Schema, value: unknown, path: Path, around: Surroundings): unknown {
+export function conform(wrapped: Schema, value: unknown, path: Path, context: ConformContext): unknown {
   const schema = bare(wrapped);
   switch (schema.def.type) {
     case "object":
-      return conformSection(schema as z.ZodObject, value, path, around);
+      return conformSection(schema as z.ZodObject, value, path, context);
     case "array":
     case "custom":
-      return conformList(schema, value, path, around);
+      return conformList(schema, value, path, context);
     case "union":
       if ("discriminator" in schema.def) {
-        return conformTyped((schema as z.ZodUnion<z.ZodObject[]>).options, value, path, around);
+        return conformTyped((schema as z.ZodUnion<z.ZodObject[]>).options, value, path, context);
       }
       return typeof value === "number" ? value : readText(value, formatPath(path));
     case "number":

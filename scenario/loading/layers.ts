@@ -21,8 +21,8 @@ export interface Origin {
   flag?: string;
 }
 
-/** A spot in an origin. */
-export interface Spot {
+/** Where a value was typed: an origin, and the path within it. */
+export interface SourceLocation {
   origin: Origin;
   from: Path;
 }
@@ -31,7 +31,7 @@ export interface Spot {
  * A scenario is a stack of layers: the file's keys, a case, the values of a sweep, then `--set`.
  * Keeping the stack lets a fault be traced to the layer that brought it in.
  */
-export interface Layer extends Spot {
+export interface Layer extends SourceLocation {
   /** The key that gets the value. A layer for the whole scenario is laid deeply over those before it. */
   at: Path;
   value: unknown;
@@ -85,8 +85,8 @@ export function flatten(layers: readonly Layer[]): Section {
   return scenario as Section;
 }
 
-/** The last of the layers that know the most of a path, and the spot in it. */
-export function spotOf(layers: readonly Layer[], path: Path): Spot & { layer: number } {
+/** The last of the layers that know the most of a path, and the location in it. */
+export function locate(layers: readonly Layer[], path: Path): SourceLocation & { layer: number } {
   let best = { origin: layers[0].origin, from: layers[0].from, layer: 0 };
   let deepest = 0;
   for (const [layer, { at, value, origin, from }] of layers.entries()) {
@@ -101,17 +101,17 @@ export function spotOf(layers: readonly Layer[], path: Path): Spot & { layer: nu
 }
 
 /** A misspelt field of a claim or a range reads as part of its dotted key, so the path without it is tried too. */
-function spotOfFault(layers: readonly Layer[], path: string): Spot {
-  const spot = spotOf(layers, path === "" ? [] : parsePath(path));
-  if (!/^(?:claims|sweep)\./.test(path)) return spot;
-  const outer = spotOf(layers, parsePath(path.slice(0, path.lastIndexOf("."))));
-  return /^(?:claims|sweep)$/i.test(`${spot.from.at(-1)}`) ? outer : spot;
+function locateFault(layers: readonly Layer[], path: string): SourceLocation {
+  const location = locate(layers, path === "" ? [] : parsePath(path));
+  if (!/^(?:claims|sweep)\./.test(path)) return location;
+  const outer = locate(layers, parsePath(path.slice(0, path.lastIndexOf("."))));
+  return /^(?:claims|sweep)$/i.test(`${location.from.at(-1)}`) ? outer : location;
 }
 
 /** Adds the file and the line, or the flag, to a complaint about a key. */
 export function placeOf(layers: readonly Layer[], { path = "", file }: Partial<InputProblem>): Partial<InputProblem> {
   if (file !== undefined || path.startsWith("--")) return {};
-  const { origin, from } = spotOfFault(layers, path);
+  const { origin, from } = locateFault(layers, path);
   if (origin.flag !== undefined) return { path: `${origin.flag} ${path}`.trim() };
   if (origin.file !== undefined) return { file: origin.file, line: origin.lineOf?.(from) };
   const entry = from.slice(

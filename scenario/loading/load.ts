@@ -9,11 +9,11 @@ import { readRun } from "../run-settings.js";
 import { expandCases, setLayer, setsCases } from "./cases.js";
 import { readText } from "./conform.js";
 import { flatten, type Layer, type Origin, within } from "./layers.js";
-import { readQuestions } from "./measures.js";
+import { readMeasuresAndClaims } from "./measures.js";
 import { follow, formatPath, isSection, type Section, valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
-import { builtInModel, checkKeys, fileAt, Shared } from "./scenario.js";
-import { type Axis, countPoints, pointLayers, refusePoints, sweepAxes } from "./sweep.js";
+import { checkKeys, fileAt, LoadContext, readModel } from "./scenario.js";
+import { countPoints, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
 
 /** Where scenarios come from: a file, text such as standard input (best as its bytes), or objects in code. */
 export type Source = { file: string } | { text: string | Uint8Array; label: string } | { data: unknown };
@@ -37,7 +37,7 @@ export interface Study {
 /** A scenario or one of its cases, with its sweep not yet expanded. */
 interface Family {
   layers: Layer[];
-  axes: Axis[];
+  axes: SweepAxis[];
   source?: string;
 }
 
@@ -80,7 +80,7 @@ function countNumbers(value: unknown): number {
 
 /** Builds the points of one run. */
 class Loader {
-  readonly shared = new Shared();
+  readonly shared = new LoadContext();
   readonly points: Point[] = [];
   private readonly protocols = new Map<string, ModelDefinition>();
   private readonly size = { numbers: 0, results: 0 };
@@ -117,7 +117,7 @@ class Loader {
   ): Promise<{ model: ModelDefinition; full: string; typed: string }> {
     const typed = valueAt(flat, "model");
     if (typeof typed !== "string" || !PROTOCOL_FILE.test(typed.trim())) {
-      const model = within(layers, () => builtInModel(flat));
+      const model = within(layers, () => readModel(flat));
       return { model, full: model.name, typed: model.name };
     }
     const file = within(layers, () => fileAt(layers, ["model"], typed.trim()));
@@ -129,7 +129,7 @@ class Loader {
     return { model, full: file, typed: typed.trim() };
   }
 
-  private async checkPoint(layers: Layer[], axes: Axis[], family: number): Promise<Point> {
+  private async checkPoint(layers: Layer[], axes: SweepAxis[], family: number): Promise<Point> {
     const flat = flatten(layers);
     const { model, ...names } = await this.modelOf(flat, layers);
     const checked = checkKeys(model, flat, layers, this.shared);
@@ -144,7 +144,7 @@ class Loader {
         ...(name !== undefined && { name: readText(name, "name") }),
         family,
         swept: Object.fromEntries(axes.map((axis) => sweptEntry(axis, { ...typed, run }, flat))),
-        ...readQuestions(flat, model, this.options.measures),
+        ...readMeasuresAndClaims(flat, model, this.options.measures),
         run,
       };
     });
@@ -152,7 +152,7 @@ class Loader {
 }
 
 /** A swept key in its proper spelling, with its value as checked. A key that is not checked is given as typed. */
-function sweptEntry({ at }: Axis, checked: Section, flat: Section): [string, unknown] {
+function sweptEntry({ at }: SweepAxis, checked: Section, flat: Section): [string, unknown] {
   const { found, value } = follow(checked, at);
   if (found.length === at.length) return [formatPath(found), value];
   const typed = valueAt(flat, ...at) ?? null;

@@ -28,13 +28,13 @@ function readMeasures(
 }
 
 /** What a scenario measures and claims. `flags` are those of `--measure`, which replace its own and their claims. */
-export function readQuestions(
+export function readMeasuresAndClaims(
   scenario: Section,
   model: ModelDefinition,
   flags: readonly string[] = [],
 ): Pick<Point, "measures" | "claims" | "stabilityClaim"> {
-  const { figures, stability } = readClaims(valueAt(scenario, "claims"), model);
-  const hasClaims = figures.length > 0 || stability !== undefined;
+  const { values, stability } = readClaims(valueAt(scenario, "claims"), model);
+  const hasClaims = values.length > 0 || stability !== undefined;
   const byFlag = flags.length > 0;
   const list = byFlag ? flags : [valueAt(scenario, "measures") ?? (hasClaims ? [] : model.headline)].flat();
   if (list.length === 0 && !hasClaims) {
@@ -43,10 +43,10 @@ export function readQuestions(
   const measures = readMeasures(list, model, (i) => (byFlag ? "--measure" : `measures[${i}]`));
   // A claim finds its measure however the two are spelt, such as `throughput@100` and `Throughput@1e2.mean`.
   const keys = new Map(
-    figures.length === 0 ? [] : [...measures.values()].map((measure) => [formatMeasure(measure), measure.key]),
+    values.length === 0 ? [] : [...measures.values()].map((measure) => [formatMeasure(measure), measure.key]),
   );
   const claims: Record<string, Claim> = {};
-  for (const { measure, claim } of figures) {
+  for (const { measure, claim } of values) {
     const asked = measures.has(measure.key) ? measure.key : keys.get(formatMeasure(measure));
     if (asked === undefined && byFlag) continue;
     const key = asked === undefined || Object.hasOwn(claims, asked) ? measure.key : asked;

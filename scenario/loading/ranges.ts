@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { formatCount, formatNumber, refuse } from "../errors.js";
+import { conform } from "./conform.js";
 import { formatPath, type Path, valueAt } from "./paths.js";
 
 /** Bounds from here up are the tool's limits, not the model's. */
@@ -57,3 +58,7 @@ export function checkRanges<Schema extends z.ZodType>(schema: Schema, data: unkn
   }
   return refuse(formatPath(path), issue.message, "Change the value.");
 }
+
+/** Reads what a user typed at `path` by a schema that takes no files. */
+export const readBySchema = <Schema extends z.ZodType>(schema: Schema, typed: unknown, path: Path): z.output<Schema> =>
+  checkRanges(schema, conform(schema, typed, path, {}), path);

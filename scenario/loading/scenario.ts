@@ -5,9 +5,9 @@ import { displayPath, readTextFile, requireFile, resolveFile } from "../files/te
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
 import { runSettings } from "../run-settings.js";
-import { conform, readChoice, refuseWithout, type Surroundings } from "./conform.js";
+import { type ConformContext, conform, readChoice, refuseWithout } from "./conform.js";
 import { vectorOfRows } from "./conform-numbers.js";
-import { type Layer, placeOf, spotOf, within, withValue } from "./layers.js";
+import { type Layer, locate, placeOf, within, withValue } from "./layers.js";
 import { formatPath, type Path, type Section, valueAt } from "./paths.js";
 import { checkRanges } from "./ranges.js";
 
@@ -16,7 +16,7 @@ export const COMMON_KEYS = ["model", "name", "measures", "sweep", "cases", "clai
 
 const MODEL_NAMES = MODELS.map(({ name }) => name);
 
-export function builtInModel(scenario: Section): ModelDefinition {
+export function readModel(scenario: Section): ModelDefinition {
   const typed = valueAt(scenario, "model") ?? refuseWithout("model", scenario, [], MODEL_NAMES);
   return MODELS[MODEL_NAMES.indexOf(readChoice(typed, MODEL_NAMES, "model", "model"))];
 }
@@ -38,7 +38,7 @@ function adviseOn(key: string, model: ModelDefinition): string | undefined {
 }
 
 /** What the scenarios of one run share. */
-export class Shared {
+export class LoadContext {
   readonly warnings = new Set<string>();
   /** Every matrix file that has been read. */
   readonly files = new Set<string>();
@@ -61,12 +61,12 @@ export class Shared {
 
 /** The absolute path of a file that a key names. It is relative to wherever that key was typed. */
 export function fileAt(layers: readonly Layer[], path: Path, typed: string): string {
-  const file = resolveFile(typed, spotOf(layers, path).origin.folder);
+  const file = resolveFile(typed, locate(layers, path).origin.folder);
   requireFile(file, formatPath(path));
   return file;
 }
 
-function matrixLayer(layers: readonly Layer[], at: Path, typed: string, rank: Rank, shared: Shared): Layer {
+function matrixLayer(layers: readonly Layer[], at: Path, typed: string, rank: Rank, shared: LoadContext): Layer {
   const file = fileAt(layers, [...at, "file"], typed);
   const { rows, lines } = shared.matrix(file, rank, formatPath(at));
   const lineOf = ([row]: Path): number | undefined =>
@@ -80,18 +80,18 @@ export function checkKeys(
   model: ModelDefinition,
   flat: Section,
   layers: readonly Layer[],
-  shared: Shared,
+  shared: LoadContext,
 ): { keys: Section; typed: Section } {
   const fromFiles: Layer[] = [];
-  const around: Surroundings = {
+  const context: ConformContext = {
     useFile: (at, file, rank) => fromFiles.push(matrixLayer(layers, at, file, rank, shared)),
-    predatesType: (path) => spotOf(layers, path).layer < spotOf(layers, [...path.slice(0, -1), "type"]).layer,
+    predatesType: (path) => locate(layers, path).layer < locate(layers, [...path.slice(0, -1), "type"]).layer,
     adviseOn: (key) => adviseOn(key, model),
   };
   const isOwn = ([key, value]: [string, unknown]): boolean =>
     !matchName(key, COMMON_KEYS) && !(value === null && modelsWith(key).length > 0);
   const own = Object.fromEntries(Object.entries(flat).filter(isOwn));
-  const typed = within(layers, () => conform(model.keys, own, [], around)) as Section;
+  const typed = within(layers, () => conform(model.keys, own, [], context)) as Section;
   const all = [...layers, ...fromFiles];
   const warn = (path: string, problem: string): void => {
     const { message } = new ScenarioError({ path, problem, fix: "", ...placeOf(all, { path }) });

@@ -2,11 +2,11 @@ import { formatNumber, formatValue, refuse, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { matchName, nearestName, suggestName } from "../names.js";
 import { readNumber } from "../number-text.js";
-import { type Layer, type Spot, spotOf } from "./layers.js";
+import { type Layer, locate, type SourceLocation } from "./layers.js";
 import { follow, isAbsent, isSection, type Path, parsePath, type Section, startsWith, valueAt } from "./paths.js";
 
 /** One swept key, with its values. */
-export interface Axis extends Spot {
+export interface SweepAxis extends SourceLocation {
   at: Path;
   values: readonly unknown[];
 }
@@ -48,7 +48,7 @@ const isRange = (section: Section): boolean =>
   );
 
 /** `keys` lead from `sweep` to `value`: one dotted path, or the same path as nested sections. */
-function axesAt(keys: string[], value: unknown, layers: readonly Layer[]): Axis[] {
+function axesAt(keys: string[], value: unknown, layers: readonly Layer[]): SweepAxis[] {
   if (isAbsent(value)) return [];
   const path = ["sweep", ...keys].join(".");
   if (isSection(value) && (keys.length === 0 || !isRange(value))) {
@@ -60,12 +60,12 @@ function axesAt(keys: string[], value: unknown, layers: readonly Layer[]): Axis[
   if (values.length === 0) refuse(path, "this list is empty", "Give at least one value.");
   const at = parsePath(keys.join("."));
   if (matchName(`${at[0]}`, ["sweep", "cases"])) refuse(path, `${at[0]} cannot be swept`, "Put a sweep in each case.");
-  const { origin, from } = spotOf(layers, ["sweep", ...keys]);
+  const { origin, from } = locate(layers, ["sweep", ...keys]);
   return [{ at, values, origin, from }];
 }
 
 /** The axes of a scenario's sweep, but for those whose key one of `overrides` fixes. */
-export function sweepAxes(scenario: Section, layers: readonly Layer[], overrides: readonly Layer[]): Axis[] {
+export function sweepAxes(scenario: Section, layers: readonly Layer[], overrides: readonly Layer[]): SweepAxis[] {
   const axes = axesAt([], valueAt(scenario, "sweep"), layers);
   for (const [i, { at }] of axes.entries()) {
     if (!axes.slice(0, i).some((other) => other.at.length === at.length && startsWith(at, other.at))) continue;
@@ -79,11 +79,11 @@ export function sweepAxes(scenario: Section, layers: readonly Layer[], overrides
   return axes.filter(({ at }) => !overrides.some((override) => fixes(override, at)));
 }
 
-export const countPoints = (axes: readonly Axis[]): number =>
+export const countPoints = (axes: readonly SweepAxis[]): number =>
   axes.reduce((count, axis) => count * axis.values.length, 1);
 
 /** The layers of one point of a sweep. The last axis moves fastest, and a section is set before any key in it. */
-export function pointLayers(axes: readonly Axis[], point: number): Layer[] {
+export function pointLayers(axes: readonly SweepAxis[], point: number): Layer[] {
   const layers = axes.map(({ at, values, origin, from }, axis) => {
     const i = Math.floor(point / countPoints(axes.slice(axis + 1))) % values.length;
     return { at, value: values[i], origin, from: [...from, i] };

@@ -16,8 +16,11 @@ import { inUnit, positive, probability, real, section, whole } from "../fields.j
 
 const channel = section({
   reception: inUnit("packets", whole(1)).default(1).describe("up to this many packets in a slot all succeed"),
-  errorRate: probability.lt(1).default(0).describe("chance that a slot that would succeed is heard as a collision"),
-  capture: probability.default(0).describe("chance that one packet of a collision gets through"),
+  errorRate: probability
+    .lt(1)
+    .default(0)
+    .describe("probability that a slot that would succeed is heard as a collision"),
+  capture: probability.default(0).describe("probability that one packet of a collision gets through"),
 });
 export type Channel = z.output<typeof channel>;
 
@@ -27,7 +30,11 @@ export const slottedKeys = {
   channel: channel.prefault({}).describe("reception, errorRate and capture (default: the plain collision channel)"),
 };
 
-export const split = positive.array().min(2).default([0.5, 0.5]).describe("the chance of each group after a collision");
+export const split = positive
+  .array()
+  .min(2)
+  .default([0.5, 0.5])
+  .describe("the probability of each group after a collision");
 
 export const accessWindow = inUnit("time", real.gt(1));
 

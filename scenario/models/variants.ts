@@ -59,7 +59,7 @@ export const fcfsSplitting = defineModel({
 const alohaKeys = section({
   ...slottedKeys,
   stations,
-  probability: probability.positive().describe("chance that a station with a packet sends in a slot"),
+  probability: probability.positive().describe("probability that a station with a packet sends in a slot"),
 });
 export type SlottedAlohaScenario = ScenarioOf<typeof alohaKeys>;
 export const slottedAloha = defineModel({
