@@ -4,9 +4,11 @@ import { EXIT, exitCodeOf } from "../output/exit-code.js";
 import { formatResults } from "../output/index.js";
 import { countVerdicts, printable, shellWord } from "../output/words.js";
 import type { Pool } from "../runs/pool/pool.js";
+import type { Command } from "../scenario/commands.js";
 import { ScenarioError } from "../scenario/errors.js";
 import type { Source } from "../scenario/loading/load.js";
-import type { Command, Results } from "../scenario/results.js";
+import type { Results } from "../scenario/results.js";
+import { flagOf } from "../study/flags.js";
 import { mergeChecked } from "../study/library.js";
 import { type CheckedOptions, checkOptions, type Options } from "../study/options.js";
 import { sourcesNamed } from "../study/sources.js";
@@ -14,7 +16,6 @@ import { runStudy } from "../study/study.js";
 import type { TimelineOptions } from "../study/timeline.js";
 import { progressBar } from "./progress-bar.js";
 
-const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 const commandLine = (): string => ["contend", ...process.argv.slice(2).map(shellWord)].join(" ");
 
 async function readSources(names: readonly string[]): Promise<Source[]> {

@@ -1,45 +1,22 @@
 import { availableParallelism } from "node:os";
 import { Command, Option } from "commander";
 import { Pool } from "../runs/pool/pool.js";
-import type { Command as StudyCommand } from "../scenario/results.js";
+import type { Command as StudyCommand } from "../scenario/commands.js";
+import { COMMANDS, type CommandTraits } from "../scenario/commands.js";
 import { VERSION } from "../scenario/version.js";
+import { FLAGS, type Flag, type FlagName, flagOf } from "../study/flags.js";
 import type { Options } from "../study/options.js";
 import { ADVANCE, SOLVE } from "../study/worker-functions.js";
 
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-const FLAGS = {
-  set: ["--set <key=value>", "change a key of every scenario; may repeat", repeatable],
-  measure: ["--measure <measure>", "ask for this in place of the scenario's measures; may repeat", repeatable],
-  method: ["--method <name>", "the solver: best, or the papers' own, published (default: best)"],
-  seed: ["--seed <text>", "the same seed gives the same digits (default: 1)"],
-  precision: ["--precision <x>", "stop once each half-width is at most x times its estimate (default: 0.01)"],
-  confidence: ["--confidence <x>", "simulate: of each interval; validate: of the whole run (default: 0.99)"],
-  slots: ["--slots <n>", "measure n slots in all, with no stopping rule; 1e9 is fine"],
-  maxTime: ["--max-time <seconds>", "of simulation, for each scenario (default: 60; none with --slots)"],
-  threads: ["--threads <n>", "never changes a result (default: all cores)"],
-  format: ["--format <name>", "table, json, csv or junit (default: table)"],
-  output: ["--output <file>", "write the results here, not to standard output"],
-  report: ["--report <file.html>", "also write a page with plots"],
-  baseline: ["--baseline <file>", "compare with earlier JSON results"],
-  journal: ["--journal <file>", "keep work as it is done, and go on from it"],
-  shard: ["--shard <i/n>", "do one share of the work, for contend merge"],
-  on: ["--on <scheduler>", "slurm: run the shares as a job array, wait, and merge them"],
-  shards: ["--shards <n>", "with --on: the number of tasks (default: one for each scenario, up to 100)"],
-  sbatch: ["--sbatch <option>", "with --on: an option for sbatch, such as --sbatch=--time=30; may repeat", repeatable],
-  workDir: ["--work-dir <folder>", "with --on: where shares are kept (default: contend-slurm)"],
-} as const;
-
-type Flag = keyof typeof FLAGS;
-
-const SIMULATING: Flag[] = ["seed", "precision", "confidence", "slots", "maxTime"];
 const SOURCES = "a file, - for standard input, a built-in run, or a model's name";
 
-function addFlags(command: Command, flags: readonly Flag[], hidden: readonly Flag[] = []): Command {
-  for (const flag of flags) {
-    const [spelling, meaning, collect] = FLAGS[flag];
-    const option = new Option(spelling, meaning).hideHelp(hidden.includes(flag));
-    command.addOption(collect ? option.argParser(collect) : option);
+function addFlags(command: Command, names: readonly FlagName[], traits?: CommandTraits): Command {
+  for (const name of names) {
+    const { value, meaning, repeats, needs }: Flag = FLAGS[name];
+    const option = new Option(`${flagOf(name)} <${value}>`, meaning).hideHelp(!!needs && traits?.[needs] === false);
+    command.addOption(repeats ? option.argParser(repeatable) : option);
   }
   return command;
 }
@@ -52,7 +29,7 @@ const actions = (): Promise<typeof import("./actions.js")> => import("./actions.
 
 /** A thread takes as long to start as the rest of the program to load, so the two happen side by side. */
 async function study(command: StudyCommand, sources: string[], flags: Options): Promise<number> {
-  const early = command === "simulate" ? { threads: EARLY_THREADS, work: ADVANCE } : { threads: 1, work: SOLVE };
+  const early = COMMANDS[command].solves ? { threads: 1, work: SOLVE } : { threads: EARLY_THREADS, work: ADVANCE };
   const threads = Number(flags.threads ?? availableParallelism());
   // A bad --threads is refused later, with the other flags.
   const pool = Number.isInteger(threads) && threads >= 1 ? new Pool(threads, early) : undefined;
@@ -73,35 +50,14 @@ export function createProgram(finish: (code: number) => void): Command {
     .addHelpText("after", examples("validate tour", "solve ctm --set arrivals.rate=0.3 --measure delay", "list ctm"))
     .addHelpText("after", "\nExit codes: 0 done; 1 something disagrees; 2 bad input; 3 undecided; 130 interrupted.");
 
-  // All three take every flag, so that a script can change the verb alone. Help shows those that matter.
-  const addStudy = (name: StudyCommand, summary: string, idle: Flag[], ...lines: string[]): Command =>
-    addFlags(program.command(name), Object.keys(FLAGS) as Flag[], idle)
-      .description(summary)
+  // Each takes every flag, so that a script can change the verb alone. Help shows those that matter.
+  for (const [name, traits] of Object.entries(COMMANDS)) {
+    addFlags(program.command(name), Object.keys(FLAGS) as FlagName[], traits)
+      .description(traits.summary)
       .argument("<source...>", SOURCES)
-      .addHelpText("after", examples(...lines.map((line) => `${name} ${line}`)))
-      .action(async (sources, flags) => finish(await study(name, sources, flags)));
-  addStudy(
-    "solve",
-    "exact values, each with an error estimate",
-    SIMULATING,
-    "ctm --measure delay --measure capacity",
-    "study.yaml --format csv --output exact.csv",
-  );
-  addStudy(
-    "simulate",
-    "estimates with confidence intervals",
-    ["method"],
-    "sicta --set arrivals.rate=0.6 --precision 0.005",
-    "study.yaml --slots 1e9 --seed 7",
-  );
-  addStudy(
-    "validate",
-    "both, and the claims, with a verdict on each measure",
-    [],
-    "ctm --set arrivals.rate=0.3 --measure delay",
-    "papers --report papers.html",
-    "study.yaml --journal study.journal",
-  );
+      .addHelpText("after", examples(...traits.examples.map((line) => `${name} ${line}`)))
+      .action(async (sources, flags) => finish(await study(name as StudyCommand, sources, flags)));
+  }
 
   program
     .command("list")
@@ -127,8 +83,8 @@ export function createProgram(finish: (code: number) => void): Command {
 
   addFlags(program.command("merge"), ["format", "output", "report", "baseline", "confidence"])
     .description("join the results of shards into those of the plain run")
-    .argument("<file...>", "one file from --shard for each share")
-    .addHelpText("after", examples("merge share-1.json share-2.json --report study.html"))
+    .argument("<file...>", "one file from --shard for each shard")
+    .addHelpText("after", examples("merge shard-1.json shard-2.json --report study.html"))
     .action(async (files, flags) => finish(await (await actions()).merge(files, flags)));
   return program;
 }

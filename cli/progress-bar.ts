@@ -1,5 +1,5 @@
 import { printable } from "../output/words.js";
-import type { Progress } from "../study/options.js";
+import type { Progress } from "../study/progress.js";
 
 const BAR_WIDTH = 20;
 const MILLISECONDS_BETWEEN_DRAWS = 200;

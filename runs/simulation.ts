@@ -1,9 +1,6 @@
-import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
 import { type ThreadShare, TimeIsUp } from "./ensemble.js";
-import { CapacityJob, type CapacityJobState } from "./jobs/capacity.js";
+import { jobsFor } from "./jobs/index.js";
 import type { Job, Request } from "./jobs/job.js";
-import { PathJob, type PathJobState } from "./jobs/paths.js";
-import { SteadyJob, type SteadyJobState } from "./jobs/steady.js";
 import type { SimulationResult } from "./statistics/result.js";
 
 /** The state of each job of a scenario, by the job's name. From it a simulation goes on to the same digits. */
@@ -15,10 +12,6 @@ export interface Limits {
   /** Give up on what plainly cannot be finished in that time. */
   giveUpEarly: boolean;
 }
-
-/** One path serves every n up to this. Farther ones go in groups, so that one out of reach does not starve the rest. */
-const NEAR_HORIZON = 2048;
-const horizonGroup = (index: number): number => Math.max(0, Math.ceil(Math.log2(index / NEAR_HORIZON) / 3));
 
 const LONGEST_SLICE = 1;
 const SHORTEST_SLICE = 0.1;
@@ -41,27 +34,8 @@ export class Simulation {
     private readonly limits: Limits,
     saved: Checkpoint = {},
   ) {
-    const { measures, trace, watchStability } = request;
-    const steady = measures.filter(isSteady);
-    if (trace && steady.length > 0)
-      this.jobs.set("plays", new PathJob(request, steady, threads, saved.plays as PathJobState));
-    if (!trace && (steady.length > 0 || watchStability))
-      this.jobs.set("steady", new SteadyJob(request, steady, threads, saved.steady as SteadyJobState));
-    const groups = new Map<string, Measure[]>();
-    for (const measure of measures.filter(isTransient)) {
-      const name = `paths ${horizonGroup(measure.index)}`;
-      groups
-        .set(name, groups.get(name) ?? [])
-        .get(name)
-        ?.push(measure);
-    }
-    for (const [name, group] of groups)
-      this.jobs.set(name, new PathJob(request, group, threads, saved[name] as PathJobState));
-    const capacity = measures.filter(isCapacity);
-    // A search cannot be shared out, so it falls to the first shard.
-    if (capacity.length > 0 && (request.shard?.index ?? 1) === 1) {
-      this.jobs.set("capacity", new CapacityJob(request, capacity, threads, saved.capacity as CapacityJobState));
-    }
+    for (const { name, kind, measures } of jobsFor(request))
+      this.jobs.set(name, kind.create(request, measures, threads, saved[name]));
   }
 
   private pending(): Job[] {
@@ -112,22 +86,22 @@ export class Simulation {
   result(): SimulationResult {
     let all: SimulationResult = { estimates: {} };
     for (const job of [...this.jobs.values()].reverse()) {
-      const { estimates, paths, ...rest } = job.result();
-      all = { ...all, ...rest, estimates: { ...all.estimates, ...estimates } };
+      const { estimates, totals, paths, ...rest } = job.result();
+      all = { ...all, ...rest, estimates: { ...all.estimates, ...estimates }, totals: { ...all.totals, ...totals } };
       if (paths !== undefined) all.paths = (all.paths ?? 0) + paths;
     }
     return all;
   }
 }
 
-/** Joins the checkpoints of all the shards of one scenario into that of the plain run. */
-export function joinCheckpoints(shards: readonly Checkpoint[]): Checkpoint {
-  const joined = { ...shards[0] };
-  for (const name of Object.keys(joined).filter((name) => name !== "capacity")) {
-    const states = shards.map((shard) => shard[name] as SteadyJobState | PathJobState);
-    const failed = states.find((state) => "outcome" in state && !state.outcome?.stable);
-    const replications = states.flatMap((state) => state.replications).sort((a, b) => a.number - b.number);
-    joined[name] = failed ?? { ...states[0], replications };
-  }
-  return joined;
+const NO_THREADS: ThreadShare = {
+  run: () => Promise.reject(new Error("merging simulates nothing")),
+  share: () => 1,
+  workers: () => 0,
+};
+
+/** The result of the plain run, from the checkpoints of all the shards of one scenario, in order. */
+export function joinShards(request: Request, shards: readonly Checkpoint[]): SimulationResult {
+  const states = jobsFor(request).map(({ name, kind }) => [name, kind.join(shards.map((shard) => shard[name]))]);
+  return new Simulation(request, NO_THREADS, { maxTime: 0, giveUpEarly: false }, Object.fromEntries(states)).result();
 }

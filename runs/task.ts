@@ -2,7 +2,6 @@ import { createContext, Script } from "node:vm";
 import { simulatorOf } from "../sim/registry.js";
 import { type Experiment, type Replication, Runner, type Stretch } from "../sim/replication.js";
 import type { Simulator } from "../sim/simulator.js";
-import { isProtocolFile } from "../sim/user/load.js";
 import { Supervisor } from "../sim/user/supervisor.js";
 
 /** Some replications of one experiment, to be taken a stretch further on one thread. */
@@ -19,8 +18,8 @@ export type TaskResult = { replications: Replication[]; timeScale: number; secon
 const KEPT_SIMULATORS = 8;
 const simulators = new Map<string, Simulator>();
 
-async function simulatorFor({ key, experiment: { scenario, trace } }: Task): Promise<Simulator> {
-  const simulator = simulators.get(key) ?? (await simulatorOf(scenario.model).create(scenario, trace));
+async function simulatorFor({ key, experiment: { scenario, trace, surge } }: Task): Promise<Simulator> {
+  const simulator = simulators.get(key) ?? (await simulatorOf(scenario.model).create(scenario, { trace, surge }));
   simulators.set(key, simulator);
   for (const oldest of simulators.keys()) if (simulators.size > KEPT_SIMULATORS) simulators.delete(oldest);
   return simulator;
@@ -47,7 +46,7 @@ export function endsWithin(seconds: number, work: () => void): boolean {
 export async function runTask(task: Task): Promise<TaskResult> {
   const simulator = await simulatorFor(task);
   const { experiment } = task;
-  const supervisor = isProtocolFile(experiment.scenario.model) ? new Supervisor(simulator, task) : undefined;
+  const supervisor = simulator.userFile ? new Supervisor(simulator, task) : undefined;
   const advance = (replication: Replication): Replication => {
     if (replication.overflowed) return replication;
     return supervisor ? supervisor.advance(replication) : new Runner(simulator, experiment, replication).run(task);

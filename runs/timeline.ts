@@ -2,7 +2,7 @@ import type { Scenario } from "../scenario/definition.js";
 import { simulatorOf } from "../sim/registry.js";
 import { streamsOf } from "../sim/replication.js";
 import { BacklogOverflow, type Process, type SpooledTrace, type StepView } from "../sim/simulator.js";
-import { isProtocolFile, protocolFault } from "../sim/user/load.js";
+import { protocolFault } from "../sim/user/load.js";
 import { endsWithin } from "./task.js";
 
 export interface TimelineRequest {
@@ -38,7 +38,7 @@ export async function runTimeline({
   transient,
   seconds,
 }: TimelineRequest): Promise<Timeline> {
-  const simulator = await simulatorOf(scenario.model).create(scenario, trace);
+  const simulator = await simulatorOf(scenario.model).create(scenario, { trace });
   const context = { streams: streamsOf(seed, replication - 1), observers: {}, transient };
   const rows: TimelineRow[] = [];
   let process: Process = simulator.open(context);
@@ -54,7 +54,7 @@ export async function runTimeline({
     return { rows, fault: `The timeline was stopped by the time limit ${when()}.` };
   } catch (error) {
     if (error instanceof BacklogOverflow) return { rows, fault: `The backlog outgrew the memory allowed ${when()}.` };
-    if (!isProtocolFile(scenario.model)) throw error;
+    if (!simulator.userFile) throw error;
     return { rows, fault: protocolFault(error, scenario.model, when(), "The slots before it are shown.").message };
   }
 }

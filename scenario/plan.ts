@@ -1,7 +1,8 @@
+import type { Command } from "./commands.js";
 import type { Quantity, Scenario } from "./definition.js";
 import type { Measure } from "./measure.js";
 import type { Point } from "./point.js";
-import type { Command, Method, ScenarioResult } from "./results.js";
+import type { Method, ScenarioResult } from "./results.js";
 
 export interface Settings {
   seed: string;

@@ -1,10 +1,10 @@
+import type { Command } from "./commands.js";
 import type { Scenario } from "./definition.js";
 
 /** The version of the results document. Every later release reads every earlier version. */
 export const RESULTS_FORMAT = 1;
 
 export type Method = "best" | "published";
-export type Command = "solve" | "simulate" | "validate";
 export type Verdict = "agree" | "erratum" | "unchecked" | "inconclusive" | "disagree";
 export type Side = "exact" | "simulation" | "claim" | "baseline";
 

@@ -3,7 +3,7 @@ import seedrandom from "seedrandom";
 const TWO_TO_32 = 2 ** 32;
 
 /**
- * The ziggurat for the exponential law: 256 layers of equal area, with the constants of Marsaglia and Tsang,
+ * The ziggurat for the exponential distribution: 256 layers of equal area, with the constants of Marsaglia and Tsang,
  * "The ziggurat method for generating random variables", J. Stat. Softw. 5 (2000). Layer 0 is the base and the tail.
  */
 const TAIL_START = 7.69711747013105;

@@ -16,7 +16,7 @@ import type { LoadScaler, SimulatorFactory, SpooledTrace } from "./simulator.js"
 import type { Rules } from "./slotted/protocol.js";
 import { type SlottedScenario, slottedSimulator } from "./slotted/simulator.js";
 import type { SlotLoopOptions } from "./slotted/slot-loop.js";
-import { isProtocolFile, userSimulator } from "./user/load.js";
+import { userSimulator } from "./user/load.js";
 
 export interface SimulatorEntry<Keys = Scenario> {
   create: SimulatorFactory<Keys>;
@@ -25,22 +25,17 @@ export interface SimulatorEntry<Keys = Scenario> {
 }
 
 /** Each entry is checked against its own model's keys, which the loader guarantees. */
-const entry = <Keys>(simulation: SimulatorEntry<Keys>): SimulatorEntry => simulation as unknown as SimulatorEntry;
+const entry = <Keys>(row: SimulatorEntry<Keys>): SimulatorEntry => row as unknown as SimulatorEntry;
 
-/**
- * Above its capacity a protocol may still run smoothly from empty for ages, as ALOHA does, or CTM under very regular
- * traffic. So each trial starts with a surge, and only a load that clears it counts as stable.
- */
-function slottedScaler<Keys extends SlottedScenario>(scenario: Keys): LoadScaler<Keys> | undefined {
-  return arrivalsScaler({ ...scenario, $surge: true }, 1.1 * scenario.channel.reception);
-}
+const slottedScaler = <Keys extends SlottedScenario>(scenario: Keys): LoadScaler<Keys> | undefined =>
+  arrivalsScaler(scenario, 1.1 * scenario.channel.reception);
 
 function slotted<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
   optionsFor?: (scenario: Keys, trace?: SpooledTrace) => SlotLoopOptions<State, Keys>,
 ): SimulatorEntry {
   return entry<Keys>({
-    create: (scenario, trace) => slottedSimulator(rules, scenario, trace, optionsFor?.(scenario, trace)),
+    create: (scenario, options) => slottedSimulator(rules, scenario, options, optionsFor?.(scenario, options.trace)),
     scaler: slottedScaler,
   });
 }
@@ -78,4 +73,4 @@ const SIMULATORS: Record<string, SimulatorEntry> = {
 const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler });
 
 export const simulatorOf = (model: string): SimulatorEntry =>
-  isProtocolFile(model) ? USER_PROTOCOL : SIMULATORS[model];
+  Object.hasOwn(SIMULATORS, model) ? SIMULATORS[model] : USER_PROTOCOL;

@@ -7,11 +7,10 @@ import {
   type Process,
   type ProcessContext,
   type Simulator,
-  type SpooledTrace,
+  type SimulatorOptions,
   type Streams,
 } from "./simulator.js";
 import { Tally, type TallyPlan, type Totals } from "./tally.js";
-import { isProtocolFile } from "./user/load.js";
 
 /** One tally to keep: a quantity in steady state or over a whole trace, or at one n. */
 export interface TallySpec {
@@ -21,9 +20,8 @@ export interface TallySpec {
 }
 
 /** What all replications of an experiment have in common. */
-export interface Experiment {
+export interface Experiment extends SimulatorOptions {
   scenario: Scenario;
-  trace?: SpooledTrace;
   seed: string;
   /** What a replication repeats: steps of one long run, paths from the empty system, or plays of the whole trace. */
   unit: "step" | "path" | "play";
@@ -82,7 +80,7 @@ export class Runner {
     checked = false,
   ) {
     const { tallySpecs, unit, seed } = experiment;
-    this.mayHang = isProtocolFile(experiment.scenario.model);
+    this.mayHang = simulator.userFile !== undefined;
     this.streams = replication.streams ?? streamsOf(seed, replication.number);
     this.tallies = tallySpecs.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
     const observers: ProcessContext["observers"] = {};

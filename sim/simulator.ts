@@ -58,15 +58,24 @@ export interface Process {
 
 /** One scenario, ready to be run many times. */
 export interface Simulator {
-  /** Steps that the scenario's slowest switch takes. No warm-up that is short against this is believed. */
+  /** The scenario's longest time scale in steps, such as the mean time between bursts. No warm-up that is short against this is believed. */
   timeScale: number;
+  /** The file of a user's protocol. Its runs are supervised, and their faults are reported as its own. */
+  userFile?: string;
   /** Goes on from saved state or, without it, waits for `restart`. */
   open(context: ProcessContext, saved?: unknown): Process;
 }
 
+/** What a simulator is given besides its scenario. */
+export interface SimulatorOptions {
+  trace?: SpooledTrace;
+  /** Open each run with a spell of overload, if the model can have more than one regime. */
+  surge?: boolean;
+}
+
 export type SimulatorFactory<Keys = Scenario> = (
   scenario: Keys,
-  trace?: SpooledTrace,
+  options: SimulatorOptions,
 ) => Simulator | Promise<Simulator>;
 
 /** How a model's load is moved in the search for its capacity. */

@@ -4,16 +4,17 @@ import type { Request, Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
 import type { Checkpoint, Simulation } from "../runs/simulation.js";
 import type { TraceSpool } from "../runs/spool.js";
+import { COMMANDS } from "../scenario/commands.js";
 import { ScenarioError } from "../scenario/errors.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
 import type { Work } from "../validate/work.js";
 import { scenarioDigest, traceOf } from "./identity.js";
 import { digestOf, type Journal } from "./journal.js";
-import type { Progress } from "./options.js";
+import type { Progress } from "./progress.js";
 import { type ActiveScenario, ProgressMeter } from "./progress.js";
 import { ADVANCE, SOLVE } from "./worker-functions.js";
 
-/** One scenario to work on: all of it, or one share of its replications. */
+/** One scenario to work on: all of it, or one shard of its replications. */
 export interface Assignment {
   plan: Plan;
   shard?: Shard;
@@ -21,8 +22,9 @@ export interface Assignment {
 
 /** The work on one assignment. */
 export interface AssignedWork extends Work {
-  /** For a shard of the replications: what `merge` goes on from. */
-  share?: { request: Request; checkpoint: Checkpoint };
+  /** What was simulated and how far, for `merge` to go on from. */
+  request?: Request;
+  checkpoint?: Checkpoint;
   /** The error itself, for a library user whose only scenario has failed. */
   cause?: unknown;
 }
@@ -54,11 +56,10 @@ export class StudyExecutor {
 
   constructor(
     private readonly study: Pick<StudyPlan, "command" | "method">,
-    private readonly assignments: readonly Assignment[],
     private readonly resources: RunResources,
   ) {
     const { pool, onProgress } = resources;
-    this.meter = new ProgressMeter(assignments.length, onProgress);
+    this.meter = new ProgressMeter(onProgress);
     this.threads = {
       run: (task) => pool.call(ADVANCE, task),
       share: () => 1 / this.meter.active.size,
@@ -66,15 +67,19 @@ export class StudyExecutor {
     };
   }
 
-  /** The work for each assignment, in order. One that fails or is interrupted costs the others nothing. */
-  async run(): Promise<AssignedWork[]> {
+  /**
+   * One round: the work for each assignment, in order. One that fails or is interrupted costs the others nothing.
+   * What a round finds may decide the next.
+   */
+  async run(assignments: readonly Assignment[]): Promise<AssignedWork[]> {
     const { pool, signal } = this.resources;
-    const done: AssignedWork[] = this.assignments.map(() => ({ partial: true }));
+    const done: AssignedWork[] = assignments.map(() => ({ partial: true }));
+    this.meter.expect(assignments.length);
     let next = 0;
     const takeAssignments = async (): Promise<void> => {
       while (next < done.length && !signal?.aborted) {
         const place = next++;
-        done[place] = await this.workOn(this.assignments[place]);
+        done[place] = await this.workOn(assignments[place]);
       }
     };
     await Promise.all(Array.from({ length: Math.min(pool.threads, done.length) }, takeAssignments));
@@ -83,12 +88,12 @@ export class StudyExecutor {
 
   private async workOn(assignment: Assignment): Promise<AssignedWork> {
     const { plan, shard } = assignment;
+    const { solves, simulates } = COMMANDS[this.study.command];
     const work: AssignedWork = {};
     const active = this.meter.begin(plan.name ?? plan.typed.model);
     try {
-      if (this.study.command !== "simulate" && (shard?.index ?? 1) === 1)
-        work.solution = await this.solve(plan, active);
-      if (this.study.command !== "solve") await this.simulate(assignment, work, active);
+      if (solves && (shard?.index ?? 1) === 1) work.solution = await this.solve(plan, active);
+      if (simulates) await this.simulate(assignment, work, active);
     } catch (cause) {
       if (this.resources.signal?.aborted) return { ...work, partial: true };
       const input = cause instanceof ScenarioError;
@@ -138,7 +143,7 @@ export class StudyExecutor {
     // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
     const found = journal?.recall<JournalledSimulation>(key);
     const kept = found && (found.confidence <= confidence || slots !== undefined) ? found : undefined;
-    const giveUpEarly = this.study.command === "validate" && slots === undefined;
+    const giveUpEarly = COMMANDS[this.study.command].judges && slots === undefined;
     const hasEnded =
       kept?.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
     const limits = {
@@ -156,7 +161,7 @@ export class StudyExecutor {
       if (signal?.aborted) keep();
       throw error;
     } finally {
-      if (shard) work.share = { request, checkpoint: simulation.checkpoint() };
+      if (shard) Object.assign(work, { request, checkpoint: simulation.checkpoint() });
       else work.simulated = simulation.result();
     }
   }

@@ -1,8 +1,10 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, isAbsolute, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Spooled, TraceSpool } from "../runs/spool.js";
 import type { Arrivals } from "../scenario/arrivals.js";
 import type { Quantity, Scenario } from "../scenario/definition.js";
+import { MODELS } from "../scenario/models/index.js";
+
 import type { StudyPlan } from "../scenario/plan.js";
 import { digestOf } from "./journal.js";
 
@@ -36,7 +38,7 @@ export function traceOf({ arrivals }: Scenario, spool: TraceSpool): Promise<Spoo
 
 /** A digest of a scenario in which the contents of its files stand for their paths. */
 export async function scenarioDigest(scenario: Scenario, spool: TraceSpool): Promise<string> {
-  const model = isAbsolute(scenario.model) ? sourcesOf(scenario.model) : scenario.model;
+  const model = MODELS.some(({ name }) => name === scenario.model) ? scenario.model : sourcesOf(scenario.model);
   const arrivals = (await traceOf(scenario, spool))?.digest ?? scenario.arrivals;
   return digestOf([WORK_REVISION, { ...scenario, model, arrivals }]);
 }
@@ -50,7 +52,7 @@ function hashedQuantities(quantities: Record<string, Quantity>): Record<string, 
   return Object.fromEntries(entries);
 }
 
-/** A digest of a whole run, by which its shares know each other. */
+/** A digest of a whole run, by which its shards know each other. */
 export async function studyDigest({ command, method, plans }: StudyPlan, spool: TraceSpool): Promise<string> {
   const digests: string[] = [];
   for (const plan of plans) {

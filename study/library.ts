@@ -1,6 +1,7 @@
+import type { Command } from "../scenario/commands.js";
 import type { ScenarioInput } from "../scenario/input-types.js";
 import type { Source } from "../scenario/loading/load.js";
-import type { Command, Results } from "../scenario/results.js";
+import type { Results } from "../scenario/results.js";
 import { type CheckedOptions, checkOptions, type Options } from "./options.js";
 import { sourcesNamed } from "./sources.js";
 import { prepareResultWriter, runStudy } from "./study.js";
@@ -28,30 +29,30 @@ export const validate = (scenarios: Scenarios, options: Options = {}): Promise<R
   run("validate", scenarios, options);
 
 export async function mergeChecked(
-  shares: readonly (Results | string)[],
+  shards: readonly (Results | string)[],
   options: CheckedOptions,
   commandLine?: string,
 ): Promise<Results> {
   const deliver = await prepareResultWriter(
     options,
-    shares.filter((share) => typeof share === "string"),
+    shards.filter((shard) => typeof shard === "string"),
     commandLine,
   );
-  const [{ mergeShares }, { checkResults, readResults }] = await Promise.all([
+  const [{ mergeShards }, { checkResults, readResults }] = await Promise.all([
     import("./cluster/shards.js"),
     import("./stored.js"),
   ]);
-  const read = shares.map((share, i) => {
-    const label = typeof share === "string" ? share : `shares[${i}]`;
-    return { label, results: typeof share === "string" ? readResults(share) : checkResults(share, label) };
+  const read = shards.map((shard, i) => {
+    const label = typeof shard === "string" ? shard : `shards[${i}]`;
+    return { label, results: typeof shard === "string" ? readResults(shard) : checkResults(shard, label) };
   });
-  return deliver(mergeShares(read));
+  return deliver(mergeShards(read));
 }
 
-/** Joins the shares of a run, given as results or as files, into the results of the plain run. */
+/** Joins the shards of a run, given as results or as files, into the results of the plain run. */
 export async function merge(
-  shares: readonly (Results | string)[],
+  shards: readonly (Results | string)[],
   options: Pick<Options, "baseline" | "confidence" | "output" | "format" | "report"> = {},
 ): Promise<Results> {
-  return mergeChecked(shares, checkOptions(options));
+  return mergeChecked(shards, checkOptions(options));
 }

@@ -7,19 +7,11 @@ import { suggestName } from "../scenario/names.js";
 import type { RunSettings } from "../scenario/point.js";
 import type { Method, Results } from "../scenario/results.js";
 import { checkRunSettings } from "../scenario/run-settings.js";
-
-export interface Progress {
-  /** Scenarios. */
-  finished: number;
-  total: number;
-  /** An estimate of the part of the work that is done, and of the seconds to go once there is one. */
-  fraction: number;
-  secondsLeft?: number;
-  activity: string;
-}
+import { FLAGS, type FlagName, LIBRARY_OPTIONS } from "./flags.js";
+import type { Progress } from "./progress.js";
 
 /** Named like the command's flags, which the manual describes. */
-export interface Options {
+export interface Options extends Partial<Record<FlagName, unknown>> {
   seed?: string | number;
   precision?: number;
   confidence?: number;
@@ -40,7 +32,7 @@ export interface Options {
   /** "I/N". */
   shard?: string;
   on?: "slurm";
-  /** With `on`: the tasks of the job array, further options for sbatch, and the folder that keeps the shares. */
+  /** With `on`: the tasks of the job array, further options for sbatch, and the folder that keeps the shards. */
   shards?: number;
   sbatch?: readonly string[];
   workDir?: string;
@@ -61,39 +53,28 @@ export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" 
   pool?: Pool;
 }
 
-const KNOWN = [
-  ...[
-    "seed",
-    "precision",
-    "confidence",
-    "slots",
-    "maxTime",
-    "threads",
-    "method",
-    "set",
-    "measure",
-    "baseline",
-    "journal",
-  ],
-  ...["output", "format", "report", "shard", "on", "shards", "sbatch", "workDir", "signal", "onProgress"],
-];
+const KNOWN = [...Object.keys(FLAGS), ...LIBRARY_OPTIONS];
 const MOST_THREADS = 1024;
 const MOST_SHARDS = 10_000;
+
+/** An option that counts from 1, which may still be a flag's text. */
+export function wholeOption(path: string, typed: unknown, most: number): number {
+  const value = Number(typed);
+  if (Number.isInteger(value) && value >= 1 && value <= most) return value;
+  throw new ScenarioError({
+    path,
+    problem: `"${typed}" is not a whole number from 1 to ${most}`,
+    fix: "Give such a number, or leave it out.",
+  });
+}
 
 /** Checks options, whose values may still be a flag's text. `nameOf` gives the name that a message calls one by. */
 export function checkOptions(options: Options, nameOf: (key: string) => string = (key) => key): CheckedOptions {
   const refuse = (key: string, problem: string, fix: string): never => {
     throw new ScenarioError({ path: nameOf(key), problem, fix });
   };
-  const count = (key: "threads" | "shards", most: number): number | undefined => {
-    const value = options[key] === undefined ? undefined : Number(options[key]);
-    if (value === undefined || (Number.isInteger(value) && value >= 1 && value <= most)) return value;
-    return refuse(
-      key,
-      `"${options[key]}" is not a whole number from 1 to ${most}`,
-      "Give such a number, or leave it out.",
-    );
-  };
+  const count = (key: "threads" | "shards", most: number): number | undefined =>
+    options[key] === undefined ? undefined : wholeOption(nameOf(key), options[key], most);
   const choice = <Choice extends string>(
     key: "method" | "format" | "on",
     choices: readonly Choice[],
@@ -110,7 +91,7 @@ export function checkOptions(options: Options, nameOf: (key: string) => string =
     if (index >= 1 && index <= total && total <= MOST_SHARDS) return { index, count: total };
     return refuse(
       "shard",
-      `"${typed}" is not a share`,
+      `"${typed}" is not a shard`,
       `Write I/N, such as 2/8, with I from 1 to N, and N at most ${MOST_SHARDS}.`,
     );
   };
@@ -139,12 +120,12 @@ export function checkOptions(options: Options, nameOf: (key: string) => string =
       refuse(
         "on",
         `it cannot go with ${nameOf("shard")}`,
-        `Leave ${nameOf("shard")} out: the job array runs every share.`,
+        `Leave ${nameOf("shard")} out: the job array runs every shard.`,
       );
     if (checked.format !== "json")
-      refuse("format", "a share must be JSON, to be merged", "Leave it out here, and give it to merge.");
+      refuse("format", "a shard must be JSON, to be merged", "Leave it out here, and give it to merge.");
     for (const key of ["report", "baseline"] as const) {
-      if (checked[key]) refuse(key, "it needs the whole run, not a share", "Leave it out here, and give it to merge.");
+      if (checked[key]) refuse(key, "it needs the whole run, not a shard", "Leave it out here, and give it to merge.");
     }
   }
   if (checked.on && checked.journal)

@@ -1,4 +1,6 @@
 import type { Pool, WorkerFunction } from "../runs/pool/pool.js";
+import type { Command } from "../scenario/commands.js";
+import { COMMANDS } from "../scenario/commands.js";
 import type { ModelDefinition } from "../scenario/definition.js";
 import { placing, ScenarioError } from "../scenario/errors.js";
 import { displayPath } from "../scenario/files/text.js";
@@ -8,7 +10,6 @@ import type { Measure } from "../scenario/measure.js";
 import { MODELS } from "../scenario/models/index.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
 import type { Point } from "../scenario/point.js";
-import type { Command } from "../scenario/results.js";
 import { requireWritable } from "./files.js";
 import { type CheckedOptions, outputsOf } from "./options.js";
 import { DESCRIBE, REDUCE } from "./worker-functions.js";
@@ -80,13 +81,12 @@ export async function planStudy(
   });
   requireWritable(outputsOf(options), files);
   // Bonferroni's bound: the checks of a validation share out its one chance of a false alarm.
-  const checks =
-    command === "validate"
-      ? Math.max(
-          1,
-          points.reduce((sum, { measures }) => sum + measures.length, 0),
-        )
-      : 1;
+  const checks = COMMANDS[command].judges
+    ? Math.max(
+        1,
+        points.reduce((sum, { measures }) => sum + measures.length, 0),
+      )
+    : 1;
   const plans: Plan[] = [];
   for (const point of points) {
     const { name, source, scenario, typed, measures, claims, stabilityClaim, model, swept, family } = point;
@@ -98,7 +98,7 @@ export async function planStudy(
       ...{ name, source, scenario, typed, measures, claims, stabilityClaim, quantities: model.quantities },
       sweep: Object.keys(swept).length > 0 ? { number: family, values: swept } : undefined,
       reduction:
-        command !== "simulate" && !MODELS.includes(model) ? await reductionOf(point, pool, options) : undefined,
+        COMMANDS[command].solves && !MODELS.includes(model) ? await reductionOf(point, pool, options) : undefined,
       settings: { seed, precision, confidence: widened, runConfidence: confidence, slots, maxTime },
     });
   }

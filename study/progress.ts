@@ -1,4 +1,12 @@
-import type { Progress } from "./options.js";
+export interface Progress {
+  /** Scenarios. */
+  finished: number;
+  total: number;
+  /** An estimate of the part of the work that is done, and of the seconds to go once there is one. */
+  fraction: number;
+  secondsLeft?: number;
+  activity: string;
+}
 
 /** A scenario that is being worked on. Its seconds are those of all the threads. */
 export interface ActiveScenario {
@@ -13,11 +21,13 @@ export class ProgressMeter {
   readonly active = new Set<ActiveScenario>();
   private readonly start = performance.now();
   private finished = 0;
+  private total = 0;
 
-  constructor(
-    private readonly total: number,
-    private readonly listener?: (progress: Progress) => void,
-  ) {}
+  constructor(private readonly listener?: (progress: Progress) => void) {}
+
+  expect(scenarios: number): void {
+    this.total += scenarios;
+  }
 
   begin(label: string): ActiveScenario {
     const scenario = { label, stage: "starting" };

@@ -2,9 +2,11 @@ import { formatResults } from "../output/index.js";
 import type { Shard } from "../runs/jobs/job.js";
 import { Pool } from "../runs/pool/pool.js";
 import { TraceSpool } from "../runs/spool.js";
+import type { Command } from "../scenario/commands.js";
+import { COMMANDS } from "../scenario/commands.js";
 import type { Source } from "../scenario/loading/load.js";
 import type { StudyPlan } from "../scenario/plan.js";
-import type { Command, Results } from "../scenario/results.js";
+import type { Results } from "../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../validate/result.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
 import { replaceFile, requireWritable } from "./files.js";
@@ -33,7 +35,7 @@ export async function withResources<Outcome>(
   }
 }
 
-/** Does the work of a whole study, or of one share of it, on this machine. */
+/** Does the work of a whole study, or of one shard of it, on this machine. */
 export async function runHere(
   study: StudyPlan,
   resources: RunResources,
@@ -43,16 +45,12 @@ export async function runHere(
 ): Promise<Results> {
   const { command, plans } = study;
   // A faulty trace is bad input, and is found before any work starts.
-  if (command !== "solve") for (const { scenario } of plans) await traceOf(scenario, resources.spool);
+  if (COMMANDS[command].simulates) for (const { scenario } of plans) await traceOf(scenario, resources.spool);
   const journal = journalFile === undefined ? undefined : await Journal.open(journalFile);
   try {
     if (shard)
-      return await (await import("./cluster/shards.js")).runShare(study, shard, { ...resources, journal }, warnings);
-    const done = await new StudyExecutor(
-      study,
-      plans.map((plan) => ({ plan })),
-      { ...resources, journal },
-    ).run();
+      return await (await import("./cluster/shards.js")).runShard(study, shard, { ...resources, journal }, warnings);
+    const done = await new StudyExecutor(study, { ...resources, journal }).run(plans.map((plan) => ({ plan })));
     if (done.length === 1 && done[0].error) throw done[0].cause;
     if (journal?.heldWork && !journal.served)
       warnings.push(`${journalFile} holds only work for other scenarios, seeds or files, and none of it was used`);

@@ -1,9 +1,8 @@
 import type { Timeline, TimelineRow } from "../runs/timeline.js";
-import { ScenarioError } from "../scenario/errors.js";
 import type { Source } from "../scenario/loading/load.js";
 import { traceOf } from "./identity.js";
 import { type Scenarios, sourcesOf } from "./library.js";
-import { checkOptions, type Options } from "./options.js";
+import { checkOptions, type Options, wholeOption } from "./options.js";
 import { planStudy } from "./plan.js";
 import { withResources } from "./study.js";
 import { TIMELINE } from "./worker-functions.js";
@@ -28,14 +27,7 @@ export async function timelineOf(
 ): Promise<Timeline & { seed: string; warnings: string[] }> {
   const { from: first = 1, replication: number = 1, steady, ...rest } = given;
   const options = checkOptions({ ...rest, threads: 1 }, nameOf);
-  const count = (key: string, typed: unknown, most: number): number => {
-    if (Number.isInteger(Number(typed)) && Number(typed) >= 1 && Number(typed) <= most) return Number(typed);
-    throw new ScenarioError({
-      path: nameOf(key),
-      problem: `"${typed}" is not a whole number from 1 to ${most}`,
-      fix: "Give such a number.",
-    });
-  };
+  const count = (key: string, typed: unknown, most: number): number => wholeOption(nameOf(key), typed, most);
   const from = count("from", first, 1e15);
   const to = from - 1 + count("slots", options.run.slots ?? DEFAULT_SLOTS, MOST_SLOTS);
   const replication = count("replication", number, 1024);

@@ -1,9 +1,9 @@
 import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate } from "../runs/statistics/estimate.js";
+import type { Command } from "../scenario/commands.js";
 import { isSteady, type Measure } from "../scenario/measure.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
 import {
-  type Command,
   type MeasureResult,
   RESULTS_FORMAT,
   type Reason,

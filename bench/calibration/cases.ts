@@ -24,7 +24,7 @@ const slow = (load: number): Keys => ({ type: "mmpp", rates: [0.4 * load, 1.6 * 
 const slowBlock = (...chances: number[]): number[][] =>
   SLOW_PHASES.map((row, i) => row.map((move) => move * chances[i]));
 
-const law = (quantity: string, tail: number): string[] =>
+const distribution = (quantity: string, tail: number): string[] =>
   ["", ".sd", `.tail(${tail})`, ".quantile(0.9)"].map((statistic) => quantity + statistic);
 
 interface Model {
@@ -42,7 +42,7 @@ const slotted = (keys: Keys, capacity: number, tail = 4): Model => ({
   light: { arrivals: poisson(0.5 * capacity) },
   heavy: { arrivals: poisson(0.95 * capacity) },
   slow: { arrivals: slow(0.6 * capacity) },
-  steady: ["throughput", ...law("delay", tail)],
+  steady: ["throughput", ...distribution("delay", tail)],
   transient: "backlog@20",
 });
 
@@ -62,7 +62,7 @@ const chain = (model: string, blocks: typeof walk): Model => ({
   light: blocks([[1 / 3]], [[2 / 3]]),
   heavy: blocks([[0.95 / 1.95]], [[1 / 1.95]]),
   slow: blocks(slowBlock(0.2, 0.49), slowBlock(0.8, 0.51)),
-  steady: law("level", 2),
+  steady: distribution("level", 2),
   transient: "level@20",
 });
 
@@ -80,14 +80,14 @@ const MODELS: Model[] = [
       arrivals: poisson(0.3),
       service: { type: "hyperexponential", probabilities: [0.97, 0.03], means: [0.7, 10] },
     },
-    steady: ["sojourn1", ...law("waiting2", 2)],
+    steady: ["sojourn1", ...distribution("waiting2", 2)],
   },
   {
     keys: { model: "dmap-ph-1", service: { type: "negative-binomial", phases: 2, mean: 3 } },
     light: { arrivals: { type: "bernoulli", rate: 0.5 / 3 } },
     heavy: { arrivals: { type: "bernoulli", rate: 0.95 / 3 } },
     slow: { arrivals: { type: "dbmap", matrices: [slowBlock(0.92, 0.68), slowBlock(0.08, 0.32)] } },
-    steady: law("sojourn", 6),
+    steady: distribution("sojourn", 6),
     transient: "waiting@10",
   },
   chain("qbd", walk),

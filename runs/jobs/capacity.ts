@@ -1,10 +1,10 @@
-import type { Measure } from "../../scenario/measure.js";
+import { isCapacity, type Measure } from "../../scenario/measure.js";
 import { simulatorOf } from "../../sim/registry.js";
 import type { LoadScaler } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
-import type { Job, Request, TimeEstimate } from "./job.js";
+import type { Job, JobKind, Request, TimeEstimate } from "./job.js";
 import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
 
 interface Trial {
@@ -30,8 +30,10 @@ const NO_CAPACITY = 1e-6;
  * Brackets the capacity between a load whose backlog settles and one whose backlog grows. This assumes nothing about
  * the protocol but that a higher load is no more stable. A load very near the capacity would take for ever to decide,
  * so two are tried side by side, at the golden cuts of the bracket, and the first verdict moves one of its ends.
+ * Above its capacity a protocol may still run smoothly from empty for ages, as ALOHA does. So each trial starts with a
+ * surge, and only a load that clears it counts as stable.
  */
-export class CapacityJob implements Job<CapacityJobState> {
+class CapacityJob implements Job<CapacityJobState> {
   state: CapacityJobState;
   private readonly scaler: LoadScaler | undefined;
   private readonly ensembles = new Map<number, Ensemble>();
@@ -81,7 +83,7 @@ export class CapacityJob implements Job<CapacityJobState> {
     const scenario = (this.scaler as LoadScaler).at(load);
     const warmUp = await continueWarmUp(
       trial.warmUp,
-      { scenario, seed: this.request.seed, unit: "step", tallySpecs: [] },
+      { scenario, seed: this.request.seed, surge: true, unit: "step", tallySpecs: [] },
       ensemble,
       slice,
     );
@@ -124,3 +126,13 @@ export class CapacityJob implements Job<CapacityJobState> {
     };
   }
 }
+
+/** A search cannot be divided, so it falls to the first shard. */
+export const capacityJobs: JobKind<CapacityJobState> = {
+  jobsFor({ measures, shard }): Record<string, Measure[]> {
+    const capacity = measures.filter(isCapacity);
+    return capacity.length > 0 && (shard?.index ?? 1) === 1 ? { capacity } : {};
+  },
+  create: (...parts) => new CapacityJob(...parts),
+  join: ([first]) => first,
+};

@@ -1,23 +1,14 @@
 import { mean, sumSimple } from "simple-statistics";
 import { formatNumber } from "../../scenario/errors.js";
-import type { Measure } from "../../scenario/measure.js";
+import { isSteady, isTransient, type Measure } from "../../scenario/measure.js";
 import { patienceFor } from "../../sim/paths.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
+import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
-import {
-  effortsOf,
-  estimateAll,
-  inShard,
-  type Job,
-  type Request,
-  rungLength,
-  type TimeEstimate,
-  talliesFor,
-  timeEstimateFor,
-  withoutEstimates,
-} from "./job.js";
+import { inShard, type Job, type JobKind, joinReplications, type Request, type TimeEstimate } from "./job.js";
+import { rungLength, type Shortfall, shortfallOf, timeToMakeUp } from "./stopping.js";
 
 export interface PathJobState {
   replications: Replication[];
@@ -33,15 +24,14 @@ const CLUSTER_IN_A_PLAY = 64;
  * Measures of runs that end by themselves, and so need no warm-up: `@n` measures, from independent paths that start
  * empty and serve every n, or those over a whole trace, from plays of it.
  */
-export class PathJob implements Job<PathJobState> {
+class PathJob implements Job<PathJobState> {
   state: PathJobState;
   private readonly experiment: Experiment;
   private readonly ensemble: Ensemble;
   /** The largest n, or the slots of the trace. */
   private readonly horizon: number;
   private readonly least: number;
-  private efforts: number[] = [];
-  private effortsAt = 0;
+  private shortfall: Shortfall | undefined;
 
   constructor(
     private readonly request: Request,
@@ -91,16 +81,14 @@ export class PathJob implements Job<PathJobState> {
 
   private review(): void {
     if (this.request.slots !== undefined || !this.finished()) return;
-    this.efforts = effortsOf(this.estimates());
-    this.effortsAt = this.target();
-    while (this.efforts.length > 0 && this.target() === this.effortsAt)
-      this.state = { ...this.state, rung: this.state.rung + 1 };
+    const paths = this.target();
+    this.shortfall = shortfallOf(this.estimates(), paths);
+    while (this.shortfall && this.target() === paths) this.state = { ...this.state, rung: this.state.rung + 1 };
   }
 
   timeEstimate(): TimeEstimate {
-    const secondsAt = (effort: number): number =>
-      this.ensemble.secondsFor(Math.max(this.target(), effort * this.effortsAt) - positionOf(this.state.replications));
-    return timeEstimateFor(this.efforts, secondsAt);
+    const done = positionOf(this.state.replications);
+    return timeToMakeUp(this.shortfall, this.target(), (paths) => this.ensemble.secondsFor(paths - done));
   }
 
   private estimates(): Record<string, Estimate> {
@@ -133,7 +121,8 @@ export class PathJob implements Job<PathJobState> {
   result(): SimulationResult {
     const { replications } = this.state;
     const repeats = sumSimple(replications.map(({ position }) => position));
-    const simulated = { estimates: this.estimates(), replications: REPLICATIONS };
+    const totals = totalsOf(this.measures, this.experiment.tallySpecs, replications);
+    const simulated = { estimates: this.estimates(), totals, replications: REPLICATIONS };
     if (this.experiment.unit === "path") return { ...simulated, paths: repeats };
     if (repeats === 0 || this.overflowed()) return simulated;
     const left = formatNumber(mean(replications.map(({ samples }) => samples[0])), 3);
@@ -143,3 +132,22 @@ export class PathJob implements Job<PathJobState> {
     return { ...simulated, slots: repeats * this.horizon, warmup: 0, note };
   }
 }
+
+/** One path serves every n up to this. Farther ones go in groups, so that one out of reach does not starve the rest. */
+const NEAR_HORIZON = 2048;
+const horizonGroup = (index: number): number => Math.max(0, Math.ceil(Math.log2(index / NEAR_HORIZON) / 3));
+
+export const pathJobs: JobKind<PathJobState> = {
+  jobsFor({ measures, trace }) {
+    const steady = measures.filter(isSteady);
+    const jobs: Record<string, Measure[]> = trace && steady.length > 0 ? { plays: steady } : {};
+    for (const measure of measures.filter(isTransient)) {
+      const name = `paths ${horizonGroup(measure.index)}`;
+      jobs[name] ??= [];
+      jobs[name].push(measure);
+    }
+    return jobs;
+  },
+  create: (...parts) => new PathJob(...parts),
+  join: (shards) => ({ ...shards[0], replications: joinReplications(shards) }),
+};

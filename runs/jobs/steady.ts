@@ -1,22 +1,13 @@
 import { mean, sumSimple } from "simple-statistics";
 import { formatNumber } from "../../scenario/errors.js";
-import type { Measure } from "../../scenario/measure.js";
+import { isSteady, type Measure } from "../../scenario/measure.js";
 import type { Experiment, Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
+import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
-import {
-  effortsOf,
-  estimateAll,
-  inShard,
-  type Job,
-  type Request,
-  rungLength,
-  type TimeEstimate,
-  talliesFor,
-  timeEstimateFor,
-  withoutEstimates,
-} from "./job.js";
+import { inShard, type Job, type JobKind, joinReplications, type Request, type TimeEstimate } from "./job.js";
+import { rungLength, type Shortfall, shortfallOf, timeToMakeUp } from "./stopping.js";
 import { continueWarmUp, newWarmUp, overflowOutcome, type WarmUp } from "./warm-up.js";
 
 /** Once the warm-up has settled, its replications go on to be measured. */
@@ -39,13 +30,12 @@ const replicationsFor = (slots = 0): number =>
   Math.min(1024, Math.max(REPLICATIONS, 2 ** Math.floor(Math.log2(slots / 2 ** 28))));
 
 /** Steady-state measures: a warm-up, then longer and longer replications until every interval is narrow enough. */
-export class SteadyJob implements Job<SteadyJobState> {
+class SteadyJob implements Job<SteadyJobState> {
   state: SteadyJobState;
   private readonly experiment: Experiment;
   private readonly ensemble: Ensemble;
   private readonly count: number;
-  private efforts: number[] = [];
-  private effortsAt = 0;
+  private shortfall: Shortfall | undefined;
 
   constructor(
     private readonly request: Request,
@@ -119,9 +109,8 @@ export class SteadyJob implements Job<SteadyJobState> {
   /** The stopping rule. It is applied on the rungs alone, so the clock has no say in it. */
   private review(): void {
     if (!this.state.outcome?.stable || this.request.slots !== undefined || this.behind().length > 0) return;
-    this.efforts = effortsOf(this.estimates());
-    this.effortsAt = this.measuredSteps() / this.count;
-    if (this.efforts.length > 0) this.state = { ...this.state, rung: this.state.rung + 1 };
+    this.shortfall = shortfallOf(this.estimates(), this.measuredSteps() / this.count);
+    if (this.shortfall) this.state = { ...this.state, rung: this.state.rung + 1 };
   }
 
   private measuredSteps(): number {
@@ -134,9 +123,9 @@ export class SteadyJob implements Job<SteadyJobState> {
     const measuring =
       slots === undefined ? WARM_UPS_TO_MEASURE * length * +(this.measures.length > 0) : slots / this.count;
     const next = outcome && replications.length > 0 ? this.target(replications[0]) : length + measuring;
-    const secondsAt = (effort: number): number =>
-      this.ensemble.secondsFor(Math.max(next, length + effort * this.effortsAt) - positionOf(replications));
-    return timeEstimateFor(this.efforts, secondsAt);
+    return timeToMakeUp(this.shortfall, next - length, (measured) =>
+      this.ensemble.secondsFor(length + measured - positionOf(replications)),
+    );
   }
 
   private estimates(): Record<string, Estimate> {
@@ -168,7 +157,8 @@ export class SteadyJob implements Job<SteadyJobState> {
       slots > 0 && !this.request.shard
         ? this.estimates()
         : withoutEstimates(this.measures, "the run ended with its warm-up", Infinity);
-    return { stable: true, slots, warmup: length, replications: this.count, estimates };
+    const totals = totalsOf(this.measures, this.experiment.tallySpecs, this.state.replications);
+    return { stable: true, slots, warmup: length, replications: this.count, estimates, totals };
   }
 }
 
@@ -179,3 +169,16 @@ function unsettled({ replications, earlier = [] }: WarmUp): string {
   const [before, after] = [0, -1].map((end) => formatNumber(mean(sampled.map((samples) => samples.at(end) ?? 0)), 2));
   return `${words}; in the last doubling its mean went from ${before} to ${after}, and above capacity it doubles too`;
 }
+
+export const steadyJobs: JobKind<SteadyJobState> = {
+  jobsFor({ measures, trace, watchStability }): Record<string, Measure[]> {
+    const steady = measures.filter(isSteady);
+    return !trace && (steady.length > 0 || watchStability) ? { steady } : {};
+  },
+  create: (...parts) => new SteadyJob(...parts),
+  join: (shards) =>
+    shards.find(({ outcome }) => outcome && !outcome.stable) ?? {
+      ...shards[0],
+      replications: joinReplications(shards),
+    },
+};

@@ -16,7 +16,7 @@ export interface WarmUp {
 }
 
 const FIRST_LENGTH = 512;
-/** Lengths at which a verdict may be given, in multiples of the scenario's slowest switch. */
+/** Lengths at which a verdict may be given, in multiples of the scenario's longest time scale. */
 const SWITCHES_TO_SETTLE = 4;
 const SWITCHES_TO_GROW = 16;
 

@@ -29,6 +29,15 @@ export interface NoEstimate {
 
 export type Estimate = Interval | NoEstimate;
 
+/** What the replications have tallied for one measure. */
+export interface Sample {
+  measure: Measure;
+  quantity: Quantity;
+  plan: TallyPlan;
+  /** One for each replication. */
+  totals: readonly Totals[];
+}
+
 /** What the intervals of one experiment are held to. */
 export interface IntervalCriteria {
   precision: number;
@@ -47,6 +56,9 @@ const MOST_RELATIVE_ERROR = 0.03;
 /** Where a quantity has never varied, a deviation that was not seen is taken to be at most this many units. */
 const UNSEEN_DEVIATION = 10;
 const ROUNDING = 1e-12;
+
+const column = (totals: readonly Totals[], field: "count" | "sum" | "squares"): number[] =>
+  totals.map((one) => one[field]);
 
 const squared = (value: number): number => value * value;
 
@@ -109,7 +121,7 @@ export function estimateProbability(hits: number[], counts: number[], criteria: 
 
 /** A quantity that has had one value throughout. All that can be bounded is the chance of another. */
 function estimateConstant(
-  measure: Measure,
+  order: 1 | 2,
   quantity: Quantity,
   constant: number,
   bound: number,
@@ -118,7 +130,7 @@ function estimateConstant(
   const deviation =
     UNSEEN_DEVIATION * Math.max(Math.abs(constant), quantity.values === "real" && constant !== 0 ? 0 : 1);
   const note = "it never varied, so the interval bounds what was not seen";
-  if (measure.statistic === "sd") return neverSeen(deviation * Math.sqrt(bound), bound, criteria, note);
+  if (order === 2) return neverSeen(deviation * Math.sqrt(bound), bound, criteria, note);
   const margin = deviation * bound;
   if (constant !== 0) {
     const interval = withPrecision(
@@ -132,13 +144,9 @@ function estimateConstant(
   return quantity.values === "real" ? { ...interval, reliable: false } : interval;
 }
 
-function estimateMoment(
-  measure: Measure,
-  quantity: Quantity,
-  totals: readonly Totals[],
-  criteria: IntervalCriteria,
-): Interval {
-  const columns = (["count", "sum", "squares"] as const).map((field) => totals.map((one) => one[field]));
+/** The mean (order 1) or the standard deviation (order 2). */
+function estimateMoment(order: 1 | 2, { quantity, totals }: Sample, criteria: IntervalCriteria): Interval {
+  const columns = [column(totals, "count"), column(totals, "sum"), column(totals, "squares")];
   const meanOf = (count: number, sum: number): number => sum / count;
   const sdOf = (count: number, sum: number, squares: number): number =>
     Math.sqrt(Math.max(0, squares / count - squared(sum / count)));
@@ -146,15 +154,15 @@ function estimateMoment(
   const [mean, sd] = [meanOf(count, sum), sdOf(count, sum, squares)];
   const bound = Math.min(1, criteria.unseen(count));
   const alike = totals.every((one) => Math.abs(one.sum - mean * one.count) <= ROUNDING * Math.abs(one.sum));
-  if (alike && sd <= 1e-5 * Math.abs(mean)) return estimateConstant(measure, quantity, mean, bound, criteria);
+  if (alike && sd <= 1e-5 * Math.abs(mean)) return estimateConstant(order, quantity, mean, bound, criteria);
 
-  const jackknifed = jackknife(columns, measure.statistic === "sd" ? sdOf : meanOf);
+  const jackknifed = jackknife(columns, order === 2 ? sdOf : meanOf);
   const { value, standardError, skewness } = jackknifed;
   // Replications can agree exactly, as those of a periodic chain do, and still be off by their last few steps.
   const floor = bound * sd;
   const margin = Math.max(marginOf(jackknifed, criteria), floor);
   // What is skewed in an sd is the variance, whose relative error is twice as large.
-  const roughness = ((measure.statistic === "sd" ? 2 : 1) * standardError) / Math.abs(value) / MOST_RELATIVE_ERROR;
+  const roughness = (order * standardError) / Math.abs(value) / MOST_RELATIVE_ERROR;
   const reliable = criteria.longEnough && roughness <= 1 && Math.abs(skewness) <= criteria.mostSkewness;
   const low = totals.every((one) => one.sum >= 0) ? Math.max(0, value - margin) : value - margin;
   return withPrecision(
@@ -164,28 +172,19 @@ function estimateMoment(
   );
 }
 
-/** Any measure but a quantile, from each replication's totals of its quantity. */
-export function estimateFromSums(
-  measure: Measure,
-  quantity: Quantity,
-  plan: TallyPlan,
-  totals: readonly Totals[],
-  criteria: IntervalCriteria,
-): Interval {
-  const counts = totals.map(({ count }) => count);
-  const cuts = cutsOf(measure).map((cut) => plan.cuts.indexOf(cut) + 1);
-  if (cuts.length > 0) {
-    const hits = totals.map(({ cells }) => sumSimple([...(cells?.subarray(cuts[0], cuts[1]) ?? [])]));
-    return estimateProbability(hits, counts, criteria);
-  }
-  // Throughput is no probability where a slot can deliver several packets.
-  const isProbability =
-    quantity.values === "indicator" && measure.statistic === "mean" && measure.quantity !== "throughput";
-  if (isProbability)
-    return estimateProbability(
-      totals.map(({ sum }) => sum),
-      counts,
-      criteria,
-    );
-  return estimateMoment(measure, quantity, totals, criteria);
+/** A tail or a pmf: the part of the observations that lies beyond one cut, or between two. */
+export function estimateBetweenCuts({ measure, plan, totals }: Sample, criteria: IntervalCriteria): Interval {
+  const [from, to] = cutsOf(measure).map((cut) => plan.cuts.indexOf(cut) + 1);
+  const hits = totals.map(({ cells }) => sumSimple([...(cells?.subarray(from, to) ?? [])]));
+  return estimateProbability(hits, column(totals, "count"), criteria);
 }
+
+export function estimateMean(sample: Sample, criteria: IntervalCriteria): Interval {
+  const { quantity, measure, totals } = sample;
+  // Throughput is no probability where a slot can deliver several packets.
+  return quantity.values === "indicator" && measure.quantity !== "throughput"
+    ? estimateProbability(column(totals, "sum"), column(totals, "count"), criteria)
+    : estimateMoment(1, sample, criteria);
+}
+
+export const estimateSd = (sample: Sample, criteria: IntervalCriteria): Interval => estimateMoment(2, sample, criteria);

@@ -1,7 +1,6 @@
 import { sumSimple } from "simple-statistics";
-import type { Quantity } from "../../scenario/definition.js";
-import { edgesOfBin, type TallyPlan, type Totals } from "../../sim/tally.js";
-import { type Estimate, estimateProbability, type Interval, type IntervalCriteria } from "./estimate.js";
+import { edgesOfBin, type Totals } from "../../sim/tally.js";
+import { type Estimate, estimateProbability, type Interval, type IntervalCriteria, type Sample } from "./estimate.js";
 
 interface Bin {
   low: number;
@@ -34,13 +33,8 @@ function occupiedBins(totals: readonly Totals[], bits: number, whole: boolean): 
  * A quantile's interval, by inverting those of the tail: it reaches down to where the tail is surely too heavy, and up
  * to where it is surely light enough. Its ends are rounded outwards to the edges of bins.
  */
-export function estimateQuantile(
-  level: number,
-  quantity: Quantity,
-  plan: TallyPlan,
-  totals: readonly Totals[],
-  criteria: IntervalCriteria,
-): Estimate {
+export function estimateQuantile({ measure, quantity, plan, totals }: Sample, criteria: IntervalCriteria): Estimate {
+  const level = measure.argument;
   const whole = quantity.values !== "real";
   const bins = occupiedBins(totals, plan.binBits ?? 0, whole);
   const counts = totals.map(({ count }) => count);

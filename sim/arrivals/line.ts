@@ -1,7 +1,18 @@
 import { Random } from "../random.js";
 import { enlarged } from "../simulator.js";
 import { ARRIVALS, Packets } from "../slotted/packets.js";
-import type { Traffic } from "./traffic.js";
+
+/** An arrival process, drawn from its definition. Stays are memoryless, so its phase is all that it remembers. */
+export interface Traffic {
+  /** Packets per slot in the long run, and in the busiest phase. */
+  load: number;
+  peakRate: number;
+  /** Its longest time scale in slots, such as the mean time between bursts. */
+  timeScale: number;
+  firstPhase(random: Random, transient: boolean): number;
+  /** Schedules the packets between two whole instants, and moves the line's phase. */
+  draw(line: ArrivalLine, from: number, to: number): void;
+}
 
 const PACKETS_A_BLOCK = 256;
 const SHORTEST_BLOCK = 8;

@@ -36,7 +36,7 @@ function scalerOf(arrivals: Arrivals): ArrivalsScaler | undefined {
   }
 }
 
-/** Moves a scenario's load through its arrivals. A step holds `slots` slots, and the load counts packets a slot. */
+/** Moves a scenario's load through its arrivals. A step holds `slots` slots, and the load counts packets per slot. */
 export function arrivalsScaler<Keys extends { arrivals: Arrivals }>(
   scenario: Keys,
   overload: number,

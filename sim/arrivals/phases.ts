@@ -52,7 +52,7 @@ function joinsUp(transitions: Rows, leastChance: number): boolean {
   return markThoseReaching(candidate, new Set()).size === transitions.length;
 }
 
-/** The steps that a chain's slowest switch takes: its longest stay in a phase, or in a set of phases. */
+/** A chain's longest time scale in steps: its longest stay in a phase, or in a set of phases. */
 export function switchingTime(transitions: Rows): number {
   const stays = transitions.map((row, phase) => 1 / total(row.filter((_, to) => to !== phase)));
   let crossing = 1;

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import type { SpooledTrace } from "../simulator.js";
-import type { Traffic } from "./traffic.js";
+import type { Traffic } from "./line.js";
 
 const PAGE = 2 ** 14;
 

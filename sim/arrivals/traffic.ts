@@ -2,21 +2,9 @@ import type { Arrivals, ModelledArrivals } from "../../scenario/arrivals.js";
 import { Choice, hazardOf, type Random } from "../random.js";
 import type { SpooledTrace } from "../simulator.js";
 import { drawsToMeetAll } from "../time-scale.js";
-import type { ArrivalLine } from "./line.js";
+import type { ArrivalLine, Traffic } from "./line.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
 import { traceTraffic } from "./trace.js";
-
-/** An arrival process, drawn from its definition. Stays are memoryless, so its phase is all that it remembers. */
-export interface Traffic {
-  /** Packets a slot in the long run, and in the busiest phase. */
-  load: number;
-  peakRate: number;
-  /** Slots that its slowest switch takes. */
-  timeScale: number;
-  firstPhase(random: Random, transient: boolean): number;
-  /** Schedules the packets between two whole instants, and moves the line's phase. */
-  draw(line: ArrivalLine, from: number, to: number): void;
-}
 
 type Of<Type> = Extract<ModelledArrivals, { type: Type }>;
 
@@ -28,7 +16,7 @@ function poissonPackets(line: ArrivalLine, rate: number, from: number, to: numbe
   }
 }
 
-/** Each of the sources tries once a slot. The trials are numbered in one row, and the failures skipped. */
+/** Each of the sources tries once per slot. The trials are numbered in one row, and the failures skipped. */
 function bernoulliPackets(line: ArrivalLine, sources: number, hazard: number, from: number, to: number): void {
   const trials = sources * (to - from);
   for (let trial = line.random.failures(hazard); trial < trials; trial += 1 + line.random.failures(hazard)) {
@@ -55,7 +43,7 @@ function phaseMix(
   };
 }
 
-/** Traffic that leaves each phase with a fixed chance a slot, for one drawn by `next`. */
+/** Traffic that leaves each phase with a fixed probability per slot, for one drawn by `next`. */
 function modulated(
   leaving: readonly number[],
   next: (phase: number, random: Random) => number,
@@ -148,7 +136,7 @@ function ibp({ sources, probability, meanOn, meanOff, switching, initial }: Of<"
   };
 }
 
-/** Each source tries to switch once a slot. The on and the off sources' trials form two rows, as for their packets. */
+/** Each source tries to switch once per slot. The on and the off sources' trials form two rows, as for their packets. */
 function independentSwitching(
   sources: number,
   goingOff: number,

@@ -41,6 +41,6 @@ export function requireDistinctInstants(_: FcfsSplittingScenario, trace?: Spoole
   return refuse(
     "arrivals.file",
     problem,
-    "Give finer timestamps, or counts a slot, which are spread over their slots at random.",
+    "Give finer timestamps, or counts per slot, which are spread over their slots at random.",
   );
 }

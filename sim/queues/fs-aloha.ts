@@ -1,6 +1,6 @@
 import type { FsAlohaScenario } from "../../scenario/models/fs-aloha.js";
-import { ArrivalLine } from "../arrivals/line.js";
-import { type Traffic, trafficOf } from "../arrivals/traffic.js";
+import { ArrivalLine, type Traffic } from "../arrivals/line.js";
+import { trafficOf } from "../arrivals/traffic.js";
 import { Random } from "../random.js";
 import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
 
@@ -109,7 +109,7 @@ class FsAloha implements Process {
   }
 }
 
-export const fsAloha: SimulatorFactory<FsAlohaScenario> = (scenario, trace) => {
+export const fsAloha: SimulatorFactory<FsAlohaScenario> = (scenario, { trace }) => {
   const traffic = trafficOf(scenario.arrivals, trace);
   return {
     timeScale: traffic.timeScale,

@@ -72,7 +72,7 @@ export function discreteService(service: DiscreteService): ServiceTime {
   }
 }
 
-/** The phases of a law as branches: the chance of the likeliest way to each, and the mean stay in it. */
+/** The phases of a distribution as branches: the chance of the likeliest way to each, and the mean stay in it. */
 function phaseBranches(initial: readonly number[], rows: Rows, leaving: readonly number[]): Branch[] {
   const chances = [...initial];
   for (let changed = true; changed; ) {

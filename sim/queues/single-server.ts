@@ -1,6 +1,6 @@
 import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
-import { ArrivalLine } from "../arrivals/line.js";
-import { type Traffic, trafficOf } from "../arrivals/traffic.js";
+import { ArrivalLine, type Traffic } from "../arrivals/line.js";
+import { trafficOf } from "../arrivals/traffic.js";
 import { Random } from "../random.js";
 import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
 import { drawsToMeetAll } from "../time-scale.js";
@@ -83,7 +83,7 @@ class SingleServer implements Process {
   }
 }
 
-export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, trace) => {
+export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trace }) => {
   const traffic = trafficOf(scenario.arrivals, trace);
   const serviceTime = discreteService(scenario.service);
   const branches = branchesOf(scenario.service).filter(({ chance }) => chance > 0);

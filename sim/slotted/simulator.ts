@@ -3,7 +3,7 @@ import type { Channel } from "../../scenario/models/slotted.js";
 import { ArrivalLine } from "../arrivals/line.js";
 import { comesSingly } from "../arrivals/load-scaler.js";
 import { afterSurge, trafficOf } from "../arrivals/traffic.js";
-import type { Simulator, SpooledTrace } from "../simulator.js";
+import type { Simulator, SimulatorOptions } from "../simulator.js";
 import { SharedChannel } from "./channel.js";
 import type { Rules } from "./protocol.js";
 import type { SlotLoop, SlotLoopOptions } from "./slot-loop.js";
@@ -12,8 +12,6 @@ export interface SlottedScenario {
   model: string;
   arrivals: Arrivals;
   channel: Channel;
-  /** Set in the search for the capacity: the run opens with a spell of overload. */
-  $surge?: true;
 }
 
 /**
@@ -30,14 +28,14 @@ async function loopFor(model: string): Promise<typeof SlotLoop> {
 export async function slottedSimulator<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
   scenario: Keys,
-  trace?: SpooledTrace,
+  { trace, surge }: SimulatorOptions,
   options: SlotLoopOptions<State, Keys> = {},
 ): Promise<Simulator> {
   const Loop = await loopFor(options.name ?? scenario.model);
   const ordinary = trafficOf(scenario.arrivals, trace);
   // Packets that come one at a time and pass alone never meet, and their capacity is defined without a surge.
   const neverMeet = rules.lonePacketsPass && scenario.channel.errorRate === 0 && comesSingly(scenario.arrivals);
-  const traffic = scenario.$surge && !neverMeet ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
+  const traffic = surge && !neverMeet ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
   return {
     timeScale: Math.max(options.timeScale ?? 1, traffic.timeScale),
     open(context, saved) {

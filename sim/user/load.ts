@@ -1,12 +1,12 @@
 import { Console } from "node:console";
 import { readFileSync } from "node:fs";
-import { dirname, isAbsolute, relative } from "node:path";
+import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isMainThread } from "node:worker_threads";
 import { ScenarioError } from "../../scenario/errors.js";
 import { nearestName } from "../../scenario/names.js";
 import type { ProtocolDescription } from "../../scenario/user-protocol.js";
-import type { Simulator, SpooledTrace } from "../simulator.js";
+import type { Simulator, SimulatorOptions } from "../simulator.js";
 import * as protocolInterface from "../slotted/index.js";
 import type { Protocol, Rules } from "../slotted/protocol.js";
 import { type SlottedScenario, slottedSimulator } from "../slotted/simulator.js";
@@ -17,9 +17,6 @@ type UserRules = Rules<unknown, SlottedScenario>;
 
 const MEMBERS = "access parameters quantities start send hear delivered resting lonePacketsPass reducesTo".split(" ");
 const OUR_FOLDER = dirname(dirname(fileURLToPath(import.meta.url)));
-
-/** The loader has made every path to a protocol absolute, and no built-in model's name is. */
-export const isProtocolFile = (model: string): boolean => isAbsolute(model);
 
 /** The innermost place in the user's own code that an error passed through. */
 function placeOf(error: unknown, file: string): { file: string; line?: number } {
@@ -60,7 +57,7 @@ async function importProtocol(file: string): Promise<UserProtocol> {
     const module = await jiti.import<{ default?: UserProtocol }>(file);
     protocol = module?.default ?? (module as Partial<UserProtocol>);
   } catch (error) {
-    throw protocolFault(error, file, "it could not be loaded", "Mend the file; it is run as a module.");
+    throw protocolFault(error, file, "it could not be loaded", "Correct the file; it is run as a module.");
   }
   for (const member of Object.keys(protocol ?? {}).filter((member) => !MEMBERS.includes(member))) {
     // Other members may be the protocol's own helpers, but one that is nearly ours is a slip.
@@ -108,14 +105,15 @@ export async function reductionOf(scenario: SlottedScenario): Promise<Record<str
   }
 }
 
-export async function userSimulator(scenario: SlottedScenario, trace?: SpooledTrace): Promise<Simulator> {
+export async function userSimulator(scenario: SlottedScenario, options: SimulatorOptions): Promise<Simulator> {
   const protocol = await loadProtocol(scenario.model);
   const rules = protocol as unknown as UserRules;
-  const fast = await slottedSimulator(rules, scenario, trace);
+  const fast = await slottedSimulator(rules, scenario, options);
   const thorough = { ...watched(rules, protocol.quantities ?? {}), lonePacketsPass: rules.lonePacketsPass };
-  const checked = await slottedSimulator(thorough, scenario, trace, { name: `watched ${scenario.model}` });
+  const checked = await slottedSimulator(thorough, scenario, options, { name: `watched ${scenario.model}` });
   return {
     ...fast,
+    userFile: scenario.model,
     open: (context, saved) => (context.checked ? checked : fast).open(context, saved),
   };
 }

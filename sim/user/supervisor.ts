@@ -73,15 +73,15 @@ export class Supervisor {
 
   fault(error: unknown): ScenarioError {
     if (error instanceof ScenarioError) return error;
-    const { scenario, seed, unit } = this.task.experiment;
+    const { scenario, seed, unit, surge } = this.task.experiment;
     const slot = this.runner?.process.step?.() ?? 0;
     const when = `${slot > 0 ? `in slot ${slot}` : "at the start"} of replication ${this.number}, seed ${seed}`;
     const flags = ` with --seed ${seed} --replication ${this.number} --from ${Math.max(1, slot - 10)} --steady`;
-    const timeline = `contend timeline${unit === "step" && !scenario.$surge ? flags : ""} shows what it does slot by slot`;
-    const search = scenario.$surge
+    const timeline = `contend timeline${unit === "step" && !surge ? flags : ""} shows what it does slot by slot`;
+    const search = surge
       ? ` This was in the search for the capacity, after a spell of overload, with arrivals ${JSON.stringify(scenario.arrivals)}.`
       : "";
-    const fix = `Mend the protocol; ${timeline}.${search}`;
+    const fix = `Correct the protocol; ${timeline}.${search}`;
     return protocolFault(error, scenario.model, when, fix);
   }
 }

@@ -1,26 +1,28 @@
-import type { ThreadShare } from "../../runs/ensemble.js";
-import type { Shard } from "../../runs/jobs/job.js";
-import { joinCheckpoints, Simulation } from "../../runs/simulation.js";
+import type { Request, Shard } from "../../runs/jobs/job.js";
+import type { Checkpoint } from "../../runs/simulation.js";
+import { joinShards } from "../../runs/simulation.js";
+import { COMMANDS } from "../../scenario/commands.js";
 import { ScenarioError } from "../../scenario/errors.js";
 import { formatList } from "../../scenario/names.js";
 import type { Plan, StudyPlan } from "../../scenario/plan.js";
 import type { Results, ScenarioResult, ShardRecord } from "../../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../../validate/result.js";
-import { type AssignedWork, type Assignment, type RunResources, StudyExecutor } from "../executor.js";
+import type { Work } from "../../validate/work.js";
+import { type Assignment, type RunResources, StudyExecutor } from "../executor.js";
 import { studyDigest } from "../identity.js";
 import { pack, unpack } from "../journal.js";
 
-/** One share's work on a scenario whose replications are shared out. */
+/** One shard's work on a scenario whose replications are shared out. */
 interface Part extends Pick<StudyPlan, "command" | "method"> {
   plan: Plan;
-  work: AssignedWork;
+  work: Work & { share?: { request: Request; checkpoint: Checkpoint } };
 }
 
 /** Scenarios are dealt out in turn. If they are too few to go round, those with a fixed length share their replications. */
 const isDivided = ({ command, plans }: StudyPlan, plan: Plan, count: number): boolean =>
-  command !== "solve" && plans.length < count && plan.settings.slots !== undefined;
+  COMMANDS[command].simulates && plans.length < count && plan.settings.slots !== undefined;
 
-export async function runShare(
+export async function runShard(
   study: StudyPlan,
   shard: Shard,
   resources: RunResources,
@@ -38,46 +40,48 @@ export async function runShare(
     places: [],
     parts: [],
   };
-  const done = await new StudyExecutor(study, assignments, resources).run();
+  const done = await new StudyExecutor(study, resources).run(assignments);
   const results: ScenarioResult[] = [];
   for (const [i, { plan, place, shard: divided }] of assignments.entries()) {
-    const work = { ...done[i], cause: undefined };
+    const { solution, request, checkpoint, partial, error } = done[i];
+    const work = { solution, share: request && checkpoint && { request, checkpoint }, partial, error };
     if (divided) record.parts.push({ place, work: pack({ command, method, plan, work } satisfies Part) });
     else {
       record.places.push(place);
-      results.push(scenarioResult(plan, work, study));
+      results.push(scenarioResult(plan, done[i], study));
     }
   }
   const partial = done.some(({ partial }) => partial) && { partial: true as const };
   return { ...resultsDocument(command, results, [...study.warnings, ...warnings]), ...partial, shard: record };
 }
 
-export interface Share {
+export interface ShardResults {
   /** What messages call it: its file. */
   label: string;
   results: Results;
 }
 
-type CheckedShare = Share & { record: ShardRecord };
+type CheckedShard = ShardResults & { record: ShardRecord };
 
-/** The run that most of the shares belong to, and all that is wrong with the set. */
-function checkShares(shares: readonly Share[]): CheckedShare[] {
-  const runOf = ({ results }: Share): string => `${results.shard?.study} ${results.shard?.count} ${results.version}`;
-  const sharded = shares.filter(({ results }) => results.shard);
+/** The run that most of the shards belong to, and all that is wrong with the set. */
+function checkShards(shards: readonly ShardResults[]): CheckedShard[] {
+  const runOf = ({ results }: ShardResults): string =>
+    `${results.shard?.study} ${results.shard?.count} ${results.version}`;
+  const sharded = shards.filter(({ results }) => results.shard);
   const votes = new Map<string, number>();
-  for (const share of sharded) votes.set(runOf(share), (votes.get(runOf(share)) ?? 0) + 1);
+  for (const shard of sharded) votes.set(runOf(shard), (votes.get(runOf(shard)) ?? 0) + 1);
   const [winner] = [...votes].reduce((best, other) => (other[1] > best[1] ? other : best), ["", 0]);
   const own = sharded
-    .filter((share) => runOf(share) === winner)
-    .map((share) => ({ ...share, record: share.results.shard as ShardRecord }));
+    .filter((shard) => runOf(shard) === winner)
+    .map((shard) => ({ ...shard, record: shard.results.shard as ShardRecord }));
 
-  const faults = shares.flatMap((share) => {
-    const { label, results } = share;
+  const faults = shards.flatMap((shard) => {
+    const { label, results } = shard;
     if (!results.shard) return `${label} is foreign: it was not written by --shard`;
-    if (runOf(share) !== winner)
-      return `${label} is foreign: its scenarios, options, number of shares or release differ from those of ${own[0].label}`;
+    if (runOf(shard) !== winner)
+      return `${label} is foreign: its scenarios, options, number of shards or release differ from those of ${own[0].label}`;
     return results.partial
-      ? `${label} is unfinished: share ${results.shard.index}/${results.shard.count} was interrupted`
+      ? `${label} is unfinished: shard ${results.shard.index}/${results.shard.count} was interrupted`
       : [];
   });
   const count = own[0]?.record.count ?? 0;
@@ -87,63 +91,56 @@ function checkShares(shares: readonly Share[]): CheckedShare[] {
   const missing = holders.flatMap((labels, i) => (labels.length === 0 ? `${i + 1}/${count}` : []));
   if (missing.length > 0)
     faults.push(
-      `${missing.length > 1 ? "shares" : "share"} ${formatList(missing, "and")} ${missing.length > 1 ? "are" : "is"} missing`,
+      `${missing.length > 1 ? "shards" : "shard"} ${formatList(missing, "and")} ${missing.length > 1 ? "are" : "is"} missing`,
     );
   for (const [i, labels] of holders.entries()) {
-    if (labels.length > 1) faults.push(`share ${i + 1}/${count} is doubled, in ${formatList(labels, "and")}`);
+    if (labels.length > 1) faults.push(`shard ${i + 1}/${count} is doubled, in ${formatList(labels, "and")}`);
   }
   if (faults.length > 0 || own.length === 0) {
     throw new ScenarioError({
       problem: faults.join(".\n") || "there is nothing to merge",
-      fix: "Give each share of one run exactly once.",
+      fix: "Give each shard of one run exactly once.",
     });
   }
   return own.sort((a, b) => a.record.index - b.record.index);
 }
 
-const NO_THREADS: ThreadShare = {
-  run: () => Promise.reject(new Error("merging simulates nothing")),
-  share: () => 1,
-  workers: () => 0,
-};
-
 function joinParts(parts: readonly Part[]): ScenarioResult {
   const [{ plan, work, ...study }] = parts;
   const failed = parts.find((part) => part.work.error);
   if (failed || !work.share) return scenarioResult(plan, { solution: work.solution, error: failed?.work.error }, study);
-  const checkpoint = joinCheckpoints(parts.map((part) => part.work.share?.checkpoint ?? {}));
-  const request = { ...work.share.request, shard: undefined };
-  const simulated = new Simulation(request, NO_THREADS, { maxTime: 0, giveUpEarly: false }, checkpoint).result();
+  const checkpoints = parts.map((part) => part.work.share?.checkpoint ?? {});
+  const simulated = joinShards({ ...work.share.request, shard: undefined }, checkpoints);
   return scenarioResult(plan, { solution: work.solution, simulated }, study);
 }
 
-/** Joins the shares of a run into the results that the plain run gives. */
-export function mergeShares(given: readonly Share[]): Results {
-  const shares = checkShares(given);
+/** Joins the shards of a run into the results that the plain run gives. */
+export function mergeShards(given: readonly ShardResults[]): Results {
+  const shards = checkShards(given);
   const results: ScenarioResult[] = [];
   const parts = new Map<number, Part[]>();
-  for (const { label, record, results: document } of shares) {
+  for (const { label, record, results: document } of shards) {
     for (const [i, place] of record.places.entries()) results[place] = document.results[i];
     try {
       for (const { place, work } of record.parts) parts.set(place, [...(parts.get(place) ?? []), unpack<Part>(work)]);
     } catch {
       throw new ScenarioError({
         file: label,
-        problem: "this share is damaged",
-        fix: `Run share ${record.index}/${record.count} again.`,
+        problem: "this shard is damaged",
+        fix: `Run shard ${record.index}/${record.count} again.`,
       });
     }
   }
   for (const [place, divided] of parts) results[place] = joinParts(divided);
-  if (results.filter(Boolean).length !== shares[0].record.total) {
+  if (results.filter(Boolean).length !== shards[0].record.total) {
     throw new ScenarioError({
-      problem: "results have been taken out of these shares",
+      problem: "results have been taken out of these shards",
       fix: "Give the files as --shard wrote them.",
     });
   }
   return resultsDocument(
-    shares[0].results.command,
+    shards[0].results.command,
     results,
-    shares.flatMap(({ results }) => results.warnings ?? []),
+    shards.flatMap(({ results }) => results.warnings ?? []),
   );
 }

@@ -4,6 +4,7 @@ import { basename, join, resolve } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { shellWord } from "../../output/words.js";
 import { REPLICATIONS } from "../../runs/statistics/result.js";
+import { COMMANDS } from "../../scenario/commands.js";
 import { ScenarioError } from "../../scenario/errors.js";
 import { displayPath } from "../../scenario/files/text.js";
 import { formatList } from "../../scenario/names.js";
@@ -16,10 +17,10 @@ import { replaceFile } from "../files.js";
 import { studyDigest } from "../identity.js";
 import type { CheckedOptions } from "../options.js";
 import { readResults } from "../stored.js";
-import { mergeShares, type Share } from "./shards.js";
+import { mergeShards, type ShardResults } from "./shards.js";
 import { cancelJob, isQueued, type JobName, submitArray } from "./slurm-commands.js";
 
-/** Tasks of the job array ended without their results. The same command submits just those again. */
+/** Tasks of the job array ended without their results. The same command submits just those again. Programs know it by name. */
 export class SharesMissingError extends Error {
   override readonly name = "SharesMissingError";
 }
@@ -33,7 +34,7 @@ export interface ArrayPlan {
 
 export const planFile = (folder: string): string => join(folder, "study.json");
 const jobFile = (folder: string): string => join(folder, "last-job");
-export const shareFile = (folder: string, index: number | string, kind: "json" | "journal" | "log"): string =>
+export const shardFile = (folder: string, index: number | string, kind: "json" | "journal" | "log"): string =>
   join(folder, `share-${index}.${kind}`);
 
 const MOST_TASKS_BY_DEFAULT = 100;
@@ -41,16 +42,16 @@ const MILLISECONDS = { betweenLooks: 250, mostBetweenQuestions: 30_000 };
 const MOST_SILENCES = 30;
 
 function defaultTasks({ command, plans }: StudyPlan): number {
-  const divisible = command !== "solve" && plans.length === 1 && plans[0].settings.slots !== undefined;
+  const divisible = COMMANDS[command].simulates && plans.length === 1 && plans[0].settings.slots !== undefined;
   return divisible ? REPLICATIONS : Math.min(plans.length, MOST_TASKS_BY_DEFAULT);
 }
 
-function finishedShare(folder: string, index: number, { digest, count }: ArrayPlan): Share | undefined {
-  const label = shareFile(folder, index, "json");
+function finishedShard(folder: string, index: number, { digest, count }: ArrayPlan): ShardResults | undefined {
+  const label = shardFile(folder, index, "json");
   try {
     const results = readResults(label);
-    const { study, count: shares, index: own } = results.shard ?? {};
-    return study === digest && shares === count && own === index && results.version === VERSION && !results.partial
+    const { study, count: shards, index: own } = results.shard ?? {};
+    return study === digest && shards === count && own === index && results.version === VERSION && !results.partial
       ? { label, results }
       : undefined;
   } catch {
@@ -59,7 +60,7 @@ function finishedShare(folder: string, index: number, { digest, count }: ArrayPl
 }
 
 /**
- * Waits until every share is in or the job has left the queue. Files are looked for often, and the controller, which
+ * Waits until every shard is in or the job has left the queue. Files are looked for often, and the controller, which
  * all users share, is asked ever more rarely. An interruption cancels the job; its journals keep what it has done.
  */
 async function awaitJob(job: JobName, folder: string, isDone: () => boolean, signal?: AbortSignal): Promise<void> {
@@ -99,29 +100,29 @@ async function submit(folder: string, plan: ArrayPlan, tasks: number[], options:
   const script = join(folder, "job.sh");
   await replaceFile(planFile(folder), JSON.stringify(plan));
   await replaceFile(script, `#!/bin/sh\nexec ${[process.execPath, task, folder].map(shellWord).join(" ")}\n`);
-  const job = await submitArray({ script, tasks, log: shareFile(folder.replaceAll("%", "%%"), "%a", "log"), options });
+  const job = await submitArray({ script, tasks, log: shardFile(folder.replaceAll("%", "%%"), "%a", "log"), options });
   await replaceFile(jobFile(folder), job);
   return job;
 }
 
-function partialResults(study: StudyPlan, shares: Iterable<Share>): Results {
+function partialResults(study: StudyPlan, shards: Iterable<ShardResults>): Results {
   const results = study.plans.map((plan) => scenarioResult(plan, { partial: true }, study));
-  for (const { results: share } of shares)
-    for (const [i, place] of (share.shard?.places ?? []).entries()) results[place] = share.results[i];
+  for (const { results: shard } of shards)
+    for (const [i, place] of (shard.shard?.places ?? []).entries()) results[place] = shard.results[i];
   return resultsDocument(study.command, results, study.warnings);
 }
 
-function sharesMissing(folder: string, missing: readonly number[], count: number): SharesMissingError {
+function shardsMissing(folder: string, missing: readonly number[], count: number): SharesMissingError {
   const names = missing.map((index) => `${index}/${count}`);
-  const shares = `${missing.length > 1 ? "shares" : "share"} ${formatList(names, "and")}`;
-  const log = shareFile(folder, missing[0], "log");
+  const shards = `${missing.length > 1 ? "shards" : "shard"} ${formatList(names, "and")}`;
+  const log = shardFile(folder, missing[0], "log");
   const advice = "Run the same command again to submit only what is missing.";
   return new SharesMissingError(
-    `Slurm ended without ${shares}${existsSync(log) ? `; see ${displayPath(log)}` : ""}.\n${advice}`,
+    `Slurm ended without ${shards}${existsSync(log) ? `; see ${displayPath(log)}` : ""}.\n${advice}`,
   );
 }
 
-/** Runs a study as a job array, and merges its shares. Those that an earlier call finished are not run again. */
+/** Runs a study as a job array, and merges its shards. Those that an earlier call finished are not run again. */
 export async function runOnSlurm(
   study: StudyPlan,
   options: CheckedOptions,
@@ -134,16 +135,16 @@ export async function runOnSlurm(
   };
   const folder = resolve(options.workDir ?? "contend-slurm", `${plan.digest.slice(0, 12)}-${plan.count}`);
   const indices = Array.from({ length: plan.count }, (_, i) => i + 1);
-  const shares = new Map<number, Share>();
-  const missing = (): number[] => indices.filter((index) => !shares.has(index));
+  const shards = new Map<number, ShardResults>();
+  const missing = (): number[] => indices.filter((index) => !shards.has(index));
   const collect = (): boolean => {
     // Listing the folder also makes a network file system show what other nodes have written.
     const files = new Set(readdirSync(folder));
-    for (const index of missing().filter((index) => files.has(basename(shareFile(folder, index, "json"))))) {
-      const share = finishedShare(folder, index, plan);
-      if (share) shares.set(index, share);
+    for (const index of missing().filter((index) => files.has(basename(shardFile(folder, index, "json"))))) {
+      const shard = finishedShard(folder, index, plan);
+      if (shard) shards.set(index, shard);
     }
-    const [finished, total] = [shares.size, plan.count];
+    const [finished, total] = [shards.size, plan.count];
     onProgress?.({ finished, total, fraction: finished / total, activity: "waiting for Slurm" });
     return finished === total;
   };
@@ -153,7 +154,7 @@ export async function runOnSlurm(
   if (existsSync(jobFile(folder))) await awaitJob(readFileSync(jobFile(folder), "utf8"), folder, collect, signal);
   if (!collect() && !signal?.aborted)
     await awaitJob(await submit(folder, plan, missing(), options.sbatch ?? []), folder, collect, signal);
-  if (collect()) return mergeShares([...shares.values()]);
-  if (signal?.aborted) return partialResults(study, shares.values());
-  throw sharesMissing(folder, missing(), plan.count);
+  if (collect()) return mergeShards([...shards.values()]);
+  if (signal?.aborted) return partialResults(study, shards.values());
+  throw shardsMissing(folder, missing(), plan.count);
 }

@@ -4,7 +4,7 @@ import { replaceFile } from "../files.js";
 import { studyDigest } from "../identity.js";
 import { checkOptions } from "../options.js";
 import { runHere, withResources } from "../study.js";
-import { type ArrayPlan, planFile, shareFile } from "./slurm.js";
+import { type ArrayPlan, planFile, shardFile } from "./slurm.js";
 
 const [folder] = process.argv.slice(2);
 const index = Number(process.env.SLURM_ARRAY_TASK_ID);
@@ -18,10 +18,10 @@ try {
   const results = await withResources(options, async (resources, warnings) => {
     if ((await studyDigest(study, resources.spool)) !== digest)
       throw new Error("A protocol or trace has changed since the job was submitted.");
-    return runHere(study, resources, warnings, shareFile(folder, index, "journal"), { index, count });
+    return runHere(study, resources, warnings, shardFile(folder, index, "journal"), { index, count });
   });
   if (results.partial) throw new Error("The task was stopped. Its journal keeps what it has done.");
-  await replaceFile(shareFile(folder, index, "json"), JSON.stringify(results));
+  await replaceFile(shardFile(folder, index, "json"), JSON.stringify(results));
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

@@ -93,7 +93,7 @@ describe("a journal", () => {
 });
 
 describe("shards", () => {
-  const sharesOf = (scenario, count, options = {}) =>
+  const shardsOf = (scenario, count, options = {}) =>
     Promise.all(
       Array.from({ length: count }, async (_, i) =>
         JSON.parse(JSON.stringify(await validate(scenario, { ...options, threads: 1, shard: `${i + 1}/${count}` }))),
@@ -102,17 +102,17 @@ describe("shards", () => {
 
   test("of a sweep merge into the plain run, and any that is missing, doubled or foreign is named", async () => {
     const study = sweepOf(0.1, 0.12, 0.15);
-    const [one, two] = await sharesOf(study, 2);
+    const [one, two] = await shardsOf(study, 2);
     expect([one.results.length, two.results.length]).toEqual([2, 1]);
     expect(await merge([two, one])).toEqual(await validate(study));
     const foreign = await validate(study, { shard: "2/2", seed: 2 });
-    await expect(merge([one])).rejects.toThrow("share 2/2 is missing");
-    await expect(merge([one, two, one])).rejects.toThrow("share 1/2 is doubled, in shares[0] and shares[2]");
-    await expect(merge([one, foreign])).rejects.toThrow(/shares\[1\] is foreign.*share 2\/2 is missing/s);
-    await expect(merge([one, { ...two, partial: true }])).rejects.toThrow("shares[1] is unfinished");
+    await expect(merge([one])).rejects.toThrow("shard 2/2 is missing");
+    await expect(merge([one, two, one])).rejects.toThrow("shard 1/2 is doubled, in shards[0] and shards[2]");
+    await expect(merge([one, foreign])).rejects.toThrow(/shards\[1\] is foreign.*shard 2\/2 is missing/s);
+    await expect(merge([one, { ...two, partial: true }])).rejects.toThrow("shards[1] is unfinished");
   });
 
-  test("of one long run share its replications, and merge into its digits", async () => {
+  test("of one long run shard its replications, and merge into its digits", async () => {
     const scenario = {
       model: "sta",
       arrivals: poisson(0.2),
@@ -120,6 +120,6 @@ describe("shards", () => {
       claims: { delay: "2.896" },
     };
     const options = { slots: 500_003 };
-    expect(await merge(await sharesOf(scenario, 3, options))).toEqual(await validate(scenario, options));
+    expect(await merge(await shardsOf(scenario, 3, options))).toEqual(await validate(scenario, options));
   });
 });

@@ -39,7 +39,7 @@ test("a study with one task killed and rerun gives the digits of the plain run",
   await vi.waitUntil(() => existsSync(journal), PATIENCE);
   slurm.run("scancel", "--signal=KILL", "--full", `${queue("%F")[0]}_2`);
   const broken = await first.ended;
-  expect(broken.stderr).toContain(`Slurm ended without share 2/3; see ${WORK}`);
+  expect(broken.stderr).toContain(`Slurm ended without shard 2/3; see ${WORK}`);
   expect(broken.status).toBe(3);
 
   const [rerun, plain] = await Promise.all([

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { estimateAll, talliesFor } from "../../../runs/jobs/job.js";
 import { jackknife, studentFactor } from "../../../runs/statistics/jackknife.js";
+import { estimateAll, talliesFor } from "../../../runs/statistics/measures.js";
 import { hasSettled, mserTruncation, samplePoints, steadyGrowth } from "../../../runs/statistics/settling.js";
 import { Random, streamState } from "../../../sim/random.js";
 import { Tally } from "../../../sim/tally.js";

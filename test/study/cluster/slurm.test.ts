@@ -55,10 +55,10 @@ beforeEach(() => {
   };
 });
 
-test("a rerun submits only the missing share, and the merge has the digits of the plain run", async () => {
+test("a rerun submits only the missing shard, and the merge has the digits of the plain run", async () => {
   standIn("sbatch", RUN_TASKS);
   writeFileSync(join(folder, "lost"), "2\n");
-  await expect(onSlurm()).rejects.toThrow("Slurm ended without share 2/2");
+  await expect(onSlurm()).rejects.toThrow("Slurm ended without shard 2/2");
   rmSync(join(folder, "lost"));
   const plain = await simulate(STUDY);
   expect(await onSlurm()).toEqual(plain);
@@ -68,8 +68,8 @@ test("a rerun submits only the missing share, and the merge has the digits of th
 
   writeFileSync(join(workDir, readdirSync(workDir)[0], "share-1.json"), '{"format": 1, "resu');
   standIn("sbatch", "echo 42");
-  await expect(onSlurm()).rejects.toThrow("without share 1/2");
-  await expect(onSlurm({ seed: "another" })).rejects.toThrow("without shares 1/2 and 2/2");
+  await expect(onSlurm()).rejects.toThrow("without shard 1/2");
+  await expect(onSlurm({ seed: "another" })).rejects.toThrow("without shards 1/2 and 2/2");
 });
 
 test("the replications of one long run are shared out", async () => {
@@ -81,7 +81,7 @@ test("the replications of one long run are shared out", async () => {
 test("the user's options follow the defaults, and cannot change which tasks run", async () => {
   standIn("sbatch", "echo '41;north'");
   const sbatch = ["--job-name=mine", "--comment=a b; c", "-p debug", "--array=7-9%4"];
-  await expect(onSlurm({ sbatch })).rejects.toThrow("without shares");
+  await expect(onSlurm({ sbatch })).rejects.toThrow("without shards");
   expect(calls("sbatch")[0]).toEqual([
     "--job-name=contend",
     expect.stringMatching(/^--output=.*"100%%".*share-%a\.log$/),

@@ -1,0 +1,36 @@
+import { extent } from "simple-statistics";
+import type { Estimate } from "../statistics/estimate.js";
+import type { TimeEstimate } from "./job.js";
+
+/** The lengths at which a run may stop rise by √2, from `first`. They do not depend on what is asked of the run. */
+export const rungLength = (first: number, rung: number): number => Math.ceil(first * 2 ** (rung / 2));
+
+/** How long the replications must be for the easiest of the measures that are not yet in hand, and for all of them. */
+export interface Shortfall {
+  least: number;
+  most: number;
+}
+
+const needsWork = (estimate: Estimate): boolean => (estimate.value === null ? estimate.effort > 0 : !estimate.precise);
+
+/** The stopping rule, for replications of the given length. Undefined: the run may stop. */
+export function shortfallOf(estimates: Record<string, Estimate>, length: number): Shortfall | undefined {
+  const efforts = Object.values(estimates)
+    .filter(needsWork)
+    .map(({ effort }) => Math.max(1, effort || 2));
+  if (efforts.length === 0) return undefined;
+  const [least, most] = extent(efforts);
+  return { least: least * length, most: most * length };
+}
+
+/** The time that the shortfall will take. The replications are heading for `target` in any case. */
+export function timeToMakeUp(
+  shortfall: Shortfall | undefined,
+  target: number,
+  secondsUntil: (length: number) => number,
+): TimeEstimate {
+  const [soonest, latest] = [shortfall?.least, shortfall?.most].map((length = 0) =>
+    secondsUntil(Math.max(target, length)),
+  );
+  return { soonest, latest };
+}

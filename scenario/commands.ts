@@ -1,0 +1,40 @@
+/** What a command does with each scenario. */
+export interface CommandTraits {
+  solves: boolean;
+  simulates: boolean;
+  /** It gives verdicts, whose checks share one chance of a false alarm. */
+  judges: boolean;
+  /** For --help. */
+  summary: string;
+  examples: readonly string[];
+}
+
+export const COMMANDS = {
+  solve: {
+    solves: true,
+    simulates: false,
+    judges: false,
+    summary: "exact values, each with an error estimate",
+    examples: ["ctm --measure delay --measure capacity", "study.yaml --format csv --output exact.csv"],
+  },
+  simulate: {
+    solves: false,
+    simulates: true,
+    judges: false,
+    summary: "estimates with confidence intervals",
+    examples: ["sicta --set arrivals.rate=0.6 --precision 0.005", "study.yaml --slots 1e9 --seed 7"],
+  },
+  validate: {
+    solves: true,
+    simulates: true,
+    judges: true,
+    summary: "both, and the claims, with a verdict on each measure",
+    examples: [
+      "ctm --set arrivals.rate=0.3 --measure delay",
+      "papers --report papers.html",
+      "study.yaml --journal study.journal",
+    ],
+  },
+} satisfies Record<string, CommandTraits>;
+
+export type Command = keyof typeof COMMANDS;

@@ -1,0 +1,59 @@
+export interface Flag {
+  /** What --help calls its value, and says of it. */
+  value: string;
+  meaning: string;
+  repeats?: true;
+  /** It matters only to a command that does this. */
+  needs?: "solves" | "simulates";
+}
+
+/** The options that only a program can give. */
+export const LIBRARY_OPTIONS = ["signal", "onProgress"] as const;
+
+/** Every other option is a flag of the command too. */
+export const FLAGS = {
+  set: { value: "key=value", meaning: "change a key of every scenario; may repeat", repeats: true },
+  measure: { value: "measure", meaning: "ask for this in place of the scenario's measures; may repeat", repeats: true },
+  method: {
+    value: "name",
+    meaning: "the solver: best, or the papers' own, published (default: best)",
+    needs: "solves",
+  },
+  seed: { value: "text", meaning: "the same seed gives the same digits (default: 1)", needs: "simulates" },
+  precision: {
+    value: "x",
+    meaning: "stop once each half-width is at most x times its estimate (default: 0.01)",
+    needs: "simulates",
+  },
+  confidence: {
+    value: "x",
+    meaning: "simulate: of each interval; validate: of the whole run (default: 0.99)",
+    needs: "simulates",
+  },
+  slots: { value: "n", meaning: "measure n slots in all, with no stopping rule; 1e9 is fine", needs: "simulates" },
+  maxTime: {
+    value: "seconds",
+    meaning: "of simulation, for each scenario (default: 60; none with --slots)",
+    needs: "simulates",
+  },
+  threads: { value: "n", meaning: "never changes a result (default: all cores)" },
+  format: { value: "name", meaning: "table, json, csv or junit (default: table)" },
+  output: { value: "file", meaning: "write the results here, not to standard output" },
+  report: { value: "file.html", meaning: "also write a page with plots" },
+  baseline: { value: "file", meaning: "compare with earlier JSON results" },
+  journal: { value: "file", meaning: "keep work as it is done, and go on from it" },
+  shard: { value: "i/n", meaning: "do one shard of the work, for contend merge" },
+  on: { value: "scheduler", meaning: "slurm: run the shards as a job array, wait, and merge them" },
+  shards: { value: "n", meaning: "with --on: the number of tasks (default: one for each scenario, up to 100)" },
+  sbatch: {
+    value: "option",
+    meaning: "with --on: an option for sbatch, such as --sbatch=--time=30; may repeat",
+    repeats: true,
+  },
+  workDir: { value: "folder", meaning: "with --on: where shards are kept (default: contend-slurm)" },
+} satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;
+
+/** `maxTime` is `--max-time`. */
+export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
