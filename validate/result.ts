@@ -1,6 +1,6 @@
 import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate } from "../runs/statistics/estimate.js";
-import type { Command } from "../scenario/commands.js";
+import { COMMANDS, type Command } from "../scenario/commands.js";
 import { isSteady, type Measure } from "../scenario/measure.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
 import {
@@ -18,7 +18,7 @@ import type { Work } from "./work.js";
 
 function simulatedFields(estimate: Estimate, { settings }: Plan, work: Work, command: Command): MeasureResult {
   const fixedWork = settings.slots !== undefined;
-  const undecided = command === "simulate" || undefined;
+  const undecided = !COMMANDS[command].judges || undefined;
   const cause = work.partial ? "the run was interrupted" : `simulation is out of reach in ${settings.maxTime} s`;
   if (estimate.value === null) {
     const fellShort = estimate.effort > 0;
@@ -59,7 +59,7 @@ function reasonFor(
   const fixedWork = settings.slots !== undefined;
   const fellShort =
     estimate?.value === null ? estimate.effort > 0 : estimate && !estimate.precise && !(fixedWork && estimate.reliable);
-  if (partial && (fellShort || (!estimate && (!exact || command !== "solve")))) return "interrupted";
+  if (partial && (fellShort || (!estimate && (!exact || COMMANDS[command].simulates)))) return "interrupted";
   if (exact?.undecided || (fellShort && !fixedWork)) return "out-of-reach";
   if (fellShort) return "too-short";
   return exact?.exact === null || estimate?.value === null ? "unavailable" : undefined;
@@ -80,7 +80,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     note: joinNotes(exact?.note, estimated?.note),
   };
   if (!exact && !estimate && work.partial) found.note = "the run was interrupted before this measure";
-  if (command !== "validate" || work.error) return withoutUndefined(found);
+  if (!COMMANDS[command].judges || work.error) return withoutUndefined(found);
 
   const claim = plan.claims[measure.key];
   const steady = isSteady(measure);
@@ -119,10 +119,10 @@ export function scenarioResult(
   return withoutUndefined({
     ...{ name, source, scenario: typed, sweep },
     stable: solution?.stable ?? simulated?.stable,
-    stability: command === "validate" && !error ? judgeStability(plan.stabilityClaim, work) : undefined,
+    stability: COMMANDS[command].judges && !error ? judgeStability(plan.stabilityClaim, work) : undefined,
     capacity: solution?.capacity,
-    method: command === "simulate" ? undefined : method,
-    ...(command !== "solve" && { seed, precision, confidence }),
+    method: COMMANDS[command].solves ? method : undefined,
+    ...(COMMANDS[command].simulates && { seed, precision, confidence }),
     ...{
       slots: simulated?.slots,
       warmup: simulated?.warmup,
@@ -146,7 +146,7 @@ export function resultsDocument(command: Command, results: ScenarioResult[], war
     format: RESULTS_FORMAT,
     version: VERSION,
     command,
-    verdict: command === "validate" ? runVerdict(results) : undefined,
+    verdict: COMMANDS[command].judges ? runVerdict(results) : undefined,
     partial: results.some(({ partial }) => partial) || undefined,
     warnings: warnings.length > 0 ? [...new Set(warnings)] : undefined,
     results,

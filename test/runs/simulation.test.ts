@@ -43,7 +43,7 @@ test("overload is reported as such, whether the backlog grows slowly or explodes
   for (const { stable, measures } of results) {
     expect([stable, Object.values(measures)[0]]).toEqual([
       false,
-      { estimate: null, note: expect.stringContaining("unstable") },
+      { estimate: null, reason: "unstable", note: expect.stringContaining("unstable") },
     ]);
   }
   expectWithin(results[0].measures["throughput@10"], 0.30352046433);
@@ -77,7 +77,11 @@ test("what is out of reach is unchecked, says so, and leaves a claim to the exac
 
 test("an event that never comes has no estimate, and does not hold up the other measures", async () => {
   const [{ measures }] = (await simulate(ctm(0, "collisionTime@1", "idle@3"), { precision: 0.1 })).results;
-  expect(measures["collisionTime@1"]).toEqual({ estimate: null, note: expect.stringContaining("may never") });
+  expect(measures["collisionTime@1"]).toEqual({
+    estimate: null,
+    reason: "unavailable",
+    note: expect.stringContaining("may never"),
+  });
   expect(measures["idle@3"].estimate).toBe(1);
 });
 
