@@ -4,32 +4,21 @@ import { Matrix } from "./matrix.js";
 /** Multiplications from which a product repays copying to the kernels. With a vector it never does. */
 const LEAST_KERNEL_WORK = 125;
 
-/** c += weight · a · b for one part, real or imaginary, of each matrix. Zeros of a cost nothing. */
-function addByRows(
-  c: Float64Array,
-  a: Float64Array,
-  b: Float64Array,
-  inner: number,
-  columns: number,
-  weight: number,
-): void {
+/** c += w · a · b for one part, real or imaginary, of each matrix. */
+type AddPart = (c: Float64Array, a: Float64Array, b: Float64Array, inner: number, columns: number, w: number) => void;
+
+/** Zeros of a cost nothing. */
+const addByRows: AddPart = (c, a, b, inner, columns, weight) => {
   for (let to = 0, at = 0; at < a.length; to += columns) {
     for (let k = 0; k < inner; k++, at++) {
       const entry = weight * a[at];
       if (entry !== 0) for (let j = 0, from = k * columns; j < columns; j++) c[to + j] += entry * b[from + j];
     }
   }
-}
+};
 
-/** The same as one sum for each entry, which is quicker when b has few columns. */
-function addByEntries(
-  c: Float64Array,
-  a: Float64Array,
-  b: Float64Array,
-  inner: number,
-  columns: number,
-  weight: number,
-): void {
+/** One sum for each entry, which is quicker when b has few columns. */
+const addByEntries: AddPart = (c, a, b, inner, columns, weight) => {
   for (let to = 0, row = 0; row < a.length; row += inner) {
     for (let j = 0; j < columns; j++, to++) {
       let sum = 0;
@@ -37,7 +26,7 @@ function addByEntries(
       c[to] += weight * sum;
     }
   }
-}
+};
 
 /** All four real products of two complex matrices in one pass. */
 function addComplex(target: Matrix, a: Matrix, b: Matrix, weight: number): void {

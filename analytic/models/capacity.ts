@@ -65,8 +65,8 @@ export interface CapacitySearch {
 const MAX_TRIALS = 200;
 
 /**
- * The least unstable load, in packets per step: the load is stepped until stability changes, and then the root is found.
- * If even the highest load allowed is stable, that is the answer.
+ * The least unstable load, in packets per step: the load is stepped until stability changes, and then the root is
+ * found. If even the highest load allowed is stable, that is the answer.
  */
 export function findCapacity(arrivals: ModelledArrivals, search: CapacitySearch): Exact {
   const { excessError, start, growth = 1.25 } = search;

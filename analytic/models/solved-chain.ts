@@ -38,6 +38,10 @@ export function checkedChain<Checked>(model: string, blocks: object): { chain: C
   return { chain: checkScenario<Checked>({ ...blocks, model }, (warning) => warnings.push(warning)), warnings };
 }
 
+export function requireStable(stability: Stability): void {
+  if (!stability.stable) throw new NotCoveredError(`there is no steady state: ${stability.reason}`);
+}
+
 /** Offers a solver's `level`, `phase`, `markRate` and `markTime` as functions. */
 export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
   const ask = (quantity: string, index: number | undefined, statistic: Statistic = "mean", argument = 0): Exact => {
@@ -47,8 +51,7 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
       refuse("quantile", `${argument} is not between 0 and 1`, "Give a probability such as 0.99.");
     }
     if (index === undefined && quantity !== "markTime") {
-      const stability = solver.stability();
-      if (!stability.stable) throw new NotCoveredError(`there is no steady state: ${stability.reason}`);
+      requireStable(solver.stability());
       return solver.steady({ key: quantity, quantity, statistic, argument });
     }
     if (index === undefined || !Number.isSafeInteger(index) || index < 1) {

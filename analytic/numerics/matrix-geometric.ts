@@ -147,8 +147,8 @@ function withLongerHead(weights: GeometricWeights, length: number): GeometricWei
 }
 
 /**
- * The distribution in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It counts once
- * for each power of K, and the sums over all powers weigh them about as the moments do.
+ * The distribution in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It
+ * counts once for each power of K, and the sums over all powers weigh them about as the moments do.
  */
 export function fromGeometricWeights(weights: GeometricWeights, accuracy: number): DiscreteDistribution {
   const norm = totalWeight(weights).inverse();
@@ -168,7 +168,8 @@ export function fromGeometricWeights(weights: GeometricWeights, accuracy: number
       const sd = sdFromMoments(mean(), withError(statistics.square(), depth()));
       const { value: centre, error } = mean();
       if (sd.value >= centre / 100 || centre * weights.ratio.work > 1e9) return sd;
-      // The moments of a narrow distribution cancel. Past a head that holds its mean, every term about the mean is positive.
+      // The moments of a narrow distribution cancel. Past a head that holds its mean, every term about the mean is
+      // positive.
       const centred = geometricStatistics(withLongerHead(weights, centre), norm, new Budget()).square(centre);
       return sdFromVariance({ value: centred.re, error: withError(centred, depth()).error + error ** 2 });
     },

@@ -36,8 +36,8 @@ export function fitArc(transform: GeneratingFunction, decay: number, { from, to 
 const bessel = new Float64Array(TERMS);
 
 /**
- * Adds the arc's part, with its mirror image's, of Cauchy's integral (1/2π) ∫ F exp(−i·index·angle) d(angle). The series
- * is integrated against the wave exactly (Filon's method), so an arc may span any number of wavelengths.
+ * Adds the arc's part, with its mirror image's, of Cauchy's integral (1/2π) ∫ F exp(−i·index·angle) d(angle). The
+ * series is integrated against the wave exactly (Filon's method), so an arc may span any number of wavelengths.
  */
 export function addIntegral({ from, to, terms }: Arc, index: number, values: Float64Array): void {
   sphericalBessel((index * (to - from)) / 2, bessel);

@@ -94,8 +94,9 @@ function crossing(tail: DiscreteDistribution["tail"], level: number, from: numbe
 const MOST_DAMPING = 600;
 
 /**
- * Tiny probabilities of levels near `level`, with digits of their own. On the usual circle they drown in the larger values of
- * later marks. So the circle shrinks towards the saddle point, where the terms near this mark make up the whole sum.
+ * Tiny probabilities of levels near `level`, with digits of their own. On the usual circle they drown in the larger
+ * values of later marks. So the circle shrinks towards the saddle point, where the terms near this mark make up the
+ * whole sum.
  */
 export function rareProbabilities(
   { transform, directions = [] }: Invertible<LinearStatistics>,

@@ -36,9 +36,9 @@ export interface SteadyLevels extends GeometricLevels {
 const RESTART = 1e-250;
 
 /**
- * The long-run distribution of a stable chain. A chain may have several closed classes although its phases have one, as when
- * level and phase change parity together. So it restarts from `initial` at a vanishing rate, which gives each class its
- * probability of being the one entered.
+ * The long-run distribution of a stable chain. A chain may have several closed classes although its phases have one, as
+ * when level and phase change parity together. So it restarts from `initial` at a vanishing rate, which gives each
+ * class its probability of being the one entered.
  */
 export function steadyLevels(chain: MarkedQbd): SteadyLevels {
   const { boundary, ...moves } = mapBlocks(chain, (block) => block.whole);

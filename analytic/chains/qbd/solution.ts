@@ -74,7 +74,9 @@ export class QbdSolution {
     return { value, error: value * this.steadyError() };
   }
 
-  /** The parts of the readout must add up to the probability of a mark. By default it is the level that a mark leaves. */
+  /**
+   * The parts of the readout must add up to the probability of a mark. By default it is the level that a mark leaves.
+   */
   levelRoutes(readout: Readout = { same: this.chances }): Routes<DiscreteDistribution, LinearStatistics> {
     return this.routes(
       (walk) => levelDistribution(walk, readout),

@@ -104,8 +104,8 @@ export function anyChild(blocks: readonly MarkedBlock[]): MarkedBlock {
 export const rootMarkProbability = ({ root, up }: MarkedTree): Matrix => markProbability(root, ...up);
 
 /**
- * Gives Σ U_s W diag(φ_s), with W the visits to a child and φ_s the probability of a mark there. Entry (i, j) is then the
- * marks that leave phase j in a node's children, for each visit to the node in phase i.
+ * Gives Σ U_s W diag(φ_s), with W the visits to a child and φ_s the probability of a mark there. Entry (i, j) is then
+ * the marks that leave phase j in a node's children, for each visit to the node in phase i.
  */
 export function marksInChildren({ local, up, down }: MarkedTree): (visits: Matrix, z: Scalar) => Matrix {
   const order = local.whole.rows;

@@ -1,6 +1,8 @@
 // The equation X = Σ U_s (I − B − X)⁻¹ D_s. Entry (i, j) of X is the weight of the trips that leave a node in phase i
 // for a child and first come back in phase j. It is V − B in Van Velthoven, Van Houdt and Blondia (2006).
+
 import { ConvergenceError } from "../../../scenario/errors.js";
+import { flatten, onFlat, unflatten } from "../../linalg/flat.js";
 import {
   add,
   addMultiple,
@@ -15,7 +17,6 @@ import {
 } from "../../linalg/index.js";
 import { anderson } from "../../numerics/anderson.js";
 import { gmres } from "../../numerics/gmres.js";
-import type { VectorMap } from "../../numerics/iteration.js";
 import { type Children, largestPassage, throughChildren } from "./chain.js";
 import { keepRows } from "./reachability.js";
 
@@ -29,24 +30,6 @@ export interface ExcursionEquation {
 /** W = (I − B − X)⁻¹: the visits to a node, by phase, before the path leaves for its parent. */
 export const visitsToNode = ({ local, phases }: ExcursionEquation, excursions: Matrix): Matrix =>
   inverse(identityMinus(keepRows(add(local, excursions), phases)), { pivoting: false });
-
-/** The real parts of a matrix, and then its imaginary parts if it has any. */
-function flatten({ re, im }: Matrix): Float64Array {
-  const flat = new Float64Array(im ? 2 * re.length : re.length);
-  flat.set(re);
-  if (im) flat.set(im, re.length);
-  return flat;
-}
-
-function unflatten(flat: Float64Array, order: number): Matrix {
-  const size = order * order;
-  return new Matrix(order, order, flat.subarray(0, size), flat.length > size ? flat.subarray(size) : undefined);
-}
-
-export const onFlat =
-  (order: number, map: (x: Matrix) => Matrix): VectorMap =>
-  (x, out) =>
-    out.set(flatten(map(unflatten(x, order))));
 
 const MAX_NEWTON_STEPS = 80;
 /** Where the chain is null recurrent, rounding stops Newton's method at about the square root of the precision. */

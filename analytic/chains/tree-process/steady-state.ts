@@ -1,5 +1,6 @@
 import { ConvergenceError, formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
+import { makeStochastic } from "../../linalg/flat.js";
 import {
   add,
   complementOf,
@@ -10,7 +11,6 @@ import {
   maxNorm,
   maxRowSum,
   multiply,
-  normaliseRows,
   rowSums,
   scale,
   spectralRadius,
@@ -63,8 +63,7 @@ class ReturningTrips {
   solve(start: Matrix, disturbance = 0): Iterated {
     const order = start.rows;
     const project = (x: Float64Array): void => {
-      for (let at = 0; at < x.length; at++) x[at] = Math.max(x[at], 0);
-      normaliseRows(new Matrix(order, order, x));
+      makeStochastic(x, order);
       for (let at = 0; at < x.length; at++) x[at] *= this.rising[Math.floor(at / order)];
     };
     const step = (x: Float64Array, out: Float64Array): void => {

@@ -1,6 +1,6 @@
 /**
- * The distributions of the backlog and of the stack's depth. Both are sums along the line of splits that leads from the root to a
- * slot, in which each group counts a height: the packets, or the groups, that wait behind it.
+ * The distributions of the backlog and of the stack's depth. Both are sums along the line of splits that leads from the
+ * root to a slot, in which each group counts a height: the packets, or the groups, that wait behind it.
  */
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { add, complementOf, dot, Matrix, multiply, scale, timesColumn, total } from "../../linalg/index.js";

@@ -1,6 +1,8 @@
 /** Solves the recursion's fixed point, which has several solutions, for the one that is wanted. */
+
 import { ConvergenceError } from "../../../scenario/errors.js";
-import { Matrix, maxRowSum, normaliseRows } from "../../linalg/index.js";
+import { flatten, makeStochastic, unflatten } from "../../linalg/flat.js";
+import { Matrix, maxRowSum } from "../../linalg/index.js";
 import { anderson } from "../../numerics/anderson.js";
 import type { VectorMap } from "../../numerics/iteration.js";
 import type { ContourPoint } from "../../transforms/invert.js";
@@ -63,10 +65,7 @@ export function stochasticPassages(
   if (phases === 1) return { passages: Matrix.ones(order), residual: 0 };
   const recursion = new Recursion(chain);
   const asStack = (x: Float64Array): Matrix => new Matrix(order, phases, x);
-  const project = (x: Float64Array): void => {
-    for (let i = 0; i < x.length; i++) if (x[i] < 0) x[i] = 0;
-    normaliseRows(asStack(x));
-  };
+  const project = (x: Float64Array): void => makeStochastic(x, phases);
   const mixed = Matrix.build(order, phases, (_, phase) => stationary[phase]);
   const rowOfGuess = (row: number, rows: number): number => (row < rows ? row : rows - phases + (row % phases));
   const [solution, residual] = settle({
@@ -97,7 +96,7 @@ export function dampedPassages(
 ): (point: ContourPoint) => Passages & { recursion: Recursion } {
   const { order, phases } = chain;
   const size = order * phases;
-  const asStack = (x: Float64Array): Matrix => new Matrix(order, phases, x.subarray(0, size), x.subarray(size));
+  const asStack = (x: Float64Array): Matrix => unflatten(x, order, phases);
   const isWanted = (x: Float64Array): boolean => maxRowSum(asStack(x)) <= 1 + 1e-12;
   const warmStarts = new WarmStarts(2 * size, periodOf(chain, isMarked));
   const zero = new Float64Array(2 * size);
@@ -107,11 +106,7 @@ export function dampedPassages(
     const tolerance = Math.max(TOLERANCE, 1e-12 * warmStarts.distanceToRoot(point.z));
     const twin = warmStarts.fromTwin(point.z);
     const [solution, residual] = settle({
-      map(x, out) {
-        const next = recursion.step(asStack(x));
-        out.set(next.re);
-        out.set(next.imaginary(), size);
-      },
+      map: (x, out) => flatten(recursion.step(asStack(x)), out),
       // A twin is as good as it was, but for the rounding of z.
       tolerance: twin ? 2 * tolerance : tolerance,
       guess: twin ?? warmStarts.fromArc(point).find(isWanted) ?? zero,

@@ -23,7 +23,9 @@ export type GroupWeight = (group: number, size: number, rest: number) => number;
  * The unknown is the stack of `passages`: its block k is the change of phase while a group of k is resolved.
  */
 export class Recursion {
-  /** With skipDoomed, block n is E + E² + …, where E is the probability that all n join the last group after idle slots. */
+  /**
+   * With skipDoomed, block n is E + E² + …, where E is the probability that all n join the last group after idle slots.
+   */
   private readonly skips: { sums: BlockSums; blocks: Matrix } | undefined;
 
   constructor(

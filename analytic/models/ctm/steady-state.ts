@@ -32,7 +32,9 @@ export class CtmSteadyState {
   readonly passages: Matrix;
   /** Its `solve` sums a column over a group's slot and all its descendants. */
   readonly descendants: Factors;
-  /** The probability that a slot starts with no open group, by phase in block 0; and that it starts with k old packets. */
+  /**
+   * The probability that a slot starts with no open group, by phase in block 0; and that it starts with k old packets.
+   */
   readonly roots: Float64Array;
   readonly starts: Float64Array;
   /** A column: the mean number of slots that resolve a group. */

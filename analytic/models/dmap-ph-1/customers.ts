@@ -8,9 +8,9 @@ import { type DiscretePhaseType, meanOf } from "./service.js";
 import { ServiceFilter } from "./service-filter.js";
 
 /**
- * Lindley's recursion on distributions: a customer's sojourn is its wait plus its service, and the next one waits for what is
- * left of that when it arrives. A distribution holds, for each time in turn, a row over the phase of the arrivals just after
- * the customer came. Nothing is subtracted, so tails keep their digits down to the `cutoff`.
+ * Lindley's recursion on distributions: a customer's sojourn is its wait plus its service, and the next one waits for
+ * what is left of that when it arrives. A distribution holds, for each time in turn, a row over the phase of the
+ * arrivals just after the customer came. Nothing is subtracted, so tails keep their digits down to the `cutoff`.
  */
 export class CustomerWalk {
   private waits: Float64Array;

@@ -3,8 +3,9 @@ import { total } from "../../linalg/index.js";
 import type { DiscretePhaseType } from "./service.js";
 
 /**
- * Adds a service time to a distribution, slot by slot: what starts service goes in, and what ends it one slot later comes out.
- * A slot costs as much as the service has moves, where a convolution would cost as much as it has possible lengths.
+ * Adds a service time to a distribution, slot by slot: what starts service goes in, and what ends it one slot later
+ * comes out. A slot costs as much as the service has moves, where a convolution would cost as much as it has possible
+ * lengths.
  */
 export class ServiceFilter {
   /** The work of one slot. */

@@ -3,7 +3,10 @@ import type { DiscreteService } from "../../../scenario/service.js";
 import { dot, Matrix, rowSums } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
 
-/** A discrete phase-type distribution: a service starts in a phase drawn from `start` (β), moves by `moves` (T) and ends by `ends`. */
+/**
+ * A discrete phase-type distribution: a service starts in a phase drawn from `start` (β), moves by `moves` (T) and ends
+ * by `ends`.
+ */
 export interface DiscretePhaseType {
   /** A row. */
   start: Matrix;

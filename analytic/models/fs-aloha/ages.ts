@@ -80,9 +80,9 @@ export class Ages {
   }
 
   /**
-   * The frames by their number of sets. Behind a head of age a lie a − 1 busy frames, each of which formed a set (E₊) or
-   * not (E₀). So k + 1 sets have the weight first · X_k · 1, where X_0 = C + R X_0 E₀, X_k = R X_k E₀ + R X_(k−1) E₊, and
-   * C maps a head to its arrival phase. The columns of the ratio are such matrices X, read by rows.
+   * The frames by their number of sets. Behind a head of age a lie a − 1 busy frames, each of which formed a set (E₊)
+   * or not (E₀). So k + 1 sets have the weight first · X_k · 1, where X_0 = C + R X_0 E₀, X_k = R X_k E₀ + R X_(k−1)
+   * E₊, and C maps a head to its arrival phase. The columns of the ratio are such matrices X, read by rows.
    */
   setsWeights(): GeometricWeights {
     const { arrivals, sizes, busy } = this.frames;

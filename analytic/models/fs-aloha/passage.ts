@@ -1,4 +1,5 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
+import { flatten, makeStochastic, onFlat, unflatten } from "../../linalg/flat.js";
 import {
   add,
   complementOf,
@@ -101,19 +102,14 @@ export class PassageEquation {
  */
 export function passageAt(frames: Frames, weight: FrameWeight, neighbour?: Matrix): Passage {
   const { phases } = frames.arrivals;
-  const area = phases * phases;
   const equation = new PassageEquation(frames, weight);
-  const unpack = (x: Float64Array): Matrix => new Matrix(phases, phases, x.slice(0, area), x.slice(area));
-  const pack = ({ re, im }: Matrix, into: Float64Array = new Float64Array(2 * area)): Float64Array => {
-    into.set(re);
-    if (im) into.set(im, area);
-    return into;
-  };
   const options = { tolerance: TOLERANCE, maxSteps: 200, patience: 8 };
-  const start = pack(neighbour ?? Matrix.zeros(phases));
-  const { solution, residual } = anderson((x, out) => pack(equation.improve(unpack(x)).down, out), start, options);
+  const start = flatten(neighbour ?? Matrix.zeros(phases), new Float64Array(2 * phases * phases));
+  const step = onFlat(phases, (guess) => equation.improve(guess).down);
+  const { solution, residual } = anderson(step, start, options);
   const isRight = (down: Matrix, miss: number): boolean => miss <= ACCEPTED && maxRowSum(down) <= 1 + ACCEPTED;
-  if (isRight(unpack(solution), residual)) return equation.improve(unpack(solution));
+  const accelerated = unflatten(solution, phases);
+  if (isRight(accelerated, residual)) return equation.improve(accelerated);
   const down = equation.newton();
   const passage = equation.improve(down);
   const miss = maxAbs(subtract(passage.down, down));
@@ -130,24 +126,9 @@ export function steadyPassage(frames: Frames): Passage & { accuracy: number } {
   const equation = new PassageEquation(frames, STEADY);
   const noLeak = Matrix.zeros(phases, 1);
   const step = (down: Matrix): Matrix => normaliseRows(equation.improve(down, noLeak).down);
-  const project = (x: Float64Array): void => {
-    x.set(
-      normaliseRows(
-        new Matrix(
-          phases,
-          phases,
-          x.map((entry) => Math.max(entry, 0)),
-        ),
-      ).re,
-    );
-  };
-  const accelerated = (start: Matrix) =>
-    anderson((x, out) => out.set(step(new Matrix(phases, phases, x)).re), start.re, {
-      tolerance: TOLERANCE,
-      maxSteps: 1000,
-      patience: 60,
-      project,
-    });
+  const project = (x: Float64Array): void => makeStochastic(x, phases);
+  const options = { tolerance: TOLERANCE, maxSteps: 1000, patience: 60, project };
+  const accelerated = (start: Matrix) => anderson(onFlat(phases, step), start.re, options);
   let found = accelerated(kronecker(Matrix.ones(phases), Matrix.row(stationary)));
   if (!(found.residual <= ACCEPTED)) found = accelerated(normaliseRows(equation.newton()));
   if (!(found.residual <= ACCEPTED)) {

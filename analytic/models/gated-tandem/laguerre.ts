@@ -2,7 +2,7 @@ import { dot } from "../../linalg/index.js";
 import { fft, fftSize, inverseFft, multiplySpectra, realFft } from "../../numerics/fft.js";
 import { binomialTerms, erfc } from "../../numerics/special.js";
 
-/** Shares by which the last terms of a tail are faded out, last first. A sharp cut leaves a false bump at the range. */
+/** Shares by which the last terms of a tail are faded out, last first. A sharp cut leaves a false bump where the range ends. */
 const FADE = binomialTerms(12, 0.5)
   .subarray(0, 12)
   .map((_, k, terms) => terms.subarray(0, k + 1).reduce((sum, term) => sum + term));

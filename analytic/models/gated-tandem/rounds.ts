@@ -24,7 +24,7 @@ export interface Estimate {
   square: number;
   /** The probability that its cuts and its rounding may have misplaced, whatever the other rounds say. */
   noise: number;
-  /** How far the series strays from 0 around the range, where the true tail is 0. The moments add this up. */
+  /** How far the series strays from 0 at the end of the range, where the true tail is 0. The moments add this up. */
   ripple: number;
   /** In the units of `Workload.stepCost`. */
   work: number;

@@ -23,7 +23,7 @@ export interface ServiceTime {
   unit: number;
   /** 1 − b(s), with all its digits near s = 0. Not finite at or left of the transform's first pole. */
   complement(s: Complex): Complex;
-  /** E[exp(−at·B)·(step·B)ᵏ]/k! for k < terms: scaled moments at 0, and the distribution of Poisson arrivals at `step`. */
+  /** E[exp(−at·B)·(step·B)ᵏ]/k! for k < terms: scaled moments at 0, and the pmf of Poisson arrivals at `step`. */
   expand(at: number, step: number, terms: number): Float64Array;
   /** The work of one call of `complement`, where the simplest distribution's is 1. */
   cost: number;

@@ -32,7 +32,8 @@ const SAMPLES = 24;
 
 /**
  * When all shares are powers of one number, x/L(x) never settles, but oscillates about the gated capacity with a period
- * in ln x. This is the most that it strays, in packets per slot. The true threshold of stability lies within the oscillation.
+ * in ln x. This is the most that it strays, in packets per slot. The true threshold of stability lies within the
+ * oscillation.
  */
 export function capacityOscillation(rules: TreeRules): number {
   const period = commonPeriod(rules);

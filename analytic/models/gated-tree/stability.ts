@@ -19,8 +19,8 @@ function against(load: number, capacity: number): Stability {
 }
 
 /**
- * A oscillation of at least this share of the capacity could show in a simulation, and counts as error. A smaller one is
- * only noted, so that a printed capacity is still judged to its digits.
+ * An oscillation of at least this share of the capacity could show in a simulation, and counts as error. A smaller one
+ * is only noted, so that a printed capacity is still judged to its digits.
  */
 const VISIBLE_OSCILLATION = 1e-3;
 

@@ -1,9 +1,8 @@
-import { NotCoveredError } from "../../../scenario/errors.js";
 import { type QbdDescription, userChain } from "../../chains/qbd/chain.js";
 import type { SteadyLevels } from "../../chains/qbd/levels.js";
 import { QbdSolution } from "../../chains/qbd/solution.js";
 import { type Matrix, multiply } from "../../linalg/index.js";
-import { answersOf, checkedChain, type SolvedChain } from "../solved-chain.js";
+import { answersOf, checkedChain, requireStable, type SolvedChain } from "../solved-chain.js";
 import { qbdSolver } from "./solver.js";
 
 export type { QbdDescription } from "../../chains/qbd/chain.js";
@@ -30,8 +29,7 @@ export function solveQbd(description: QbdDescription): SolvedQbd {
   const solution = new QbdSolution(userChain(chain));
   const solver = qbdSolver(solution, () => {});
   const steady = (): SteadyLevels => {
-    const stability = solver.stability();
-    if (!stability.stable) throw new NotCoveredError(`there is no steady state: ${stability.reason}`);
+    requireStable(solver.stability());
     return solution.steady();
   };
   return Object.assign(answersOf(solver, warnings), {

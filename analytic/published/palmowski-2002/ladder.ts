@@ -22,8 +22,9 @@ function leftNullVector(singular: Matrix): Matrix {
 }
 
 /**
- * The ascending ladder heights of the reversed walk, whose greatest value has the distribution of the wait. They are mixtures of
- * Erlang distributions: χ⁺(ω) = Σ Aₘ·(1 + ωc)⁻ᵐ, where column j of Aₘ is 0 unless m is at most the size of batch j.
+ * The ascending ladder heights of the reversed walk, whose greatest value has the distribution of the wait. They are
+ * mixtures of Erlang distributions: χ⁺(ω) = Σ Aₘ·(1 + ωc)⁻ᵐ, where column j of Aₘ is 0 unless m is at most the size of
+ * batch j.
  */
 export class LadderHeights {
   /** A₁, A₂, … */

@@ -1,7 +1,7 @@
 /**
  * The basic binary CTM algorithm as a tree-like process: equations (1) to (3) of Van Houdt and Blondia (2001).
- * A node lists the packets at each level from 1 up, and a step is a slot. The phase `senders × l + j` says that the slot
- * has so many senders, and that the arrivals, which have l phases, start the next slot in phase j.
+ * A node lists the packets at each level from 1 up, and a step is a slot. The phase `senders × l + j` says that the
+ * slot has so many senders, and that the arrivals, which have l phases, start the next slot in phase j.
  */
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { NotCoveredError } from "../../../scenario/errors.js";

@@ -6,8 +6,8 @@ import { type DiscretePhaseType, meanOf } from "../../models/dmap-ph-1/service.j
 const WORK_BUDGET = 1e11;
 
 /**
- * The distribution of the slots until a queue with no more arrivals is empty. Row i of `present` holds, by the phase of the
- * service, the probability of i + 1 customers. What is left out has a mass below 1e-17.
+ * The distribution of the slots until a queue with no more arrivals is empty. Row i of `present` holds, by the phase of
+ * the service, the probability of i + 1 customers. What is left out has a mass below 1e-17.
  */
 export function emptyingTime(present: Matrix, service: DiscretePhaseType): Float64Array {
   const { start, moves, ends } = service;

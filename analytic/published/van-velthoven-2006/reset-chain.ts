@@ -11,8 +11,9 @@ import {
   rootMarkProbability,
   throughChildren,
 } from "../../chains/tree-process/chain.js";
-import { type ExcursionEquation, onFlat, visitsToNode } from "../../chains/tree-process/excursions.js";
+import { type ExcursionEquation, visitsToNode } from "../../chains/tree-process/excursions.js";
 import { keepRows, type Reachability, reachabilityOf } from "../../chains/tree-process/reachability.js";
+import { onFlat } from "../../linalg/flat.js";
 import { add, addScaled, hadamard, Matrix, maxAbs, multiply, subtract, transpose } from "../../linalg/index.js";
 import { gmres } from "../../numerics/gmres.js";
 import { once } from "../../numerics/once.js";
@@ -118,7 +119,8 @@ function solveTree(reachability: Reachability, phases: number, chance: number): 
   const root = timesGeometric([tree.initial], rootMoves, phases);
   const summed = timesGeometric(root, rate, phases);
 
-  // Equation (11). The marks in the children are linear in the weight of a marked step up, so two weights give both blocks.
+  // Equation (11). The marks in the children are linear in the weight of a marked step up, so two weights give both
+  // blocks.
   const childMarks = marksInChildren(tree);
   const ending = visits.map((block, i) => {
     const keeping = childMarks(block, 1 - chance);

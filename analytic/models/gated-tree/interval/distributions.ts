@@ -1,4 +1,5 @@
-// The distributions of an interval's length and of a packet's slot in it, from their generating functions at roots of unity.
+// The distributions of an interval's length and of a packet's slot in it, from their generating functions at roots of
+// unity.
 import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
 import type { Budget } from "../../../numerics/work.js";
 import { lengthStep, separationSlots, type TreeRules } from "../rules.js";
@@ -22,7 +23,7 @@ export interface LatticePmf {
 
 export const lastOf = ({ first, stride, masses }: LatticePmf): number => first + stride * (masses.length - 1);
 
-/** Adds weight × the lattice to a distribution that is indexed by value. What lies past its end counts as its last value. */
+/** Adds weight × a lattice pmf to a pmf that is indexed by value. What lies past its end counts as its last value. */
 export function addLatticePmf(pmf: Float64Array, { first, stride, masses }: LatticePmf, weight: number): void {
   for (let i = 0; i < masses.length; i++) pmf[Math.min(first + stride * i, pmf.length - 1)] += weight * masses[i];
 }
@@ -108,8 +109,8 @@ function doubled({ size, step, frequencies }: Circle): Circle {
 const TABLE_WORK = 1500;
 
 /**
- * The length's distribution for Poisson contenders, for ascending means that come in batches of similar size. As the mean grows
- * the distribution becomes smooth, and a frequency whose value has vanished is not looked at again.
+ * The length's distribution for Poisson contenders, for ascending means that come in batches of similar size. As the
+ * mean grows the distribution becomes smooth, and a frequency whose value has vanished is not looked at again.
  */
 export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthPmf[] {
   const [step, lengthOf] = [lengthStep(rules), lengthGivenPoisson(rules)];
@@ -147,7 +148,10 @@ export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly numbe
 export const successPmfWork = (rules: TreeRules, mean: number, longest: number): number =>
   fftSize(longest + 1) * (workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4 + 150);
 
-/** The distribution of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than `longest`. */
+/**
+ * The distribution of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than
+ * `longest`.
+ */
 export function successPmfsGivenPoisson(rules: TreeRules, means: readonly number[], longest: number): Float64Array[] {
   const circle = halfCircle(fftSize(longest + 1), 1);
   const values = valuesOn(circle, (algebra) => {

@@ -1,7 +1,7 @@
 /** A generating function f(z), held as whatever an Algebra keeps of it. It is linear in f. */
 export type Series = number[];
 
-/** One way to compute with generating functions, so that each recursion is written once for moments and for distributions. */
+/** One way to compute with generating functions, so that each recursion is written once for moments and for pmfs. */
 export interface Algebra {
   zero(): Series;
   /** zᵏ. The result is shared, and must not be changed. */

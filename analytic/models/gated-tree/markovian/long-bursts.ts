@@ -27,9 +27,9 @@ interface Modulation {
 const MANY_CONTENDERS = 1000;
 
 /**
- * The θ with which the probability of an interval longer than ℓ falls at least as exp(−θℓ). An interval is the work that
- * stands at the gate, so Lundberg's bound holds: θ is the largest rate at which exp(θ · work) does not grow on average.
- * It sees every burst, however rare.
+ * The θ with which the probability of an interval longer than ℓ falls at least as exp(−θℓ). An interval is the work
+ * that stands at the gate, so Lundberg's bound holds: θ is the largest rate at which exp(θ · work) does not grow on
+ * average. It sees every burst, however rare.
  */
 function decayRate(rules: TreeRules, { rates, transitions }: Modulation): number {
   const slots = 1 / gatedCapacity(rules);

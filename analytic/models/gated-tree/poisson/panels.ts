@@ -73,7 +73,7 @@ const WIDEST_FIRST_PANEL = 32;
 export const edgesForMoments = (rate: number, last: number): number[] =>
   halving(last, Math.min(2 / rate, WIDEST_FIRST_PANEL));
 
-/** Edges for distributions, which change when the contenders move by their standard deviation: even in its square root. */
+/** Edges for pmfs, which change when the contenders move by their standard deviation: even in its square root. */
 export function edgesForPmfs(rate: number, last: number): number[] {
   const count = Math.ceil(Math.sqrt(rate * last) / 1.5);
   const upper = Array.from({ length: count - 1 }, (_, i) => last * ((i + 2) / count) ** 2);
@@ -87,7 +87,7 @@ export function sparserPast(edges: readonly number[], rare: number): number[] {
   return kept;
 }
 
-/** Edges that resolve the distribution of short lengths, and beyond them what is smooth in about a tenth of the width. */
+/** Edges that resolve the pmf of short lengths, and beyond them what is smooth in about a tenth of the width. */
 export function edgesForTransforms(rate: number, last: number): number[] {
   const edges = edgesForPmfs(rate, WIDEST_FIRST_PANEL);
   for (let edge = WIDEST_FIRST_PANEL; edge < last; edges.push(edge)) edge *= 1.15;

@@ -55,7 +55,9 @@ function rateBlocks(blocks: Moves<Toeplitz>, phases: number): Toeplitz {
   return rate;
 }
 
-/** Equations (3) to (5). Level 1 is kept apart, so its probability of a mark may differ from that of the levels above. */
+/**
+ * Equations (3) to (5). Level 1 is kept apart, so its probability of a mark may differ from that of the levels above.
+ */
 function solveQbd(chain: MarkedQbd, phases: number, chance: number): ResetVector {
   const blocks = mapBlocks(chain, (block) => withCounter(block, chance));
   const { local, down, boundary } = blocks;

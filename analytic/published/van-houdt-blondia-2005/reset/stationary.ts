@@ -12,8 +12,9 @@ import { noStationaryVector } from "./sylvester.js";
 import { blockOfProduct, fftMultiplier, geometricTimes, type Toeplitz, timesGeometric } from "./toeplitz.js";
 
 /**
- * The stationary vector of a reset chain, scaled to one cycle from reset to reset. Every reset leads to the same distribution,
- * so the papers' boundary equation comes down to the visits from that distribution: block i holds those after i falls of the counter.
+ * The stationary vector of a reset chain, scaled to one cycle from reset to reset. Every reset leads to the same
+ * distribution, so the papers' boundary equation comes down to the visits from that distribution: block i holds those
+ * after i falls of the counter.
  */
 export interface ResetVector {
   /** The marks on each of the lowest levels, by phase. */

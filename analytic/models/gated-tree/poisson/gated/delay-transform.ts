@@ -1,7 +1,8 @@
-// The delay's tail under gated access and Poisson arrivals, where intervals are too long to list the distribution slot by slot.
-// With ⟨·⟩ the mean over intervals of length ℓ, and G the transform of the slot of success, the whole slots of a delay
-// have the transform H(z) = ⟨(1 − z^ℓ) G(λℓ; z)⟩ / ((1 − z)⟨ℓ⟩). Far from 0 the distribution is smooth, but for a ripple with the
-// period of the lengths. So a few hundred values of H next to the roots of unity give it, however far out.
+// The delay's tail under gated access and Poisson arrivals, where intervals are too long to list the distribution slot
+// by slot. With ⟨·⟩ the mean over intervals of length ℓ, and G the transform of the slot of success, the whole slots of
+// a delay have the transform H(z) = ⟨(1 − z^ℓ) G(λℓ; z)⟩ / ((1 − z)⟨ℓ⟩). Far from 0 the distribution is smooth, but for
+// a ripple with the period of the lengths. So a few hundred values of H next to the roots of unity give it, however far
+// out.
 
 import { Complex, dot } from "../../../../linalg/index.js";
 import { fftSize } from "../../../../numerics/fft.js";
@@ -130,7 +131,10 @@ function tableUpTo(intervals: PoissonIntervals, last: number, contour: ContourRe
   return { pmf: (k) => coefficient(pmfs, k), tail: (k) => coefficient(tails, k) };
 }
 
-/** The distribution of the whole slots in a delay. Each octave of them has a circle of its own, and may take the whole budget. */
+/**
+ * The distribution of the whole slots in a delay. Each octave of them has a circle of its own, and may take the whole
+ * budget.
+ */
 export function delayByTransform(intervals: PoissonIntervals, contour: ContourResolution, budget: Budget): PmfTable {
   const tables = memoize((last: number) => tableUpTo(intervals, last, contour, budget));
   const tableFor = (k: number): PmfTable => tables(fftSize(Math.max(k, SHORTEST_CIRCLE)));

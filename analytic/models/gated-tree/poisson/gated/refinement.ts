@@ -39,15 +39,15 @@ const STRIDE = 1.2;
 
 /**
  * The length that intervals pass with a probability near exp(−rarity), or Infinity if that is out of sight. Long
- * intervals follow one another as a diffusion, whose density falls by 2·drift/variance a slot. The drift oscillates with
- * the logarithm of the length, so it must go on pointing down for a whole oscillation beyond the cut.
+ * intervals follow one another as a diffusion, whose density falls by 2·drift/variance per slot. The drift oscillates
+ * with the logarithm of the length, so it must go on pointing down for a whole period beyond the cut.
  */
 export function longestInterval(rules: TreeRules, rate: number, rarity: number): number {
   const lengthOf = lengthGivenPoisson(rules);
-  const oscillation = Math.min(1 / Math.min(...rules.split), 64);
+  const period = Math.min(1 / Math.min(...rules.split), 64);
   let [fallen, cut] = [0, Number.POSITIVE_INFINITY];
-  for (let length = 1; length < LONGEST_FOR_MOMENTS * oscillation; length *= STRIDE) {
-    if (length > cut * oscillation) return Math.ceil(cut) + separationSlots(rules);
+  for (let length = 1; length < LONGEST_FOR_MOMENTS * period; length *= STRIDE) {
+    if (length > cut * period) return Math.ceil(cut) + separationSlots(rules);
     const { mean, variance } = lengthOf(rate * length);
     // The mean's constant term only adds a power of the length, which the higher moments take away again.
     const drift = length - mean - 1 / (rules.split.length - 1);

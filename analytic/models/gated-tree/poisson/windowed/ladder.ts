@@ -1,5 +1,6 @@
 // A random walk on the whole numbers that drifts down, by way of its Wiener–Hopf factors 1 − X = (1 − A)(1 − B).
-// X is the distribution of a step, B that of the first fall below the start, and A that of the first return to it or above.
+// X is the distribution of a step, B that of the first fall below the start, and A that of the first return to it or
+// above.
 import { ConvergenceError } from "../../../../../scenario/errors.js";
 import { rescale, total } from "../../../../linalg/vector.js";
 import { anderson } from "../../../../numerics/anderson.js";
