@@ -5,10 +5,11 @@ import type { Pool } from "../runs/pool/pool.js";
 import type { Checkpoint, Simulation } from "../runs/simulation.js";
 import type { TraceSpool } from "../runs/spool.js";
 import { COMMANDS } from "../scenario/commands.js";
+import type { Scenario } from "../scenario/definition.js";
 import { ScenarioError } from "../scenario/errors.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
 import type { Work } from "../validate/work.js";
-import { scenarioDigest, traceOf } from "./identity.js";
+import { scenarioDigests, traceOf } from "./identity.js";
 import { digestOf, type Journal } from "./journal.js";
 import type { Progress } from "./progress.js";
 import { type ActiveScenario, ProgressMeter } from "./progress.js";
@@ -105,12 +106,25 @@ export class StudyExecutor {
     return work;
   }
 
+  /** The key that this work is journalled under, what the journal holds of it, and what earlier revisions left there. */
+  private async recall<Kept>(scenario: Scenario, asked: object): Promise<{ key: string; own?: Kept; earlier: Kept[] }> {
+    const { journal, spool } = this.resources;
+    if (!journal) return { key: "", earlier: [] };
+    const { current, earlier } = await scenarioDigests(scenario, spool);
+    const [key, ...earlierKeys] = [current, ...earlier].map((digest) => digestOf({ ...asked, scenario: digest }));
+    return {
+      key,
+      own: journal.recall<Kept>(key),
+      earlier: earlierKeys.flatMap((one) => journal.recall<Kept>(one) ?? []),
+    };
+  }
+
   private async solve(plan: Plan, active: ActiveScenario): Promise<Solution> {
-    const { pool, spool, journal } = this.resources;
+    const { pool, journal } = this.resources;
     const { scenario, measures } = plan.reduction ?? plan;
     const problem = { scenario, measures, method: this.study.method };
-    const key = journal ? digestOf({ ...problem, scenario: await scenarioDigest(scenario, spool) }) : "";
-    const kept = journal?.recall<Solution>(key);
+    const { key, own, earlier } = await this.recall<Solution>(scenario, problem);
+    const kept = own ?? earlier.find(({ measures }) => !Object.values(measures).some(({ undecided }) => undecided));
     if (kept) return kept;
     this.meter.update(active, { stage: "solving" });
     const solution = await pool.call(SOLVE, problem, { onNote: (stage) => this.meter.update(active, { stage }) });
@@ -123,40 +137,34 @@ export class StudyExecutor {
     const { spool, journal, signal } = this.resources;
     const { scenario, quantities, measures, settings } = plan;
     const { seed, precision, confidence, slots, maxTime = Infinity } = settings;
-    const watchStability = plan.stabilityClaim !== undefined;
-    const trace = await traceOf(scenario, spool);
-    const request: Request = {
-      scenario,
-      trace,
-      quantities,
-      measures,
-      seed,
-      precision,
-      confidence,
-      slots,
-      shard,
-      watchStability,
-    };
-    const asked = { measures, seed, precision, slots, shard, watchStability };
-    const key = journal ? digestOf({ ...asked, scenario: await scenarioDigest(scenario, spool) }) : "";
+    const asked = { measures, seed, precision, slots, shard, watchStability: plan.stabilityClaim !== undefined };
+    const request: Request = { ...asked, scenario, trace: await traceOf(scenario, spool), quantities, confidence };
+    const giveUpEarly = COMMANDS[this.study.command].judges && slots === undefined;
+    const { key, own, earlier } = await this.recall<JournalledSimulation>(scenario, asked);
+    const { Simulation } = await import("../runs/simulation.js");
 
     // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
-    const found = journal?.recall<JournalledSimulation>(key);
-    const kept = found && (found.confidence <= confidence || slots !== undefined) ? found : undefined;
-    const giveUpEarly = COMMANDS[this.study.command].judges && slots === undefined;
-    const hasEnded =
-      kept?.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
-    const limits = {
-      maxTime: hasEnded ? 0 : maxTime,
-      giveUpEarly,
-    };
-    const { Simulation } = await import("../runs/simulation.js");
-    const simulation = new Simulation(request, this.threads, limits, kept?.checkpoint);
+    const serves = (kept: JournalledSimulation): boolean => kept.confidence <= confidence || slots !== undefined;
+    const hasEnded = (kept: JournalledSimulation): boolean =>
+      kept.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
+    const resume = (kept?: JournalledSimulation): Simulation =>
+      new Simulation(
+        request,
+        this.threads,
+        { maxTime: kept && hasEnded(kept) ? 0 : maxTime, giveUpEarly },
+        kept?.checkpoint,
+      );
+    const finishedEarlier = earlier
+      .filter(serves)
+      .map(resume)
+      .find((simulation) => simulation.ended());
+    const simulation = own && serves(own) ? resume(own) : (finishedEarlier ?? resume());
     const keep = (endedWithin?: number): void =>
       journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin, giveUpEarly });
     try {
+      if (simulation.ended()) return;
       await this.runToEnd(simulation, active, keep);
-      if (!hasEnded) keep(maxTime);
+      keep(maxTime);
     } catch (error) {
       if (signal?.aborted) keep();
       throw error;
