@@ -44,17 +44,13 @@ export function rowTimes(row: Float64Array, a: Matrix, into: Float64Array = new 
   return into;
 }
 
-/** a · column for a real matrix, added to `into` if that is given. */
-export function timesColumn(
-  a: Matrix,
-  column: Float64Array,
-  into: Float64Array = new Float64Array(a.rows),
-): Float64Array {
-  const { rows, columns, re } = a;
+/** a · column for a real matrix. */
+export function timesColumn({ rows, columns, re }: Matrix, column: Float64Array): Float64Array {
+  const product = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
     let sum = 0;
     for (let j = 0; j < columns; j++) sum += re[i * columns + j] * column[j];
-    into[i] += sum;
+    product[i] = sum;
   }
-  return into;
+  return product;
 }

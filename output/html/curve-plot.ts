@@ -2,6 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { formatNumber } from "../../scenario/errors.js";
 import { statisticOf } from "../../scenario/measure.js";
 import {
+  BAR,
   COLOURS,
   DASH,
   draw,
@@ -162,7 +163,7 @@ function legendFor({ shown }: CurveChart, points: readonly SeriesPoint[]): Legen
     },
     has(estimateOf) && {
       label: simulatedLabel(points),
-      glyphs: [{ symbol: strokeThrough([0, -7], [0, 7]), stroke, strokeWidth: 1 }, sample(stroke, 0, stroke)],
+      glyphs: [{ symbol: BAR, stroke, strokeWidth: 1 }, sample(stroke, 0, stroke)],
     },
     ...GIVEN.map(({ label, glyph, pick }) => has(pick) && { label, glyphs: [glyph] }),
     points.some(isUnstable) && { label: "unstable", glyphs: [{ ...UNSTABLE, stroke }] },

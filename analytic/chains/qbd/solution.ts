@@ -101,8 +101,8 @@ export class QbdSolution {
     );
   }
 
-  levelsAt(questions: readonly Question[], readout?: Readout): Answer[] {
-    return statisticsAtMarks(this.levelRoutes(readout), questions);
+  levelsAt(questions: readonly Question[]): Answer[] {
+    return statisticsAtMarks(this.levelRoutes(), questions);
   }
 
   phasesAt(questions: readonly Question[]): Answer[] {

@@ -6,8 +6,7 @@ import { flatten, onFlat, unflatten } from "../../linalg/flat.js";
 import {
   add,
   addMultiple,
-  identityMinus,
-  inverse,
+  complementOf,
   Matrix,
   maxAbs,
   maxNorm,
@@ -29,7 +28,7 @@ export interface ExcursionEquation {
 
 /** W = (I − B − X)⁻¹: the visits to a node, by phase, before the path leaves for its parent. */
 export const visitsToNode = ({ local, phases }: ExcursionEquation, excursions: Matrix): Matrix =>
-  inverse(identityMinus(keepRows(add(local, excursions), phases)), { pivoting: false });
+  complementOf(keepRows(add(local, excursions), phases)).inverse();
 
 const MAX_NEWTON_STEPS = 80;
 /** Where the chain is null recurrent, rounding stops Newton's method at about the square root of the precision. */

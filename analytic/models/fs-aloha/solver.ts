@@ -21,7 +21,7 @@ export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress)
   const steady = steadyMeasures(arrivals, layout);
 
   function overload(): string {
-    const load = `the load ${formatNumber(arrivals.load / slots)} a slot`;
+    const load = `the load ${formatNumber(arrivals.load / slots)} per slot`;
     const limit = traffic.type === "dbmap" ? undefined : attempt(capacity);
     if (limit === undefined || limit instanceof Error)
       return `at ${load}, sets form at least as fast as they are cleared`;

@@ -11,7 +11,7 @@ const LARGEST_LIMIT = 1000;
 
 export const limitUnderflow = (): BeyondReachError =>
   new BeyondReachError(
-    "the chance that a stretch sees at most maxBatch arrivals is too small to compute with; lower the rate",
+    "the probability that a stretch sees at most maxBatch arrivals is too small to compute with; lower the rate",
   );
 
 /**

@@ -36,7 +36,7 @@ export class UnboundedGate implements Gate {
 
   /** P(G > 0)/P(G = 0). */
   private readonly busyOdds = once(() => {
-    this.generations.requireAffordable(1, "the chance of an empty gate");
+    this.generations.requireAffordable(1, "the probability of an empty gate");
     return this.generations.sum(new Complex(this.tandem.load)).re;
   });
 

@@ -13,7 +13,7 @@ const expected = factor(system).solve(side);
 const miss = ({ solution }) => maxAbs(subtract(Matrix.column(solution), expected));
 
 describe("Anderson acceleration", () => {
-  const step = (x, out) => timesColumn(slow, x, Object.assign(out, side.re));
+  const step = (x, out) => out.set(timesColumn(slow, x).map((entry, i) => entry + side.re[i]));
   const run = (options) => anderson(step, new Float64Array(40), { tolerance: 1e-12, maxSteps: 100, ...options });
 
   test.for([4, 12])("with memory %i solves what plain iteration cannot in the same steps", (memory) => {
@@ -44,7 +44,7 @@ describe("Anderson acceleration", () => {
 
 describe("GMRES", () => {
   const run = (options) =>
-    gmres((x, out) => timesColumn(system, x, out), side.re, { tolerance: 1e-13, maxSteps: 40, ...options });
+    gmres((x, out) => out.set(timesColumn(system, x)), side.re, { tolerance: 1e-13, maxSteps: 40, ...options });
 
   test("matches elimination, from any start", () => {
     expect(miss(run())).toBeLessThan(1e-9);

@@ -5,8 +5,6 @@ import {
   add,
   addScaled,
   complementOf,
-  identityMinus,
-  inverse,
   Matrix,
   maxRowSum,
   multiply,
@@ -31,7 +29,7 @@ function visitsByCyclicReduction(blocks: Moves<Matrix>): Matrix {
     const [rises, falls] = [untilMoving.solve(up), untilMoving.solve(down)];
     const upAndBack = multiply(up, falls);
     lowest = add(lowest, upAndBack);
-    if (maxRowSum(rises) * maxRowSum(falls) < 1e-20) return inverse(identityMinus(lowest), { pivoting: false });
+    if (maxRowSum(rises) * maxRowSum(falls) < 1e-20) return complementOf(lowest).inverse();
     local = add(local, upAndBack, multiply(down, rises));
     [up, down] = [multiply(up, rises), multiply(down, falls)];
   }
