@@ -1,7 +1,7 @@
 import type { ModelDefinition, Scenario } from "./definition.js";
 import type { Measure } from "./measure.js";
 
-/** The `run` key. Flags of the same names win over it. */
+/** The `run` key. Flags of the same names are laid over it. */
 export interface RunSettings {
   seed?: string;
   precision?: number;

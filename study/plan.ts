@@ -77,6 +77,8 @@ export async function planStudy(
   const { points, warnings, files } = await loadStudy(sources, {
     set: options.set,
     measures: options.measures,
+    run: options.run,
+    judges: COMMANDS[command].judges,
     describeProtocol,
   });
   requireWritable(outputsOf(options), files);
@@ -90,7 +92,7 @@ export async function planStudy(
   const plans: Plan[] = [];
   for (const point of points) {
     const { name, source, scenario, typed, measures, claims, stabilityClaim, model, swept, family } = point;
-    const asked = { ...point.run, ...options.run };
+    const asked = point.run;
     const { seed, precision, confidence, slots } = { ...DEFAULTS, ...asked };
     const maxTime = asked.maxTime ?? (slots === undefined ? DEFAULTS.maxTime : undefined);
     const widened = checks > 1 ? 1 - (1 - confidence) / checks : confidence;

@@ -1,12 +1,13 @@
 import * as z from "zod";
 import type { ModelDefinition } from "../definition.js";
-import { formatValue, refuse } from "../errors.js";
+import { formatValue, type InputProblem, refuse } from "../errors.js";
 import { nonNegative, section } from "../fields.js";
 import type { Measure } from "../measure.js";
 import { fold, matchName, nearestName } from "../names.js";
 import { plainDecimal, readNumber } from "../number-text.js";
 import type { Claim, Point } from "../point.js";
 import { checkDecimalComma } from "./conform.js";
+import { looseClaimWarning } from "./loose-claims.js";
 import { parseMeasure } from "./parse-measure.js";
 import { isAbsent, isSection } from "./paths.js";
 import { readBySchema } from "./ranges.js";
@@ -20,8 +21,15 @@ export const valueClaim = section({
 });
 export const stabilityClaim = section({ value: z.boolean().describe("true or false"), erratum });
 
+interface ValueClaim {
+  measure: Measure;
+  claim: Claim;
+  /** Set if the claim can hardly fail. */
+  warning?: InputProblem;
+}
+
 export interface Claims {
-  values: { measure: Measure; claim: Claim }[];
+  values: ValueClaim[];
   stability?: Point["stabilityClaim"];
 }
 
@@ -39,11 +47,14 @@ function readFields<Schema extends z.ZodObject>(schema: Schema, typed: unknown, 
   return readBySchema(schema, isSection(typed) ? typed : { value: typed }, ["claims", key]);
 }
 
-function readValueClaim(typed: unknown, key: string): Claim {
+function readValueClaim(typed: unknown, key: string, model: ModelDefinition): ValueClaim {
+  const measure = measureOf(key, model);
   const { value: given, tolerance, erratum } = readFields(valueClaim, typed, key);
   const value = readNumber(given, `claims.${key}`);
   const text = String(given).trim();
-  return { value, text, tolerance: tolerance ?? impliedTolerance(text, value), ...(erratum && { erratum }) };
+  const claim = { value, text, tolerance: tolerance ?? impliedTolerance(text, value), ...(erratum && { erratum }) };
+  const warning = looseClaimWarning(claim, tolerance === undefined, measure, model.quantities[measure.quantity]);
+  return { measure, claim, warning: warning && { path: `claims.${key}`, ...warning } };
 }
 
 function measureOf(key: string, model: ModelDefinition): Measure {
@@ -73,7 +84,7 @@ export function readClaims(typed: unknown, model: ModelDefinition): Claims {
     if (fold(key) === "stable") {
       const { value: stable, erratum } = readFields(stabilityClaim, value, key);
       claims.stability = { stable, ...(erratum && { erratum }) };
-    } else claims.values.push({ measure: measureOf(key, model), claim: readValueClaim(value, key) });
+    } else claims.values.push(readValueClaim(value, key, model));
   }
   return claims;
 }

@@ -4,16 +4,17 @@ import { placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes } from "../files/text.js";
 import { LIMITS, pastLimit } from "../limits.js";
-import type { Point } from "../point.js";
+import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
 import { expandCases, setLayer, setsCases } from "./cases.js";
 import { readText } from "./conform.js";
 import { flatten, type Layer, type Origin, within } from "./layers.js";
 import { readMeasuresAndClaims } from "./measures.js";
+import { flagLayers, flagName, type Overridden, replacedBy, withoutCopies } from "./overrides.js";
 import { follow, formatPath, isSection, type Section, valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
 import { checkKeys, fileAt, LoadContext, readModel } from "./scenario.js";
-import { countPoints, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
+import { countPoints, fixes, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
 
 /** Where scenarios come from: a file, text such as standard input (best as its bytes), or objects in code. */
 export type Source = { file: string } | { text: string | Uint8Array; label: string } | { data: unknown };
@@ -23,6 +24,10 @@ export interface LoadOptions {
   set?: readonly string[];
   /** Replace the scenarios' own measures, as `--measure` does. */
   measures?: readonly string[];
+  /** Win over the scenarios' `run` key and over `set`, as `--seed` and its kin do. */
+  run?: RunSettings;
+  /** Whether the claims will be judged (true). If not, they only name measures. */
+  judges?: boolean;
   /** Describes the protocol in a user's file, given its absolute path. */
   describeProtocol?: (file: string) => Promise<ModelDefinition>;
 }
@@ -38,7 +43,8 @@ export interface Study {
 interface Family {
   layers: Layer[];
   axes: SweepAxis[];
-  source?: string;
+  /** The axes whose key a flag has fixed. */
+  cancelled: SweepAxis[];
 }
 
 const PROTOCOL_FILE = /\.(?:ts|mts|js|mjs|cjs)$/i;
@@ -54,8 +60,8 @@ function readSource(source: Source, warnings: Set<string>): { data: unknown; ori
   return { data, origin: { folder, file, lineOf } };
 }
 
-function* familiesOf(source: Source, sets: readonly Layer[], warnings: Set<string>): Generator<Family> {
-  const { data, origin } = readSource(source, warnings);
+function* familiesOf(source: Source, sets: readonly Layer[], shared: LoadContext): Generator<Family> {
+  const { data, origin } = readSource(source, shared.warnings);
   const isList = Array.isArray(data);
   if (data === undefined || data === null || (isList && data.length === 0)) {
     const fix = "Give at least a model and its keys, such as model: ctm and arrivals: {type: poisson, rate: 0.25}.";
@@ -66,7 +72,15 @@ function* familiesOf(source: Source, sets: readonly Layer[], warnings: Set<strin
     for (const layers of expandCases(entry, { origin, from: isList ? [i] : [] }, sets.filter(setsCases))) {
       const all = [...layers, ...overrides];
       const sweep = flatten(all.filter(({ at }) => at.length === 0 || /^sweep$/i.test(`${at[0]}`)));
-      yield { layers, axes: within(all, () => sweepAxes(sweep, all, overrides)) };
+      const family: Family = { layers, axes: [], cancelled: [] };
+      for (const axis of within(all, () => sweepAxes(sweep, all))) {
+        const flag = overrides.findLast((override) => fixes(override, axis));
+        family[flag ? "cancelled" : "axes"].push(axis);
+        if (!flag) continue;
+        const problem = `${flagName(flag)} cancels the sweep of ${formatPath(axis.at)}`;
+        shared.warn({ file: origin.file, problem, fix: "Leave the flag out to run every value." });
+      }
+      yield family;
     }
   }
 }
@@ -81,7 +95,7 @@ function countNumbers(value: unknown): number {
 /** Builds the points of one run. */
 class Loader {
   readonly shared = new LoadContext();
-  readonly points: Point[] = [];
+  private families = 0;
   private readonly protocols = new Map<string, ModelDefinition>();
   private readonly size = { numbers: 0, results: 0 };
 
@@ -90,14 +104,24 @@ class Loader {
     private readonly overrides: readonly Layer[],
   ) {}
 
-  async addFamily({ layers, axes, source }: Family, family: number): Promise<void> {
-    const count = countPoints(axes);
-    for (let i = 0; i < count; i++) {
-      const all = [...layers, ...pointLayers(axes, i), ...this.overrides];
-      const point = await this.checkPoint(all, axes, family);
-      within(all, () => this.checkSize(point, i === 0 ? count : 1));
-      this.points.push(source === undefined ? point : { ...point, source });
+  /** The points of one source. */
+  async pointsOf(families: readonly Family[]): Promise<Point[]> {
+    const { overrides, options, shared } = this;
+    const entries: Overridden[] = [];
+    for (const { layers, axes, cancelled } of families) {
+      const [family, count] = [this.families++, countPoints(axes)];
+      for (let i = 0; i < count; i++) {
+        const own = [...layers, ...pointLayers(axes, i)];
+        const all = [...own, ...overrides];
+        const point = await this.checkPoint(all, axes, family);
+        within(all, () => this.checkSize(point, i === 0 ? count : 1));
+        entries.push({ point, replaced: replacedBy(overrides, own, cancelled) });
+      }
     }
+    const { file } = families[0].layers[0].origin;
+    return withoutCopies(entries, overrides, options.judges ?? true, (problem, fix) =>
+      shared.warn({ file, problem, fix }),
+    );
   }
 
   /** Refuses a run that would not fit in memory, if `alike` points of this size are to come. */
@@ -134,6 +158,7 @@ class Loader {
     const { model, ...names } = await this.modelOf(flat, layers);
     const checked = checkKeys(model, flat, layers, this.shared);
     const typed = { model: names.typed, ...checked.typed };
+    const { measures = [], judges = true } = this.options;
     return within(layers, () => {
       const name = valueAt(flat, "name");
       const run = readRun(valueAt(flat, "run") ?? {});
@@ -144,7 +169,7 @@ class Loader {
         ...(name !== undefined && { name: readText(name, "name") }),
         family,
         swept: Object.fromEntries(axes.map((axis) => sweptEntry(axis, { ...typed, run }, flat))),
-        ...readMeasuresAndClaims(flat, model, this.options.measures),
+        ...readMeasuresAndClaims(flat, model, measures, (warning) => judges && this.shared.warn(warning, layers)),
         run,
       };
     });
@@ -161,30 +186,33 @@ function sweptEntry({ at }: SweepAxis, checked: Section, flat: Section): [string
 
 /** Reads, expands and checks scenarios. Throws a ScenarioError for the first fault. */
 export async function loadStudy(sources: readonly Source[], options: LoadOptions = {}): Promise<Study> {
-  const sets = (options.set ?? []).map(setLayer);
+  const sets = [...(options.set ?? []).map(setLayer), ...flagLayers(options.run, options.measures)];
   const loader = new Loader(
     options,
     sets.filter((layer) => !setsCases(layer)),
   );
-  const families: Family[] = [];
-  let points = 0;
-  for (const source of sources) {
-    for (const family of familiesOf(source, sets, loader.shared.warnings)) {
-      points += countPoints(family.axes);
-      if (points > LIMITS.points)
+  const families: Family[][] = sources.map(() => []);
+  let count = 0;
+  for (const [i, source] of sources.entries()) {
+    for (const family of familiesOf(source, sets, loader.shared)) {
+      count += countPoints(family.axes);
+      if (count > LIMITS.points)
         within([...family.layers, ...sets], () => refusePoints(family.axes.length > 0 ? "sweep" : ""));
-      const isOneOfSeveral = sources.length > 1 && "file" in source;
-      families.push({ ...family, source: isOneOfSeveral ? parse(source.file).name : undefined });
+      families[i].push(family);
     }
   }
 
-  for (const [number, family] of families.entries()) await loader.addFamily(family, number);
-  const named = loader.points.flatMap(({ scenario: { model, arrivals } }) => [
+  const points: Point[] = [];
+  for (const [i, source] of sources.entries()) {
+    const label = sources.length > 1 && "file" in source && { source: parse(source.file).name };
+    for (const point of await loader.pointsOf(families[i])) points.push({ ...point, ...label });
+  }
+  const named = points.flatMap(({ scenario: { model, arrivals } }) => [
     ...(PROTOCOL_FILE.test(model) ? [model] : []),
     ...(isSection(arrivals) && typeof arrivals.file === "string" ? [arrivals.file] : []),
   ]);
   return {
-    points: loader.points,
+    points,
     warnings: [...loader.shared.warnings],
     files: [...new Set([...loader.shared.files, ...named])],
   };

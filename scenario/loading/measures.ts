@@ -1,5 +1,5 @@
 import type { ModelDefinition } from "../definition.js";
-import { formatValue, refuse, ScenarioError } from "../errors.js";
+import { formatValue, type InputProblem, refuse, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { formatMeasure, type Measure } from "../measure.js";
 import type { Claim, Point } from "../point.js";
@@ -31,7 +31,8 @@ function readMeasures(
 export function readMeasuresAndClaims(
   scenario: Section,
   model: ModelDefinition,
-  flags: readonly string[] = [],
+  flags: readonly string[],
+  warn: (warning: InputProblem) => void,
 ): Pick<Point, "measures" | "claims" | "stabilityClaim"> {
   const { values, stability } = readClaims(valueAt(scenario, "claims"), model);
   const hasClaims = values.length > 0 || stability !== undefined;
@@ -46,13 +47,14 @@ export function readMeasuresAndClaims(
     values.length === 0 ? [] : [...measures.values()].map((measure) => [formatMeasure(measure), measure.key]),
   );
   const claims: Record<string, Claim> = {};
-  for (const { measure, claim } of values) {
+  for (const { measure, claim, warning } of values) {
     const asked = measures.has(measure.key) ? measure.key : keys.get(formatMeasure(measure));
     if (asked === undefined && byFlag) continue;
     const key = asked === undefined || Object.hasOwn(claims, asked) ? measure.key : asked;
     if (Object.hasOwn(claims, key)) refuse(`claims.${key}`, "this measure is claimed twice", "Keep one of the two.");
     if (!measures.has(key)) measures.set(key, measure);
     claims[key] = claim;
+    if (warning) warn(warning);
   }
   return { measures: [...measures.values()], claims, ...(stability && !byFlag && { stabilityClaim: stability }) };
 }

@@ -1,5 +1,5 @@
 import type { ModelDefinition, Scenario } from "../definition.js";
-import { placing, ScenarioError } from "../errors.js";
+import { type InputProblem, placing, ScenarioError } from "../errors.js";
 import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
 import { displayPath, readTextFile, requireFile, resolveFile } from "../files/text.js";
 import { MODELS } from "../models/index.js";
@@ -43,6 +43,12 @@ export class LoadContext {
   /** Every matrix file that has been read. */
   readonly files = new Set<string>();
   private readonly matrices = new Map<string, MatrixText>();
+
+  /** Keeps a warning, with the place in `layers` that it is about. */
+  warn(warning: InputProblem, layers?: readonly Layer[]): void {
+    const { message } = new ScenarioError({ ...warning, ...(layers && placeOf(layers, warning)) });
+    this.warnings.add(message.replace("\n", " ").trim());
+  }
 
   /** A file is read once, however many scenarios name it. */
   matrix(file: string, rank: Rank, path: string): MatrixText {
@@ -93,10 +99,7 @@ export function checkKeys(
   const own = Object.fromEntries(Object.entries(flat).filter(isOwn));
   const typed = within(layers, () => conform(model.keys, own, [], context)) as Section;
   const all = [...layers, ...fromFiles];
-  const warn = (path: string, problem: string): void => {
-    const { message } = new ScenarioError({ path, problem, fix: "", ...placeOf(all, { path }) });
-    shared.warnings.add(message.trim());
-  };
+  const warn = (path: string, problem: string): void => shared.warn({ path, problem, fix: "" }, all);
   return within(all, () => {
     const filled = fromFiles.reduce((data: unknown, { at, value }) => withValue(data, at, value), typed);
     const keys = checkRanges(model.keys, filled);

@@ -64,19 +64,21 @@ function axesAt(keys: string[], value: unknown, layers: readonly Layer[]): Sweep
   return [{ at, values, origin, from }];
 }
 
-/** The axes of a scenario's sweep, but for those whose key one of `overrides` fixes. */
-export function sweepAxes(scenario: Section, layers: readonly Layer[], overrides: readonly Layer[]): SweepAxis[] {
+/** The axes of a scenario's sweep. */
+export function sweepAxes(scenario: Section, layers: readonly Layer[]): SweepAxis[] {
   const axes = axesAt([], valueAt(scenario, "sweep"), layers);
   for (const [i, { at }] of axes.entries()) {
     if (!axes.slice(0, i).some((other) => other.at.length === at.length && startsWith(at, other.at))) continue;
     refuse(`sweep.${at.join(".")}`, "this key is swept twice", "Give it one list of values.");
   }
-  const fixes = ({ at, value }: Layer, swept: Path): boolean => {
-    const rest = swept.slice(at.length);
-    const replacesSection = !isSection(value) || valueAt(value, "type") !== undefined;
-    return startsWith(swept, at) && (replacesSection || follow(value, rest).found.length === rest.length);
-  };
-  return axes.filter(({ at }) => !overrides.some((override) => fixes(override, at)));
+  return axes;
+}
+
+/** Whether a later layer gives a swept key one value. */
+export function fixes({ at, value }: Layer, axis: SweepAxis): boolean {
+  const rest = axis.at.slice(at.length);
+  const replacesSection = !isSection(value) || valueAt(value, "type") !== undefined;
+  return startsWith(axis.at, at) && (replacesSection || follow(value, rest).found.length === rest.length);
 }
 
 export const countPoints = (axes: readonly SweepAxis[]): number =>

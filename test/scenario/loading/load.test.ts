@@ -146,7 +146,10 @@ describe("--set", () => {
   test("wins over the file, its cases and a sweep of the same key", async () => {
     const scenario = {
       ...ctm,
-      cases: [{ arrivals: { rate: 0.1 } }, { sweep: { "arrivals.rate": [0.1, 0.2], skipDoomed: [true, false] } }],
+      cases: [
+        { arrivals: { rate: 0.1 }, model: "sta" },
+        { sweep: { "arrivals.rate": [0.1, 0.2], skipDoomed: [true, false] } },
+      ],
     };
     expect(rates(await pointsOf(scenario, { set: ["arrivals.rate=0.3"] }))).toEqual([0.3, 0.3, 0.3]);
   });
