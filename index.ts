@@ -6,4 +6,5 @@ export type { MeasureResult, Results, ScenarioResult, Verdict } from "./scenario
 export { merge, type Scenarios, simulate, solve, validate } from "./study/library.js";
 export type { Options } from "./study/options.js";
 export type { Progress } from "./study/progress.js";
+export { OutputError } from "./study/result-writer.js";
 export { type TimelineOptions, type TimelineRow, timeline } from "./study/timeline.js";

@@ -1,19 +1,21 @@
 import { buffer } from "node:stream/consumers";
 import { alignColumns } from "../output/columns.js";
 import { EXIT, exitCodeOf } from "../output/exit-code.js";
-import { formatResults } from "../output/index.js";
 import { countVerdicts, printable, shellWord } from "../output/words.js";
 import type { Pool } from "../runs/pool/pool.js";
 import type { Command } from "../scenario/commands.js";
 import { ScenarioError } from "../scenario/errors.js";
 import type { Source } from "../scenario/loading/load.js";
 import type { Results } from "../scenario/results.js";
+import { requireWritable, STDIN, STDOUT, writeText } from "../study/files.js";
 import { flagOf } from "../study/flags.js";
 import { mergeChecked } from "../study/library.js";
-import { type CheckedOptions, checkOptions, type Options } from "../study/options.js";
+import { type CheckedOptions, checkOptions, type Options, outputsOf } from "../study/options.js";
+import { OutputError } from "../study/result-writer.js";
 import { sourcesNamed } from "../study/sources.js";
 import { runStudy } from "../study/study.js";
 import type { TimelineOptions } from "../study/timeline.js";
+import { printResults } from "./print-results.js";
 import { progressBar } from "./progress-bar.js";
 
 const commandLine = (): string => ["contend", ...process.argv.slice(2).map(shellWord)].join(" ");
@@ -42,31 +44,46 @@ function warn(warnings: readonly string[] = []): void {
   for (const warning of warnings) console.error(`warning: ${printable(warning)}`);
 }
 
-async function runAndPrint(flags: Options, run: (options: CheckedOptions) => Promise<Results>): Promise<number> {
+async function runAndPrint(
+  flags: Options,
+  names: readonly string[],
+  run: (options: CheckedOptions) => Promise<Results>,
+): Promise<number> {
   const checked = checkOptions(flags, flagOf);
-  const bar = progressBar(process.stderr);
-  const results = await run({ ...checked, signal: interruption(), onProgress: bar?.update }).finally(bar?.clear);
   const { output, report, format } = checked;
+  // The shell may have joined a standard stream to a file that a flag names.
+  requireWritable(
+    [...(output === undefined ? [STDOUT] : []), ...outputsOf(checked)],
+    names.includes("-") ? [STDIN] : [],
+  );
+  const bar = progressBar(process.stderr);
+  const { results, failures } = await run({ ...checked, signal: interruption(), onProgress: bar?.update })
+    .then(
+      (results): Pick<OutputError, "results" | "failures"> => ({ results, failures: {} }),
+      (error) => (error instanceof OutputError ? error : Promise.reject(error)),
+    )
+    .finally(bar?.clear);
   warn(results.warnings);
-  if (output === undefined)
-    process.stdout.write(await formatResults(results, format, process.stdout.isTTY && process.stdout.hasColors()));
+  let delivered = !failures.output && !failures.report;
+  if (failures.output) console.error(failures.output.message);
+  if (output === undefined || failures.output) delivered = (await printResults(results, checked)) && delivered;
   else
     console.error(
       `${results.verdict && !results.shard ? `Verdict: ${results.verdict} (${countVerdicts(results)}). ` : ""}The results are in ${output}.`,
     );
   for (const message of new Set(results.results.flatMap(({ error }) => error?.message ?? []))) console.error(message);
   if (output !== undefined || format !== "table") warn(results.missing);
-  if (report !== undefined) console.error(`The report is in ${report}.`);
-  return exitCodeOf(results);
+  if (report !== undefined) console.error(failures.report?.message ?? `The report is in ${report}.`);
+  return delivered || results.partial ? exitCodeOf(results) : EXIT.badInput;
 }
 
 export async function study(command: Command, names: readonly string[], flags: Options, pool?: Pool): Promise<number> {
   const sources = await readSources(names);
-  return runAndPrint(flags, (options) => runStudy(command, sources, { ...options, pool }, commandLine()));
+  return runAndPrint(flags, names, (options) => runStudy(command, sources, { ...options, pool }, commandLine()));
 }
 
 export function merge(files: readonly string[], flags: Options): Promise<number> {
-  return runAndPrint(flags, (options) => mergeChecked(files, options, commandLine()));
+  return runAndPrint(flags, [], (options) => mergeChecked(files, options, commandLine()));
 }
 
 export async function timeline(
@@ -86,15 +103,10 @@ export async function timeline(
   warn(warnings);
   const header = Object.keys(rows[0] ?? {});
   const cells = rows.map((row) => Object.values(row));
-  if (format === "json") console.log(JSON.stringify({ seed, rows, fault }, undefined, 2));
-  else if (format === "csv") process.stdout.write((await import("../output/csv.js")).toCsv([header, ...cells]));
-  else
-    console.log(
-      alignColumns(
-        header,
-        cells.map((row) => row.map((cell) => printable(String(cell)))),
-      ).join("\n"),
-    );
+  const asText = (row: unknown[]): string[] => row.map((cell) => printable(String(cell)));
+  if (format === "json") writeText(STDOUT, `${JSON.stringify({ seed, rows, fault }, undefined, 2)}\n`);
+  else if (format === "csv") writeText(STDOUT, (await import("../output/csv.js")).toCsv([header, ...cells]));
+  else writeText(STDOUT, `${alignColumns(header, cells.map(asText)).join("\n")}\n`);
   console.error(fault ?? `seed ${printable(seed)}`);
   return fault ? EXIT.badInput : EXIT.done;
 }

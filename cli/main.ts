@@ -17,10 +17,8 @@ function explain(error: unknown): number {
   return error instanceof ScenarioError ? EXIT.badInput : EXIT.undecided;
 }
 
-// A reader such as head may close the pipe early, which is no fault.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") process.exitCode = explain(error);
-});
+// Results go through writeText, which reports its own failures. A message that cannot be shown must not end the run.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
 const finish = (code: number): void => {
   process.exitCode = code;

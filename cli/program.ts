@@ -4,6 +4,7 @@ import { Pool } from "../runs/pool/pool.js";
 import type { Command as StudyCommand } from "../scenario/commands.js";
 import { COMMANDS, type CommandTraits } from "../scenario/commands.js";
 import { VERSION } from "../scenario/version.js";
+import { STDOUT, writeText } from "../study/files.js";
 import { FLAGS, type Flag, type FlagName, flagOf } from "../study/flags.js";
 import type { Options } from "../study/options.js";
 import { ADVANCE, SOLVE } from "../study/worker-functions.js";
@@ -44,6 +45,7 @@ async function study(command: StudyCommand, sources: string[], flags: Options): 
 export function createProgram(finish: (code: number) => void): Command {
   const program = new Command("contend")
     .description("Simulate random-access protocols and queues, solve them exactly, and check that the two agree.")
+    .configureOutput({ writeOut: (text) => writeText(STDOUT, text) })
     .version(VERSION)
     .exitOverride()
     .showHelpAfterError("Add --help for the flags and some examples.")
@@ -64,7 +66,7 @@ export function createProgram(finish: (code: number) => void): Command {
     .description("the models and built-in runs, or one model's keys and quantities")
     .argument("[model]")
     .addHelpText("after", examples("list", "list gated-tandem"))
-    .action(async (name) => void process.stdout.write((await import("./list.js")).list(name)));
+    .action(async (name) => writeText(STDOUT, (await import("./list.js")).list(name)));
 
   addFlags(program.command("timeline"), ["set", "seed"])
     .description("the first slots, one a line, with the state that each leaves")

@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
-import { mkdtemp, open, rm } from "node:fs/promises";
+import { closeSync, mkdtempSync, openSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TraceArrivals } from "../scenario/arrivals.js";
 import { ScenarioError } from "../scenario/errors.js";
+import { causeOf, codeOf, writeAll } from "../scenario/files/write.js";
 import type { SpooledTrace } from "../sim/simulator.js";
 
 const PAGE = 2 ** 14;
@@ -16,7 +18,7 @@ export interface Spooled extends SpooledTrace {
 
 /** Reads each trace once into a temporary file that the workers page through, so memory does not grow with its length. */
 export class TraceSpool {
-  private folder: Promise<string> | undefined;
+  private folder: string | undefined;
   private readonly traces = new Map<string, Promise<Spooled>>();
 
   constructor(private readonly warn: (warning: string) => void) {}
@@ -29,24 +31,25 @@ export class TraceSpool {
   }
 
   async close(): Promise<void> {
-    if (this.folder) await rm(await this.folder, { recursive: true, force: true });
+    // A folder that cannot be removed is no reason to lose the results.
+    if (this.folder) await rm(this.folder, { recursive: true, force: true }).catch(() => {});
   }
 
   private async write(arrivals: TraceArrivals, name: string): Promise<Spooled> {
     const { readTrace } = await import("../scenario/files/trace.js");
-    this.folder ??= mkdtemp(join(tmpdir(), "contend-"));
-    const path = join(await this.folder, name);
+    this.folder ??= spooling(() => mkdtempSync(join(tmpdir(), "contend-")));
+    const path = join(this.folder, name);
     const timestamps = arrivals.slotLength !== undefined;
-    const file = await open(path, "w");
+    const file = spooling(() => openSync(path, "w"));
     const hash = createHash("sha256");
     const page = new Float64Array(PAGE);
     let packets = 0;
     let slots = 0;
     let ties = 0;
-    const flush = async (length: number): Promise<void> => {
+    const flush = (length: number): void => {
       const bytes = new Uint8Array(page.buffer, 0, length * page.BYTES_PER_ELEMENT);
       hash.update(bytes);
-      await file.appendFile(bytes);
+      spooling(() => writeAll(file, bytes));
     };
     try {
       for await (const chunk of readTrace(arrivals, this.warn)) {
@@ -57,15 +60,28 @@ export class TraceSpool {
           slots = Math.floor(instant) + 1;
           for (let i = 0; i < count; i++) {
             page[packets++ % PAGE] = instant;
-            if (packets % PAGE === 0) await flush(PAGE);
+            if (packets % PAGE === 0) flush(PAGE);
           }
         }
       }
-      await flush(packets % PAGE);
+      flush(packets % PAGE);
     } finally {
-      await file.close();
+      spooling(() => closeSync(file));
     }
     return { path, packets, slots, timestamps, ties, digest: hash.update(`${slots} ${timestamps}`).digest("hex") };
+  }
+}
+
+function spooling<Result>(write: () => Result): Result {
+  try {
+    return write();
+  } catch (error) {
+    const cause = codeOf(error) === "ENOENT" ? "it does not exist" : causeOf(error);
+    throw new ScenarioError({
+      file: tmpdir(),
+      problem: `the working copy of a trace cannot be written to this temporary folder: ${cause}`,
+      fix: "Set TMPDIR to a folder with room for 8 bytes per packet.",
+    });
   }
 }
 

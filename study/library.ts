@@ -3,8 +3,9 @@ import type { ScenarioInput } from "../scenario/input-types.js";
 import type { Source } from "../scenario/loading/load.js";
 import type { Results } from "../scenario/results.js";
 import { type CheckedOptions, checkOptions, type Options } from "./options.js";
+import { prepareResultWriter } from "./result-writer.js";
 import { sourcesNamed } from "./sources.js";
-import { prepareResultWriter, runStudy } from "./study.js";
+import { reportContext, runStudy } from "./study.js";
 
 /** A scenario, a list of them, or a name as the command takes it: a file, a built-in run or a model. */
 export type Scenarios = ScenarioInput | readonly ScenarioInput[] | string;
@@ -36,7 +37,7 @@ export async function mergeChecked(
   const deliver = await prepareResultWriter(
     options,
     shards.filter((shard) => typeof shard === "string"),
-    commandLine,
+    reportContext(options, commandLine),
   );
   const [{ mergeShards }, { checkResults, readResults }] = await Promise.all([
     import("./cluster/shards.js"),

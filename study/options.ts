@@ -54,7 +54,7 @@ export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" 
 }
 
 const KNOWN = [...Object.keys(FLAGS), ...LIBRARY_OPTIONS];
-const MOST_THREADS = 1024;
+export const MOST_THREADS = 1024;
 const MOST_SHARDS = 10_000;
 
 /** An option that counts from 1, which may still be a flag's text. */

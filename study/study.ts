@@ -1,4 +1,3 @@
-import { formatResults } from "../output/index.js";
 import type { Shard } from "../runs/jobs/job.js";
 import { Pool } from "../runs/pool/pool.js";
 import { TraceSpool } from "../runs/spool.js";
@@ -9,11 +8,11 @@ import type { StudyPlan } from "../scenario/plan.js";
 import type { Results } from "../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../validate/result.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
-import { replaceFile, requireWritable } from "./files.js";
 import { traceOf } from "./identity.js";
-import { Journal } from "./journal.js";
-import { type CheckedOptions, checkOptions, outputsOf } from "./options.js";
+import { withJournal } from "./journal.js";
+import { type CheckedOptions, checkOptions } from "./options.js";
 import { planStudy } from "./plan.js";
+import { prepareResultWriter, type ReportContext } from "./result-writer.js";
 
 /** Lends the threads and files of one run to `work`, and leaves nothing running afterwards. */
 export async function withResources<Outcome>(
@@ -46,8 +45,7 @@ export async function runHere(
   const { command, plans } = study;
   // A faulty trace is bad input, and is found before any work starts.
   if (COMMANDS[command].simulates) for (const { scenario } of plans) await traceOf(scenario, resources.spool);
-  const journal = journalFile === undefined ? undefined : await Journal.open(journalFile);
-  try {
+  return withJournal(journalFile, async (journal) => {
     if (shard)
       return await (await import("./cluster/shards.js")).runShard(study, shard, { ...resources, journal }, warnings);
     const done = await new StudyExecutor(study, { ...resources, journal }).run(plans.map((plan) => ({ plan })));
@@ -56,44 +54,23 @@ export async function runHere(
       warnings.push(`${journalFile} holds only work for other scenarios, seeds or files, and none of it was used`);
     const results = plans.map((plan, place) => scenarioResult(plan, done[place], study));
     return resultsDocument(command, results, [...study.warnings, ...warnings]);
-  } finally {
-    journal?.close();
-  }
+  });
 }
 
-/** What happens to results once they are in: the comparison with a baseline, and the files that were asked for. */
-export type ResultWriter = (results: Results, confidence?: number) => Promise<Results>;
-
-/** Checks the output paths and reads the baseline now, so that no work is lost to a slip in them. */
-export async function prepareResultWriter(
-  options: CheckedOptions,
-  inputs: readonly string[],
-  commandLine?: string,
-): Promise<ResultWriter> {
-  const { output, report, format, threads, signal } = options;
-  requireWritable(outputsOf(options), inputs);
-  const { baseline: given } = options;
-  const stored = given === undefined ? undefined : await import("./stored.js");
-  const baseline = typeof given === "string" ? stored?.readResults(given) : stored?.checkResults(given, "baseline");
-
-  return async (found, confidence = options.run.confidence ?? 0.99) => {
-    const results = baseline
-      ? (await import("../validate/baseline.js")).compareWithBaseline(found, baseline, confidence)
-      : found;
-    if (output !== undefined) await replaceFile(output, await formatResults(results, format));
-    if (report !== undefined) {
-      const { renderReport } = await import("../output/html/page.js");
-      const { loadScaler } = await import("../analytic/models/capacity.js");
-      const solve = (data: unknown, deadline: AbortSignal): Promise<Results> =>
-        runStudy(
-          "solve",
-          [{ data }],
-          checkOptions({ threads, signal: AbortSignal.any([deadline, signal ?? deadline]) }),
-        );
-      await replaceFile(report, await renderReport(results, { commandLine, solve, loadScaler }));
+export function reportContext({ threads, signal }: CheckedOptions, commandLine?: string): ReportContext {
+  const solve = async (data: unknown, deadline: AbortSignal): Promise<Results> => {
+    // Not AbortSignal.any: Node 20 may collect a time-out that only it holds, which then never fires.
+    const either = new AbortController();
+    const abort = (): void => either.abort();
+    for (const one of [deadline, signal]) one?.addEventListener("abort", abort);
+    if (signal?.aborted) abort();
+    try {
+      return await runStudy("solve", [{ data }], checkOptions({ threads, signal: either.signal }));
+    } finally {
+      for (const one of [deadline, signal]) one?.removeEventListener("abort", abort);
     }
-    return results;
   };
+  return { commandLine, solve };
 }
 
 /** One run, from its sources to its results. */
@@ -106,7 +83,7 @@ export async function runStudy(
   const deliver = await prepareResultWriter(
     options,
     sources.flatMap((source) => ("file" in source ? source.file : [])),
-    commandLine,
+    reportContext(options, commandLine),
   );
   const { results, confidence } = await withResources(options, async (resources, warnings) => {
     const study = await planStudy(command, sources, options, resources.pool).catch((error) => {

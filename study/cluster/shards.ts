@@ -55,6 +55,10 @@ export async function runShard(
   return { ...resultsDocument(command, results, [...study.warnings, ...warnings]), ...partial, shard: record };
 }
 
+/** Whether any scenario of a shard ended in an error. Throws if the shard is damaged. */
+export const holdsFailure = ({ results, shard }: Results): boolean =>
+  results.some(({ error }) => error) || (shard?.parts ?? []).some(({ work }) => unpack<Part>(work).work.error);
+
 export interface ShardResults {
   /** What messages call it: its file. */
   label: string;

@@ -30,3 +30,9 @@ export function launch(args, options = {}) {
   for (const stream of ["stdout", "stderr"]) child[stream]?.on("data", (text) => (output[stream] += text));
   return { child, ended: new Promise((done) => child.on("close", (status) => done({ status, ...output }))) };
 }
+
+/** Runs a line of shell, in which `contend` is the built command. */
+export function shell(line, options = {}) {
+  const script = `node=$0 main=$1; contend() { "$node" "$main" "$@"; }; ${line}`;
+  return spawnSync("/bin/sh", ["-c", script, process.execPath, MAIN], { encoding: "utf8", ...options });
+}

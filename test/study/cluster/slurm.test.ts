@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { beforeEach, expect, test, vi } from "vitest";
+import { beforeEach, describe, expect, test, vi } from "vitest";
 import { simulate } from "../../../index.js";
 import { launch } from "../../support/command.js";
 
@@ -24,6 +24,8 @@ done
 echo 41`;
 const STILL_QUEUED = `while read -r word; do last=\${word:-$last}; done < "$here/sbatch.calls"; echo "$last"`;
 
+const SLURM_IS_DOWN = "echo 'error: Unable to contact slurm controller (connect failure)' >&2; exit 1";
+
 let folder: string;
 let workDir: string;
 
@@ -41,6 +43,16 @@ function calls(command: string) {
 
 const onSlurm = (options = {}, study = STUDY) => simulate(study, { on: "slurm", workDir, ...options });
 const arrays = () => calls("sbatch").map((args) => args.filter((arg) => arg.startsWith("--array")).join());
+const workFile = (name: string) => join(workDir, readdirSync(workDir)[0], name);
+
+/** Interrupts a run once squeue has been asked about its job. */
+async function interrupted(options = {}) {
+  const [stop, asked] = [new AbortController(), calls("squeue").length];
+  const run = onSlurm({ ...options, signal: stop.signal });
+  await Promise.race([run, vi.waitUntil(() => calls("squeue").length > asked, { timeout: 60_000 })]);
+  stop.abort();
+  return run;
+}
 
 beforeEach(() => {
   folder = mkdtempSync(join(tmpdir(), "contend-"));
@@ -64,9 +76,9 @@ test("a rerun submits only the missing shard, and the merge has the digits of th
   expect(await onSlurm()).toEqual(plain);
   expect(await onSlurm()).toEqual(plain);
   expect(arrays()).toEqual(["--array=1-2", "--array=2"]);
-  expect(readFileSync(join(workDir, readdirSync(workDir)[0], "job.sh"), "utf8")).not.toContain("SBATCH");
+  expect(readFileSync(workFile("job.sh"), "utf8")).not.toContain("SBATCH");
 
-  writeFileSync(join(workDir, readdirSync(workDir)[0], "share-1.json"), '{"format": 1, "resu');
+  writeFileSync(workFile("share-1.json"), '{"format": 1, "resu');
   standIn("sbatch", "echo 42");
   await expect(onSlurm()).rejects.toThrow("without shard 1/2");
   await expect(onSlurm({ seed: "another" })).rejects.toThrow("without shards 1/2 and 2/2");
@@ -121,4 +133,109 @@ test("a job outlives a killed command and is not submitted twice; Ctrl-C cancels
   expect([status, JSON.parse(stdout).partial]).toEqual([130, true]);
   expect(arrays()).toEqual(["--array=1"]);
   expect(calls("scancel")).toEqual([["41"]]);
+});
+
+describe("a task that failed", () => {
+  test("under a limit on the size of files says why, and is run again", async () => {
+    standIn("sbatch", `ulimit -f 1; exec 2> "$here/log"\n${RUN_TASKS}`);
+    await expect(onSlurm()).rejects.toMatchObject({ name: "SharesMissingError" });
+    expect(readFileSync(join(folder, "log"), "utf8")).toContain("the limit on the size of a file");
+    standIn("sbatch", RUN_TASKS);
+    expect(await onSlurm()).toEqual(await simulate(STUDY));
+  });
+
+  test.for([
+    ["scenario", [0.1, 0.2]],
+    ["replications", [0.1]],
+  ])("on its %s gives the error, and the next command runs it again", async ([, rates]) => {
+    const model = join(folder, "moody.ts");
+    writeFileSync(
+      model,
+      `const broken = process.env.BROKEN === process.env.SLURM_ARRAY_TASK_ID + "";
+      export default { start: () => ({}), hear() {}, send(_, slot) {
+        if (broken) throw new Error("no licence");
+        if (slot.waiting.size) slot.send(slot.waiting, 1);
+      } };`,
+    );
+    const study = { ...STUDY, model, sweep: { "arrivals.rate": rates }, run: { slots: 1e4 } };
+    standIn("sbatch", `export BROKEN=2\n${RUN_TASKS}`);
+    expect((await onSlurm({ shards: 2 }, study)).results.at(-1).error.message).toContain("no licence");
+    standIn("sbatch", RUN_TASKS);
+    expect(await onSlurm({ shards: 2 }, study)).toEqual(await simulate(study));
+    expect(arrays()).toEqual(["--array=1-2", "--array=2"]);
+  });
+});
+
+test.for([
+  ["SLURM_CPUS_ON_NODE=4", 4],
+  ["SLURM_CPUS_ON_NODE=3 SLURM_CPUS_PER_TASK=16", 3],
+])("with %s a task has %i threads", async ([variables, threads]) => {
+  standIn("sbatch", `export ${variables}; exec 2> "$here/log"\n${RUN_TASKS}`);
+  await onSlurm({ shards: 1 });
+  expect(readFileSync(join(folder, "log"), "utf8")).toContain(`threads: ${threads}\n`);
+});
+
+test("the user's filters neither hide the job nor spare it", async () => {
+  const filters = ["SQUEUE_PARTITION", "SQUEUE_STATES", "SCANCEL_NAME", "SCANCEL_INTERACTIVE", "SLURM_CLUSTERS"];
+  for (const name of filters) vi.stubEnv(name, "other");
+  standIn("sbatch", "echo 41");
+  standIn("squeue", `[ -z "$SQUEUE_PARTITION$SQUEUE_STATES$SLURM_CLUSTERS" ] || exit 0; ${STILL_QUEUED}`);
+  standIn("scancel", `[ -z "$SCANCEL_NAME$SCANCEL_INTERACTIVE$SLURM_CLUSTERS" ] && : > "$here/cancelled"`);
+  expect((await interrupted()).partial).toBe(true);
+  expect(existsSync(join(folder, "cancelled"))).toBe(true);
+});
+
+test("without squeue, a job is not taken to have ended", async () => {
+  standIn("sbatch", "echo 41");
+  rmSync(join(folder, "bin", "squeue"));
+  for (const _ of ["first", "again"]) await expect(onSlurm()).rejects.toThrow(/squeue was not found.*job 41 may still/);
+  expect(arrays()).toEqual(["--array=1-2"]);
+});
+
+test("--quiet and --wait never reach sbatch, however they are written", async () => {
+  vi.stubEnv("SBATCH_WAIT", "1");
+  standIn("sbatch", '[ -z "$SBATCH_WAIT" ] && echo 41');
+  const sbatch = ["--quiet", "--qui", "-Q", "--wait", "-W", "-QW", "-HQ", "-WpQW", "--wait-all-nodes=1", "-Q --wait"];
+  await expect(onSlurm({ sbatch })).rejects.toThrow("without shards");
+  expect(calls("sbatch")[0].slice(2, -3)).toEqual(["-H", "-pQW", "--wait-all-nodes=1"]);
+});
+
+test("a job whose number never came back is found by its script, and is not submitted twice", async () => {
+  standIn("sbatch", "echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv' >&2; exit 1");
+  standIn("squeue", SLURM_IS_DOWN);
+  await expect(onSlurm()).rejects.toThrow(/Unable to contact.*a job may still be running/);
+  standIn("squeue", `echo '40 /home/other/job.sh'; printf '41 '; ${STILL_QUEUED}`);
+  await interrupted();
+  expect([arrays(), calls("scancel")]).toEqual([["--array=1-2"], [["41"]]]);
+});
+
+test.for([
+  ["Invalid job array specification", /MaxArraySize.*--shards/],
+  ["QOSMaxSubmitJobPerUserLimit", /limit on queued jobs.*--shards/],
+  ["Unable to contact slurm controller (connect failure)", /again when Slurm's controller/],
+])("the refusal %s gets its own advice", async ([reason, advice]) => {
+  standIn("sbatch", `echo 'sbatch: error: Batch job submission failed: ${reason}' >&2; exit 1`);
+  await expect(onSlurm()).rejects.toThrow(advice);
+});
+
+describe("an interruption", () => {
+  test.for([
+    ["fails", SLURM_IS_DOWN, "Unable to contact"],
+    ["hangs", "exec /bin/sleep 100", "did not answer"],
+  ])("says that the job is still there if scancel %s", async ([, scancel, reason]) => {
+    standIn("sbatch", "echo '41;north'");
+    standIn("squeue", SLURM_IS_DOWN);
+    standIn("scancel", scancel);
+    expect((await interrupted()).warnings).toEqual([
+      expect.stringMatching(new RegExp(`was not cancelled .*${reason}.* run scancel --clusters=north 41$`)),
+    ]);
+  });
+
+  test("does not cancel an old job number that may be another job's by now", async () => {
+    standIn("sbatch", "echo 41");
+    await expect(onSlurm()).rejects.toThrow("without shards");
+    standIn("squeue", SLURM_IS_DOWN);
+    expect((await interrupted()).warnings).toEqual([expect.stringContaining("job 41 was not cancelled")]);
+    expect(calls("scancel")).toEqual([]);
+  });
 });

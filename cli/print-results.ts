@@ -1,0 +1,34 @@
+import { randomUUID } from "node:crypto";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { formatResults } from "../output/index.js";
+import type { Results } from "../scenario/results.js";
+import { STDERR, STDOUT, type Target, writeText } from "../study/files.js";
+import type { CheckedOptions } from "../study/options.js";
+
+function tryToWrite(target: Target, text: string): boolean {
+  try {
+    writeText(target, text);
+    return true;
+  } catch (error) {
+    console.error((error as Error).message);
+    return false;
+  }
+}
+
+/**
+ * Prints results that no file holds, and says whether standard output took them. If it did not, they go to a temporary
+ * file, or else to standard error: they may have cost hours.
+ */
+export async function printResults(results: Results, { format, output }: CheckedOptions): Promise<boolean> {
+  const colour = process.stdout.isTTY && process.stdout.hasColors();
+  const text = await formatResults(results, format, colour);
+  if (tryToWrite(STDOUT, text)) {
+    if (output !== undefined) console.error("The results went to standard output instead.");
+    return true;
+  }
+  const spare = join(tmpdir(), `contend-results-${randomUUID().slice(0, 8)}.${format}`);
+  if (tryToWrite(spare, text)) console.error(`The results are in ${spare} instead.`);
+  else tryToWrite(STDERR, `The results follow here instead.\n${text}`);
+  return false;
+}
