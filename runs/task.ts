@@ -59,6 +59,5 @@ export async function runTask(task: Task): Promise<TaskResult> {
   } catch (error) {
     throw supervisor?.fault(error) ?? error;
   }
-  supervisor?.requireNoHang();
   return "time is up";
 }

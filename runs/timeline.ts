@@ -2,7 +2,9 @@ import type { Scenario } from "../scenario/definition.js";
 import { simulatorOf } from "../sim/registry.js";
 import { streamsOf } from "../sim/replication.js";
 import { BacklogOverflow, type Process, type SpooledTrace, type StepView } from "../sim/simulator.js";
-import { protocolFault } from "../sim/user/load.js";
+import { protocolFault } from "../sim/user/faults.js";
+import { loadedProtocol } from "../sim/user/load.js";
+import { PULSE, thisThread } from "../sim/user/pulse.js";
 import { endsWithin } from "./task.js";
 
 export interface TimelineRequest {
@@ -42,19 +44,29 @@ export async function runTimeline({
   const context = { streams: streamsOf(seed, replication - 1), observers: {}, transient };
   const rows: TimelineRow[] = [];
   let process: Process = simulator.open(context);
+  thisThread.pulse[PULSE.replication] = replication;
+  let slotBegan = Infinity;
   const work = (): void => {
     process.restart();
     process.advance(from - 1);
     process = simulator.open({ ...context, checked: true }, structuredClone(process.save()));
-    for (let slot = from; slot <= to; slot++) rows.push({ slot, ...process.showStep() });
+    for (let slot = from; slot <= to; slot++) {
+      slotBegan = performance.now();
+      rows.push({ slot, ...process.showStep() });
+    }
   };
   const when = (): string => `in slot ${process.step?.() ?? from + rows.length}, seed ${seed}`;
+  const ownFault = (error: unknown): string =>
+    protocolFault(error, loadedProtocol(scenario.model).snapshot, when(), "The slots before it are shown.").message;
   try {
     if (endsWithin(seconds, work)) return { rows };
+    const slotSeconds = Math.floor((performance.now() - slotBegan) / 1000 + 0.1);
+    if (simulator.userFile && slotSeconds >= seconds / 2)
+      return { rows, fault: ownFault(`the protocol hangs, and was stopped after ${slotSeconds} s without progress`) };
     return { rows, fault: `The timeline was stopped by the time limit ${when()}.` };
   } catch (error) {
     if (error instanceof BacklogOverflow) return { rows, fault: `The backlog outgrew the memory allowed ${when()}.` };
     if (!simulator.userFile) throw error;
-    return { rows, fault: protocolFault(error, scenario.model, when(), "The slots before it are shown.").message };
+    return { rows, fault: ownFault(error) };
   }
 }

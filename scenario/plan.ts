@@ -24,9 +24,30 @@ export interface Plan
   settings: Settings;
 }
 
+/**
+ * All that loading a protocol took from the disk. The first thread to load it fills this in, and every other thread, on
+ * any machine, loads from it. So one run has one protocol, whatever happens to the files meanwhile. It is plain data.
+ */
+export interface Snapshot {
+  /** The protocol's own file, as the scenario names it. */
+  file: string;
+  /** Work will be stored under the digest, so nothing may be used that the digest leaves out. */
+  sealed: boolean;
+  /** Modules and data files in base 64, by path, in the order in which they were first read. */
+  files: Record<string, string>;
+  /** The file that each import led to, by the JSON of the importing file, the kind of import and its specifier. */
+  imports: Record<string, string>;
+  /** What the compiler made of each module, by its kind of import and its path. */
+  compiled: Record<string, string>;
+  /** If sealed: a digest of each installed package that was imported, by its folder. Node itself loads those. */
+  packages: Record<string, string>;
+}
+
 export interface StudyPlan {
   command: Command;
   method: Method;
   plans: Plan[];
+  /** The users' protocols that the plans name, by file. */
+  protocols?: Record<string, Snapshot>;
   warnings: string[];
 }

@@ -66,9 +66,6 @@ export const streamsOf = (seed: string, replication: number): Streams => ({
 /** A replication that is open on this thread. */
 export class Runner {
   readonly process: Process;
-  /** The clock and the step when the current stride, path or play began. They tell a hang from a slow run. */
-  lastSeen = { time: performance.now(), step: 0 };
-  private readonly mayHang: boolean;
   private readonly streams: Streams;
   private readonly tallies: Tally[];
   private readonly probes = new Map<string, Probe>();
@@ -80,7 +77,6 @@ export class Runner {
     checked = false,
   ) {
     const { tallySpecs, unit, seed } = experiment;
-    this.mayHang = simulator.userFile !== undefined;
     this.streams = replication.streams ?? streamsOf(seed, replication.number);
     this.tallies = tallySpecs.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
     const observers: ProcessContext["observers"] = {};
@@ -111,11 +107,6 @@ export class Runner {
     }
   }
 
-  /** Reading the clock at every stride costs 5%, and only a user's protocol can hang. */
-  private noteTime(step: number): void {
-    if (this.mayHang) this.lastSeen = { time: performance.now(), step };
-  }
-
   private runSteps({ until, sampleAt }: Stretch): number[] {
     const { process } = this;
     const samples = [...this.replication.samples];
@@ -124,7 +115,6 @@ export class Runner {
     while (position < until) {
       const nextSample = sampleAt[samples.length] ?? Infinity;
       const stop = Math.min(until, nextSample, (Math.floor(position / STRIDE) + 1) * STRIDE);
-      this.noteTime(position);
       process.advance(stop - position);
       position = stop;
       if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
@@ -139,7 +129,6 @@ export class Runner {
     const probes = [...this.probes.values()];
     const patience = patienceFor(tallySpecs.at(-1)?.index ?? 0);
     for (let position = this.replication.position; position < until; position++) {
-      this.noteTime(0);
       if (unit === "path") runPath(process, probes, patience);
       else {
         process.restart();

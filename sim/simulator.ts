@@ -1,4 +1,5 @@
 import type { Scenario } from "../scenario/definition.js";
+import type { Pulse } from "./user/pulse.js";
 
 /** Takes the successive observations of one quantity. */
 export interface Observer {
@@ -34,6 +35,8 @@ export interface ProcessContext {
   transient: boolean;
   /** Check after every step, however slowly, that no packet is lost. */
   checked?: boolean;
+  /** For a user's protocol: where to show progress. */
+  pulse?: Pulse;
 }
 
 /** What happened in one step, by the timeline's columns. */

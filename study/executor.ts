@@ -13,6 +13,7 @@ import { scenarioDigests, traceOf } from "./identity.js";
 import { digestOf, type Journal } from "./journal.js";
 import type { Progress } from "./progress.js";
 import { type ActiveScenario, ProgressMeter } from "./progress.js";
+import { protocolTasks } from "./protocols.js";
 import { ADVANCE, SOLVE } from "./worker-functions.js";
 
 /** One scenario to work on: all of it, or one shard of its replications. */
@@ -56,7 +57,7 @@ export class StudyExecutor {
   private readonly threads: ThreadShare;
 
   constructor(
-    private readonly study: Pick<StudyPlan, "command" | "method">,
+    private readonly study: Pick<StudyPlan, "command" | "method" | "protocols">,
     private readonly resources: RunResources,
   ) {
     const { pool, onProgress } = resources;
@@ -110,7 +111,7 @@ export class StudyExecutor {
   private async recall<Kept>(scenario: Scenario, asked: object): Promise<{ key: string; own?: Kept; earlier: Kept[] }> {
     const { journal, spool } = this.resources;
     if (!journal) return { key: "", earlier: [] };
-    const { current, earlier } = await scenarioDigests(scenario, spool);
+    const { current, earlier } = await scenarioDigests(scenario, spool, this.study.protocols);
     const [key, ...earlierKeys] = [current, ...earlier].map((digest) => digestOf({ ...asked, scenario: digest }));
     return {
       key,
@@ -147,10 +148,14 @@ export class StudyExecutor {
     const serves = (kept: JournalledSimulation): boolean => kept.confidence <= confidence || slots !== undefined;
     const hasEnded = (kept: JournalledSimulation): boolean =>
       kept.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
+    const snapshot = this.study.protocols?.[scenario.model];
+    const threads = snapshot
+      ? { ...this.threads, run: protocolTasks(this.resources.pool, snapshot, maxTime) }
+      : this.threads;
     const resume = (kept?: JournalledSimulation): Simulation =>
       new Simulation(
         request,
-        this.threads,
+        threads,
         { maxTime: kept && hasEnded(kept) ? 0 : maxTime, giveUpEarly },
         kept?.checkpoint,
       );

@@ -1,11 +1,9 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { realpathSync } from "node:fs";
 import type { Spooled, TraceSpool } from "../runs/spool.js";
 import type { Arrivals } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
-import { MODELS } from "../scenario/models/index.js";
-
-import type { StudyPlan } from "../scenario/plan.js";
+import type { Snapshot, StudyPlan } from "../scenario/plan.js";
+import { namedFiles, snapshotDigest, textIn } from "../sim/user/snapshot.js";
 import { digestOf } from "./journal.js";
 
 /**
@@ -14,21 +12,25 @@ import { digestOf } from "./journal.js";
  */
 const WORK_REVISION = 2;
 
-/** The text of a protocol file and of every file that it imports by a relative path, however indirectly. */
-function sourcesOf(file: string, seen = new Set<string>()): string[] {
-  if (seen.has(file)) return [];
-  seen.add(file);
-  const text = readFileSync(file, "utf8");
-  const imported = [...text.matchAll(/["'`](\.\.?\/[^"'`\n]+)["'`]/g)].flatMap(([, path]) => {
-    const named = resolve(dirname(file), path);
-    const spellings = [
-      named,
-      named.replace(/js$/, "ts"),
-      ...[".ts", ".js", "/index.ts", "/index.js"].map((end) => named + end),
-    ];
-    return spellings.filter((one) => existsSync(one) && statSync(one).isFile());
-  });
-  return [text, ...imported.flatMap((one) => sourcesOf(one, seen))];
+/** Revision 1 knew a protocol by the files that its text names. That tells it from others only if they are all that it loads. */
+function scannedTexts(snapshot: Snapshot): string[] | undefined {
+  try {
+    const named = namedFiles(snapshot.file);
+    const texts = new Map([...named].map(([file, text]) => [realpathSync(file), text]));
+    const coversFiles = Object.keys(snapshot.files).every((file) => texts.get(file) === textIn(snapshot, file));
+    return coversFiles && Object.keys(snapshot.packages).length === 0 ? [...named.values()] : undefined;
+  } catch {
+    return undefined; // The files have gone since they were loaded.
+  }
+}
+
+const identities = new WeakMap<Snapshot, { digest: string; scanned?: string[] }>();
+
+/** What stands for a protocol in the digests of a revision, if that revision can tell it from others. */
+function identityOf(snapshot: Snapshot, revision: number): unknown {
+  const identity = identities.get(snapshot) ?? { digest: snapshotDigest(snapshot), scanned: scannedTexts(snapshot) };
+  identities.set(snapshot, identity);
+  return revision === 1 ? identity.scanned : identity.digest;
 }
 
 export function traceOf({ arrivals }: Scenario, spool: TraceSpool): Promise<Spooled> | undefined {
@@ -43,20 +45,26 @@ export function traceOf({ arrivals }: Scenario, spool: TraceSpool): Promise<Spoo
 export async function scenarioDigests(
   scenario: Scenario,
   spool: TraceSpool,
+  protocols: StudyPlan["protocols"],
 ): Promise<{ current: string; earlier: string[] }> {
-  const model = MODELS.some(({ name }) => name === scenario.model) ? scenario.model : sourcesOf(scenario.model);
+  const snapshot = protocols?.[scenario.model];
   const arrivals = (await traceOf(scenario, spool))?.digest ?? scenario.arrivals;
-  const [current, ...earlier] = Array.from({ length: WORK_REVISION }, (_, age) =>
-    digestOf([WORK_REVISION - age, { ...scenario, model, arrivals }]),
-  );
+  const revisions = Array.from({ length: WORK_REVISION }, (_, age) => WORK_REVISION - age);
+  const [current, ...earlier] = revisions.flatMap((revision) => {
+    const model = snapshot ? identityOf(snapshot, revision) : scenario.model;
+    return model === undefined ? [] : digestOf([revision, { ...scenario, model, arrivals }]);
+  });
   return { current, earlier };
 }
 
 /** A digest of a whole run, by which its shards know each other. */
-export async function studyDigest({ command, method, plans }: StudyPlan, spool: TraceSpool): Promise<string> {
+export async function studyDigest(
+  { command, method, plans, protocols }: StudyPlan,
+  spool: TraceSpool,
+): Promise<string> {
   const digests: string[] = [];
   for (const plan of plans) {
-    const scenario = (await scenarioDigests(plan.scenario, spool)).current;
+    const scenario = (await scenarioDigests(plan.scenario, spool, protocols)).current;
     // The quantities follow from the model, and their wording may change.
     digests.push(digestOf({ ...plan, scenario, quantities: undefined }));
   }

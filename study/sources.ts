@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { ScenarioError } from "../scenario/errors.js";
-import type { Source } from "../scenario/loading/load.js";
+import { PROTOCOL_FILE, type Source } from "../scenario/loading/load.js";
 import { MODELS } from "../scenario/models/index.js";
 import { matchName, nearestName } from "../scenario/names.js";
 
@@ -29,7 +29,7 @@ export function builtInRuns(): { name: string; summary: string }[] {
 /** What a name stands for: a protocol file, any other file, a built-in run or a model, in that order. */
 export function sourcesNamed(name: string): Source[] {
   if (existsSync(name) && !statSync(name).isDirectory()) {
-    if (!/\.[mc]?[jt]s$/i.test(name)) return [{ file: name }];
+    if (!PROTOCOL_FILE.test(name)) return [{ file: name }];
     return [{ data: { model: name, ...MODELS[0].example } }];
   }
   const runs = catalogNames();

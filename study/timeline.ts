@@ -4,6 +4,7 @@ import { traceOf } from "./identity.js";
 import { type Scenarios, sourcesOf } from "./library.js";
 import { checkOptions, type Options, wholeOption } from "./options.js";
 import { planStudy } from "./plan.js";
+import { protocolTimeline } from "./protocols.js";
 import { withResources } from "./study.js";
 import { TIMELINE } from "./worker-functions.js";
 
@@ -39,16 +40,9 @@ export async function timelineOf(
     const trace = await traceOf(scenario, spool);
     const { seed } = settings;
     const seconds = options.run.maxTime ?? settings.maxTime ?? 60;
-    const found = await pool.call(TIMELINE, {
-      scenario,
-      trace,
-      seed,
-      replication,
-      from,
-      to,
-      transient: !steady,
-      seconds,
-    });
+    const request = { scenario, trace, seed, replication, from, to, transient: !steady, seconds };
+    const snapshot = study.protocols?.[scenario.model];
+    const found = await (snapshot ? protocolTimeline(pool, snapshot, request) : pool.call(TIMELINE, request));
     return { ...found, seed, warnings: [...study.warnings, ...warnings] };
   });
 }

@@ -22,6 +22,7 @@ const { resolve } = createRequire(import.meta.url);
 
 /** The worker threads of one run. One starts at once, and the rest when they are needed. */
 export class Pool {
+  closed = false;
   private readonly piscina: Piscina;
   private readonly listeners = new Map<string, CallOptions["onNote"]>();
 
@@ -64,6 +65,7 @@ export class Pool {
 
   /** Stops every thread, whatever it is doing. Calls in progress fail. */
   async close(): Promise<void> {
+    this.closed = true;
     await this.piscina.destroy();
   }
 }

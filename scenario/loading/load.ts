@@ -47,7 +47,7 @@ interface Family {
   cancelled: SweepAxis[];
 }
 
-const PROTOCOL_FILE = /\.(?:ts|mts|js|mjs|cjs)$/i;
+export const PROTOCOL_FILE = /\.[mc]?[jt]s$/i;
 
 function readSource(source: Source, warnings: Set<string>): { data: unknown; origin: Origin } {
   if ("data" in source) return { data: plainData(source.data), origin: { folder: process.cwd() } };

@@ -1,4 +1,5 @@
 import type { Observer, Process, ProcessContext, StepView } from "../simulator.js";
+import { PULSE } from "../user/pulse.js";
 import type { SharedChannel } from "./channel.js";
 import type { Outcome, Rules } from "./protocol.js";
 import { describeState, packetsHeldIn, revived } from "./state.js";
@@ -72,12 +73,18 @@ export class SlotLoop<State, Parameters> implements Process {
     slot.present = 0;
     slot.outcome = "idle";
     slot.waiting.restart(this.context.transient, this.context.transient ? this.options.initialPackets : 0);
+    const { pulse } = this.context;
+    if (pulse !== undefined) {
+      pulse[PULSE.slot] = 0;
+      pulse[PULSE.beats]++;
+    }
     slot.state = this.rules.start(slot.parameters);
   }
 
   advance(slots: number): void {
     const { rules, slot, backlogObserver, wait, shortcut } = this;
     const { waiting, state } = slot;
+    const { pulse } = this.context;
     const last = slot.now + slots;
     let now = slot.now;
     slot.deliveries = slot.successes = slot.collisions = slot.transmissions = this.passed = 0;
@@ -93,6 +100,7 @@ export class SlotLoop<State, Parameters> implements Process {
         continue;
       }
       slot.now = ++now;
+      if (pulse !== undefined) pulse[PULSE.slot] = now;
       slot.present += waiting.admitBefore(now - wait);
       slot.senders = 0;
       rules.send(state, slot);
@@ -140,6 +148,7 @@ export class SlotLoop<State, Parameters> implements Process {
     this.backlogObserver?.add(0, slots);
     if (!slot.recording) return;
     slot.now = after + 1;
+    if (this.context.pulse !== undefined) this.context.pulse[PULSE.slot] = slot.now;
     slot.repeats = slots;
     slot.senders = 0;
     rules.send(slot.state, slot);

@@ -3,10 +3,9 @@ import { ScenarioError } from "../../scenario/errors.js";
 import { displayPath } from "../../scenario/files/text.js";
 import { type Experiment, type Replication, Runner, type Stretch } from "../replication.js";
 import type { Simulator } from "../simulator.js";
-import { protocolFault } from "./load.js";
-
-/** A protocol hangs if its last slots took this long, both in all and each. */
-const HUNG = { milliseconds: 900, millisecondsASlot: 0.2 };
+import { runFault } from "./faults.js";
+import { loadedProtocol } from "./load.js";
+import { beat, PULSE, thisThread } from "./pulse.js";
 
 /** A short run from empty, on which a protocol's promises are tried. */
 const TRIAL: Stretch = { until: 512, sampleAt: Array.from({ length: 32 }, (_, i) => 16 * (i + 1)) };
@@ -16,7 +15,6 @@ const PAUSES = TRIAL.sampleAt.filter((slot) => slot % 64 === 0);
 /** Runs a user's protocol, and watches for the faults that would otherwise change its results without a word. */
 export class Supervisor {
   private runner: Runner | undefined;
-  private number = 0;
 
   constructor(
     private readonly simulator: Simulator,
@@ -34,7 +32,8 @@ export class Supervisor {
   }
 
   private run(experiment: Experiment, replication: Replication, stretch: Stretch, checked: boolean): Replication {
-    this.number = replication.number + 1;
+    thisThread.pulse[PULSE.replication] = replication.number + 1;
+    beat();
     this.runner = new Runner(this.simulator, experiment, replication, checked);
     return this.runner.run(stretch);
   }
@@ -59,29 +58,9 @@ export class Supervisor {
     });
   }
 
-  /** After the time limit has struck: throws if the protocol hung, and was not merely slow. */
-  requireNoHang(): void {
-    if (!this.runner) return;
-    const { lastSeen, process } = this.runner;
-    const milliseconds = performance.now() - lastSeen.time;
-    const slots = (process.step?.() ?? 0) - lastSeen.step;
-    if (milliseconds <= Math.max(HUNG.milliseconds, slots * HUNG.millisecondsASlot)) return;
-    throw this.fault(
-      `the protocol hangs, and was stopped by the time limit after ${Math.round(milliseconds / 1000)} s`,
-    );
-  }
-
   fault(error: unknown): ScenarioError {
     if (error instanceof ScenarioError) return error;
-    const { scenario, seed, unit, surge } = this.task.experiment;
-    const slot = this.runner?.process.step?.() ?? 0;
-    const when = `${slot > 0 ? `in slot ${slot}` : "at the start"} of replication ${this.number}, seed ${seed}`;
-    const flags = ` with --seed ${seed} --replication ${this.number} --from ${Math.max(1, slot - 10)} --steady`;
-    const timeline = `contend timeline${unit === "step" && !surge ? flags : ""} shows what it does slot by slot`;
-    const search = surge
-      ? ` This was in the search for the capacity, after a spell of overload, with arrivals ${JSON.stringify(scenario.arrivals)}.`
-      : "";
-    const fix = `Correct the protocol; ${timeline}.${search}`;
-    return protocolFault(error, scenario.model, when, fix);
+    const { experiment } = this.task;
+    return runFault(error, loadedProtocol(experiment.scenario.model).snapshot, experiment, thisThread.pulse);
   }
 }

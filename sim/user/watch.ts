@@ -2,16 +2,7 @@ import type { ProtocolDescription } from "../../scenario/user-protocol.js";
 import type { Random } from "../random.js";
 import type { Rules, Slot } from "../slotted/protocol.js";
 import { packetsHeldIn } from "../slotted/state.js";
-
-/** A fault that shows only after one of the protocol's functions has returned. */
-export class HookFault extends Error {
-  constructor(
-    readonly hook: "send" | "hear",
-    message: string,
-  ) {
-    super(message);
-  }
-}
+import { HookFault } from "./faults.js";
 
 /** The object with some members replaced. Its own methods still run on the object itself. */
 function withMembers<Target extends object>(target: Target, members: Partial<Target>): Target {

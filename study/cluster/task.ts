@@ -24,7 +24,7 @@ try {
   console.error(`shard ${index}/${count}, threads: ${threads}`);
   const results = await withResources(checkOptions({ threads, signal: stop.signal }), async (resources, warnings) => {
     if ((await studyDigest(study, resources.spool)) !== digest)
-      throw new Error("A protocol or trace has changed since the job was submitted.");
+      throw new Error("A trace has changed since the job was submitted.");
     const journal = await Journal.open(shardFile(folder, index, "journal"));
     try {
       return await runShard(study, { index, count }, { ...resources, journal }, warnings);
