@@ -2,6 +2,7 @@
 import { CommanderError } from "commander";
 import { EXIT } from "../output/exit-code.js";
 import { ScenarioError } from "../scenario/errors.js";
+import { OLDEST_NODE } from "../scenario/version.js";
 import { createProgram } from "./program.js";
 
 /** Says what went wrong, without a stack trace, and gives the exit code. */
@@ -19,6 +20,12 @@ function explain(error: unknown): number {
 
 // Results go through writeText, which reports its own failures. A message that cannot be shown must not end the run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+
+// npm installs a package on any Node, whatever `engines` says.
+const { node } = process.versions;
+const [[major, minor], [leastMajor, leastMinor]] = [node, OLDEST_NODE].map((text) => text.split(".").map(Number));
+if ((major - leastMajor || minor - leastMinor) < 0)
+  console.error(`warning: contend needs Node ${OLDEST_NODE} or later, and this is ${node}`);
 
 const finish = (code: number): void => {
   process.exitCode = code;

@@ -1,3 +1,6 @@
 import { createRequire } from "node:module";
 
-export const VERSION: string = createRequire(import.meta.url)("#package").version;
+const { version, engines } = createRequire(import.meta.url)("#package");
+
+export const VERSION: string = version;
+export const OLDEST_NODE: string = engines.node.replace(">=", "");

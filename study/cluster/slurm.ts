@@ -53,6 +53,16 @@ function finishedShard(folder: string, index: number, { digest, count }: ArrayPl
   }
 }
 
+/** Listing a folder also makes a network file system show what other nodes have written. */
+function filesIn(folder: string): Set<string> {
+  try {
+    return new Set(readdirSync(folder));
+  } catch {
+    // The file system may be back at the next look. If not, the shards are reported as missing.
+    return new Set();
+  }
+}
+
 function makeFolder(folder: string): void {
   const refuse = (problem: string): never => {
     throw new ScenarioError({ file: folder, problem, fix: "Give --work-dir a folder that every node can write to." });
@@ -106,8 +116,7 @@ export async function runOnSlurm(
   const shards = new Map<number, FinishedShard>();
   const missing = (): number[] => indices.filter((index) => !shards.has(index));
   const collect = (): boolean => {
-    // Listing the folder also makes a network file system show what other nodes have written.
-    const files = new Set(readdirSync(folder));
+    const files = filesIn(folder);
     for (const index of missing().filter((index) => files.has(basename(shardFile(folder, index, "json"))))) {
       const shard = finishedShard(folder, index, plan);
       if (shard) shards.set(index, shard);

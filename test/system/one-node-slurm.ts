@@ -90,6 +90,15 @@ export class OneNodeSlurm {
     }
   }
 
+  async withControllerDown<Outcome>(work: () => Promise<Outcome>): Promise<Outcome> {
+    await this.stopDaemon("slurmctld");
+    try {
+      return await work();
+    } finally {
+      this.run("slurmctld");
+    }
+  }
+
   private async stopDaemon(name: string): Promise<void> {
     const file = join(this.folder, `${name}.pid`);
     const pid = existsSync(file) ? Number(readFileSync(file, "utf8")) : 0;

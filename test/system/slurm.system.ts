@@ -1,5 +1,6 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from "vitest";
 import { launch } from "../support/command.js";
 import { OneNodeSlurm } from "./one-node-slurm.js";
@@ -78,4 +79,49 @@ test("Slurm's reason for refusing a job reaches the user", async () => {
   const { status, stderr } = await onSlurm(...SHORT, "--sbatch=--partition=absent").ended;
   expect(stderr).toMatch(/sbatch refused the job: .*invalid partition/is);
   expect(status).toBe(2);
+});
+
+test("filters in the environment, --quiet and --wait do not keep Ctrl-C from cancelling the job", async () => {
+  const filters = { SQUEUE_PARTITION: "other", SQUEUE_STATES: "running", SCANCEL_NAME: "other", SBATCH_WAIT: "1" };
+  const sbatch = ["--hold", "--job-name=filtered", "--quiet", "--wait"].map((option) => `--sbatch=${option}`);
+  const { child, ended } = launch([...SHORT, "--on", "slurm", ...sbatch], { cwd, env: { ...slurm.env, ...filters } });
+  await vi.waitUntil(() => queue("%K", "--name=filtered").length === 2, PATIENCE);
+  await delay(1000); // Time to ask squeue, and to take the job for ended.
+  child.kill("SIGINT");
+  expect([(await ended).status, queue("%K", "--name=filtered")]).toEqual([130, []]);
+});
+
+test("a job whose number was not recorded is found in the queue", async () => {
+  const first = onSlurm(...SHORT, "--sbatch=--hold", "--sbatch=--job-name=nameless");
+  await vi.waitUntil(() => queue("%K", "--name=nameless").length === 2, PATIENCE);
+  first.child.kill("SIGKILL");
+  await first.ended;
+  writeFileSync(workFile("last-job"), "");
+  const next = onSlurm(...SHORT, "--sbatch=--job-name=double");
+  const [job] = queue("%F", "--name=nameless");
+  slurm.run("scontrol", "update", `JobId=${job}`, "StartTime=now+3");
+  slurm.run("scontrol", "release", job);
+  expect([(await next.ended).status, queue("%K", "--states=all", "--name=double")]).toEqual([0, []]);
+});
+
+test("a task with a node to itself uses all its CPUs", async () => {
+  expect((await onSlurm("solve", "ctm", "--sbatch=--exclusive").ended).status).toBe(0);
+  expect(readFileSync(workFile("share-1.log"), "utf8")).toContain("threads: 4");
+});
+
+test("more shards than MaxArraySize are refused for that reason", async () => {
+  const { status, stderr } = await onSlurm("solve", "ctm", "--shards", "1001").ended;
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/MaxArraySize.*--shards/)]);
+});
+
+test("SIGTERM while the controller is down says how to cancel the job", async () => {
+  const { child, ended } = onSlurm(...SHORT, "--sbatch=--hold", "--sbatch=--job-name=stranded");
+  await vi.waitUntil(() => queue("%K", "--name=stranded").length === 2, PATIENCE);
+  const [job] = queue("%F", "--name=stranded");
+  const { status, stderr } = await slurm.withControllerDown(() => {
+    child.kill("SIGTERM");
+    return ended;
+  });
+  expect([status, stderr]).toEqual([130, expect.stringContaining(`run scancel ${job}\n`)]);
+  expect(queue("%K", "--name=stranded")).toEqual(["1", "2"]);
 });

@@ -185,6 +185,12 @@ test("the user's filters neither hide the job nor spare it", async () => {
   expect(existsSync(join(folder, "cancelled"))).toBe(true);
 });
 
+test("a work folder that is deleted under a job leaves its shards missing", async () => {
+  standIn("sbatch", "echo 41");
+  standIn("squeue", '/bin/rm -r "$here"/it*');
+  await expect(onSlurm()).rejects.toThrow("without shards 1/2 and 2/2");
+});
+
 test("without squeue, a job is not taken to have ended", async () => {
   standIn("sbatch", "echo 41");
   rmSync(join(folder, "bin", "squeue"));
