@@ -25,17 +25,18 @@ function fallback(schema: z.ZodType): string {
 }
 
 /** The types of a section such as `arrivals`, each with its keys. */
-function typesOf(key: string, schema: z.ZodType): string[] {
+function typesOf(key: string, schema: z.ZodType, only?: Record<string, string>): string[] {
   if (!("options" in schema) || schema.def.type !== "union") return [];
-  const rows = (schema as typeof arrivals).options.map(({ shape: { type, ...keys }, description = "" }) => [
+  const options = (schema as typeof arrivals).options.filter(({ shape }) => !only || shape.type.value in only);
+  const rows = options.map(({ shape: { type, ...keys }, description = "" }) => [
     type.value,
     Object.keys(keys).join(", "),
-    description,
+    only?.[type.value] ? `${description}; only with ${only[type.value]}` : description,
   ]);
   return [section([`${key}.type`, "keys", "meaning"], rows)];
 }
 
-function describeModel({ name, summary, keys, quantities, headline, example }: ModelDefinition): string[] {
+function describeModel({ name, summary, keys, onlyTypes, quantities, headline, example }: ModelDefinition): string[] {
   const schemas = Object.entries(keys.shape) as [string, z.ZodType][];
   return [
     `${name}: ${summary}`,
@@ -43,7 +44,7 @@ function describeModel({ name, summary, keys, quantities, headline, example }: M
       ["key", "default", "meaning"],
       schemas.map(([key, schema]) => [key, fallback(schema), schema.description ?? ""]),
     ),
-    ...schemas.flatMap(([key, schema]) => typesOf(key, schema)),
+    ...schemas.flatMap(([key, schema]) => typesOf(key, schema, onlyTypes?.[key])),
     section(
       ["quantity", "statistics", "meaning"],
       Object.entries(quantities).map(([key, quantity]) => [key, forms(quantity), quantity.meaning]),

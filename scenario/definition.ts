@@ -29,6 +29,8 @@ export interface ModelDefinition<Keys extends z.ZodObject = z.ZodObject> {
   units?: Partial<Units>;
   /** The model's own keys, each described. */
   keys: Keys;
+  /** For a section of which `check` refuses some types: those that it takes, each with its condition, if any. */
+  onlyTypes?: Record<string, Record<string, string>>;
   /** Values for the required keys, which let the model's name serve as a source. */
   example: Record<string, unknown>;
   quantities: Record<string, Quantity>;

@@ -1,4 +1,5 @@
 // Scenarios as text, for people and for comparison.
+import { isSection } from "./loading/paths.js";
 import type { ScenarioResult } from "./results.js";
 
 const LONGEST_VALUE = 90;
@@ -34,6 +35,13 @@ export function describeScenario(
   return [omitted.includes("model") ? "" : model, formatSetting(prune(keys, "")).slice(1, -1)]
     .filter(Boolean)
     .join(", ");
+}
+
+/** The keys of a scenario by their dotted paths. A list is one value. */
+export function leavesOf(keys: object, prefix = ""): [string, unknown][] {
+  return Object.entries(keys).flatMap(([key, value]): [string, unknown][] =>
+    isSection(value) ? leavesOf(value, `${prefix}${key}.`) : [[prefix + key, value]],
+  );
 }
 
 /** What tells a scenario from the others of its run. */

@@ -1,133 +1,261 @@
+// The JSON Schema (draft 7) of scenario files. It must pass whatever the loader takes, so a name is given twice: as it is
+// spelt, for an editor to offer, and as a pattern that takes any letter case.
 import * as z from "zod";
 import type { ModelDefinition } from "./definition.js";
 import { stabilityClaim, valueClaim } from "./loading/claims.js";
-import { bare, rankOf } from "./loading/conform.js";
+import { BOOLEANS, bare, rankOf } from "./loading/conform.js";
+import { STATISTICS } from "./measure.js";
 import { MODELS } from "./models/index.js";
+import { slottedKeys } from "./models/slotted.js";
 import { runSettings } from "./run-settings.js";
 
 type JsonSchema = Record<string, unknown>;
+type Keys = Record<string, JsonSchema>;
 
 const ref = (name: string): JsonSchema => ({ $ref: `#/definitions/${name}` });
 const listOf = (items: JsonSchema): JsonSchema => ({ type: "array", items });
 const NULL = { type: "null" };
-/** A dotted key, such as `arrivals.rate`, sets one value within a section. */
-const DOTTED_KEYS = { "^[A-Za-z]\\w*[.\\[]": {} };
+const TEXT = { type: ["string", "number"] };
+const orNull = (...forms: JsonSchema[]): JsonSchema => ({ anyOf: [...forms, NULL] });
+const choose = (condition: JsonSchema, yes: JsonSchema, no: JsonSchema): JsonSchema =>
+  // biome-ignore lint/suspicious/noThenProperty: it is a keyword of JSON Schema
+  ({ if: condition, then: yes, else: no });
 
-/** The forms that a number, a vector and a matrix may take. */
-const FORMS = {
-  fraction: {
-    type: "string",
-    pattern: "^[-+ .,/%0-9eE]*[0-9][-+ .,/%0-9eE]*$",
-    description: "a fraction, such as 20/3",
-  },
-  number: { anyOf: [{ type: "number" }, ref("fraction")] },
-  file: { type: "object", properties: { file: { type: "string" } }, required: ["file"], additionalProperties: false },
-  numbers: {
-    anyOf: [
-      { type: ["number", "string"], description: 'MATLAB text, such as "[0.9 0.1; 0.2 0.8]"' },
-      listOf({ anyOf: [{ type: ["number", "string"] }, listOf({ type: ["number", "string"] })] }),
-      ref("file"),
-    ],
-  },
-};
+/** A pattern for any of the names, in any letter case. */
+function anyCase(names: readonly string[]): string {
+  const both = (letter: string): string => `[${letter.toLowerCase()}${letter.toUpperCase()}]`;
+  return `(?:${names.map((name) => name.replace(/[a-z]/gi, both).replace(/[.$]/g, "\\$&")).join("|")})`;
+}
+const exactly = (...names: string[]): string => `^\\s*${anyCase(names)}\\s*$`;
+const spelling = (...names: string[]): JsonSchema => ({ type: "string", pattern: exactly(...names) });
+const choice = (names: string[]): JsonSchema => ({ anyOf: [{ enum: names }, spelling(...names)] });
 
-function leafSchema(schema: z.ZodType): JsonSchema {
-  const { $schema: _, description: __, ...leaf } = z.toJSONSchema(schema, { target: "draft-7", io: "input" });
-  return leaf;
+/** A section that has the key, in any letter case, with such a value. */
+const having = (key: string, value: JsonSchema): JsonSchema => ({
+  not: { patternProperties: { [exactly(key)]: { not: value } } },
+});
+
+/** Patterns that let a section remove, with null, those of the keys that are not its own. */
+function removable(keys: readonly string[], own: object): Keys {
+  const others = [...new Set(keys)].filter((key) => !(key in own));
+  return others.length > 0 ? { [exactly(...others)]: NULL } : {};
 }
 
-/** No key is required, since a case, a sweep or `--set` may give it. */
-function sectionSchema({ shape }: z.ZodObject): JsonSchema & { properties: Record<string, JsonSchema> } {
-  const properties = Object.entries(shape as Record<string, z.ZodType>).map(([key, field]) => [
-    key,
-    fieldSchema(field),
-  ]);
-  return { type: "object", properties: Object.fromEntries(properties), additionalProperties: false };
+const PROTOCOL_FILE = { type: "string", pattern: `\\.${anyCase(["ts", "mts", "cts", "js", "mjs", "cjs"])}\\s*$` };
+const BUILT_IN = spelling(...MODELS.map(({ name }) => name));
+
+/** The schemas that others refer to. Those that are alike are written once. */
+class Definitions {
+  readonly all: Keys = {};
+  private readonly names = new Map<string, string>();
+
+  share(hint: string, schema: JsonSchema): JsonSchema {
+    if ("$ref" in schema || Object.keys(schema).length === 0) return schema;
+    const text = JSON.stringify(schema);
+    const name = this.names.get(text) ?? `${hint.replace(/\W/g, "")}-${this.names.size}`;
+    this.names.set(text, name);
+    this.all[name] = schema;
+    return ref(name);
+  }
+
+  /** A section of these keys, and of others that match `patterns`. None is required: a case or `--set` may give it. */
+  section(keys: Keys, patterns: Keys = {}, others: JsonSchema | boolean = false): JsonSchema {
+    const shared = Object.entries(keys).map(([key, schema]) => [key, this.share(key, schema)] as const);
+    return {
+      type: "object",
+      properties: Object.fromEntries(shared),
+      patternProperties: { ...Object.fromEntries(shared.map(([key, schema]) => [exactly(key), schema])), ...patterns },
+      additionalProperties: others,
+    };
+  }
+
+  /** `types` narrows a section that has several. */
+  field(field: z.ZodType, types?: object): JsonSchema {
+    const description = field.description ?? bare(field).description;
+    return {
+      ...(description !== undefined && { description }),
+      ...(field instanceof z.ZodDefault && { default: field.def.defaultValue }),
+      ...orNull(...this.formsOf(bare(field), types)),
+    };
+  }
+
+  private keysOf({ shape }: z.ZodObject): Keys {
+    return Object.fromEntries(Object.entries(shape).map(([key, field]) => [key, this.field(field)]));
+  }
+
+  private formsOf(schema: z.ZodType, types?: object): JsonSchema[] {
+    const rank = rankOf(schema);
+    if (rank > 0) return [rank === 3 ? listOf(ref("numbers")) : ref("numbers")];
+    if (schema instanceof z.ZodObject) return [this.section(this.keysOf(schema))];
+    if (schema instanceof z.ZodDiscriminatedUnion) {
+      // A case that changes the type may remove the keys of the old one.
+      const known = sectionsIn(schema).flatMap(({ shape }) => Object.keys(shape));
+      return sectionsIn(schema, types).map((option) => ({
+        description: option.description,
+        ...this.section(this.keysOf(option), removable(known, option.shape)),
+      }));
+    }
+    if (schema instanceof z.ZodUnion) return (schema.options as z.ZodType[]).flatMap((one) => this.formsOf(one));
+    if (schema instanceof z.ZodUnknown) return [ref("number")];
+    if (schema instanceof z.ZodString) return [TEXT];
+    if (schema instanceof z.ZodBoolean) return [ref("boolean")];
+    if (schema instanceof z.ZodEnum) return [choice(schema.options as string[])];
+    if (schema instanceof z.ZodLiteral) return [{ const: schema.value }, spelling(schema.value as string)];
+    const { $schema: _, description: __, ...range } = z.toJSONSchema(schema, { target: "draft-7", io: "input" });
+    return [range, ref("fraction")];
+  }
 }
 
-function formsOf(schema: z.ZodType): JsonSchema[] {
-  const rank = rankOf(schema);
-  if (rank === 0) return [leafSchema(schema), ref("fraction")];
-  if (rank > 0) return [rank === 3 ? listOf(ref("numbers")) : ref("numbers")];
-  if (schema instanceof z.ZodObject) return [sectionSchema(schema)];
-  if (schema instanceof z.ZodUnion) return (schema.options as z.ZodType[]).map(fieldSchema);
-  if (schema instanceof z.ZodUnknown) return [ref("number")];
-  return [schema instanceof z.ZodString ? { type: ["string", "number"] } : leafSchema(schema)];
+/** The section that a key holds, or one for each of its types. */
+function sectionsIn(field: z.ZodType, types?: object): z.ZodObject[] {
+  const schema = bare(field);
+  if (!(schema instanceof z.ZodDiscriminatedUnion)) return schema instanceof z.ZodObject ? [schema] : [];
+  return (schema.options as z.ZodObject[]).filter(({ shape }) => !types || shape.type.value in types);
 }
 
-function fieldSchema(field: z.ZodType): JsonSchema {
-  const description = field.description ?? bare(field).description;
+/** A key and every dotted key below it, such as `arrivals.rate`. A path comes once for each type that has it. */
+function pathsOf(path: string, field: z.ZodType, types?: object): { path: string; field: z.ZodType; types?: object }[] {
+  const inner = sectionsIn(field, types).flatMap(({ shape }) => Object.entries(shape));
+  return [{ path, field, types }, ...inner.flatMap(([key, value]) => pathsOf(`${path}.${key}`, value))];
+}
+
+type Model = Pick<ModelDefinition, "keys" | "onlyTypes" | "quantities">;
+
+/** A measure of the models, as a pattern that is still open at its end, and some for an editor to offer. */
+function measuresOf(models: readonly Model[]): { pattern: string; examples: string[] } {
+  const quantities = Object.entries(
+    Object.assign({}, ...models.map((model) => model.quantities)) as Model["quantities"],
+  );
+  const names = quantities.length > 0 ? anyCase(quantities.map(([name]) => name)) : "\\w+";
   return {
-    ...(description !== undefined && { description }),
-    ...(field instanceof z.ZodDefault && { default: field.def.defaultValue }),
-    anyOf: [...formsOf(bare(field)), NULL],
+    pattern: `\\s*${names}\\s*(?:@[\\d\\s.eE+]+)?(?:\\.${anyCase(STATISTICS)}\\s*(?:\\(.*\\))?)?\\s*`,
+    examples: quantities.map(([name, { steady }]) => (steady.length > 0 ? name : `${name}@1`)),
   };
 }
 
-function commonKeys(): Record<string, JsonSchema> {
-  const range = { type: "object", properties: { from: ref("number"), to: ref("number"), step: ref("number") } };
-  const models = MODELS.map(({ name, summary }) => ({ const: name, description: summary }));
+/**
+ * A scenario or a case with the keys of these models. Its own cases are held to the definition `cases`. An open one may
+ * have further keys, as a user's protocol does.
+ */
+function scenarioOf(models: readonly Model[], cases: string, isOpen: boolean, definitions: Definitions): JsonSchema {
+  const paths = [
+    ...models.flatMap(({ keys, onlyTypes }) =>
+      Object.entries(keys.shape).flatMap(([key, field]) => pathsOf(key, field, onlyTypes?.[key])),
+    ),
+    ...pathsOf("run", runSettings),
+  ];
+  const own: Keys = {};
+  for (const path of new Set(paths.map((one) => one.path))) {
+    const fields = paths.filter((one) => one.path === path).map(({ field, types }) => definitions.field(field, types));
+    const forms = new Map(fields.map((form) => [JSON.stringify(form), definitions.share(path, form)]));
+    own[path] = forms.size === 1 ? fields[0] : { anyOf: [...forms.values()] };
+  }
+  const lists = [...new Set(paths.filter(({ field }) => rankOf(bare(field)) > 0).map(({ path }) => path)), "measures"];
+  const { pattern: measure, examples } = measuresOf(models);
+  const claimed = `(?:${measure}|${anyCase(["stable"])})`;
+  const withinLists = `^${anyCase(lists)}[.\\[]`;
+  const claimPaths = `^${anyCase(["claims."])}${claimed}(?:\\.${anyCase(Object.keys(valueClaim.shape))})?$`;
+  const oneMeasure = definitions.share("measure", {
+    anyOf: [...(examples.length > 0 ? [{ enum: examples }] : []), { type: "string", pattern: `^${measure}(?:,.*)?$` }],
+  });
+  const claims = definitions.section(
+    { stable: orNull(ref("boolean"), definitions.field(stabilityClaim)) },
+    { [`^(?!${exactly("stable")})${measure}$`]: ref("claim") },
+  );
+  const swept = [...Object.keys(own), "model", "name", "measures", "claims"];
+  const sweep = definitions.section(
+    Object.fromEntries(swept.map((path) => [path, ref("values")])),
+    { [withinLists]: ref("values"), [claimPaths]: ref("values") },
+    isOpen && ref("values"),
+  );
+  return definitions.section(
+    {
+      $schema: { type: "string" },
+      model: ref("model"),
+      name: { description: "a label", ...orNull(TEXT) },
+      ...own,
+      measures: { description: "each is quantity[@n][.statistic]", ...orNull(listOf(oneMeasure), oneMeasure) },
+      sweep: { description: "values to try, by dotted key; several keys give every combination", ...orNull(sweep) },
+      cases: {
+        description: "partial scenarios, each laid over this one",
+        ...orNull({ ...listOf(ref(cases)), minItems: 1 }),
+      },
+      claims: { description: "your own values, by measure, right to the digits typed", ...orNull(claims) },
+    },
+    {
+      [withinLists]: {},
+      [claimPaths]: {},
+      [`^${anyCase(["sweep", "cases"])}[.\\[]`]: {},
+      // A case that changes the model may remove the keys of the old one.
+      ...removable(isOpen ? [] : MODELS.flatMap(({ keys }) => Object.keys(keys.shape)), own),
+    },
+    isOpen,
+  );
+}
+
+/** The forms that values take whatever the model. */
+function commonForms(definitions: Definitions): Keys {
+  const number = ref("number");
+  const range = definitions.section({ from: number, to: number, step: number });
+  const entry = { type: ["number", "string"] };
   return {
-    $schema: { type: "string" },
+    fraction: {
+      type: "string",
+      pattern: "^[-−–+\\s.,_'’/%0-9eE]*[0-9][-−–+\\s.,_'’/%0-9eE]*$",
+      description: "a fraction, such as 20/3",
+    },
+    number: { anyOf: [{ type: "number" }, ref("fraction")] },
+    boolean: { anyOf: [{ type: "boolean" }, { enum: [0, 1] }, spelling(...BOOLEANS.true, ...BOOLEANS.false)] },
+    numbers: {
+      anyOf: [
+        { ...entry, description: 'MATLAB text, such as "[0.9 0.1; 0.2 0.8]"' },
+        listOf({ anyOf: [entry, listOf(entry)] }),
+        { ...definitions.section({ file: TEXT }), minProperties: 1 },
+      ],
+    },
+    claim: orNull(number, definitions.field(valueClaim)),
+    // A dotted key of a sweep may also be written as nested sections.
+    values: orNull({ type: "array", minItems: 1 }, range, { type: "object", additionalProperties: ref("values") }),
     model: {
       description: "a built-in model, or your own protocol's file",
-      anyOf: [...models, { type: "string", pattern: "\\.(m?ts|[mc]?js)$" }],
-    },
-    name: { description: "a label", type: ["string", "number", "null"] },
-    measures: {
-      description: "each is quantity[@n][.statistic]",
-      type: ["array", "string", "null"],
-      items: { type: "string" },
-    },
-    sweep: {
-      description: "values to try, by dotted key; several keys give every combination",
-      type: ["object", "null"],
-      additionalProperties: { anyOf: [{ type: "array", minItems: 1 }, range, NULL] },
-    },
-    cases: { description: "partial scenarios, each laid over this one", ...listOf(ref("scenario")) },
-    claims: {
-      description: "your own values, by measure, right to the digits typed",
-      type: ["object", "null"],
-      properties: { stable: { anyOf: [{ type: "boolean" }, sectionSchema(stabilityClaim), NULL] } },
-      additionalProperties: { anyOf: [ref("number"), sectionSchema(valueClaim), NULL] },
-    },
-    run: fieldSchema(runSettings),
-  };
-}
-
-/** Holds a scenario that names a model to that model's keys, and offers its measures. */
-function modelRule({ name, keys, quantities }: ModelDefinition, common: readonly string[]): JsonSchema {
-  const measures = Object.entries(quantities).map(([quantity, { steady }]) =>
-    steady.length > 0 ? quantity : `${quantity}@1`,
-  );
-  const { properties } = sectionSchema(keys);
-  return {
-    if: { properties: { model: { const: name } }, required: ["model"] },
-    // biome-ignore lint/suspicious/noThenProperty: it is a keyword of JSON Schema
-    then: {
-      properties: {
-        ...Object.fromEntries(common.map((key) => [key, {}])),
-        ...properties,
-        measures: { items: { examples: measures } },
-      },
-      patternProperties: DOTTED_KEYS,
-      additionalProperties: false,
+      ...orNull(...MODELS.map(({ name, summary }) => ({ const: name, description: summary })), BUILT_IN, PROTOCOL_FILE),
     },
   };
 }
 
-/** A JSON Schema (draft 7) for scenario files, with which editors complete keys and flag mistakes. */
+/** A JSON Schema for scenario files, with which editors complete keys and flag mistakes. */
 export function scenarioJsonSchema(): JsonSchema {
-  const common = commonKeys();
-  const scenario = {
-    type: "object",
-    properties: common,
-    allOf: MODELS.map((model) => modelRule(model, Object.keys(common))),
+  const definitions = new Definitions();
+  const { all } = definitions;
+  Object.assign(all, commonForms(definitions));
+
+  // `keys-X` holds the keys of X, and `under-X` is a case below it, which has the same keys unless it names a model.
+  const inEach = (model: JsonSchema): JsonSchema[] => [
+    having("sweep", { type: "object", ...having("model", listOf(model)) }),
+    having("cases", listOf({ type: "object", ...having("model", model) })),
+  ];
+  const movesModel = { anyOf: inEach({ type: "string" }) };
+  all.named = choose(
+    movesModel,
+    choose({ anyOf: inEach(BUILT_IN) }, ref("keys-built-in"), ref("keys-unknown")),
+    MODELS.reduceRight(
+      (otherwise, { name }) => choose(having("model", spelling(name)), ref(`keys-${name}`), otherwise),
+      choose(having("model", PROTOCOL_FILE), ref("keys-protocol"), ref("keys-unknown")),
+    ),
+  );
+  all.namesModel = { anyOf: [having("model", { not: NULL }), movesModel] };
+  const define = (name: string, models: readonly Model[], isOpen = false): void => {
+    all[`keys-${name}`] = scenarioOf(models, `under-${name}`, isOpen, definitions);
+    all[`under-${name}`] = { type: "object", ...choose(ref("namesModel"), ref("named"), ref(`keys-${name}`)) };
   };
+  for (const model of MODELS) define(model.name, [model]);
+  define("built-in", MODELS);
+  define("protocol", [{ keys: z.object(slottedKeys), quantities: {} }], true);
+  define("unknown", [], true);
   return {
     $schema: "http://json-schema.org/draft-07/schema#",
     title: "contend scenario",
-    anyOf: [ref("scenario"), listOf(ref("scenario"))],
-    definitions: { ...FORMS, scenario },
+    ...choose({ type: "array" }, listOf(ref("under-unknown")), ref("under-unknown")),
+    definitions: all,
   };
 }

@@ -65,6 +65,14 @@ export function checkArrivals(arrivals: Arrivals, warn: Warn): void {
   checkInitial(arrivals.initial, checkPhases(arrivals, warn), "arrivals.initial", warn);
 }
 
+/** The types that can bring at most one customer in a slot, and when they do. */
+export const SINGLE_ARRIVALS = {
+  bernoulli: "",
+  bulk: "batches of 0 and 1",
+  ibp: "one source",
+  dbmap: "two matrices",
+};
+
 /** The key that lets arrivals bring more than one customer in a slot, if any does. */
 function causeOfBatches(arrivals: Arrivals): string | undefined {
   switch (arrivals.type) {

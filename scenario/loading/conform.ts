@@ -17,7 +17,7 @@ export interface ConformContext {
 }
 
 type Schema = z.ZodType;
-const BOOLEANS = { true: ["true", "yes", "on", "1"], false: ["false", "no", "off", "0"] };
+export const BOOLEANS = { true: ["true", "yes", "on", "1"], false: ["false", "no", "off", "0"] };
 
 /** A schema without its wrappers for defaults and optional keys. */
 export function bare(schema: Schema): Schema {

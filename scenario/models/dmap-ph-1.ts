@@ -1,5 +1,5 @@
 import { arrivals } from "../arrivals.js";
-import { checkArrivals, checkSingleArrivals } from "../checks/arrivals.js";
+import { checkArrivals, checkSingleArrivals, SINGLE_ARRIVALS } from "../checks/arrivals.js";
 import { checkDiscreteService } from "../checks/service.js";
 import { capacity, DISCRETE_STATISTICS, defineModel, type Quantity, quantity, type ScenarioOf } from "../definition.js";
 import { section } from "../fields.js";
@@ -22,6 +22,7 @@ export const dmapPh1 = defineModel({
   step: "slot",
   units: { load: "customers per slot" },
   keys,
+  onlyTypes: { arrivals: SINGLE_ARRIVALS },
   example: { arrivals: { type: "bernoulli", rate: 0.2 }, service: { type: "geometric", mean: 4 } },
   quantities: {
     queueLength: count("customers present at the start of a slot", "customers"),

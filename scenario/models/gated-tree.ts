@@ -4,6 +4,7 @@ import {
   accessWindow,
   checkSplitting,
   exampleArrivals,
+  receptionChannel,
   refuseChannel,
   SKIPPING_NEEDS,
   slottedKeys,
@@ -38,7 +39,7 @@ export const sta = defineModel({
 
 export const mta = defineModel({
   ...sta,
-  keys,
+  keys: keys.extend({ channel: receptionChannel }),
   name: "mta",
   summary: "the modified tree algorithm, which skips a slot that is sure to collide",
   check(scenario, warn) {

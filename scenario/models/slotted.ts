@@ -30,6 +30,10 @@ export const slottedKeys = {
   channel: channel.prefault({}).describe("reception, errorRate and capture (default: the plain collision channel)"),
 };
 
+/** `channel` as it is offered by a protocol that refuses some of its features. */
+export const plainChannel = slottedKeys.channel.describe("only the plain collision channel, which is the default");
+export const receptionChannel = slottedKeys.channel.describe("only reception (default: the plain collision channel)");
+
 export const split = positive
   .array()
   .min(2)

@@ -7,6 +7,7 @@ import {
   checkSlotted,
   checkSplitting,
   exampleArrivals,
+  plainChannel,
   refuseChannel,
   SKIPPING_NEEDS,
   slottedKeys,
@@ -18,7 +19,7 @@ const common = { step: "slot", headline: ["throughput", "delay"], check: checkSl
 const backoffWindow = inUnit("time", whole(1, 2 ** 30));
 const stations = whole(1).describe("each new packet joins the queue of one of them, picked uniformly");
 
-const sictaKeys = section({ ...slottedKeys, split });
+const sictaKeys = section({ ...slottedKeys, channel: plainChannel, split });
 export type SictaScenario = ScenarioOf<typeof sictaKeys>;
 export const sicta = defineModel({
   ...common,
@@ -39,6 +40,7 @@ export const sicta = defineModel({
 
 const splittingKeys = section({
   ...slottedKeys,
+  channel: plainChannel,
   window: accessWindow.default(2.6).describe("the longest span of arrivals admitted at once, in slots"),
 });
 export type FcfsSplittingScenario = ScenarioOf<typeof splittingKeys>;

@@ -1,15 +1,18 @@
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { scenarioJsonSchema } from "../../scenario/json-schema.js";
 import { MODELS } from "../../scenario/models/index.js";
 import { referenceCases } from "../support/reference.js";
-import { ctm } from "./support.js";
+import { FAULTY, SOUND } from "../support/schema-cases.js";
+import { ctm, faultOf, pointsOf } from "./support.js";
 
 const root = JSON.parse(JSON.stringify(scenarioJsonSchema()));
 const typeOf = (value) => (value === null ? "null" : Array.isArray(value) ? "array" : typeof value);
 
-function fitsKey(schema, key, value) {
-  if (Object.keys(schema.patternProperties ?? {}).some((pattern) => new RegExp(pattern).test(key))) return true;
-  return fits(schema.properties?.[key] ?? schema.additionalProperties ?? true, value);
+function fitsKey({ properties = {}, patternProperties = {}, additionalProperties = true }, key, value) {
+  const matching = Object.keys(patternProperties).filter((pattern) => new RegExp(pattern, "u").test(key));
+  const schemas = [properties[key] ?? [], matching.map((pattern) => patternProperties[pattern])].flat();
+  return (schemas.length > 0 ? schemas : [additionalProperties]).every((schema) => fits(schema, value));
 }
 
 /** What the keywords that our schema relies on mean in draft 7. */
@@ -21,17 +24,17 @@ const KEYWORDS = {
   enum: (choices, value) => choices.includes(value),
   minimum: (least, value) => !(value < least),
   pattern: (pattern, value) => typeof value !== "string" || new RegExp(pattern).test(value),
-  required: (keys, value) => keys.every((key) => value?.[key] !== undefined),
+  not: (schema, value) => !fits(schema, value),
   items: (schema, value) => !Array.isArray(value) || value.every((entry) => fits(schema, entry)),
   anyOf: (schemas, value) => schemas.some((schema) => fits(schema, value)),
-  allOf: (rules, value) => rules.every((rule) => !fits(rule.if, value) || fits(rule.then, value)),
+  if: (condition, value, rule) => fits(fits(condition, value) ? rule.then : rule.else, value),
 };
 
 function fits(schema, value) {
   if (typeof schema === "boolean") return schema;
   if (typeOf(value) === "object" && !Object.entries(value).every(([key, inner]) => fitsKey(schema, key, inner)))
     return false;
-  return Object.entries(schema).every(([keyword, argument]) => KEYWORDS[keyword]?.(argument, value) ?? true);
+  return Object.entries(schema).every(([keyword, argument]) => KEYWORDS[keyword]?.(argument, value, schema) ?? true);
 }
 
 test("the schema takes every example and reference scenario", () => {
@@ -60,3 +63,13 @@ test.for([
   [{ ...ctm, arrivals: { type: "poisson", rate: -1 } }, false],
   [{ ...ctm, arrivals: { type: "poisson", phases: 2 } }, false],
 ])("%j fits: %s", ([scenario, expected]) => expect(fits(root, scenario)).toBe(expected));
+
+test.for(SOUND)("the loader and the schema both take %j", async (text) => {
+  expect((await pointsOf(text)).length).toBeGreaterThan(0);
+  expect(fits(root, parse(text))).toBe(true);
+});
+
+test.for(FAULTY)("the loader and the schema both refuse %j", async ([text]) => {
+  await faultOf(text);
+  expect(fits(root, parse(text))).toBe(false);
+});
