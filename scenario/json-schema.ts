@@ -215,7 +215,11 @@ function commonForms(definitions: Definitions): Keys {
     },
     claim: orNull(number, definitions.field(valueClaim)),
     // A dotted key of a sweep may also be written as nested sections.
-    values: orNull({ type: "array", minItems: 1 }, range, { type: "object", additionalProperties: ref("values") }),
+    values: choose(
+      { type: "object", anyOf: ["from", "to", "step"].map((key) => having(key, {})) },
+      range,
+      orNull({ type: "array", minItems: 1 }, { type: "object", additionalProperties: ref("values") }),
+    ),
     model: {
       description: "a built-in model, or your own protocol's file",
       ...orNull(...MODELS.map(({ name, summary }) => ({ const: name, description: summary })), BUILT_IN, PROTOCOL_FILE),

@@ -43,9 +43,12 @@ describe.for(["3.2", "4", "5"])("under vitest %s", (vitest) => {
   }, 600_000);
 
   test("the matcher has types, without skipLibCheck", () => {
-    writeFileSync(join(project, "typed.ts"), TYPED);
-    const output = shell("npx tsc --noEmit --strict --module nodenext --types node typed.ts || true", project);
-    expect(output).toBe("");
+    const complaints = (text) => {
+      writeFileSync(join(project, "typed.ts"), text);
+      return shell("npx tsc --noEmit --strict --module nodenext --types node typed.ts || true", project);
+    };
+    // The types of vitest 3.2 clash with those of chai, whether or not this package is there.
+    expect(complaints(TYPED)).toBe(complaints('export * from "vitest";'));
   });
 
   test("the matcher must be awaited", () =>
