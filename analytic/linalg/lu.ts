@@ -40,7 +40,7 @@ function largestFromDiagonal({ rows, re, im }: Matrix, column: number): number {
 
 /** The LU factors of a square matrix A, real or complex. If A is singular, solutions hold infinities or NaN. */
 export class Factors {
-  private readonly packed: Matrix;
+  protected readonly packed: Matrix;
   /** The row that each step swapped with its own. */
   private readonly swaps: Int32Array;
   private transposed: Matrix | undefined;

@@ -1,3 +1,5 @@
+import { formatValue, refuse } from "../../scenario/errors.js";
+import { readNumber } from "../../scenario/number-text.js";
 import { Complex, imaginaryPart, realPart, type Scalar } from "./complex.js";
 
 /** Rows of numbers, or an object that gives them as ml-matrix's matrices do. */
@@ -52,13 +54,17 @@ export class Matrix {
   /** Always a copy. */
   static from(source: MatrixLike): Matrix {
     if (source instanceof Matrix) return source.clone();
-    const rows = "to2DArray" in source ? source.to2DArray() : source;
+    const rows = "to2DArray" in Object(source) ? (source as Matrix).to2DArray() : source;
+    const fix = "Give a list of rows of one length, such as [[1, 2], [3, 4]].";
+    if (!Array.isArray(rows)) refuse("rows", `${formatValue(rows)} is not a list of rows`, fix);
     const result = new Matrix(rows.length, rows[0]?.length ?? 0);
+    const { columns, re } = result;
     for (const [i, row] of rows.entries()) {
-      if (row.length !== result.columns) {
-        throw new RangeError(`row ${i} has ${row.length} entries, but row 0 has ${result.columns}`);
-      }
-      result.re.set(row, i * result.columns);
+      if (typeof row !== "object" || !(row?.length >= 0)) refuse(`rows[${i}]`, `${formatValue(row)} is not a row`, fix);
+      if (row.length !== columns)
+        refuse(`rows[${i}]`, `row ${i} has ${row.length} entries, but row 0 has ${columns}`, fix);
+      for (let j = 0; j < columns; j++)
+        re[i * columns + j] = typeof row[j] === "number" ? row[j] : readNumber(row[j], `rows[${i}][${j}]`);
     }
     return result;
   }

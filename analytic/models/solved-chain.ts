@@ -44,9 +44,10 @@ export function requireStable(stability: Stability): void {
 
 /** Offers a solver's `level`, `phase`, `markRate` and `markTime` as functions. */
 export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
-  const ask = (quantity: string, index: number | undefined, statistic: Statistic = "mean", argument = 0): Exact => {
-    if (typeof argument !== "number" || Number.isNaN(argument))
-      refuse(statistic, `${argument} is not a number`, "Give a number.");
+  const ask = (quantity: string, index: number | undefined, statistic: Statistic, given: number): Exact => {
+    if (typeof given !== "number" || Number.isNaN(given))
+      refuse(statistic, `${given} is not a number`, "Give a number.");
+    const argument = Math.min(given, Number.MAX_SAFE_INTEGER);
     if (statistic === "quantile" && !(argument > 0 && argument < 1)) {
       refuse("quantile", `${argument} is not between 0 and 1`, "Give a probability such as 0.99.");
     }
@@ -64,10 +65,10 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
   const distribution =
     (quantity: string) =>
     (index?: number): ChainLaw => ({
-      mean: () => ask(quantity, index),
-      sd: () => ask(quantity, index, "sd"),
+      mean: () => ask(quantity, index, "mean", 0),
+      sd: () => ask(quantity, index, "sd", 0),
       pmf: (k) => ask(quantity, index, "pmf", k),
-      tail: (x) => ask(quantity, index, "tail", Math.min(x, Number.MAX_SAFE_INTEGER)),
+      tail: (x) => ask(quantity, index, "tail", x),
       quantile: (q) => ask(quantity, index, "quantile", q),
     });
   return {
@@ -78,7 +79,7 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
     warnings,
     level: distribution("level"),
     phase: distribution("phase"),
-    markRate: () => ask("markRate", undefined),
-    markTime: (n) => ask("markTime", n),
+    markRate: () => ask("markRate", undefined, "mean", 0),
+    markTime: (n) => ask("markTime", n, "mean", 0),
   };
 }
