@@ -44,10 +44,13 @@ function measureRow(measure: string, found: MeasureResult, none: string): Row {
 }
 
 /** The rows of one scenario. `none` stands for a value that was sought and not found. */
-export function rowsOf({ measures, stability, stable, error }: ScenarioResult, none: string): Row[] {
+export function rowsOf({ measures, stability, stable, stableBy, error }: ScenarioResult, none: string): Row[] {
   const rows = Object.entries(measures).map(([key, found]) => measureRow(key, found, none));
   if (stability) {
-    const sides = { exact: stable?.toString() ?? none, claim: stability.claim?.toString() };
+    const sides = {
+      [stableBy === "solver" ? "exact" : "simulated"]: stable?.toString() ?? none,
+      claim: stability.claim?.toString(),
+    };
     rows.unshift({ kind: "stability", measure: "stable", ...sides, ...verdictCells(stability) });
   }
   if (error) rows.unshift({ kind: "failure", measure: "(failed)", notes: [error.message], needsAttention: true });

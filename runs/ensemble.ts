@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type Experiment, type Replication, STRIDE, type Stretch } from "../sim/replication.js";
+import type { Profile } from "../sim/simulator.js";
 import type { Task, TaskResult } from "./task.js";
 
 /** One scenario's share of the threads. */
@@ -28,12 +29,25 @@ const SECONDS_WORTH_DIVIDING = 0.1;
  */
 export class Ensemble {
   /** Units that every replication advances in a second, by the workers' own clocks, which leave out their start. */
-  speed = 0;
-  timeScale = 1;
+  private speed = 0;
   private lastLength = 0;
   private readonly key = randomUUID();
 
   constructor(private readonly threads: ThreadShare) {}
+
+  /** Asks a worker what can be said of the experiment before it is run. */
+  async profile(experiment: Experiment, { limit }: TimeSlice): Promise<Profile> {
+    const result = await this.threads.run({
+      until: 0,
+      sampleAt: [],
+      key: this.key,
+      experiment,
+      replications: [],
+      secondsAllowed: limit,
+    });
+    if (result === "time is up") throw new TimeIsUp();
+    return result.profile as Profile;
+  }
 
   /** One slice of the stretch. The replications given are left as they are. */
   async advance(
@@ -42,7 +56,7 @@ export class Ensemble {
     stretch: Stretch,
     slice: TimeSlice,
   ): Promise<Replication[]> {
-    const from = positionOf(replications);
+    const from = Math.min(...replications.map(({ position, overflowed }) => (overflowed ? stretch.until : position)));
     const grain = experiment.unit === "step" ? STRIDE : 1;
     const wish = Math.min(this.speed * slice.aim, 8 * this.lastLength);
     const until = Math.min(stretch.until, (Math.floor((from + wish) / grain) + 1) * grain);
@@ -73,7 +87,6 @@ export class Ensemble {
           });
           if (result === "time is up") throw new TimeIsUp();
           done[piece] = result.replications;
-          this.timeScale = result.timeScale;
           working += result.seconds;
         }
       } finally {
@@ -86,11 +99,6 @@ export class Ensemble {
     this.lastLength = Math.max(this.lastLength, until - from);
     if (until - from >= this.lastLength / 4) this.speed = ((until - from) * Math.min(workers, pieces)) / working;
     return done.flat();
-  }
-
-  /** The wall time that so many more units would take. */
-  secondsFor(units: number): number {
-    return this.speed > 0 ? Math.max(0, units) / this.speed : 0;
   }
 }
 

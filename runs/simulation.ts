@@ -1,15 +1,18 @@
 import { type ThreadShare, TimeIsUp } from "./ensemble.js";
 import { jobsFor } from "./jobs/index.js";
 import type { Job, Request } from "./jobs/job.js";
-import type { SimulationResult } from "./statistics/result.js";
+import { type SimulationResult, WORK_LIMIT } from "./statistics/result.js";
 
 /** The state of each job of a scenario, by the job's name. From it a simulation goes on to the same digits. */
 export type Checkpoint = Record<string, unknown>;
 
 export interface Limits {
-  /** Seconds of all the threads. While several scenarios share them, each one's clock runs that much slower. */
-  maxTime: number;
-  /** Give up on what plainly cannot be finished in that time. */
+  /**
+   * Seconds of all the threads. While several scenarios share them, each one's clock runs that much slower. Without
+   * it each job is limited by its work, and so ends at the same place on any machine.
+   */
+  maxTime?: number;
+  /** Give up on what plainly cannot be finished within the limit. */
   giveUpEarly: boolean;
 }
 
@@ -17,14 +20,17 @@ const LONGEST_SLICE = 1;
 const SHORTEST_SLICE = 0.1;
 /** A slice that overruns the time limit by this many seconds is broken off. */
 const GRACE = 1.5;
-/** Early timings are those of code that is not yet compiled, so a job is given this much before it is judged. */
+/** Early forecasts are rough, and early timings are of code not yet compiled. A job gets this much before it is judged. */
 const TRIAL_PART = 0.05;
 const TRIAL_SECONDS = 0.5;
 
 /** All the simulation of one scenario. Its jobs take turns, and share the time. */
 export class Simulation {
   private readonly jobs = new Map<string, Job>();
-  private readonly spent = new Map<Job, number>();
+  /** The seconds that each job has had by the workers' own clocks, which leave out waiting, and the work that it had done before. */
+  private readonly clocks = new Map<Job, { seconds: number; since: number }>();
+  private workerSeconds = 0;
+  private readonly workLimit: number;
   private readonly abandoned = new Set<Job>();
   private elapsed = 0;
 
@@ -34,49 +40,76 @@ export class Simulation {
     private readonly limits: Limits,
     saved: Checkpoint = {},
   ) {
+    // A run that checks another is twice as long, and may stop only on a rung.
+    this.workLimit = request.outnumber ? 3 * WORK_LIMIT : WORK_LIMIT;
+    const run: ThreadShare["run"] = async (task) => {
+      const result = await threads.run(task);
+      if (result !== "time is up") this.workerSeconds += result.seconds / threads.workers();
+      return result;
+    };
     for (const { name, kind, measures } of jobsFor(request))
-      this.jobs.set(name, kind.create(request, measures, threads, saved[name]));
+      this.jobs.set(name, kind.create(request, measures, { ...threads, run }, saved[name]));
+  }
+
+  private isWithinWorkLimit(job: Job): boolean {
+    if (this.limits.maxTime !== undefined || job.hasFixedLength) return true;
+    const { next, soonest } = job.forecast();
+    const isHopeless = this.limits.giveUpEarly && next > TRIAL_PART * this.workLimit && soonest > 1.5 * this.workLimit;
+    return next <= this.workLimit && !isHopeless;
   }
 
   private pending(): Job[] {
-    return this.elapsed >= this.limits.maxTime
-      ? []
-      : [...this.jobs.values()].filter((job) => !job.finished() && !this.abandoned.has(job));
+    if (this.elapsed >= (this.limits.maxTime ?? Infinity)) return [];
+    return [...this.jobs.values()].filter(
+      (job) => !job.finished() && !this.abandoned.has(job) && this.isWithinWorkLimit(job),
+    );
   }
 
-  /** Nothing more will be done: every job is finished or given up, or the time is spent. */
+  /** Nothing more will be done: every job is finished, or has come to its limit. */
   ended(): boolean {
     return this.pending().length === 0;
   }
 
   /** One slice of the job that has had the least time. */
   async step(): Promise<void> {
-    const spentBy = (job: Job): number => this.spent.get(job) ?? 0;
+    const spentBy = (job: Job): number => this.clocks.get(job)?.seconds ?? 0;
     const job = this.pending().reduce((least, other) => (spentBy(other) < spentBy(least) ? other : least));
-    const { maxTime, giveUpEarly } = this.limits;
+    const { maxTime = Infinity, giveUpEarly } = this.limits;
     const share = this.threads.share();
-    const wallLeft = (): number => (maxTime - this.elapsed) / share;
-    const aim = Math.min(wallLeft(), LONGEST_SLICE, Math.max(SHORTEST_SLICE, spentBy(job) / 2));
+    const wallLeft = (maxTime - this.elapsed) / share;
+    const aim = Math.min(wallLeft, LONGEST_SLICE, Math.max(SHORTEST_SLICE, spentBy(job) / 2));
+    const { seconds, since } = this.clocks.get(job) ?? { seconds: 0, since: job.forecast().done };
     const start = performance.now();
+    this.workerSeconds = 0;
     try {
-      await job.step({ aim, limit: wallLeft() + GRACE });
+      await job.step({ aim, limit: wallLeft + GRACE });
     } catch (error) {
       if (!(error instanceof TimeIsUp)) throw error;
       this.abandoned.add(job);
     }
-    const seconds = ((performance.now() - start) / 1000) * share;
-    this.elapsed += seconds;
-    // A job's first slice may have waited for a thread to start, which says nothing about the job.
-    this.spent.set(job, this.spent.has(job) ? spentBy(job) + seconds : 0);
+    this.elapsed += ((performance.now() - start) / 1000) * share;
+    this.clocks.set(job, { seconds: seconds + this.workerSeconds * share, since });
+    if (job.finished()) return;
     const hadItsTrial = spentBy(job) >= Math.max(TRIAL_SECONDS, TRIAL_PART * maxTime);
-    if (giveUpEarly && hadItsTrial && !job.finished() && job.timeEstimate().soonest > 1.5 * wallLeft())
+    if (giveUpEarly && hadItsTrial && this.secondsUntil("soonest", job) > 1.5 * (maxTime - this.elapsed))
       this.abandoned.add(job);
+  }
+
+  /** Seconds of all the threads, at the job's speed so far. */
+  private secondsUntil(goal: "soonest" | "latest", job: Job): number {
+    const { seconds = 0, since = 0 } = this.clocks.get(job) ?? {};
+    const { done, [goal]: needed } = job.forecast();
+    const most = this.limits.maxTime !== undefined || job.hasFixedLength ? Infinity : this.workLimit;
+    return done > since ? (seconds * Math.max(0, Math.min(needed, most) - done)) / (done - since) : 0;
   }
 
   /** Seconds of all the threads: those spent, and an estimate of those to come. */
   timing(): { spent: number; left: number } {
-    const needed = this.pending().reduce((sum, job) => sum + job.timeEstimate().latest * this.threads.share(), 0);
-    return { spent: this.elapsed, left: Math.max(0, Math.min(needed, this.limits.maxTime - this.elapsed)) };
+    const needed = this.pending().reduce((sum, job) => sum + this.secondsUntil("latest", job), 0);
+    return {
+      spent: this.elapsed,
+      left: Math.max(0, Math.min(needed, (this.limits.maxTime ?? Infinity) - this.elapsed)),
+    };
   }
 
   checkpoint(): Checkpoint {
@@ -84,13 +117,9 @@ export class Simulation {
   }
 
   result(): SimulationResult {
-    let all: SimulationResult = { estimates: {} };
-    for (const job of [...this.jobs.values()].reverse()) {
-      const { estimates, totals, paths, ...rest } = job.result();
-      all = { ...all, ...rest, estimates: { ...all.estimates, ...estimates }, totals: { ...all.totals, ...totals } };
-      if (paths !== undefined) all.paths = (all.paths ?? 0) + paths;
-    }
-    return all;
+    const jobs = [...this.jobs.values()];
+    const result = jobs.reduce((found, job) => job.addTo(found), { estimates: {} } as SimulationResult);
+    return jobs.every((job) => job.finished()) ? result : { ...result, unfinished: true };
   }
 }
 

@@ -1,10 +1,10 @@
 import { createContext, Script } from "node:vm";
 import { simulatorOf } from "../sim/registry.js";
-import { type Experiment, type Replication, Runner, type Stretch } from "../sim/replication.js";
-import type { Simulator } from "../sim/simulator.js";
+import { type Experiment, profileOf, type Replication, Runner, type Stretch } from "../sim/replication.js";
+import type { Profile, Simulator } from "../sim/simulator.js";
 import { Supervisor } from "../sim/user/supervisor.js";
 
-/** Some replications of one experiment, to be taken a stretch further on one thread. */
+/** Some replications of one experiment, to be taken a stretch further on one thread. With none, it asks for the profile. */
 export interface Task extends Stretch {
   /** Tasks with one key share a scenario, so a thread prepares it only once. */
   key: string;
@@ -13,7 +13,7 @@ export interface Task extends Stretch {
   secondsAllowed: number;
 }
 
-export type TaskResult = { replications: Replication[]; timeScale: number; seconds: number } | "time is up";
+export type TaskResult = { replications: Replication[]; profile?: Profile; seconds: number } | "time is up";
 
 const KEPT_SIMULATORS = 8;
 const simulators = new Map<string, Simulator>();
@@ -54,8 +54,12 @@ export async function runTask(task: Task): Promise<TaskResult> {
   const replications: Replication[] = [];
   const start = performance.now();
   try {
-    const inTime = endsWithin(task.secondsAllowed, () => replications.push(...task.replications.map(advance)));
-    if (inTime) return { replications, timeScale: simulator.timeScale, seconds: (performance.now() - start) / 1000 };
+    let profile: Profile | undefined;
+    const inTime = endsWithin(task.secondsAllowed, () => {
+      if (task.replications.length === 0) profile = profileOf(simulator);
+      replications.push(...task.replications.map(advance));
+    });
+    if (inTime) return { replications, profile, seconds: (performance.now() - start) / 1000 };
   } catch (error) {
     throw supervisor?.fault(error) ?? error;
   }

@@ -12,6 +12,8 @@ export type Side = "exact" | "simulation" | "claim" | "baseline";
 export type Reason =
   /** There is no steady state. */
   | "unstable"
+  /** A run from overload does not come back to the values of a run from empty. */
+  | "two-regimes"
   | "interrupted"
   /** The solver or the simulation came to a limit on its work. */
   | "out-of-reach"
@@ -31,8 +33,12 @@ export interface MeasureResult {
   high?: number;
   /** Absent where the interval is a bound or a bracket: quantiles, capacities and events never seen. */
   standardError?: number;
-  /** The run was too short for the interval to be believed, so it is evidence against nothing. */
+  /** The interval cannot be believed, and is evidence neither for nor against anything. The note says why. */
   unsettled?: true;
+  /** Where there are two regimes, `estimate` is that of a run from empty, and this of one from overload. */
+  fromOverload?: { estimate: number; low: number; high: number };
+  /** A first run gave this, and disagreed. `estimate` is from a longer one on fresh streams, which decides. */
+  firstEstimate?: number | null;
   /** How far the estimate lies from the exact value or, without one, from the claim, in standard errors. */
   deviation?: number;
   claim?: number;
@@ -60,6 +66,7 @@ export interface ScenarioResult {
   sweep?: { number: number; values: Record<string, unknown> };
   /** Left out where neither the solver nor the simulator could tell. */
   stable?: boolean;
+  stableBy?: "solver" | "simulation";
   /** A claim about stability, or a solver and a simulator that differ on it. */
   stability?: { claim?: boolean; erratum?: string; verdict?: Verdict; note?: string };
   /** The solver's capacity, given beside an unstable load. */
@@ -75,6 +82,8 @@ export interface ScenarioResult {
   replications?: number;
   /** Paths from the empty system, for `@n` measures. */
   paths?: number;
+  /** What ended the simulation before it was done: `maxTime`, or the default limit on work. */
+  stoppedBy?: "time" | "work";
   /** The run was interrupted before this scenario was finished. */
   partial?: true;
   /** Why the scenario failed. `input` is true if the scenario or the user's protocol is at fault. */

@@ -1,8 +1,18 @@
 import type { MeasureResult, Results, ScenarioResult } from "./results.js";
 
-// Results from before `reason` and `unmatched` say these things only in words. No other code reads those words.
+// Results from before `reason`, `stableBy` and `unmatched` say these things only in words. No other code reads those words.
 
-function upgradeScenario(result: ScenarioResult): ScenarioResult {
+function whoFoundStability({ stable, stableBy, capacity, measures, seed }: ScenarioResult): ScenarioResult["stableBy"] {
+  if (stableBy || stable === undefined) return stableBy;
+  const wasSolved =
+    seed === undefined ||
+    capacity !== undefined ||
+    Object.values(measures).some(({ exact }) => typeof exact === "number");
+  return wasSolved ? "solver" : "simulation";
+}
+
+function upgradeScenario(stored: ScenarioResult): ScenarioResult {
+  const result = stored.stable === undefined ? stored : { ...stored, stableBy: whoFoundStability(stored) };
   if (result.stable !== false) return result;
   const upgrade = (measure: MeasureResult): MeasureResult =>
     !measure.reason && String(measure.note).includes("unstable") ? { ...measure, reason: "unstable" } : measure;

@@ -5,6 +5,8 @@ import type { Tally } from "./tally.js";
 export class Probe implements Observer {
   private seen = 0;
   private next = 0;
+  /** The step of the path that the stride in hand ends at. */
+  step = 0;
 
   /** `indices` is ascending, with a tally for each. Only the first `reachable` are waited for. */
   constructor(
@@ -15,7 +17,8 @@ export class Probe implements Observer {
 
   add(value: number, times: number): void {
     this.seen += times;
-    while (this.next < this.reachable && this.indices[this.next] <= this.seen) this.tallies[this.next++].add(value, 1);
+    while (this.next < this.reachable && this.indices[this.next] <= this.seen)
+      this.tallies[this.next++].addAfter(this.step, value);
   }
 
   addTotal(total: number, count: number): void {
@@ -52,8 +55,9 @@ export function runPath(process: Process, probes: readonly Probe[], patience: nu
     for (const probe of probes) nearest = Math.min(nearest, probe.distance());
     if (nearest === Infinity) return;
     const stride = Math.max(1, nearest - 1);
-    process.advance(stride);
     steps += stride;
+    for (const probe of probes) probe.step = steps;
+    process.advance(stride);
   }
   for (const probe of probes) probe.giveUp();
 }

@@ -1,5 +1,6 @@
 import type { Scenario } from "../scenario/definition.js";
 import type { DmapPh1Scenario } from "../scenario/models/dmap-ph-1.js";
+import type { ModelName } from "../scenario/models/index.js";
 import { arrivalsScaler } from "./arrivals/load-scaler.js";
 import { ctm } from "./protocols/ctm.js";
 import { throughOneConflict } from "./protocols/ctm-shortcut.js";
@@ -20,6 +21,8 @@ import { userSimulator } from "./user/load.js";
 
 export interface SimulatorEntry<Keys = Scenario> {
   create: SimulatorFactory<Keys>;
+  /** Its runs can open with a surge. */
+  surges?: true;
   /** Absent, or undefined for a scenario, if its capacity cannot be found by moving the load. */
   scaler?(scenario: Keys): LoadScaler<Keys> | undefined;
 }
@@ -37,10 +40,11 @@ function slotted<State, Keys extends SlottedScenario>(
   return entry<Keys>({
     create: (scenario, options) => slottedSimulator(rules, scenario, options, optionsFor?.(scenario, options.trace)),
     scaler: slottedScaler,
+    surges: true,
   });
 }
 
-const SIMULATORS: Record<string, SimulatorEntry> = {
+const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   ctm: slotted(ctm, ({ initialCollision, skipDoomed }) => ({
     initialPackets: initialCollision,
     shortcut: skipDoomed ? undefined : throughOneConflict,
@@ -70,7 +74,7 @@ const SIMULATORS: Record<string, SimulatorEntry> = {
   "tree-process": entry({ create: treeProcess }),
 };
 
-const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler });
+const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler, surges: true });
 
 export const simulatorOf = (model: string): SimulatorEntry =>
-  Object.hasOwn(SIMULATORS, model) ? SIMULATORS[model] : USER_PROTOCOL;
+  Object.hasOwn(SIMULATORS, model) ? SIMULATORS[model as ModelName] : USER_PROTOCOL;

@@ -1,4 +1,5 @@
 import type { Scenario } from "../scenario/definition.js";
+import { isWorthWatching } from "./features.js";
 import { Probe, patienceFor, runPath } from "./paths.js";
 import { streamState } from "./random.js";
 import {
@@ -6,6 +7,7 @@ import {
   MAX_BACKLOG,
   type Process,
   type ProcessContext,
+  type Profile,
   type Simulator,
   type SimulatorOptions,
   type Streams,
@@ -40,6 +42,10 @@ export interface Replication {
   totals: Totals[];
   /** The backlog at each position that was to be sampled. For a trace: at the end of the last play. */
   samples: number[];
+  /** At each of those positions, the count and the sum of each tally so far. */
+  readings?: [count: number, sum: number][][];
+  /** Packets have come, and none has ever left. */
+  awaitsFirstDeparture?: true;
   /** For paths: by quantity, how many of its n every path has reached. */
   reachable?: Record<string, number>;
   /** The backlog outgrew its limit, and the replication has stopped for good. */
@@ -54,6 +60,25 @@ export interface Stretch {
 
 /** A long run always pauses at multiples of this, so that how its work is sliced cannot change a rounding. */
 export const STRIDE = 4096;
+
+/** The work of the pause itself, which is all that there is while nothing happens. */
+const COST_OF_A_STRIDE = 16;
+/** A feature that carries this part of the load can decide whether the scenario is stable, so a warm-up must meet it. */
+const SHARE_OF_THE_LOAD = 0.05;
+
+/** A simulator's profile, with what holds for all models worked in. */
+export function profileOf(simulator: Simulator): Profile {
+  const { features, timeScale, stepCost, ...rest } = simulator.profile();
+  const waits = features.map(({ rate, share, opening }) =>
+    share > SHARE_OF_THE_LOAD && !opening ? 1 / (4 * rate) : 0,
+  );
+  return {
+    ...rest,
+    features: features.filter(isWorthWatching),
+    timeScale: waits.reduce((longest, wait) => Math.max(longest, wait), timeScale),
+    stepCost: Math.max(stepCost, COST_OF_A_STRIDE / STRIDE),
+  };
+}
 
 export const newReplication = (number: number): Replication => ({ number, position: 0, totals: [], samples: [] });
 
@@ -94,22 +119,24 @@ export class Runner {
   run(stretch: Stretch): Replication {
     const { number } = this.replication;
     const { unit } = this.experiment;
-    const position = stretch.until;
+    const position = Math.max(stretch.until, this.replication.position);
     try {
-      const samples = unit === "step" ? this.runSteps(stretch) : this.repeat(position);
+      const sampled = unit === "step" ? this.runSteps(stretch) : { samples: this.repeat(position) };
+      const waits = this.process.awaitsFirstDeparture?.() && { awaitsFirstDeparture: true as const };
       const totals = this.tallies.map((tally) => tally.totals());
       const reachable = Object.fromEntries([...this.probes].map(([quantity, probe]) => [quantity, probe.reachable]));
       const process = unit === "step" ? this.process.save() : undefined;
-      return { number, position, streams: this.streams, process, totals, samples, reachable };
+      return { number, position, streams: this.streams, process, totals, ...sampled, ...waits, reachable };
     } catch (error) {
       if (error instanceof BacklogOverflow) return { ...newReplication(number), position, overflowed: true };
       throw error;
     }
   }
 
-  private runSteps({ until, sampleAt }: Stretch): number[] {
+  private runSteps({ until, sampleAt }: Stretch): Pick<Replication, "samples" | "readings"> {
     const { process } = this;
     const samples = [...this.replication.samples];
+    const readings = [...(this.replication.readings ?? [])];
     let { position } = this.replication;
     if (position === 0) process.restart();
     while (position < until) {
@@ -118,9 +145,11 @@ export class Runner {
       process.advance(stop - position);
       position = stop;
       if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
-      if (stop === nextSample) samples.push(process.backlog());
+      if (stop !== nextSample) continue;
+      samples.push(process.backlog());
+      readings.push(this.tallies.map((tally) => tally.reading()));
     }
-    return samples;
+    return { samples, readings };
   }
 
   private repeat(until: number): number[] {

@@ -1,4 +1,5 @@
 import type { Scenario } from "../scenario/definition.js";
+import type { RareFeature } from "./features.js";
 import type { Pulse } from "./user/pulse.js";
 
 /** Takes the successive observations of one quantity. */
@@ -55,14 +56,33 @@ export interface Process {
   save(): unknown;
   /** For a user's protocol: whether every packet that has arrived and not left is still held. */
   holdsEveryPacket?(): boolean;
+  /** True while packets have come and none has ever left. */
+  awaitsFirstDeparture?(): boolean;
   /** For messages: the step in hand, counting from 1. */
   step?(): number;
 }
 
+/** What can be said of a scenario before it is run. It is plain data. */
+export interface Profile {
+  /** Its longest time scale in steps, such as a stay in a phase. No warm-up that is short against this is believed. */
+  timeScale: number;
+  features: RareFeature[];
+  /** About the work of a step, where a busy slot of a tree algorithm is 1. It depends on no machine. */
+  stepCost: number;
+  /** Set if the run opens with a surge. */
+  surge?: {
+    packets: number;
+    /** The arrivals never bring more than the channel can take at once, so a backlog may be out of their reach. */
+    mayBeUnreachable: boolean;
+  };
+  /** The protocol is a user's, whose work may grow with its backlog. */
+  isUsers?: true;
+}
+
 /** One scenario, ready to be run many times. */
 export interface Simulator {
-  /** The scenario's longest time scale in steps, such as the mean time between bursts. No warm-up that is short against this is believed. */
-  timeScale: number;
+  /** It may run a user's code, and is called where that can be stopped. */
+  profile(): Profile;
   /** The file of a user's protocol. Its runs are supervised, and their faults are reported as its own. */
   userFile?: string;
   /** Goes on from saved state or, without it, waits for `restart`. */
@@ -72,8 +92,8 @@ export interface Simulator {
 /** What a simulator is given besides its scenario. */
 export interface SimulatorOptions {
   trace?: SpooledTrace;
-  /** Open each run with a spell of overload, if the model can have more than one regime. */
-  surge?: boolean;
+  /** Open each run of a slotted protocol with a spell of overload, of this many packets for each station. */
+  surge?: number;
 }
 
 export type SimulatorFactory<Keys = Scenario> = (

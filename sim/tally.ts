@@ -1,4 +1,4 @@
-import type { Measure } from "../scenario/measure.js";
+import type { Measure, Statistic } from "../scenario/measure.js";
 import { enlarged, type Observer } from "./simulator.js";
 
 /** What a tally must keep for some measures of one quantity, beyond its sums. */
@@ -14,6 +14,8 @@ export interface Totals {
   count: number;
   sum: number;
   squares: number;
+  /** For `@n`: the steps that the paths took to come to their observations, in all. */
+  steps?: number;
   /** cells[i] counts the observations above exactly i of the cuts. */
   cells?: Float64Array;
   /** Counts of small whole values, each by itself, and of all others by bin. */
@@ -24,16 +26,23 @@ export interface Totals {
 const MAX_WHOLE = 4096;
 const HIGH_MANTISSA_BITS = 20;
 
-/** The cuts that a tail or a pmf needs. A tail's is raised a hair, so that rounding cannot lift an atom over it. */
-export function cutsOf({ statistic, argument }: Measure): number[] {
-  const hair = 1e-12 * Math.abs(argument);
-  if (statistic === "pmf") return [argument - Math.max(hair, Number.MIN_VALUE), argument + hair];
-  return statistic === "tail" ? [argument + hair] : [];
-}
+/** A cut is moved by this, so that rounding cannot lift an atom over it. */
+const hair = (value: number): number => 1e-12 * Math.abs(value);
+
+/** What each statistic needs beyond the sums: counts between cuts, or a histogram. */
+const NEEDS: Record<Statistic, { cuts?(argument: number): number[]; bins?: true }> = {
+  mean: {},
+  sd: {},
+  pmf: { cuts: (k) => [k - Math.max(hair(k), Number.MIN_VALUE), k + hair(k)] },
+  tail: { cuts: (x) => [x + hair(x)] },
+  quantile: { bins: true },
+};
+
+export const cutsOf = ({ statistic, argument }: Measure): number[] => NEEDS[statistic].cuts?.(argument) ?? [];
 
 export function planTally(measures: readonly Measure[], precision: number): TallyPlan {
   const cuts = [...new Set(measures.flatMap(cutsOf))].sort((a, b) => a - b);
-  if (!measures.some(({ statistic }) => statistic === "quantile")) return { cuts };
+  if (!measures.some(({ statistic }) => NEEDS[statistic].bins)) return { cuts };
   return { cuts, binBits: Math.min(14, Math.max(8, Math.ceil(Math.log2(8 / precision)))) };
 }
 
@@ -57,7 +66,7 @@ export function edgesOfBin(bin: number, bits: number): [low: number, high: numbe
 
 /** Adds up the observations of one quantity as they come. */
 export class Tally implements Observer {
-  /** Count, sum and sum of squares. In a typed array they stay unboxed. */
+  /** Count, sum, sum of squares and steps. In a typed array they stay unboxed. */
   private readonly sums: Float64Array;
   private readonly keepsDistribution: boolean;
   private readonly cells: Float64Array | undefined;
@@ -68,7 +77,7 @@ export class Tally implements Observer {
     private readonly plan: TallyPlan,
     earlier: Totals = { count: 0, sum: 0, squares: 0 },
   ) {
-    this.sums = Float64Array.of(earlier.count, earlier.sum, earlier.squares);
+    this.sums = Float64Array.of(earlier.count, earlier.sum, earlier.squares, earlier.steps ?? 0);
     const binned = plan.binBits !== undefined;
     this.keepsDistribution = binned || plan.cuts.length > 0;
     this.cells = plan.cuts.length > 0 ? (earlier.cells ?? new Float64Array(plan.cuts.length + 1)) : undefined;
@@ -82,6 +91,17 @@ export class Tally implements Observer {
     sums[1] += value * times;
     sums[2] += value * value * times;
     if (this.keepsDistribution === true) this.addToDistribution(value, times);
+  }
+
+  /** The one observation of a path that took so many steps to come to it. */
+  addAfter(steps: number, value: number): void {
+    this.sums[3] += steps;
+    this.add(value, 1);
+  }
+
+  /** The count and the sum so far. */
+  reading(): [count: number, sum: number] {
+    return [this.sums[0], this.sums[1]];
   }
 
   addTotal(total: number, count: number): void {
@@ -108,8 +128,8 @@ export class Tally implements Observer {
   }
 
   totals(): Totals {
-    const [count, sum, squares] = this.sums;
+    const [count, sum, squares, steps] = this.sums;
     const { cells, wholes, bins } = this;
-    return { count, sum, squares, ...(cells && { cells }), ...(bins && { wholes, bins }) };
+    return { count, sum, squares, ...(steps > 0 && { steps }), ...(cells && { cells }), ...(bins && { wholes, bins }) };
   }
 }

@@ -20,6 +20,8 @@ import { ADVANCE, SOLVE } from "./worker-functions.js";
 export interface Assignment {
   plan: Plan;
   shard?: Shard;
+  /** Set for a second run that checks a first, and needs no solving. */
+  outnumber?: Request["outnumber"];
 }
 
 /** The work on one assignment. */
@@ -43,10 +45,13 @@ export interface RunResources {
 interface JournalledSimulation {
   checkpoint: Checkpoint;
   confidence: number;
-  /** If the simulation had ended: the time that it was allowed. */
+  /** If the simulation had ended under a clock: the time that it was allowed. */
   endedWithin?: number;
   giveUpEarly: boolean;
 }
+
+/** The clock that revision 1 ran under, unless it was given a time or a length. */
+const FORMER_MAX_TIME = 60;
 
 /** A simulation in progress is journalled whenever it has run a tenth longer, within these bounds in seconds. */
 const CHECKPOINT_INTERVAL = { least: 1, most: 60 };
@@ -89,12 +94,12 @@ export class StudyExecutor {
   }
 
   private async workOn(assignment: Assignment): Promise<AssignedWork> {
-    const { plan, shard } = assignment;
+    const { plan, shard, outnumber } = assignment;
     const { solves, simulates } = COMMANDS[this.study.command];
     const work: AssignedWork = {};
     const active = this.meter.begin(plan.name ?? plan.typed.model);
     try {
-      if (solves && (shard?.index ?? 1) === 1) work.solution = await this.solve(plan, active);
+      if (solves && !outnumber && (shard?.index ?? 1) === 1) work.solution = await this.solve(plan, active);
       if (simulates) await this.simulate(assignment, work, active);
     } catch (cause) {
       if (this.resources.signal?.aborted) return { ...work, partial: true };
@@ -134,11 +139,23 @@ export class StudyExecutor {
   }
 
   /** Fills in `work` even if it is interrupted. */
-  private async simulate({ plan, shard }: Assignment, work: AssignedWork, active: ActiveScenario): Promise<void> {
+  private async simulate(
+    { plan, shard, outnumber }: Assignment,
+    work: AssignedWork,
+    active: ActiveScenario,
+  ): Promise<void> {
     const { spool, journal, signal } = this.resources;
     const { scenario, quantities, measures, settings } = plan;
-    const { seed, precision, confidence, slots, maxTime = Infinity } = settings;
-    const asked = { measures, seed, precision, slots, shard, watchStability: plan.stabilityClaim !== undefined };
+    const { seed, precision, confidence, slots, maxTime } = settings;
+    const asked = {
+      measures,
+      seed,
+      precision,
+      slots,
+      shard,
+      outnumber,
+      watchStability: plan.stabilityClaim !== undefined,
+    };
     const request: Request = { ...asked, scenario, trace: await traceOf(scenario, spool), quantities, confidence };
     const giveUpEarly = COMMANDS[this.study.command].judges && slots === undefined;
     const { key, own, earlier } = await this.recall<JournalledSimulation>(scenario, asked);
@@ -146,24 +163,23 @@ export class StudyExecutor {
 
     // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
     const serves = (kept: JournalledSimulation): boolean => kept.confidence <= confidence || slots !== undefined;
-    const hasEnded = (kept: JournalledSimulation): boolean =>
-      kept.confidence === confidence && (kept.endedWithin ?? 0) >= maxTime && kept.giveUpEarly === giveUpEarly;
     const snapshot = this.study.protocols?.[scenario.model];
     const threads = snapshot
-      ? { ...this.threads, run: protocolTasks(this.resources.pool, snapshot, maxTime) }
+      ? { ...this.threads, run: protocolTasks(this.resources.pool, snapshot, maxTime ?? Infinity) }
       : this.threads;
-    const resume = (kept?: JournalledSimulation): Simulation =>
-      new Simulation(
-        request,
-        threads,
-        { maxTime: kept && hasEnded(kept) ? 0 : maxTime, giveUpEarly },
-        kept?.checkpoint,
-      );
+    const resume = (request: Request, kept?: JournalledSimulation, allowed = maxTime): Simulation => {
+      const isAlike = kept?.confidence === confidence && kept.giveUpEarly === giveUpEarly;
+      const hasEnded = isAlike && (kept.endedWithin ?? 0) >= (allowed ?? Infinity);
+      return new Simulation(request, threads, { maxTime: hasEnded ? 0 : maxTime, giveUpEarly }, kept?.checkpoint);
+    };
     const finishedEarlier = earlier
       .filter(serves)
-      .map(resume)
+      .map((kept) => resume(request, kept, maxTime ?? (slots === undefined ? FORMER_MAX_TIME : Infinity)))
       .find((simulation) => simulation.ended());
-    const simulation = own && serves(own) ? resume(own) : (finishedEarlier ?? resume());
+    const current = own && serves(own) ? own : undefined;
+    if (finishedEarlier && !current) work.isFromEarlierRelease = true;
+    else request.watchRegimes = true;
+    const simulation = (!current && finishedEarlier) || resume(request, current);
     const keep = (endedWithin?: number): void =>
       journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin, giveUpEarly });
     try {

@@ -33,7 +33,7 @@ export const FLAGS = {
   slots: { value: "n", meaning: "measure n slots in all, with no stopping rule; 1e9 is fine", needs: "simulates" },
   maxTime: {
     value: "seconds",
-    meaning: "of simulation, for each scenario (default: 60; none with --slots)",
+    meaning: "of simulation for each scenario, in place of the default limit on work",
     needs: "simulates",
   },
   threads: { value: "n", meaning: "never changes a result (default: all cores)" },

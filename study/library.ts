@@ -34,7 +34,7 @@ export async function mergeChecked(
   options: CheckedOptions,
   commandLine?: string,
 ): Promise<Results> {
-  const deliver = await prepareResultWriter(
+  const { deliver } = await prepareResultWriter(
     options,
     shards.filter((shard) => typeof shard === "string"),
     reportContext(options, commandLine),

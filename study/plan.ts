@@ -14,7 +14,7 @@ import { requireWritable } from "./files.js";
 import { type CheckedOptions, outputsOf } from "./options.js";
 import { askReduction, readProtocol } from "./protocols.js";
 
-const DEFAULTS = { seed: "1", precision: 0.01, confidence: 0.99, maxTime: 60 };
+const DEFAULTS = { seed: "1", precision: 0.01, confidence: 0.99 };
 
 async function reductionOf(
   { scenario, measures }: Point,
@@ -69,16 +69,14 @@ export async function planStudy(
   const plans: Plan[] = [];
   for (const point of points) {
     const { name, source, scenario, typed, measures, claims, stabilityClaim, model, swept, family } = point;
-    const asked = point.run;
-    const { seed, precision, confidence, slots } = { ...DEFAULTS, ...asked };
-    const maxTime = asked.maxTime ?? (slots === undefined ? DEFAULTS.maxTime : undefined);
+    const { seed, precision, confidence, slots, maxTime } = { ...DEFAULTS, ...point.run };
     const widened = checks > 1 ? 1 - (1 - confidence) / checks : confidence;
     plans.push({
       ...{ name, source, scenario, typed, measures, claims, stabilityClaim, quantities: model.quantities },
       sweep: Object.keys(swept).length > 0 ? { number: family, values: swept } : undefined,
       reduction:
         COMMANDS[command].solves && !MODELS.includes(model)
-          ? await reductionOf(point, pool, protocols[scenario.model], asked.maxTime)
+          ? await reductionOf(point, pool, protocols[scenario.model], maxTime)
           : undefined,
       settings: { seed, precision, confidence: widened, runConfidence: confidence, slots, maxTime },
     });

@@ -20,7 +20,10 @@ export class OutputError extends ScenarioError {
 }
 
 /** What happens to results once they are in: the comparison with a baseline, and the files that were asked for. */
-export type ResultWriter = (results: Results, confidence?: number) => Promise<Results>;
+export interface ResultWriter {
+  baseline?: Results;
+  deliver(results: Results, confidence?: number): Promise<Results>;
+}
 
 export interface ReportContext {
   commandLine?: string;
@@ -45,7 +48,7 @@ export async function prepareResultWriter(
   const stored = given === undefined ? undefined : await import("./stored.js");
   const baseline = typeof given === "string" ? stored?.readResults(given) : stored?.checkResults(given, "baseline");
 
-  return async (found, confidence = options.run.confidence ?? 0.99) => {
+  const deliver: ResultWriter["deliver"] = async (found, confidence = options.run.confidence ?? 0.99) => {
     const results = baseline
       ? (await import("../validate/baseline.js")).compareWithBaseline(found, baseline, confidence)
       : found;
@@ -65,4 +68,5 @@ export async function prepareResultWriter(
     if (Object.keys(failures).length > 0) throw new OutputError(failures, results);
     return results;
   };
+  return { baseline, deliver };
 }

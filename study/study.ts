@@ -7,6 +7,7 @@ import type { Source } from "../scenario/loading/load.js";
 import type { StudyPlan } from "../scenario/plan.js";
 import type { Results } from "../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../validate/result.js";
+import { runAndConfirm } from "./confirmation.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
 import { traceOf } from "./identity.js";
 import { withJournal } from "./journal.js";
@@ -34,13 +35,15 @@ export async function withResources<Outcome>(
   }
 }
 
+const confidenceOf = ({ plans }: StudyPlan): number =>
+  plans.reduce((highest, { settings }) => Math.max(highest, settings.runConfidence), 0);
+
 /** Does the work of a whole study, or of one shard of it, on this machine. */
 export async function runHere(
   study: StudyPlan,
   resources: RunResources,
   warnings: string[],
-  journalFile?: string,
-  shard?: Shard,
+  { journal: journalFile, shard, baseline }: { journal?: string; shard?: Shard; baseline?: Results },
 ): Promise<Results> {
   const { command, plans } = study;
   // A faulty trace is bad input, and is found before any work starts.
@@ -48,7 +51,15 @@ export async function runHere(
   return withJournal(journalFile, async (journal) => {
     if (shard)
       return await (await import("./cluster/shards.js")).runShard(study, shard, { ...resources, journal }, warnings);
-    const done = await new StudyExecutor(study, { ...resources, journal }).run(plans.map((plan) => ({ plan })));
+    const comparison = baseline && (await import("../validate/baseline.js"));
+    const done = await runAndConfirm(
+      new StudyExecutor(study, { ...resources, journal }),
+      study,
+      plans.map((plan) => ({ plan })),
+      comparison &&
+        ((results) =>
+          comparison.compareWithBaseline(resultsDocument(command, results, []), baseline, confidenceOf(study)).results),
+    );
     if (done.length === 1 && done[0].error) throw done[0].cause;
     if (journal?.heldWork && !journal.served)
       warnings.push(`${journalFile} holds only work for other scenarios, seeds or files, and none of it was used`);
@@ -80,7 +91,7 @@ export async function runStudy(
   options: CheckedOptions,
   commandLine?: string,
 ): Promise<Results> {
-  const deliver = await prepareResultWriter(
+  const { baseline, deliver } = await prepareResultWriter(
     options,
     sources.flatMap((source) => ("file" in source ? source.file : [])),
     reportContext(options, commandLine),
@@ -90,10 +101,10 @@ export async function runStudy(
       if (!options.signal?.aborted) throw error;
     });
     if (!study) return { results: { ...resultsDocument(command, [], []), partial: true as const } };
-    const confidence = study.plans.reduce((highest, { settings }) => Math.max(highest, settings.runConfidence), 0);
+    const confidence = confidenceOf(study);
     if (options.on)
       return { confidence, results: await (await import("./cluster/slurm.js")).runOnSlurm(study, options, resources) };
-    return { confidence, results: await runHere(study, resources, warnings, options.journal, options.shard) };
+    return { confidence, results: await runHere(study, resources, warnings, { ...options, baseline }) };
   });
   return deliver(results, confidence);
 }

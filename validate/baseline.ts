@@ -17,6 +17,8 @@ interface UncertainValue {
   value: number;
   margin: number;
   standardError: number;
+  /** It only bounds an event that was never seen. */
+  isBound?: boolean;
 }
 
 function sidesOf({ exact, exactError = 0, estimate, low = 0, high = 0, standardError, unsettled }: MeasureResult): {
@@ -25,7 +27,7 @@ function sidesOf({ exact, exactError = 0, estimate, low = 0, high = 0, standardE
 } {
   const simulated = standardError
     ? { value: estimate ?? 0, margin: 0, standardError }
-    : { value: (low + high) / 2, margin: (high - low) / 2, standardError: 0 };
+    : { value: (low + high) / 2, margin: (high - low) / 2, standardError: 0, isBound: estimate === 0 && high > 0 };
   return {
     exact:
       typeof exact === "number"
@@ -33,6 +35,13 @@ function sidesOf({ exact, exactError = 0, estimate, low = 0, high = 0, standardE
         : undefined,
     estimate: typeof estimate === "number" && !unsettled ? simulated : undefined,
   };
+}
+
+/** A bound refutes a value above it, and confirms none below it but 0. */
+function tellsAnything(one: UncertainValue, other: UncertainValue): boolean {
+  if (!one.isBound === !other.isBound) return true;
+  const [bound, { value, margin }] = one.isBound ? [one, other] : [other, one];
+  return value - margin <= 0 || value > bound.value + bound.margin;
 }
 
 /** A two-sample test. With one sample's degrees of freedom it errs on the safe side, whatever the two variances. */
@@ -66,7 +75,7 @@ function compareMeasure(
   const pairs = [
     { kind: "exact value", one: now.exact, other: then.exact ?? then.estimate },
     { kind: "estimate", one: now.estimate, other: then.estimate ?? then.exact },
-  ].flatMap(({ kind, one, other }) => (one && other ? [{ kind, one, other }] : []));
+  ].flatMap(({ kind, one, other }) => (one && other && tellsAnything(one, other) ? [{ kind, one, other }] : []));
   const baseline = withoutUndefined({ exact: earlier.exact, estimate: earlier.estimate });
   const lost = (["exact", "estimate"] as const).find((side) => then[side] && measure[side] !== undefined && !now[side]);
   const differences = pairs.flatMap(({ kind, one, other }) => difference(kind, one, other, factor) ?? []);

@@ -1,77 +1,39 @@
-import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate } from "../runs/statistics/estimate.js";
 import { COMMANDS, type Command } from "../scenario/commands.js";
+import { formatNumber } from "../scenario/errors.js";
 import { isSteady, type Measure } from "../scenario/measure.js";
 import type { Plan, StudyPlan } from "../scenario/plan.js";
 import {
   type MeasureResult,
   RESULTS_FORMAT,
-  type Reason,
   type Results,
   type ScenarioResult,
+  type Verdict,
 } from "../scenario/results.js";
 import { VERSION } from "../scenario/version.js";
+import { decisiveSimulation } from "./confirmation.js";
+import { reasonFor, simulatedFields, stoppedBy } from "./estimate-fields.js";
 import { joinNotes, withoutUndefined } from "./fields.js";
 import { judgeStability } from "./stability.js";
 import { deviationFrom, judge, runVerdict } from "./verdict.js";
 import type { Work } from "./work.js";
 
-function simulatedFields(estimate: Estimate, { settings }: Plan, work: Work, command: Command): MeasureResult {
-  const fixedWork = settings.slots !== undefined;
-  const undecided = !COMMANDS[command].judges || undefined;
-  const cause = work.partial ? "the run was interrupted" : `simulation is out of reach in ${settings.maxTime} s`;
-  if (estimate.value === null) {
-    const fellShort = estimate.effort > 0;
-    return {
-      estimate: null,
-      undecided: fellShort ? undecided : undefined,
-      note: fellShort && !fixedWork ? `${cause}: ${estimate.note}` : estimate.note,
-    };
-  }
-  const { value, low, high, standardError, reliable, precise, sparse } = estimate;
-  const doubt = precise
-    ? undefined
-    : sparse
-      ? "few events were seen, so the interval is widened"
-      : reliable
-        ? undefined
-        : "the run is too short for its interval to be trusted";
-  const fellShort = !precise && !fixedWork;
-  const shortfall = work.partial ? cause : `precision ${settings.precision} is out of reach in ${settings.maxTime} s`;
-  return {
-    ...{ estimate: value, low, high, standardError },
-    unsettled: !reliable || undefined,
-    undecided: fellShort ? undecided : undefined,
-    note: joinNotes(estimate.note, fellShort ? shortfall : undefined, doubt),
-  };
+/** What became of a first run that disagreed. */
+function secondRunNote(verdict: Verdict, first: Estimate): string {
+  const firstRun = first.value === null ? "a first run" : `a first run, which gave ${formatNumber(first.value, 5)}`;
+  return verdict === "disagree"
+    ? "two runs on separate streams both find this"
+    : `${firstRun}${first.value === null ? "" : ","} disagreed; this longer one on fresh streams does not bear that out`;
 }
 
-function reasonFor(
-  measure: Measure,
-  exact: ExactResult | undefined,
-  { settings }: Plan,
-  work: Work,
-  command: Command,
-): Reason | undefined {
-  const { solution, simulated, partial } = work;
-  if (isSteady(measure) && (solution?.stable ?? simulated?.stable) === false) return "unstable";
-  const estimate = simulated?.estimates[measure.key];
-  const fixedWork = settings.slots !== undefined;
-  const fellShort =
-    estimate?.value === null ? estimate.effort > 0 : estimate && !estimate.precise && !(fixedWork && estimate.reliable);
-  if (partial && (fellShort || (!estimate && (!exact || COMMANDS[command].simulates)))) return "interrupted";
-  if (exact?.undecided || (fellShort && !fixedWork)) return "out-of-reach";
-  if (fellShort) return "too-short";
-  return exact?.exact === null || estimate?.value === null ? "unavailable" : undefined;
-}
-
-function measureResult(measure: Measure, plan: Plan, work: Work, command: Command): MeasureResult {
+/** `first` is the estimate of a run that disagreed, where `work` holds that of a second. */
+function measureResult(measure: Measure, plan: Plan, work: Work, command: Command, first?: Estimate): MeasureResult {
   const { solution, simulated } = work;
   const exact =
     solution &&
     (solution.measures[measure.key] ?? { exact: null, note: `${plan.reduction?.scenario.model} has no such measure` });
   const estimate = simulated?.estimates[measure.key];
-  const estimated = estimate && simulatedFields(estimate, plan, work, command);
+  const estimated = estimate && simulatedFields(measure.key, estimate, plan, work, command);
   const found = {
     ...exact,
     ...estimated,
@@ -92,6 +54,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     claim,
     unstable,
     cutShort,
+    isDisputed: first !== undefined || simulated?.fromOverload?.[measure.key] !== undefined,
     neverSimulated: work.partial && !simulated,
     precision: plan.settings.precision,
   });
@@ -103,22 +66,29 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     ...{ claim: claim?.value, claimText: claim?.text, claimTolerance: claim?.tolerance, erratum: claim?.erratum },
     verdict,
     compared,
-    note: joinNotes(note, found.note),
+    firstEstimate: first?.value,
+    note: joinNotes(note, first && secondRunNote(verdict, first), found.note),
   });
 }
 
 export function scenarioResult(
   plan: Plan,
-  work: Work,
+  done: Work,
   { command, method }: Pick<StudyPlan, "command" | "method">,
 ): ScenarioResult {
   const { name, source, typed, sweep, settings, reduction } = plan;
+  const work = { ...done, simulated: decisiveSimulation(done) };
   const { solution, simulated, partial, error } = work;
+  const repeated = new Set(done.second?.keys);
+  const firstOf = ({ key }: Measure): Estimate | undefined =>
+    repeated.has(key) ? done.simulated?.estimates[key] : undefined;
+  const limit = stoppedBy(plan, work);
   const { seed, precision, confidence } = settings;
   const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
   return withoutUndefined({
     ...{ name, source, scenario: typed, sweep },
     stable: solution?.stable ?? simulated?.stable,
+    stableBy: solution?.stable !== undefined ? "solver" : simulated?.stable !== undefined ? "simulation" : undefined,
     stability: COMMANDS[command].judges && !error ? judgeStability(plan.stabilityClaim, work) : undefined,
     capacity: solution?.capacity,
     method: COMMANDS[command].solves ? method : undefined,
@@ -129,14 +99,17 @@ export function scenarioResult(
       replications: simulated?.replications,
       paths: simulated?.paths,
     },
-    ...{ partial, error },
+    ...{ stoppedBy: limit, partial, error },
     note: joinNotes(
       instability,
       simulated?.note,
+      limit === "time" ? "the time limit ended this run, so its digits depend on the machine's speed" : undefined,
+      work.isFromEarlierRelease &&
+        "the journal has this from an earlier release, which made fewer checks; a new journal would run it afresh",
       reduction && `the exact values are those of ${reduction.scenario.model}`,
     ),
     measures: Object.fromEntries(
-      plan.measures.map((measure) => [measure.key, measureResult(measure, plan, work, command)]),
+      plan.measures.map((measure) => [measure.key, measureResult(measure, plan, work, command, firstOf(measure))]),
     ),
   });
 }

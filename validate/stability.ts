@@ -17,7 +17,10 @@ export function judgeStabilityClash(solverFindsStable: boolean): { verdict: Verd
 }
 
 /** Undefined where nothing is claimed and the solver and the simulator do not differ. */
-export function judgeStability(claim: Point["stabilityClaim"], { solution, simulated, partial }: Work): Stability {
+export function judgeStability(
+  claim: Point["stabilityClaim"],
+  { solution, simulated, second, partial }: Work,
+): Stability {
   const [exact, observed] = [solution?.stable, simulated?.stable];
   const said = claim && withoutUndefined({ claim: claim.stable, erratum: claim.erratum });
   if (exact !== undefined && observed !== undefined && exact !== observed) {
@@ -25,10 +28,17 @@ export function judgeStability(claim: Point["stabilityClaim"], { solution, simul
     if (exact || !said) return { ...said, ...judgeStabilityClash(exact) };
   }
   const stable = exact ?? observed;
+  const hasTwoRegimes = observed === undefined && simulated?.fromOverload !== undefined;
+  if (hasTwoRegimes && (exact || (exact === undefined && said)))
+    return {
+      ...said,
+      verdict: "inconclusive",
+      note: "the simulation has two regimes, and cannot tell which of them lasts",
+    };
   if (!said) return undefined;
   if (stable === undefined) {
     const note = "neither the solver nor the simulator could tell";
-    return { ...said, verdict: partial ? "inconclusive" : "unchecked", note };
+    return { ...said, verdict: partial || second ? "inconclusive" : "unchecked", note };
   }
   const isRight = stable === said.claim;
   if (said.erratum === undefined && isRight) return { ...said, verdict: "agree" };

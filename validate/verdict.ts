@@ -18,6 +18,8 @@ export interface Sides {
   unstable: { exact: boolean; simulation: boolean };
   /** The user fixed the amount of work, or broke it off, so a wide interval does not mean that the precision is out of reach. */
   cutShort: boolean;
+  /** A first run disagreed, or there are two regimes. An estimate that decides nothing then leaves a real doubt. */
+  isDisputed?: boolean;
   /** The run was interrupted before the simulation began. */
   neverSimulated?: boolean;
   precision: number;
@@ -66,6 +68,7 @@ export function judge({
   claim,
   unstable,
   cutShort,
+  isDisputed,
   neverSimulated,
   precision,
 }: Sides): Judgement {
@@ -114,10 +117,19 @@ export function judge({
   const other = exact ?? claimed;
   if (!other) return verdict(neverSimulated ? "inconclusive" : "unchecked");
   if (unstable.simulation) return verdict("agree");
+  if (interval?.unseen && other !== "unstable" && other.low > 0 && !miss(interval, other) && interval.precise) {
+    const note =
+      "a bound confirms no value below it; ask for a less rare event, or give enough --slots to see this one";
+    return {
+      verdict: isDisputed ? "inconclusive" : "unchecked",
+      compared: compared.filter((side) => side !== "simulation"),
+      note,
+    };
+  }
   if (interval?.precise && !miss(interval, other))
     return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
   const isTooWide = interval?.reliable && !interval.sparse;
-  if (isTooWide || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
+  if (isTooWide || isDisputed || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
   return { verdict: "unchecked", compared: compared.filter((side) => side !== "simulation") };
 }
 

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { COMMANDS } from "../../scenario/commands.js";
 import { scenarioTitle } from "../../scenario/describe.js";
 import { formatCount } from "../../scenario/errors.js";
 import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
@@ -85,7 +86,7 @@ function problems(sections: readonly ReportSection[]): Content[] {
 }
 
 function headline({ verdict, command, partial }: Results): string {
-  const words = verdict ? `Verdict: ${verdict}` : command === "solve" ? "Exact values" : "Simulated estimates";
+  const words = verdict ? `Verdict: ${verdict}` : COMMANDS[command].simulates ? "Simulated estimates" : "Exact values";
   return partial ? `${words} (partial)` : words;
 }
 
@@ -159,7 +160,7 @@ export async function renderReport(document: Results, context: ReportContext): P
   const sections = sectionsOf(results);
   const charts = chooseCharts(sections);
   // The plots must not mix in values from a solver that the user did not ask for.
-  const maySolve = command !== "simulate" && !partial && results.every(({ method }) => method !== "published");
+  const maySolve = COMMANDS[command].solves && !partial && results.every(({ method }) => method !== "published");
   const curves = charts.flat().filter((chart) => chart.kind === "curves");
   await addExactCurves(curves, context, maySolve);
 

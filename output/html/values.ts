@@ -90,7 +90,10 @@ export function notesOn(data: readonly Datum[], scale: Scale): string[] {
     ...(showsRounding ? ["A grey bar spans the values that a claim allows."] : []),
     ...note((one) => centresOf(one.found).length === 0 && !isUnstable(one), "Without a value (the table says why)"),
     ...note(({ found }) => scale.type === "log" && centresOf(found).includes(0), "At 0, below the logarithmic axis"),
-    ...note(({ found }) => found.unsettled === true, "Drawn pale, as the run was too short to trust"),
+    ...note(
+      ({ found }) => found.unsettled === true,
+      "Drawn pale, as the interval cannot be trusted (the table says why)",
+    ),
   ];
 }
 

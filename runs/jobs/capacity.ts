@@ -1,10 +1,12 @@
+import { sumSimple } from "simple-statistics";
 import { isCapacity, type Measure } from "../../scenario/measure.js";
 import { simulatorOf } from "../../sim/registry.js";
 import type { LoadScaler } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
-import type { Job, JobKind, Request, TimeEstimate } from "./job.js";
+import { type Job, type JobKind, joinResults, type Request, type WorkForecast } from "./job.js";
+import { SURGE_PER_STATION } from "./regimes.js";
 import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
 
 interface Trial {
@@ -19,12 +21,19 @@ export interface CapacityJobState {
   trials: Trial[];
   /** Why the search cannot go on. */
   stuck?: string;
+  /** The work of the trials that have ended. */
+  spent?: number;
 }
 
 const GOLDEN_CUT = (3 - Math.sqrt(5)) / 2;
 /** A bracket shrinks in large steps, so it aims a little below the precision. */
 const AIM = 0.7;
 const NO_CAPACITY = 1e-6;
+
+const workOf = ({ warmUp: { replications, profile } }: Trial): number =>
+  positionOf(replications) * REPLICATIONS * (profile?.stepCost ?? 0);
+const workToDouble = ({ warmUp: { length, profile } }: Trial): number =>
+  length * REPLICATIONS * (profile?.stepCost ?? 0);
 
 /**
  * Brackets the capacity between a load whose backlog settles and one whose backlog grows. This assumes nothing about
@@ -37,7 +46,6 @@ class CapacityJob implements Job<CapacityJobState> {
   state: CapacityJobState;
   private readonly scaler: LoadScaler | undefined;
   private readonly ensembles = new Map<number, Ensemble>();
-  private seconds = 0;
 
   constructor(
     private readonly request: Request,
@@ -66,7 +74,10 @@ class CapacityJob implements Job<CapacityJobState> {
           ? []
           : [low + GOLDEN_CUT * width, high - GOLDEN_CUT * width];
     const trialAt = (load: number): Trial =>
-      trials.find((trial) => Math.abs(trial.load - load) <= 1e-9 * load) ?? { load, warmUp: newWarmUp(REPLICATIONS) };
+      trials.find((trial) => Math.abs(trial.load - load) <= 1e-9 * load) ?? {
+        load,
+        warmUp: newWarmUp(REPLICATIONS, this.request),
+      };
     return { low, high, trials: loads.map(trialAt) };
   }
 
@@ -74,32 +85,51 @@ class CapacityJob implements Job<CapacityJobState> {
     return this.state.trials.length === 0;
   }
 
+  private trialInHand(): Trial {
+    return this.state.trials.reduce((shortest, other) =>
+      other.warmUp.length < shortest.warmUp.length ? other : shortest,
+    );
+  }
+
   async step(slice: TimeSlice): Promise<void> {
-    const { low, high, trials } = this.state;
-    const trial = trials.reduce((shortest, other) => (other.warmUp.length < shortest.warmUp.length ? other : shortest));
+    const { low, high, trials, spent = 0 } = this.state;
+    const { seed, precision } = this.request;
+    const trial = this.trialInHand();
     const { load } = trial;
     const ensemble = this.ensembles.get(load) ?? new Ensemble(this.threads);
     this.ensembles.set(load, ensemble);
     const scenario = (this.scaler as LoadScaler).at(load);
+    // A station that empties by chance eases the load on the others, and would move the bracket by about 1 / surge.
+    const surge = Math.max(SURGE_PER_STATION, 2 / precision);
     const warmUp = await continueWarmUp(
       trial.warmUp,
-      { scenario, seed: this.request.seed, surge: true, unit: "step", tallySpecs: [] },
+      { scenario, seed, surge, unit: "step", tallySpecs: [] },
       ensemble,
       slice,
+      precision,
     );
-    this.seconds = ensemble.secondsFor(warmUp.length - Math.max(0, positionOf(warmUp.replications)));
     const { outcome } = warmUp;
     if (!outcome)
-      this.state = { low, high, trials: trials.map((other) => (other === trial ? { load, warmUp } : other)) };
+      this.state = { ...this.state, trials: trials.map((other) => (other === trial ? { load, warmUp } : other)) };
     else if (outcome.stable === undefined) this.state = { low, high, trials: [], stuck: outcome.reason };
-    else this.state = this.withTrials(outcome.stable ? { low: load, high, trials } : { low, high: load, trials });
+    else {
+      const next = this.withTrials(outcome.stable ? { low: load, high, trials } : { low, high: load, trials });
+      const ended = trials.filter((other) => !next.trials.includes(other));
+      this.state = {
+        ...next,
+        spent: spent + sumSimple(ended.map((other) => (other === trial ? workToDouble(other) : workOf(other)))),
+      };
+    }
   }
 
   /** The work grows as the inverse square of the bracket's width. */
-  timeEstimate(): TimeEstimate {
-    const { low, high } = this.state;
+  forecast(): WorkForecast {
+    const { low, high, trials, spent = 0 } = this.state;
+    const trial = this.trialInHand();
+    const done = spent + sumSimple(trials.map(workOf));
+    const next = spent + sumSimple(trials.map((other) => (other === trial ? workToDouble(other) : workOf(other))));
     const excess = high < Infinity && low > 0 ? (high - low) / (AIM * this.request.precision * (low + high)) : 1;
-    return { soonest: this.seconds, latest: 2 * this.seconds * Math.min(100, excess ** 2) };
+    return { done, next, soonest: next, latest: next + workToDouble(trial) * Math.min(100, excess ** 2) };
   }
 
   private estimate(): Estimate {
@@ -119,11 +149,11 @@ class CapacityJob implements Job<CapacityJobState> {
     return { value: (low + high) / 2, low, high, reliable: true, precise, effort: 1, note };
   }
 
-  result(): SimulationResult {
-    return {
+  addTo(result: SimulationResult): SimulationResult {
+    return joinResults(result, {
       replications: REPLICATIONS,
       estimates: Object.fromEntries(this.measures.map(({ key }) => [key, this.estimate()])),
-    };
+    });
   }
 }
 

@@ -1,8 +1,9 @@
-import type { Quantity, Scenario } from "../../scenario/definition.js";
-import type { Measure } from "../../scenario/measure.js";
+import type { Scenario } from "../../scenario/definition.js";
+import { isSteady, type Measure } from "../../scenario/measure.js";
 import type { Replication } from "../../sim/replication.js";
 import type { SpooledTrace } from "../../sim/simulator.js";
 import type { ThreadShare, TimeSlice } from "../ensemble.js";
+import type { Demands } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
 
 /** One of several parts of a run, counted from 1. */
@@ -12,25 +13,27 @@ export interface Shard {
 }
 
 /** What to simulate, and how well. Nothing else decides a digit, the time limit aside. */
-export interface Request {
+export interface Request extends Demands {
   scenario: Scenario;
   trace?: SpooledTrace;
-  quantities: Record<string, Quantity>;
   measures: readonly Measure[];
   seed: string;
-  precision: number;
-  /** Of each interval. */
-  confidence: number;
   /** A fixed amount of work, in place of the stopping rule. */
   slots?: number;
   /** Find out whether the scenario is stable, even if no measure needs a steady state. */
   watchStability?: boolean;
+  /** Start some replications from overload too. Work of revision 1 lacks this. */
+  watchRegimes?: boolean;
   /** With `slots`: measure only this shard of the replications. */
   shard?: Shard;
 }
 
-/** Estimates of the wall time until a job's next measure is in hand, and until all are. */
-export interface TimeEstimate {
+/** A job's work, in the unit of a profile's `stepCost`, counted from its start. All but `done` change only where it may stop. */
+export interface WorkForecast {
+  done: number;
+  /** Where it may next stop with something to show. */
+  next: number;
+  /** Estimates of where its next measure will be in hand, and where all will. */
   soonest: number;
   latest: number;
 }
@@ -41,8 +44,11 @@ export interface Job<State = unknown> {
   finished(): boolean;
   /** Does one slice of work. If that fails or is broken off, `state` is as it was. */
   step(slice: TimeSlice): Promise<void>;
-  timeEstimate(): TimeEstimate;
-  result(): SimulationResult;
+  forecast(): WorkForecast;
+  /** The user has fixed its length, so no limit on work applies. */
+  readonly hasFixedLength?: boolean;
+  /** Adds what it has found to what the jobs before it have. */
+  addTo(result: SimulationResult): SimulationResult;
 }
 
 /** One kind of job: which measures it takes, and how it is started, resumed and joined. */
@@ -53,6 +59,22 @@ export interface JobKind<State = unknown> {
   /** The state of the plain run, from those of its shards in order. */
   join(shards: readonly State[]): State;
 }
+
+/** Joins a job's own result to those before it, whose fields win. */
+export function joinResults(earlier: SimulationResult, own: SimulationResult): SimulationResult {
+  const paths = own.paths === undefined ? earlier.paths : own.paths + (earlier.paths ?? 0);
+  return {
+    ...own,
+    ...earlier,
+    estimates: { ...earlier.estimates, ...own.estimates },
+    totals: { ...earlier.totals, ...own.totals },
+    paths,
+  };
+}
+
+/** Whether a request needs the steady state of modelled traffic. */
+export const needsSteadyState = ({ measures, trace, watchStability }: Request): boolean =>
+  !trace && (measures.some(isSteady) || watchStability === true);
 
 export const joinReplications = (shards: readonly { replications: Replication[] }[]): Replication[] =>
   shards.flatMap(({ replications }) => replications).sort((a, b) => a.number - b.number);

@@ -3,20 +3,35 @@ import { formatNumber } from "../../scenario/errors.js";
 import { isSteady, isTransient, type Measure } from "../../scenario/measure.js";
 import { patienceFor } from "../../sim/paths.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
+import type { Profile } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
-import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
+import { estimateAll, observationsIn, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
-import { inShard, type Job, type JobKind, joinReplications, type Request, type TimeEstimate } from "./job.js";
-import { rungLength, type Shortfall, shortfallOf, timeToMakeUp } from "./stopping.js";
+import {
+  inShard,
+  type Job,
+  type JobKind,
+  joinReplications,
+  joinResults,
+  type Request,
+  type WorkForecast,
+} from "./job.js";
+import { forecastFor, rungLength, type Shortfall, shortfallOf } from "./stopping.js";
 
 export interface PathJobState {
   replications: Replication[];
   rung: number;
+  profile?: Profile;
+  shortfall?: Shortfall;
+  /** The mean steps of a path, as it was on the last rung. */
+  pathLength?: number;
 }
 
 /** No interval is believed with fewer paths in each replication. */
 const LEAST_PATHS = 32;
+/** The work of starting a path, in steps. */
+const STEPS_TO_RESTART = 16;
 /** Within one play of a trace, a rare event is taken to come in clusters of this many observations. */
 const CLUSTER_IN_A_PLAY = 64;
 
@@ -31,7 +46,7 @@ class PathJob implements Job<PathJobState> {
   /** The largest n, or the slots of the trace. */
   private readonly horizon: number;
   private readonly least: number;
-  private shortfall: Shortfall | undefined;
+  readonly hasFixedLength: boolean;
 
   constructor(
     private readonly request: Request,
@@ -48,6 +63,7 @@ class PathJob implements Job<PathJobState> {
     this.ensemble = new Ensemble(threads);
     const replications = Array.from({ length: REPLICATIONS }, (_, number) => newReplication(number));
     this.state = saved ?? { replications: replications.filter((one) => inShard(one, shard)), rung: 0 };
+    this.hasFixedLength = request.slots !== undefined;
     this.review();
   }
 
@@ -67,7 +83,11 @@ class PathJob implements Job<PathJobState> {
   }
 
   async step({ aim, limit }: TimeSlice): Promise<void> {
-    const { replications } = this.state;
+    const { replications, profile } = this.state;
+    if (!profile) {
+      this.state = { ...this.state, profile: await this.ensemble.profile(this.experiment, { aim, limit }) };
+      return;
+    }
     // If the first path of each replication takes this long, the least number of them is out of reach.
     const first = positionOf(replications) === 0;
     const slice = { aim, limit: first ? Math.min(limit, Math.max(2, (2 * limit) / this.least)) : limit };
@@ -82,13 +102,19 @@ class PathJob implements Job<PathJobState> {
   private review(): void {
     if (this.request.slots !== undefined || !this.finished()) return;
     const paths = this.target();
-    this.shortfall = shortfallOf(this.estimates(), paths);
-    while (this.shortfall && this.target() === paths) this.state = { ...this.state, rung: this.state.rung + 1 };
+    const shortfall = shortfallOf(this.estimates(), paths);
+    const steps = this.state.replications.map(({ totals }) =>
+      totals.reduce((most, { steps = 0 }) => Math.max(most, steps), 0),
+    );
+    this.state = { ...this.state, shortfall, pathLength: mean(steps) / paths };
+    while (shortfall && this.target() === paths) this.state = { ...this.state, rung: this.state.rung + 1 };
   }
 
-  timeEstimate(): TimeEstimate {
-    const done = positionOf(this.state.replications);
-    return timeToMakeUp(this.shortfall, this.target(), (paths) => this.ensemble.secondsFor(paths - done));
+  forecast(): WorkForecast {
+    const { replications, shortfall, profile, pathLength = 0 } = this.state;
+    const { stepCost = 0 } = profile ?? {};
+    const cost = Math.max(this.horizon, pathLength) * stepCost + STEPS_TO_RESTART * Math.max(1, stepCost);
+    return forecastFor(shortfall, positionOf(replications), this.target(), (paths) => paths * REPLICATIONS * cost);
   }
 
   private estimates(): Record<string, Estimate> {
@@ -98,13 +124,21 @@ class PathJob implements Job<PathJobState> {
     if (this.overflowed())
       return withoutEstimates(this.measures, "the backlog of a path outgrew the memory allowed", 0);
     if (paths <= 0 || this.request.shard)
-      return withoutEstimates(this.measures, `one ${unit} takes too long for the time allowed`, Infinity);
+      return withoutEstimates(this.measures, `one ${unit} takes too long`, Infinity);
     const trials = (observations: number): number =>
       unit === "play" ? observations / CLUSTER_IN_A_PLAY : observations;
     const estimates = estimateAll(this.measures, this.request, {
       tallySpecs,
       replications,
       trials,
+      met: (totals) => {
+        const steps = sumSimple(totals.map(({ steps = 0 }) => steps));
+        const features = unit === "path" ? (this.state.profile?.features ?? []) : [];
+        return features.map((feature) => ({
+          ...feature,
+          visits: feature.rate * (feature.opening ? observationsIn(totals) : steps),
+        }));
+      },
       longEnough: paths >= this.least,
     });
     if (unit === "play") return estimates;
@@ -118,7 +152,11 @@ class PathJob implements Job<PathJobState> {
     return { ...estimates, ...withoutEstimates(unreached, note, 0) };
   }
 
-  result(): SimulationResult {
+  addTo(result: SimulationResult): SimulationResult {
+    return joinResults(result, this.result());
+  }
+
+  private result(): SimulationResult {
     const { replications } = this.state;
     const repeats = sumSimple(replications.map(({ position }) => position));
     const totals = totalsOf(this.measures, this.experiment.tallySpecs, replications);

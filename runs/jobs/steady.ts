@@ -1,21 +1,41 @@
 import { mean, sumSimple } from "simple-statistics";
 import { formatNumber } from "../../scenario/errors.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
+import { Random, streamState } from "../../sim/random.js";
 import type { Experiment, Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
+import { meansDiffer, type Reading } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
-import { inShard, type Job, type JobKind, joinReplications, type Request, type TimeEstimate } from "./job.js";
-import { rungLength, type Shortfall, shortfallOf, timeToMakeUp } from "./stopping.js";
-import { continueWarmUp, newWarmUp, overflowOutcome, type WarmUp } from "./warm-up.js";
+import {
+  inShard,
+  type Job,
+  type JobKind,
+  joinReplications,
+  joinResults,
+  needsSteadyState,
+  type Request,
+  type WorkForecast,
+} from "./job.js";
+import { forecastFor, rungLength, type Shortfall, shortfallOf } from "./stopping.js";
+import { continueWarmUp, newWarmUp, overflowOutcome, type WarmUp, withoutObservations } from "./warm-up.js";
 
 /** Once the warm-up has settled, its replications go on to be measured. */
 export interface SteadyJobState extends WarmUp {
   /** The rung of the ladder of lengths that the replications are heading for, or stand on. */
   rung: number;
+  shortfall?: Shortfall;
+  /** How many more times the replications are to be set back before they are measured. */
+  leadIns?: number;
+  /** Each tally's totals in each replication, as they were on the rung before. */
+  lastRung?: Reading[][];
 }
 
+/** The run may stop from rung 0 on. The one before is there to be compared with it. */
+const FIRST_RUNG = -1;
+/** A mean has drifted from one rung to the next if it has moved by this many standard errors. */
+const DRIFT = 6;
 /** Each replication is measured for at least this many times the warm-up. */
 const WARM_UPS_TO_MEASURE = 4;
 /** Rare events come in clusters. One is taken to last this part of the warm-up, about the correlation time. */
@@ -29,13 +49,20 @@ const STEPS_TO_OBSERVE = 2 ** 33;
 const replicationsFor = (slots = 0): number =>
   Math.min(1024, Math.max(REPLICATIONS, 2 ** Math.floor(Math.log2(slots / 2 ** 28))));
 
+/** The sum of three offsets is spread evenly even over a frame as long as the warm-up, which a user's protocol may have. */
+const withLeadIns = (warmUp: WarmUp): SteadyJobState => ({
+  ...warmUp,
+  rung: FIRST_RUNG,
+  leadIns: warmUp.profile?.isUsers ? 3 : 1,
+});
+
 /** Steady-state measures: a warm-up, then longer and longer replications until every interval is narrow enough. */
 class SteadyJob implements Job<SteadyJobState> {
   state: SteadyJobState;
   private readonly experiment: Experiment;
   private readonly ensemble: Ensemble;
   private readonly count: number;
-  private shortfall: Shortfall | undefined;
+  readonly hasFixedLength: boolean;
 
   constructor(
     private readonly request: Request,
@@ -47,7 +74,8 @@ class SteadyJob implements Job<SteadyJobState> {
     this.experiment = { scenario, seed, unit: "step", tallySpecs: talliesFor(measures, precision) };
     this.ensemble = new Ensemble(threads);
     this.count = replicationsFor(slots);
-    this.state = saved ?? { ...newWarmUp(this.count), rung: 0 };
+    this.state = saved ?? { ...newWarmUp(this.count, request), rung: FIRST_RUNG };
+    this.hasFixedLength = slots !== undefined;
     this.review();
   }
 
@@ -58,41 +86,50 @@ class SteadyJob implements Job<SteadyJobState> {
   }
 
   async step(slice: TimeSlice): Promise<void> {
+    if (this.state.outcome) this.setBack();
     this.state = this.state.outcome ? await this.measure(slice) : await this.warmUp(slice);
     this.review();
   }
 
   private async warmUp(slice: TimeSlice): Promise<SteadyJobState> {
-    const { slots, shard } = this.request;
-    const warmUp = await continueWarmUp(this.state, this.experiment, this.ensemble, slice);
-    if (slots !== undefined && !warmUp.outcome && warmUp.length > Math.max(PATIENT_WARM_UP, slots / this.count)) {
-      return {
-        replications: [],
-        length: warmUp.length,
-        rung: 0,
-        outcome: { stable: undefined, reason: unsettled(warmUp) },
-      };
-    }
-    const replications = warmUp.outcome
-      ? warmUp.replications.filter((one) => inShard(one, shard))
-      : warmUp.replications;
-    return { ...warmUp, replications, rung: 0 };
+    const { slots, shard, precision } = this.request;
+    const warmUp = await continueWarmUp(this.state, this.experiment, this.ensemble, slice, precision);
+    const { length, outcome, replications } = warmUp;
+    if (slots !== undefined && !outcome && length > Math.max(PATIENT_WARM_UP, slots / this.count))
+      return { replications: [], length, rung: FIRST_RUNG, outcome: { stable: undefined, reason: unsettled(warmUp) } };
+    if (!outcome) return { ...warmUp, rung: FIRST_RUNG };
+    return withLeadIns({ ...warmUp, replications: replications.filter((one) => inShard(one, shard)) });
+  }
+
+  /**
+   * Gives each replication a random part of the warm-up to run again before it is measured. If all began at one step, they
+   * would all begin at one place in a protocol's frame, and share its bias.
+   */
+  private setBack(): void {
+    const { replications, length, leadIns = 0 } = this.state;
+    if (leadIns === 0 || replications.some(({ position }) => position < length)) return;
+    const offsetOf = ({ number }: Replication): number =>
+      new Random(streamState(this.request.seed, number, `offset ${length} ${leadIns}`)).below(length);
+    this.state = {
+      ...this.state,
+      leadIns: leadIns - 1,
+      replications: replications.map((one) => ({ ...one, position: length - offsetOf(one) })),
+    };
   }
 
   private async measure(slice: TimeSlice): Promise<SteadyJobState> {
     const behind = this.behind();
-    const until = Math.min(...behind.map((replication) => this.target(replication)));
-    const advanced = await this.ensemble.advance(this.experiment, behind, { until, sampleAt: [] }, slice);
+    const isLeadIn = behind.some(({ position }) => position < this.state.length);
+    const until = isLeadIn ? this.state.length : Math.min(...behind.map((replication) => this.target(replication)));
+    const experiment = isLeadIn ? { ...this.experiment, tallySpecs: [] } : this.experiment;
+    const advanced = await this.ensemble.advance(experiment, behind, { until, sampleAt: [] }, slice);
     const replications = this.state.replications.map(
       (old) => advanced.find(({ number }) => number === old.number) ?? old,
     );
-    const overflow = overflowOutcome(replications, this.ensemble.timeScale);
+    const overflow = overflowOutcome({ ...this.state, replications });
     if (!overflow || overflow.stable) return { ...this.state, replications };
-    return {
-      ...this.state,
-      replications: [],
-      outcome: { ...overflow, reason: `${overflow.reason}, after it had seemed to settle` },
-    };
+    const outcome = { ...overflow, reason: `${overflow.reason}, after it had seemed to settle` };
+    return { ...this.state, replications: [], outcome };
   }
 
   private target({ number }: Replication): number {
@@ -108,44 +145,73 @@ class SteadyJob implements Job<SteadyJobState> {
 
   /** The stopping rule. It is applied on the rungs alone, so the clock has no say in it. */
   private review(): void {
-    if (!this.state.outcome?.stable || this.request.slots !== undefined || this.behind().length > 0) return;
-    this.shortfall = shortfallOf(this.estimates(), this.measuredSteps() / this.count);
-    if (this.shortfall) this.state = { ...this.state, rung: this.state.rung + 1 };
+    const { outcome, profile, replications, rung, lastRung = [] } = this.state;
+    if (!outcome?.stable || this.hasFixedLength || this.behind().length > 0) return;
+    const readings = this.experiment.tallySpecs.map((_, place) =>
+      replications.map(({ totals }): Reading => [totals[place].count, totals[place].sum]),
+    );
+    const drifting = lastRung.findIndex((before, place) => {
+      const since = readings[place].map(([count, sum], i): Reading => [count - before[i][0], sum - before[i][1]]);
+      return meansDiffer(before, since, DRIFT, this.request.precision / 2);
+    });
+    if (drifting >= 0) {
+      // The drift was too slow for the warm-up to see, so all that has been run so far is warm-up.
+      const moving = this.experiment.tallySpecs[drifting].quantity;
+      this.state = withLeadIns({
+        replications: replications.map(withoutObservations),
+        length: positionOf(replications),
+        outcome,
+        profile,
+        moving,
+      });
+      return;
+    }
+    const shortfall = shortfallOf(this.estimates(), this.measuredSteps() / this.count);
+    if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
   }
 
   private measuredSteps(): number {
-    return sumSimple(this.state.replications.map(({ position }) => position - this.state.length));
+    return sumSimple(this.state.replications.map(({ position }) => Math.max(0, position - this.state.length)));
   }
 
-  timeEstimate(): TimeEstimate {
-    const { outcome, length, replications } = this.state;
+  forecast(): WorkForecast {
+    const { length, rung, replications, shortfall, profile } = this.state;
     const { slots } = this.request;
-    const measuring =
-      slots === undefined ? WARM_UPS_TO_MEASURE * length * +(this.measures.length > 0) : slots / this.count;
-    const next = outcome && replications.length > 0 ? this.target(replications[0]) : length + measuring;
-    return timeToMakeUp(this.shortfall, next - length, (measured) =>
-      this.ensemble.secondsFor(length + measured - positionOf(replications)),
+    const least = this.measures.length > 0 ? rungLength(WARM_UPS_TO_MEASURE * length, Math.max(0, rung)) : 0;
+    const workUpTo = (measured: number): number => (length + measured) * this.count * (profile?.stepCost ?? 0);
+    return forecastFor(
+      shortfall,
+      Math.max(0, positionOf(replications)) - length,
+      slots === undefined ? least : slots / this.count,
+      workUpTo,
     );
   }
 
   private estimates(): Record<string, Estimate> {
-    const { replications, length } = this.state;
+    const { replications, length, profile } = this.state;
     const steps = this.measuredSteps();
+    const met = (profile?.features ?? []).flatMap((feature) =>
+      feature.opening ? [] : { ...feature, visits: feature.rate * steps },
+    );
     const estimates = estimateAll(this.measures, this.request, {
       tallySpecs: this.experiment.tallySpecs,
       replications,
+      met: () => met,
       trials: (observations) => Math.min(observations, steps / (CLUSTER_IN_WARM_UPS * length)),
       longEnough: steps >= WARM_UPS_TO_MEASURE * length * this.count,
     });
-    for (const { key, statistic } of this.measures) {
-      if (estimates[key].value === null && statistic !== "quantile" && steps >= STEPS_TO_OBSERVE)
-        estimates[key].effort = 0;
+    for (const [key, totals] of Object.entries(totalsOf(this.measures, this.experiment.tallySpecs, replications))) {
+      if (steps >= STEPS_TO_OBSERVE && totals.filter(({ count }) => count > 0).length < 2) estimates[key].effort = 0;
     }
     return estimates;
   }
 
-  result(): SimulationResult {
-    const { outcome, length } = this.state;
+  addTo(result: SimulationResult): SimulationResult {
+    return joinResults(result, this.result());
+  }
+
+  private result(): SimulationResult {
+    const { outcome, length, moving } = this.state;
     if (!outcome) return { estimates: withoutEstimates(this.measures, unsettled(this.state), Infinity) };
     if (outcome.stable === false) {
       const note = `unstable: ${outcome.reason}`;
@@ -156,14 +222,15 @@ class SteadyJob implements Job<SteadyJobState> {
     const estimates =
       slots > 0 && !this.request.shard
         ? this.estimates()
-        : withoutEstimates(this.measures, "the run ended with its warm-up", Infinity);
+        : withoutEstimates(this.measures, moving ? unsettled(this.state) : "the run ended with its warm-up", Infinity);
     const totals = totalsOf(this.measures, this.experiment.tallySpecs, this.state.replications);
     return { stable: true, slots, warmup: length, replications: this.count, estimates, totals };
   }
 }
 
-function unsettled({ replications, earlier = [] }: WarmUp): string {
-  const words = `the backlog had not settled after ${positionOf(replications)} steps of each replication`;
+function unsettled({ replications, earlier = [], moving }: WarmUp): string {
+  const words = `${moving ?? "the backlog"} had not settled after ${positionOf(replications)} steps of each replication`;
+  if (moving) return `${words}; if it has no steady state, ask for the other measures alone`;
   const sampled = earlier.filter((samples) => samples.length > 1);
   if (sampled.length === 0) return words;
   const [before, after] = [0, -1].map((end) => formatNumber(mean(sampled.map((samples) => samples.at(end) ?? 0)), 2));
@@ -171,10 +238,8 @@ function unsettled({ replications, earlier = [] }: WarmUp): string {
 }
 
 export const steadyJobs: JobKind<SteadyJobState> = {
-  jobsFor({ measures, trace, watchStability }): Record<string, Measure[]> {
-    const steady = measures.filter(isSteady);
-    return !trace && (steady.length > 0 || watchStability) ? { steady } : {};
-  },
+  jobsFor: (request): Record<string, Measure[]> =>
+    needsSteadyState(request) ? { steady: request.measures.filter(isSteady) } : {},
   create: (...parts) => new SteadyJob(...parts),
   join: (shards) =>
     shards.find(({ outcome }) => outcome && !outcome.stable) ?? {

@@ -1,6 +1,6 @@
 import { extent } from "simple-statistics";
 import type { Estimate } from "../statistics/estimate.js";
-import type { TimeEstimate } from "./job.js";
+import type { WorkForecast } from "./job.js";
 
 /** The lengths at which a run may stop rise by √2, from `first`. They do not depend on what is asked of the run. */
 export const rungLength = (first: number, rung: number): number => Math.ceil(first * 2 ** (rung / 2));
@@ -23,14 +23,13 @@ export function shortfallOf(estimates: Record<string, Estimate>, length: number)
   return { least: least * length, most: most * length };
 }
 
-/** The time that the shortfall will take. The replications are heading for `target` in any case. */
-export function timeToMakeUp(
+/** The work ahead of replications that stand at one length and are heading for `target`. */
+export function forecastFor(
   shortfall: Shortfall | undefined,
+  length: number,
   target: number,
-  secondsUntil: (length: number) => number,
-): TimeEstimate {
-  const [soonest, latest] = [shortfall?.least, shortfall?.most].map((length = 0) =>
-    secondsUntil(Math.max(target, length)),
-  );
-  return { soonest, latest };
+  workUpTo: (length: number) => number,
+): WorkForecast {
+  const [soonest, latest] = [shortfall?.least, shortfall?.most].map((needed = 0) => workUpTo(Math.max(target, needed)));
+  return { done: workUpTo(length), next: workUpTo(target), soonest, latest };
 }

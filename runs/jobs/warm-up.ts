@@ -1,68 +1,127 @@
 import { formatNumber } from "../../scenario/errors.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
-import { MAX_BACKLOG } from "../../sim/simulator.js";
+import { MAX_BACKLOG, type Profile } from "../../sim/simulator.js";
 import { type Ensemble, positionOf, type TimeSlice } from "../ensemble.js";
+import { type Readings, stillMoves } from "../statistics/drift.js";
+import type { Demands } from "../statistics/measures.js";
 import { hasSettled, samplePoints, steadyGrowth } from "../statistics/settling.js";
 
 export type WarmUpOutcome = { stable: true } | { stable: false | undefined; reason: string };
 
-/** Replications that run from empty, doubling their length until their backlog has settled or plainly grows. */
+/** Replications that double their length until they have settled, or their backlog plainly grows. */
 export interface WarmUp {
   replications: Replication[];
   /** The length that the current doubling ends at. Once settled, the length of the warm-up. */
   length: number;
+  profile?: Profile;
+  /** From the doubling before: each replication's backlog, and each tally's readings. */
   earlier?: number[][];
+  earlierReadings?: Readings[];
+  /** The quantity that held up the last doubling, if the backlog did not. */
+  moving?: string;
+  /** It checks another run, and follows a growing backlog four times as far. */
+  patient?: boolean;
   outcome?: WarmUpOutcome;
 }
 
 const FIRST_LENGTH = 512;
+const PATIENT_BACKLOG = 10_000;
 /** Lengths at which a verdict may be given, in multiples of the scenario's longest time scale. */
-const SWITCHES_TO_SETTLE = 4;
-const SWITCHES_TO_GROW = 16;
+export const TIME_SCALES = { toSettle: 4, toGrow: 16 };
 
-export const newWarmUp = (replications: number): WarmUp => ({
+export const newWarmUp = (replications: number, { outnumber }: Demands): WarmUp => ({
+  patient: outnumber !== undefined,
   replications: Array.from({ length: replications }, (_, number) => newReplication(number)),
   length: FIRST_LENGTH,
 });
 
 /** What it means that some replications have outgrown their limit, if it is clear yet. */
-export function overflowOutcome(replications: readonly Replication[], timeScale: number): WarmUpOutcome | undefined {
+export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcome | undefined {
   const overflowed = replications.filter((replication) => replication.overflowed).length;
   if (overflowed === 0) return undefined;
   const reason = `the backlog passed ${MAX_BACKLOG} in ${overflowed} of ${replications.length} replications`;
   // One long burst could have done it, in a scenario that is stable over many.
-  if (SWITCHES_TO_SETTLE * timeScale > Math.max(positionOf(replications), 2 ** 16))
+  if (TIME_SCALES.toSettle * (profile?.timeScale ?? 1) > Math.max(positionOf(replications), 2 ** 16))
     return { stable: undefined, reason };
   return { stable: 2 * overflowed >= replications.length ? false : undefined, reason };
 }
 
-function judge({ replications, length, earlier }: WarmUp, timeScale: number): WarmUpOutcome | undefined {
-  const overflow = overflowOutcome(replications, timeScale);
-  if (overflow)
-    return 2 * replications.filter(({ overflowed }) => overflowed).length >= replications.length ? overflow : undefined;
-  if (!earlier || length < SWITCHES_TO_SETTLE * timeScale) return undefined;
-  const samples = { earlier, latest: replications.map(({ samples }) => samples) };
-  if (hasSettled(samples)) return { stable: true };
-  const growth = length >= SWITCHES_TO_GROW * timeScale ? steadyGrowth(samples, length) : undefined;
-  return growth === undefined
-    ? undefined
-    : { stable: false, reason: `the backlog keeps growing, by about ${formatNumber(growth, 2)} a step` };
-}
+export const samplesOf = ({ replications }: WarmUp): number[][] => replications.map(({ samples }) => samples);
 
-/** One slice of the warm-up. It keeps no tallies. */
-export async function continueWarmUp(
+/** By the place of the tally. */
+export const readingsOf = ({ replications }: WarmUp): Readings[] =>
+  replications[0].totals.map((_, place) => replications.map(({ readings = [] }) => readings.map((all) => all[place])));
+
+/** Whether the doubling in hand has come to its end. */
+export const hasDoubled = ({ replications, length }: WarmUp): boolean =>
+  positionOf(replications) >= length || replications.every(({ overflowed }) => overflowed);
+
+/** One slice of the doubling in hand. The first only finds the profile. */
+export async function advanceDoubling(
   warmUp: WarmUp,
   experiment: Experiment,
   ensemble: Ensemble,
   slice: TimeSlice,
 ): Promise<WarmUp> {
-  const { length } = warmUp;
+  const { length, profile, replications } = warmUp;
+  if (!profile) return { ...warmUp, profile: await ensemble.profile(experiment, slice) };
   const stretch = { until: length, sampleAt: samplePoints(length) };
-  const replications = await ensemble.advance({ ...experiment, tallySpecs: [] }, warmUp.replications, stretch, slice);
-  const advanced = { ...warmUp, replications };
-  if (positionOf(replications) < length && !replications.every(({ overflowed }) => overflowed)) return advanced;
-  const outcome = judge(advanced, ensemble.timeScale);
-  const cleared = replications.map((replication) => ({ ...replication, samples: [] }));
-  if (outcome) return { replications: outcome.stable ? cleared : [], length, outcome };
-  return { replications: cleared, length: 2 * length, earlier: replications.map(({ samples }) => samples) };
+  return { ...warmUp, replications: await ensemble.advance(experiment, replications, stretch, slice) };
+}
+
+export const withoutObservations = (replication: Replication): Replication => ({
+  ...replication,
+  samples: [],
+  readings: [],
+  totals: [],
+});
+
+export const nextDoubling = (warmUp: WarmUp): WarmUp => ({
+  ...warmUp,
+  replications: warmUp.replications.map(withoutObservations),
+  length: 2 * warmUp.length,
+  earlier: samplesOf(warmUp),
+  earlierReadings: readingsOf(warmUp),
+});
+
+/** At the end of a doubling: whether most replications have overflowed, or the backlog plainly grows without end. */
+export function runawayOutcome(warmUp: WarmUp): WarmUpOutcome | undefined {
+  const { replications, length, earlier, profile, patient } = warmUp;
+  const overflowed = replications.filter((replication) => replication.overflowed).length;
+  if (overflowed > 0) return 2 * overflowed >= replications.length ? overflowOutcome(warmUp) : undefined;
+  // A protocol that has delivered nothing yet may be waiting for the end of a long frame.
+  const waits = !profile?.surge && replications.every(({ awaitsFirstDeparture }) => awaitsFirstDeparture);
+  if (!earlier || waits || length < TIME_SCALES.toGrow * (profile?.timeScale ?? 1)) return undefined;
+  const growth = steadyGrowth(
+    { earlier, latest: samplesOf(warmUp) },
+    length,
+    Math.max(profile?.surge?.packets ?? 0, patient ? PATIENT_BACKLOG : 0),
+  );
+  return growth === undefined
+    ? undefined
+    : { stable: false, reason: `the backlog keeps growing, by about ${formatNumber(growth, 2)} per step` };
+}
+
+/** One slice of the warm-up. It watches the backlog and the mean of each tally, and keeps nothing of them once it is over. */
+export async function continueWarmUp(
+  warmUp: WarmUp,
+  experiment: Experiment,
+  ensemble: Ensemble,
+  slice: TimeSlice,
+  precision: number,
+): Promise<WarmUp> {
+  const advanced = await advanceDoubling(warmUp, experiment, ensemble, slice);
+  if (!hasDoubled(advanced)) return advanced;
+  const { replications, length, profile, earlier, earlierReadings = [] } = advanced;
+  const mayHaveSettled =
+    length >= TIME_SCALES.toSettle * (profile?.timeScale ?? 1) && !replications.some(({ overflowed }) => overflowed);
+  if (!(earlier && mayHaveSettled && hasSettled({ earlier, latest: samplesOf(advanced) }))) {
+    const outcome = runawayOutcome(advanced);
+    return outcome ? { replications: [], length, profile, outcome } : { ...nextDoubling(advanced), moving: undefined };
+  }
+  const place = readingsOf(advanced).findIndex((latest, i) =>
+    stillMoves(earlierReadings[i], latest, length, precision),
+  );
+  if (place >= 0) return { ...nextDoubling(advanced), moving: experiment.tallySpecs[place].quantity };
+  return { replications: replications.map(withoutObservations), length, profile, outcome: { stable: true } };
 }

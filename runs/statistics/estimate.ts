@@ -15,6 +15,10 @@ export interface Interval {
   precise: boolean;
   /** It rests on few events, and has been widened for that. */
   sparse?: boolean;
+  /** Nothing but 0 was seen, and the interval is an upper bound. */
+  unseen?: true;
+  /** Why it is not reliable, where there is more to say than that the run is short. */
+  doubt?: string;
   /** About how many times the work done so far it takes to become reliable or, if it is, precise. */
   effort: number;
   note?: string;
@@ -88,6 +92,7 @@ function neverSeen(high: number, bound: number, criteria: IntervalCriteria, note
     value: 0,
     low: 0,
     high,
+    unseen: true,
     reliable: criteria.longEnough,
     precise: criteria.longEnough && effort <= 1,
     effort,

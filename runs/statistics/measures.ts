@@ -1,3 +1,4 @@
+import { sumSimple } from "simple-statistics";
 import type { Quantity } from "../../scenario/definition.js";
 import type { Measure, Statistic } from "../../scenario/measure.js";
 import type { Replication, TallySpec } from "../../sim/replication.js";
@@ -12,13 +13,34 @@ import {
 } from "./estimate.js";
 import { studentFactor } from "./jackknife.js";
 import { estimateQuantile } from "./quantile.js";
+import { allowForRareFeatures, type Met, type Sensitivity } from "./rare-features.js";
 
-const ESTIMATORS: Record<Statistic, (sample: Sample, criteria: IntervalCriteria) => Estimate> = {
-  mean: estimateMean,
-  sd: estimateSd,
-  pmf: estimateBetweenCuts,
-  tail: estimateBetweenCuts,
-  quantile: estimateQuantile,
+interface Estimator {
+  estimate(sample: Sample, criteria: IntervalCriteria): Estimate;
+  sensitivity(value: number, sample: Sample): Sensitivity;
+}
+
+/** A count that is nearly always 0 still moves by whole units. */
+const ofMoment =
+  (order: number) =>
+  (value: number, { quantity }: Sample): Sensitivity =>
+    quantity.values === "indicator"
+      ? { order: 0, unit: 1 }
+      : { order, unit: Math.max(Math.abs(value), +(quantity.values === "whole")) };
+const ofProbability = (): Sensitivity => ({ order: 0, unit: 1 });
+
+const ESTIMATORS: Record<Statistic, Estimator> = {
+  mean: { estimate: estimateMean, sensitivity: ofMoment(1) },
+  sd: { estimate: estimateSd, sensitivity: ofMoment(2) },
+  pmf: { estimate: estimateBetweenCuts, sensitivity: ofProbability },
+  tail: { estimate: estimateBetweenCuts, sensitivity: ofProbability },
+  quantile: {
+    estimate: estimateQuantile,
+    sensitivity: (value, { measure: { argument } }) => ({
+      order: 0,
+      unit: Math.abs(value) / Math.min(argument, 1 - argument),
+    }),
+  },
 };
 
 const tallyName = ({ quantity, index }: Measure | TallySpec): string => `${quantity}@${index}`;
@@ -40,6 +62,8 @@ function placesIn(tallySpecs: readonly TallySpec[]): (measure: Measure) => numbe
 const totalsAt = (place: number, replications: readonly Replication[]): Totals[] =>
   replications.map(({ totals }) => totals[place] ?? { count: 0, sum: 0, squares: 0 });
 
+export const observationsIn = (totals: readonly Totals[]): number => sumSimple(totals.map(({ count }) => count));
+
 /** Each replication's totals, by the key of the measure. */
 export function totalsOf(
   measures: readonly Measure[],
@@ -56,15 +80,27 @@ export interface Evidence {
   /** How many independent chances to show a rare event so many observations amount to. */
   trials(observations: number): number;
   longEnough: boolean;
+  /** The scenario's rare features, and how often the replications with these totals can be expected to have met each. */
+  met(totals: readonly Totals[]): Met[];
+}
+
+/** What estimates are held to. */
+export interface Demands {
+  quantities: Record<string, Quantity>;
+  precision: number;
+  /** Of each interval. */
+  confidence: number;
+  /** For a run that checks another: the observations that the first had of each measure. This one takes twice as many. */
+  outnumber?: Record<string, number>;
 }
 
 /** The estimate of each measure, by its key. */
 export function estimateAll(
   measures: readonly Measure[],
-  request: { precision: number; confidence: number; quantities: Record<string, Quantity> },
+  request: Demands,
   evidence: Evidence,
 ): Record<string, Estimate> {
-  const { tallySpecs, replications, trials, longEnough } = evidence;
+  const { tallySpecs, replications, trials, longEnough, met } = evidence;
   const criteria: IntervalCriteria = {
     precision: request.precision,
     factor: studentFactor(request.confidence, replications.length),
@@ -89,7 +125,18 @@ export function estimateAll(
       };
     }
     const quantity = request.quantities[measure.quantity];
-    return ESTIMATORS[measure.statistic]({ measure, quantity, plan: tallySpecs[place].plan, totals }, criteria);
+    const sample = { measure, quantity, plan: tallySpecs[place].plan, totals };
+    const estimator = ESTIMATORS[measure.statistic];
+    const plain = estimator.estimate(sample, criteria);
+    if (plain.value === null) return plain;
+    const interval = allowForRareFeatures(
+      plain,
+      met(totals),
+      estimator.sensitivity(plain.value, sample),
+      request.precision,
+    );
+    const lacking = (2 * (request.outnumber?.[measure.key] ?? 0)) / observationsIn(totals);
+    return lacking > 1 ? { ...interval, precise: false, effort: Math.max(lacking, interval.effort) } : interval;
   };
   return Object.fromEntries(measures.map((measure) => [measure.key, estimate(measure)]));
 }

@@ -2,6 +2,8 @@ import type { Totals } from "../../sim/tally.js";
 import type { Estimate } from "./estimate.js";
 
 export const REPLICATIONS = 32;
+/** What a job may do unless the user gives a time or a length, counted in busy slots of a tree algorithm. */
+export const WORK_LIMIT = 1e10;
 
 /** What the simulation of one scenario has found. */
 export interface SimulationResult {
@@ -9,6 +11,11 @@ export interface SimulationResult {
   /** What each estimate rests on, replication by replication, so that two runs on one seed can be paired. */
   totals?: Record<string, Totals[]>;
   stable?: boolean;
+  /** Replications that began in overload did not come back to those that began empty. These are their values. */
+  fromOverload?: Record<string, Estimate>;
+  /** Some job stopped short of its end, for want of time or work. */
+  unfinished?: true;
+
   slots?: number;
   warmup?: number;
   replications?: number;

@@ -47,12 +47,15 @@ const LEAST_GROWN_BACKLOG = 5000;
 /**
  * The growth of the backlog in a step, if it plainly grows without end: it is large, it nearly doubles with the length,
  * and all replications gain alike. On its way up from empty, a stable backlog grows only as the root of the length,
- * and its gains scatter by more than their mean.
+ * and its gains scatter by more than their mean. `start` is what a surge has brought.
  */
-export function steadyGrowth({ earlier, latest }: BacklogSamples, length: number): number | undefined {
+export function steadyGrowth({ earlier, latest }: BacklogSamples, length: number, start = 0): number | undefined {
   const gains = latest.map((row, replication) => mean(row) - mean(earlier[replication]));
   const gain = mean(gains);
-  const level = mean(latest.flat());
-  const grows = level >= LEAST_GROWN_BACKLOG && gain >= 0.43 * level && sampleStandardDeviation(gains) <= 0.35 * gain;
+  const level = mean(latest.flat()) - start;
+  const grows =
+    level >= Math.max(LEAST_GROWN_BACKLOG, start) &&
+    gain >= 0.43 * level &&
+    sampleStandardDeviation(gains) <= 0.35 * gain;
   return grows ? gain / (0.375 * length) : undefined;
 }

@@ -1,3 +1,4 @@
+import type { RareFeature } from "../features.js";
 import { Random } from "../random.js";
 import { enlarged } from "../simulator.js";
 import { ARRIVALS, Packets } from "../slotted/packets.js";
@@ -9,6 +10,11 @@ export interface Traffic {
   peakRate: number;
   /** Its longest time scale in slots, such as the mean time between bursts. */
   timeScale: number;
+  features?(): RareFeature[];
+  /** The probability that a slot brings more than so many packets, where that is far from a Poisson process's. */
+  crowding?(packets: number): number;
+  /** The work of drawing one slot, where that is not in proportion to the packets. */
+  stepCost?: number;
   firstPhase(random: Random, transient: boolean): number;
   /** Schedules the packets between two whole instants, and moves the line's phase. */
   draw(line: ArrivalLine, from: number, to: number): void;

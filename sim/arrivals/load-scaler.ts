@@ -52,8 +52,10 @@ export function arrivalsScaler<Keys extends { arrivals: Arrivals }>(
   );
 }
 
-/** Whether no slot can bring two packets, at any load. */
-export function comesSingly(arrivals: Arrivals): boolean {
-  if (arrivals.type === "bulk") return arrivals.batches.every((batch) => batch <= 1);
-  return arrivals.type === "bernoulli" || (arrivals.type === "ibp" && arrivals.sources === 1);
+/** The most packets that one slot can bring, at any load. */
+export function largestBatch(arrivals: Arrivals): number {
+  if (arrivals.type === "bulk") return Math.max(...arrivals.batches);
+  if (arrivals.type === "dbmap")
+    return arrivals.matrices.findLastIndex((matrix) => matrix.some((row) => total(row) > 0));
+  return arrivals.type === "bernoulli" ? 1 : arrivals.type === "ibp" ? arrivals.sources : Infinity;
 }

@@ -27,30 +27,36 @@ export function longRunShares(transitions: Rows): number[] {
   return power[0];
 }
 
-/** Whether some phase can be reached from every other by moves of at least this probability. */
-function joinsUp(transitions: Rows, leastChance: number): boolean {
-  const markThoseReaching = (target: number, marked: Set<number>): Set<number> => {
-    const pending = [target];
-    marked.add(target);
-    for (let to = pending.pop(); to !== undefined; to = pending.pop()) {
-      for (let from = 0; from < transitions.length; from++) {
-        if (transitions[from][to] < leastChance || marked.has(from)) continue;
-        marked.add(from);
-        pending.push(from);
-      }
+/** Adds the phases that can reach the target by moves of at least this probability. */
+function markThoseReaching(transitions: Rows, leastChance: number, target: number, marked: Set<number>): Set<number> {
+  const pending = [target];
+  marked.add(target);
+  for (let to = pending.pop(); to !== undefined; to = pending.pop()) {
+    for (let from = 0; from < transitions.length; from++) {
+      if (transitions[from][to] < leastChance || marked.has(from)) continue;
+      marked.add(from);
+      pending.push(from);
     }
-    return marked;
-  };
-  // If there is such a phase, the last one to start a new search is one.
+  }
+  return marked;
+}
+
+/** A phase of a class that such moves never leave: the last one to start a new search. */
+export function closedPhase(transitions: Rows, leastChance: number): number {
   const marked = new Set<number>();
-  let candidate = 0;
+  let last = 0;
   for (const phase of transitions.keys()) {
     if (marked.has(phase)) continue;
-    markThoseReaching(phase, marked);
-    candidate = phase;
+    markThoseReaching(transitions, leastChance, phase, marked);
+    last = phase;
   }
-  return markThoseReaching(candidate, new Set()).size === transitions.length;
+  return last;
 }
+
+/** Whether some phase can be reached from every other by such moves. */
+const joinsUp = (transitions: Rows, leastChance: number): boolean =>
+  markThoseReaching(transitions, leastChance, closedPhase(transitions, leastChance), new Set()).size ===
+  transitions.length;
 
 /** A chain's longest time scale in steps: its longest stay in a phase, or in a set of phases. */
 export function switchingTime(transitions: Rows): number {

@@ -1,14 +1,15 @@
 import type { Arrivals, ModelledArrivals } from "../../scenario/arrivals.js";
+import { logPoissonProbability } from "../features.js";
 import { Choice, hazardOf, type Random } from "../random.js";
 import type { SpooledTrace } from "../simulator.js";
-import { drawsToMeetAll } from "../time-scale.js";
+import { batchFeatures, burstFeatures, sourceFeatures } from "./features.js";
 import type { ArrivalLine, Traffic } from "./line.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
 import { traceTraffic } from "./trace.js";
 
 type Of<Type> = Extract<ModelledArrivals, { type: Type }>;
 
-function poissonPackets(line: ArrivalLine, rate: number, from: number, to: number): void {
+export function poissonPackets(line: ArrivalLine, rate: number, from: number, to: number): void {
   const { random } = line;
   const meanGap = 1 / rate;
   for (let instant = from + random.exponential() * meanGap; instant < to; instant += random.exponential() * meanGap) {
@@ -68,6 +69,10 @@ function erlang({ phases, rate, initial }: Of<"erlang">): Traffic {
     load: rate,
     peakRate: rate,
     timeScale: 1,
+    // After an arrival, all the stages of the others must fit into what is left of its slot.
+    crowding: (packets) =>
+      (rate * Math.exp(logPoissonProbability(phases * rate, phases * packets))) / (phases * packets + 1),
+    stepCost: phases * rate,
     firstPhase: firstPhaseOf((random) => random.below(phases), initial),
     draw(line, from, to) {
       const { random } = line;
@@ -81,9 +86,12 @@ function erlang({ phases, rate, initial }: Of<"erlang">): Traffic {
 
 function mmpp({ rates, transitions, initial }: Omit<Of<"mmpp">, "type">): Traffic {
   const moves = transitions.map((row, phase) => new Choice(row.with(phase, 0)));
+  const shares = longRunShares(transitions);
   return {
-    ...phaseMix(longRunShares(transitions), rates, initial),
+    ...phaseMix(shares, rates, initial),
     timeScale: switchingTime(transitions),
+    features: () => burstFeatures(transitions, shares, rates, initial),
+    stepCost: 4 * total(moves.map((move, phase) => shares[phase] * move.total)),
     draw: modulated(
       moves.map((move) => move.total),
       (phase, random) => moves[phase].draw(random),
@@ -128,6 +136,8 @@ function ibp({ sources, probability, meanOn, meanOff, switching, initial }: Of<"
     load: sources * shareOn * probability,
     peakRate: sources * probability,
     timeScale: Math.max(meanOn, meanOff),
+    features: () => sourceFeatures(sources, probability, meanOn, shareOn),
+    stepCost: Math.min(8, (8 * sources * shareOn) / meanOn),
     firstPhase: firstPhaseOf(countOn, initial),
     draw:
       switching === "single"
@@ -171,13 +181,13 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
   const outcomes = transitions.map((_, phase) => new Choice(matrices.flatMap((matrix) => matrix[phase])));
   const rates = transitions.map((_, phase) => total(matrices.map((matrix, size) => size * total(matrix[phase]))));
   const shares = longRunShares(transitions);
-  const batches = matrices.map((matrix, size) => ({
-    size,
-    chance: total(matrix.map((row, phase) => shares[phase] * total(row))),
-  }));
+  const batches = matrices.map((matrix) => total(matrix.map((row, phase) => shares[phase] * total(row))));
   return {
     ...phaseMix(shares, rates, initial),
-    timeScale: Math.max(switchingTime(transitions), drawsToMeetAll(batches)),
+    timeScale: switchingTime(transitions),
+    features: () => [...burstFeatures(transitions, shares, rates, initial), ...batchFeatures(batches)],
+    crowding: (packets) => total(batches.slice(packets + 1)),
+    stepCost: 2,
     draw(line, from, to) {
       for (let start = from; start < to; start++) {
         const outcome = outcomes[line.phase].draw(line.random);
@@ -185,18 +195,6 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
         line.phase = outcome % phases;
       }
     },
-  };
-}
-
-const SURGE_SLOTS = 1024;
-
-/** The traffic, after an opening spell of Poisson packets at the given rate. */
-export function afterSurge(traffic: Traffic, rate: number): Traffic {
-  return {
-    ...traffic,
-    timeScale: Math.max(traffic.timeScale, SURGE_SLOTS),
-    draw: (line, from, to) =>
-      from < SURGE_SLOTS ? poissonPackets(line, rate, from, to) : traffic.draw(line, from, to),
   };
 }
 

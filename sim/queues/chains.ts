@@ -1,6 +1,7 @@
 import type { Rows } from "../../scenario/fields.js";
 import type { QbdScenario, TreeProcessScenario } from "../../scenario/models/chains.js";
-import { sumOfMatrices, switchingTime } from "../arrivals/phases.js";
+import { closedPhase, sumOfMatrices, switchingTime, total } from "../arrivals/phases.js";
+import { phaseFeatures, type RareFeature, timeUntilHome } from "../features.js";
 import { Choice, Random } from "../random.js";
 import {
   enlarged,
@@ -119,6 +120,47 @@ class Walk implements Process {
   }
 }
 
+/** Finding the features costs the cube of this. */
+const MOST_STATES = 768;
+
+/** The chain on pairs of a kind of node and a phase, in which a fall leads to each kind of parent alike. */
+function foldedChain(nodes: readonly Block[][]): { transitions: Rows; phases: number[] } {
+  const sizes = nodes.map((blocks) => blocks[0].chances.length);
+  const starts = sizes.map((_, kind) => total(sizes.slice(0, kind)));
+  const transitions = nodes.flatMap((blocks, kind) => {
+    const parents = [...nodes.keys()].filter((parent) => nodes[parent].some(({ move }) => move === kind));
+    return blocks[0].chances.map((_, from) => {
+      const row = new Array<number>(total(sizes)).fill(0);
+      for (const { move, chances } of blocks) {
+        const targets = move === FALL ? parents : [move === STAY ? kind : move];
+        for (const target of targets)
+          for (const [to, chance] of chances[from].entries()) row[starts[target] + to] += chance / targets.length;
+      }
+      return row;
+    });
+  });
+  return { transitions, phases: sizes.flatMap((size) => Array.from({ length: size }, (_, phase) => phase)) };
+}
+
+/** The rare phases, at the boundary too unless the chain is large. In each step of a visit the level may rise. */
+function walkFeatures(nodes: readonly Block[][], phaseMoves: Rows, initial: readonly number[]): RareFeature[] {
+  const folds = total(nodes.map((blocks) => blocks[0].chances.length)) <= MOST_STATES;
+  if (!folds && phaseMoves.length > MOST_STATES) return [];
+  const { transitions, phases } = folds
+    ? foldedChain(nodes)
+    : { transitions: phaseMoves, phases: [...phaseMoves.keys()] };
+  const recurrent = closedPhase(transitions, Number.MIN_VALUE);
+  const shares = [...(timeUntilHome(transitions, recurrent)?.[recurrent] ?? [1])];
+  return phaseFeatures({
+    transitions,
+    home: shares.indexOf(Math.max(...shares)),
+    initial: folds ? initial : undefined,
+    work: () => 1,
+    excess: () => 1,
+    nameOf: (state) => `phase ${phases[state]} of the chain`,
+  });
+}
+
 /** `nodes[k]` holds the blocks out of a node of kind k. The last kind is typical of the high levels. */
 function walkOn(nodes: readonly Block[][], initial: readonly number[] = [1]): Simulator {
   const steps = nodes.map(stepsFrom);
@@ -129,7 +171,11 @@ function walkOn(nodes: readonly Block[][], initial: readonly number[] = [1]): Si
     blocks.flatMap(({ move, chances }) => (move === STAY ? chances.map((row, phase) => 1 / (1 - row[phase])) : [])),
   );
   return {
-    timeScale: Math.max(switchingTime(phaseMoves), ...lingering.filter(Number.isFinite)),
+    profile: () => ({
+      timeScale: Math.max(switchingTime(phaseMoves), ...lingering.filter(Number.isFinite)),
+      features: walkFeatures(nodes, phaseMoves, initial),
+      stepCost: 3,
+    }),
     open: (context, saved) => new Walk(steps, firstPhase, context, saved),
   };
 }

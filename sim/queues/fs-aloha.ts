@@ -112,7 +112,11 @@ class FsAloha implements Process {
 export const fsAloha: SimulatorFactory<FsAlohaScenario> = (scenario, { trace }) => {
   const traffic = trafficOf(scenario.arrivals, trace);
   return {
-    timeScale: traffic.timeScale,
+    profile: () => ({
+      timeScale: traffic.timeScale,
+      features: traffic.features?.() ?? [],
+      stepCost: (traffic.stepCost ?? 0) + 3 + 6 * traffic.load,
+    }),
     open: (context, saved) => new FsAloha(scenario, traffic, context, saved),
   };
 };

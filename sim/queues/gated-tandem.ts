@@ -1,4 +1,5 @@
 import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
+import { serviceFeatures } from "../features.js";
 import { Random } from "../random.js";
 import {
   BacklogOverflow,
@@ -9,7 +10,6 @@ import {
   type SimulatorFactory,
   type StepView,
 } from "../simulator.js";
-import { drawsToMeetAll } from "../time-scale.js";
 import { branchesOf, continuousService, type ServiceTime } from "./service.js";
 
 /** Times are kept relative to the last gate opening, so they lose no digits in a long run and a zero wait is exact. */
@@ -139,7 +139,12 @@ class GatedTandem implements Process {
 export const gatedTandem: SimulatorFactory<GatedTandemScenario> = (scenario) => {
   const serviceTime = continuousService(scenario.service);
   return {
-    timeScale: drawsToMeetAll(branchesOf(scenario.service)),
+    profile() {
+      const { branches, mean } = branchesOf(scenario.service);
+      // A period serves at least one customer, and more as the load nears 1.
+      const batch = 1 / Math.max(0.01, 1 - scenario.arrivals.rate * mean);
+      return { timeScale: 1, features: serviceFeatures(branches, mean, 1), stepCost: 8 * Math.sqrt(batch) };
+    },
     open: (context, saved) => new GatedTandem(scenario, serviceTime, context, saved),
   };
 };

@@ -1,8 +1,8 @@
 import type { Rows } from "../../scenario/fields.js";
 import type { ContinuousService, DiscreteService } from "../../scenario/service.js";
 import { total } from "../arrivals/phases.js";
+import { type Branch, phaseBranches } from "../features.js";
 import { Choice, hazardOf, type Random } from "../random.js";
-import type { Branch } from "../time-scale.js";
 
 /** Draws one service time. */
 export type ServiceTime = (random: Random) => number;
@@ -72,36 +72,33 @@ export function discreteService(service: DiscreteService): ServiceTime {
   }
 }
 
-/** The phases of a distribution as branches: the chance of the likeliest way to each, and the mean stay in it. */
-function phaseBranches(initial: readonly number[], rows: Rows, leaving: readonly number[]): Branch[] {
-  const chances = [...initial];
-  for (let changed = true; changed; ) {
-    changed = false;
-    for (const [from, row] of rows.entries()) {
-      for (const [to, move] of row.entries()) {
-        const chance = chances[from] * Math.min(1, move / leaving[from]);
-        if (to === from || !(chance > chances[to])) continue;
-        chances[to] = chance;
-        changed = true;
-      }
-    }
-  }
-  return chances.map((chance, phase) => ({ chance, size: 1 / leaving[phase] }));
+/** The ways that a service can go, and its mean. */
+export function branchesOf(service: ContinuousService | DiscreteService): { branches: Branch[]; mean: number } {
+  if ("mean" in service)
+    return { branches: [{ name: "a service", chance: 1, time: service.mean }], mean: service.mean };
+  const [starts, branches] =
+    "means" in service
+      ? [
+          service.probabilities,
+          service.means.map((time, i) => ({
+            name: `a service of mean ${time}`,
+            chance: service.probabilities[i],
+            time,
+          })),
+        ]
+      : [
+          service.initial,
+          "generator" in service
+            ? branchesThrough(service.initial, service.generator, 0)
+            : branchesThrough(service.initial, service.transitions, 1),
+        ];
+  return { branches, mean: total(branches.map(({ time }, i) => starts[i] * time)) };
 }
 
-/** The ways that a service can go. */
-export function branchesOf(service: ContinuousService | DiscreteService): Branch[] {
-  if ("mean" in service) return [{ chance: 1, size: service.mean }];
-  if ("means" in service) return service.means.map((size, i) => ({ chance: service.probabilities[i], size }));
-  if ("generator" in service)
-    return phaseBranches(
-      service.initial,
-      service.generator,
-      service.generator.map((row, i) => -row[i]),
-    );
-  return phaseBranches(
-    service.initial,
-    service.transitions,
-    service.transitions.map((row, i) => 1 - row[i]),
+/** What a row lacks of `rowSum` is the way out of its phase. */
+const branchesThrough = (initial: readonly number[], rows: Rows, rowSum: number): Branch[] =>
+  phaseBranches(
+    initial,
+    rows,
+    rows.map((row) => Math.max(0, rowSum - total(row))),
   );
-}

@@ -1,9 +1,9 @@
 import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
 import { ArrivalLine, type Traffic } from "../arrivals/line.js";
 import { trafficOf } from "../arrivals/traffic.js";
+import { serviceFeatures } from "../features.js";
 import { Random } from "../random.js";
 import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
-import { drawsToMeetAll } from "../time-scale.js";
 import { branchesOf, discreteService, type ServiceTime } from "./service.js";
 
 interface State {
@@ -86,15 +86,16 @@ class SingleServer implements Process {
 export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trace }) => {
   const traffic = trafficOf(scenario.arrivals, trace);
   const serviceTime = discreteService(scenario.service);
-  const branches = branchesOf(scenario.service).filter(({ chance }) => chance > 0);
-  const longestStay = Math.max(...branches.map(({ size }) => size));
-  const customers = drawsToMeetAll(branches);
   return {
-    timeScale: Math.max(
-      traffic.timeScale,
-      longestStay,
-      customers > 1 && traffic.load > 0 ? customers / traffic.load : 1,
-    ),
+    profile() {
+      const { branches, mean } = branchesOf(scenario.service);
+      const longest = Math.max(...branches.map(({ chance, time }) => (chance > 0 ? time : 0)));
+      return {
+        timeScale: Math.max(traffic.timeScale, longest),
+        features: [...(traffic.features?.() ?? []), ...serviceFeatures(branches, mean, traffic.load)],
+        stepCost: (traffic.stepCost ?? 0) + 8 * traffic.load,
+      };
+    },
     open: (context, saved) => new SingleServer(traffic, serviceTime, context, saved),
   };
 };

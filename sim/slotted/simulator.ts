@@ -1,12 +1,14 @@
 import type { Arrivals } from "../../scenario/arrivals.js";
 import type { Channel } from "../../scenario/models/slotted.js";
-import { ArrivalLine } from "../arrivals/line.js";
-import { comesSingly } from "../arrivals/load-scaler.js";
-import { afterSurge, trafficOf } from "../arrivals/traffic.js";
+import { ArrivalLine, type Traffic } from "../arrivals/line.js";
+import { largestBatch } from "../arrivals/load-scaler.js";
+import { trafficOf } from "../arrivals/traffic.js";
+import { logPoissonProbability, type RareFeature } from "../features.js";
 import type { Simulator, SimulatorOptions } from "../simulator.js";
 import { SharedChannel } from "./channel.js";
 import type { Rules } from "./protocol.js";
 import type { SlotLoop, SlotLoopOptions } from "./slot-loop.js";
+import { afterSurge, longestListIn, sizeFromParameters, surgePackets } from "./surge.js";
 
 export interface SlottedScenario {
   model: string;
@@ -24,6 +26,21 @@ async function loopFor(model: string): Promise<typeof SlotLoop> {
   return module.SlotLoop;
 }
 
+/** Nothing tells how long a protocol takes to recover from a collision or an error, so this many slots are allowed for. */
+const SLOTS_TO_RECOVER = 1000;
+
+/** At a light load or on a good channel, the events that set the protocol to work are rare themselves. */
+function channelFeatures({ load, crowding }: Traffic, { arrivals, channel }: SlottedScenario): RareFeature[] {
+  const { reception, errorRate } = channel;
+  const asPoisson =
+    load < 1 && largestBatch(arrivals) > reception ? Math.exp(logPoissonProbability(load, reception + 1)) : 0;
+  const rate = crowding?.(reception) ?? asPoisson;
+  return [
+    { name: "a collision of new packets", rate, share: (rate * (reception + 1)) / load, size: SLOTS_TO_RECOVER },
+    { name: "a channel error", rate: load * errorRate, share: errorRate, size: SLOTS_TO_RECOVER },
+  ];
+}
+
 /** The simulator of any slotted protocol. The scenario serves as the protocol's parameters. */
 export async function slottedSimulator<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
@@ -32,15 +49,31 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   options: SlotLoopOptions<State, Keys> = {},
 ): Promise<Simulator> {
   const Loop = await loopFor(options.name ?? scenario.model);
-  const ordinary = trafficOf(scenario.arrivals, trace);
+  const { arrivals, channel } = scenario;
+  const { isUsers, timeScale = 1 } = options;
+  const ordinary = trafficOf(arrivals, trace);
+  const batch = channel.errorRate === 0 ? largestBatch(arrivals) : Infinity;
   // Packets that come one at a time and pass alone never meet, and their capacity is defined without a surge.
-  const neverMeet = rules.lonePacketsPass && scenario.channel.errorRate === 0 && comesSingly(scenario.arrivals);
-  const traffic = surge && !neverMeet ? afterSurge(ordinary, 1.5 * scenario.channel.reception) : ordinary;
+  const surges = surge !== undefined && ordinary.load > 0 && !(rules.lonePacketsPass && batch <= 1);
+  let listed: number | undefined;
+  const stations = (): number => (listed ??= longestListIn(rules.start(scenario)));
+  const packets = (): number =>
+    surgePackets(channel.reception, (surge ?? 0) * Math.max(stations(), isUsers ? sizeFromParameters(scenario) : 0));
+  const traffic = (): Traffic => (surges ? afterSurge(ordinary, packets()) : ordinary);
+  // Slots at rest are skipped. How long a user's protocol holds a packet is known only if lone ones pass.
+  const skips = rules.resting !== undefined && (!isUsers || rules.lonePacketsPass);
+  const busyShare = skips ? Math.min(1, 4 * ordinary.load * timeScale) : 1;
   return {
-    timeScale: Math.max(options.timeScale ?? 1, traffic.timeScale),
+    profile: () => ({
+      timeScale: Math.max(timeScale, traffic().timeScale),
+      features: trace ? [] : [...(ordinary.features?.() ?? []), ...channelFeatures(ordinary, scenario)],
+      stepCost: (ordinary.stepCost ?? 0) + ordinary.load + busyShare * ((options.shortcut ? 0.75 : 2) + stations() / 3),
+      surge: surges ? { packets: packets(), mayBeUnreachable: batch <= channel.reception } : undefined,
+      isUsers,
+    }),
     open(context, saved) {
-      const waiting = new ArrivalLine(traffic, context.streams.arrivals);
-      const slot = new SharedChannel(rules, scenario, scenario.channel, waiting, context);
+      const waiting = new ArrivalLine(traffic(), context.streams.arrivals);
+      const slot = new SharedChannel(rules, scenario, channel, waiting, context);
       return new Loop(rules, slot, options, context, saved);
     },
   };

@@ -16,6 +16,7 @@ export type Shortcut<State, Parameters> = (
 export interface SlotLoopOptions<State, Parameters> {
   /** Tells these rules from others for the same model. */
   name?: string;
+  isUsers?: true;
   /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
   initialPackets?: number;
   /** The slots that the protocol itself may let a lone packet wait. */
@@ -29,6 +30,7 @@ interface Saved<State> {
   present: number;
   outcome: Outcome;
   state: State;
+  hasDelivered?: boolean;
 }
 
 /**
@@ -40,6 +42,7 @@ export class SlotLoop<State, Parameters> implements Process {
   private readonly backlogObserver: Observer | undefined;
   /** Lone packets that were delivered in the last call of `advance` without the protocol being asked. */
   private passed = 0;
+  private hasDelivered = false;
   /** The slots that a new packet must let pass before it may send. */
   private readonly wait: number;
   private readonly passesLonePackets: boolean;
@@ -60,7 +63,8 @@ export class SlotLoop<State, Parameters> implements Process {
     this.observesRest = slot.recording || this.backlogObserver !== undefined;
     this.shortcut = slot.plain && !slot.recording && !context.checked ? options.shortcut : undefined;
     if (saved === undefined) return;
-    const { now, present, outcome, state } = slot.waiting.restoreBeside<Saved<State>>(saved);
+    const { now, present, outcome, state, hasDelivered = true } = slot.waiting.restoreBeside<Saved<State>>(saved);
+    this.hasDelivered = hasDelivered;
     slot.now = now;
     slot.present = present;
     slot.outcome = outcome;
@@ -112,6 +116,7 @@ export class SlotLoop<State, Parameters> implements Process {
     slot.deliveries += this.passed;
     slot.successes += this.passed;
     slot.transmissions += this.passed;
+    this.hasDelivered ||= slot.deliveries > 0;
     this.observeTotals(slots);
   }
 
@@ -189,6 +194,10 @@ export class SlotLoop<State, Parameters> implements Process {
     return this.slot.present;
   }
 
+  awaitsFirstDeparture(): boolean {
+    return this.options.isUsers === true && !this.hasDelivered && this.slot.present > 0;
+  }
+
   step(): number {
     return this.slot.now;
   }
@@ -200,6 +209,6 @@ export class SlotLoop<State, Parameters> implements Process {
 
   save(): unknown {
     const { now, present, outcome, state, waiting } = this.slot;
-    return waiting.saveBeside<Saved<State>>({ now, present, outcome, state });
+    return waiting.saveBeside<Saved<State>>({ now, present, outcome, state, hasDelivered: this.hasDelivered });
   }
 }

@@ -83,9 +83,12 @@ export function reductionOf(scenario: SlottedScenario): Record<string, unknown> 
 export async function userSimulator(scenario: SlottedScenario, options: SimulatorOptions): Promise<Simulator> {
   const { protocol } = loadedProtocol(scenario.model);
   const rules = protocol as unknown as UserRules;
-  const fast = await slottedSimulator(rules, scenario, options);
+  const fast = await slottedSimulator(rules, scenario, options, { isUsers: true });
   const thorough = { ...watched(rules, protocol.quantities ?? {}), lonePacketsPass: rules.lonePacketsPass };
-  const checked = await slottedSimulator(thorough, scenario, options, { name: `watched ${scenario.model}` });
+  const checked = await slottedSimulator(thorough, scenario, options, {
+    isUsers: true,
+    name: `watched ${scenario.model}`,
+  });
   return {
     ...fast,
     userFile: scenario.model,

@@ -8,6 +8,7 @@ import type { Plan, StudyPlan } from "../../scenario/plan.js";
 import type { Results, ScenarioResult, ShardRecord } from "../../scenario/results.js";
 import { resultsDocument, scenarioResult } from "../../validate/result.js";
 import type { Work } from "../../validate/work.js";
+import { runAndConfirm } from "../confirmation.js";
 import { type Assignment, type RunResources, StudyExecutor } from "../executor.js";
 import { studyDigest } from "../identity.js";
 import { pack, unpack } from "../journal.js";
@@ -40,11 +41,17 @@ export async function runShard(
     places: [],
     parts: [],
   };
-  const done = await new StudyExecutor(study, resources).run(assignments);
+  const done = await runAndConfirm(new StudyExecutor(study, resources), study, assignments);
   const results: ScenarioResult[] = [];
   for (const [i, { plan, place, shard: divided }] of assignments.entries()) {
-    const { solution, request, checkpoint, partial, error } = done[i];
-    const work = { solution, share: request && checkpoint && { request, checkpoint }, partial, error };
+    const { solution, request, checkpoint, partial, error, isFromEarlierRelease } = done[i];
+    const work = {
+      solution,
+      share: request && checkpoint && { request, checkpoint },
+      partial,
+      error,
+      isFromEarlierRelease,
+    };
     if (divided) record.parts.push({ place, work: pack({ command, method, plan, work } satisfies Part) });
     else {
       record.places.push(place);
@@ -113,9 +120,14 @@ function joinParts(parts: readonly Part[]): ScenarioResult {
   const [{ plan, work, ...study }] = parts;
   const failed = parts.find((part) => part.work.error);
   if (failed || !work.share) return scenarioResult(plan, { solution: work.solution, error: failed?.work.error }, study);
+  const stale = parts.findIndex((part) => part.work.isFromEarlierRelease);
+  if (stale >= 0 && parts.some((part) => !part.work.isFromEarlierRelease)) {
+    const problem = `shard ${stale + 1}/${parts.length} was served from the journal of an earlier release, and others were not`;
+    throw new ScenarioError({ problem, fix: "Run it again with a new journal." });
+  }
   const checkpoints = parts.map((part) => part.work.share?.checkpoint ?? {});
   const simulated = joinShards({ ...work.share.request, shard: undefined }, checkpoints);
-  return scenarioResult(plan, { solution: work.solution, simulated }, study);
+  return scenarioResult(plan, { ...work, simulated }, study);
 }
 
 /** Joins the shards of a run into the results that the plain run gives. */

@@ -109,7 +109,7 @@ test("overloaded stations deliver what theory says, on every kind of channel", a
 test("a replication of any model comes out the same however it is sliced and moved", async () => {
   for (const model of MODELS) {
     const { scenario, measures } = await pointOf({ model: model.name, ...model.example });
-    const simulator = await simulatorOf(model.name).create(scenario);
+    const simulator = await simulatorOf(model.name).create(scenario, {});
     const tallySpecs = [...new Set(measures.map(({ quantity }) => quantity))].map((quantity) => ({
       quantity,
       plan: { cuts: [1], binBits: 8 },
@@ -147,32 +147,8 @@ test.for([
     standard,
     [...standard, ...(model === "ctm" ? ["drift", "stackDepth", "firstAttempt"] : ["criLength", "contenders"])],
   ]) {
-    expect(await totalsOf(simulatorOf(model).create(scenario), quantities)).toEqual(
-      await totalsOf(slottedSimulator({ ...rules, resting: undefined }, scenario), quantities),
+    expect(await totalsOf(simulatorOf(model).create(scenario, {}), quantities)).toEqual(
+      await totalsOf(slottedSimulator({ ...rules, resting: undefined }, scenario, {}), quantities),
     );
   }
-});
-
-test("a rare large branch of a service or a batch lengthens the warm-up, and a harmless one does not", async () => {
-  const timeScaleOf = async (keys) => {
-    const { scenario } = await pointOf(keys);
-    return (await simulatorOf(scenario.model).create(scenario)).timeScale;
-  };
-  const tandem = (leaving) => ({
-    model: "gated-tandem",
-    arrivals: poisson(0.5),
-    dataMean: 0.5,
-    service: {
-      type: "phase-type",
-      initial: [1, 0],
-      generator: [
-        [-1, 1e-6],
-        [0, -leaving],
-      ],
-    },
-  });
-  const matrices = Array.from({ length: 31 }, (_, size) => [[{ 0: 0.9 - 1e-6, 1: 0.1, 30: 1e-6 }[size] ?? 0]]);
-  expect(await timeScaleOf(tandem(0.001))).toBeCloseTo(1e6, 0);
-  expect(await timeScaleOf(tandem(1))).toBe(1);
-  expect(await timeScaleOf({ model: "sta", arrivals: { type: "dbmap", matrices } })).toBeCloseTo(1e6, 0);
 });

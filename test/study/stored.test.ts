@@ -2,7 +2,6 @@ import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { merge, validate } from "../../index.js";
-import { Journal } from "../../study/journal.js";
 import { folderWith, ROOT } from "../support/command.js";
 import { interfaceOf } from "../support/interface.js";
 import { SURE } from "../support/simulated.js";
@@ -37,16 +36,15 @@ describe.for(readdirSync(STORED))("what %s stored", (format) => {
     expect(measures.delay.estimate).toBe(stored.measures.delay.estimate);
   });
 
-  test("every line of the journal still opens", async () => {
+  test.for([
+    ["study.yaml", "study.journal", "results.json"],
+    ["stopped.yaml", "stopped.journal", "stopped.json"],
+  ])("the journal of %s still serves its digits, and nothing is run again", async ([source, journal, results]) => {
     const copy = join(folderWith(), "journal");
-    copyFileSync(fileOf("study.journal"), copy);
-    const keys = readFileSync(copy, "utf8")
-      .trim()
-      .split("\n")
-      .slice(1)
-      .map((line) => JSON.parse(line).key);
-    const journal = await Journal.open(copy);
-    expect(keys.map((key) => typeof journal.recall(key))).toEqual(["object", "object"]);
-    journal.close();
+    copyFileSync(fileOf(journal), copy);
+    const [served] = (await validate(fileOf(source), { journal: copy })).results;
+    expect(served).toMatchObject(JSON.parse(readFileSync(fileOf(results), "utf8")).results[0]);
+    expect(served.note).toContain("an earlier release");
+    expect(readFileSync(copy)).toEqual(readFileSync(fileOf(journal)));
   });
 });

@@ -11,7 +11,7 @@ export const poisson = (rate) => ({ type: "poisson", rate });
 /** One replication, open on this thread and restarted. */
 export async function processOf(scenario, { observers = {}, transient = true, seed = "1" } = {}) {
   const checked = (await pointOf(scenario)).scenario;
-  const simulator = await simulatorOf(checked.model).create(checked);
+  const simulator = await simulatorOf(checked.model).create(checked, {});
   const process = simulator.open({ streams: streamsOf(seed, 0), observers, transient, checked: true });
   process.restart();
   return process;

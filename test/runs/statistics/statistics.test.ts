@@ -83,7 +83,13 @@ describe("estimates from independent observations", () => {
       return { totals: [tally.totals()] };
     });
     const request = { precision, confidence: SURE, quantities: { x: { values } } };
-    return estimateAll(measures, request, { tallySpecs, replications, trials: (n) => n, longEnough: true }).x;
+    return estimateAll(measures, request, {
+      tallySpecs,
+      replications,
+      trials: (n) => n,
+      met: () => [],
+      longEnough: true,
+    }).x;
   };
   const exponential = (random) => random.exponential();
   const geometric = (random) => random.geometric(0.5);

@@ -1,0 +1,236 @@
+import { max, mean, median, min } from "simple-statistics";
+import { formatNumber, ScenarioError } from "../../scenario/errors.js";
+import { isSteady, type Measure } from "../../scenario/measure.js";
+import { simulatorOf } from "../../sim/registry.js";
+import type { Experiment } from "../../sim/replication.js";
+import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
+import { finalReadings, meansDiffer } from "../statistics/drift.js";
+import type { Estimate } from "../statistics/estimate.js";
+import { estimateAll, talliesFor } from "../statistics/measures.js";
+import type { SimulationResult } from "../statistics/result.js";
+import { hasSettled } from "../statistics/settling.js";
+import { type Job, type JobKind, needsSteadyState, type Request, type WorkForecast } from "./job.js";
+import {
+  advanceDoubling,
+  hasDoubled,
+  newWarmUp,
+  nextDoubling,
+  readingsOf,
+  runawayOutcome,
+  samplesOf,
+  TIME_SCALES,
+  type WarmUp,
+} from "./warm-up.js";
+
+/** What became of the replications that began in overload. */
+type Finding =
+  | { kind: "recovered" }
+  /** The user's protocol failed in overload, which it may never meet otherwise. */
+  | { kind: "failed"; message: string }
+  /** They are apart from the others: for good, or so far. */
+  | { kind: "unstable" | "elsewhere" | "growing" | "apart"; how: string; estimates: Record<string, Estimate> };
+
+export interface RegimesJobState {
+  overloaded: WarmUp;
+  empty: WarmUp;
+  finding?: Finding;
+  /** The doublings in a row that have ended with the overloaded group at rest, and apart. */
+  strikes: number;
+  /** The highest backlog of the overloaded group in the last doubling, on average. */
+  peak: number;
+  finished?: true;
+}
+
+export const SURGE_PER_STATION = 32;
+const GROUP = 8;
+/** Before this length a difference between the groups could hide in their noise. */
+const LEAST_LENGTH = 8192;
+/** A second regime is reported once it has lasted for this length and for this many doublings. */
+const TO_LAST = { length: 2 ** 16, doublings: 3 };
+/** A backlog that is plainly growing is followed for this much work, to show that it does so without end. */
+const WORK_TO_PROVE_GROWTH = 5e8;
+const STANDARD_ERRORS_APART = 5;
+
+/**
+ * A protocol can have two regimes, as ALOHA has: a run from empty then stays in the calm one for longer than any
+ * simulation, and looks stable and precise. So a group of replications opens with a surge, and runs beside a group from
+ * empty until the two cannot be told apart. If that does not happen, no steady-state estimate is believed.
+ */
+class RegimesJob implements Job<RegimesJobState> {
+  state: RegimesJobState;
+  private readonly groups: Record<"overloaded" | "empty", { experiment: Experiment; ensemble: Ensemble }>;
+
+  constructor(
+    private readonly request: Request,
+    private readonly measures: readonly Measure[],
+    threads: ThreadShare,
+    saved?: RegimesJobState,
+  ) {
+    const { scenario, seed, precision } = request;
+    const experiment: Experiment = { scenario, seed, unit: "step", tallySpecs: talliesFor(measures, precision) };
+    this.groups = {
+      overloaded: { experiment: { ...experiment, surge: SURGE_PER_STATION }, ensemble: new Ensemble(threads) },
+      empty: { experiment, ensemble: new Ensemble(threads) },
+    };
+    this.state = saved ?? {
+      overloaded: newWarmUp(GROUP, request),
+      empty: newWarmUp(GROUP, request),
+      strikes: 0,
+      peak: 0,
+    };
+  }
+
+  finished(): boolean {
+    return this.state.finished === true;
+  }
+
+  async step(slice: TimeSlice): Promise<void> {
+    // The group from empty goes first, so that a fault which needs no overload is reported as a fault.
+    const name = this.state.overloaded.profile && !hasDoubled(this.state.empty) ? "empty" : "overloaded";
+    const { experiment, ensemble } = this.groups[name];
+    try {
+      this.state = { ...this.state, [name]: await advanceDoubling(this.state[name], experiment, ensemble, slice) };
+    } catch (error) {
+      if (name === "empty" || !(error instanceof ScenarioError)) throw error;
+      const { file, line, problem } = error.complaint;
+      return this.end({ kind: "failed", message: `${[file, line].filter(Boolean).join(":")}: ${problem}` });
+    }
+    const { overloaded, empty, strikes } = this.state;
+    if (!overloaded.profile?.surge) return this.end({ kind: "recovered" });
+    if (!hasDoubled(overloaded)) return;
+    const finding = this.judge();
+    const peak = mean(samplesOf(overloaded).map((samples) => Math.max(0, ...samples)));
+    this.state = {
+      overloaded: nextDoubling(overloaded),
+      empty: nextDoubling(empty),
+      finding,
+      peak,
+      strikes: finding?.kind === "elsewhere" ? strikes + 1 : 0,
+    };
+    const isFinal = {
+      recovered: true,
+      failed: true,
+      unstable: true,
+      elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length >= TO_LAST.length,
+      growing:
+        this.forecast().next > WORK_TO_PROVE_GROWTH || overloaded.replications.some(({ overflowed }) => overflowed),
+      apart: false,
+    };
+    if (finding && isFinal[finding.kind]) this.end(finding);
+  }
+
+  private end(finding: Finding): void {
+    const { overloaded, empty } = this.state;
+    const emptied = ({ length }: WarmUp): WarmUp => ({ length, replications: [] });
+    this.state = { ...this.state, overloaded: emptied(overloaded), empty: emptied(empty), finding, finished: true };
+  }
+
+  /** At the end of a doubling. Undefined while it is too early to say anything. */
+  private judge(): Finding | undefined {
+    const { overloaded, empty } = this.state;
+    const { length, earlier, profile, replications } = overloaded;
+    const overflowed = ({ replications }: WarmUp): boolean => replications.some((one) => one.overflowed);
+    // Then there is no calm regime, and the steady-state run finds that out for itself.
+    if (overflowed(empty) || runawayOutcome(empty)) return { kind: "recovered" };
+    const [high, low] = [samplesOf(overloaded), samplesOf(empty)];
+    const isEarly = length < Math.max(LEAST_LENGTH, TIME_SCALES.toSettle * (profile?.timeScale ?? 1));
+    if (isEarly && !overflowed(overloaded)) return undefined;
+    if (profile?.surge?.mayBeUnreachable && max(low.flat()) === 0) return { kind: "recovered" };
+
+    const apart = (kind: "unstable" | "elsewhere" | "growing" | "apart", how: string): Finding => ({
+      kind,
+      how,
+      estimates: this.estimates(),
+    });
+    const runaway = runawayOutcome(overloaded);
+    if (runaway?.stable === false) return apart("unstable", runaway.reason);
+    if (!earlier || overflowed(overloaded)) return apart("growing", "the backlog outgrew the memory allowed");
+
+    const usual = median(low.map(max));
+    const [ofHigh, ofLow] = [overloaded, empty].map((group) => readingsOf(group).map(finalReadings));
+    const differing = ofHigh.findIndex((one, place) =>
+      meansDiffer(one, ofLow[place], STANDARD_ERRORS_APART, this.request.precision),
+    );
+    const cameBack = high.every((samples) => min(samples) <= usual);
+    if (cameBack && differing < 0) return { kind: "recovered" };
+
+    const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
+    const how = `after ${length} slots ${cameBack ? `${this.groups.empty.experiment.tallySpecs[differing].quantity} still differs from that of a run from empty` : `the backlog is ${there}, where a run from empty has ${here}`}`;
+    const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
+    const isAtRest = ({ earlier = [] }: WarmUp, latest: number[][]): boolean => hasSettled({ earlier, latest });
+    if (isAtRest(empty, low) && (isAtRest(overloaded, high) || gains.every((gain) => gain === 0)))
+      return apart("elsewhere", how);
+    const grows = length >= 4 * (profile?.surge?.packets ?? 0) && min(gains) > mean(gains) / 2 && !cameBack;
+    return grows ? apart("growing", `${how}, and it still grows`) : apart("apart", how);
+  }
+
+  /** What the overloaded group shows in the second half of its run. */
+  private estimates(): Record<string, Estimate> {
+    const { replications } = this.state.overloaded;
+    const { tallySpecs } = this.groups.overloaded.experiment;
+    const demands = { ...this.request, outnumber: undefined };
+    return estimateAll(this.measures, demands, {
+      tallySpecs,
+      replications,
+      trials: (observations) => observations,
+      longEnough: false,
+      met: () => [],
+    });
+  }
+
+  forecast(): WorkForecast {
+    const { overloaded, empty, finding, peak } = this.state;
+    const { stepCost = 0, isUsers } = overloaded.profile ?? {};
+    // A user's protocol may handle every packet of its backlog in every slot.
+    const cost = GROUP * (stepCost + (isUsers && finding?.kind === "growing" ? peak : 0) / 2);
+    const next = 2 * overloaded.length * cost;
+    return {
+      done: (positionOf(overloaded.replications) + positionOf(empty.replications)) * cost,
+      next,
+      soonest: next,
+      latest: 2 * next,
+    };
+  }
+
+  addTo(result: SimulationResult): SimulationResult {
+    const { finding, finished } = this.state;
+    if (finding?.kind === "recovered" || result.stable === false) return result;
+    if (finding?.kind === "failed")
+      return {
+        ...result,
+        stable: undefined,
+        note: `whether it recovers from overload is not known, since it fails there: ${finding.message}`,
+      };
+
+    const isApart = finding !== undefined && (finished || finding.kind === "growing");
+    const note = isApart
+      ? `${finding.kind === "unstable" ? "unstable" : "two regimes"}: it runs smoothly from empty, but does not recover from a spell of overload (${finding.how})`
+      : `it had not yet been seen to recover from a spell of overload${finding ? ` (${finding.how})` : ""}`;
+    const doubt = isApart ? "this holds only from empty, until the first overload" : note;
+    const estimates = { ...result.estimates };
+    for (const { key } of this.measures) {
+      const estimate = estimates[key];
+      if (estimate.value !== null) estimates[key] = { ...estimate, reliable: false, precise: false, doubt };
+    }
+    if (!isApart) return { ...result, estimates, stable: undefined };
+    return {
+      ...result,
+      estimates,
+      note,
+      stable: finding.kind === "unstable" ? false : undefined,
+      fromOverload: finding.estimates,
+    };
+  }
+}
+
+/** It falls to the first shard. */
+export const regimesJobs: JobKind<RegimesJobState> = {
+  jobsFor(request): Record<string, Measure[]> {
+    const { scenario, measures, shard, watchRegimes } = request;
+    const isNeeded =
+      watchRegimes && needsSteadyState(request) && simulatorOf(scenario.model).surges && (shard?.index ?? 1) === 1;
+    return isNeeded ? { regimes: measures.filter(isSteady) } : {};
+  },
+  create: (...parts) => new RegimesJob(...parts),
+  join: ([first]) => first,
+};

@@ -1,0 +1,202 @@
+// Scenarios on which a verdict is easily wrong. `npm run calibrate` measures many more of each kind.
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { exitCodeOf, formatResults, simulate, validate } from "../../index.js";
+import { folderWith } from "../support/command.js";
+import { expectWithin, poisson, SURE } from "../support/simulated.js";
+
+/** A protocol file with these members. */
+const protocol = (members) => join(folderWith({ "p.js": `export default { ${members} };` }), "p.js");
+const OWN = 'quantities: { own: { meaning: "its own", values: "real", per: "slot" } }';
+const first = ({ results }) => Object.values(results[0].measures)[0];
+
+describe("rare features", () => {
+  test("one that the run cannot have met lets no claim agree, and the note names it", async () => {
+    const transitions = [
+      [0.999, 0.001, 0, 0],
+      [0.999, 0, 0.001, 0],
+      [0.999, 0, 0, 0.001],
+      [0.001, 0, 0, 0.999],
+    ];
+    const arrivals = { type: "mmpp", rates: [0.05, 0.05, 0.05, 4], transitions };
+    const found = first(await validate({ model: "sicta", arrivals, claims: { delay: "1.6" } }, { slots: 2e6 }));
+    expect(found).toMatchObject({
+      verdict: "inconclusive",
+      unsettled: true,
+      note: expect.stringContaining("phase 3 of"),
+    });
+  });
+
+  test("for @n the run goes on until it has met one that is within reach", async () => {
+    const service = {
+      type: "phase-type",
+      initial: [0.9999, 1e-4],
+      transitions: [
+        [0, 0],
+        [0, 0.999],
+      ],
+    };
+    const keys = { model: "dmap-ph-1", arrivals: { type: "bernoulli", rate: 0.5 }, service, measures: ["sojourn@1"] };
+    const found = first(await simulate(keys, { precision: 0.1, confidence: SURE }));
+    expectWithin(found, 0.9999 + 1e-4 * 1000);
+    expect(found.unsettled).toBeUndefined();
+  });
+
+  test("so it does for the collisions at a very light load", async () => {
+    const keys = { model: "ctm", split: [0.005, 0.995], arrivals: poisson(2e-4), measures: ["delay"] };
+    expect(first(await validate(keys, { precision: 0.1, confidence: SURE })).verdict).toBe("agree");
+  });
+});
+
+describe("a disagreement", () => {
+  const sicta = { model: "sicta", arrivals: poisson(0.1), measures: ["throughput"] };
+
+  test("stands once a run of twice the length on fresh streams has found it too", async () => {
+    const keys = { ...sicta, claims: { throughput: "0.1200" } };
+    const [alone, judged] = [first(await simulate(keys)), first(await validate(keys))];
+    expect(judged).toMatchObject({ verdict: "disagree", firstEstimate: alone.estimate });
+    expect(judged.estimate).not.toBe(alone.estimate);
+  });
+
+  test("is withdrawn if it came by chance, and so is one with a baseline", async () => {
+    // Each first run is held against a value just outside its own interval. A second run meets that about half the time.
+    const cases = Array.from({ length: 24 }, (_, seed) => ({ name: `${seed}`, run: { seed, precision: 0.05 } }));
+    const { results } = await validate({ ...sicta, cases });
+    const outside = results.map(
+      ({
+        measures: {
+          throughput: { estimate, low, high },
+        },
+      }) => (estimate > 0.1 ? low - 1e-6 : high + 1e-6),
+    );
+    const claims = cases.map((one, i) => ({ ...one, claims: { throughput: { value: outside[i], tolerance: 0 } } }));
+    const baseline = {
+      format: 1,
+      results: results.map((result, i) => ({
+        ...result,
+        measures: {
+          throughput: { exact: outside[i] + (outside[i] < results[i].measures.throughput.low ? -2e-4 : 2e-4) },
+        },
+      })),
+    };
+    for (const document of [
+      await validate({ ...sicta, cases: claims }),
+      await validate({ ...sicta, cases }, { baseline }),
+    ]) {
+      const judged = document.results.map(({ measures }) => measures.throughput);
+      expect(judged.map(({ firstEstimate }) => firstEstimate)).toEqual(
+        results.map(({ measures }) => measures.throughput.estimate),
+      );
+      expect(judged.map(({ verdict }) => verdict)).toContain("agree");
+    }
+  });
+});
+
+describe("two regimes", () => {
+  test("ALOHA above its capacity is unstable, however calm it is from empty, and the table says who found that", async () => {
+    const keys = {
+      model: "slotted-aloha",
+      stations: 30,
+      probability: 0.2,
+      arrivals: poisson(0.04),
+      measures: ["throughput"],
+    };
+    const document = await validate({ ...keys, claims: { stable: true } }, { precision: 0.1 });
+    expect(document.results[0]).toMatchObject({
+      stable: false,
+      stableBy: "simulation",
+      stability: { verdict: "disagree" },
+    });
+    expect(await formatResults(document, "table")).toMatch(/^ {2}stable +false +true/m);
+  });
+
+  test("a protocol that stays changed after an overload gives both values, and no claim is decided", async () => {
+    const model = protocol(`${OWN}, start: () => ({ alarmed: false }), hear() {},
+      send(state, slot) {
+        state.alarmed ||= slot.waiting.size > 5;
+        slot.record("own", slot.random.uniform() + state.alarmed);
+        slot.discard(slot.waiting);
+      }`);
+    const claims = { own: "1.50", stable: true };
+    const document = await validate({ model, arrivals: poisson(0.001), claims }, { precision: 0.1, confidence: SURE });
+    const own = first(document);
+    expect([own.verdict, own.reason, document.results[0].stability.verdict]).toEqual([
+      "inconclusive",
+      "two-regimes",
+      "inconclusive",
+    ]);
+    expectWithin(own, 0.5);
+    expectWithin(own.fromOverload, 1.5);
+  });
+
+  test("a protocol that fails only in overload keeps its verdicts, but for that on stability", async () => {
+    const model = protocol(`start: () => ({}), hear() {},
+      send(_, slot) {
+        if (slot.waiting.size > 5) throw new Error("too many");
+        slot.recover(slot.waiting);
+      }`);
+    const keys = { model, arrivals: poisson(0.02), claims: { throughput: "0.02", stable: true } };
+    const [{ measures, stability, note }] = (await validate(keys, { precision: 0.1, confidence: SURE })).results;
+    expect([measures.throughput.verdict, stability.verdict, note]).toEqual([
+      "agree",
+      "unchecked",
+      expect.stringContaining("too many"),
+    ]);
+  });
+});
+
+describe("slow or periodic state", () => {
+  const drifting = (value) => ({
+    model: protocol(`${OWN}, start: () => ({}), hear() {}, send(_, slot) { slot.record("own", ${value}); }`),
+    arrivals: poisson(0),
+    measures: ["own"],
+  });
+
+  test.for([
+    ["that the warm-up can see", "1 - Math.exp(-slot.now / 3000) + slot.random.uniform() - 0.5"],
+    ["that changes only after the warm-up", "(slot.now > 4000) + 8 * (slot.random.uniform() - 0.5)"],
+  ])("a quantity %s is waited for", async ([_, value]) => {
+    expectWithin(first(await simulate(drifting(value), { precision: 0.02, confidence: SURE })), 1);
+  });
+
+  test("one that never settles is named", async () => {
+    expect(first(await simulate(drifting("slot.now"), { maxTime: 1 })).note).toContain("own had not settled");
+  });
+
+  test.for([700, 30_000])(
+    "delivery once in %i slots neither biases the throughput nor looks unstable",
+    async (frame) => {
+      const model = protocol(
+        `start: () => ({}), hear() {}, send(_, slot) { if (slot.now % ${frame} === 0) slot.recover(slot.waiting); }`,
+      );
+      const keys = { model, arrivals: poisson(0.5), measures: ["throughput"] };
+      expectWithin(first(await simulate(keys, { precision: 0.3, confidence: SURE })), 0.5);
+    },
+  );
+});
+
+test("an event that was never seen confirms 0, and nothing else below its bound", async () => {
+  const measures = ["backlog.tail(40)"];
+  const cases = [{ arrivals: poisson(0.1) }, { arrivals: { type: "bernoulli", rate: 0.1 } }];
+  const options = { precision: 0.05 };
+  const document = await validate({ model: "ctm", measures, cases }, options);
+  expect(document.results.map(({ measures }) => Object.values(measures)[0].verdict)).toEqual(["unchecked", "agree"]);
+  const against = await simulate(
+    { model: "ctm", measures, ...cases[0] },
+    {
+      ...options,
+      baseline: {
+        format: 1,
+        results: [{ scenario: { model: "ctm", ...cases[0] }, measures: { [measures[0]]: { exact: 1e-9 } } }],
+      },
+    },
+  );
+  expect(first(against).verdict).not.toBe("agree");
+});
+
+test("the default limit is on work, and a result says which limit ended its run", async () => {
+  const keys = { model: "ctm", arrivals: poisson(0.25), measures: ["throughput@1000000000"] };
+  const [byWork, byTime] = [await simulate(keys), await simulate(keys, { maxTime: 0.1 })];
+  expect([byWork, byTime].map(({ results }) => results[0].stoppedBy)).toEqual(["work", "time"]);
+  expect([exitCodeOf(byWork), first(byWork).note]).toEqual([3, expect.stringContaining("default limit on work")]);
+});
