@@ -10,6 +10,7 @@ import type { Results } from "../scenario/results.js";
 import { requireWritable, STDIN, STDOUT, writeText } from "../study/files.js";
 import { flagOf } from "../study/flags.js";
 import { mergeChecked } from "../study/library.js";
+import { tell } from "../study/messages.js";
 import { type CheckedOptions, checkOptions, type Options, outputsOf } from "../study/options.js";
 import { OutputError } from "../study/result-writer.js";
 import { sourcesNamed } from "../study/sources.js";
@@ -41,7 +42,7 @@ function interruption(): AbortSignal {
 }
 
 function warn(warnings: readonly string[] = []): void {
-  for (const warning of warnings) console.error(`warning: ${printable(warning)}`);
+  for (const warning of warnings) tell(`warning: ${printable(warning)}`);
 }
 
 async function runAndPrint(
@@ -65,15 +66,15 @@ async function runAndPrint(
     .finally(bar?.clear);
   warn(results.warnings);
   let delivered = !failures.output && !failures.report;
-  if (failures.output) console.error(failures.output.message);
+  if (failures.output) tell(failures.output.message);
   if (output === undefined || failures.output) delivered = (await printResults(results, checked)) && delivered;
   else
-    console.error(
+    tell(
       `${results.verdict && !results.shard ? `Verdict: ${results.verdict} (${countVerdicts(results)}). ` : ""}The results are in ${output}.`,
     );
-  for (const message of new Set(results.results.flatMap(({ error }) => error?.message ?? []))) console.error(message);
+  for (const message of new Set(results.results.flatMap(({ error }) => error?.message ?? []))) tell(message);
   if (output !== undefined || format !== "table") warn(results.missing);
-  if (report !== undefined) console.error(failures.report?.message ?? `The report is in ${report}.`);
+  if (report !== undefined) tell(failures.report?.message ?? `The report is in ${report}.`);
   return delivered || results.partial ? exitCodeOf(results) : EXIT.badInput;
 }
 
@@ -107,6 +108,6 @@ export async function timeline(
   if (format === "json") writeText(STDOUT, `${JSON.stringify({ seed, rows, fault }, undefined, 2)}\n`);
   else if (format === "csv") writeText(STDOUT, (await import("../output/csv.js")).toCsv([header, ...cells]));
   else writeText(STDOUT, `${alignColumns(header, cells.map(asText)).join("\n")}\n`);
-  console.error(fault ?? `seed ${printable(seed)}`);
+  tell(fault ?? `seed ${printable(seed)}`);
   return fault ? EXIT.badInput : EXIT.done;
 }

@@ -3,7 +3,8 @@ import { alignColumns } from "../output/columns.js";
 import type { arrivals } from "../scenario/arrivals.js";
 import type { ModelDefinition, Quantity } from "../scenario/definition.js";
 import { describeScenario, formatSetting } from "../scenario/describe.js";
-import { ScenarioError } from "../scenario/errors.js";
+import { printableLines, ScenarioError } from "../scenario/errors.js";
+import { PROTOCOL_FILE } from "../scenario/loading/load.js";
 import { MODELS } from "../scenario/models/index.js";
 import { matchName, suggestName } from "../scenario/names.js";
 import { builtInRuns } from "../study/sources.js";
@@ -70,4 +71,11 @@ export function list(name?: string): string {
   const model = MODELS.find((model) => model.name === matchName(name, names));
   if (!model) throw new ScenarioError({ problem: `there is no model "${name}"`, fix: suggestName(name, names) });
   return `${describeModel(model).join("\n\n")}\n`;
+}
+
+/** The same, where the name may also be that of a protocol file. */
+export async function listModelOrFile(name?: string): Promise<string> {
+  if (name === undefined || !PROTOCOL_FILE.test(name)) return list(name);
+  const model = await (await import("../study/protocols.js")).modelInFile(name);
+  return printableLines(`${describeModel(model).join("\n\n")}\n`);
 }

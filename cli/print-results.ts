@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { formatResults } from "../output/index.js";
 import type { Results } from "../scenario/results.js";
 import { STDERR, STDOUT, type Target, writeText } from "../study/files.js";
+import { tell } from "../study/messages.js";
 import type { CheckedOptions } from "../study/options.js";
 
 function tryToWrite(target: Target, text: string): boolean {
@@ -11,7 +12,7 @@ function tryToWrite(target: Target, text: string): boolean {
     writeText(target, text);
     return true;
   } catch (error) {
-    console.error((error as Error).message);
+    tell((error as Error).message);
     return false;
   }
 }
@@ -24,11 +25,11 @@ export async function printResults(results: Results, { format, output }: Checked
   const colour = process.stdout.isTTY && process.stdout.hasColors();
   const text = await formatResults(results, format, colour);
   if (tryToWrite(STDOUT, text)) {
-    if (output !== undefined) console.error("The results went to standard output instead.");
+    if (output !== undefined) tell("The results went to standard output instead.");
     return true;
   }
   const spare = join(tmpdir(), `contend-results-${randomUUID().slice(0, 8)}.${format}`);
-  if (tryToWrite(spare, text)) console.error(`The results are in ${spare} instead.`);
+  if (tryToWrite(spare, text)) tell(`The results are in ${spare} instead.`);
   else tryToWrite(STDERR, `The results follow here instead.\n${text}`);
   return false;
 }

@@ -6,6 +6,7 @@ import { COMMANDS, type CommandTraits } from "../scenario/commands.js";
 import { VERSION } from "../scenario/version.js";
 import { STDOUT, writeText } from "../study/files.js";
 import { FLAGS, type Flag, type FlagName, flagOf } from "../study/flags.js";
+import { tell } from "../study/messages.js";
 import type { Options } from "../study/options.js";
 import { ADVANCE, SOLVE } from "../study/worker-functions.js";
 
@@ -45,7 +46,7 @@ async function study(command: StudyCommand, sources: string[], flags: Options): 
 export function createProgram(finish: (code: number) => void): Command {
   const program = new Command("contend")
     .description("Simulate random-access protocols and queues, solve them exactly, and check that the two agree.")
-    .configureOutput({ writeOut: (text) => writeText(STDOUT, text) })
+    .configureOutput({ writeOut: (text) => writeText(STDOUT, text), writeErr: (text) => tell(text.replace(/\n$/, "")) })
     .version(VERSION)
     .exitOverride()
     .showHelpAfterError("Add --help for the flags and some examples.")
@@ -64,9 +65,9 @@ export function createProgram(finish: (code: number) => void): Command {
   program
     .command("list")
     .description("the models and built-in runs, or one model's keys and quantities")
-    .argument("[model]")
+    .argument("[model]", "a model's name, or a protocol file")
     .addHelpText("after", examples("list", "list gated-tandem"))
-    .action(async (name) => writeText(STDOUT, (await import("./list.js")).list(name)));
+    .action(async (name) => writeText(STDOUT, await (await import("./list.js")).listModelOrFile(name)));
 
   addFlags(program.command("timeline"), ["set", "seed"])
     .description("the first slots, one a line, with the state that each leaves")

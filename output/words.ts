@@ -45,9 +45,7 @@ export function countVerdicts(results: Results): string {
     .join(", ");
 }
 
-/** Users' text for a terminal or for XML, neither of which can take control characters. */
-export const printable = (text: string): string =>
-  text.replace(/[\t\n\r]+/g, " ").replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, "\uFFFD");
+export { printable } from "../scenario/errors.js";
 
 /** One word for a POSIX shell. */
 export const shellWord = (text: string): string =>

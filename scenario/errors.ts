@@ -8,6 +8,13 @@ export interface InputProblem {
   line?: number;
 }
 
+/** Users' text for a terminal or for XML, neither of which can take control characters. */
+export const printable = (text: string): string =>
+  text.replace(/[\t\n\r]+/g, " ").replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, "\uFFFD");
+
+/** The same for a message, which keeps its line breaks. */
+export const printableLines = (text: string): string => text.split("\n").map(printable).join("\n");
+
 /** Bad input. The message names the place, the cause and the fix; the command exits with 2. */
 export class ScenarioError extends Error {
   override readonly name = "ScenarioError";
@@ -15,7 +22,9 @@ export class ScenarioError extends Error {
   constructor(readonly complaint: InputProblem) {
     const { file, line, path, problem, fix } = complaint;
     const place = file !== undefined && line !== undefined ? `${file}:${line}` : file;
-    super(`${[place, path, problem].filter(Boolean).join(": ")}.\n${fix}`);
+    super(
+      printableLines(`${[printable(place ?? ""), printable(path ?? ""), problem].filter(Boolean).join(": ")}.\n${fix}`),
+    );
   }
 }
 

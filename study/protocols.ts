@@ -2,12 +2,13 @@
 
 import { serialize } from "node:v8";
 import type { ThreadShare } from "../runs/ensemble.js";
-import type { Pool, WorkerFunction } from "../runs/pool/pool.js";
+import { Pool, type WorkerFunction } from "../runs/pool/pool.js";
 import type { ProtocolCall } from "../runs/protocol-call.js";
 import type { Timeline, TimelineRequest } from "../runs/timeline.js";
 import { type Stop, type WatchLimits, watch } from "../runs/watchdog.js";
 import type { ModelDefinition, Scenario } from "../scenario/definition.js";
 import { ScenarioError } from "../scenario/errors.js";
+import { requireFile, resolveFile } from "../scenario/files/text.js";
 import type { Snapshot } from "../scenario/plan.js";
 import { loadingFault, reductionFault, runFault } from "../sim/user/faults.js";
 import { newPulse, PULSE, type Pulse } from "../sim/user/pulse.js";
@@ -73,6 +74,19 @@ export async function readProtocol(
     answerOf(callProtocol(pool, DESCRIBE, empty, file, { maxTime }, (error) => loadingFault(error, empty))),
   ]);
   return { model: protocolModel(file, description), snapshot };
+}
+
+/** The keys and quantities of a protocol, outside any run. */
+export async function modelInFile(name: string): Promise<ModelDefinition> {
+  const file = resolveFile(name, process.cwd());
+  requireFile(file, "");
+  const pool = new Pool(1);
+  try {
+    const { model } = await readProtocol(pool, file);
+    return { ...model, name };
+  } finally {
+    await pool.close();
+  }
 }
 
 /** The keys of the built-in model that the protocol says it equals in this scenario. */

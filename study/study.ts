@@ -3,6 +3,7 @@ import { Pool } from "../runs/pool/pool.js";
 import { TraceSpool } from "../runs/spool.js";
 import type { Command } from "../scenario/commands.js";
 import { COMMANDS } from "../scenario/commands.js";
+import { displayPath } from "../scenario/files/text.js";
 import type { Source } from "../scenario/loading/load.js";
 import type { StudyPlan } from "../scenario/plan.js";
 import type { Results } from "../scenario/results.js";
@@ -62,7 +63,9 @@ export async function runHere(
     );
     if (done.length === 1 && done[0].error) throw done[0].cause;
     if (journal?.heldWork && !journal.served)
-      warnings.push(`${journalFile} holds only work for other scenarios, seeds or files, and none of it was used`);
+      warnings.push(
+        `${displayPath(journalFile as string)} holds only work for other scenarios, seeds or files, and none of it was used`,
+      );
     const results = plans.map((plan, place) => scenarioResult(plan, done[place], study));
     return resultsDocument(command, results, [...study.warnings, ...warnings]);
   });

@@ -95,11 +95,13 @@ export class Decoder {
 /** Clean text from bytes in UTF-8, UTF-16 or a legacy code page. */
 export const decodeText = (bytes: Uint8Array): string => new Decoder().decode(bytes, true);
 
-/** A file's path for a message: relative if it lies in the working folder. */
+/** A file's path for a message: relative to the working folder, since results hold messages too, and are shared. */
 export function displayPath(file: string): string {
-  const near = relative(process.cwd(), file);
-  return near === "" || near.startsWith("..") || isAbsolute(near) ? file : near;
+  return relative(process.cwd(), file) || ".";
 }
+
+/** A path as the user gave it, unless that is absolute. */
+export const shownPath = (given: string): string => (isAbsolute(given) ? displayPath(given) : given);
 
 /** The absolute path of a file named in a scenario, which may have been written on Windows. */
 export function resolveFile(typed: string, folder: string): string {

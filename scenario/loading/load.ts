@@ -2,7 +2,7 @@ import { dirname, parse, resolve } from "node:path";
 import type { ModelDefinition } from "../definition.js";
 import { placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
-import { readFileBytes } from "../files/text.js";
+import { readFileBytes, shownPath } from "../files/text.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
@@ -52,10 +52,13 @@ export const PROTOCOL_FILE = /\.[mc]?[jt]s$/i;
 function readSource(source: Source, warnings: Set<string>): { data: unknown; origin: Origin } {
   if ("data" in source) return { data: plainData(source.data), origin: { folder: process.cwd() } };
   const [file, folder] =
-    "file" in source ? [source.file, dirname(resolve(source.file))] : [source.label, process.cwd()];
+    "file" in source ? [shownPath(source.file), dirname(resolve(source.file))] : [source.label, process.cwd()];
   const { data, lineOf } = placing(
     () => ({ file }),
-    () => parseDocument("file" in source ? readFileBytes(file) : source.text, file, (message) => warnings.add(message)),
+    () =>
+      parseDocument("file" in source ? readFileBytes(source.file) : source.text, file, (message) =>
+        warnings.add(message),
+      ),
   );
   return { data, origin: { folder, file, lineOf } };
 }

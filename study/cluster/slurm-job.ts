@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { displayPath } from "../../scenario/files/text.js";
 import { writeText } from "../files.js";
+import { tell } from "../messages.js";
 import {
   cancelCommand,
   cancelJob,
@@ -97,7 +98,7 @@ export class FolderJob {
     const start = performance.now();
     const notCancelled = (reason: string): string =>
       `job ${job} was not cancelled (${reason}), and may still be queued. To end it, run ${cancelCommand(job)}`;
-    const lastWords = (): void => console.error(`warning: ${notCancelled("contend was ended first")}`);
+    const lastWords = (): void => tell(`warning: ${notCancelled("contend was ended first")}`);
     let [due, silences] = [0, 0];
     let failure: Failure | undefined;
     process.on("exit", lastWords);

@@ -1,8 +1,10 @@
 // One task of a Slurm job array: node task.js FOLDER
+
 import { readFileSync } from "node:fs";
 import { writeText } from "../files.js";
 import { studyDigest } from "../identity.js";
 import { Journal } from "../journal.js";
+import { tell } from "../messages.js";
 import { checkOptions, MOST_THREADS } from "../options.js";
 import { withResources } from "../study.js";
 import { holdsFailure, runShard } from "./shards.js";
@@ -21,7 +23,7 @@ for (const stream of [process.stdout, process.stderr]) stream.on("error", () => 
 
 try {
   const { study, digest, count }: ArrayPlan = JSON.parse(readFileSync(planFile(folder), "utf8"));
-  console.error(`shard ${index}/${count}, threads: ${threads}`);
+  tell(`shard ${index}/${count}, threads: ${threads}`);
   const results = await withResources(checkOptions({ threads, signal: stop.signal }), async (resources, warnings) => {
     if ((await studyDigest(study, resources.spool)) !== digest)
       throw new Error("A trace has changed since the job was submitted.");
@@ -30,13 +32,13 @@ try {
       return await runShard(study, { index, count }, { ...resources, journal }, warnings);
     } finally {
       journal.close();
-      if (journal.warning) console.error(`warning: ${journal.warning}`);
+      if (journal.warning) tell(`warning: ${journal.warning}`);
     }
   });
   if (results.partial) throw new Error("The task was stopped. Its journal keeps what it has done.");
   writeText(shardFile(folder, index, "json"), JSON.stringify(results));
   if (holdsFailure(results)) throw new Error("A scenario failed. The shard holds its error.");
 } catch (error) {
-  console.error((error as Error).message);
+  tell((error as Error).message);
   process.exitCode = 1;
 }

@@ -1,0 +1,1 @@
+export const chance = 0.5;
