@@ -2,6 +2,7 @@ import type { Scenario } from "../scenario/definition.js";
 import { NotCoveredError } from "../scenario/errors.js";
 import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
 import type { Channel } from "../scenario/models/slotted.js";
+import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
 import type { Solver } from "./models/solver.js";
 import { type Answer, attempt, isSolverLimit } from "./numerics/exact.js";
@@ -64,7 +65,9 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   const { scenario, measures, method } = problem;
   const create = await loadSolver(scenario.model, method);
   const solver = once(() => {
-    if (!create) throw new NotCoveredError(`${scenario.model} has no solver`);
+    // The model of a user's protocol is the absolute path of its file, which has no place in results.
+    const model = PROTOCOL_FILE.test(scenario.model) ? "this protocol" : scenario.model;
+    if (!create) throw new NotCoveredError(`${model} has no solver`);
     requireCovered(scenario);
     return create(scenario, progress);
   });

@@ -4,9 +4,8 @@ import type { arrivals } from "../scenario/arrivals.js";
 import type { ModelDefinition, Quantity } from "../scenario/definition.js";
 import { describeScenario, formatSetting } from "../scenario/describe.js";
 import { printableLines, ScenarioError } from "../scenario/errors.js";
-import { PROTOCOL_FILE } from "../scenario/loading/load.js";
 import { MODELS } from "../scenario/models/index.js";
-import { matchName, suggestName } from "../scenario/names.js";
+import { matchName, PROTOCOL_FILE, suggestName } from "../scenario/names.js";
 import { builtInRuns } from "../study/sources.js";
 
 const section = (header: string[], rows: string[][]): string =>

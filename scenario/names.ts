@@ -41,3 +41,6 @@ export function suggestName(typed: string, known: readonly string[]): string {
   const choice = `Choose from ${formatList(known, "and")}.`;
   return nearest === undefined ? choice : `Did you mean "${nearest}"? ${choice}`;
 }
+
+/** A model by such a name is a user's protocol. */
+export const PROTOCOL_FILE = /\.[mc]?[jt]s$/i;

@@ -130,7 +130,9 @@ export class StudyExecutor {
     const { scenario, measures } = plan.reduction ?? plan;
     const problem = { scenario, measures, method: this.study.method };
     const { key, own, earlier } = await this.recall<Solution>(scenario, problem);
-    const kept = own ?? earlier.find(({ measures }) => !Object.values(measures).some(({ undecided }) => undecided));
+    // For a user's protocol there is only a note to keep, and that of revision 1 holds an absolute path.
+    const usable = this.study.protocols?.[scenario.model] ? [] : earlier;
+    const kept = own ?? usable.find(({ measures }) => !Object.values(measures).some(({ undecided }) => undecided));
     if (kept) return kept;
     this.meter.update(active, { stage: "solving" });
     const solution = await pool.call(SOLVE, problem, { onNote: (stage) => this.meter.update(active, { stage }) });

@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { ScenarioError } from "../scenario/errors.js";
-import { PROTOCOL_FILE, type Source } from "../scenario/loading/load.js";
+import type { Source } from "../scenario/loading/load.js";
 import { MODELS } from "../scenario/models/index.js";
-import { matchName, nearestName } from "../scenario/names.js";
+import { matchName, nearestName, PROTOCOL_FILE } from "../scenario/names.js";
 
 const CATALOG = join(dirname(createRequire(import.meta.url).resolve("#package")), "runs", "catalog");
 const PAPERS = "papers";

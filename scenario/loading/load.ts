@@ -4,6 +4,7 @@ import { placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
 import { LIMITS, pastLimit } from "../limits.js";
+import { PROTOCOL_FILE } from "../names.js";
 import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
 import { expandCases, setLayer, setsCases } from "./cases.js";
@@ -46,8 +47,6 @@ interface Family {
   /** The axes whose key a flag has fixed. */
   cancelled: SweepAxis[];
 }
-
-export const PROTOCOL_FILE = /\.[mc]?[jt]s$/i;
 
 function readSource(source: Source, warnings: Set<string>): { data: unknown; origin: Origin } {
   if ("data" in source) return { data: plainData(source.data), origin: { folder: process.cwd() } };

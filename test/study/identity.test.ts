@@ -126,7 +126,7 @@ describe("a journal of revision 1", () => {
         .map((line) => JSON.parse(line).key),
     );
     expect([relative, keysAdded.size]).toEqual([stored[0], 1]);
-    expect((await run("solve")).stdout).toContain('"relative.ts has no solver"');
+    expect((await run("solve")).stdout).toContain('"this protocol has no solver"');
   });
 
   test("serves neither after a change to the module that both import", async () => {

@@ -33,13 +33,16 @@ test("a protocol that never ends its loading or a slot hangs, and a slow one doe
   const [waiting, blocked, printing, ...sound] = await Promise.all([
     run("await new Promise(() => setInterval(() => {}, 1000));", " --max-time 1", options),
     run(`${CELL} for (;;) ${sleep(1)};`, " --max-time 1", options),
-    run(inSlot700(`for (;;) { console.log("."); ${sleep(20)}; }`, CELL), " --max-time 1 --seed 4"),
+    run(
+      protocolWith({ top: CELL, inSlot: `while (slot.now === 7) { console.log("."); ${sleep(20)}; }` }),
+      " --max-time 1 --seed 4",
+    ),
     run(slow(0.25), " --measure throughput@20000 --max-time 8"),
     run(slow(1500), " --max-time 1"),
   ]);
   for (const loading of [waiting, blocked])
     expect(loading).toMatchObject(failure(/^mine\.ts: it could not be loaded: the protocol hangs/));
-  expect(printing).toMatchObject(failure(/mine\.ts: in slot 700 of replication 1, seed 4: the protocol hangs/));
+  expect(printing).toMatchObject(failure(/mine\.ts: in slot 7 of replication 1, seed 4: the protocol hangs/));
   for (const { status, stderr } of sound) expect([status, stderr]).toEqual([3, ""]);
 });
 
@@ -81,7 +84,7 @@ test("results hold no absolute path in a note, a warning or an error", async () 
     "elsewhere/empty": "",
   });
   const { stdout } = await runIn(join(folder, "elsewhere"), `validate ${join(folder, "study.yaml")}`);
-  for (const text of ["mine.ts has no solver", '"../mine.ts: two runs', '"../trace.csv', '"../study.yaml'])
+  for (const text of ["this protocol has no solver", '"../mine.ts: two runs', '"../trace.csv', '"../study.yaml'])
     expect(stdout).toContain(text);
   expect(stdout).not.toContain(folder);
 });
