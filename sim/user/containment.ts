@@ -1,11 +1,10 @@
 import { Console } from "node:console";
-import { writeSync } from "node:fs";
 import { Writable } from "node:stream";
 import { isMainThread } from "node:worker_threads";
+import { writeAll } from "../../scenario/files/write.js";
 import { PULSE, thisThread } from "./pulse.js";
 
 const STANDARD_ERROR = 2;
-const sleeper = new Int32Array(new SharedArrayBuffer(4));
 let writes = 0;
 let contained = isMainThread;
 
@@ -13,14 +12,10 @@ let contained = isMainThread;
 function printAtOnce(bytes: Uint8Array): void {
   const { pulse } = thisThread;
   pulse[PULSE.printing] = ++writes;
-  for (let written = 0; written < bytes.length; ) {
-    try {
-      written += writeSync(STANDARD_ERROR, bytes, written);
-    } catch (error) {
-      // Unless the reader is only slow, there is nowhere left to say anything.
-      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") break;
-      Atomics.wait(sleeper, 0, 0, 1);
-    }
+  try {
+    writeAll(STANDARD_ERROR, bytes);
+  } catch {
+    // There is nowhere left to say anything.
   }
   pulse[PULSE.printing] = 0;
 }
@@ -39,6 +34,9 @@ export function containThisThread(): void {
       return true;
     },
   });
+  // Node goes on answering the main thread through process.stdout, by a method that is keyed by a private symbol.
+  for (const key of Object.getOwnPropertySymbols(Object.getPrototypeOf(process.stdout)))
+    if (!(key in stream)) Reflect.set(stream, key, () => {});
   for (const name of ["stdout", "stderr"]) Object.defineProperty(process, name, { value: stream });
   Object.assign(console, new Console({ stdout: stream, ignoreErrors: false }));
   const { exit } = process;
