@@ -49,8 +49,9 @@ async function runAndPrint(
   flags: Options,
   names: readonly string[],
   run: (options: CheckedOptions) => Promise<Results>,
+  command?: Command,
 ): Promise<number> {
-  const checked = checkOptions(flags, flagOf);
+  const checked = checkOptions(flags, flagOf, command);
   const { output, report, format } = checked;
   // The shell may have joined a standard stream to a file that a flag names.
   requireWritable(
@@ -80,7 +81,12 @@ async function runAndPrint(
 
 export async function study(command: Command, names: readonly string[], flags: Options, pool?: Pool): Promise<number> {
   const sources = await readSources(names);
-  return runAndPrint(flags, names, (options) => runStudy(command, sources, { ...options, pool }, commandLine()));
+  return runAndPrint(
+    flags,
+    names,
+    (options) => runStudy(command, sources, { ...options, pool }, commandLine()),
+    command,
+  );
 }
 
 export function merge(files: readonly string[], flags: Options): Promise<number> {

@@ -2,10 +2,10 @@ import { availableParallelism } from "node:os";
 import { Command, Option } from "commander";
 import { Pool } from "../runs/pool/pool.js";
 import type { Command as StudyCommand } from "../scenario/commands.js";
-import { COMMANDS, type CommandTraits } from "../scenario/commands.js";
+import { COMMANDS } from "../scenario/commands.js";
 import { VERSION } from "../scenario/version.js";
 import { STDOUT, writeText } from "../study/files.js";
-import { FLAGS, type Flag, type FlagName, flagOf } from "../study/flags.js";
+import { FLAGS, type Flag, type FlagName, flagOf, refusalOf } from "../study/flags.js";
 import { tell } from "../study/messages.js";
 import type { Options } from "../study/options.js";
 import { ADVANCE, SOLVE } from "../study/worker-functions.js";
@@ -14,10 +14,12 @@ const repeatable = (value: string, earlier: string[] = []): string[] => [...earl
 
 const SOURCES = "a file, - for standard input, a built-in run, or a model's name";
 
-function addFlags(command: Command, names: readonly FlagName[], traits?: CommandTraits): Command {
+function addFlags(command: Command, names: readonly FlagName[], verb?: StudyCommand): Command {
   for (const name of names) {
     const { value, meaning, repeats, needs }: Flag = FLAGS[name];
-    const option = new Option(`${flagOf(name)} <${value}>`, meaning).hideHelp(!!needs && traits?.[needs] === false);
+    const option = new Option(`${flagOf(name)} <${value}>`, meaning).hideHelp(
+      !!verb && (!!refusalOf(verb, name) || (!!needs && !COMMANDS[verb][needs])),
+    );
     command.addOption(repeats ? option.argParser(repeatable) : option);
   }
   return command;
@@ -53,9 +55,9 @@ export function createProgram(finish: (code: number) => void): Command {
     .addHelpText("after", examples("validate tour", "solve ctm --set arrivals.rate=0.3 --measure delay", "list ctm"))
     .addHelpText("after", "\nExit codes: 0 done; 1 something disagrees; 2 bad input; 3 undecided; 130 interrupted.");
 
-  // Each takes every flag, so that a script can change the verb alone. Help shows those that matter.
+  // Each knows every flag, so that a script can change the verb alone, or be told why not. Help shows those that matter.
   for (const [name, traits] of Object.entries(COMMANDS)) {
-    addFlags(program.command(name), Object.keys(FLAGS) as FlagName[], traits)
+    addFlags(program.command(name), Object.keys(FLAGS) as FlagName[], name as StudyCommand)
       .description(traits.summary)
       .argument("<source...>", SOURCES)
       .addHelpText("after", examples(...traits.examples.map((line) => `${name} ${line}`)))

@@ -1,5 +1,6 @@
 import { stringify } from "csv-stringify/sync";
 import type { Results } from "../scenario/results.js";
+import type { Answer } from "./answer.js";
 
 const MEASURE_COLUMNS = [
   "exact",
@@ -21,7 +22,9 @@ export function toCsv(rows: readonly (readonly unknown[])[]): string {
 }
 
 /** One row for each measure of each scenario, at full precision, with a column for each swept key. */
-export function formatCsv({ results }: Results): string {
+export function formatCsv(document: Results, answer?: Answer): string {
+  if (answer) return toCsv(answer.csv(document));
+  const { results } = document;
   const swept = [...new Set(results.flatMap(({ sweep }) => Object.keys(sweep?.values ?? {})))].filter(
     (key) => key !== "model",
   );

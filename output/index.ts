@@ -1,12 +1,13 @@
 import type { Results } from "../scenario/results.js";
 import { upgradeResults } from "../scenario/upgrade.js";
+import { answerFor } from "./answers.js";
 import { formatTable } from "./table.js";
 
 const FORMATTERS = {
-  table: formatTable,
+  table: async (results, colour) => formatTable(results, colour, await answerFor(results)),
   json: (results) => `${JSON.stringify(results, undefined, 2)}\n`,
-  csv: async (results) => (await import("./csv.js")).formatCsv(results),
-  junit: async (results) => (await import("./junit.js")).formatJunit(results),
+  csv: async (results) => (await import("./csv.js")).formatCsv(results, await answerFor(results)),
+  junit: async (results) => (await import("./junit.js")).formatJunit(results, await answerFor(results)),
 } satisfies Record<string, (results: Results, colour: boolean) => string | Promise<string>>;
 
 export type Format = keyof typeof FORMATTERS;

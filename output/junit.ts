@@ -1,17 +1,13 @@
 // JUnit XML, as GitLab and Jenkins read it. Both know a test by its class name and name, and GitLab keeps only one test
 // of each. GitLab shows an outcome's text and not its `message`. Jenkins takes a dot in a class name to end a package.
+
 import { canonical, describeScenario, formatSetting, leavesOf, scenarioTitle } from "../scenario/describe.js";
 import type { MeasureResult, Results, ScenarioResult } from "../scenario/results.js";
+import type { Answer, TestCase } from "./answer.js";
 import { baselineOf } from "./rows.js";
 import { formatEstimate, formatExact, printable } from "./words.js";
 
-type Outcome = "failure" | "error" | "skipped";
-
-interface TestCase {
-  name: string;
-  outcome?: Outcome;
-  message: string;
-}
+type Outcome = NonNullable<TestCase["outcome"]>;
 
 interface Suite {
   title: string;
@@ -113,7 +109,8 @@ function suiteLines({ title, result, cases }: Suite): string[] {
 }
 
 /** A suite for each scenario, and a test for each measure. */
-export function formatJunit({ results, partial, missing = [], unmatched = [] }: Results): string {
+export function formatJunit(document: Results, answer?: Answer): string {
+  const { results, partial, missing = [], unmatched = [] } = document;
   const suites = titlesOf(results).map(
     (title, i): Suite => ({ title, result: results[i], cases: casesOf(results[i]) }),
   );
@@ -124,6 +121,7 @@ export function formatJunit({ results, partial, missing = [], unmatched = [] }: 
       message: name,
     }),
   );
+  suites.push(...(answer?.junit(document) ?? []));
   if (absent.length > 0) suites.push({ title: "baseline", cases: absent });
   if (partial && !results.some((result) => result.partial)) suites.push({ title: "run", cases: [INTERRUPTED] });
   const titles = numberRepeats(suites.map(({ title }) => title));

@@ -1,5 +1,6 @@
 import { describeScenario, formatSetting } from "../scenario/describe.js";
 import type { Results, ScenarioResult, Verdict } from "../scenario/results.js";
+import type { Answer } from "./answer.js";
 import { alignColumns } from "./columns.js";
 import { groupBySweep, remarksOn, rowsOf, VALUE_COLUMNS } from "./rows.js";
 import { countVerdicts, printable } from "./words.js";
@@ -63,7 +64,7 @@ function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) 
 }
 
 /** Results for people: only the digits that mean something, and the notes under each table. */
-export function formatTable(document: Results, colour = false): string {
+export function formatTable(document: Results, colour = false, answer?: Answer): string {
   const paint = (verdict: Verdict): string => (colour ? `\x1b[${COLOURS[verdict]}m${verdict}\x1b[0m` : verdict);
   const { verdict, partial, missing = [], results } = document;
   const counts = countVerdicts(document);
@@ -74,7 +75,8 @@ export function formatTable(document: Results, colour = false): string {
   ].filter(Boolean);
   const blocks = [
     ...groupBySweep(results).map((group) => groupLines(group, paint)),
-    ...(closing.length > 0 ? [closing] : []),
-  ];
+    answer?.table(document) ?? [],
+    closing,
+  ].filter((lines) => lines.length > 0);
   return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }

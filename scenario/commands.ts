@@ -4,6 +4,8 @@ export interface CommandTraits {
   simulates: boolean;
   /** It gives verdicts, whose checks share one chance of a false alarm. */
   judges: boolean;
+  /** The options that make no sense for it, each with the reason. */
+  refuses?: Readonly<Record<string, string>>;
   /** For --help. */
   summary: string;
   examples: readonly string[];

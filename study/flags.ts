@@ -1,3 +1,5 @@
+import { COMMANDS, type Command, type CommandTraits } from "../scenario/commands.js";
+
 export interface Flag {
   /** What --help calls its value, and says of it. */
   value: string;
@@ -5,6 +7,8 @@ export interface Flag {
   repeats?: true;
   /** It matters only to a command that does this. */
   needs?: "solves" | "simulates";
+  /** It belongs to this command, and the others refuse it. */
+  only?: Command;
 }
 
 /** The options that only a program can give. */
@@ -54,6 +58,13 @@ export const FLAGS = {
 } satisfies Record<string, Flag>;
 
 export type FlagName = keyof typeof FLAGS;
+
+/** Why a command does not take a flag, if it does not. */
+export function refusalOf(command: Command, name: FlagName): string | undefined {
+  const { only = command }: Flag = FLAGS[name];
+  const { refuses }: CommandTraits = COMMANDS[command];
+  return only === command ? refuses?.[name] : `only ${only} does`;
+}
 
 /** `maxTime` is `--max-time`. */
 export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

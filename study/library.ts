@@ -14,7 +14,7 @@ export const sourcesOf = (scenarios: Scenarios): Source[] =>
   typeof scenarios === "string" ? sourcesNamed(scenarios) : [{ data: scenarios }];
 
 async function run(command: Command, scenarios: Scenarios, options: Options): Promise<Results> {
-  return runStudy(command, sourcesOf(scenarios), checkOptions(options));
+  return runStudy(command, sourcesOf(scenarios), checkOptions(options, undefined, command));
 }
 
 /** Exact values, each with an estimate of its error. */

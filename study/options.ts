@@ -2,12 +2,13 @@ import { availableParallelism } from "node:os";
 import { FORMATS, type Format } from "../output/index.js";
 import type { Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
+import type { Command } from "../scenario/commands.js";
 import { ScenarioError } from "../scenario/errors.js";
 import { suggestName } from "../scenario/names.js";
 import type { RunSettings } from "../scenario/point.js";
 import type { Method, Results } from "../scenario/results.js";
 import { checkRunSettings } from "../scenario/run-settings.js";
-import { FLAGS, type FlagName, LIBRARY_OPTIONS } from "./flags.js";
+import { FLAGS, type FlagName, LIBRARY_OPTIONS, refusalOf } from "./flags.js";
 import type { Progress } from "./progress.js";
 
 /** Named like the command's flags, which the manual describes. */
@@ -69,7 +70,11 @@ export function wholeOption(path: string, typed: unknown, most: number): number 
 }
 
 /** Checks options, whose values may still be a flag's text. `nameOf` gives the name that a message calls one by. */
-export function checkOptions(options: Options, nameOf: (key: string) => string = (key) => key): CheckedOptions {
+export function checkOptions(
+  options: Options,
+  nameOf: (key: string) => string = (key) => key,
+  command?: Command,
+): CheckedOptions {
   const refuse = (key: string, problem: string, fix: string): never => {
     throw new ScenarioError({ path: nameOf(key), problem, fix });
   };
@@ -98,6 +103,10 @@ export function checkOptions(options: Options, nameOf: (key: string) => string =
 
   for (const key of Object.keys(options))
     if (!KNOWN.includes(key)) refuse(key, "there is no such option", suggestName(key, KNOWN));
+  for (const key of Object.keys(FLAGS) as FlagName[]) {
+    const refusal = command && options[key] !== undefined && refusalOf(command, key);
+    if (refusal) refuse(key, `${command} does not take it: ${refusal}`, "Leave it out.");
+  }
   const { set = [], measure, shard } = options;
   const asList = (value: string | readonly string[]): string[] => (typeof value === "string" ? [value] : [...value]);
   const checked: CheckedOptions = {

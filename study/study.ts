@@ -11,9 +11,10 @@ import { resultsDocument, scenarioResult } from "../validate/result.js";
 import { runAndConfirm } from "./confirmation.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
 import { traceOf } from "./identity.js";
-import { withJournal } from "./journal.js";
+import { type Journal, withJournal } from "./journal.js";
 import { type CheckedOptions, checkOptions } from "./options.js";
 import { planStudy } from "./plan.js";
+import { PROCEDURES, type Procedure, type ProcedureContext } from "./procedures.js";
 import { prepareResultWriter, type ReportContext } from "./result-writer.js";
 
 /** Lends the threads and files of one run to `work`, and leaves nothing running afterwards. */
@@ -39,6 +40,16 @@ export async function withResources<Outcome>(
 const confidenceOf = ({ plans }: StudyPlan): number =>
   plans.reduce((highest, { settings }) => Math.max(highest, settings.runConfidence), 0);
 
+/** A faulty trace is bad input, and is found before any work starts. */
+async function checkTraces({ command, plans }: StudyPlan, { spool }: RunResources): Promise<void> {
+  if (COMMANDS[command].simulates) for (const { scenario } of plans) await traceOf(scenario, spool);
+}
+
+const unusedJournal = (journal?: Journal, file = ""): string[] =>
+  journal?.heldWork && !journal.served
+    ? [`${displayPath(file)} holds only work for other scenarios, seeds or files, and none of it was used`]
+    : [];
+
 /** Does the work of a whole study, or of one shard of it, on this machine. */
 export async function runHere(
   study: StudyPlan,
@@ -47,8 +58,7 @@ export async function runHere(
   { journal: journalFile, shard, baseline }: { journal?: string; shard?: Shard; baseline?: Results },
 ): Promise<Results> {
   const { command, plans } = study;
-  // A faulty trace is bad input, and is found before any work starts.
-  if (COMMANDS[command].simulates) for (const { scenario } of plans) await traceOf(scenario, resources.spool);
+  await checkTraces(study, resources);
   return withJournal(journalFile, async (journal) => {
     if (shard)
       return await (await import("./cluster/shards.js")).runShard(study, shard, { ...resources, journal }, warnings);
@@ -62,12 +72,24 @@ export async function runHere(
           comparison.compareWithBaseline(resultsDocument(command, results, []), baseline, confidenceOf(study)).results),
     );
     if (done.length === 1 && done[0].error) throw done[0].cause;
-    if (journal?.heldWork && !journal.served)
-      warnings.push(
-        `${displayPath(journalFile as string)} holds only work for other scenarios, seeds or files, and none of it was used`,
-      );
+    warnings.push(...unusedJournal(journal, journalFile));
     const results = plans.map((plan, place) => scenarioResult(plan, done[place], study));
     return resultsDocument(command, results, [...study.warnings, ...warnings]);
+  });
+}
+
+async function runProcedure(
+  procedure: Procedure,
+  study: StudyPlan,
+  context: ProcedureContext,
+  warnings: string[],
+): Promise<Results> {
+  const { resources, options } = context;
+  await checkTraces(study, resources);
+  return withJournal(options.journal, async (journal) => {
+    const found = await procedure(study, { ...context, resources: { ...resources, journal } });
+    const all = [...study.warnings, ...warnings, ...(found.warnings ?? []), ...unusedJournal(journal, options.journal)];
+    return all.length > 0 ? { ...found, warnings: [...new Set(all)] } : found;
   });
 }
 
@@ -105,6 +127,9 @@ export async function runStudy(
     });
     if (!study) return { results: { ...resultsDocument(command, [], []), partial: true as const } };
     const confidence = confidenceOf(study);
+    const procedure = await PROCEDURES[command]?.();
+    if (procedure)
+      return { confidence, results: await runProcedure(procedure, study, { resources, options, sources }, warnings) };
     if (options.on)
       return { confidence, results: await (await import("./cluster/slurm.js")).runOnSlurm(study, options, resources) };
     return { confidence, results: await runHere(study, resources, warnings, { ...options, baseline }) };

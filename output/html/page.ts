@@ -4,6 +4,7 @@ import { scenarioTitle } from "../../scenario/describe.js";
 import { formatCount } from "../../scenario/errors.js";
 import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
 import { verdictsIn, worstOf } from "../../validate/verdict.js";
+import { answerFor } from "../answers.js";
 import { formatCsv, toCsv } from "../csv.js";
 import { remarksOn } from "../rows.js";
 import { countVerdicts } from "../words.js";
@@ -48,11 +49,11 @@ function chooseCharts(sections: readonly ReportSection[]): Chart[][] {
 }
 
 /** A plot that cannot be drawn must not cost the user the tables, or the results of a long run. */
-function chartFigure(chart: Chart, number: number): Markup {
+function safeFigure(label: string, draw: () => Figure, number: number): Markup {
   try {
-    return figure(chart.kind === "curves" ? curvePlot(chart) : rowPlot(chart), number);
+    return figure(draw(), number);
   } catch (error) {
-    return html`<p class="quiet">Figure ${number}, ${chart.label}, could not be drawn: ${(error as Error).message}</p>`;
+    return html`<p class="quiet">Figure ${number}, ${label}, could not be drawn: ${(error as Error).message}</p>`;
   }
 }
 
@@ -85,17 +86,22 @@ function problems(sections: readonly ReportSection[]): Content[] {
   return rows.length > listed.length ? [...listed, `and ${rows.length - listed.length} more, in the tables`] : listed;
 }
 
-function headline({ verdict, command, partial }: Results): string {
-  const words = verdict ? `Verdict: ${verdict}` : COMMANDS[command].simulates ? "Simulated estimates" : "Exact values";
+function headline({ verdict, command, partial }: Results, own?: string): string {
+  const values = COMMANDS[command].simulates ? "Simulated estimates" : "Exact values";
+  const words = own ?? (verdict ? `Verdict: ${verdict}` : values);
   return partial ? `${words} (partial)` : words;
 }
 
-function header(document: Results, sections: readonly ReportSection[]): Markup {
+function header(
+  document: Results,
+  sections: readonly ReportSection[],
+  own?: { headline: string; summary: Content },
+): Markup {
   const { verdict, partial, results, missing = [], warnings = [] } = document;
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
   const items = [...problems(sections), ...missing, ...warnings.map((warning) => `warning: ${warning}`)];
-  return html`<header class="${verdict}"><h1>${headline(document)}</h1>
+  return html`<header class="${verdict}"><h1>${headline(document, own?.headline)}</h1>${own && html`<p>${own.summary}</p>`}
 <p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${formatCount(measures, "measure")} in ${formatCount(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
 ${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;
 }
@@ -165,24 +171,29 @@ export async function renderReport(document: Results, context: ReportContext): P
   await addExactCurves(curves, context, maySolve);
 
   let figures = 0;
+  const nextFigure = (label: string, draw: () => Figure): Markup => safeFigure(label, draw, ++figures);
+  const own = await (await answerFor(document))?.report(document, nextFigure);
   const bodies = sections.map((section, i) => {
-    const plots = charts[i].map((chart) => chartFigure(chart, ++figures));
+    const plots = charts[i].map((chart) =>
+      nextFigure(chart.label, () => (chart.kind === "curves" ? curvePlot(chart) : rowPlot(chart))),
+    );
     const source = section.source && html`<small>${section.source}</small> `;
     return html`<section id="section-${i + 1}"><h2>${source}${section.title} ${badgeOf([section])}</h2>
 ${sectionBody(section, plots)}</section>\n`;
   });
-  const limitNote = figures === MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
+  const limitNote =
+    charts.flat().length === MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
   const deviations = deviationPlot(results);
   const scriptHash = createHash("sha256").update(SCRIPT).digest("base64");
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${headline(document)} · contend</title>
+<title>${headline(document, own?.headline)} · contend</title>
 <style>${new Markup(STYLE)}</style></head>
-<body>${header(document, sections)}
+<body>${header(document, sections, own)}
 ${sections.length > 3 && contents(sections, deviations !== undefined)}
-<main>${bodies}${limitNote}
+<main>${own?.sections}${bodies}${limitNote}
 ${deviations && html`<section id="deviations"><h2>Deviations</h2>${figure(deviations, figures + 1)}</section>`}
 ${reproduction(document, context.commandLine)}</main>
 <script>${new Markup(SCRIPT)}</script></body></html>
