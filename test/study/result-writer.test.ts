@@ -22,10 +22,11 @@ test("if an output fails, the other is written and the error holds the results",
 });
 
 test("a fault in drawing the report does not cost the results", async () => {
+  const results = await solve("ctm");
   vi.mocked(renderReport).mockRejectedValueOnce(new RangeError("too many points"));
   await expect(solve("ctm", { report: join(folderWith(), "page") })).rejects.toMatchObject({
     message: expect.stringContaining("too many points"),
-    results: await solve("ctm"),
+    results,
   });
 });
 
