@@ -17,7 +17,7 @@ const SOURCES = "a file, - for standard input, a built-in run, or a model's name
 function addFlags(command: Command, names: readonly FlagName[], verb?: StudyCommand): Command {
   for (const name of names) {
     const { value, meaning, repeats, needs }: Flag = FLAGS[name];
-    const option = new Option(`${flagOf(name)} <${value}>`, meaning).hideHelp(
+    const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), meaning).hideHelp(
       !!verb && (!!refusalOf(verb, name) || (!!needs && !COMMANDS[verb][needs])),
     );
     command.addOption(repeats ? option.argParser(repeatable) : option);
@@ -86,7 +86,7 @@ export function createProgram(finish: (code: number) => void): Command {
     )
     .action(async (source, flags) => finish(await (await actions()).timeline(source, flags)));
 
-  addFlags(program.command("merge"), ["format", "output", "report", "baseline", "confidence"])
+  addFlags(program.command("merge"), ["format", "output", "report", "baseline", "confidence", "strict"])
     .description("join the results of shards into those of the plain run")
     .argument("<file...>", "one file from --shard for each shard")
     .addHelpText("after", examples("merge shard-1.json shard-2.json --report study.html"))

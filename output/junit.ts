@@ -110,10 +110,12 @@ function suiteLines({ title, result, cases }: Suite): string[] {
 
 /** A suite for each scenario, and a test for each measure. */
 export function formatJunit(document: Results, answer?: Answer): string {
-  const { results, partial, missing = [], unmatched = [] } = document;
+  const { results, partial, strict, missing = [], unmatched = [] } = document;
   const suites = titlesOf(results).map(
     (title, i): Suite => ({ title, result: results[i], cases: casesOf(results[i]) }),
   );
+  if (strict)
+    for (const one of suites.flatMap(({ cases }) => cases)) if (one.outcome === "skipped") one.outcome = "error";
   const absent = missing.map(
     (name, i): TestCase => ({
       name,

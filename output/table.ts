@@ -1,5 +1,6 @@
 import { describeScenario, formatSetting } from "../scenario/describe.js";
 import type { Results, ScenarioResult, Verdict } from "../scenario/results.js";
+import { verdictsIn } from "../validate/verdict.js";
 import type { Answer } from "./answer.js";
 import { alignColumns } from "./columns.js";
 import { groupBySweep, remarksOn, rowsOf, VALUE_COLUMNS } from "./rows.js";
@@ -70,6 +71,9 @@ export function formatTable(document: Results, colour = false, answer?: Answer):
   const counts = countVerdicts(document);
   const closing = [
     ...missing.map(printable),
+    document.strict &&
+      verdictsIn(document).includes("unchecked") &&
+      "The run is strict, so what is unchecked leaves it undecided.",
     partial && "Interrupted: these results are partial.",
     verdict && `Verdict: ${paint(verdict)}${counts && ` (${counts})`}`,
   ].filter(Boolean);

@@ -112,6 +112,8 @@ export interface Results {
   command: Command;
   /** The worst verdict of any measure. `erratum` and `unchecked` fail nothing. */
   verdict?: Verdict;
+  /** With `--strict`: anything `unchecked` leaves the run undecided. */
+  strict?: true;
   partial?: true;
   /** Scenarios and measures that only one of this run and its baseline has: in words, and in the same order as data. */
   missing?: string[];

@@ -1,12 +1,12 @@
 import { COMMANDS, type Command, type CommandTraits } from "../scenario/commands.js";
 
 export interface Flag {
-  /** What --help calls its value, and says of it. */
-  value: string;
+  /** What --help calls its value, if it takes one, and says of it. */
+  value?: string;
   meaning: string;
   repeats?: true;
   /** It matters only to a command that does this. */
-  needs?: "solves" | "simulates";
+  needs?: "solves" | "simulates" | "judges";
   /** It belongs to this command, and the others refuse it. */
   only?: Command;
 }
@@ -17,6 +17,7 @@ export const LIBRARY_OPTIONS = ["signal", "onProgress"] as const;
 /** Every other option is a flag of the command too. */
 export const FLAGS = {
   set: { value: "key=value", meaning: "change a key of every scenario; may repeat", repeats: true },
+  sweep: { value: "key=values", meaning: "try each of 0.1,0.2,0.3 or 0.1..0.3:0.05; may repeat", repeats: true },
   measure: { value: "measure", meaning: "ask for this in place of the scenario's measures; may repeat", repeats: true },
   method: {
     value: "name",
@@ -40,6 +41,7 @@ export const FLAGS = {
     meaning: "of simulation for each scenario, in place of the default limit on work",
     needs: "simulates",
   },
+  strict: { meaning: "exit with 3 if anything is unchecked", needs: "judges" },
   threads: { value: "n", meaning: "never changes a result (default: all cores)" },
   format: { value: "name", meaning: "table, json, csv or junit (default: table)" },
   output: { value: "file", meaning: "write the results here, not to standard output" },

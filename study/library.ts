@@ -53,7 +53,7 @@ export async function mergeChecked(
 /** Joins the shards of a run, given as results or as files, into the results of the plain run. */
 export async function merge(
   shards: readonly (Results | string)[],
-  options: Pick<Options, "baseline" | "confidence" | "output" | "format" | "report"> = {},
+  options: Pick<Options, "baseline" | "confidence" | "output" | "format" | "report" | "strict"> = {},
 ): Promise<Results> {
   return mergeChecked(shards, checkOptions(options));
 }

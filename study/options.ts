@@ -4,12 +4,15 @@ import type { Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
 import type { Command } from "../scenario/commands.js";
 import { ScenarioError } from "../scenario/errors.js";
+import type { NumberInput } from "../scenario/input-types.js";
 import { suggestName } from "../scenario/names.js";
 import type { RunSettings } from "../scenario/point.js";
 import type { Method, Results } from "../scenario/results.js";
 import { checkRunSettings } from "../scenario/run-settings.js";
 import { FLAGS, type FlagName, LIBRARY_OPTIONS, refusalOf } from "./flags.js";
 import type { Progress } from "./progress.js";
+
+type SweptValues = ArrayLike<unknown> | { from: NumberInput; to: NumberInput; step: NumberInput };
 
 /** Named like the command's flags, which the manual describes. */
 export interface Options extends Partial<Record<FlagName, unknown>> {
@@ -22,7 +25,11 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   method?: Method;
   /** `["arrivals.rate=0.3"]`, or `{ "arrivals.rate": 0.3 }`. */
   set?: string | readonly string[] | Record<string, unknown>;
+  /** `["arrivals.rate=0.1..0.3:0.05"]`, or lists and ranges by key, as in a scenario's `sweep`. */
+  sweep?: string | readonly string[] | Record<string, SweptValues>;
   measure?: string | readonly string[];
+  /** Anything `unchecked` leaves the run undecided: see `exitCodeOf`. */
+  strict?: boolean;
   /** A file of earlier JSON results, or the results themselves. */
   baseline?: string | Results;
   journal?: string;
@@ -42,12 +49,13 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   onProgress?: (progress: Progress) => void;
 }
 
-export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" | "measure" | "shard"> {
+export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" | "sweep" | "measure" | "shard"> {
   run: RunSettings;
   threads: number;
   method: Method;
   format: Format;
   set: string[];
+  sweep: string[];
   measures?: string[];
   shard?: Shard;
   /** Threads that the caller has started ahead. The run closes them. */
@@ -67,6 +75,13 @@ export function wholeOption(path: string, typed: unknown, most: number): number 
     problem: `"${typed}" is not a whole number from 1 to ${most}`,
     fix: "Give such a number, or leave it out.",
   });
+}
+
+/** The values of a swept key as `--sweep` takes them. */
+function sweptText(values: SweptValues): string {
+  if (typeof values !== "object" || values === null) return String(values);
+  if ("length" in values) return JSON.stringify(Array.from(values));
+  return `${values.from ?? ""}..${values.to ?? ""}${values.step === undefined ? "" : `:${values.step}`}`;
 }
 
 /** Checks options, whose values may still be a flag's text. `nameOf` gives the name that a message calls one by. */
@@ -107,7 +122,9 @@ export function checkOptions(
     const refusal = command && options[key] !== undefined && refusalOf(command, key);
     if (refusal) refuse(key, `${command} does not take it: ${refusal}`, "Leave it out.");
   }
-  const { set = [], measure, shard } = options;
+  if (typeof (options.strict ?? false) !== "boolean")
+    refuse("strict", `"${options.strict}" is neither true nor false`, "Give true, or leave it out.");
+  const { set = [], sweep = [], measure, shard } = options;
   const asList = (value: string | readonly string[]): string[] => (typeof value === "string" ? [value] : [...value]);
   const checked: CheckedOptions = {
     ...options,
@@ -121,6 +138,10 @@ export function checkOptions(
       typeof set === "string" || Array.isArray(set)
         ? asList(set)
         : Object.entries(set).map(([key, value]) => `${key}=${JSON.stringify(value)}`),
+    sweep:
+      typeof sweep === "string" || Array.isArray(sweep)
+        ? asList(sweep)
+        : Object.entries(sweep).map(([key, values]) => `${key}=${sweptText(values)}`),
     measures: measure === undefined ? undefined : asList(measure),
     shard: shard === undefined ? undefined : readShard(shard),
   };

@@ -50,6 +50,7 @@ export async function planStudy(
   };
   const { points, warnings, files } = await loadStudy(sources, {
     set: options.set,
+    sweep: options.sweep,
     measures: options.measures,
     run: options.run,
     judges: COMMANDS[command].judges,

@@ -49,9 +49,10 @@ export async function prepareResultWriter(
   const baseline = typeof given === "string" ? stored?.readResults(given) : stored?.checkResults(given, "baseline");
 
   const deliver: ResultWriter["deliver"] = async (found, confidence = options.run.confidence ?? 0.99) => {
-    const results = baseline
+    const judged = baseline
       ? (await import("../validate/baseline.js")).compareWithBaseline(found, baseline, confidence)
       : found;
+    const results: Results = options.strict ? { ...judged, strict: true } : judged;
     const failures: OutputError["failures"] = {};
     const attempt = async (output: Output, textOf: () => Promise<string>): Promise<void> => {
       const file = options[output];

@@ -112,7 +112,8 @@ function locateFault(layers: readonly Layer[], path: string): SourceLocation {
 export function placeOf(layers: readonly Layer[], { path = "", file }: Partial<InputProblem>): Partial<InputProblem> {
   if (file !== undefined || path.startsWith("--")) return {};
   const { origin, from } = locateFault(layers, path);
-  if (origin.flag !== undefined) return { path: `${origin.flag} ${path}`.trim() };
+  if (origin.flag !== undefined)
+    return { path: `${origin.flag} ${origin.flag === "--sweep" ? path.replace(/^sweep\./, "") : path}`.trim() };
   if (origin.file !== undefined) return { file: origin.file, line: origin.lineOf?.(from) };
   const entry = from.slice(
     0,

@@ -12,10 +12,11 @@ import { readText } from "./conform.js";
 import { flatten, type Layer, type Origin, within } from "./layers.js";
 import { readMeasuresAndClaims } from "./measures.js";
 import { flagLayers, flagName, type Overridden, replacedBy, withoutCopies } from "./overrides.js";
-import { follow, formatPath, isSection, type Section, valueAt } from "./paths.js";
+import { follow, formatPath, isSection, type Section, samePath, startsWith, valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
 import { checkKeys, fileAt, LoadContext, readModel } from "./scenario.js";
 import { countPoints, fixes, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
+import { flagAxes } from "./sweep-flag.js";
 
 /** Where scenarios come from: a file, text such as standard input (best as its bytes), or objects in code. */
 export type Source = { file: string } | { text: string | Uint8Array; label: string } | { data: unknown };
@@ -23,6 +24,8 @@ export type Source = { file: string } | { text: string | Uint8Array; label: stri
 export interface LoadOptions {
   /** Each KEY=VALUE, as for `--set`. */
   set?: readonly string[];
+  /** Each KEY=VALUES, as for `--sweep`. */
+  sweep?: readonly string[];
   /** Replace the scenarios' own measures, as `--measure` does. */
   measures?: readonly string[];
   /** Win over the scenarios' `run` key and over `set`, as `--seed` and its kin do. */
@@ -62,7 +65,12 @@ function readSource(source: Source, warnings: Set<string>): { data: unknown; ori
   return { data, origin: { folder, file, lineOf } };
 }
 
-function* familiesOf(source: Source, sets: readonly Layer[], shared: LoadContext): Generator<Family> {
+function* familiesOf(
+  source: Source,
+  sets: readonly Layer[],
+  added: readonly SweepAxis[],
+  shared: LoadContext,
+): Generator<Family> {
   const { data, origin } = readSource(source, shared.warnings);
   const isList = Array.isArray(data);
   if (data === undefined || data === null || (isList && data.length === 0)) {
@@ -77,12 +85,12 @@ function* familiesOf(source: Source, sets: readonly Layer[], shared: LoadContext
       const family: Family = { layers, axes: [], cancelled: [] };
       for (const axis of within(all, () => sweepAxes(sweep, all))) {
         const flag = overrides.findLast((override) => fixes(override, axis));
-        family[flag ? "cancelled" : "axes"].push(axis);
+        family[flag || added.some(({ at }) => samePath(at, axis.at)) ? "cancelled" : "axes"].push(axis);
         if (!flag) continue;
         const problem = `${flagName(flag)} cancels the sweep of ${formatPath(axis.at)}`;
         shared.warn({ file: origin.file, problem, fix: "Leave the flag out to run every value." });
       }
-      yield family;
+      yield { ...family, axes: [...family.axes, ...added] };
     }
   }
 }
@@ -104,26 +112,31 @@ class Loader {
   constructor(
     private readonly options: LoadOptions,
     private readonly overrides: readonly Layer[],
+    private readonly added: readonly SweepAxis[],
   ) {}
 
   /** The points of one source. */
   async pointsOf(families: readonly Family[]): Promise<Point[]> {
     const { overrides, options, shared } = this;
     const entries: Overridden[] = [];
+    const flags = [...overrides, ...this.added.map((axis): Layer => ({ ...axis, value: axis.values }))];
+    // `--sweep` wins over the other flags, but for those that set a key within a section that it sweeps.
+    const isWithinSwept = (layer: Layer): boolean => this.added.some(({ at }) => startsWith(layer.at, at));
+    const [before, after] = [overrides.filter((layer) => !isWithinSwept(layer)), overrides.filter(isWithinSwept)];
     for (const { layers, axes, cancelled } of families) {
       const [family, count] = [this.families++, countPoints(axes)];
       for (let i = 0; i < count; i++) {
-        const own = [...layers, ...pointLayers(axes, i)];
-        const all = [...own, ...overrides];
+        const swept = pointLayers(axes, i);
+        const byFlag = swept.filter(({ origin }) => origin.flag === "--sweep");
+        const own = [...layers, ...swept.filter((layer) => !byFlag.includes(layer))];
+        const all = [...own, ...before, ...byFlag, ...after];
         const point = await this.checkPoint(all, axes, family);
         within(all, () => this.checkSize(point, i === 0 ? count : 1));
-        entries.push({ point, replaced: replacedBy(overrides, own, cancelled) });
+        entries.push({ point, replaced: replacedBy(flags, own, cancelled) });
       }
     }
     const { file } = families[0].layers[0].origin;
-    return withoutCopies(entries, overrides, options.judges ?? true, (problem, fix) =>
-      shared.warn({ file, problem, fix }),
-    );
+    return withoutCopies(entries, flags, options.judges ?? true, (problem, fix) => shared.warn({ file, problem, fix }));
   }
 
   /** Refuses a run that would not fit in memory, if `alike` points of this size are to come. */
@@ -189,14 +202,16 @@ function sweptEntry({ at }: SweepAxis, checked: Section, flat: Section): [string
 /** Reads, expands and checks scenarios. Throws a ScenarioError for the first fault. */
 export async function loadStudy(sources: readonly Source[], options: LoadOptions = {}): Promise<Study> {
   const sets = [...(options.set ?? []).map(setLayer), ...flagLayers(options.run, options.measures)];
+  const added = flagAxes(options.sweep ?? [], sets);
   const loader = new Loader(
     options,
     sets.filter((layer) => !setsCases(layer)),
+    added,
   );
   const families: Family[][] = sources.map(() => []);
   let count = 0;
   for (const [i, source] of sources.entries()) {
-    for (const family of familiesOf(source, sets, loader.shared)) {
+    for (const family of familiesOf(source, sets, added, loader.shared)) {
       count += countPoints(family.axes);
       if (count > LIMITS.points)
         within([...family.layers, ...sets], () => refusePoints(family.axes.length > 0 ? "sweep" : ""));

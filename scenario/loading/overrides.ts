@@ -23,7 +23,7 @@ export function flagLayers(run: RunSettings = {}, measures: readonly string[] = 
 }
 
 export const flagName = ({ at, origin: { flag } }: Layer): string =>
-  flag === "--set" ? `${flag} ${formatPath(at)}` : `${flag}`;
+  flag === "--set" || flag === "--sweep" ? `${flag} ${formatPath(at)}` : `${flag}`;
 
 function feed(hash: Hash, value: unknown): Hash {
   if (isSection(value))

@@ -30,6 +30,8 @@ export const sameStep = (one: Path[number], other: Path[number]): boolean => fol
 export const startsWith = (path: Path, prefix: Path): boolean =>
   prefix.length <= path.length && prefix.every((step, i) => sameStep(step, path[i]));
 
+export const samePath = (one: Path, other: Path): boolean => one.length === other.length && startsWith(one, other);
+
 /** Follows a path as far as it goes, whatever the letter case. `found` spells its steps as the data does. */
 export function follow(data: unknown, path: Path): { found: Path; value: unknown } {
   const found: Path[number][] = [];

@@ -3,7 +3,17 @@ import { LIMITS, pastLimit } from "../limits.js";
 import { matchName, nearestName, suggestName } from "../names.js";
 import { readNumber } from "../number-text.js";
 import { type Layer, locate, type SourceLocation } from "./layers.js";
-import { follow, isAbsent, isSection, type Path, parsePath, type Section, startsWith, valueAt } from "./paths.js";
+import {
+  follow,
+  isAbsent,
+  isSection,
+  type Path,
+  parsePath,
+  type Section,
+  samePath,
+  startsWith,
+  valueAt,
+} from "./paths.js";
 
 /** One swept key, with its values. */
 export interface SweepAxis extends SourceLocation {
@@ -68,7 +78,7 @@ function axesAt(keys: string[], value: unknown, layers: readonly Layer[]): Sweep
 export function sweepAxes(scenario: Section, layers: readonly Layer[]): SweepAxis[] {
   const axes = axesAt([], valueAt(scenario, "sweep"), layers);
   for (const [i, { at }] of axes.entries()) {
-    if (!axes.slice(0, i).some((other) => other.at.length === at.length && startsWith(at, other.at))) continue;
+    if (!axes.slice(0, i).some((other) => samePath(at, other.at))) continue;
     refuse(`sweep.${at.join(".")}`, "this key is swept twice", "Give it one list of values.");
   }
   return axes;
