@@ -1,4 +1,5 @@
 // npm run calibrate [-- --quick] [--seeds N] [--only TEXT]: how often intervals cover, and verdicts cry wolf.
+
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import jStat from "jstat";
@@ -12,6 +13,7 @@ import type { SimulationResult } from "../../runs/statistics/result.js";
 import { loadStudy } from "../../scenario/loading/load.js";
 import type { Measure } from "../../scenario/measure.js";
 import { around, judge, miss } from "../../validate/verdict.js";
+import { measureAwkwardVerdicts } from "./awkward.js";
 import { type Case, COVERAGE_CASES, VERDICT_CASES } from "./cases.js";
 
 const NOMINAL = 0.9;
@@ -146,7 +148,9 @@ async function measureVerdicts(): Promise<boolean> {
   const runs = rows.length * seeds;
   const chance = 1 - atMost(alarms - 1, runs, 1 - DEFAULT_CONFIDENCE);
   console.log(
-    alignColumns(["at the defaults", "false disagree", "smallest shift caught 9 times in 10"], rows).join("\n"),
+    alignColumns(["at the defaults", "first runs that disagree", "smallest shift caught 9 times in 10"], rows).join(
+      "\n",
+    ),
   );
   console.log(
     `In all ${alarms} of ${runs} (${percent(alarms / runs, 2)}). A rate of 1% gives as many or more with probability ${chance.toPrecision(2)}.`,
@@ -154,7 +158,12 @@ async function measureVerdicts(): Promise<boolean> {
   return chance >= FALSE_ALARM;
 }
 
-const passed = [await measureCoverage(), await measureVerdicts()].every(Boolean);
+const passed = [
+  await measureCoverage(),
+  await measureVerdicts(),
+  !"awkward".includes(flags.only) ||
+    (await measureAwkwardVerdicts(Math.ceil(seeds / (flags.quick ? 40 : 2)), FALSE_ALARM)),
+].every(Boolean);
 await pool.close();
 console.log(passed ? "The calibration holds." : "The calibration FAILS.");
 process.exitCode = passed ? 0 : 1;

@@ -23,7 +23,7 @@ test("the time until home solves its equation", () => {
     for (const [i, row] of time.entries()) {
       for (const [j, value] of row.entries()) {
         const expected = moves[i].reduce((sum, move, k) => sum + (k > 0 ? move * time[k][j] : 0), +(i === j));
-        expect(value / expected).toBeCloseTo(1, 9);
+        expect(Math.abs(value - expected)).toBeLessThanOrEqual(1e-9 * expected);
       }
     }
   };

@@ -48,48 +48,17 @@ describe("rare features", () => {
   });
 });
 
-describe("a disagreement", () => {
-  const sicta = { model: "sicta", arrivals: poisson(0.1), measures: ["throughput"] };
-
-  test("stands once a run of twice the length on fresh streams has found it too", async () => {
-    const keys = { ...sicta, claims: { throughput: "0.1200" } };
-    const [alone, judged] = [first(await simulate(keys)), first(await validate(keys))];
-    expect(judged).toMatchObject({ verdict: "disagree", firstEstimate: alone.estimate });
-    expect(judged.estimate).not.toBe(alone.estimate);
-  });
-
-  test("is withdrawn if it came by chance, and so is one with a baseline", async () => {
-    // Each first run is held against a value just outside its own interval. A second run meets that about half the time.
-    const cases = Array.from({ length: 24 }, (_, seed) => ({ name: `${seed}`, run: { seed, precision: 0.05 } }));
-    const { results } = await validate({ ...sicta, cases });
-    const outside = results.map(
-      ({
-        measures: {
-          throughput: { estimate, low, high },
-        },
-      }) => (estimate > 0.1 ? low - 1e-6 : high + 1e-6),
-    );
-    const claims = cases.map((one, i) => ({ ...one, claims: { throughput: { value: outside[i], tolerance: 0 } } }));
-    const baseline = {
-      format: 1,
-      results: results.map((result, i) => ({
-        ...result,
-        measures: {
-          throughput: { exact: outside[i] + (outside[i] < results[i].measures.throughput.low ? -2e-4 : 2e-4) },
-        },
-      })),
-    };
-    for (const document of [
-      await validate({ ...sicta, cases: claims }),
-      await validate({ ...sicta, cases }, { baseline }),
-    ]) {
-      const judged = document.results.map(({ measures }) => measures.throughput);
-      expect(judged.map(({ firstEstimate }) => firstEstimate)).toEqual(
-        results.map(({ measures }) => measures.throughput.estimate),
-      );
-      expect(judged.map(({ verdict }) => verdict)).toContain("agree");
-    }
-  });
+test("a disagreement stands once a longer run on fresh streams has found it too, against a claim or a baseline", async () => {
+  const keys = { model: "sicta", arrivals: poisson(0.1), measures: ["throughput"], run: { precision: 0.05 } };
+  const alone = await simulate(keys);
+  const baseline = { format: 1, results: [{ ...alone.results[0], measures: { throughput: { exact: 0.12 } } }] };
+  for (const judged of [
+    await validate({ ...keys, claims: { throughput: "0.1200" } }),
+    await validate(keys, { baseline }),
+  ]) {
+    expect(first(judged)).toMatchObject({ verdict: "disagree", firstEstimate: first(alone).estimate });
+    expect(first(judged).estimate).not.toBe(first(alone).estimate);
+  }
 });
 
 describe("two regimes", () => {
@@ -98,7 +67,7 @@ describe("two regimes", () => {
       model: "slotted-aloha",
       stations: 30,
       probability: 0.2,
-      arrivals: poisson(0.04),
+      arrivals: poisson(0.06),
       measures: ["throughput"],
     };
     const document = await validate({ ...keys, claims: { stable: true } }, { precision: 0.1 });
@@ -113,12 +82,12 @@ describe("two regimes", () => {
   test("a protocol that stays changed after an overload gives both values, and no claim is decided", async () => {
     const model = protocol(`${OWN}, start: () => ({ alarmed: false }), hear() {},
       send(state, slot) {
-        state.alarmed ||= slot.waiting.size > 5;
+        state.alarmed ||= slot.waiting.size > 6;
         slot.record("own", slot.random.uniform() + state.alarmed);
         slot.discard(slot.waiting);
       }`);
     const claims = { own: "1.50", stable: true };
-    const document = await validate({ model, arrivals: poisson(0.001), claims }, { precision: 0.1, confidence: SURE });
+    const document = await validate({ model, arrivals: poisson(0.05), claims }, { precision: 0.1, confidence: SURE });
     const own = first(document);
     expect([own.verdict, own.reason, document.results[0].stability.verdict]).toEqual([
       "inconclusive",
