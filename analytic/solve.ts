@@ -5,7 +5,7 @@ import type { Channel } from "../scenario/models/slotted.js";
 import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
 import type { Solver } from "./models/solver.js";
-import { type Answer, attempt, isSolverLimit } from "./numerics/exact.js";
+import { type Answer, attempt, type Exact, isSolverLimit } from "./numerics/exact.js";
 import { once } from "./numerics/once.js";
 import type { ReportProgress } from "./numerics/work.js";
 import { loadSolver } from "./solvers.js";
@@ -26,7 +26,25 @@ export interface Problem {
   method: Method;
 }
 
-function toResult(answer: Answer): ExactResult {
+/** The most error that rounding alone may leave on a true 0. It grows with the n of `@n`, and an sd is the root of such a sum. */
+function roundingLevel({ index = 0, statistic }: Measure): number {
+  const level = Math.min(1e-9 + 1e-13 * index, 1e-4);
+  return statistic === "sd" ? Math.sqrt(level) : level;
+}
+
+/** A value that its own error covers has no digit that is known. The solver has fallen short, unless it may be a true 0. */
+function withoutDigits({ value, error, note }: Exact, measure: Measure): ExactResult {
+  const adding = (remark: string): string => (note === undefined ? remark : `${note}; ${remark}`);
+  if (error > roundingLevel(measure)) {
+    const remark = "the solver's error exceeds its value; simulate the scenario";
+    return { exact: value + 0, exactError: error, undecided: true, note: adding(remark) };
+  }
+  const bound = Math.abs(value) + error;
+  const remark = `0, or too small for the solver to resolve: at most 1e${Math.ceil(Math.log10(bound))}`;
+  return { exact: 0, exactError: bound, note: adding(remark) };
+}
+
+function toResult(answer: Answer, measure: Measure): ExactResult {
   if (answer instanceof NotCoveredError) return { exact: null, note: answer.message };
   if (answer instanceof Error) {
     if (!isSolverLimit(answer)) throw answer;
@@ -37,6 +55,7 @@ function toResult(answer: Answer): ExactResult {
   if (!Number.isFinite(value) || !Number.isFinite(error)) {
     return { exact: null, undecided: true, note: "the solver lost all its digits here; simulate the scenario" };
   }
+  if (error > Math.abs(value)) return withoutDigits(answer, measure);
   return { exact: value + 0, exactError: error, ...(note !== undefined && { note }) };
 }
 
@@ -76,11 +95,14 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   const transients = solveTransients(solver, measures);
 
   const solve = (measure: Measure): ExactResult => {
-    if (isCapacity(measure)) return toResult(capacity());
-    if (!isSteady(measure)) return toResult(transients.get(measure) as Answer);
-    if (stability instanceof Error) return toResult(stability);
+    if (isCapacity(measure)) return toResult(capacity(), measure);
+    if (!isSteady(measure)) return toResult(transients.get(measure) as Answer, measure);
+    if (stability instanceof Error) return toResult(stability, measure);
     if (!stability.stable) return { exact: null, note: `unstable: ${stability.reason}` };
-    return toResult(attempt(() => solver().steady(measure)));
+    return toResult(
+      attempt(() => solver().steady(measure)),
+      measure,
+    );
   };
 
   const solution: Solution = { measures: Object.fromEntries(measures.map((measure) => [measure.key, solve(measure)])) };

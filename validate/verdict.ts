@@ -96,7 +96,9 @@ export function judge({
     claim?.tolerance ?? 0,
     interval ? (interval.high - interval.low) / 2 : 0,
   );
-  const isCoarse = (solved?.exactError ?? 0) > Math.max(finest, SLACK);
+  const error = solved?.exactError ?? 0;
+  const hidesClaim = value === 0 && claim !== undefined && claim.value !== 0 && error > claim.tolerance;
+  const isCoarse = error > Math.max(finest, SLACK) || solved?.undecided || hidesClaim;
   const meeting = (): Judgement =>
     isCoarse ? verdict("inconclusive", "the exact value's error is larger than the precision") : verdict("agree");
   if (claim && claimed) {

@@ -147,31 +147,41 @@ function withLongerHead(weights: GeometricWeights, length: number): GeometricWei
 }
 
 /**
- * The distribution in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It
- * counts once for each power of K, and the sums over all powers weigh them about as the moments do.
+ * How many times the sums over all powers of K amplify a relative error in K: twice the largest mean power that any
+ * phase has. That is at least 2/(1 − spectral radius), however rarely the slow phases occur (Collatz and Wielandt).
  */
-export function fromGeometricWeights(weights: GeometricWeights, accuracy: number): DiscreteDistribution {
+export function amplificationOf(start: Matrix, complement: Factors): number {
+  const occupancy = complement.solveRows(start);
+  const weighted = complement.solveRows(occupancy).re;
+  return 2 * occupancy.re.reduce((most, share, j) => (share > 1e-280 ? Math.max(most, weighted[j] / share) : most), 0);
+}
+
+/**
+ * The distribution in proportion to real weights. `accuracy` is the relative error of K and of the other parts. It
+ * counts once for each power of K, and `amplification` times for each sum over all powers.
+ */
+export function fromGeometricWeights(
+  weights: GeometricWeights,
+  accuracy: number,
+  amplification: number,
+): DiscreteDistribution {
   const norm = totalWeight(weights).inverse();
   const statistics = geometricStatistics(weights, norm, new Budget());
-  const depth = once(() => {
-    const mean = statistics.mean().re;
-    return mean > 0 ? statistics.square().re / mean : 0;
-  });
   const withError = ({ re }: Complex, powers: number): Exact => ({
     value: re,
-    error: Math.abs(re) * accuracy * (2 + powers + depth()),
+    error: Math.abs(re) * accuracy * (2 + powers + amplification),
   });
   const mean = (): Exact => withError(statistics.mean(), 0);
   return {
     mean,
     sd() {
-      const sd = sdFromMoments(mean(), withError(statistics.square(), depth()));
+      const sd = sdFromMoments(mean(), withError(statistics.square(), amplification));
       const { value: centre, error } = mean();
       if (sd.value >= centre / 100 || centre * weights.ratio.work > 1e9) return sd;
       // The moments of a narrow distribution cancel. Past a head that holds its mean, every term about the mean is
       // positive.
       const centred = geometricStatistics(withLongerHead(weights, centre), norm, new Budget()).square(centre);
-      return sdFromVariance({ value: centred.re, error: withError(centred, depth()).error + error ** 2 });
+      return sdFromVariance({ value: centred.re, error: withError(centred, amplification).error + error ** 2 });
     },
     pmf: (k) => withError(statistics.pmf(k), k),
     tail: (k) => withError(statistics.tail(k), k),
@@ -200,5 +210,5 @@ export function fromMatrixGeometric(distribution: MatrixGeometric): DiscreteDist
     end: () => end,
     mass: complement.solve(end),
   };
-  return fromGeometricWeights(weights, relativeError + 2 * Number.EPSILON);
+  return fromGeometricWeights(weights, relativeError + 2 * Number.EPSILON, amplificationOf(start, complement));
 }

@@ -117,7 +117,10 @@ export function invertOnArcs(
   const arcs = refine(transform, last, settings);
   if (arcs === undefined) return undefined;
   const misfit = total(arcs, "misfit");
-  const dampedError = total(arcs, "magnitude").map((size, i) => settings.accuracy * size + misfit[i]);
+  // 1 − z is rounded in proportion to the angle, and F changes by about its own size along an arc. So the short arcs
+  // at a singularity away from z = 1 bring an error in proportion to the index.
+  const rounding = ({ from, to }: Arc): number => settings.accuracy + (2 * Number.EPSILON * from) / (to - from);
+  const dampedError = misfit.map((left, i) => arcs.reduce((sum, arc) => sum + rounding(arc) * arc.magnitude[i], left));
   return indices.map((index) => {
     const growth = Math.exp((settings.damping * index) / last);
     const damped = new Float64Array(misfit.length);

@@ -30,6 +30,16 @@ test.for([
     "inconclusive",
   ],
   [
+    "a claim far below what the solver resolves",
+    { exact: { exact: 0, exactError: 1e-14 }, estimate: none, claim: { value: 3e-20, tolerance: 5e-21 } },
+    "inconclusive",
+  ],
+  [
+    "a claim of 0 on the same",
+    { exact: { exact: 0, exactError: 1e-14 }, estimate: none, claim: { value: 0, tolerance: 0 } },
+    "agree",
+  ],
+  [
     "a claim within such a value",
     { exact: { exact: 10, exactError: 5 }, estimate: none, claim: claim(12) },
     "inconclusive",

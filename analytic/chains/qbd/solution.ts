@@ -2,6 +2,7 @@ import { Complex, complementOf, Matrix, multiply } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import {
+  amplificationOf,
   finiteStatistics,
   fromGeometricWeights,
   geometricStatistics,
@@ -41,6 +42,7 @@ export class QbdSolution {
   readonly drift = once(() => driftOf(this.chain));
   /** The caller checks the drift first. */
   readonly steady = once(() => steadyLevels(this.chain));
+  private readonly amplification = once(() => amplificationOf(this.steady().first, this.steady().complement));
   private readonly between = once(() => {
     new Budget().expect(reductionWork(this.chain.up.whole.rows));
     return betweenMarks(this.chain, this.drift().phases);
@@ -60,7 +62,7 @@ export class QbdSolution {
 
   /** The long-run distribution of a quantity over the steps that read it. By default, of the level over all steps. */
   steadyLevel(readout: Readout = { same: everyStep(this.steady()) }): DiscreteDistribution {
-    return fromGeometricWeights(levelWeights(this.steady(), readout), this.accuracy);
+    return fromGeometricWeights(levelWeights(this.steady(), readout), this.accuracy, this.amplification());
   }
 
   steadyPhase(): DiscreteDistribution {
@@ -146,7 +148,7 @@ export class QbdSolution {
   }
 
   private steadyError(): number {
-    return this.accuracy * (4 + 2 * this.steadyLevel().mean().value);
+    return this.accuracy * (4 + this.amplification());
   }
 
   /** The steady-state formulas hold for the blocks weighted by z, with `initial` in the place of a balance at level 0. */
@@ -158,7 +160,9 @@ export class QbdSolution {
     const levels = { zero, first: multiply(zero, found.entry), rate, complement: complementOf(rate) };
     const steps = totalWeight(levelWeights(levels, { same: everyStep(levels) }));
     const marks = totalWeight(levelWeights(levels, { same: this.chances })).times(oneMinusZ);
-    if (marks.minus(1).abs() > Math.min(1e-9 + 1e-13 * steps.abs(), 1e-4 + 1e-13 / oneMinusZ.abs())) {
+    // A periodic chain has poles all round the circle, whose large terms cancel in these totals and leave their rounding.
+    const cancelled = oneMinusZ.abs() / (1 - z.abs());
+    if (marks.minus(1).abs() > cancelled * Math.min(1e-9 + 1e-13 * steps.abs(), 1e-4 + 1e-13 / oneMinusZ.abs())) {
       throw marksMayEnd("the n-th mark may never come");
     }
     return { ...levels, steps, norm: new Complex(1).over(marks) };

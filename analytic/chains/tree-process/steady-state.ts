@@ -5,7 +5,6 @@ import {
   add,
   complementOf,
   type Factors,
-  inverse,
   Matrix,
   maxAbs,
   maxNorm,
@@ -18,23 +17,35 @@ import {
   subtract,
   total,
 } from "../../linalg/index.js";
+import { visits } from "../../linalg/visits.js";
 import { anderson } from "../../numerics/anderson.js";
 import { fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import type { Iterated } from "../../numerics/iteration.js";
-import { fromMatrixGeometric } from "../../numerics/matrix-geometric.js";
+import { amplificationOf, fromMatrixGeometric } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { Stability } from "../questions.js";
 import { anyChild, marksInChildren, mixedChildren, rootMarkProbability, throughChildren } from "./chain.js";
-import { type ExcursionEquation, minimalExcursions } from "./excursions.js";
+import { type ExcursionEquation, minimalExcursions, visitsToNode } from "./excursions.js";
 import { keepRows, type Reachability } from "./reachability.js";
 
-/** Plain steps after the accelerated ones, which leave tiny entries with only absolute accuracy. */
-const POLISHING_STEPS = 8;
+/** Steps without acceleration, which bring back the tiny entries that it has clipped to 0. */
+const PLAIN_STEPS = 8;
+/** A round gains up to 16 digits on an entry that is far too large. Entries below the smallest unit count as noise. */
+const MAX_REFINEMENTS = 20;
+const SMALLEST_UNIT = 1e-250;
 const LARGEST_RESIDUAL = 1e-13;
 /** The size of the disturbance that measures how much the equation amplifies rounding. */
 const PROBE = 1e-9;
+
+interface Solved {
+  excursions: Matrix;
+  residual: number;
+}
+
+/** The largest difference between two arrays, as a share of the second's entry. */
+const largestShare = (changed: Float64Array, base: Float64Array): number =>
+  base.reduce((most, entry, at) => Math.max(most, Math.abs(changed[at] - entry) / Math.max(entry, SMALLEST_UNIT)), 0);
 
 /** The excursion equation among the solutions in which every trip comes back. */
 class ReturningTrips {
@@ -49,34 +60,70 @@ class ReturningTrips {
     this.falling = rowSums(tree.down[0].whole).re;
   }
 
-  /** The diagonal of I − B − X is summed from the ways to leave, so that sticky phases lose no digits. */
+  /** W is found from the ways to leave a node, with nothing subtracted, so that sticky phases lose no digits. */
   visits(excursions: Matrix): Matrix {
     const { local, phases } = this.equation;
-    const complement = scale(keepRows(add(local, excursions), phases), -1);
-    for (let i = 0; i < local.rows; i++) complement.set(i, i, 0);
-    for (const [i, moving] of rowSums(complement).re.entries())
-      complement.set(i, i, phases.re[i] > 0 ? this.falling[i] - moving : 1);
-    return inverse(complement, { pivoting: false });
+    const leak = Matrix.column(this.falling.map((chance, i) => (phases.re[i] > 0 ? chance : 1)));
+    return visits(keepRows(add(local, excursions), phases), leak);
   }
 
-  /** With a disturbance, each step errs by that share in a fixed, irregular pattern. */
-  solve(start: Matrix, disturbance = 0): Iterated {
-    const order = start.rows;
-    const project = (x: Float64Array): void => {
-      makeStochastic(x, order);
-      for (let at = 0; at < x.length; at++) x[at] *= this.rising[Math.floor(at / order)];
-    };
-    const step = (x: Float64Array, out: Float64Array): void => {
-      out.set(throughChildren(this.equation.children, this.visits(new Matrix(order, order, x))).re);
-      if (disturbance > 0) for (let at = 0; at < out.length; at++) out[at] *= 1 + disturbance * Math.cos(at * at);
-      project(out);
-    };
-    const first = start.re.slice();
-    project(first);
-    const tolerance = Number.EPSILON * maxNorm(this.rising);
-    const found = anderson(step, first, { tolerance, maxSteps: 600, patience: 40, memory: 20, project });
-    for (let count = 0; count < POLISHING_STEPS; count++) step(found.solution.slice(), found.solution);
-    return found;
+  /** A solution that is accurate beside its largest entry. The residual is a share of that. */
+  solve(start: Matrix): Solved {
+    return this.solveInUnits(start.re, new Float64Array(start.re.length).fill(maxNorm(this.rising) || 1), 0);
+  }
+
+  /**
+   * Gives each entry of a solution digits of its own, by solving again in units of the entries themselves. In a nearly
+   * decomposable process the tiny ones decide how the time is shared among the phases. The residual is a share of each
+   * entry. With a disturbance, each step errs by that share in a fixed, irregular pattern.
+   */
+  refine(start: Matrix, disturbance = 0): Solved {
+    const unitsOf = ({ re }: Matrix): Float64Array => re.map((entry) => Math.max(entry, SMALLEST_UNIT));
+    let excursions = start;
+    for (let round = 1; ; round++) {
+      for (let count = 0; count < PLAIN_STEPS; count++) excursions = this.step(excursions, disturbance);
+      const units = unitsOf(excursions);
+      const found = this.solveInUnits(excursions.re, units, disturbance);
+      excursions = found.excursions;
+      const shift = largestShare(units, unitsOf(excursions));
+      if (shift < 0.5 && found.residual <= LARGEST_RESIDUAL) return found;
+      if (round === MAX_REFINEMENTS) return { excursions, residual: found.residual * (1 + shift) };
+    }
+  }
+
+  /** Scales each row, in place, to the probability of a move to a child. */
+  private project(x: Float64Array): Float64Array {
+    const order = this.rising.length;
+    makeStochastic(x, order);
+    for (let at = 0; at < x.length; at++) x[at] *= this.rising[Math.floor(at / order)];
+    return x;
+  }
+
+  private step(excursions: Matrix, disturbance: number): Matrix {
+    const next = throughChildren(this.equation.children, this.visits(excursions));
+    if (disturbance > 0) for (let at = 0; at < next.re.length; at++) next.re[at] *= 1 + disturbance * Math.cos(at * at);
+    this.project(next.re);
+    return next;
+  }
+
+  private solveInUnits(start: Float64Array, units: Float64Array, disturbance: number): Solved {
+    const order = this.rising.length;
+    const toMatrix = (x: Float64Array): Matrix =>
+      new Matrix(
+        order,
+        order,
+        x.map((entry, at) => entry * units[at]),
+      );
+    const inUnits = (x: Float64Array): Float64Array => x.map((entry, at) => entry / units[at]);
+    const { solution, residual } = anderson(
+      (x, out) => out.set(inUnits(this.step(toMatrix(x), disturbance).re)),
+      inUnits(this.project(start.slice())),
+      {
+        ...{ tolerance: 2 * Number.EPSILON, maxSteps: 600, patience: 40, memory: 20 },
+        project: (x) => x.set(inUnits(this.project(toMatrix(x).re))),
+      },
+    );
+    return { excursions: toMatrix(solution), residual };
   }
 }
 
@@ -105,22 +152,24 @@ function solveRates(reachability: Reachability): Rates | Unstable {
   const trips = new ReturningTrips(reachability);
   const size = maxNorm(trips.rising) || 1;
   let found = trips.solve(reachability.excursions);
-  if (!(found.residual <= LARGEST_RESIDUAL * size)) {
+  if (!(found.residual <= LARGEST_RESIDUAL)) {
     const minimal = minimalExcursions(trips.equation).excursions;
     const escaping = maxAbs(subtract(Matrix.column(trips.rising), rowSums(minimal)));
-    if (escaping > 1e-6 * size) return unstable("the process may climb for ever");
+    // Newton's method subtracts, and loses the digits of a phase that is rarely left.
+    const rounding = Math.sqrt(Number.EPSILON * maxRowSum(visitsToNode(trips.equation, minimal)));
+    if (escaping > (1e-6 + 16 * rounding) * size) return unstable("the process may climb for ever");
     found = trips.solve(minimal);
   }
-  if (!(found.residual <= LARGEST_RESIDUAL * size)) {
+  if (!(found.residual <= LARGEST_RESIDUAL)) {
     throw new ConvergenceError("the tree's steady state", {
-      error: found.residual / size,
+      error: found.residual,
       tolerance: LARGEST_RESIDUAL,
       advice: "Simulate the scenario.",
     });
   }
 
   const order = tree.root.whole.rows;
-  const excursions = new Matrix(order, order, found.solution);
+  const { excursions, residual } = trips.refine(found.excursions);
   const visits = trips.visits(excursions);
   const rate = multiply(anyChild(tree.up).whole, visits);
   const complement = complementOf(rate);
@@ -133,13 +182,10 @@ function solveRates(reachability: Reachability): Rates | Unstable {
       `the rate matrix has spectral radius ${formatNumber(spectralRadius(rate), 7)}, and stability needs less than 1`,
     );
   }
-  const disturbed = new Matrix(order, order, trips.solve(excursions, PROBE).solution);
+  const disturbed = trips.refine(excursions, PROBE).excursions;
   const amplification =
-    Math.max(
-      maxRowSum(subtract(disturbed, excursions)) / size,
-      maxRowSum(subtract(trips.visits(disturbed), visits)) / maxRowSum(visits),
-    ) / PROBE;
-  const relativeError = 4 * (found.residual / size + order * Number.EPSILON) * (1 + amplification);
+    Math.max(largestShare(disturbed.re, excursions.re), largestShare(trips.visits(disturbed).re, visits.re)) / PROBE;
+  const relativeError = 4 * (residual + order * Number.EPSILON) * (1 + amplification);
   return { excursions, visits, rate, complement, relativeError };
 }
 
@@ -157,8 +203,7 @@ function steadyMeasures({ tree, atRoot, oneRootClass }: Reachability, rates: Rat
   const shape = Matrix.row(stationaryVector(rootMoves));
   const root = scale(shape, 1 / total(complement.solveRows(shape).re));
   const phases = complement.solveRows(root);
-  const meanLevel = total(complement.solveRows(multiply(phases, rate)).re);
-  const error = relativeError * (2 + meanLevel);
+  const error = relativeError * (2 + amplificationOf(root, complement));
   const level = fromMatrixGeometric({
     head: [],
     start: root,

@@ -55,6 +55,8 @@ const STEP_OVERHEAD = 3e5;
 export class TreeTransform {
   /** The largest share by which rounding has made the marks miss their known total, 1/(1 − z). */
   defect = 0;
+  /** The most visits to one node at any point. Rounding in the probability of staying there grows by this factor. */
+  mostVisits = 0;
   /** How many more points the budget allows. */
   pointsLeft: number;
   private readonly kept = new Map<string, { transform: MarkTransform; excursions: Matrix }>();
@@ -137,7 +139,9 @@ export class TreeTransform {
     const { tree, liveAtRoot, marksAbove } = this.reachability;
     const visits = visitsToNode(equation, excursions);
     const rootMoves = keepRows(add(weighted(tree.root, z), excursions), liveAtRoot);
-    const root = complementOf(rootMoves).solveRows(tree.initial);
+    const atRoot = complementOf(rootMoves);
+    const root = atRoot.solveRows(tree.initial);
+    this.mostVisits = Math.max(this.mostVisits, maxRowSum(visits), maxRowSum(atRoot.solve(Matrix.ones(root.columns))));
     const wholeRate = multiply(weighted(this.up, z), visits);
     const rate = keepRows(wholeRate, marksAbove);
     return {

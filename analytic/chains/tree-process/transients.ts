@@ -84,7 +84,7 @@ class Inverter {
     return new Map(
       coefficients.map(({ values: [value], errors: [error] }, i) => {
         // The inversion sees noise, but not the leak that rounded blocks have at every step.
-        const bias = (transform.defect * marks[i]) / last + 4 * marks[i] * Number.EPSILON;
+        const bias = (transform.defect * marks[i]) / last + (4 * marks[i] + transform.mostVisits) * Number.EPSILON;
         return [marks[i], { value, error: error + bias * Math.abs(value) }];
       }),
     );

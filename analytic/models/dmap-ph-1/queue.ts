@@ -6,7 +6,7 @@ import type { Question } from "../../chains/questions.js";
 import { Complex, complementOf, Matrix } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Answer } from "../../numerics/exact.js";
-import { denseRatio, fromGeometricWeights } from "../../numerics/matrix-geometric.js";
+import { amplificationOf, denseRatio, fromGeometricWeights } from "../../numerics/matrix-geometric.js";
 import { rootsOfUnity } from "../../transforms/invert.js";
 import { QUEUE_CHAINS, type QueueQuantity } from "./chains.js";
 import { CustomerWalk } from "./customers.js";
@@ -18,7 +18,7 @@ function loneCustomer({ start, moves, ends }: DiscretePhaseType, quantity: Queue
   const complement = complementOf(moves);
   const ratio = denseRatio(moves, complement);
   const weights = { head: [new Complex(0)], start, ratio, end: () => ends, mass: Matrix.ones(moves.rows) };
-  return fromGeometricWeights(weights, 8 * Number.EPSILON);
+  return fromGeometricWeights(weights, 8 * Number.EPSILON, amplificationOf(start, complement));
 }
 
 /** The steady distribution of a quantity of a stable queue. */

@@ -2,6 +2,7 @@ import {
   add,
   Complex,
   complementOf,
+  type Factors,
   Matrix,
   matrixOfMap,
   multiply,
@@ -10,7 +11,7 @@ import {
   scale,
   sumOfEntries,
 } from "../../linalg/index.js";
-import { type GeometricWeights, scalarProduct } from "../../numerics/matrix-geometric.js";
+import { amplificationOf, type GeometricWeights, scalarProduct } from "../../numerics/matrix-geometric.js";
 import { once } from "../../numerics/once.js";
 import { type Frames, overHeads } from "./frames.js";
 import { afterFrame, type FrameWeight, HeadEquation, headWork } from "./head-equation.js";
@@ -49,6 +50,15 @@ export class Ages {
     const formed = scale(multiply(idle, frames.idle.bySize), weight.z);
     this.first = multiplyAdd(formed.clone(), multiply(formed, toSearches), frames.busy.bySize);
     this.searches = scale(afterFrame(frames, toSearches), weight.z);
+  }
+
+  /**
+   * How many times a sum over all ages amplifies a relative error. The frames that a head stays are summed with nothing
+   * subtracted, however many they are, so only the heads that follow one another count.
+   */
+  amplification(): number {
+    const { complement } = this.feedback(Matrix.identity(1), Matrix.zeros(1, 1));
+    return amplificationOf(Matrix.ones(1, this.frames.arrivals.phases), complement);
   }
 
   /** The sum over all busy frames of a number that depends on the head's size. */
@@ -121,13 +131,22 @@ export class Ages {
   private sumOverAges(e: Matrix, leak: Matrix): (c: Matrix) => Matrix {
     const { bySize } = this.frames.busy;
     const [rows, columns] = [bySize.rows, e.rows];
-    const sameHead = new HeadEquation(this.frames, this.weight, e, leak);
-    const nextHead = (w: Matrix): Matrix => multiply(this.searches, multiply(w, e));
-    const feedback = matrixOfMap(rows, columns, (w) => multiply(bySize, sameHead.solve(nextHead(w))));
-    const complement = complementOf(feedback);
+    const { sameHead, nextHead, complement } = this.feedback(e, leak);
     return (c) => {
       const w = complement.solveRows(multiply(bySize, sameHead.solve(c)).reshaped(1, rows * columns));
       return sameHead.solve(add(c, nextHead(w.reshaped(rows, columns))));
     };
+  }
+
+  /** The two parts of X ↦ R X E, and the factors of the system for W. */
+  private feedback(
+    e: Matrix,
+    leak: Matrix,
+  ): { sameHead: HeadEquation; nextHead(w: Matrix): Matrix; complement: Factors } {
+    const { bySize } = this.frames.busy;
+    const sameHead = new HeadEquation(this.frames, this.weight, e, leak);
+    const nextHead = (w: Matrix): Matrix => multiply(this.searches, multiply(w, e));
+    const map = matrixOfMap(bySize.rows, e.rows, (w) => multiply(bySize, sameHead.solve(nextHead(w))));
+    return { sameHead, nextHead, complement: complementOf(map) };
   }
 }

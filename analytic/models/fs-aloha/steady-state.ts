@@ -19,16 +19,18 @@ export function steadyState(frames: Frames): (measure: Measure) => Exact {
   const accuracy = passage.accuracy + Number.EPSILON * Math.sqrt(frames.sizes * arrivals.phases);
   const ages = new Ages(frames, STEADY, passage, Matrix.row(stationaryVector(idleToIdle(frames, STEADY, passage))));
   const allFrames = ages.allFrames();
+  // A mean is a quotient of sums over all ages, three in all.
+  const amplification = 3 * ages.amplification();
 
   const delay = once((): DiscreteDistribution => {
     // With no load, a lone request succeeds at once.
     if (arrivals.load === 0) return fromPmf([0, 1]);
     const ifAllBusy = allFrames.times(dot(arrivals.stationary, busy.successes.re));
-    return fromGeometricWeights(ages.delayWeights(ifAllBusy.plus(ages.gainFromIdleFrames())), accuracy);
+    return fromGeometricWeights(ages.delayWeights(ifAllBusy.plus(ages.gainFromIdleFrames())), accuracy, amplification);
   });
   const sets = once(() => {
     new Budget().expect(2 * summingWork(frames, arrivals.phases));
-    return fromGeometricWeights(ages.setsWeights(), accuracy);
+    return fromGeometricWeights(ages.setsWeights(), accuracy, amplification);
   });
   // Little's law, with the ages summed directly: at a low load, delay − 1 would have no digits left.
   const backlog = (): Exact => {
