@@ -27,6 +27,7 @@ const TRIAL_SECONDS = 0.5;
 /** All the simulation of one scenario. Its jobs take turns, and share the time. */
 export class Simulation {
   private readonly jobs = new Map<string, Job>();
+  private readonly keys = new Map<string, string[]>();
   /** The seconds that each job has had by the workers' own clocks, which leave out waiting, and the work that it had done before. */
   private readonly clocks = new Map<Job, { seconds: number; since: number }>();
   private workerSeconds = 0;
@@ -47,8 +48,13 @@ export class Simulation {
       if (result !== "time is up") this.workerSeconds += result.seconds / threads.workers();
       return result;
     };
-    for (const { name, kind, measures } of jobsFor(request))
+    for (const { name, kind, measures } of jobsFor(request)) {
       this.jobs.set(name, kind.create(request, measures, { ...threads, run }, saved[name]));
+      this.keys.set(
+        name,
+        measures.map(({ key }) => key),
+      );
+    }
   }
 
   private isWithinWorkLimit(job: Job): boolean {
@@ -119,7 +125,9 @@ export class Simulation {
   result(): SimulationResult {
     const jobs = [...this.jobs.values()];
     const result = jobs.reduce((found, job) => job.addTo(found), { estimates: {} } as SimulationResult);
-    return jobs.every((job) => job.finished()) ? result : { ...result, unfinished: true };
+    if (jobs.every((job) => job.finished())) return result;
+    const cutShort = [...this.jobs].flatMap(([name, job]) => (job.finished() ? [] : (this.keys.get(name) ?? [])));
+    return { ...result, unfinished: true, cutShort };
   }
 }
 

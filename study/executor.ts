@@ -22,6 +22,9 @@ export interface Assignment {
   shard?: Shard;
   /** Set for a second run that checks a first, and needs no solving. */
   outnumber?: Request["outnumber"];
+  /** How far to simulate, in place of the stopping rule, and the work of the look before, to go on from. */
+  look?: Request["look"];
+  after?: Pick<AssignedWork, "checkpoint" | "seconds">;
 }
 
 /** The work on one assignment. */
@@ -29,6 +32,8 @@ export interface AssignedWork extends Work {
   /** What was simulated and how far, for `merge` to go on from. */
   request?: Request;
   checkpoint?: Checkpoint;
+  /** What this look and those before it have used of `maxTime`. */
+  seconds?: number;
   /** The error itself, for a library user whose only scenario has failed. */
   cause?: unknown;
 }
@@ -142,7 +147,7 @@ export class StudyExecutor {
 
   /** Fills in `work` even if it is interrupted. */
   private async simulate(
-    { plan, shard, outnumber }: Assignment,
+    { plan, shard, outnumber, look, after }: Assignment,
     work: AssignedWork,
     active: ActiveScenario,
   ): Promise<void> {
@@ -156,6 +161,7 @@ export class StudyExecutor {
       slots,
       shard,
       outnumber,
+      look,
       watchStability: plan.stabilityClaim !== undefined,
     };
     const request: Request = { ...asked, scenario, trace: await traceOf(scenario, spool), quantities, confidence };
@@ -172,7 +178,9 @@ export class StudyExecutor {
     const resume = (request: Request, kept?: JournalledSimulation, allowed = maxTime): Simulation => {
       const isAlike = kept?.confidence === confidence && kept.giveUpEarly === giveUpEarly;
       const hasEnded = isAlike && (kept.endedWithin ?? 0) >= (allowed ?? Infinity);
-      return new Simulation(request, threads, { maxTime: hasEnded ? 0 : maxTime, giveUpEarly }, kept?.checkpoint);
+      const timeLeft = maxTime && Math.max(0, maxTime - (after?.seconds ?? 0));
+      const checkpoint = (kept ?? after)?.checkpoint;
+      return new Simulation(request, threads, { maxTime: hasEnded ? 0 : timeLeft, giveUpEarly }, checkpoint);
     };
     const finishedEarlier = earlier
       .filter(serves)
@@ -194,6 +202,8 @@ export class StudyExecutor {
     } finally {
       if (shard) Object.assign(work, { request, checkpoint: simulation.checkpoint() });
       else work.simulated = simulation.result();
+      const seconds = (after?.seconds ?? 0) + simulation.timing().spent;
+      if (look) Object.assign(work, { checkpoint: simulation.checkpoint(), seconds });
     }
   }
 

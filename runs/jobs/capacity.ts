@@ -7,6 +7,7 @@ import type { Estimate } from "../statistics/estimate.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
 import { type Job, type JobKind, joinResults, type Request, type WorkForecast } from "./job.js";
 import { SURGE_PER_STATION } from "./regimes.js";
+import { growthAt } from "./stopping.js";
 import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
 
 interface Trial {
@@ -28,6 +29,8 @@ export interface CapacityJobState {
 const GOLDEN_CUT = (3 - Math.sqrt(5)) / 2;
 /** A bracket shrinks in large steps, so it aims a little below the precision. */
 const AIM = 0.7;
+/** The relative width of the bracket at a first look. */
+const FIRST_LOOK = 0.25;
 const NO_CAPACITY = 1e-6;
 
 const workOf = ({ warmUp: { replications, profile } }: Trial): number =>
@@ -82,7 +85,9 @@ class CapacityJob implements Job<CapacityJobState> {
   }
 
   finished(): boolean {
-    return this.state.trials.length === 0;
+    const { low, high, trials } = this.state;
+    const { look } = this.request;
+    return trials.length === 0 || (!!look && high - low <= (FIRST_LOOK * low) / growthAt(look, this.measures));
   }
 
   private trialInHand(): Trial {
@@ -144,7 +149,7 @@ class CapacityJob implements Job<CapacityJobState> {
         effort: this.scaler ? Infinity : 0,
         note: stuck ?? "no load had been seen to be unstable yet",
       };
-    const precise = high - low <= this.request.precision * (low + high) || (this.finished() && !stuck);
+    const precise = high - low <= this.request.precision * (low + high) || (this.state.trials.length === 0 && !stuck);
     const note = "the backlog settles at the lower end and grows at the upper";
     return { value: (low + high) / 2, low, high, reliable: true, precise, effort: 1, note };
   }

@@ -12,6 +12,14 @@ export interface Shard {
   count: number;
 }
 
+/** How far to go, for a caller that has a stopping rule of its own and goes on from the checkpoint. */
+export interface Look {
+  /** By the key of each measure: how often the first length is doubled, or the first bracket halved. */
+  doublings: Record<string, number>;
+  /** A saved run with a shorter warm-up starts again with this one. Runs with equal warm-ups measure the same steps. */
+  leastWarmUp: number;
+}
+
 /** What to simulate, and how well. Nothing else decides a digit, the time limit aside. */
 export interface Request extends Demands {
   scenario: Scenario;
@@ -26,6 +34,8 @@ export interface Request extends Demands {
   watchRegimes?: boolean;
   /** With `slots`: measure only this shard of the replications. */
   shard?: Shard;
+  /** In place of the stopping rule. */
+  look?: Look;
 }
 
 /** A job's work, in the unit of a profile's `stepCost`, counted from its start. All but `done` change only where it may stop. */

@@ -17,7 +17,7 @@ import {
   type Request,
   type WorkForecast,
 } from "./job.js";
-import { forecastFor, rungLength, type Shortfall, shortfallOf } from "./stopping.js";
+import { forecastFor, growthAt, rungLength, type Shortfall, shortfallOf, shortOf } from "./stopping.js";
 
 export interface PathJobState {
   replications: Replication[];
@@ -102,7 +102,10 @@ class PathJob implements Job<PathJobState> {
   private review(): void {
     if (this.request.slots !== undefined || !this.finished()) return;
     const paths = this.target();
-    const shortfall = shortfallOf(this.estimates(), paths);
+    const { look } = this.request;
+    const shortfall = look
+      ? shortOf(this.least * growthAt(look, this.measures), paths)
+      : shortfallOf(this.estimates(), paths);
     const steps = this.state.replications.map(({ totals }) =>
       totals.reduce((most, { steps = 0 }) => Math.max(most, steps), 0),
     );

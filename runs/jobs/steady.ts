@@ -18,7 +18,7 @@ import {
   type Request,
   type WorkForecast,
 } from "./job.js";
-import { forecastFor, rungLength, type Shortfall, shortfallOf } from "./stopping.js";
+import { forecastFor, growthAt, rungLength, type Shortfall, shortfallOf, shortOf } from "./stopping.js";
 import { continueWarmUp, newWarmUp, overflowOutcome, type WarmUp, withoutObservations } from "./warm-up.js";
 
 /** Once the warm-up has settled, its replications go on to be measured. */
@@ -38,6 +38,8 @@ const FIRST_RUNG = -1;
 const DRIFT = 6;
 /** Each replication is measured for at least this many times the warm-up. */
 const WARM_UPS_TO_MEASURE = 4;
+/** The steps of each replication at a first look. */
+const FIRST_LOOK = 4096;
 /** Rare events come in clusters. One is taken to last this part of the warm-up, about the correlation time. */
 const CLUSTER_IN_WARM_UPS = 1 / 16;
 /** With a fixed amount of work there is no clock, so a warm-up ends at this length or the measured one. */
@@ -50,10 +52,10 @@ const replicationsFor = (slots = 0): number =>
   Math.min(1024, Math.max(REPLICATIONS, 2 ** Math.floor(Math.log2(slots / 2 ** 28))));
 
 /** The sum of three offsets is spread evenly even over a frame as long as the warm-up, which a user's protocol may have. */
-const withLeadIns = (warmUp: WarmUp): SteadyJobState => ({
+const withLeadIns = (warmUp: WarmUp, { look }: Request): SteadyJobState => ({
   ...warmUp,
   rung: FIRST_RUNG,
-  leadIns: warmUp.profile?.isUsers ? 3 : 1,
+  leadIns: warmUp.profile?.isUsers || look ? 3 : 1,
 });
 
 /** Steady-state measures: a warm-up, then longer and longer replications until every interval is narrow enough. */
@@ -70,11 +72,16 @@ class SteadyJob implements Job<SteadyJobState> {
     threads: ThreadShare,
     saved?: SteadyJobState,
   ) {
-    const { scenario, seed, precision, slots } = request;
+    const { scenario, seed, precision, slots, look } = request;
     this.experiment = { scenario, seed, unit: "step", tallySpecs: talliesFor(measures, precision) };
     this.ensemble = new Ensemble(threads);
     this.count = replicationsFor(slots);
     this.state = saved ?? { ...newWarmUp(this.count, request), rung: FIRST_RUNG };
+    const { outcome, profile, length, replications } = this.state;
+    if (look && outcome?.stable && (length < look.leastWarmUp || replications.length !== this.count)) {
+      const again = { ...newWarmUp(this.count, request), length: Math.max(length, look.leastWarmUp) };
+      this.state = withLeadIns({ ...again, outcome, profile }, request);
+    }
     this.hasFixedLength = slots !== undefined;
     this.review();
   }
@@ -98,7 +105,7 @@ class SteadyJob implements Job<SteadyJobState> {
     if (slots !== undefined && !outcome && length > Math.max(PATIENT_WARM_UP, slots / this.count))
       return { replications: [], length, rung: FIRST_RUNG, outcome: { stable: undefined, reason: unsettled(warmUp) } };
     if (!outcome) return { ...warmUp, rung: FIRST_RUNG };
-    return withLeadIns({ ...warmUp, replications: replications.filter((one) => inShard(one, shard)) });
+    return withLeadIns({ ...warmUp, replications: replications.filter((one) => inShard(one, shard)) }, this.request);
   }
 
   /**
@@ -157,16 +164,23 @@ class SteadyJob implements Job<SteadyJobState> {
     if (drifting >= 0) {
       // The drift was too slow for the warm-up to see, so all that has been run so far is warm-up.
       const moving = this.experiment.tallySpecs[drifting].quantity;
-      this.state = withLeadIns({
-        replications: replications.map(withoutObservations),
-        length: positionOf(replications),
-        outcome,
-        profile,
-        moving,
-      });
+      this.state = withLeadIns(
+        {
+          replications: replications.map(withoutObservations),
+          length: positionOf(replications),
+          outcome,
+          profile,
+          moving,
+        },
+        this.request,
+      );
       return;
     }
-    const shortfall = shortfallOf(this.estimates(), this.measuredSteps() / this.count);
+    const { look } = this.request;
+    const measured = this.measuredSteps() / this.count;
+    const shortfall = look
+      ? shortOf(Math.max(WARM_UPS_TO_MEASURE * this.state.length, FIRST_LOOK * growthAt(look, this.measures)), measured)
+      : shortfallOf(this.estimates(), measured);
     if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
   }
 

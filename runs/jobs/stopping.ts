@@ -1,6 +1,7 @@
 import { extent } from "simple-statistics";
+import type { Measure } from "../../scenario/measure.js";
 import type { Estimate } from "../statistics/estimate.js";
-import type { WorkForecast } from "./job.js";
+import type { Look, WorkForecast } from "./job.js";
 
 /** The lengths at which a run may stop rise by √2, from `first`. They do not depend on what is asked of the run. */
 export const rungLength = (first: number, rung: number): number => Math.ceil(first * 2 ** (rung / 2));
@@ -22,6 +23,14 @@ export function shortfallOf(estimates: Record<string, Estimate>, length: number)
   const [least, most] = extent(efforts);
   return { least: least * length, most: most * length };
 }
+
+/** How many times its first length a look asks of the job that has these measures. */
+export const growthAt = ({ doublings }: Look, measures: readonly Measure[]): number =>
+  2 ** measures.reduce((most, { key }) => Math.max(most, doublings[key]), 0);
+
+/** The stopping rule of a run that is told its length. */
+export const shortOf = (needed: number, length: number): Shortfall | undefined =>
+  length < needed ? { least: needed, most: needed } : undefined;
 
 /** The work ahead of replications that stand at one length and are heading for `target`. */
 export function forecastFor(

@@ -9,6 +9,8 @@ export interface Interval {
   low: number;
   high: number;
   standardError?: number;
+  /** For pairing with another run: the jackknife's shifts, and a margin for what their spread cannot show. */
+  spread?: { shifts: number[]; unseen: number };
   /** The interval can be believed, so a value outside it is evidence. */
   reliable: boolean;
   /** It is as narrow as was asked, and needs no more work. */
@@ -70,7 +72,10 @@ const squared = (value: number): number => value * value;
  * Student's half-width, widened by the term in which skewness spoils a two-sided interval (the Edgeworth expansion in
  * Hall 1992). It hardly shows at 90%, and matters in the far tails that a large validation asks for.
  */
-function marginOf({ standardError, skewness }: Jackknifed, { factor, replications }: IntervalCriteria): number {
+export function marginOf(
+  { standardError, skewness }: Omit<Jackknifed, "value">,
+  { factor, replications }: Pick<IntervalCriteria, "factor" | "replications">,
+): number {
   const widening = (squared(skewness) * Math.max(0, factor ** 4 + 2 * squared(factor) - 3)) / (18 * replications);
   return factor * standardError * (1 + Math.min(widening, 1));
 }
@@ -112,8 +117,16 @@ export function estimateProbability(hits: number[], counts: number[], criteria: 
   if (relativeError <= MOST_RELATIVE_ERROR) {
     const reliable = criteria.longEnough && Math.abs(skewness) <= criteria.mostSkewness;
     const error = Math.max(standardError, floor / criteria.factor);
+    const spread = { shifts: jackknifed.shifts, unseen: floor };
     return withPrecision(
-      { value, low: Math.max(0, value - margin), high: Math.min(1, value + margin), standardError: error, reliable },
+      {
+        value,
+        low: Math.max(0, value - margin),
+        high: Math.min(1, value + margin),
+        standardError: error,
+        spread,
+        reliable,
+      },
       criteria,
     );
   }
@@ -170,8 +183,10 @@ function estimateMoment(order: 1 | 2, { quantity, totals }: Sample, criteria: In
   const roughness = (order * standardError) / Math.abs(value) / MOST_RELATIVE_ERROR;
   const reliable = criteria.longEnough && roughness <= 1 && Math.abs(skewness) <= criteria.mostSkewness;
   const low = totals.every((one) => one.sum >= 0) ? Math.max(0, value - margin) : value - margin;
+  const error = Math.max(standardError, floor / criteria.factor);
+  const spread = { shifts: jackknifed.shifts, unseen: floor };
   return withPrecision(
-    { value, low, high: value + margin, standardError: Math.max(standardError, floor / criteria.factor), reliable },
+    { value, low, high: value + margin, standardError: error, spread, reliable },
     criteria,
     squared(roughness),
   );

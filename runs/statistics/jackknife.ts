@@ -6,6 +6,8 @@ export interface Jackknifed {
   standardError: number;
   /** Of the replications' contributions. */
   skewness: number;
+  /** How far the value moves when each replication is put back in. */
+  shifts: number[];
 }
 
 /**
@@ -15,10 +17,14 @@ export interface Jackknifed {
 export function jackknife(columns: readonly number[][], statistic: (...sums: number[]) => number): Jackknifed {
   const pooled = columns.map(sumSimple);
   const value = statistic(...pooled);
-  const replications = columns[0].length;
   const shifts = columns[0].map((_, left) => value - statistic(...pooled.map((sum, k) => sum - columns[k][left])));
+  return { value, ...spreadOf(shifts) };
+}
+
+export function spreadOf(shifts: number[]): Omit<Jackknifed, "value"> {
+  const replications = shifts.length;
   const standardError = ((replications - 1) * Math.sqrt(sampleVariance(shifts))) / Math.sqrt(replications);
-  return { value, standardError, skewness: standardError > 0 ? sampleSkewness(shifts) : 0 };
+  return { shifts, standardError, skewness: standardError > 0 ? sampleSkewness(shifts) : 0 };
 }
 
 /** The half-width of a two-sided interval from so many replications, in standard errors. */

@@ -23,7 +23,7 @@ export interface Sensitivity {
  * little widens the interval. One that could move it by more than both its width and the precision leaves it unreliable.
  */
 export function allowForRareFeatures(
-  interval: Interval,
+  plain: Interval,
   features: readonly Met[],
   { order, unit }: Sensitivity,
   precision: number,
@@ -32,7 +32,8 @@ export function allowForRareFeatures(
     visits >= ENOUGH_VISITS ? 0 : (SAFETY * unit * share * size ** order) / Math.sqrt(Math.max(1, visits));
   const [worst] = features.toSorted((a, b) => marginFor(b) - marginFor(a));
   const margin = worst ? marginFor(worst) : 0;
-  const { value, low, high, standardError } = interval;
+  const { value, low, high, standardError, spread } = plain;
+  const interval = spread ? { ...plain, spread: { ...spread, unseen: Math.hypot(spread.unseen, margin) } } : plain;
   const halfWidth = (high - low) / 2;
   if (margin <= halfWidth / 3) return interval;
 

@@ -15,6 +15,8 @@ export interface SimulationResult {
   fromOverload?: Record<string, Estimate>;
   /** Some job stopped short of its end, for want of time or work. */
   unfinished?: true;
+  /** The keys of those jobs' measures. */
+  cutShort?: string[];
 
   slots?: number;
   warmup?: number;
