@@ -31,9 +31,9 @@ export async function seconds(work: () => unknown, repeats = 3): Promise<number>
 export const COMMAND = fileURLToPath(new URL("../bundles/contend.js", import.meta.url));
 
 /** Runs a program to its end and gives its standard output. A benchmark of a failed run would mean nothing. */
-export function execute(program: string, args: readonly string[], input?: string): string {
+export function execute(program: string, args: readonly string[], input?: string, expected = 0): string {
   const { status, stdout, stderr, error } = spawnSync(program, args, { input, encoding: "utf8", maxBuffer: 1 << 28 });
-  if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed: ${error?.message ?? stderr}`);
+  if (status !== expected) throw new Error(`${program} ${args.join(" ")} failed: ${error?.message ?? stderr}`);
   return stdout;
 }
 
@@ -48,13 +48,18 @@ export interface Run {
   results: Results;
 }
 
-/** The whole command, start-up included, on a scenario. */
-export function runCommand(args: string, scenario: object): Run {
+/** The whole command, start-up included, on a scenario for which it must exit with `status`. */
+export function runToEnd(args: string, scenario: object, status: number): Omit<Run, "results"> & { output: string } {
   const start = performance.now();
   const words = ["--import", PRINT_PEAK, COMMAND, ...args.split(" "), "-", "--format", "json"];
-  const lines = execute(process.execPath, words, JSON.stringify(scenario)).trim().split("\n");
+  const lines = execute(process.execPath, words, JSON.stringify(scenario), status).trim().split("\n");
   const seconds = (performance.now() - start) / 1000;
-  return { seconds, megabytes: Number(lines.pop()) / 1024, results: JSON.parse(lines.join("")) };
+  return { seconds, megabytes: Number(lines.pop()) / 1024, output: lines.join("") };
+}
+
+export function runCommand(args: string, scenario: object): Run {
+  const { output, ...cost } = runToEnd(args, scenario, 0);
+  return { ...cost, results: JSON.parse(output) };
 }
 
 /** Lends a temporary folder to a suite. */

@@ -19,7 +19,8 @@ export const LIMITS = {
   index: 1e12,
   /** Numbers in all the scenarios of a run, once their sweeps are expanded. */
   numbers: 100_000_000,
-  results: 2_000_000,
+  /** A million take most of a minute and over a gigabyte, however cheap each is. */
+  results: 1_000_000,
 } as const;
 
 const UNITS: Record<keyof typeof LIMITS, string> = {

@@ -76,6 +76,8 @@ export interface ScenarioResult {
   precision?: number;
   /** Of each interval, after any widening for the size of the run. */
   confidence?: number;
+  /** The `slots` and `maxTime` that were asked for, if either was. */
+  limits?: { slots?: number; maxTime?: number };
   /** Steps measured in steady state over all replications, and steps of warm-up in each. */
   slots?: number;
   warmup?: number;

@@ -83,7 +83,8 @@ export function scenarioResult(
   const firstOf = ({ key }: Measure): Estimate | undefined =>
     repeated.has(key) ? done.simulated?.estimates[key] : undefined;
   const limit = stoppedBy(plan, work);
-  const { seed, precision, confidence } = settings;
+  const { seed, precision, confidence, slots, maxTime } = settings;
+  const limits = (slots ?? maxTime) === undefined ? undefined : withoutUndefined({ slots, maxTime });
   const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
   return withoutUndefined({
     ...{ name, source, scenario: typed, sweep },
@@ -92,7 +93,7 @@ export function scenarioResult(
     stability: COMMANDS[command].judges && !error ? judgeStability(plan.stabilityClaim, work) : undefined,
     capacity: solution?.capacity,
     method: COMMANDS[command].solves ? method : undefined,
-    ...(COMMANDS[command].simulates && { seed, precision, confidence }),
+    ...(COMMANDS[command].simulates && { seed, precision, confidence, limits }),
     ...{
       slots: simulated?.slots,
       warmup: simulated?.warmup,

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { COMMANDS } from "../../scenario/commands.js";
+import { COMMANDS, type Command } from "../../scenario/commands.js";
 import { scenarioTitle } from "../../scenario/describe.js";
 import { formatCount } from "../../scenario/errors.js";
 import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
@@ -17,8 +17,9 @@ import { addExactCurves, type Solvers } from "./exact-curves.js";
 import { distinct, groupsOf } from "./lists.js";
 import { type Content, html, Markup } from "./markup.js";
 import { rowPlot } from "./row-plot.js";
+import { scenarioText } from "./scenario-text.js";
 import { type ReportSection, sectionsOf } from "./sections.js";
-import { badge, resultsTable, scenarioText, sectionRows } from "./tables.js";
+import { badge, resultsTable, sectionRows } from "./tables.js";
 
 export interface ReportContext extends Solvers {
   /** The command that made the results, if a command did. */
@@ -125,7 +126,7 @@ function contents(sections: readonly ReportSection[], hasDeviations: boolean): M
 <p>${hasDeviations && html`<a href="#deviations">Deviations</a> · `}<a href="#reproduce">Reproducing this run</a></p></nav>`;
 }
 
-function sectionBody(section: ReportSection, figures: readonly Markup[]): Markup {
+function sectionBody(section: ReportSection, figures: readonly Markup[], command: Command): Markup {
   const rows = sectionRows(section);
   const isOpen = rows.length <= MOST.openRows * (rows.some(({ needsAttention }) => needsAttention) ? 3 : 1);
   const results = resultsOf(section);
@@ -141,7 +142,7 @@ function sectionBody(section: ReportSection, figures: readonly Markup[]): Markup
 <div class="figures">${figures}</div>
 <details${isOpen && html` open`}><summary>Table (${formatCount(rows.length, "row")})</summary>${resultsTable(rows, section.varied)}
 ${notes.slice(0, MOST.problems).map((note) => html`<p class="quiet">${note}</p>`)}</details>
-<details><summary>Scenario${work.length > 0 && ` (simulated: ${work.join(" and ")})`}</summary><pre>${scenarioText(section)}</pre></details>`;
+<details><summary>Scenario${work.length > 0 && ` (simulated: ${work.join(" and ")})`}</summary><pre>${scenarioText(results, command)}</pre></details>`;
 }
 
 function reproduction(document: Results, commandLine?: string): Markup {
@@ -179,7 +180,7 @@ export async function renderReport(document: Results, context: ReportContext): P
     );
     const source = section.source && html`<small>${section.source}</small> `;
     return html`<section id="section-${i + 1}"><h2>${source}${section.title} ${badgeOf([section])}</h2>
-${sectionBody(section, plots)}</section>\n`;
+${sectionBody(section, plots, command)}</section>\n`;
   });
   const limitNote =
     charts.flat().length === MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;

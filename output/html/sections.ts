@@ -1,5 +1,5 @@
-import { describeScenario, formatSetting } from "../../scenario/describe.js";
-import { isSection, type Path, parsePath, startsWith } from "../../scenario/loading/paths.js";
+import { describeScenario, formatSetting, leavesOf } from "../../scenario/describe.js";
+import { type Path, parsePath, startsWith } from "../../scenario/loading/paths.js";
 import type { ScenarioResult } from "../../scenario/results.js";
 import { groupBySweep } from "../rows.js";
 import { distinct } from "./lists.js";
@@ -23,13 +23,6 @@ export interface ReportSection {
   swept: boolean;
   varied: string[];
   members: Member[];
-}
-
-/** The keys of a scenario by their dotted paths. A list is one value. */
-function leavesOf(keys: object, prefix = ""): [string, unknown][] {
-  return Object.entries(keys).flatMap(([key, value]): [string, unknown][] =>
-    isSection(value) ? leavesOf(value, `${prefix}${key}.`) : [[prefix + key, value]],
-  );
 }
 
 function shapeOf({ scenario }: ScenarioResult): string {

@@ -1,6 +1,5 @@
-import { stringify } from "yaml";
 import { formatCount } from "../../scenario/errors.js";
-import type { ScenarioResult, Verdict } from "../../scenario/results.js";
+import type { Verdict } from "../../scenario/results.js";
 import { type Row, rowsOf, VALUE_COLUMNS } from "../rows.js";
 import { measureOf, unitOf } from "./labels.js";
 import { distinct, spread } from "./lists.js";
@@ -53,39 +52,4 @@ export function resultsTable(all: readonly MemberRow[], varied: readonly string[
 <tbody>${lines}</tbody></table></div>
 ${notes.length > 0 && html`<ol class="notes">${notes.map((note) => html`<li>${note}</li>`)}</ol>`}
 ${rows.length < all.length && html`<p class="quiet">${formatCount(rows.length, "", "")} of ${formatCount(all.length, "row")} are shown. The CSV of all results has the rest.</p>`}`;
-}
-
-/** The keys that a user would type for this result. */
-function inputOf({ name, scenario, measures, stability, seed, precision }: ScenarioResult): Record<string, unknown> {
-  const claims = Object.entries(measures).flatMap(([key, { claim, claimText, claimTolerance, erratum }]) =>
-    claim === undefined ? [] : [[key, { value: claimText ?? claim, tolerance: claimTolerance, erratum }]],
-  );
-  if (stability?.claim !== undefined) {
-    const { claim: value, erratum } = stability;
-    claims.push(["stable", erratum ? { value, erratum } : value] as never);
-  }
-  return {
-    ...{ name, ...scenario, measures: Object.keys(measures) },
-    claims: claims.length > 0 ? Object.fromEntries(claims) : undefined,
-    run: seed === undefined ? undefined : { seed, precision },
-  };
-}
-
-/** A section as a scenario file: the keys that its members share, then a case for each. */
-export function scenarioText({ members }: ReportSection): string {
-  const inputs = members.map(({ result }) => inputOf(result));
-  const keys = distinct(inputs.flatMap(Object.keys));
-  const differing = keys.filter((key) => distinct(inputs.map((input) => JSON.stringify(input[key]))).length > 1);
-  const flow = (value: unknown): string =>
-    stringify(value, {
-      ...{ collectionStyle: "flow", flowCollectionPadding: false, aliasDuplicateObjects: false },
-      ...{ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true },
-      defaultStringType: typeof value === "string" || /\\n/.test(JSON.stringify(value)) ? "QUOTE_DOUBLE" : "PLAIN",
-    }).trimEnd();
-  const shared = keys.filter((key) => !differing.includes(key) && inputs[0][key] !== undefined);
-  const cases = inputs.map((input) => `  - ${flow(Object.fromEntries(differing.map((key) => [key, input[key]])))}`);
-  return [
-    ...shared.map((key) => `${key}: ${flow(inputs[0][key])}`),
-    ...(inputs.length > 1 ? ["cases:", ...cases] : []),
-  ].join("\n");
 }

@@ -3,7 +3,7 @@ import type { ModelDefinition } from "../definition.js";
 import { placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
-import { LIMITS, pastLimit } from "../limits.js";
+import { LIMITS } from "../limits.js";
 import { PROTOCOL_FILE } from "../names.js";
 import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
@@ -12,8 +12,9 @@ import { readText } from "./conform.js";
 import { flatten, type Layer, type Origin, within } from "./layers.js";
 import { readMeasuresAndClaims } from "./measures.js";
 import { flagLayers, flagName, type Overridden, replacedBy, withoutCopies } from "./overrides.js";
-import { follow, formatPath, isSection, type Section, samePath, startsWith, valueAt } from "./paths.js";
+import { follow, formatPath, isSection, parsePath, type Section, samePath, startsWith, valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
+import { RunSize, sizeAsTyped, sizeOf } from "./run-size.js";
 import { checkKeys, fileAt, LoadContext, readModel } from "./scenario.js";
 import { countPoints, fixes, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
 import { flagAxes } from "./sweep-flag.js";
@@ -95,19 +96,12 @@ function* familiesOf(
   }
 }
 
-function countNumbers(value: unknown): number {
-  if (Array.isArray(value) && typeof value[0] === "number") return value.length;
-  return typeof value === "object" && value !== null
-    ? Object.values(value).reduce((n: number, inner) => n + countNumbers(inner), 0)
-    : 1;
-}
-
 /** Builds the points of one run. */
 class Loader {
   readonly shared = new LoadContext();
   private families = 0;
   private readonly protocols = new Map<string, ModelDefinition>();
-  private readonly size = { numbers: 0, results: 0 };
+  private readonly size = { foreseen: new RunSize(), built: new RunSize() };
 
   constructor(
     private readonly options: LoadOptions,
@@ -115,23 +109,28 @@ class Loader {
     private readonly added: readonly SweepAxis[],
   ) {}
 
+  /** The layers of one point: those from its source, and all of them with the flags. */
+  private layersOf(layers: Layer[], axes: SweepAxis[], point: number): { own: Layer[]; all: Layer[] } {
+    const swept = pointLayers(axes, point);
+    const byFlag = swept.filter(({ origin }) => origin.flag === "--sweep");
+    const own = [...layers, ...swept.filter((layer) => !byFlag.includes(layer))];
+    // `--sweep` wins over the other flags, but for those that set a key within a section that it sweeps.
+    const after = this.overrides.filter((layer) => this.added.some(({ at }) => startsWith(layer.at, at)));
+    const before = this.overrides.filter((layer) => !after.includes(layer));
+    return { own, all: [...own, ...before, ...byFlag, ...after] };
+  }
+
   /** The points of one source. */
   async pointsOf(families: readonly Family[]): Promise<Point[]> {
     const { overrides, options, shared } = this;
     const entries: Overridden[] = [];
     const flags = [...overrides, ...this.added.map((axis): Layer => ({ ...axis, value: axis.values }))];
-    // `--sweep` wins over the other flags, but for those that set a key within a section that it sweeps.
-    const isWithinSwept = (layer: Layer): boolean => this.added.some(({ at }) => startsWith(layer.at, at));
-    const [before, after] = [overrides.filter((layer) => !isWithinSwept(layer)), overrides.filter(isWithinSwept)];
     for (const { layers, axes, cancelled } of families) {
       const [family, count] = [this.families++, countPoints(axes)];
       for (let i = 0; i < count; i++) {
-        const swept = pointLayers(axes, i);
-        const byFlag = swept.filter(({ origin }) => origin.flag === "--sweep");
-        const own = [...layers, ...swept.filter((layer) => !byFlag.includes(layer))];
-        const all = [...own, ...before, ...byFlag, ...after];
+        const { own, all } = this.layersOf(layers, axes, i);
         const point = await this.checkPoint(all, axes, family);
-        within(all, () => this.checkSize(point, i === 0 ? count : 1));
+        within(all, () => this.size.built.add(sizeOf(point)));
         entries.push({ point, replaced: replacedBy(flags, own, cancelled) });
       }
     }
@@ -139,15 +138,29 @@ class Loader {
     return withoutCopies(entries, flags, options.judges ?? true, (problem, fix) => shared.warn({ file, problem, fix }));
   }
 
-  /** Refuses a run that would not fit in memory, if `alike` points of this size are to come. */
-  private checkSize({ scenario, measures }: Point, alike: number): void {
-    const added = { numbers: countNumbers(scenario), results: measures.length };
-    for (const limit of ["numbers", "results"] as const) {
-      if (this.size[limit] + alike * added[limit] > LIMITS[limit]) {
-        throw new ScenarioError(pastLimit(limit, "Split the study into several runs."));
+  /** Refuses a run that is too large, before any of it is built. A swept number leaves the size as it is. */
+  foresee({ layers, axes }: Family): void {
+    const sized = axes.map((axis) =>
+      axis.values.every(Number.isFinite) ? { ...axis, values: [axis.values[0]] } : axis,
+    );
+    const kinds = countPoints(sized);
+    for (let i = 0; i < kinds; i++)
+      this.foreseePoints(this.layersOf(layers, sized, i).all, countPoints(axes) / kinds);
+  }
+
+  private foreseePoints(all: Layer[], alike: number): void {
+    const flat = flatten(all);
+    const inFile = (keys: string[]): number => {
+      const path = [...parsePath(keys.join(".")), "file"];
+      try {
+        const { rows } = this.shared.matrix(fileAt(all, path, `${valueAt(flat, ...path)}`), 2, "");
+        return rows.length * rows[0].length;
+      } catch (error) {
+        if (error instanceof ScenarioError) return 0; // The check of the point says what is wrong, and where.
+        throw error;
       }
-      this.size[limit] += added[limit];
-    }
+    };
+    within(all, () => this.size.foreseen.add(sizeAsTyped(flat, this.options.measures ?? [], inFile), alike));
   }
 
   private async modelOf(
@@ -218,6 +231,8 @@ export async function loadStudy(sources: readonly Source[], options: LoadOptions
       families[i].push(family);
     }
   }
+
+  for (const family of families.flat()) loader.foresee(family);
 
   const points: Point[] = [];
   for (const [i, source] of sources.entries()) {

@@ -45,8 +45,8 @@ export function horizonOf(
   { split, initialCollision }: { split: readonly number[]; initialCollision: number },
   marking: MarkedSlots,
 ): Horizon {
-  const { largestBatch, batch } = process;
-  const occurs = (size: number): boolean => maxNorm(batch(size).re) > 0;
+  const { largestBatch, chances } = process;
+  const occurs = (size: number): boolean => maxNorm(chances(size)) > 0;
   if (marking === "all") return ENDLESS;
   // A collision adds at most Q − 1 groups, and the packets must end in a group each.
   const fewest = Math.ceil(Math.max(initialCollision - 1, 0) / (split.length - 1));

@@ -1,3 +1,4 @@
+import { BeyondReachError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { addScaled, Matrix, maxRowSum, rowSums } from "../../linalg/index.js";
 import { Slots } from "./slots.js";
@@ -57,11 +58,20 @@ function newcomers(batches: readonly Matrix[], slots: Slots): NewRequests {
   return { noSet: byFailures[0], bySize: Matrix.fromBlocks([sets]), anySet, successes };
 }
 
+/** Past both of these, sizes × phases and sizes × phases³, every route would build the frames only to refuse its work. */
+const MOST = { order: 3000, work: 1e8 };
+
 export function framesOf(arrivals: ArrivalProcess, { idle, busy, retry }: FrameLayout, cap: number): Frames {
   const largest = Math.max(cap, SMALLEST_SET);
   const sizes = largest - SMALLEST_SET + 1;
   // This refuses a cap that is out of reach, before any matrix is built.
   retry.failures(largest);
+  if (largest * arrivals.phases > MOST.order && largest * arrivals.phases ** 3 > MOST.work) {
+    throw new BeyondReachError(
+      `batches of up to ${largest} in ${arrivals.phases} phases would take the solver minutes. ` +
+        "Use smaller batches or fewer phases, or simulate the scenario.",
+    );
+  }
   const batches = arrivals.batchesUpTo(largest);
   const bySize = (value: (size: number) => number): Float64Array =>
     Float64Array.from({ length: sizes }, (_, i) => value(i + SMALLEST_SET));
@@ -90,7 +100,7 @@ export function overHeads({ sizes, arrivals: { phases } }: Frames, bySize: (inde
  */
 export function capFor(arrivals: ArrivalProcess, retry: Slots, tolerance: number, power: number): number {
   const weight = (size: number): number => {
-    const chance = maxRowSum(arrivals.atLeast(size));
+    const chance = arrivals.tail(size);
     return chance > 0 ? chance * retry.clearingTime(size) ** power : 0;
   };
   if (Number.isFinite(arrivals.largestBatch)) {

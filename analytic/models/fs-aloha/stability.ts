@@ -1,6 +1,6 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
-import { Matrix, multiply, rowSums } from "../../linalg/index.js";
+import { dot } from "../../linalg/index.js";
 import type { Exact } from "../../numerics/exact.js";
 import { findCapacity } from "../capacity.js";
 import { capFor, type FrameLayout, SMALLEST_SET } from "./frames.js";
@@ -13,7 +13,7 @@ export function trafficIntensity(arrivals: ArrivalProcess, layout: FrameLayout):
   const upTo = (cap: number): number => {
     let frames = 0;
     for (let requests = cap; requests >= SMALLEST_SET; requests--) {
-      const chance = multiply(Matrix.row(arrivals.stationary), rowSums(arrivals.batch(requests))).re[0];
+      const chance = dot(arrivals.stationary, arrivals.chances(requests));
       for (const [failed, share] of layout.busy.failures(requests).entries()) {
         if (chance * share > 0) frames += chance * share * layout.retry.clearingTime(failed);
       }

@@ -1,3 +1,4 @@
+import { BeyondReachError, formatCount } from "../../../scenario/errors.js";
 import type { ContinuousService } from "../../../scenario/service.js";
 import { Complex, Matrix } from "../../linalg/index.js";
 import { phaseTypeService } from "./phase-type.js";
@@ -51,6 +52,19 @@ function erlangService(unit: number, phases: number): ServiceTime {
   };
 }
 
+/** The solver holds several dense matrices of this order. */
+const MOST_MEANS = 2000;
+
+function hyperexponentialService(probabilities: readonly number[], means: readonly number[]): ServiceTime {
+  if (means.length > MOST_MEANS) {
+    throw new BeyondReachError(
+      `${formatCount(means.length, "mean")} are more than the solver's ${formatCount(MOST_MEANS, "", "")}. ` +
+        "Join those that are alike, or simulate the scenario.",
+    );
+  }
+  return phaseTypeService(probabilities, Matrix.diagonal(means.map((mean) => -1 / mean)));
+}
+
 export function createService(service: ContinuousService): ServiceTime {
   switch (service.type) {
     case "deterministic":
@@ -60,7 +74,7 @@ export function createService(service: ContinuousService): ServiceTime {
     case "erlang":
       return erlangService(service.mean, service.phases);
     case "hyperexponential":
-      return phaseTypeService(service.probabilities, Matrix.diagonal(service.means.map((mean) => -1 / mean)));
+      return hyperexponentialService(service.probabilities, service.means);
     case "phase-type":
       return phaseTypeService(service.initial, Matrix.from(service.generator));
   }

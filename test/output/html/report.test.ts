@@ -50,7 +50,7 @@ describe("the page", () => {
       loadStudy([{ text, label: "the page" }], {}),
       loadStudy([{ data: study }], {}),
     ]);
-    const run = { seed: "007", precision: 0.01 };
+    const run = { seed: "007", precision: 0.01, confidence: 0.99, slots: 1e4 };
     expect(shown.points).toEqual(given.points.map((point) => ({ ...point, run })));
   });
 

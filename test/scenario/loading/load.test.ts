@@ -264,6 +264,7 @@ describe("a fault has its place, cause and fix", () => {
 
 describe("past a limit, a run is refused by its name", () => {
   const range = { from: 1, to: 1000, step: 1 };
+  const [faulty, twenty] = [{ ...ctm, skipDoomed: "perhaps" }, Array.from({ length: 20 }, (_, i) => i)];
   const cyclic = { ...ctm, cases: [] };
   cyclic.cases.push(cyclic);
   const laughs = Array.from({ length: 30 }, (_, i) => `k${i + 1}: &k${i + 1} [*k${i}, *k${i}]`).join("\n");
@@ -273,10 +274,21 @@ describe("past a limit, a run is refused by its name", () => {
     ["10,000", { ...ctm, arrivals: { type: "erlang", phases: 1e9, rate: 1 } }],
     ["4,000 rows or columns", mmpp([new Float64Array(4001)])],
     ["100,000 measures", { ...ctm, measures: ["throughput@1..1e9"] }],
-    ["2,000,000 measures", { ...ctm, measures: ["throughput@1..1e4"], sweep: { initialCollision: range } }],
+    // Each of these has a fault in its first point too, which shows that no point was built.
+    ["1,000,000 measures", { ...faulty, measures: ["backlog@1..100000"], sweep: { initialCollision: twenty } }],
+    ["1,000,000 measures", { ...faulty, cases: twenty.map(() => ({ measures: "idle, backlog@2..1e5.mean" })) }],
+    ["1,000,000 measures", { ...faulty, sweep: { name: twenty, measures: ["delay", "backlog@1..100000"] } }],
+    ["100,000,000 numbers", { ...faulty, split: Array(1e4).fill(1), sweep: { name: twenty, "run.seed": range } }],
+    ["1,000,000 measures", { ...ctm, measures: ["throughput@1..1e4"], sweep: { initialCollision: range } }],
     ["10,000 YAML aliases", `k0: &k0 1\n${laughs}`],
     ["64 levels", cyclic],
     ["64 levels", "[".repeat(5000)],
     ["10,000,000 bytes", "#".repeat(10_000_001)],
   ])("%s", async ([limit, scenario]) => expect(await faultOf(scenario)).toContain(`the limit of ${limit}`));
+
+  test("the numbers in files count for each case that names them", async () => {
+    const file = saved({ "moves.csv": `${Array(400).fill(1)}\n`.repeat(400) });
+    const arrivals = { type: "mmpp", rates: [1], transitions: { file } };
+    expect(await faultOf({ ...ctm, arrivals, cases: Array(700).fill({}) })).toContain("100,000,000 numbers");
+  });
 });

@@ -68,20 +68,25 @@ function stateOf(chain: PhaseChain, requirePmfWork: () => void): GatedTreeSteady
 
 export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Refinement {
   const budget = budgetFor(`the load ${formatNumber(process.load, 6)} with these arrivals`);
-  const traffic = { phases: process.phases, moves: movesOf(process) };
+  const leastCap = once(() => Math.max(16, Math.ceil(GROWTH * process.likelyBatch(1e-12))));
+  const traffic = once((): Traffic => {
+    // The table of moves may be huge, and is not built if not even the smallest chain would fit.
+    if (leastCap() * process.phases > MAX_STATES) budget.giveUp();
+    return { phases: process.phases, moves: movesOf(process) };
+  });
   const isTooLarge = (cap: number): boolean =>
-    cap * process.phases > MAX_STATES || workOf(rules, traffic, cap).chain > SOLUTION_WORK;
-  const largest = leastPassing(isTooLarge) - 1;
+    cap * process.phases > MAX_STATES || workOf(rules, traffic(), cap).chain > SOLUTION_WORK;
+  const largest = once(() => leastPassing(isTooLarge) - 1);
   const solve = (cap: number): PhaseChain => {
-    if (cap > largest) budget.giveUp();
+    if (cap > largest()) budget.giveUp();
     progress(`intervals of up to ${cap} contenders`);
-    return new PhaseChain(rules, traffic, cap);
+    return new PhaseChain(rules, traffic(), cap);
   };
 
   // Small chains are cheap, and show how fast the distribution falls: a hopeless load is known long before the largest.
   const first = once(() => {
-    const room = Math.floor(largest / GROWTH);
-    const least = Math.max(16, Math.ceil(GROWTH * process.likelyBatch(1e-12)));
+    const room = Math.floor(largest() / GROWTH);
+    const least = leastCap();
     if (least > room) budget.giveUp();
     for (let chain = solve(least); ; ) {
       const growthFor = growthNeeded(chain);
@@ -94,7 +99,7 @@ export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progr
   });
   const level = (level: number): GatedTreeSteadyState => {
     const chain = level === 0 ? first() : solve(Math.floor(first().cap * GROWTH ** level));
-    return stateOf(chain, () => budget.expect(workOf(rules, traffic, chain.cap).delayPmf / 3));
+    return stateOf(chain, () => budget.expect(workOf(rules, traffic(), chain.cap).delayPmf / 3));
   };
   const fallback = process.poissonRates && longBurstRefinement(rules, process, process.poissonRates, progress);
   return { level, levels: 4, tolerance: 1e-8, fallback };
