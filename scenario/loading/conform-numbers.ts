@@ -26,9 +26,14 @@ function readEntries(entries: readonly unknown[], path: string): number[] {
   );
 }
 
+function withinLimit<Entry>(vector: Entry[], path: string): Entry[] {
+  if (vector.length > LIMITS.phases) throw new ScenarioError({ path, ...pastLimit("phases", "Shorten the list.") });
+  return vector;
+}
+
 /** A row or a column as a vector. */
 export function vectorOfRows(rows: Rows, path: string): number[] {
-  if (rows.length <= 1 || rows.every((row) => row.length === 1)) return rows.flat();
+  if (rows.length <= 1 || rows.every((row) => row.length === 1)) return withinLimit(rows.flat(), path);
   return refuse(
     path,
     `this is a matrix of ${rows.length} rows, where a vector is needed`,
@@ -37,8 +42,7 @@ export function vectorOfRows(rows: Rows, path: string): number[] {
 }
 
 export function conformVector(value: unknown, path: string): number[] {
-  if (Array.isArray(value) && value.length > LIMITS.phases)
-    throw new ScenarioError({ path, ...pastLimit("phases", "Shorten the list.") });
+  if (Array.isArray(value)) withinLimit(value, path);
   const text = asMatlabText(value);
   if (text !== undefined) return vectorOfRows(rowsOfText(text, 1, path), path);
   if (!Array.isArray(value)) return [readNumber(value, path)];

@@ -56,7 +56,7 @@ test("what needs no matrix is still answered", async () => {
   expect(await exactValues({ model: "ctm", arrivals: bulk(10_000, 1) }, ["delay"])).toEqual({ delay: 1 });
 });
 
-test.for([erlang(120), ibp(120), { ...bulk(120), meanGap: 7 }])(
+test.for([erlang(120), { ...ibp(120), switching: "independent" }, { ...bulk(120), meanGap: 7 }])(
   "for many phases of $type, the closed forms are those of the matrices",
   (arrivals) => {
     const process = arrivalProcess(arrivals);

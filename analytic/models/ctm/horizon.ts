@@ -2,6 +2,7 @@
 import { NotCoveredError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { add, dot, Matrix, maxNorm, multiply, rowTimes, total } from "../../linalg/index.js";
+import { type CtmRules, requireRoom } from "./chain.js";
 
 export type MarkedSlots = "all" | "success" | "collision";
 
@@ -42,10 +43,11 @@ function maySettleBelow({ initial, stationary, phases, batchesUpTo }: ArrivalPro
 
 export function horizonOf(
   process: ArrivalProcess,
-  { split, initialCollision }: { split: readonly number[]; initialCollision: number },
+  start: CtmRules & { initialCollision: number },
   marking: MarkedSlots,
 ): Horizon {
   const { largestBatch, chances } = process;
+  const { split, initialCollision } = start;
   const occurs = (size: number): boolean => maxNorm(chances(size)) > 0;
   if (marking === "all") return ENDLESS;
   // A collision adds at most Q − 1 groups, and the packets must end in a group each.
@@ -68,6 +70,8 @@ export function horizonOf(
   if (initialCollision === 0) return exactly(0);
   // With a packet in every slot, the initial ones are never all gone.
   if (!occurs(0)) return { ...ENDLESS, ends: true };
+  // The search is cubic in the phases, so it waits for the check that the least chain would fit.
+  requireRoom(process, start, 2);
   return mayStaySilent(process) ? exactly(fewest) : { sure: fewest, possible: Number.POSITIVE_INFINITY, ends: true };
 }
 

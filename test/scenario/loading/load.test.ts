@@ -272,6 +272,7 @@ describe("past a limit, a run is refused by its name", () => {
     ["100,000 sweep points", { ...ctm, sweep: { "arrivals.rate": { from: 0, to: 1, step: 1e-12 } } }],
     ["100,000 sweep points", { ...ctm, sweep: { "arrivals.rate": range, initialCollision: range } }],
     ["10,000", { ...ctm, arrivals: { type: "erlang", phases: 1e9, rate: 1 } }],
+    ["10,000 phases", { ...ctm, arrivals: { type: "bulk", batches: [Array(10_001).fill(1)], meanGap: 2 } }],
     ["4,000 rows or columns", mmpp([new Float64Array(4001)])],
     ["100,000 measures", { ...ctm, measures: ["throughput@1..1e9"] }],
     // Each of these has a fault in its first point too, which shows that no point was built.
