@@ -144,8 +144,7 @@ class Loader {
       axis.values.every(Number.isFinite) ? { ...axis, values: [axis.values[0]] } : axis,
     );
     const kinds = countPoints(sized);
-    for (let i = 0; i < kinds; i++)
-      this.foreseePoints(this.layersOf(layers, sized, i).all, countPoints(axes) / kinds);
+    for (let i = 0; i < kinds; i++) this.foreseePoints(this.layersOf(layers, sized, i).all, countPoints(axes) / kinds);
   }
 
   private foreseePoints(all: Layer[], alike: number): void {
