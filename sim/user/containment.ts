@@ -2,22 +2,18 @@ import { Console } from "node:console";
 import { Writable } from "node:stream";
 import { isMainThread } from "node:worker_threads";
 import { writeAll } from "../../scenario/files/write.js";
-import { PULSE, thisThread } from "./pulse.js";
+import { excused } from "./pulse.js";
 
 const STANDARD_ERROR = 2;
-let writes = 0;
 let contained = isMainThread;
 
 /** A worker's own streams pass on a line only when its event loop turns, which it never does in a protocol that hangs. */
 function printAtOnce(bytes: Uint8Array): void {
-  const { pulse } = thisThread;
-  pulse[PULSE.printing] = ++writes;
   try {
-    writeAll(STANDARD_ERROR, bytes);
+    excused(() => writeAll(STANDARD_ERROR, bytes));
   } catch {
     // There is nowhere left to say anything.
   }
-  pulse[PULSE.printing] = 0;
 }
 
 /** Readies this worker for a user's code: what that prints goes to standard error, and an exit becomes an exception. */

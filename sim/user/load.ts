@@ -8,7 +8,7 @@ import type { Protocol, Rules } from "../slotted/protocol.js";
 import { type SlottedScenario, slottedSimulator } from "../slotted/simulator.js";
 import { containThisThread } from "./containment.js";
 import { loadingFault, reductionFault } from "./faults.js";
-import { PULSE, thisThread } from "./pulse.js";
+import { excuse, PULSE, thisThread } from "./pulse.js";
 import { watched } from "./watch.js";
 
 type UserProtocol = Protocol<unknown, ProtocolDescription["parameters"]>;
@@ -17,7 +17,7 @@ type UserRules = Rules<unknown, SlottedScenario>;
 const MEMBERS = "access parameters quantities start send hear delivered resting lonePacketsPass reducesTo".split(" ");
 
 async function importProtocol(snapshot: Snapshot): Promise<UserProtocol> {
-  const { ModuleLoader } = await import("./modules.js");
+  const { ModuleLoader } = await import("./modules.js").finally(excuse());
   const file = displayPath(snapshot.file);
   containThisThread();
   let protocol: Partial<UserProtocol>;
@@ -83,12 +83,12 @@ export function reductionOf(scenario: SlottedScenario): Record<string, unknown> 
 export async function userSimulator(scenario: SlottedScenario, options: SimulatorOptions): Promise<Simulator> {
   const { protocol } = loadedProtocol(scenario.model);
   const rules = protocol as unknown as UserRules;
-  const fast = await slottedSimulator(rules, scenario, options, { isUsers: true });
+  const fast = await slottedSimulator(rules, scenario, options, { isUsers: true }).finally(excuse());
   const thorough = { ...watched(rules, protocol.quantities ?? {}), lonePacketsPass: rules.lonePacketsPass };
   const checked = await slottedSimulator(thorough, scenario, options, {
     isUsers: true,
     name: `watched ${scenario.model}`,
-  });
+  }).finally(excuse());
   return {
     ...fast,
     userFile: scenario.model,

@@ -6,7 +6,7 @@ import { runInThisContext, Script } from "node:vm";
 import type { Jiti } from "jiti";
 import type { Snapshot } from "../../scenario/plan.js";
 import * as protocolInterface from "../slotted/index.js";
-import { beat } from "./pulse.js";
+import { beat, excused } from "./pulse.js";
 import { dependenciesOf, isFile, namedFiles, packageDigest, packageOf, textIn, UnsealedError } from "./snapshot.js";
 
 /** A module that is imported may await at its top level, and one that is required may not. */
@@ -94,9 +94,9 @@ export class ModuleLoader {
   private resolve(specifier: string, from: string, kind: Kind): string {
     const { imports } = this.snapshot;
     const key = JSON.stringify([from, kind, specifier]);
-    imports[key] ??= fs.realpathSync(
-      pathOf(kind === "import" ? jitiAt(from).esmResolve(specifier) : jitiAt(from).resolve(pathOf(specifier))),
-    );
+    const find = (): string =>
+      kind === "import" ? jitiAt(from).esmResolve(specifier) : jitiAt(from).resolve(pathOf(specifier));
+    imports[key] ??= fs.realpathSync(pathOf(excused(find)));
     return imports[key];
   }
 
@@ -107,9 +107,10 @@ export class ModuleLoader {
     if (folder === undefined || folder === packageOf(from) || TYPESCRIPT.test(file)) return false;
     if (this.checkedPackages.has(folder)) return true;
     if (dependenciesOf(folder).includes("contend")) return false;
-    if (sealed && this.recording) packages[folder] = packageDigest(folder);
+    const digest = sealed ? excused(() => packageDigest(folder)) : "";
+    if (sealed && this.recording) packages[folder] = digest;
     else if (sealed && packages[folder] === undefined) throw this.unsealed(folder);
-    else if (sealed && packages[folder] !== packageDigest(folder))
+    else if (sealed && packages[folder] !== digest)
       throw new UnsealedError(folder, "has changed since the run began", "Run the same command again.");
     this.checkedPackages.add(folder);
     return true;
@@ -178,7 +179,7 @@ export class ModuleLoader {
     const { compiled } = this.snapshot;
     const key = `${kind} ${filename}`;
     const options = { filename, source, ts: TYPESCRIPT.test(filename), async: kind === "import" };
-    compiled[key] ??= jitiAt(filename).transform(options);
+    compiled[key] ??= excused(() => jitiAt(filename).transform(options));
     const [, failure] = /^exports\.__JITI_ERROR__ = (.*)$/.exec(compiled[key]) ?? [];
     if (failure === undefined) return compiled[key];
     const { line, column, code, message } = JSON.parse(failure);

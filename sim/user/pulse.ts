@@ -11,8 +11,8 @@ export const PULSE = {
   beats: 1,
   /** From 1, and 0 while the protocol is being loaded. */
   replication: 2,
-  /** While the thread waits to print: a number that no other write has. */
-  printing: 3,
+  /** While the thread is held up by something other than the protocol: a number that no other such spell has. */
+  excuse: 3,
 } as const;
 
 export const newPulse = (): Pulse =>
@@ -23,4 +23,25 @@ export const thisThread = { pulse: newPulse() };
 
 export function beat(): void {
   thisThread.pulse[PULSE.beats]++;
+}
+
+let excuses = 0;
+
+/** Until the function that this returns is called, the thread's time is not the protocol's. */
+export function excuse(): () => void {
+  const { pulse } = thisThread;
+  pulse[PULSE.excuse] = ++excuses;
+  return () => {
+    pulse[PULSE.excuse] = 0;
+  };
+}
+
+/** Does work of contend's own, such as compiling, which on a busy machine could be taken for a hang. */
+export function excused<Result>(work: () => Result): Result {
+  const end = excuse();
+  try {
+    return work();
+  } finally {
+    end();
+  }
 }

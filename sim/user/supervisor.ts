@@ -19,7 +19,10 @@ export class Supervisor {
   constructor(
     private readonly simulator: Simulator,
     private readonly task: Stretch & { experiment: Experiment },
-  ) {}
+  ) {
+    // The loading is over, and start() may be called for the profile before any replication runs.
+    thisThread.pulse[PULSE.replication] = 1;
+  }
 
   /** Counting packets after every slot would be slow. They are counted at the end, and a loss is then replayed. */
   advance(replication: Replication): Replication {

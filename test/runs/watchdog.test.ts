@@ -38,13 +38,19 @@ test("a short time limit finds a hang sooner, and breaks off a slow protocol wit
   expect(outcomeOf(limits, slotEvery(6))).toBe("7 s: time is up");
 });
 
-test("waiting for a thread, or for the reader of standard error, is no hang, but printing for ever is", () => {
+test("waiting for a thread, the compiler or the reader of standard error, is no hang, but printing for ever is", () => {
   expect(outcomeOf({}, (pulse) => pulse.fill(0))).toBe("");
-  expect(outcomeOf({}, (pulse) => (pulse[PULSE.printing] = 1))).toBe("");
-  expect(outcomeOf({}, (pulse, second) => (pulse[PULSE.printing] = second % 2))).toMatch(/hangs/);
+  expect(outcomeOf({}, (pulse) => (pulse[PULSE.excuse] = 1))).toBe("");
+  expect(outcomeOf({}, (pulse, second) => (pulse[PULSE.excuse] = second % 2))).toMatch(/hangs/);
 });
 
 test("memory outside the heap is stopped before the system runs out", () => {
   vi.spyOn(process, "constrainedMemory").mockReturnValue(1e6);
   expect(outcomeOf({}, slotEvery(1))).toMatch(/^1 s: .*ran out of memory/);
+});
+
+test("a hang that fills the memory is reported with that", () => {
+  let bytes = 0;
+  vi.spyOn(process.memoryUsage, "rss").mockImplementation(() => (bytes += 1e7));
+  expect(outcomeOf({ maxTime: 1 }, slotEvery(99))).toMatch(/hangs.* its memory grew by 0\.5 GB/);
 });

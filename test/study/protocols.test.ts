@@ -19,6 +19,11 @@ test.for([
     /^mine\.ts: in slot 700 of replication 1, seed 1: the protocol ran out of memory/,
   ],
   ["a promise left rejected", inSlot700('Promise.reject(new Error("late"))'), /^mine\.ts:1: .*seed 1: late/],
+  [
+    "an exception in start()",
+    "export default { start() { null.x; }, send() {}, hear() {} };",
+    /^mine\.ts:1: at the start of replication 1, seed 1/,
+  ],
   ["a thrown object", inSlot700("throw Object.create(null)"), /^mine\.ts: in slot 700 .*it threw/],
 ])("%s is the protocol's own fault", async ([_, text, message]) => {
   const env = { ...process.env, NODE_OPTIONS: "--max-old-space-size=150" };
