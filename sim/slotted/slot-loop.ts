@@ -104,7 +104,7 @@ export class SlotLoop<State, Parameters> implements Process {
         continue;
       }
       slot.now = ++now;
-      if (pulse !== undefined) pulse[PULSE.slot] = now;
+      if (pulse !== undefined) pulse[0] = now; // PULSE.slot, without the look-up of an import
       slot.present += waiting.admitBefore(now - wait);
       slot.senders = 0;
       rules.send(state, slot);

@@ -5,7 +5,7 @@
 export type Pulse = Float64Array;
 
 export const PULSE = {
-  /** The slot in hand. The slot loop writes it. */
+  /** The slot in hand. The slot loop writes it, and relies on its being first. */
   slot: 0,
   /** Counts all other progress: modules loaded, and runs begun. It is 0 until a thread has taken up the call. */
   beats: 1,
