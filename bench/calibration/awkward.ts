@@ -46,8 +46,8 @@ function stagedBurst(draw: Draw): Awkward {
 /** One service in thousands is long enough to carry a good part of the mean, in steady state or for an early customer. */
 function rareService(draw: Draw): Awkward {
   const isTransient = draw(1, 4) < 2;
-  const chance = 1 / draw(1e3, 3e4);
-  const mean = isTransient ? draw(0.2, 2) / chance : draw(1, 6) / Math.sqrt(chance);
+  const chance = 1 / draw(500, 1e4);
+  const mean = isTransient ? draw(0.2, 2) / chance : draw(1, 3) / Math.sqrt(chance);
   const transitions = [
     [0.5, 0],
     [0, 1 - 1 / mean],
