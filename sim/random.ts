@@ -84,6 +84,14 @@ export class Random {
   }
 }
 
+/** How many draws lie between two states of one stream, up to a million. The earlier state is used up. */
+export function drawsBetween(earlier: Int32Array, later: Int32Array): number {
+  const random = new Random(earlier);
+  let draws = 0;
+  for (; draws < 1e6 && !earlier.every((word, i) => word === later[i]); draws++) random.bits();
+  return draws;
+}
+
 /** −ln(1 − p): an exponential time of this rate, rounded down, counts the failures before a success. */
 export const hazardOf = (probability: number): number => (probability >= 1 ? Infinity : -Math.log1p(-probability) + 0);
 

@@ -1,7 +1,7 @@
 import type { Scenario } from "../scenario/definition.js";
 import { isWorthWatching } from "./features.js";
 import { Probe, patienceFor, runPath } from "./paths.js";
-import { streamState } from "./random.js";
+import { drawsBetween, streamState } from "./random.js";
 import {
   BacklogOverflow,
   MAX_BACKLOG,
@@ -44,6 +44,8 @@ export interface Replication {
   samples: number[];
   /** At each of those positions, the count and the sum of each tally so far. */
   readings?: [count: number, sum: number][][];
+  /** For a user's protocol: the random numbers drawn in the steps that end at those positions, in all. */
+  draws?: number;
   /** Packets have come, and none has ever left. */
   awaitsFirstDeparture?: true;
   /** For paths: by quantity, how many of its n every path has reached. */
@@ -91,6 +93,7 @@ export const streamsOf = (seed: string, replication: number): Streams => ({
 /** A replication that is open on this thread. */
 export class Runner {
   readonly process: Process;
+  private readonly countsDraws: boolean;
   private readonly streams: Streams;
   private readonly tallies: Tally[];
   private readonly probes = new Map<string, Probe>();
@@ -102,6 +105,7 @@ export class Runner {
     checked = false,
   ) {
     const { tallySpecs, unit, seed } = experiment;
+    this.countsDraws = simulator.userFile !== undefined;
     this.streams = replication.streams ?? streamsOf(seed, replication.number);
     this.tallies = tallySpecs.map(({ plan }, i) => new Tally(plan, replication.totals[i]));
     const observers: ProcessContext["observers"] = {};
@@ -133,23 +137,29 @@ export class Runner {
     }
   }
 
-  private runSteps({ until, sampleAt }: Stretch): Pick<Replication, "samples" | "readings"> {
+  private runSteps({ until, sampleAt }: Stretch): Pick<Replication, "samples" | "readings" | "draws"> {
     const { process } = this;
     const samples = [...this.replication.samples];
     const readings = [...(this.replication.readings ?? [])];
-    let { position } = this.replication;
+    let { position, draws = 0 } = this.replication;
     if (position === 0) process.restart();
     while (position < until) {
       const nextSample = sampleAt[samples.length] ?? Infinity;
-      const stop = Math.min(until, nextSample, (Math.floor(position / STRIDE) + 1) * STRIDE);
+      const before = this.countsDraws && position === nextSample - 1 ? this.streams.protocol.slice() : undefined;
+      const stop = Math.min(
+        until,
+        this.countsDraws && !before ? nextSample - 1 : nextSample,
+        (Math.floor(position / STRIDE) + 1) * STRIDE,
+      );
       process.advance(stop - position);
       position = stop;
       if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
       if (stop !== nextSample) continue;
+      if (before) draws += drawsBetween(before, this.streams.protocol);
       samples.push(process.backlog());
       readings.push(this.tallies.map((tally) => tally.reading()));
     }
-    return { samples, readings };
+    return { samples, readings, draws };
   }
 
   private repeat(until: number): number[] {

@@ -75,7 +75,7 @@ export interface Profile {
     /** The arrivals never bring more than the channel can take at once, so a backlog may be out of their reach. */
     mayBeUnreachable: boolean;
   };
-  /** The protocol is a user's, whose work may grow with its backlog. */
+  /** The protocol is a user's, so little else is known of it. */
   isUsers?: true;
 }
 

@@ -86,7 +86,8 @@ export function judge({
   const verdict = (verdict: Verdict, note?: string): Judgement => ({ verdict, compared, note });
 
   if (exact && evidence && miss(exact, evidence)) {
-    if (value !== undefined && interval) return verdict("disagree", gapInWords("the exact value", value, interval));
+    if (value !== undefined && evidence === interval)
+      return verdict("disagree", gapInWords("the exact value", value, interval));
     const { verdict: onStability, note } = judgeStabilityClash(exact !== "unstable");
     return verdict(onStability, note);
   }

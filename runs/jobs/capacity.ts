@@ -8,7 +8,7 @@ import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
 import { type Job, type JobKind, joinResults, type Request, type WorkForecast } from "./job.js";
 import { SURGE_PER_STATION } from "./regimes.js";
 import { growthAt } from "./stopping.js";
-import { continueWarmUp, newWarmUp, type WarmUp } from "./warm-up.js";
+import { continueWarmUp, newWarmUp, stepCostOf, type WarmUp } from "./warm-up.js";
 
 interface Trial {
   load: number;
@@ -33,10 +33,8 @@ const AIM = 0.7;
 const FIRST_LOOK = 0.25;
 const NO_CAPACITY = 1e-6;
 
-const workOf = ({ warmUp: { replications, profile } }: Trial): number =>
-  positionOf(replications) * REPLICATIONS * (profile?.stepCost ?? 0);
-const workToDouble = ({ warmUp: { length, profile } }: Trial): number =>
-  length * REPLICATIONS * (profile?.stepCost ?? 0);
+const workOf = ({ warmUp }: Trial): number => positionOf(warmUp.replications) * REPLICATIONS * stepCostOf(warmUp);
+const workToDouble = ({ warmUp }: Trial): number => warmUp.length * REPLICATIONS * stepCostOf(warmUp);
 
 /**
  * Brackets the capacity between a load whose backlog settles and one whose backlog grows. This assumes nothing about

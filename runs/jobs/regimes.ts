@@ -13,12 +13,13 @@ import { type Job, type JobKind, needsSteadyState, type Request, type WorkForeca
 import {
   advanceDoubling,
   hasDoubled,
+  leastLengthOf,
   newWarmUp,
   nextDoubling,
   readingsOf,
   runawayOutcome,
   samplesOf,
-  TIME_SCALES,
+  stepCostOf,
   type WarmUp,
 } from "./warm-up.js";
 
@@ -36,8 +37,6 @@ export interface RegimesJobState {
   finding?: Finding;
   /** The doublings in a row that have ended with the overloaded group at rest, and apart. */
   strikes: number;
-  /** The highest backlog of the overloaded group in the last doubling, on average. */
-  peak: number;
   finished?: true;
 }
 
@@ -76,7 +75,6 @@ class RegimesJob implements Job<RegimesJobState> {
       overloaded: newWarmUp(GROUP, request),
       empty: newWarmUp(GROUP, request),
       strikes: 0,
-      peak: 0,
     };
   }
 
@@ -99,12 +97,10 @@ class RegimesJob implements Job<RegimesJobState> {
     if (!overloaded.profile?.surge) return this.end({ kind: "recovered" });
     if (!hasDoubled(overloaded)) return;
     const finding = this.judge();
-    const peak = mean(samplesOf(overloaded).map((samples) => Math.max(0, ...samples)));
     this.state = {
       overloaded: nextDoubling(overloaded),
       empty: nextDoubling(empty),
       finding,
-      peak,
       strikes: finding?.kind === "elsewhere" ? strikes + 1 : 0,
     };
     const isFinal = {
@@ -133,7 +129,7 @@ class RegimesJob implements Job<RegimesJobState> {
     // Then there is no calm regime, and the steady-state run finds that out for itself.
     if (overflowed(empty) || runawayOutcome(empty)) return { kind: "recovered" };
     const [high, low] = [samplesOf(overloaded), samplesOf(empty)];
-    const isEarly = length < Math.max(LEAST_LENGTH, TIME_SCALES.toSettle * (profile?.timeScale ?? 1));
+    const isEarly = length < Math.max(LEAST_LENGTH, leastLengthOf(overloaded));
     if (isEarly && !overflowed(overloaded)) return undefined;
     if (profile?.surge?.mayBeUnreachable && max(low.flat()) === 0) return { kind: "recovered" };
 
@@ -179,17 +175,10 @@ class RegimesJob implements Job<RegimesJobState> {
   }
 
   forecast(): WorkForecast {
-    const { overloaded, empty, finding, peak } = this.state;
-    const { stepCost = 0, isUsers } = overloaded.profile ?? {};
-    // A user's protocol may handle every packet of its backlog in every slot.
-    const cost = GROUP * (stepCost + (isUsers && finding?.kind === "growing" ? peak : 0) / 2);
-    const next = 2 * overloaded.length * cost;
-    return {
-      done: (positionOf(overloaded.replications) + positionOf(empty.replications)) * cost,
-      next,
-      soonest: next,
-      latest: 2 * next,
-    };
+    const { overloaded, empty } = this.state;
+    const cost = GROUP * (stepCostOf(overloaded) + stepCostOf(empty));
+    const next = leastLengthOf(overloaded) * cost;
+    return { done: positionOf(overloaded.replications) * cost, next, soonest: next, latest: 2 * next };
   }
 
   addTo(result: SimulationResult): SimulationResult {

@@ -19,7 +19,15 @@ import {
   type WorkForecast,
 } from "./job.js";
 import { forecastFor, growthAt, rungLength, type Shortfall, shortfallOf, shortOf } from "./stopping.js";
-import { continueWarmUp, newWarmUp, overflowOutcome, type WarmUp, withoutObservations } from "./warm-up.js";
+import {
+  continueWarmUp,
+  leastLengthOf,
+  newWarmUp,
+  overflowOutcome,
+  stepCostOf,
+  type WarmUp,
+  withoutObservations,
+} from "./warm-up.js";
 
 /** Once the warm-up has settled, its replications go on to be measured. */
 export interface SteadyJobState extends WarmUp {
@@ -152,7 +160,7 @@ class SteadyJob implements Job<SteadyJobState> {
 
   /** The stopping rule. It is applied on the rungs alone, so the clock has no say in it. */
   private review(): void {
-    const { outcome, profile, replications, rung, lastRung = [] } = this.state;
+    const { outcome, profile, drawsPerStep, replications, rung, lastRung = [] } = this.state;
     if (!outcome?.stable || this.hasFixedLength || this.behind().length > 0) return;
     const readings = this.experiment.tallySpecs.map((_, place) =>
       replications.map(({ totals }): Reading => [totals[place].count, totals[place].sum]),
@@ -170,6 +178,7 @@ class SteadyJob implements Job<SteadyJobState> {
           length: positionOf(replications),
           outcome,
           profile,
+          drawsPerStep,
           moving,
         },
         this.request,
@@ -189,10 +198,11 @@ class SteadyJob implements Job<SteadyJobState> {
   }
 
   forecast(): WorkForecast {
-    const { length, rung, replications, shortfall, profile } = this.state;
+    const { rung, replications, shortfall } = this.state;
     const { slots } = this.request;
+    const length = leastLengthOf(this.state);
     const least = this.measures.length > 0 ? rungLength(WARM_UPS_TO_MEASURE * length, Math.max(0, rung)) : 0;
-    const workUpTo = (measured: number): number => (length + measured) * this.count * (profile?.stepCost ?? 0);
+    const workUpTo = (measured: number): number => (length + measured) * this.count * stepCostOf(this.state);
     return forecastFor(
       shortfall,
       Math.max(0, positionOf(replications)) - length,
@@ -242,7 +252,10 @@ class SteadyJob implements Job<SteadyJobState> {
   }
 }
 
-function unsettled({ replications, earlier = [], moving }: WarmUp): string {
+function unsettled(warmUp: WarmUp): string {
+  const { replications, length, earlier = [], moving } = warmUp;
+  if (leastLengthOf(warmUp) > length)
+    return `the scenario changes so slowly that each replication needs a warm-up of ${formatNumber(leastLengthOf(warmUp), 2)} steps`;
   const words = `${moving ?? "the backlog"} had not settled after ${positionOf(replications)} steps of each replication`;
   if (moving) return `${words}; if it has no steady state, ask for the other measures alone`;
   const sampled = earlier.filter((samples) => samples.length > 1);

@@ -1,3 +1,4 @@
+import { mean } from "simple-statistics";
 import { formatNumber } from "../../scenario/errors.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
 import { MAX_BACKLOG, type Profile } from "../../sim/simulator.js";
@@ -17,6 +18,8 @@ export interface WarmUp {
   /** From the doubling before: each replication's backlog, and each tally's readings. */
   earlier?: number[][];
   earlierReadings?: Readings[];
+  /** The random numbers that a step drew, as last seen. */
+  drawsPerStep?: number;
   /** The quantity that held up the last doubling, if the backlog did not. */
   moving?: string;
   /** It checks another run, and follows a growing backlog four times as far. */
@@ -27,7 +30,7 @@ export interface WarmUp {
 const FIRST_LENGTH = 512;
 const PATIENT_BACKLOG = 10_000;
 /** Lengths at which a verdict may be given, in multiples of the scenario's longest time scale. */
-export const TIME_SCALES = { toSettle: 4, toGrow: 16 };
+const TIME_SCALES = { toSettle: 4, toGrow: 16 };
 
 export const newWarmUp = (replications: number, { outnumber }: Demands): WarmUp => ({
   patient: outnumber !== undefined,
@@ -45,6 +48,17 @@ export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcom
     return { stable: undefined, reason };
   return { stable: 2 * overflowed >= replications.length ? false : undefined, reason };
 }
+
+/** A user's protocol may toss a coin for every packet of its backlog, which its profile cannot know. */
+export const stepCostOf = ({ profile, drawsPerStep = 0 }: WarmUp): number =>
+  Math.max(profile?.stepCost ?? 0, drawsPerStep / 3);
+
+const drawsIn = ({ replications }: WarmUp): number =>
+  mean(replications.map(({ draws = 0, samples }) => draws / (samples.length || 1)));
+
+/** The length that the warm-up is sure to come to. */
+export const leastLengthOf = ({ length, profile, outcome }: WarmUp): number =>
+  outcome ? length : Math.max(length, TIME_SCALES.toSettle * (profile?.timeScale ?? 1));
 
 export const samplesOf = ({ replications }: WarmUp): number[][] => replications.map(({ samples }) => samples);
 
@@ -74,12 +88,14 @@ export const withoutObservations = (replication: Replication): Replication => ({
   samples: [],
   readings: [],
   totals: [],
+  draws: 0,
 });
 
 export const nextDoubling = (warmUp: WarmUp): WarmUp => ({
   ...warmUp,
   replications: warmUp.replications.map(withoutObservations),
   length: 2 * warmUp.length,
+  drawsPerStep: drawsIn(warmUp),
   earlier: samplesOf(warmUp),
   earlierReadings: readingsOf(warmUp),
 });
@@ -113,8 +129,7 @@ export async function continueWarmUp(
   const advanced = await advanceDoubling(warmUp, experiment, ensemble, slice);
   if (!hasDoubled(advanced)) return advanced;
   const { replications, length, profile, earlier, earlierReadings = [] } = advanced;
-  const mayHaveSettled =
-    length >= TIME_SCALES.toSettle * (profile?.timeScale ?? 1) && !replications.some(({ overflowed }) => overflowed);
+  const mayHaveSettled = length >= leastLengthOf(advanced) && !replications.some(({ overflowed }) => overflowed);
   if (!(earlier && mayHaveSettled && hasSettled({ earlier, latest: samplesOf(advanced) }))) {
     const outcome = runawayOutcome(advanced);
     return outcome ? { replications: [], length, profile, outcome } : { ...nextDoubling(advanced), moving: undefined };
@@ -123,5 +138,11 @@ export async function continueWarmUp(
     stillMoves(earlierReadings[i], latest, length, precision),
   );
   if (place >= 0) return { ...nextDoubling(advanced), moving: experiment.tallySpecs[place].quantity };
-  return { replications: replications.map(withoutObservations), length, profile, outcome: { stable: true } };
+  return {
+    replications: replications.map(withoutObservations),
+    length,
+    profile,
+    drawsPerStep: drawsIn(advanced),
+    outcome: { stable: true },
+  };
 }
