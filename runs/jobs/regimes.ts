@@ -4,7 +4,7 @@ import { isSteady, type Measure } from "../../scenario/measure.js";
 import { simulatorOf } from "../../sim/registry.js";
 import type { Experiment } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
-import { finalReadings, meansDiffer } from "../statistics/drift.js";
+import { finalReadings, meansDiffer, someStandsApart } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
@@ -143,9 +143,12 @@ class RegimesJob implements Job<RegimesJobState> {
     if (!earlier || overflowed(overloaded)) return apart("growing", "the backlog outgrew the memory allowed");
 
     const usual = median(low.map(max));
-    const [ofHigh, ofLow] = [overloaded, empty].map((group) => readingsOf(group).map(finalReadings));
-    const differing = ofHigh.findIndex((one, place) =>
-      meansDiffer(one, ofLow[place], STANDARD_ERRORS_APART, this.request.precision),
+    const [ofHigh, ofLow] = [overloaded, empty].map(readingsOf);
+    const { precision } = this.request;
+    const differing = ofHigh.findIndex(
+      (one, place) =>
+        meansDiffer(finalReadings(one), finalReadings(ofLow[place]), STANDARD_ERRORS_APART, precision) ||
+        someStandsApart(one, ofLow[place], precision),
     );
     const cameBack = high.every((samples) => min(samples) <= usual);
     if (cameBack && differing < 0) return { kind: "recovered" };

@@ -1,5 +1,5 @@
 // Whether a measured quantity has stopped moving. The backlog may settle long before a protocol's own state does.
-import { mean, sampleVariance, sumSimple } from "simple-statistics";
+import { max, mean, median, min, sampleVariance, sumSimple } from "simple-statistics";
 import { samplePoints } from "./settling.js";
 
 /** The observations in some stretch of a replication. */
@@ -77,4 +77,23 @@ export function meansDiffer(
   const gap = Math.abs(means[0] - means[1]);
   const variance = sumSimple([one, other].map((group) => sampleVariance(influences(group)) / group.length));
   return gap > errors * Math.sqrt(variance) && gap > least * Math.max(...means.map(Math.abs));
+}
+
+/** A replication's mean in each block between two sample points that has an observation. */
+const blockMeans = (row: readonly Reading[]): number[] =>
+  row.slice(1).flatMap(([count, sum], i) => (count > row[i][0] ? (sum - row[i][1]) / (count - row[i][0]) : []));
+
+/**
+ * Whether some replication of one group spends most of its time beyond anything that the other group shows, by more than
+ * `least` of that. If only a few are caught in another regime, they widen their group's standard error as much as they move its mean.
+ */
+export function someStandsApart(one: Readings, other: Readings, least: number): boolean {
+  const seenThroughout = (group: Readings): number[][] =>
+    group.map(blockMeans).filter((blocks, i) => 2 * blocks.length >= group[i].length);
+  const usual = seenThroughout(other).flat();
+  if (usual.length === 0) return false;
+  const [low, high] = [min(usual), max(usual)];
+  return seenThroughout(one)
+    .map(median)
+    .some((level) => level > high + least * Math.abs(high) || level < low - least * Math.abs(low));
 }

@@ -79,13 +79,18 @@ describe("two regimes", () => {
     expect(await formatResults(document, "table")).toMatch(/^ {2}stable +false +true/m);
   });
 
-  test("a protocol that stays changed after an overload gives both values, and no claim is decided", async () => {
-    const model = protocol(`${OWN}, start: () => ({ alarmed: false }), hear() {},
+  /** Records a uniform number, and one more for ever once so many packets have come in its last slots. */
+  const alarmedBy = (packets, slots) =>
+    protocol(`${OWN}, start: () => ({ alarmed: false, recent: 0 }), hear() {},
       send(state, slot) {
-        state.alarmed ||= slot.waiting.size > 6;
+        state.recent = state.recent * (1 - 1 / ${slots}) + slot.waiting.size;
+        state.alarmed ||= state.recent > ${packets};
         slot.record("own", slot.random.uniform() + state.alarmed);
         slot.discard(slot.waiting);
       }`);
+
+  test("a protocol that stays changed after an overload gives both values, and no claim is decided", async () => {
+    const model = alarmedBy(50, 100);
     const claims = { own: "1.50", stable: true };
     const document = await validate({ model, arrivals: poisson(0.05), claims }, { precision: 0.1, confidence: SURE });
     const own = first(document);
@@ -96,6 +101,15 @@ describe("two regimes", () => {
     ]);
     expectWithin(own, 0.5);
     expectWithin(own.fromOverload, 1.5);
+  });
+
+  test("so it is if the overload catches only some of the replications", async () => {
+    // Seven packets in one slot: about three surges in five bring them.
+    const document = await validate(
+      { model: alarmedBy(6, 1), arrivals: poisson(0.05), measures: ["own"] },
+      { precision: 0.1 },
+    );
+    expect(first(document).reason).toBe("two-regimes");
   });
 
   test("a protocol that fails only in overload keeps its verdicts, but for that on stability", async () => {
