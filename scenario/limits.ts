@@ -21,6 +21,11 @@ export const LIMITS = {
   numbers: 100_000_000,
   /** A million take most of a minute and over a gigabyte, however cheap each is. */
   results: 1_000_000,
+  formulaLength: 4000,
+  terms: 100_000,
+  /** A step is one operation in double precision. With more digits an operation counts as several. */
+  formulaSteps: 10_000_000,
+  formulaStepsInRun: 200_000_000,
 } as const;
 
 const UNITS: Record<keyof typeof LIMITS, string> = {
@@ -38,6 +43,10 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   index: "for the n of @n",
   numbers: "numbers in all the scenarios of a run",
   results: "measures in all the scenarios of a run",
+  formulaLength: "characters in a formula",
+  terms: "terms in a sum or product",
+  formulaSteps: "operations for one value of a formula",
+  formulaStepsInRun: "operations for all the formulas of a run",
 };
 
 /** The problem with input that passes a limit. */
