@@ -13,6 +13,7 @@ const MEASURE_COLUMNS = [
   "verdict",
   "erratum",
 ] as const;
+const CLAIM_COLUMNS = ["claimLow", "claimHigh"] as const;
 const RUN_COLUMNS = ["stable", "seed", "slots", "warmup", "replications", "paths", "partial", "source"] as const;
 
 /** Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
@@ -28,7 +29,23 @@ export function formatCsv(document: Results, answer?: Answer): string {
   const swept = [...new Set(results.flatMap(({ sweep }) => Object.keys(sweep?.values ?? {})))].filter(
     (key) => key !== "model",
   );
-  const header = ["name", "model", ...swept, "measure", ...MEASURE_COLUMNS, "note", ...RUN_COLUMNS, "scenario"];
+  // Only runs with bounds or approximations have these columns.
+  const ends = results.some(({ measures }) =>
+    Object.values(measures).some((one) => (one.claimLow ?? one.claimHigh) !== undefined),
+  )
+    ? CLAIM_COLUMNS
+    : [];
+  const header = [
+    "name",
+    "model",
+    ...swept,
+    "measure",
+    ...MEASURE_COLUMNS,
+    "note",
+    ...RUN_COLUMNS,
+    "scenario",
+    ...ends,
+  ];
   const rows = results.flatMap((result) => {
     const { name, scenario, sweep, stability, error } = result;
     const entries = [...Object.entries(result.measures), ...(stability ? [["stable", stability] as const] : [])];
@@ -38,6 +55,7 @@ export function formatCsv(document: Results, answer?: Answer): string {
       error?.message ?? found.note,
       ...RUN_COLUMNS.map((column) => result[column]),
       scenario,
+      ...ends.map((column) => (found as Record<string, unknown>)[column]),
     ]);
   });
   return toCsv([header, ...rows]);

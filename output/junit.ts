@@ -33,7 +33,7 @@ function measureCase([name, measure]: [string, MeasureResult]): TestCase {
     verdict,
     typeof exact === "number" && `exact ${formatExact(exact, exactError)}`,
     simulated && `simulated ${simulated.value} ${simulated.interval}`,
-    claim !== undefined && `claim ${claimText ?? claim}`,
+    (claimText ?? claim) !== undefined && `claim ${claimText ?? claim}`,
     baseline !== undefined && `baseline ${formatExact(baseline)}`,
     erratum,
     note,

@@ -67,9 +67,10 @@ function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) 
 /** Results for people: only the digits that mean something, and the notes under each table. */
 export function formatTable(document: Results, colour = false, answer?: Answer): string {
   const paint = (verdict: Verdict): string => (colour ? `\x1b[${COLOURS[verdict]}m${verdict}\x1b[0m` : verdict);
-  const { verdict, partial, missing = [], results } = document;
+  const { verdict, partial, missing = [], diagnoses = [], results } = document;
   const counts = countVerdicts(document);
   const closing = [
+    ...diagnoses.map(({ note }) => printable(`Diagnosis: ${note}.`)),
     ...missing.map(printable),
     document.strict &&
       verdictsIn(document).includes("unchecked") &&

@@ -28,7 +28,27 @@ interface Typed<Type extends string> {
 export type ArrivalsInput = Typed<Arrivals["type"]>;
 
 type ClaimValue = NumberInput | boolean;
-export type ClaimInput = ClaimValue | { value?: ClaimValue; tolerance?: NumberInput | null; erratum?: string | null };
+
+/** A formula in code. It gets the scenario's keys with their defaults, the n of `@n`, and the argument of `tail`, `pmf` or `quantile`. */
+export type FormulaFunction = (scenario: FormulaScenario, variables: { n: number; x: number }) => number;
+/** Keys differ from model to model, so any key passes as a number, a section or a list. */
+export interface FormulaScenario {
+  readonly [key: string]: number & FormulaScenario;
+}
+type FormulaInput = NumberInput | FormulaFunction;
+
+export type ClaimInput =
+  | ClaimValue
+  | {
+      value?: ClaimValue | null;
+      formula?: FormulaInput | null;
+      atLeast?: FormulaInput | null;
+      atMost?: FormulaInput | null;
+      /** A relative tolerance, such as "5%". */
+      within?: NumberInput | null;
+      tolerance?: NumberInput | null;
+      erratum?: string | null;
+    };
 
 export interface ScenarioInput {
   /** A built-in model, or the path of a protocol file. It may be left to the cases or the sweep. */
@@ -40,7 +60,10 @@ export interface ScenarioInput {
   measures?: string | readonly string[] | null;
   /** Lists of values or `{from, to, step}`, by dotted key. */
   sweep?: Record<string, object | null | undefined> | null;
-  cases?: readonly ScenarioInput[];
+  /** Partial scenarios, or a table with a case in each row. */
+  cases?: readonly ScenarioInput[] | { file: string; columns?: Record<string, string | null>; sheet?: string };
+  /** Names for formulas to use, each a number or a formula. */
+  define?: Record<string, NumberInput | null> | null;
   /** By measure, or `stable`. Give a value as text to keep its trailing zeros. */
   claims?: Record<string, ClaimInput | null | undefined> | null;
   run?: Partial<Record<keyof RunSettings, NumberInput | null>> | null;

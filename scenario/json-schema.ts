@@ -2,8 +2,9 @@
 // spelt, for an editor to offer, and as a pattern that takes any letter case.
 import * as z from "zod";
 import type { ModelDefinition } from "./definition.js";
-import { stabilityClaim, valueClaim } from "./loading/claims.js";
+import { formulaField, stabilityClaim, valueClaim } from "./loading/claims.js";
 import { BOOLEANS, bare, rankOf } from "./loading/conform.js";
+import { columnsField, tableCases } from "./loading/table-cases.js";
 import { STATISTICS } from "./measure.js";
 import { MODELS } from "./models/index.js";
 import { slottedKeys } from "./models/slotted.js";
@@ -96,6 +97,8 @@ class Definitions {
       }));
     }
     if (schema instanceof z.ZodUnion) return (schema.options as z.ZodType[]).flatMap((one) => this.formsOf(one));
+    if (schema === formulaField) return [TEXT];
+    if (schema === columnsField) return [{ type: "object", additionalProperties: orNull(TEXT) }];
     if (schema instanceof z.ZodUnknown) return [ref("number")];
     if (schema instanceof z.ZodString) return [TEXT];
     if (schema instanceof z.ZodBoolean) return [ref("boolean")];
@@ -165,7 +168,7 @@ function scenarioOf(models: readonly Model[], cases: string, isOpen: boolean, de
   const swept = [...Object.keys(own), "model", "name", "measures", "claims"];
   const sweep = definitions.section(
     Object.fromEntries(swept.map((path) => [path, ref("values")])),
-    { [withinLists]: ref("values"), [claimPaths]: ref("values") },
+    { [withinLists]: ref("values"), [claimPaths]: ref("values"), [`^${anyCase(["define"])}(?:\\.|$)`]: ref("values") },
     isOpen && ref("values"),
   );
   return definitions.section(
@@ -177,15 +180,19 @@ function scenarioOf(models: readonly Model[], cases: string, isOpen: boolean, de
       measures: { description: "each is quantity[@n][.statistic]", ...orNull(listOf(oneMeasure), oneMeasure) },
       sweep: { description: "values to try, by dotted key; several keys give every combination", ...orNull(sweep) },
       cases: {
-        description: "partial scenarios, each laid over this one",
-        ...orNull({ ...listOf(ref(cases)), minItems: 1 }),
+        description: "partial scenarios, each laid over this one, or a table with a case in each row",
+        ...orNull({ ...listOf(ref(cases)), minItems: 1 }, ref("table")),
       },
-      claims: { description: "your own values, by measure, right to the digits typed", ...orNull(claims) },
+      define: {
+        description: "names for formulas to use",
+        ...orNull({ type: "object", additionalProperties: orNull(TEXT) }),
+      },
+      claims: { description: "your own values, formulas or bounds, by measure", ...orNull(claims) },
     },
     {
       [withinLists]: {},
       [claimPaths]: {},
-      [`^${anyCase(["sweep", "cases"])}[.\\[]`]: {},
+      [`^${anyCase(["sweep", "cases", "define"])}[.\\[]`]: {},
       // A case that changes the model may remove the keys of the old one.
       ...removable(isOpen ? [] : MODELS.flatMap(({ keys }) => Object.keys(keys.shape)), own),
     },
@@ -213,6 +220,7 @@ function commonForms(definitions: Definitions): Keys {
         { ...definitions.section({ file: TEXT }), minProperties: 1 },
       ],
     },
+    table: { ...definitions.field(tableCases), minProperties: 1 },
     claim: orNull(number, definitions.field(valueClaim)),
     // A dotted key of a sweep may also be written as nested sections.
     values: choose(

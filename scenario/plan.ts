@@ -16,7 +16,7 @@ export interface Settings {
 
 /** All that it takes to work on one scenario and to judge it. It is plain data, so it can go to another machine. */
 export interface Plan
-  extends Pick<Point, "name" | "source" | "scenario" | "typed" | "measures" | "claims" | "stabilityClaim"> {
+  extends Pick<Point, "name" | "source" | "scenario" | "typed" | "measures" | "claims" | "define" | "stabilityClaim"> {
   sweep?: ScenarioResult["sweep"];
   quantities: Record<string, Quantity>;
   /** For a user's protocol: the built-in scenario that it should equal, and the measures that the two share. */

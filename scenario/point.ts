@@ -10,10 +10,33 @@ export interface RunSettings {
   maxTime?: number;
 }
 
-/** A user's own number. It matches a value within `tolerance`: half a unit of the last digit typed, unless given. */
+/** A formula or a bound is exact up to this share of its value, which allows for the rounding of the keys that it reads. */
+export const FORMULA_ROUNDING = 1e-9;
+
+/** A formula, an approximation or a bound, as a scenario file gives it. A function in code is replaced by its value. */
+export interface ClaimForm {
+  value?: string;
+  formula?: string | number;
+  atLeast?: string | number;
+  atMost?: string | number;
+  within?: number;
+  tolerance?: number;
+}
+
+/**
+ * What a user says of one measure. A number matches a value within `tolerance`: half a unit of the last digit typed, unless
+ * given. A bound or an approximation has `low`, `high` or both, and says that the value lies between them.
+ */
 export interface Claim {
-  value: number;
-  /** The value as typed, trailing zeros included. */
+  /** Absent for a pair of bounds. */
+  value?: number;
+  low?: number;
+  high?: number;
+  /** Absent for a plain number. */
+  form?: ClaimForm;
+  /** A formula's values with its argument moved by one, under names such as "x + 1". */
+  shifted?: Record<string, number>;
+  /** For people: the value as typed, trailing zeros included. */
   text: string;
   tolerance: number;
   /** Why the value is known to be wrong. */
@@ -36,6 +59,8 @@ export interface Point {
   measures: Measure[];
   /** By the key of the measure. */
   claims: Record<string, Claim>;
+  /** The names that its formulas may use. */
+  define?: Record<string, string>;
   stabilityClaim?: { stable: boolean; erratum?: string };
   run: RunSettings;
 }

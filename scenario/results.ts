@@ -1,5 +1,6 @@
 import type { Command } from "./commands.js";
 import type { Scenario } from "./definition.js";
+import type { ClaimForm } from "./point.js";
 
 /** The version of the results document. Every later release reads every earlier version. */
 export const RESULTS_FORMAT = 1;
@@ -41,10 +42,18 @@ export interface MeasureResult {
   firstEstimate?: number | null;
   /** How far the estimate lies from the exact value or, without one, from the claim, in standard errors. */
   deviation?: number;
+  /** The number that is claimed, or the value of the formula or of a single bound. */
   claim?: number;
   /** The claim as typed, and how far from it a value may lie. */
   claimText?: string;
   claimTolerance?: number;
+  /** The values that a bound or an approximation allows. */
+  claimLow?: number;
+  claimHigh?: number;
+  /** For any claim but a plain number: its keys, as in a scenario file. */
+  claimForm?: ClaimForm;
+  /** The changes of argument, such as "x + 1", with which the formula would fit. */
+  fittingShifts?: string[];
   erratum?: string;
   /** What `--baseline` holds for this measure. */
   baseline?: { exact?: number | null; estimate?: number | null };
@@ -62,6 +71,8 @@ export interface ScenarioResult {
   /** In a run of several files: the name of this scenario's, without its folder and ending. */
   source?: string;
   scenario: Scenario;
+  /** The names that its formulas may use. */
+  define?: Record<string, string>;
   /** For a point of a sweep: the sweep's number in the run, and the values that the swept keys have here. */
   sweep?: { number: number; values: Record<string, unknown> };
   /** Left out where neither the solver nor the simulator could tell. */
@@ -107,6 +118,16 @@ export interface ShardRecord {
   parts: { place: number; work: string }[];
 }
 
+/** A pattern in how a claim misses, over several scenarios or arguments. */
+export interface Diagnosis {
+  kind: "shift" | "constant" | "factor" | "range";
+  /** Such as `sojourn` or `sojourn.tail(x)`. */
+  measure: string;
+  /** The places in `results` that it rests on. */
+  results: number[];
+  note: string;
+}
+
 /** What every command and library call gives back. */
 export interface Results {
   format: number;
@@ -120,6 +141,7 @@ export interface Results {
   /** Scenarios and measures that only one of this run and its baseline has: in words, and in the same order as data. */
   missing?: string[];
   unmatched?: { name: string; missingFrom: "run" | "baseline" }[];
+  diagnoses?: Diagnosis[];
   warnings?: string[];
   /** Only from `--shard`: what `merge` needs to join this shard to the others. */
   shard?: ShardRecord;

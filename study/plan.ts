@@ -69,11 +69,12 @@ export async function planStudy(
     : 1;
   const plans: Plan[] = [];
   for (const point of points) {
-    const { name, source, scenario, typed, measures, claims, stabilityClaim, model, swept, family } = point;
+    const { name, source, scenario, typed, measures, claims, define, stabilityClaim, model, swept, family } = point;
     const { seed, precision, confidence, slots, maxTime } = { ...DEFAULTS, ...point.run };
     const widened = checks > 1 ? 1 - (1 - confidence) / checks : confidence;
     plans.push({
       ...{ name, source, scenario, typed, measures, claims, stabilityClaim, quantities: model.quantities },
+      ...(define && { define }),
       sweep: Object.keys(swept).length > 0 ? { number: family, values: swept } : undefined,
       reduction:
         COMMANDS[command].solves && !MODELS.includes(model)

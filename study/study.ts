@@ -7,6 +7,7 @@ import { displayPath } from "../scenario/files/text.js";
 import type { Source } from "../scenario/loading/load.js";
 import type { StudyPlan } from "../scenario/plan.js";
 import type { Results } from "../scenario/results.js";
+import { withDiagnoses } from "../validate/diagnosis.js";
 import { resultsDocument, scenarioResult } from "../validate/result.js";
 import { runAndConfirm } from "./confirmation.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
@@ -74,7 +75,7 @@ export async function runHere(
     if (done.length === 1 && done[0].error) throw done[0].cause;
     warnings.push(...unusedJournal(journal, journalFile));
     const results = plans.map((plan, place) => scenarioResult(plan, done[place], study));
-    return resultsDocument(command, results, [...study.warnings, ...warnings]);
+    return withDiagnoses(resultsDocument(command, results, [...study.warnings, ...warnings]));
   });
 }
 

@@ -12,10 +12,11 @@ import {
 } from "../scenario/results.js";
 import { VERSION } from "../scenario/version.js";
 import { decisiveSimulation } from "./confirmation.js";
+import { fittingShifts } from "./diagnosis.js";
 import { reasonFor, simulatedFields, stoppedBy } from "./estimate-fields.js";
 import { joinNotes, withoutUndefined } from "./fields.js";
 import { judgeStability } from "./stability.js";
-import { deviationFrom, judge, runVerdict } from "./verdict.js";
+import { deviationFrom, isRange, judge, runVerdict } from "./verdict.js";
 import type { Work } from "./work.js";
 
 /** What became of a first run that disagreed. */
@@ -58,12 +59,14 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     neverSimulated: work.partial && !simulated,
     precision: plan.settings.precision,
   });
-  const reference = exact?.exact ?? claim?.value;
+  const reference = exact?.exact ?? (claim && !isRange(claim) ? claim.value : undefined);
   return withoutUndefined({
     ...found,
     deviation:
       estimate && estimate.value !== null && reference !== undefined ? deviationFrom(reference, estimate) : undefined,
     ...{ claim: claim?.value, claimText: claim?.text, claimTolerance: claim?.tolerance, erratum: claim?.erratum },
+    ...{ claimLow: claim?.low, claimHigh: claim?.high, claimForm: claim?.form },
+    fittingShifts: claim && fittingShifts(claim, found),
     verdict,
     compared,
     firstEstimate: first?.value,
@@ -76,7 +79,7 @@ export function scenarioResult(
   done: Work,
   { command, method }: Pick<StudyPlan, "command" | "method">,
 ): ScenarioResult {
-  const { name, source, typed, sweep, settings, reduction } = plan;
+  const { name, source, typed, define, sweep, settings, reduction } = plan;
   const work = { ...done, simulated: decisiveSimulation(done) };
   const { solution, simulated, partial, error } = work;
   const repeated = new Set(done.second?.keys);
@@ -87,7 +90,7 @@ export function scenarioResult(
   const limits = (slots ?? maxTime) === undefined ? undefined : withoutUndefined({ slots, maxTime });
   const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
   return withoutUndefined({
-    ...{ name, source, scenario: typed, sweep },
+    ...{ name, source, scenario: typed, define, sweep },
     stable: solution?.stable ?? simulated?.stable,
     stableBy: solution?.stable !== undefined ? "solver" : simulated?.stable !== undefined ? "simulation" : undefined,
     stability: COMMANDS[command].judges && !error ? judgeStability(plan.stabilityClaim, work) : undefined,

@@ -1,12 +1,12 @@
 import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate, Interval } from "../runs/statistics/estimate.js";
 import { formatNumber } from "../scenario/errors.js";
-import type { Claim } from "../scenario/point.js";
+import { type Claim, FORMULA_ROUNDING } from "../scenario/point.js";
 import type { Results, ScenarioResult, Side, Verdict } from "../scenario/results.js";
 import { judgeStabilityClash } from "./stability.js";
 
 /** What one side says of a measure: a range that holds it, or that there is no steady state. */
-type Range = { low: number; high: number };
+export type Range = { low: number; high: number };
 type Statement = Range | "unstable";
 
 /** Everything that a verdict may rest on. */
@@ -42,6 +42,19 @@ export const around = (value: number, margin: number): Range => {
 export const miss = (one: Statement, other: Statement): boolean =>
   one === "unstable" || other === "unstable" ? one !== other : one.high < other.low || other.high < one.low;
 
+const holds = (outer: Range, inner: Range): boolean => outer.low <= inner.low && inner.high <= outer.high;
+
+/** A bound or an approximation says that the value lies in a range, and any other claim what the value is. */
+export const isRange = ({ low, high }: Pick<Claim, "low" | "high">): boolean => (low ?? high) !== undefined;
+
+/** The values that a claim allows. */
+export function allowedBy(claim: Pick<Claim, "value" | "tolerance" | "low" | "high">): Range {
+  const { value = 0, tolerance, low = -Infinity, high = Infinity } = claim;
+  if (!isRange(claim)) return around(value, tolerance);
+  const margin = (end: number): number => tolerance + FORMULA_ROUNDING * Math.abs(end);
+  return { low: low - margin(low), high: high + margin(high) };
+}
+
 /** How far an estimate lies from a value, in standard errors, where it has one. */
 export const deviationFrom = (value: number, { value: estimate, standardError }: Interval): number | undefined =>
   standardError ? (estimate - value) / standardError : undefined;
@@ -53,12 +66,32 @@ function gapInWords(name: string, value: number, interval: Interval): string {
 }
 
 function claimMissInWords(claim: Claim, exact: number | undefined, interval: Interval | undefined): string {
+  const found = exact ?? interval?.value;
+  if (found === undefined) return "the claim is for a steady state that does not exist";
+  const { low = -Infinity, high = Infinity, form } = claim;
+  const isBound = isRange(claim) && form?.within === undefined;
+  const value = isBound ? (found < low ? low : high) : (claim.value as number);
+  const [name, side] = [isBound ? "the bound" : "the claim", value > found ? "above" : "below"];
+  if (form?.within !== undefined && found !== 0) {
+    const error = formatNumber(100 * Math.abs(value / found - 1), 3);
+    return `the approximation is ${error}% ${side} the ${exact === undefined ? "estimate" : "exact value"}`;
+  }
   const gaps = [
-    exact !== undefined &&
-      `the claim is ${formatNumber(Math.abs(claim.value - exact), 2)} ${claim.value > exact ? "above" : "below"} the exact value`,
-    interval && gapInWords(exact === undefined ? "the claim" : "it", claim.value, interval),
-  ].filter(Boolean);
-  return gaps.length > 0 ? gaps.join("; ") : "the claim is for a steady state that does not exist";
+    exact !== undefined && `${name} is ${formatNumber(Math.abs(value - exact), 2)} ${side} the exact value`,
+    interval && gapInWords(exact === undefined ? name : "it", value, interval),
+  ];
+  return gaps.filter(Boolean).join("; ");
+}
+
+/** An exact value that meets a bound and is known to this share of itself attains it. */
+const TIGHT = 1e-6;
+
+/** Whether an exact value that does not miss a range of values shows that the true one lies in it. */
+function confirmsRange(claim: Claim, value: number, error: number): boolean {
+  if (value !== 0) return error <= TIGHT * Math.abs(value) || holds(allowedBy(claim), around(value, error));
+  // A 0 may stand for any value up to its error, so it attains only a bound of 0.
+  const { low = -Infinity, high = Infinity } = claim;
+  return low <= 0 && (high === 0 || high >= error);
 }
 
 /** The verdict on one measure: the first rule that fits decides. */
@@ -80,7 +113,7 @@ export function judge({
       : around(value, solved?.exactError ?? 0);
   const interval = estimate?.value === null ? undefined : estimate;
   const evidence: Statement | undefined = unstable.simulation ? "unstable" : interval?.reliable ? interval : undefined;
-  const claimed = claim && around(claim.value, claim.tolerance);
+  const claimed = claim && allowedBy(claim);
   const present = { exact, simulation: evidence, claim: claimed };
   const compared = (["exact", "simulation", "claim"] as const).filter((side) => present[side]);
   const verdict = (verdict: Verdict, note?: string): Judgement => ({ verdict, compared, note });
@@ -109,10 +142,22 @@ export function judge({
         claimMissInWords(claim, value, interval?.reliable ? interval : undefined),
       );
     }
+    if (isRange(claim)) {
+      // Meeting the range is not enough: a side that reaches across its end would meet it whether or not the claim holds.
+      const isShown =
+        (value !== undefined && confirmsRange(claim, value, error)) || (interval?.reliable && holds(claimed, interval));
+      if (isShown && claim.erratum !== undefined) return verdict("disagree", "it is marked as an erratum, but holds");
+      if (isShown) return verdict("agree");
+      if (exact) return verdict("inconclusive", "the exact value's error reaches across the end of the claimed range");
+      if (interval?.precise && !(interval.unseen && claimed.low > 0))
+        return verdict(
+          "inconclusive",
+          "the interval reaches across the end of the claimed range; a finer --precision may decide it",
+        );
+    }
     if (exact && claim.erratum === undefined) return meeting();
     if (exact && exact !== "unstable") {
-      if (claimed.low <= exact.low && exact.high <= claimed.high)
-        return verdict("disagree", "it is marked as an erratum, but matches the exact value");
+      if (holds(claimed, exact)) return verdict("disagree", "it is marked as an erratum, but matches the exact value");
       return verdict("inconclusive", "the exact value is too coarse to show the erratum");
     }
   }

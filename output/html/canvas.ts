@@ -135,41 +135,57 @@ export function scaleOver([least, most]: readonly number[], type: Scale["type"],
 export const widestTick = ({ ticks, tickFormat }: Scale): number =>
   Math.max(0, ...ticks.map((tick) => textWidth(tickFormat(tick))));
 
-interface Drawing {
-  title: string;
-  legend: readonly LegendEntry[];
-  x: Scale & { label: string };
+export interface Panel {
   y: Plot.ScaleOptions & { label?: string };
-  marginLeft: number;
   frameHeight: number;
   marks: Plot.Markish[];
 }
 
-export function draw({ title, legend: entries, x, y, marginLeft, frameHeight, marks }: Drawing): Markup {
-  const legend = legendOf(entries, marginLeft);
-  const [marginBottom, marginRight] = [46, Math.max(22, widestTick(x) / 2 + 4)];
-  const height = legend.height + frameHeight + marginBottom;
+interface Drawing extends Panel {
+  title: string;
+  legend: readonly LegendEntry[];
+  x: Scale & { label: string };
+  marginLeft: number;
+  /** A second frame, with the same horizontal axis. */
+  beneath?: Panel;
+}
+
+const PANEL_GAP = 7;
+
+/** One frame as the inside of an SVG. Only the lowest has the numbers and the name of the horizontal axis. */
+function drawPanel(
+  { x, y, marginLeft, frameHeight, marks }: Drawing,
+  marginTop: number,
+  isLowest: boolean,
+): { body: string; height: number } {
+  const [marginBottom, marginRight] = [isLowest ? 46 : PANEL_GAP, Math.max(22, widestTick(x) / 2 + 4)];
+  const height = marginTop + frameHeight + marginBottom;
   const axis = { labelAnchor: "center", labelArrow: "none", tickSize: 4 } as const;
   const stride = Math.ceil((x.ticks.length * (widestTick(x) + 10)) / (WIDTH - marginLeft - marginRight));
+  const bare = !isLowest && { label: null, tickFormat: () => "" };
   const plot = Plot.plot({
     document: parseHTML("<html></html>").document,
-    ...{
-      width: WIDTH,
-      height,
-      marginLeft,
-      marginBottom,
-      marginTop: legend.height,
-      marginRight,
-    },
-    x: { ...axis, ...x, ticks: x.ticks.filter((_, i) => i % stride === 0), labelOffset: 38 },
+    ...{ width: WIDTH, height, marginLeft, marginBottom, marginTop, marginRight },
+    x: { ...axis, ...x, ticks: x.ticks.filter((_, i) => i % stride === 0), labelOffset: 38, ...bare },
     y: { ...axis, ...y, label: y.label ? fitted(y.label, frameHeight + 70) : null, labelOffset: marginLeft - 6 },
-    marks: [...marks, Plot.frame({ stroke: INK, strokeWidth: 0.8 }), ...legend.marks],
+    marks,
   });
   // Drawing programs ignore style sheets and currentColor, so all that they need is in plain attributes.
   plot.querySelector("style")?.remove();
   const body = plot.innerHTML
     .replace(/<[^<>]+>/g, (tag) => tag.replaceAll("currentColor", INK).replace(/(\.\d\d)\d{4,}/g, "$1"))
     .replaceAll("&nbsp;", "&#160;");
+  return { body, height };
+}
+
+export function draw(drawing: Drawing): Markup {
+  const { title, marks, beneath } = drawing;
+  const legend = legendOf(drawing.legend, drawing.marginLeft);
+  const frame = (): Plot.Markish => Plot.frame({ stroke: INK, strokeWidth: 0.8 });
+  const upper = drawPanel({ ...drawing, marks: [...marks, frame(), ...legend.marks] }, legend.height, !beneath);
+  const lower = beneath && drawPanel({ ...drawing, ...beneath, marks: [...beneath.marks, frame()] }, PANEL_GAP, true);
+  const height = upper.height + (lower?.height ?? 0);
+  const body = upper.body + (lower ? `<g transform="translate(0,${upper.height})">${lower.body}</g>` : "");
   return html`<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="${FONT_SIZE}" text-anchor="middle" fill="${INK}"><title>${title}</title><rect width="${WIDTH}" height="${height}" fill="#ffffff"/>${new Markup(body)}</svg>`;
 }
 

@@ -21,12 +21,14 @@ export interface Axis {
   scale: "linear" | "log" | "nines";
 }
 
+export type Claimed = Pick<MeasureResult, "claim" | "claimLow" | "claimHigh">;
+
 export interface Series {
   label: string;
   /** By rising x. */
   points: (Datum & { x: number })[];
   /** Further exact values between the points, and the x at which the load reaches capacity. */
-  between?: { x: number; exact: number }[];
+  between?: ({ x: number; exact: number } & Claimed)[];
   capacity?: number;
 }
 
@@ -61,8 +63,8 @@ function valueAlong({ along, name }: Dimension, { member, measure }: Datum): unk
 const countAlong = (dimension: Dimension, data: readonly Datum[]): number =>
   distinct(data.map((datum) => JSON.stringify(valueAlong(dimension, datum)))).length;
 
-const hasNumber = ({ found: { exact, estimate, claim } }: Datum): boolean =>
-  [exact, estimate, claim].some((value) => typeof value === "number");
+const hasNumber = ({ found: { exact, estimate, claim, claimLow } }: Datum): boolean =>
+  [exact, estimate, claim, claimLow].some((value) => typeof value === "number");
 
 /** Logarithmic where the values span decades and would crowd at the left. */
 function scaleFor(values: readonly number[], { along }: Dimension, measure: Measure): Axis["scale"] {

@@ -1,6 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { formatNumber } from "../../scenario/errors.js";
 import { statisticOf } from "../../scenario/measure.js";
+import type { MeasureResult } from "../../scenario/results.js";
 import {
   BAR,
   COLOURS,
@@ -19,6 +20,7 @@ import {
   widestTick,
 } from "./canvas.js";
 import type { Axis, CurveChart, Series } from "./charts.js";
+import { errorPanel, formulaLegend, formulaMarks } from "./formula-plot.js";
 import { distinct, extent, groupsOf, spread } from "./lists.js";
 import {
   CLAIM_BAR,
@@ -29,6 +31,7 @@ import {
   estimateOf,
   exactOf,
   GIVEN,
+  isCurve,
   isUnstable,
   notesOn,
   placeOn,
@@ -119,11 +122,14 @@ function seriesMarks(series: Series, place: number, chart: CurveChart, scale: Sc
   ];
 }
 
+/** A formula or a bound has a line, and so no shapes. */
+const withoutCurve = (found: MeasureResult): MeasureResult => (isCurve(found) ? { ...found, claim: undefined } : found);
+
 function givenMarks({ points }: Series, stroke: string, axis: Axis, scale: Scale): Plot.Markish[] {
   const x = (point: SeriesPoint): number => positionOn(axis, point.x);
   const having = (pick: typeof exactOf): readonly SeriesPoint[] =>
     spread(
-      points.filter(({ found }) => pick(found) !== undefined),
+      points.filter(({ found }) => pick(withoutCurve(found)) !== undefined),
       MOST_VERTICES,
     );
   const [y1, y2] = [0, 1].map(
@@ -144,7 +150,7 @@ function givenMarks({ points }: Series, stroke: string, axis: Axis, scale: Scale
 
 function legendFor({ shown }: CurveChart, points: readonly SeriesPoint[]): LegendEntry[] {
   const stroke = shown.length > 1 ? GREY : COLOURS[0];
-  const has = (pick: typeof exactOf): boolean => points.some(({ found }) => pick(found) !== undefined);
+  const has = (pick: typeof exactOf): boolean => points.some(({ found }) => pick(withoutCurve(found)) !== undefined);
   const hollow = points.some(({ found }) => exactOf(found) !== undefined && estimateOf(found) === undefined);
   const sample = (colour: string, place: number, fill: string): Glyph => ({
     ...{ symbol: SHAPES[place], r: 3 },
@@ -165,6 +171,7 @@ function legendFor({ shown }: CurveChart, points: readonly SeriesPoint[]): Legen
       label: simulatedLabel(points),
       glyphs: [{ symbol: BAR, stroke, strokeWidth: 1 }, sample(stroke, 0, stroke)],
     },
+    ...formulaLegend(points),
     ...GIVEN.map(({ label, glyph, pick }) => has(pick) && { label, glyphs: [glyph] }),
     points.some(isUnstable) && { label: "unstable", glyphs: [{ ...UNSTABLE, stroke }] },
   ];
@@ -196,7 +203,10 @@ function dataOf({ axis, series }: CurveChart): unknown[][] {
   const rows = series.flatMap(({ label, points, between = [], capacity }) =>
     [
       ...points.map((point) => ({ x: point.x, cells: dataCells(point) })),
-      ...between.map(({ x, exact }) => ({ x, cells: DATA_HEADER.map((name) => (name === "exact" ? exact : "")) })),
+      ...between.map(({ x, exact, claim }) => ({
+        x,
+        cells: DATA_HEADER.map((name) => ({ exact, claim })[name] ?? ""),
+      })),
     ]
       .sort((a, b) => a.x - b.x)
       .map(({ x, cells }) => [label, x, ...cells, capacity]),
@@ -211,12 +221,15 @@ export function curvePlot(chart: CurveChart): Figure {
   const [x, y] = [horizontalScale(chart), valueScale(points, between, true)];
   const capacities = capacityMarks(chart, x);
   const title = `${label} against ${axis.label}`;
+  const along = (point: { x: number }): number => positionOn(axis, point.x);
+  const errors = errorPanel(chart, along);
   const svg = draw({
     ...{
       title,
       x: { ...x, label: axis.label },
       y: { ...y, label, insetTop: ARROW_HEIGHT * withArrows(chart).length },
-      marginLeft: 34 + widestTick(y),
+      marginLeft: 34 + Math.max(widestTick(y), errors ? widestTick(errors.y) : 0),
+      beneath: errors,
       frameHeight: 260,
     },
     legend: [...legendFor(chart, points), ...capacities.legend],
@@ -225,6 +238,7 @@ export function curvePlot(chart: CurveChart): Figure {
       ...capacities.marks,
       ...shown.flatMap((one, place) => seriesMarks(one, place, chart, y)),
       ...shown.flatMap((one, place) => givenMarks(one, shown.length > 1 ? COLOURS[place] : INK, axis, y)),
+      ...shown.flatMap((one, place) => formulaMarks(one, shown.length > 1 ? COLOURS[place] : INK, along, y)),
     ],
   });
   const thinned = shown.length < series.length ? [`${shown.length} of ${series.length} curves; the CSV has all.`] : [];
@@ -233,7 +247,7 @@ export function curvePlot(chart: CurveChart): Figure {
   return {
     title,
     svg,
-    notes: [...thinned, ...joined, ...capacities.notes, ...notesOn(points, y)],
+    notes: [...thinned, ...joined, ...capacities.notes, ...notesOn(points, y, true), ...(errors ? [errors.note] : [])],
     data: dataOf(chart),
   };
 }

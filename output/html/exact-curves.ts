@@ -2,11 +2,13 @@
 
 import type { ModelledArrivals } from "../../scenario/arrivals.js";
 import type { Scenario } from "../../scenario/definition.js";
+import { FormulaContext } from "../../scenario/formulas/calculator.js";
 import { isSection } from "../../scenario/loading/paths.js";
 import { formatMeasure, isCapacity, statisticOf } from "../../scenario/measure.js";
 import { findModel } from "../../scenario/models/index.js";
 import type { Results } from "../../scenario/results.js";
 import type { Axis, CurveChart, Series } from "./charts.js";
+import { claimsBetween } from "./formula-plot.js";
 import { quantityOf } from "./labels.js";
 import { distinct, groupsOf } from "./lists.js";
 
@@ -74,14 +76,14 @@ function placesBetween({ points }: Series, { along, scale }: Axis, whole: boolea
   return distinct(places);
 }
 
-function curveRequests(series: Series, axis: Axis): SolveRequest[] {
+function curveRequests(series: Series, axis: Axis, formulas: FormulaContext): SolveRequest[] {
   const [{ member, measure }] = series.points;
   const { scenario } = member.result;
   const { along, name } = axis;
   const isQuantile = statisticOf(measure).argument?.kind === "probability";
   if (!findModel(scenario.model) || isQuantile || series.points.length < 2) return [];
   // One entry of a list cannot move alone, and the settings of the run are no part of the scenario.
-  if (along === "key" && /[[\]]|\.\d|^run\./.test(name)) return [];
+  if (along === "key" && /[[\]]|\.\d|^(?:run|define|claims)\./.test(name)) return [];
   const whole =
     along === "argument"
       ? quantityOf(scenario, measure.quantity).values !== "real"
@@ -93,7 +95,8 @@ function curveRequests(series: Series, axis: Axis): SolveRequest[] {
       : { scenario, measure: formatMeasure({ ...measure, [along]: x }) },
   );
   const use = (answers: number[]): void => {
-    series.between = places.map((x, i) => ({ x, exact: answers[i] }));
+    const claims = claimsBetween(series, queries, formulas);
+    series.between = places.map((x, i) => ({ x, exact: answers[i], ...claims[i] }));
   };
   return places.length > 0 ? [{ queries, use }] : [];
 }
@@ -123,9 +126,10 @@ export async function addExactCurves(
   solvers: Solvers,
   maySolve: boolean,
 ): Promise<void> {
-  const [capacities, curves] = [capacityRequests, curveRequests].map((requestsOf) =>
-    charts.flatMap(({ shown, axis }) => shown.flatMap((series) => requestsOf(series, axis, solvers))),
-  );
+  const drawn = charts.flatMap(({ shown, axis }) => shown.map((series) => ({ series, axis })));
+  const formulas = new FormulaContext();
+  const capacities = drawn.flatMap(({ series, axis }) => capacityRequests(series, axis, solvers));
+  const curves = drawn.flatMap(({ series, axis }) => curveRequests(series, axis, formulas));
   const requests = [...capacities, ...curves.slice(0, MOST_CURVES)];
   // The plots are right without these additions, and hours of results must not be lost for their sake.
   if (maySolve && requests.length > 0) await runRequests(requests, solvers).catch(() => {});

@@ -1,15 +1,6 @@
 export const distinct = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
 
-/** The items that share a key, in the order in which the keys first appear. */
-export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const groups = new Map<unknown, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)?.push(item);
-  }
-  return [...groups.values()];
-}
+export { groupsOf } from "../../scenario/groups.js";
 
 /** At most `most` items, evenly spread, with the first and the last among them. */
 export function spread<Item>(items: readonly Item[], most: number): readonly Item[] {

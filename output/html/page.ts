@@ -98,10 +98,15 @@ function header(
   sections: readonly ReportSection[],
   own?: { headline: string; summary: Content },
 ): Markup {
-  const { verdict, partial, results, missing = [], warnings = [] } = document;
+  const { verdict, partial, results, missing = [], diagnoses = [], warnings = [] } = document;
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
-  const items = [...problems(sections), ...missing, ...warnings.map((warning) => `warning: ${warning}`)];
+  const items = [
+    ...diagnoses.slice(0, MOST.problems).map(({ note }) => html`<b>Diagnosis:</b> ${note}.`),
+    ...problems(sections),
+    ...missing,
+    ...warnings.map((warning) => `warning: ${warning}`),
+  ];
   return html`<header class="${verdict}"><h1>${headline(document, own?.headline)}</h1>${own && html`<p>${own.summary}</p>`}
 <p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${formatCount(measures, "measure")} in ${formatCount(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
 ${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;

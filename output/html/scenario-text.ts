@@ -31,10 +31,11 @@ function runConfidence(ofInterval: number, checks: number): number {
 
 /** The keys that a user would type for this result. */
 function inputOf(result: ScenarioResult, checks: number): Record<string, unknown> {
-  const { name, scenario, measures, stability, seed, precision, confidence, limits } = result;
-  const claims = Object.entries(measures).flatMap(([key, { claim, claimText, claimTolerance, erratum }]) =>
-    claim === undefined ? [] : [[key, { value: claimText ?? claim, tolerance: claimTolerance, erratum }]],
-  );
+  const { name, scenario, define, measures, stability, seed, precision, confidence, limits } = result;
+  const claims = Object.entries(measures).flatMap(([key, { claim, claimText, claimTolerance, claimForm, erratum }]) => {
+    const form = claimForm ?? (claim !== undefined && { value: claimText ?? claim, tolerance: claimTolerance });
+    return form ? [[key, { ...form, erratum }]] : [];
+  });
   if (stability?.claim !== undefined) {
     const { claim: value, erratum } = stability;
     claims.push(["stable", erratum ? { value, erratum } : value] as never);
@@ -43,6 +44,7 @@ function inputOf(result: ScenarioResult, checks: number): Record<string, unknown
   const keys = withRanges(Object.keys(measures));
   return {
     ...{ name, ...scenario, measures: keys.length > 0 || claims.length > 0 ? keys : undefined },
+    define,
     claims: claims.length > 0 ? Object.fromEntries(claims) : undefined,
     run: seed === undefined ? undefined : run,
   };

@@ -34,8 +34,15 @@ export const GIVEN: { label: string; glyph: Glyph; pick(found: MeasureResult): n
 ];
 
 /** The values that a claim stands for. Without them, a close view would show its rounding as a miss. */
-export const claimRange = ({ claim, claimTolerance = 0 }: MeasureResult): number[] =>
-  claim === undefined ? [] : [claim - claimTolerance, claim + claimTolerance];
+export function claimRange({ claim, claimTolerance = 0, claimLow, claimHigh }: MeasureResult): number[] {
+  if ((claimLow ?? claimHigh) !== undefined) return [claimLow ?? -Infinity, claimHigh ?? Infinity];
+  return claim === undefined ? [] : [claim - claimTolerance, claim + claimTolerance];
+}
+
+/** A formula or a bound, which is drawn as a curve where the plot has an axis for one. */
+export const isCurve = ({ claimForm }: MeasureResult): boolean =>
+  claimForm !== undefined && claimForm.value === undefined;
+
 export const CLAIM_BAR = { stroke: GREY, strokeOpacity: 0.25, strokeWidth: 7 };
 
 const centresOf = (found: MeasureResult): number[] =>
@@ -76,16 +83,16 @@ export function simulatedLabel(data: readonly Datum[]): string {
 }
 
 /** What a reader could not tell from the marks. */
-export function notesOn(data: readonly Datum[], scale: Scale): string[] {
+export function notesOn(data: readonly Datum[], scale: Scale, hasCurves = false): string[] {
   const note = (isMeant: (datum: Datum) => boolean, words: string): string[] => {
     const count = data.filter(isMeant).length;
     return count > 0 ? [`${words}: ${formatCount(count, "point")}.`] : [];
   };
   const [least, most] = scale.domain;
-  const showsRounding = data.some(
-    ({ found: { claim = 0, claimTolerance = 0 } }) =>
-      claimTolerance > (scale.type === "log" ? claim / 10 : (most - least) / 50),
-  );
+  const showsRounding = data.some(({ found }) => {
+    const [low = 0, high = 0] = hasCurves && isCurve(found) ? [] : claimRange(found);
+    return (high - low) / 2 > (scale.type === "log" ? (found.claim ?? 0) / 10 : (most - least) / 50);
+  });
   return [
     ...(showsRounding ? ["A grey bar spans the values that a claim allows."] : []),
     ...note((one) => centresOf(one.found).length === 0 && !isUnstable(one), "Without a value (the table says why)"),

@@ -88,14 +88,16 @@ class Converter {
   }
 }
 
-function syntaxFault({ code, message }: YAMLError, line: number): ScenarioError {
+function syntaxFault({ code, message }: YAMLError, line: number, text: string): ScenarioError {
   if (code === "RESOURCE_EXHAUSTION")
     return new ScenarioError({ line, ...pastLimit("nesting", "Check the brackets.") });
   const problem = `this is not valid YAML: ${message[0].toLowerCase()}${message.slice(1, 200)}`;
   return new ScenarioError({
     line,
     problem,
-    fix: "Check the indentation, brackets and quotes here and on the line before.",
+    fix: /(?:formula|atLeast|atMost|define)\s*:.*[[?]/i.test(text.split("\n")[line - 1] ?? "")
+      ? 'Put a formula that has square brackets, commas or colons in quotes, as in {formula: "1 / split[0]"}.'
+      : "Check the indentation, brackets and quotes here and on the line before.",
   });
 }
 
@@ -112,7 +114,7 @@ function parseSpaced(text: string): Document {
   const end = text.trimEnd().length;
   const lineAt = (offset: number): number => lineCounter.linePos(Math.min(offset, end)).line;
   const [error] = [...documents].flatMap(({ errors }) => errors.slice(0, 1));
-  if (error) throw syntaxFault(error, lineAt(error.pos[0]));
+  if (error) throw syntaxFault(error, lineAt(error.pos[0]), text);
   const converter = new Converter(lineAt);
   const roots = [...documents].map(({ contents }) => contents).filter((root) => root && root.range[1] > root.range[0]);
   const scenarios = roots.flatMap((root): unknown[] => (yaml().isSeq(root) ? root.items : [root]));

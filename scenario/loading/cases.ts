@@ -2,6 +2,8 @@ import { formatValue, refuse } from "../errors.js";
 import { parseYamlValue } from "../files/yaml.js";
 import { flatten, type Layer, locate, type SourceLocation, within } from "./layers.js";
 import { isAbsent, isSection, parsePath, sameStep, valueAt } from "./paths.js";
+import type { LoadContext } from "./scenario.js";
+import { tableLayers } from "./table-cases.js";
 
 /** The layer of one `--set KEY=VALUE`. */
 export function setLayer(setting: string): Layer {
@@ -44,6 +46,7 @@ export const setsCases = ({ at }: Layer): boolean => sameStep(at[0], "cases");
 export function* expandCases(
   value: unknown,
   location: SourceLocation,
+  shared: LoadContext,
   overrides: readonly Layer[] = [],
 ): Generator<Layer[]> {
   const own = [...layersOf(value, location), ...overrides];
@@ -52,13 +55,21 @@ export function* expandCases(
     yield own;
     return;
   }
+  if (isSection(cases) && ["file", "columns"].some((key) => valueAt(cases, key) !== undefined)) {
+    for (const layers of tableLayers(cases, own, shared)) yield [...own, ...layers];
+    return;
+  }
   if (!Array.isArray(cases) || cases.length === 0) {
     const problem = Array.isArray(cases) ? "this list is empty" : `${formatValue(cases)} is not a list`;
     within(own, () =>
-      refuse("cases", problem, "Give a list of partial scenarios, each with the keys that it changes."),
+      refuse(
+        "cases",
+        problem,
+        "Give a list of partial scenarios, each with the keys that it changes, or a table as {file: mine.csv}.",
+      ),
     );
   }
   for (const [i, partial] of (cases as unknown[]).entries()) {
-    for (const layers of expandCases(partial, locate(own, ["cases", i]))) yield [...own, ...layers];
+    for (const layers of expandCases(partial, locate(own, ["cases", i]), shared)) yield [...own, ...layers];
   }
 }

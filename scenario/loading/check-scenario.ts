@@ -15,8 +15,9 @@ export function checkScenario<Checked = Scenario>(data: unknown, warn: (message:
   for (const key of ["cases", "sweep"]) {
     if (valueAt(plain, key) !== undefined) refuse(key, "only one scenario can be checked here", `Leave ${key} out.`);
   }
-  const [layers] = expandCases(plain, { origin: { folder: process.cwd() }, from: [] });
-  const [flat, shared] = [flatten(layers), new LoadContext()];
+  const shared = new LoadContext();
+  const [layers] = expandCases(plain, { origin: { folder: process.cwd() }, from: [] }, shared);
+  const flat = flatten(layers);
   const model = readModel(flat);
   const { keys } = checkKeys(model, flat, layers, shared);
   for (const warning of shared.warnings) warn(warning);

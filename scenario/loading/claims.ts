@@ -1,21 +1,31 @@
 import * as z from "zod";
 import type { ModelDefinition } from "../definition.js";
-import { formatValue, type InputProblem, refuse } from "../errors.js";
+import { formatNumber, formatValue, type InputProblem, refuse, ScenarioError } from "../errors.js";
 import { nonNegative, section } from "../fields.js";
+import type { Calculator } from "../formulas/calculator.js";
+import { LIMITS, pastLimit } from "../limits.js";
 import type { Measure } from "../measure.js";
 import { fold, matchName, nearestName } from "../names.js";
 import { plainDecimal, readNumber } from "../number-text.js";
 import type { Claim, Point } from "../point.js";
 import { checkDecimalComma } from "./conform.js";
+import { approximation, boundClaim, Formula, formulaClaim } from "./formula-claims.js";
 import { looseClaimWarning } from "./loose-claims.js";
 import { parseMeasure } from "./parse-measure.js";
-import { isAbsent, isSection } from "./paths.js";
+import { isAbsent, isSection, valueAt } from "./paths.js";
 import { readBySchema } from "./ranges.js";
 
 const erratum = z.string().min(1).optional().describe("why the printed value is known to be wrong");
 
+/** A number, the text of a formula or, in code, a function. */
+export const formulaField = z.unknown();
+
 export const valueClaim = section({
-  value: z.unknown().describe("the value, as printed"),
+  value: z.unknown().optional().describe("the value, as printed"),
+  formula: formulaField.optional().describe("the value, as a formula of the scenario's keys, n and x"),
+  atLeast: formulaField.optional().describe("a lower bound: a number or a formula"),
+  atMost: formulaField.optional().describe("an upper bound: a number or a formula"),
+  within: nonNegative.optional().describe("for an approximation: its error as a share of the true value, such as 5%"),
   tolerance: nonNegative.optional().describe("how far off it may be (default: half a unit of its last digit)"),
   erratum,
 });
@@ -23,9 +33,10 @@ export const stabilityClaim = section({ value: z.boolean().describe("true or fal
 
 interface ValueClaim {
   measure: Measure;
-  claim: Claim;
-  /** Set if the claim can hardly fail. */
-  warning?: InputProblem;
+  /** It has a formula or a bound. */
+  isWorkedOut: boolean;
+  /** Works the claim out. `warning` is set if it can hardly fail. */
+  evaluate(): { claim: Claim; warning?: InputProblem };
 }
 
 export interface Claims {
@@ -47,17 +58,61 @@ function readFields<Schema extends z.ZodObject>(schema: Schema, typed: unknown, 
   return readBySchema(schema, isSection(typed) ? typed : { value: typed }, ["claims", key]);
 }
 
-function readValueClaim(typed: unknown, key: string, model: ModelDefinition): ValueClaim {
-  const measure = measureOf(key, model);
-  const { value: given, tolerance, erratum } = readFields(valueClaim, typed, key);
-  const value = readNumber(given, `claims.${key}`);
+function numberClaim(given: unknown, tolerance: number | undefined, path: string): Claim {
+  if (typeof given === "function" || (typeof given === "string" && /[*^(]|[a-z]{2}\.[a-z]/i.test(given)))
+    refuse(path, `${formatValue(given)} is not a number`, "If it is a formula, write it as {formula: ...}.");
+  const value = readNumber(given, path);
   const text = String(given).trim();
-  const claim = { value, text, tolerance: tolerance ?? impliedTolerance(text, value), ...(erratum && { erratum }) };
-  const warning = looseClaimWarning(claim, tolerance === undefined, measure, model.quantities[measure.quantity]);
-  return { measure, claim, warning: warning && { path: `claims.${key}`, ...warning } };
+  return { value, text, tolerance: tolerance ?? impliedTolerance(text, value) };
 }
 
-function measureOf(key: string, model: ModelDefinition): Measure {
+/** A claim is of one kind: a value, a formula or bounds. */
+function checkKind(fields: z.output<typeof valueClaim>, path: string): void {
+  const { within } = fields;
+  const kinds = (["value", "formula", "atLeast", "atMost"] as const).filter((kind) => !isAbsent(fields[kind]));
+  if (kinds.length === 0) refuse(path, "this claim has no value", "Give value, formula, atLeast or atMost.");
+  const isBound = kinds[0].startsWith("at");
+  if (kinds.length > 1 && !isBound)
+    refuse(path, `this claim has both ${kinds[0]} and ${kinds[1]}`, "Keep one of the two; null removes a key.");
+  if (within !== undefined && isBound)
+    refuse(`${path}.within`, "a bound takes no within", "Multiply the bound by the factor that you allow.");
+  if (within !== undefined && within >= 1) {
+    const problem = `${formatNumber(within)} allows an error of ${formatNumber(100 * within)}%`;
+    refuse(`${path}.within`, problem, "Give less than 100%, such as 5% or 0.05.");
+  }
+}
+
+function readValueClaims(typed: unknown, key: string, model: ModelDefinition, calculator: Calculator): ValueClaim[] {
+  const path = `claims.${key}`;
+  const measures = measuresOf(key, model);
+  // YAML cuts a formula in { } at its first comma, and takes the rest for keys. So formulas are read before the other keys.
+  const [formula, atLeast, atMost] = ["formula", "atLeast", "atMost"].map((field) => {
+    const given = valueAt(typed, field);
+    return given === undefined ? undefined : new Formula(given, `${path}.${field}`, calculator);
+  });
+  const fields = readFields(valueClaim, typed, key);
+  const { value, within, tolerance, erratum } = fields;
+  if (isSection(typed)) checkKind(fields, path);
+  // A tolerance of either kind takes the place of the digits.
+  const number =
+    formula || atLeast || atMost
+      ? undefined
+      : numberClaim(value, tolerance ?? (within === undefined ? undefined : 0), path);
+  return measures.map((measure) => ({
+    measure,
+    isWorkedOut: number === undefined,
+    evaluate() {
+      const exact = number ?? (formula && formulaClaim(formula, measure, tolerance));
+      const made = exact ? approximation(exact, within) : boundClaim({ atLeast, atMost }, measure, tolerance);
+      const claim = { ...made, ...(erratum && { erratum }) };
+      const isImplied = number !== undefined && (tolerance ?? within) === undefined;
+      const warning = looseClaimWarning(claim, isImplied, measure, model.quantities[measure.quantity]);
+      return { claim, warning: warning && { path, ...warning } };
+    },
+  }));
+}
+
+function measuresOf(key: string, model: ModelDefinition): Measure[] {
   const path = `claims.${key}`;
   const quantities = Object.keys(model.quantities);
   if (
@@ -67,13 +122,11 @@ function measureOf(key: string, model: ModelDefinition): Measure {
   ) {
     refuse(path, `${model.name} has no quantity ${formatValue(key)}`, 'Did you mean "stable"?');
   }
-  const [measure, ...others] = parseMeasure(key, model, path);
-  if (others.length > 0) refuse(path, "a claim is one value, but this is a range", "Give each n a claim of its own.");
-  return measure;
+  return parseMeasure(key, model, path);
 }
 
 /** Reads a scenario's `claims` key. */
-export function readClaims(typed: unknown, model: ModelDefinition): Claims {
+export function readClaims(typed: unknown, model: ModelDefinition, calculator: Calculator): Claims {
   const claims: Claims = { values: [] };
   if (isAbsent(typed)) return claims;
   if (!isSection(typed))
@@ -84,7 +137,9 @@ export function readClaims(typed: unknown, model: ModelDefinition): Claims {
     if (fold(key) === "stable") {
       const { value: stable, erratum } = readFields(stabilityClaim, value, key);
       claims.stability = { stable, ...(erratum && { erratum }) };
-    } else claims.values.push(readValueClaim(value, key, model));
+    } else for (const claim of readValueClaims(value, key, model, calculator)) claims.values.push(claim);
+    if (claims.values.length > LIMITS.measures)
+      throw new ScenarioError({ path: `claims.${key}`, ...pastLimit("measures", "Shorten the ranges.") });
   }
   return claims;
 }

@@ -35,6 +35,8 @@ export interface Layer extends SourceLocation {
   /** The key that gets the value. A layer for the whole scenario is laid deeply over those before it. */
   at: Path;
   value: unknown;
+  /** A cell of a table whose header only the model can explain. Until then its layer changes nothing. */
+  cell?: { header: string; text: string; shown: string };
 }
 
 function changesType(under: Section, over: Section): boolean {

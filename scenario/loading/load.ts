@@ -3,6 +3,7 @@ import type { ModelDefinition } from "../definition.js";
 import { placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
+import { Calculator } from "../formulas/calculator.js";
 import { LIMITS } from "../limits.js";
 import { PROTOCOL_FILE } from "../names.js";
 import type { Point, RunSettings } from "../point.js";
@@ -18,6 +19,7 @@ import { RunSize, sizeAsTyped, sizeOf } from "./run-size.js";
 import { checkKeys, fileAt, LoadContext, readModel } from "./scenario.js";
 import { countPoints, fixes, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
 import { flagAxes } from "./sweep-flag.js";
+import { placeCells } from "./table-cases.js";
 
 /** Where scenarios come from: a file, text such as standard input (best as its bytes), or objects in code. */
 export type Source = { file: string } | { text: string | Uint8Array; label: string } | { data: unknown };
@@ -80,7 +82,7 @@ function* familiesOf(
   }
   const overrides = sets.filter((layer) => !setsCases(layer));
   for (const [i, entry] of (isList ? data : [data]).entries()) {
-    for (const layers of expandCases(entry, { origin, from: isList ? [i] : [] }, sets.filter(setsCases))) {
+    for (const layers of expandCases(entry, { origin, from: isList ? [i] : [] }, shared, sets.filter(setsCases))) {
       const all = [...layers, ...overrides];
       const sweep = flatten(all.filter(({ at }) => at.length === 0 || /^sweep$/i.test(`${at[0]}`)));
       const family: Family = { layers, axes: [], cancelled: [] };
@@ -180,9 +182,10 @@ class Loader {
     return { model, full: file, typed: typed.trim() };
   }
 
-  private async checkPoint(layers: Layer[], axes: SweepAxis[], family: number): Promise<Point> {
+  private async checkPoint(given: Layer[], axes: SweepAxis[], family: number): Promise<Point> {
+    const { model, ...names } = await this.modelOf(flatten(given), given);
+    const layers = placeCells(given, model, this.shared);
     const flat = flatten(layers);
-    const { model, ...names } = await this.modelOf(flat, layers);
     const checked = checkKeys(model, flat, layers, this.shared);
     const typed = { model: names.typed, ...checked.typed };
     const { measures = [], judges = true } = this.options;
@@ -196,7 +199,11 @@ class Loader {
         ...(name !== undefined && { name: readText(name, "name") }),
         family,
         swept: Object.fromEntries(axes.map((axis) => sweptEntry(axis, { ...typed, run }, flat))),
-        ...readMeasuresAndClaims(flat, model, measures, (warning) => judges && this.shared.warn(warning, layers)),
+        ...readMeasuresAndClaims(flat, model, measures, {
+          calculator: new Calculator(checked.keys, valueAt(flat, "define"), this.shared.formulas),
+          judges,
+          warn: (warning) => this.shared.warn(warning, layers),
+        }),
         run,
       };
     });

@@ -8,14 +8,21 @@ import type { Claim } from "../point.js";
  * digits: one that the user chose is given more room.
  */
 export function looseClaimWarning(
-  { value, text, tolerance }: Claim,
+  claim: Claim,
   isImplied: boolean,
   measure: Measure,
   { values }: Quantity,
 ): { problem: string; fix: string } | undefined {
+  const { value, text, tolerance } = claim;
+  const isProbability = statisticOf(measure).isProbability || (measure.statistic === "mean" && values === "indicator");
+  if (value === undefined || claim.low !== undefined || claim.high !== undefined) {
+    const { low = -Infinity, high = Infinity } = claim;
+    const holdsAll = low <= 0 && (isProbability ? high >= 1 : high === Infinity && values !== "real");
+    const problem = `every ${isProbability ? "probability" : "count"} meets this bound, in at least one of its checks`;
+    return holdsAll ? { problem, fix: "Tighten it, since such a check cannot fail." } : undefined;
+  }
   const isWhole = measure.statistic === "quantile" && values !== "real";
   if (isWhole && tolerance < 1) return undefined;
-  const isProbability = statisticOf(measure).isProbability || (measure.statistic === "mean" && values === "indicator");
   const [low, high] = isProbability
     ? [Math.max(value - tolerance, 0), Math.min(value + tolerance, 1)]
     : [value - tolerance, value + tolerance];
@@ -37,6 +44,6 @@ export function looseClaimWarning(
     problem: `the claim ${text} holds to ${margin}, so ${range} agrees with it`,
     fix: isImplied
       ? `Write more digits, such as "${digits}", or a tolerance, such as {value: ${text}, tolerance: 1e-9}.`
-      : "Give a smaller tolerance, in the measure's own unit. For an upper bound, write {value: 0, tolerance: BOUND}.",
+      : "Give a smaller tolerance, in the measure's own unit. For an upper bound, write {atMost: BOUND}.",
   };
 }

@@ -1,5 +1,6 @@
 import type { ModelDefinition } from "../definition.js";
 import { formatValue, type InputProblem, refuse, ScenarioError } from "../errors.js";
+import type { Calculator } from "../formulas/calculator.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { formatMeasure, type Measure } from "../measure.js";
 import type { Claim, Point } from "../point.js";
@@ -27,14 +28,21 @@ function readMeasures(
   return measures;
 }
 
+interface ClaimContext {
+  calculator: Calculator;
+  /** If not, claims only name measures, and no formula is worked out. */
+  judges: boolean;
+  warn(warning: InputProblem): void;
+}
+
 /** What a scenario measures and claims. `flags` are those of `--measure`, which replace its own and their claims. */
 export function readMeasuresAndClaims(
   scenario: Section,
   model: ModelDefinition,
   flags: readonly string[],
-  warn: (warning: InputProblem) => void,
-): Pick<Point, "measures" | "claims" | "stabilityClaim"> {
-  const { values, stability } = readClaims(valueAt(scenario, "claims"), model);
+  { calculator, judges, warn }: ClaimContext,
+): Pick<Point, "measures" | "claims" | "define" | "stabilityClaim"> {
+  const { values, stability } = readClaims(valueAt(scenario, "claims"), model, calculator);
   const hasClaims = values.length > 0 || stability !== undefined;
   const byFlag = flags.length > 0;
   const list = byFlag ? flags : [valueAt(scenario, "measures") ?? (hasClaims ? [] : model.headline)].flat();
@@ -47,14 +55,24 @@ export function readMeasuresAndClaims(
     values.length === 0 ? [] : [...measures.values()].map((measure) => [formatMeasure(measure), measure.key]),
   );
   const claims: Record<string, Claim> = {};
-  for (const { measure, claim, warning } of values) {
+  const claimed = new Set<string>();
+  for (const { measure, isWorkedOut, evaluate } of values) {
     const asked = measures.has(measure.key) ? measure.key : keys.get(formatMeasure(measure));
     if (asked === undefined && byFlag) continue;
-    const key = asked === undefined || Object.hasOwn(claims, asked) ? measure.key : asked;
-    if (Object.hasOwn(claims, key)) refuse(`claims.${key}`, "this measure is claimed twice", "Keep one of the two.");
+    const key = asked === undefined || claimed.has(asked) ? measure.key : asked;
+    if (claimed.has(key)) refuse(`claims.${key}`, "this measure is claimed twice", "Keep one of the two.");
     if (!measures.has(key)) measures.set(key, measure);
+    claimed.add(key);
+    if (!judges && isWorkedOut) continue;
+    const { claim, warning } = evaluate();
     claims[key] = claim;
-    if (warning) warn(warning);
+    if (warning && judges) warn(warning);
   }
-  return { measures: [...measures.values()], claims, ...(stability && !byFlag && { stabilityClaim: stability }) };
+  const define = Object.values(claims).some(({ form }) => form) && calculator.definitions;
+  return {
+    measures: [...measures.values()],
+    claims,
+    ...(define && { define }),
+    ...(stability && !byFlag && { stabilityClaim: stability }),
+  };
 }

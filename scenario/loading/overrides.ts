@@ -1,6 +1,7 @@
 // Flags win over a scenario's keys. Scenarios that differed only in those keys must not come back as copies.
 import { createHash, type Hash } from "node:crypto";
 import { formatCount, formatValue } from "../errors.js";
+import { groupsOf } from "../groups.js";
 import { formatList } from "../names.js";
 import type { Point, RunSettings } from "../point.js";
 import { flatten, type Layer } from "./layers.js";
@@ -67,15 +68,6 @@ export interface Overridden {
   replaced: string[];
 }
 
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const groups = new Map<unknown, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}
-
 const varies = <Item>(items: readonly Item[], read: (item: Item) => unknown): boolean =>
   items.some((item) => read(item) !== read(items[0]));
 
@@ -121,7 +113,7 @@ export function withoutCopies(
   const points = entries.map(({ point }) => point);
   if (levelling(entries).length === 0) return points;
 
-  const groups = groupBy(entries, ({ point: { scenario, run, measures, claims, stabilityClaim } }) =>
+  const groups = groupsOf(entries, ({ point: { scenario, run, measures, claims, stabilityClaim } }) =>
     digest([scenario, run, measures.map(({ key }) => key).sort(), judges && [claims, stabilityClaim]]),
   ).filter((group) => levelling(group).length > 0);
   const sets = groups.map((group) => group.map(({ point }) => point));
@@ -137,7 +129,7 @@ export function withoutCopies(
   const standsFor = new Map(sets.map((set) => [joined(set), set]));
   const left = entries.filter(({ point }) => standsFor.has(point) || !copies.has(point));
   const distinct = left.map(({ point }) => point);
-  for (const family of groupBy(distinct, ({ family }) => family)) dropFalseLabels(family, standsFor);
+  for (const family of groupsOf(distinct, ({ family }) => family)) dropFalseLabels(family, standsFor);
 
   const labelled = left.filter(({ point }) => point.name !== undefined || (judges && Object.keys(point.claims).length));
   for (const flag of levelling(labelled)) {

@@ -24,7 +24,24 @@ function readArgument(statistic: Statistic, text: string | undefined, path: stri
   return refuse(path, problem, `Write, for example, ${statistic}(${rule.example}).`);
 }
 
-/** The one n of `@n`, or the two ends of a range. */
+/** Each whole argument of a range such as 1..20. */
+function readArgumentRange(statistic: Statistic, text: string, path: string): number[] {
+  const ends = text.split(/\.{2,}/).map((end) => readArgument(statistic, end, path));
+  if (ends.length > 2 || !ends.every(Number.isSafeInteger)) {
+    const fix = "Write a range as in tail(1..20), and list other arguments one by one.";
+    refuse(path, `${text} is not a range of whole numbers`, fix);
+  }
+  const [from, to] = ends;
+  if (to < from) refuse(path, `the range ${text} is empty`, `Write ${to}..${from}.`);
+  return wholeRange(from, to, path);
+}
+
+function wholeRange(from: number, to: number, path: string): number[] {
+  if (to - from >= LIMITS.measures) throw new ScenarioError({ path, ...pastLimit("measures", "Shorten the range.") });
+  return Array.from({ length: to - from + 1 }, (_, i) => from + i);
+}
+
+/** The one n of `@n`, or each of a range. */
 function readIndices(text: string, path: string): number[] {
   const ends = text.split("..").map((end) => (/^[\d.e+]+$/i.test(end) ? Number(end) : Number.NaN));
   if (ends.length > 2 || !ends.every((end) => Number.isInteger(end) && end >= 1)) {
@@ -34,8 +51,7 @@ function readIndices(text: string, path: string): number[] {
   const [from, to = from] = ends;
   if (to < from) refuse(path, `the range @${text} is empty`, `Write @${to}..${from}.`);
   if (to > LIMITS.index) throw new ScenarioError({ path, ...pastLimit("index", "Ask for the steady state.") });
-  if (to - from >= LIMITS.measures) throw new ScenarioError({ path, ...pastLimit("measures", "Shorten the range.") });
-  return ends;
+  return wholeRange(from, to, path);
 }
 
 function checkOffered(model: Model, name: string, statistic: Statistic, isTransient: boolean, path: string): void {
@@ -52,11 +68,18 @@ function checkOffered(model: Model, name: string, statistic: Statistic, isTransi
   refuse(path, `${name} has no @n in ${model.name}`, `Leave @n out for the steady state.${choice}`);
 }
 
-/** The measures of a model that a text names: one, or one for each n of a range. `path` is the text's place. */
+type MeasureParts = { name: string } & Partial<Record<"indices" | "suffix" | "statistic" | "argument", string>>;
+
+/** The parts of a measure as they are typed, or undefined if the text has not the form of one. */
+export function splitMeasure(text: string): MeasureParts | undefined {
+  if (text.length > LONGEST) return undefined;
+  return GRAMMAR.exec(text.replace(/(?<![\w.])\s+|\s+(?![\w.])/g, ""))?.groups as MeasureParts | undefined;
+}
+
+/** The measures of a model that a text names: one, or one for each n and argument of its ranges. `path` is the text's place. */
 export function parseMeasure(text: string, model: Model, path = "measures"): Measure[] {
   const key = text.trim();
-  const parts =
-    key.length <= LONGEST ? GRAMMAR.exec(key.replace(/(?<![\w.])\s+|\s+(?![\w.])/g, ""))?.groups : undefined;
+  const parts = splitMeasure(key);
   if (!parts) refuse(path, `${formatValue(key)} is not a measure`, FORM);
   const { name, indices, suffix = "", statistic: typedStatistic = "mean" } = parts;
   const quantities = Object.keys(model.quantities);
@@ -66,13 +89,18 @@ export function parseMeasure(text: string, model: Model, path = "measures"): Mea
   const statistic = matchName(typedStatistic, STATISTICS) as Statistic | undefined;
   if (!statistic) refuse(path, `"${typedStatistic}" is not a statistic`, suggestName(typedStatistic, STATISTICS));
   checkOffered(model, quantity, statistic, indices !== undefined, path);
-  const measure = { key, quantity, statistic, argument: readArgument(statistic, parts.argument, path) };
-  if (indices === undefined) return [measure];
-  const [from, to] = readIndices(indices, path);
-  if (to === undefined) return [{ ...measure, index: from }];
-  return Array.from({ length: to - from + 1 }, (_, i) => ({
-    ...measure,
-    key: `${name}@${from + i}${suffix}`,
-    index: from + i,
-  }));
+  const typedArgument = parts.argument ?? "";
+  const variants = typedArgument.includes("..")
+    ? readArgumentRange(statistic, typedArgument, path).map((x) => ({ argument: x, end: `.${typedStatistic}(${x})` }))
+    : [{ argument: readArgument(statistic, parts.argument, path), end: suffix }];
+  const places = indices === undefined ? [undefined] : readIndices(indices, path);
+  if (places.length * variants.length > LIMITS.measures)
+    throw new ScenarioError({ path, ...pastLimit("measures", "Shorten the ranges.") });
+  return places.flatMap((index) => {
+    const start = index === undefined ? name : `${name}@${indices?.includes("..") ? index : indices}`;
+    return variants.map(({ argument, end }) => ({
+      ...{ key: key.includes("..") ? start + end : key, quantity, statistic, argument },
+      ...(index !== undefined && { index }),
+    }));
+  });
 }

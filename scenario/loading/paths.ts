@@ -11,7 +11,8 @@ export const isSection = (value: unknown): value is Section =>
 export const isAbsent = (value: unknown): value is null | undefined => value === null || value === undefined;
 
 /** The keys of `claims` and `sweep` hold dots themselves. Only these names can follow one. */
-const WHOLE_KEY = /^(claims)\.(.+?)(?:\.(value|tolerance|erratum))?$|^(sweep)\.(.+?)(?:\.(from|to|step))?$/i;
+const WHOLE_KEY =
+  /^(claims)\.(.+?)(?:\.(value|formula|atLeast|atMost|within|tolerance|erratum))?$|^(sweep)\.(.+?)(?:\.(from|to|step))?$/i;
 
 /** Reads `arrivals.rates[1]` or `arrivals.rates.1`. */
 export function parsePath(text: string): Path {

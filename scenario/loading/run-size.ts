@@ -2,6 +2,7 @@
 import { ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Point } from "../point.js";
+import { splitMeasure } from "./parse-measure.js";
 import { isSection, type Section, valueAt } from "./paths.js";
 
 type Size = Record<"numbers" | "results", number>;
@@ -23,14 +24,23 @@ export const sizeOf = ({ scenario, measures }: Point): Size => ({
   results: measures.length,
 });
 
+function countMeasures(texts: readonly unknown[]): number {
+  const lengthOf = (range = ""): number => {
+    const [from, to] = range.split("..").map(Number);
+    return Math.max(to - from + 1 || 1, 1);
+  };
+  const single = new Set(texts.flatMap((entry) => (typeof entry === "string" ? entry.split(/,(?!\d)/) : [])));
+  return [...single]
+    .map((text) => splitMeasure(text.trim()))
+    .reduce((count, parts) => count + lengthOf(parts?.indices) * lengthOf(parts?.argument), 0);
+}
+
 /** About the size of a scenario that is not yet checked or built. `measures` are those of `--measure`. */
 export function sizeAsTyped(scenario: Section, measures: readonly string[], inFile: (path: string[]) => number): Size {
   const texts = measures.length > 0 ? measures : [valueAt(scenario, "measures")].flat();
-  let results = 0;
-  for (const text of new Set(texts.flatMap((entry) => (typeof entry === "string" ? entry.split(/,(?!\d)/) : [])))) {
-    const [, from, to] = /@\s*([\d.e+]{1,20}?)\s*\.\.\s*(\d[\d.e+]{0,20}?)\s*(?:\.[a-z]{2}|$)/i.exec(text) ?? [];
-    results += Math.max(Number(to) - Number(from) + 1 || 1, 1);
-  }
+  const claims = valueAt(scenario, "claims");
+  const claimed = measures.length === 0 && isSection(claims) ? Object.keys(claims) : [];
+  const results = Math.max(countMeasures(texts), countMeasures(claimed));
   const keys = Object.entries(scenario).filter(([key]) => !/^(?:cases|sweep|claims|measures)$/i.test(key));
   return { numbers: countNumbers(Object.fromEntries(keys), inFile), results: Math.min(results, LIMITS.measures) };
 }

@@ -2,6 +2,7 @@ import type { ModelDefinition, Scenario } from "../definition.js";
 import { type InputProblem, placing, ScenarioError } from "../errors.js";
 import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
 import { displayPath, readTextFile, requireFile, resolveFile } from "../files/text.js";
+import { FormulaContext } from "../formulas/calculator.js";
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
 import { runSettings } from "../run-settings.js";
@@ -12,7 +13,7 @@ import { formatPath, type Path, type Section, valueAt } from "./paths.js";
 import { checkRanges } from "./ranges.js";
 
 /** The keys that every scenario may hold, whatever its model. */
-export const COMMON_KEYS = ["model", "name", "measures", "sweep", "cases", "claims", "run", "$schema"];
+export const COMMON_KEYS = ["model", "name", "measures", "sweep", "cases", "claims", "define", "run", "$schema"];
 
 const MODEL_NAMES = MODELS.map(({ name }) => name);
 
@@ -42,6 +43,7 @@ export class LoadContext {
   readonly warnings = new Set<string>();
   /** Every matrix file that has been read. */
   readonly files = new Set<string>();
+  readonly formulas = new FormulaContext();
   private readonly matrices = new Map<string, MatrixText>();
 
   /** Keeps a warning, with the place in `layers` that it is about. */

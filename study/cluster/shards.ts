@@ -6,6 +6,7 @@ import { ScenarioError } from "../../scenario/errors.js";
 import { formatList } from "../../scenario/names.js";
 import type { Plan, StudyPlan } from "../../scenario/plan.js";
 import type { Results, ScenarioResult, ShardRecord } from "../../scenario/results.js";
+import { withDiagnoses } from "../../validate/diagnosis.js";
 import { resultsDocument, scenarioResult } from "../../validate/result.js";
 import type { Work } from "../../validate/work.js";
 import { runAndConfirm } from "../confirmation.js";
@@ -154,9 +155,6 @@ export function mergeShards(given: readonly ShardResults[]): Results {
       fix: "Give the files as --shard wrote them.",
     });
   }
-  return resultsDocument(
-    shards[0].results.command,
-    results,
-    shards.flatMap(({ results }) => results.warnings ?? []),
-  );
+  const warnings = shards.flatMap(({ results }) => results.warnings ?? []);
+  return withDiagnoses(resultsDocument(shards[0].results.command, results, warnings));
 }

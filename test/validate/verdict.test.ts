@@ -103,3 +103,30 @@ test("errata and unchecked measures fail no run", () => {
   expect(worstOf(["agree", "inconclusive"])).toBe("inconclusive");
   expect(worstOf(["inconclusive", "disagree"])).toBe("disagree");
 });
+
+const range = (low, high, erratum) => ({ low, high, tolerance: 0, erratum });
+const zero = { exact: 0, exactError: 1e-14 };
+const unseen = interval(0, 1e-6, { low: 0, unseen: true });
+
+test.for([
+  ["an exact value inside", { exact, claim: range(9, 11) }, "agree"],
+  ["an exact value outside", { exact, claim: range(undefined, 9.9) }, "disagree"],
+  ["an exact value that attains the bound", { exact: { exact: 10, exactError: 1e-9 }, claim: range(10) }, "agree"],
+  ["a coarse exact value across the end", { exact, claim: range(10.0005) }, "inconclusive"],
+  ["a coarse exact value well inside", { exact: { exact: 10, exactError: 2 }, claim: range(5) }, "agree"],
+  ["an upper bound finer than the solver's 0", { exact: zero, claim: range(undefined, 1e-20) }, "inconclusive"],
+  ["a lower bound finer than the solver's 0", { exact: zero, claim: range(1e-20) }, "inconclusive"],
+  ["an upper bound above the solver's 0", { exact: zero, claim: range(undefined, 1e-9) }, "agree"],
+  ["a wide interval inside", { estimate: interval(10, 0.5), claim: range(9, 11) }, "agree"],
+  ["an unsettled one inside", { estimate: interval(10, 0.5, { reliable: false }), claim: range(9, 11) }, "unchecked"],
+  ["a narrow interval across the end", { estimate: interval(10, 0.1), claim: range(9.95) }, "inconclusive"],
+  ["a wide interval across the end", { estimate: interval(10, 0.5), claim: range(9.95) }, "inconclusive"],
+  ["an interval outside", { estimate: interval(10, 0.5), claim: range(11) }, "disagree"],
+  ["an unseen event, below an upper bound", { estimate: unseen, claim: range(undefined, 1e-5) }, "agree"],
+  ["an unseen event, and a finer upper bound", { estimate: unseen, claim: range(undefined, 1e-9) }, "inconclusive"],
+  ["an unseen event, and a finer approximation", { estimate: unseen, claim: range(1e-9, 2e-9) }, "unchecked"],
+  ["an erratum that fails", { exact, claim: range(11, 12, "why") }, "erratum"],
+  ["an erratum that holds", { exact, claim: range(9, 12, "why") }, "disagree"],
+])("a claimed range with %s", ([, sides, verdict]) => {
+  expect(judge({ estimate: none, unstable: STABLE, cutShort: false, precision: 0.01, ...sides }).verdict).toBe(verdict);
+});

@@ -89,8 +89,7 @@ describe("claims", () => {
     ["delay: about 4", "is not a number"],
     ["delay.sd: {value: 4, tolerence: 1}", 'Did you mean "tolerance"'],
     ["delay: {value: 4, tolerance: -1}", "is negative"],
-    ["delay: {erratum: why}", "the key value is missing"],
-    ["idle@1..2: 0.5", "this is a range"],
+    ["delay: {erratum: why}", "this claim has no value"],
   ])("%s is refused on its line", async ([claim, cause]) => {
     const message = await faultOf(`${CTM_YAML}claims:\n  backlog: 1\n  ${claim}`);
     expect(message).toMatch(/^s.yaml:7: claims\./);

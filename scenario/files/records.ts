@@ -1,0 +1,136 @@
+// A table with a header, from delimited text or a workbook.
+import { formatCount, formatValue, ScenarioError } from "../errors.js";
+import { LIMITS, pastLimit } from "../limits.js";
+import { fold, matchName, suggestName } from "../names.js";
+import { plainDecimal } from "../number-text.js";
+import {
+  type Delimiter,
+  detectMark,
+  endsInQuotes,
+  filledWidth,
+  isBlank,
+  isComment,
+  isValue,
+  type Line,
+  splitRows,
+} from "./table.js";
+import { decodeText } from "./text.js";
+import { isWorkbook, readWorkbook, type SheetRow } from "./workbook.js";
+
+export interface Records {
+  header: SheetRow;
+  /** Their numbers have decimal points, if the table shows what its commas mean. */
+  rows: SheetRow[];
+}
+
+export interface RecordOptions {
+  sheet?: string;
+  /** Whether a cell is one that the header is likely to have. */
+  isExpected(cell: string): boolean;
+  warn(problem: string, fix: string): void;
+}
+
+const DELIMITERS: Delimiter[] = ["\t", ";", ",", "|", " "];
+/** The header is sought among this many rows. */
+const OPENING = 50;
+const RULE = /^[-=+:|\s]*[-=]{3}[-=+:|\s]*$/;
+
+/** Lines that are not blank. A quoted cell may run over several. */
+function linesOf(text: string, delimiter: Delimiter, most = Infinity): Line[] {
+  const lines: Line[] = [];
+  let isOpen = false;
+  for (const [i, line] of text.split("\n").entries()) {
+    if (line.length > LIMITS.lineLength)
+      throw new ScenarioError({ line: i + 1, ...pastLimit("lineLength", "Check the file.") });
+    if (isOpen) lines[lines.length - 1].text += ` ${line}`;
+    else if (lines.length >= most) break;
+    else if (isBlank(line) || RULE.test(line)) continue;
+    else lines.push({ text: line, line: i + 1 });
+    isOpen = isOpen ? line.split('"').length % 2 === 1 : !isComment(line) && endsInQuotes(line, delimiter);
+  }
+  if (isOpen && most === Infinity)
+    throw new ScenarioError({
+      line: lines[lines.length - 1].line,
+      problem: "a quote here is never closed",
+      fix: "Close it.",
+    });
+  return lines;
+}
+
+/** numpy and MATLAB write a header as a comment. */
+const uncommented = ({ text, line }: Line): Line => ({ text: text.replace(/^\s*[#%]+ */, ""), line });
+
+/** The row most like a header: that with the most expected cells, then the most labels, then the first. */
+function findHeader(rows: readonly SheetRow[], { isExpected }: RecordOptions): { header?: SheetRow; score: number } {
+  let best: ReturnType<typeof findHeader> = { score: 0 };
+  for (const header of rows.slice(0, OPENING)) {
+    const cells = header.cells.filter(Boolean);
+    const labels = cells.some(isValue) ? 0 : cells.length;
+    const score = cells.filter(isExpected).length + labels / (labels + 1);
+    if (score > best.score) best = { header, score };
+  }
+  return best;
+}
+
+function textRows(text: string, options: RecordOptions): { header?: SheetRow; rows: SheetRow[] } {
+  const readings = DELIMITERS.map((delimiter) => {
+    const opening = splitRows(linesOf(text, delimiter, OPENING).map(uncommented), delimiter);
+    const { header, score } = findHeader(opening, options);
+    // Cutting labels at their spaces gives more of them, but rows of another width.
+    const isEven = header && opening.some((row) => row.line > header.line && row.cells.length === header.cells.length);
+    return { delimiter, header, score: Math.floor(score) + (isEven && header.cells.length > 1 ? 0.5 : 0) };
+  });
+  const { delimiter, header } = readings.reduce((best, one) => (one.score > best.score ? one : best));
+  return {
+    header,
+    rows: splitRows(
+      linesOf(text, delimiter).filter((line) => !isComment(line.text)),
+      delimiter,
+    ),
+  };
+}
+
+function sheetRows(bytes: Buffer, options: RecordOptions): { header?: SheetRow; rows: SheetRow[] } {
+  const sheets = readWorkbook(bytes);
+  const names = sheets.map(({ name }) => name);
+  const { sheet } = options;
+  if (sheet !== undefined && !matchName(sheet, names))
+    throw new ScenarioError({ problem: `there is no sheet ${formatValue(sheet)}`, fix: suggestName(sheet, names) });
+  const readings = sheets
+    .filter(({ name }) => sheet === undefined || name === matchName(sheet, names))
+    .map(({ name, rows }) => ({ name, rows: rows() }))
+    .map((reading) => ({ ...reading, ...findHeader(reading.rows, options) }));
+  const best = readings.reduce((best, one) => (Math.floor(one.score) > Math.floor(best.score) ? one : best));
+  if (readings.filter(({ score }) => score >= 1).length > 1)
+    options.warn(`of several sheets with such columns, only ${formatValue(best.name)} is read`, "Name one with sheet.");
+  return { header: best.header, rows: best.rows.filter(({ cells }) => !isComment(cells[0])) };
+}
+
+export function readRecords(bytes: Buffer, options: RecordOptions): Records {
+  const { header, rows: all } = isWorkbook(bytes) ? sheetRows(bytes, options) : textRows(decodeText(bytes), options);
+  if (!header)
+    throw new ScenarioError({ problem: "this table has no header", fix: "Name its columns in the first row." });
+  const spelling = ({ cells }: SheetRow): string => fold(cells.join());
+  const rows = all.filter(
+    (row) => row.line > header.line && row.cells.some(Boolean) && spelling(row) !== spelling(header),
+  );
+  if (rows.length === 0)
+    throw new ScenarioError({
+      line: header.line,
+      problem: "there are no rows under this header",
+      fix: "Add a row for each case.",
+    });
+  // In a workbook a cell cannot have slipped into the next column, so one beyond the header is a remark.
+  const wide = rows.find((row) => !row.shown && filledWidth(row) > filledWidth(header));
+  if (wide) {
+    const problem = `this row has ${formatCount(filledWidth(wide), "cell")}, but the header has ${filledWidth(header)}`;
+    throw new ScenarioError({
+      line: wide.line,
+      problem,
+      fix: "Name every column, and put a cell that has a comma in quotes.",
+    });
+  }
+  const mark = detectMark(rows.flatMap(({ cells }) => cells));
+  const plain = (cell: string): string => plainDecimal(cell, mark) ?? cell;
+  return { header, rows: rows.map((row) => (row.shown ? row : { ...row, cells: row.cells.map(plain) })) };
+}

@@ -1,0 +1,144 @@
+// The cells of an .xlsx workbook (ECMA-376): a zip archive of XML files.
+import { posix } from "node:path";
+import { ScenarioError } from "../errors.js";
+import { fflate, saxen } from "../libraries.js";
+import { LIMITS, pastLimit } from "../limits.js";
+import type { Row } from "./table.js";
+
+/** `cells` has each number in full, and `shown` with the digits that its format gives it. */
+export interface SheetRow extends Row {
+  shown?: string[];
+}
+
+export interface Sheet {
+  name: string;
+  rows(): SheetRow[];
+}
+
+type Attributes = Record<string, string | undefined>;
+
+const SAVE_AGAIN = "Save it as .xlsx, without a password, or as CSV.";
+const MOST_COLUMNS = 16_384;
+/** The formats that a workbook refers to by number alone. */
+const BUILT_IN_FORMATS: Record<string, string> = {
+  ...{ 1: "0", 2: "0.00", 3: "0", 4: "0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00" },
+  ...{ 37: "0", 38: "0", 39: "0.00", 40: "0.00" },
+  ...Object.fromEntries([14, 15, 16, 17, 18, 19, 20, 21, 22, 45, 46, 47].map((id) => [id, "d"])),
+};
+
+/** Whether a file is a zip archive, or in the container of .xls and of encrypted workbooks. */
+export const isWorkbook = (bytes: Buffer): boolean => ["504b0304", "d0cf11e0"].includes(bytes.toString("hex", 0, 4));
+
+function damaged(): never {
+  throw new ScenarioError({ problem: "this is not an .xlsx workbook, or it is damaged", fix: SAVE_AGAIN });
+}
+
+/** Calls `visit` at the end of each element, with the names of those that hold it. Prefixes of names are dropped. */
+function walk(
+  xml: string,
+  visit: (name: string, attributes: Attributes, text: string, around: string[]) => void,
+): void {
+  const local = (name: string): string => name.slice(name.indexOf(":") + 1);
+  const parser = new (saxen().Parser)();
+  const names: string[] = [];
+  const open: { attributes: Attributes; text: string }[] = [{ attributes: {}, text: "" }];
+  parser.on("openTag", (name: string, attributes: () => Attributes, decode: (text: string) => string) => {
+    const entries = Object.entries(attributes()).map(([key, value]) => [local(key), decode(value ?? "")]);
+    names.push(local(name));
+    open.push({ attributes: Object.fromEntries(entries), text: "" });
+  });
+  parser.on("text", (text: string, decode: (text: string) => string) => {
+    open[open.length - 1].text += decode(text);
+  });
+  parser.on("closeTag", () => {
+    const { attributes, text } = open.pop() ?? damaged();
+    visit(names.pop() ?? damaged(), attributes, text, names);
+  });
+  parser.on("error", damaged);
+  if (xml !== "") parser.parse(xml);
+}
+
+/** A number in full, and as its format shows it. A date is neither, since "1/3" turns into one as it is typed. */
+function numberTexts(value: number, format = ""): [string, string] {
+  const [code] = format.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|general/gi, "").split(";");
+  if (/[dmyhs]/i.test(code)) return ["(a date)", "(a date)"];
+  const full = String(Number(value.toPrecision(15)));
+  const [digits, zeros = "", optional = ""] = /[0#](?:\.(0*)([#?]*))?(?![0#,.])/.exec(code) ?? [];
+  if (digits === undefined || code.includes("/")) return [String(value), full];
+  const [scaled, suffix] = code.includes("%") ? [100 * value, "%"] : [value, ""];
+  const places = Math.min(20, zeros.length + optional.length);
+  const text = /e[+-]/i.test(code) ? scaled.toExponential(places) : scaled.toFixed(places);
+  return [String(value), text.replace(new RegExp(`0{0,${optional.length}}$`), "") + suffix];
+}
+
+function rowsIn(xml: string, strings: readonly string[], formats: readonly (string | undefined)[]): SheetRow[] {
+  const rows: Required<SheetRow>[] = [];
+  let [cells, shown]: string[][] = [[], []];
+  let [content, column, line] = ["", -1, 0];
+  walk(xml, (name, { r, t: type = "n", s: style }, text, around) => {
+    if (name === "f") content = "(a formula with no saved value)";
+    else if (name === "v" && text !== "") content = text;
+    else if (name === "t" && !around.includes("rPh")) content += text;
+    else if (name === "c") {
+      const letters = /^[A-Z]+/.exec(r ?? "")?.[0];
+      column = letters ? [...letters].reduce((sum, one) => 26 * sum + one.charCodeAt(0) - 64, 0) - 1 : column + 1;
+      if (column >= MOST_COLUMNS) damaged();
+      if (type === "s" && content !== "") content = strings[Number(content)] ?? damaged();
+      if (type === "b") content = content === "1" ? "true" : "false";
+      if (type === "str" && content.startsWith("(a formula")) content = "";
+      const isNumber = type === "n" && content !== "" && Number.isFinite(Number(content));
+      if (content !== "")
+        [cells[column], shown[column]] = isNumber
+          ? numberTexts(Number(content), formats[Number(style ?? 0)])
+          : [content.trim(), content.trim()];
+      content = "";
+    } else if (name === "row") {
+      line = Number(r ?? line + 1);
+      const filled = (texts: string[]): string[] => Array.from(texts, (cell) => cell ?? "");
+      if (cells.some(Boolean)) rows.push({ cells: filled(cells), shown: filled(shown), line });
+      [cells, shown, column] = [[], [], -1];
+    }
+  });
+  return rows;
+}
+
+/** The sheets that are not hidden, in their order. */
+export function readWorkbook(bytes: Uint8Array): Sheet[] {
+  const part = (path: string): string => {
+    const filter = ({ name, originalSize }: { name: string; originalSize: number }): boolean => {
+      if (name === path && originalSize > LIMITS.fileBytes)
+        throw new ScenarioError(pastLimit("fileBytes", "Keep only the table in the workbook."));
+      return name === path;
+    };
+    try {
+      return new TextDecoder().decode(fflate().unzipSync(bytes, { filter })[path]);
+    } catch (error) {
+      throw error instanceof ScenarioError ? error : damaged();
+    }
+  };
+
+  const targets = new Map<string | undefined, string>();
+  walk(part("xl/_rels/workbook.xml.rels"), (_, { Id, Target = "" }) =>
+    targets.set(Id, posix.resolve("/xl", Target).slice(1)),
+  );
+  const strings: string[] = [];
+  let pieces = "";
+  walk(part("xl/sharedStrings.xml"), (name, _, text, around) => {
+    if (name === "t" && !around.includes("rPh")) pieces += text;
+    if (name !== "si") return;
+    strings.push(pieces);
+    pieces = "";
+  });
+  const codes = new Map(Object.entries(BUILT_IN_FORMATS));
+  const formats: (string | undefined)[] = [];
+  walk(part("xl/styles.xml"), (name, { numFmtId = "0", formatCode = "" }, _, around) => {
+    if (name === "numFmt" && around.at(-1) === "numFmts") codes.set(numFmtId, formatCode);
+    if (name === "xf" && around.at(-1) === "cellXfs") formats.push(codes.get(numFmtId));
+  });
+  const sheets: Sheet[] = [];
+  walk(part("xl/workbook.xml"), (element, { name = "", id, state = "visible" }) => {
+    if (element === "sheet" && state === "visible")
+      sheets.push({ name, rows: () => rowsIn(part(targets.get(id) ?? damaged()), strings, formats) });
+  });
+  return sheets.length > 0 ? sheets : damaged();
+}
