@@ -18,6 +18,8 @@ export interface Solution {
   instability?: string;
   capacity?: number;
   measures: Record<string, ExactResult>;
+  /** The keys of the measures that are infinite, and so have no value that a simulation could estimate. */
+  infinite?: string[];
 }
 
 export interface Problem {
@@ -94,18 +96,22 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   const stability = attempt(() => solver().stability());
   const transients = solveTransients(solver, measures);
 
-  const solve = (measure: Measure): ExactResult => {
-    if (isCapacity(measure)) return toResult(capacity(), measure);
-    if (!isSteady(measure)) return toResult(transients.get(measure) as Answer, measure);
-    if (stability instanceof Error) return toResult(stability, measure);
-    if (!stability.stable) return { exact: null, note: `unstable: ${stability.reason}` };
-    return toResult(
-      attempt(() => solver().steady(measure)),
-      measure,
-    );
+  const solve = (measure: Measure): Answer => {
+    if (isCapacity(measure)) return capacity();
+    if (!isSteady(measure)) return transients.get(measure) as Answer;
+    if (stability instanceof Error) return stability;
+    if (!stability.stable) return new NotCoveredError(`unstable: ${stability.reason}`);
+    return attempt(() => solver().steady(measure));
   };
 
-  const solution: Solution = { measures: Object.fromEntries(measures.map((measure) => [measure.key, solve(measure)])) };
+  const solution: Solution = { measures: {} };
+  for (const measure of measures) {
+    const answer = solve(measure);
+    solution.measures[measure.key] = toResult(answer, measure);
+    if (answer instanceof Error || answer.value !== Number.POSITIVE_INFINITY) continue;
+    solution.infinite ??= [];
+    solution.infinite.push(measure.key);
+  }
   if (!(stability instanceof Error)) {
     solution.stable = stability.stable;
     if (!stability.stable) solution.instability = stability.reason;
