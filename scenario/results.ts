@@ -105,6 +105,41 @@ export interface ScenarioResult {
   measures: Record<string, MeasureResult>;
 }
 
+export type Finding = "lower" | "higher" | "same" | "undecided";
+
+/** One measure of a variant, less that of its reference. */
+export interface Comparison {
+  /** Places in `results`. */
+  reference: number;
+  variant: number;
+  measure: string;
+  /** Where both are solved. It is then the estimate too, and the interval is the solvers' error. */
+  exact?: number;
+  /** Null, with a note, where a side has no value. */
+  estimate: number | null;
+  low?: number;
+  high?: number;
+  /** Only where the two runs were paired, replication by replication. */
+  standardError?: number;
+  /** The interval cannot be believed. */
+  unsettled?: true;
+  finding: Finding;
+  /** Why it is undecided. */
+  reason?: Reason;
+  note?: string;
+}
+
+/** A variant is lower than its reference at one point of a curve, and higher at another. */
+export interface Crossing {
+  /** Places in `comparisons`. None between them is `lower` or `higher`. */
+  comparisons: [number, number];
+  /** A swept key, `n` for the n of `@n`, or the letter of a statistic's argument. */
+  along: string;
+  between: [number, number];
+  /** Where straight lines through the differences first pass 0. */
+  near: number;
+}
+
 export interface ShardRecord {
   /** From 1. */
   index: number;
@@ -146,4 +181,9 @@ export interface Results {
   /** Only from `--shard`: what `merge` needs to join this shard to the others. */
   shard?: ShardRecord;
   results: ScenarioResult[];
+  /** From `compare`: the swept key whose values are the variants (if not the cases), and the confidence of all findings at once. */
+  by?: string;
+  confidence?: number;
+  comparisons?: Comparison[];
+  crossings?: Crossing[];
 }
