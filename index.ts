@@ -2,8 +2,17 @@ export { exitCodeOf } from "./output/exit-code.js";
 export { formatResults } from "./output/index.js";
 export { ScenarioError } from "./scenario/errors.js";
 export type { FormulaFunction, ScenarioInput } from "./scenario/input-types.js";
-export type { Diagnosis, MeasureResult, Results, ScenarioResult, Verdict } from "./scenario/results.js";
-export { merge, type Scenarios, simulate, solve, validate } from "./study/library.js";
+export type {
+  Comparison,
+  Crossing,
+  Diagnosis,
+  Finding,
+  MeasureResult,
+  Results,
+  ScenarioResult,
+  Verdict,
+} from "./scenario/results.js";
+export { compare, merge, type Scenarios, simulate, solve, validate } from "./study/library.js";
 export type { Options } from "./study/options.js";
 export type { Progress } from "./study/progress.js";
 export { OutputError } from "./study/result-writer.js";

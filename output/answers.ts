@@ -2,7 +2,9 @@ import type { Command } from "../scenario/commands.js";
 import type { Results } from "../scenario/results.js";
 import type { Answer } from "./answer.js";
 
-const ANSWERS: Partial<Record<Command, () => Promise<Answer>>> = {};
+const ANSWERS: Partial<Record<Command, () => Promise<Answer>>> = {
+  compare: async () => (await import("./compare/answer.js")).COMPARISONS,
+};
 
 /** Loads the outputs that these results' command has of its own, if any. */
 export const answerFor = async ({ command }: Results): Promise<Answer | undefined> => ANSWERS[command]?.();

@@ -13,5 +13,6 @@ export function exitCodeOf(document: Results, { strict = document.strict }: { st
   const undecided = results.some(
     ({ error, measures }) => error || Object.values(measures).some((measure) => measure.undecided),
   );
+  if (document.comparisons?.some(({ finding }) => finding === "undecided")) return EXIT.undecided;
   return verdict === "inconclusive" || undecided ? EXIT.undecided : EXIT.done;
 }

@@ -37,6 +37,27 @@ export const COMMANDS = {
       "study.yaml --journal study.journal",
     ],
   },
+  compare: {
+    solves: true,
+    simulates: true,
+    judges: false,
+    refuses: {
+      baseline: "its reference is the first variant",
+      strict: "it checks no claims, and anything undecided already exits with 3",
+      ...Object.fromEntries(
+        ["shard", "on", "shards", "sbatch", "workDir"].map((flag) => [
+          flag,
+          "its variants run in step, on one machine",
+        ]),
+      ),
+    },
+    summary: "whether each variant is lower or higher than the first, and by how much",
+    examples: [
+      "ctm sicta --set arrivals.rate=0.3 --measure delay",
+      "sta --sweep window=2,3,4 --by window --measure capacity",
+      "variants.yaml --report variants.html",
+    ],
+  },
 } satisfies Record<string, CommandTraits>;
 
 export type Command = keyof typeof COMMANDS;

@@ -19,6 +19,11 @@ export const FLAGS = {
   set: { value: "key=value", meaning: "change a key of every scenario; may repeat", repeats: true },
   sweep: { value: "key=values", meaning: "try each of 0.1,0.2,0.3 or 0.1..0.3:0.05; may repeat", repeats: true },
   measure: { value: "measure", meaning: "ask for this in place of the scenario's measures; may repeat", repeats: true },
+  by: {
+    value: "key",
+    meaning: "the swept key whose values are the variants (default: model if it is swept, else the cases)",
+    only: "compare",
+  },
   method: {
     value: "name",
     meaning: "the solver: best, or the papers' own, published (default: best)",
@@ -32,7 +37,7 @@ export const FLAGS = {
   },
   confidence: {
     value: "x",
-    meaning: "simulate: of each interval; validate: of the whole run (default: 0.99)",
+    meaning: "simulate: of each interval; otherwise of the whole run (default: 0.99)",
     needs: "simulates",
   },
   slots: { value: "n", meaning: "measure n slots in all, with no stopping rule; 1e9 is fine", needs: "simulates" },

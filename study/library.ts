@@ -29,6 +29,10 @@ export const simulate = (scenarios: Scenarios, options: Options = {}): Promise<R
 export const validate = (scenarios: Scenarios, options: Options = {}): Promise<Results> =>
   run("validate", scenarios, options);
 
+/** Whether each variant is lower or higher than the first, and by how much. */
+export const compare = (scenarios: Scenarios, options: Options = {}): Promise<Results> =>
+  run("compare", scenarios, options);
+
 export async function mergeChecked(
   shards: readonly (Results | string)[],
   options: CheckedOptions,

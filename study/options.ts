@@ -30,6 +30,8 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   measure?: string | readonly string[];
   /** Anything `unchecked` leaves the run undecided: see `exitCodeOf`. */
   strict?: boolean;
+  /** For `compare`: the swept key whose values are the variants. */
+  by?: string;
   /** A file of earlier JSON results, or the results themselves. */
   baseline?: string | Results;
   journal?: string;

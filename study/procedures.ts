@@ -17,4 +17,6 @@ export interface ProcedureContext {
 export type Procedure = (study: StudyPlan, context: ProcedureContext) => Promise<Results>;
 
 /** For the commands that do more than work on each scenario by itself. Each is loaded when it is used. */
-export const PROCEDURES: Partial<Record<Command, () => Promise<Procedure>>> = {};
+export const PROCEDURES: Partial<Record<Command, () => Promise<Procedure>>> = {
+  compare: async () => (await import("./compare/compare.js")).compareVariants,
+};

@@ -73,6 +73,7 @@ test("every command's help has examples", () => {
     "solve",
     "simulate",
     "validate",
+    "compare",
     "list",
     "timeline",
     "merge",
