@@ -1,0 +1,40 @@
+import { fileURLToPath } from "node:url";
+import { compare, type ScenarioInput } from "../../index.js";
+import type { Suite } from "../harness.js";
+
+const TWIN = fileURLToPath(new URL("../calibration/twin-protocol.js", import.meta.url));
+/** One run's variance rests on 32 replications, and is itself uncertain by a quarter. */
+const SEEDS = Array.from({ length: 16 }, (_, i) => i + 1);
+
+const poisson = (rate: number): object => ({ type: "poisson", rate });
+const BURSTS = {
+  type: "mmpp",
+  rates: [0.1, 0.5],
+  transitions: [
+    [0.999, 0.001],
+    [0.001, 0.999],
+  ],
+};
+const PROTOCOLS = [{ model: "sicta" }, { model: "fcfs-splitting" }];
+
+const STUDIES: [name: string, arrivals: object, cases: object[]][] = [
+  ["CTM, bias 0.5 and 0.4", poisson(0.25), [0.5, 0.4].map((bias) => ({ model: TWIN, bias }))],
+  ["sicta and fcfs-splitting", poisson(0.4), PROTOCOLS],
+  ["fcfs-splitting, two windows, bursts", BURSTS, [2.6, 3].map((window) => ({ model: "fcfs-splitting", window }))],
+];
+
+/** The variance of a difference of separate runs, over that of paired ones: how many times the slots they would need. */
+export const run: Suite = async function* () {
+  for (const [name, arrivals, cases] of STUDIES) {
+    const study = { arrivals, cases, measures: ["delay"], sweep: { "run.seed": SEEDS } };
+    const { results, comparisons = [] } = await compare(study as ScenarioInput, { slots: 1e7 });
+    const variance = ({ standardError = Number.NaN }: { standardError?: number }): number => standardError ** 2;
+    let [separate, paired] = [0, 0];
+    for (const comparison of comparisons.filter(({ standardError }) => standardError !== undefined)) {
+      paired += variance(comparison);
+      for (const place of [comparison.reference, comparison.variant])
+        separate += variance(results[place].measures.delay);
+    }
+    yield { name: `slots without pairing: ${name}`, value: separate / paired, unit: "times", atLeast: 1 };
+  }
+};
