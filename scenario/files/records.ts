@@ -33,6 +33,8 @@ export interface RecordOptions {
 const DELIMITERS: Delimiter[] = ["\t", ";", ",", "|", " "];
 /** The header is sought among this many rows. */
 const OPENING = 50;
+const TOTAL = /^(?:(?:grand )?totals?|sum|average|mean):?$/i;
+export const isEmptyCell = (cell: string): boolean => /^(?:|[-–—]|n\/?a)$/i.test(cell);
 const RULE = /^[-=+:|\s]*[-=]{3}[-=+:|\s]*$/;
 
 /** Lines that are not blank. A quoted cell may run over several. */
@@ -112,8 +114,16 @@ export function readRecords(bytes: Buffer, options: RecordOptions): Records {
     throw new ScenarioError({ problem: "this table has no header", fix: "Name its columns in the first row." });
   const spelling = ({ cells }: SheetRow): string => fold(cells.join());
   const rows = all.filter(
-    (row) => row.line > header.line && row.cells.some(Boolean) && spelling(row) !== spelling(header),
+    (row) => row.line > header.line && !row.cells.every(isEmptyCell) && spelling(row) !== spelling(header),
   );
+  const total = rows.length > 1 && rows[rows.length - 1].cells.find((cell) => TOTAL.test(cell));
+  if (total) {
+    rows.pop();
+    options.warn(
+      `the last row, ${formatValue(total)}, is passed over as a sum of the others`,
+      "If it is a case, rename it.",
+    );
+  }
   if (rows.length === 0)
     throw new ScenarioError({
       line: header.line,

@@ -4,7 +4,7 @@ import * as z from "zod";
 import type { ModelDefinition } from "../definition.js";
 import { formatValue, placing, refuse, ScenarioError } from "../errors.js";
 import { section } from "../fields.js";
-import { readRecords } from "../files/records.js";
+import { isEmptyCell, readRecords } from "../files/records.js";
 import { displayPath, readFileBytes } from "../files/text.js";
 import type { SheetRow } from "../files/workbook.js";
 import { parseYamlValue } from "../files/yaml.js";
@@ -43,7 +43,6 @@ interface Column {
   at?: Path;
 }
 
-const EMPTY = /^(?:|[-–—]|n\/?a)$/i;
 const isClaim = (at: Path): boolean => sameStep(at[0], "claims");
 const hasKey = (header: string, keys: readonly string[]): boolean => !!matchName(`${parsePath(header)[0]}`, keys);
 /** Headers are the same whatever their letter case and their spaces. */
@@ -91,26 +90,39 @@ function columnsOf(
 
 type Cell = NonNullable<Layer["cell"]>;
 
-/** The layer that a cell makes at its key, unless it is empty. `hasFields` says that a claim there has other keys already. */
-function cellLayers(cell: Cell, at: Path, origin: Origin, hasFields: boolean, shared: LoadContext): Layer[] {
+/** The scenario that a row is laid over, and the table's columns. */
+interface Surroundings {
+  before: Section;
+  columns: readonly Column[];
+}
+
+/** The layer that a cell makes at its key, unless it is empty. */
+function cellLayers(
+  cell: Cell,
+  at: Path,
+  origin: Origin,
+  { before, columns }: Surroundings,
+  shared: LoadContext,
+): Layer[] {
   const layer: Layer = { at, value: null, origin, from: [] };
-  if (EMPTY.test(cell.text)) {
+  if (isEmptyCell(cell.text)) {
     const outcome = isClaim(at) ? "nothing is claimed by it" : "the scenario's own value holds";
     const problem = `the column ${formatValue(cell.header)} has empty cells, in whose rows ${outcome}`;
     if (!sameStep(at[0], "name"))
       shared.warn({ file: origin.file, problem, fix: "Fill them in, if that is not meant." });
-    return isClaim(at) && (at.length === 2 || sameStep(at[2], "value")) ? [{ ...layer, at: at.slice(0, 2) }] : [];
+    if (isClaim(at)) return at.length === 2 || sameStep(at[2], "value") ? [{ ...layer, at: at.slice(0, 2) }] : [];
+    // Where the scenario has no value either, an empty layer makes this row the place of the complaint.
+    return isSection(valueAt(before, ...at.slice(0, -1))) && valueAt(before, ...at) === undefined ? [layer] : [];
   }
   const text = isClaim(at) ? cell.shown : cell.text;
   // Every key that takes a number reads its text, and so a claim keeps its digits.
   const value = within([layer], () => (text.startsWith("{") ? parseYamlValue(text, formatPath(at)) : text));
+  // The scenario, or another column, may give the claim a tolerance.
+  const hasFields =
+    isSection(valueAt(before, ...at)) || columns.some((other) => other.at?.length === 3 && startsWith(other.at, at));
   const isValue = isClaim(at) && at.length === 2 && hasFields && !isSection(value);
   return [{ ...layer, at: isValue ? [...at, "value"] : at, value }];
 }
-
-/** Whether the scenario, or another column, gives the claim at a path a tolerance or the like. */
-const hasFields = (at: Path, before: Section, others: readonly { at?: Path }[]): boolean =>
-  isSection(valueAt(before, ...at)) || others.some((other) => other.at?.length === 3 && startsWith(other.at, at));
 
 /** Fields of a claim come before its value, so that an empty value can remove them. */
 const fieldsFirst = (one: Layer, other: Layer): number => Number(one.value === null) - Number(other.value === null);
@@ -146,7 +158,7 @@ export function* tableLayers(typed: Section, own: readonly Layer[], shared: Load
     const layers = columns.flatMap(({ place, header, at }): Layer[] => {
       const cell = { header, text: cells[place] ?? "", shown: shown[place] ?? "" };
       if (!at) return [{ at: ["cases"], value: null, origin, from: [], cell }];
-      return cellLayers(cell, at, origin, hasFields(at, before, columns), shared);
+      return cellLayers(cell, at, origin, { before, columns }, shared);
     });
     yield layers.sort(fieldsFirst);
   }
@@ -181,7 +193,7 @@ export function placeCells(layers: Layer[], model: ModelDefinition, shared: Load
       () => ({ file }),
       () => keyOf(cell.header, model, before),
     );
-    if (at) return cellLayers(cell, at, origin, hasFields(at, before, []), shared);
+    if (at) return cellLayers(cell, at, origin, { before, columns: [] }, shared);
     passed.push(cell.header);
     return [];
   });

@@ -52,6 +52,8 @@ test.for([
   ["numpy's header", "# lambda ED\n0.10 1.4690\n0.25 4.79\n"],
   ["Markdown", "| lambda | ED |\n|---|---|\n| 0.10 | 1.4690 |\n| 0.25 | 4.79 |\n"],
   ["pandas' index", ",lambda,ED\n0,0.10,1.4690\n1,0.25,4.79\n"],
+  ["a row of totals", "name,lambda,ED\na,0.10,1.4690\nb,0.25,4.79\nTotal,0.35,6.259\n"],
+  ["dashes for units", TABLE.replace("\n", "\n-,-\n")],
   ["a workbook", workbook({ notes: [["About this"]], results: SHEET })],
   ...ENCODINGS.map(([name, encode]) => [name, encode(TABLE)]),
 ])("each row is a case whose claim keeps its digits: %s", async ([, content]) => {
@@ -85,6 +87,7 @@ test.for([
   ["lamda,ED\n0.1,1.47\n", /mine.csv:1: .*no column "lambda".\nDid you mean "lamda"/],
   ["lambda,ED\n0.1,1.47\n0.2,2.8x\n", /mine.csv:3: claims.delay: "2.8x" is not a number/],
   ["lambda,ED\n-0.1,1.47\n", /mine.csv:2: arrivals.rate: .*negative/],
+  ["lambda,ED\n0.1,1.47\n,2.83\n", /mine.csv:3: arrivals: the key rate is missing/],
   ["lambda,ED\n0,1,1,47\n", /mine.csv:2: this row has 4 cells/],
   ["lambda,ED,splt\n0.1,1.47,0.5\n", /Did you mean "split"/],
   ["lambda,ED,ED\n0.1,1.47,2\n", /both give claims.delay/],
