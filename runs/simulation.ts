@@ -42,7 +42,8 @@ export class Simulation {
     saved: Checkpoint = {},
   ) {
     // A run that checks another is twice as long, and may stop only on a rung.
-    this.workLimit = request.outnumber ? 3 * WORK_LIMIT : WORK_LIMIT;
+    const usual = request.outnumber ? 3 * WORK_LIMIT : WORK_LIMIT;
+    this.workLimit = request.workLimit ?? (limits.maxTime === undefined ? usual : Infinity);
     const run: ThreadShare["run"] = async (task) => {
       const result = await threads.run(task);
       if (result !== "time is up") this.workerSeconds += result.seconds / threads.workers();
@@ -58,7 +59,7 @@ export class Simulation {
   }
 
   private isWithinWorkLimit(job: Job): boolean {
-    if (this.limits.maxTime !== undefined || job.hasFixedLength) return true;
+    if (this.workLimit === Infinity || job.hasFixedLength) return true;
     const { next, soonest } = job.forecast();
     const isHopeless = this.limits.giveUpEarly && next > TRIAL_PART * this.workLimit && soonest > 1.5 * this.workLimit;
     return next <= this.workLimit && !isHopeless;
@@ -105,7 +106,7 @@ export class Simulation {
   private secondsUntil(goal: "soonest" | "latest", job: Job): number {
     const { seconds = 0, since = 0 } = this.clocks.get(job) ?? {};
     const { done, [goal]: needed } = job.forecast();
-    const most = this.limits.maxTime !== undefined || job.hasFixedLength ? Infinity : this.workLimit;
+    const most = job.hasFixedLength ? Infinity : this.workLimit;
     return done > since ? (seconds * Math.max(0, Math.min(needed, most) - done)) / (done - since) : 0;
   }
 

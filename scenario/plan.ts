@@ -12,6 +12,8 @@ export interface Settings {
   runConfidence: number;
   slots?: number;
   maxTime?: number;
+  /** In place of the default limit on work. It holds under `maxTime` too. */
+  workLimit?: number;
 }
 
 /** All that it takes to work on one scenario and to judge it. It is plain data, so it can go to another machine. */

@@ -153,12 +153,13 @@ export class StudyExecutor {
   ): Promise<void> {
     const { spool, journal, signal } = this.resources;
     const { scenario, quantities, measures, settings } = plan;
-    const { seed, precision, confidence, slots, maxTime } = settings;
+    const { seed, precision, confidence, slots, maxTime, workLimit } = settings;
     const asked = {
       measures,
       seed,
       precision,
       slots,
+      workLimit,
       shard,
       outnumber,
       look,

@@ -28,6 +28,8 @@ export interface Request extends Demands {
   seed: string;
   /** A fixed amount of work, in place of the stopping rule. */
   slots?: number;
+  /** In place of the default limit on each job's work. It holds under a clock too. */
+  workLimit?: number;
   /** Find out whether the scenario is stable, even if no measure needs a steady state. */
   watchStability?: boolean;
   /** Start some replications from overload too. Work of revision 1 lacks this. */
