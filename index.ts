@@ -2,6 +2,7 @@ export { exitCodeOf } from "./output/exit-code.js";
 export { formatResults } from "./output/index.js";
 export { ScenarioError } from "./scenario/errors.js";
 export type { FormulaFunction, ScenarioInput } from "./scenario/input-types.js";
+export type { Optimum } from "./scenario/optimum.js";
 export type {
   Comparison,
   Crossing,
@@ -12,7 +13,7 @@ export type {
   ScenarioResult,
   Verdict,
 } from "./scenario/results.js";
-export { compare, merge, type Scenarios, simulate, solve, validate } from "./study/library.js";
+export { compare, merge, optimize, type Scenarios, simulate, solve, validate } from "./study/library.js";
 export type { Options } from "./study/options.js";
 export type { Progress } from "./study/progress.js";
 export { OutputError } from "./study/result-writer.js";

@@ -10,6 +10,8 @@ export interface TestCase {
 
 /** What a command has found across its scenarios, in each format. The scenarios' own results are shown as for any command. */
 export interface Answer {
+  /** For a command that has chosen keys of its scenarios: how to show their results. A report then leaves their plots to it. */
+  scenarios?(results: Results): Results;
   /** Lines that follow the scenarios' tables, already made `printable`. */
   table(results: Results): string[];
   /** A header and rows, in place of the scenarios' own: a CSV file holds one table. */

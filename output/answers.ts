@@ -4,6 +4,7 @@ import type { Answer } from "./answer.js";
 
 const ANSWERS: Partial<Record<Command, () => Promise<Answer>>> = {
   compare: async () => (await import("./compare/answer.js")).COMPARISONS,
+  optimize: async () => (await import("./optimize/answer.js")).OPTIMA,
 };
 
 /** Loads the outputs that these results' command has of its own, if any. */

@@ -14,5 +14,6 @@ export function exitCodeOf(document: Results, { strict = document.strict }: { st
     ({ error, measures }) => error || Object.values(measures).some((measure) => measure.undecided),
   );
   if (document.comparisons?.some(({ finding }) => finding === "undecided")) return EXIT.undecided;
+  if (document.optima?.some(({ undecided }) => undecided)) return EXIT.undecided;
   return verdict === "inconclusive" || undecided ? EXIT.undecided : EXIT.done;
 }

@@ -60,14 +60,17 @@ function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) 
   const footer = [...[...notes].map(([text, number]) => `[${number}] ${text}`), ...remarks, describeRun(group)];
   return [
     printable(heading),
-    ...[...lines, ...footer.flatMap((line) => (line ? printable(line) : []))].map((line) => `  ${line}`),
+    ...[...(rows.length > 0 ? lines : []), ...footer.flatMap((line) => (line ? printable(line) : []))].map(
+      (line) => `  ${line}`,
+    ),
   ];
 }
 
 /** Results for people: only the digits that mean something, and the notes under each table. */
 export function formatTable(document: Results, colour = false, answer?: Answer): string {
   const paint = (verdict: Verdict): string => (colour ? `\x1b[${COLOURS[verdict]}m${verdict}\x1b[0m` : verdict);
-  const { verdict, partial, missing = [], diagnoses = [], results } = document;
+  const { verdict, partial, missing = [], diagnoses = [] } = document;
+  const { results } = answer?.scenarios?.(document) ?? document;
   const counts = countVerdicts(document);
   const closing = [
     ...diagnoses.map(({ note }) => printable(`Diagnosis: ${note}.`)),

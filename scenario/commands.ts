@@ -11,6 +11,9 @@ export interface CommandTraits {
   examples: readonly string[];
 }
 
+const withoutShards = (reason: string): Record<string, string> =>
+  Object.fromEntries(["shard", "on", "shards", "sbatch", "workDir"].map((flag) => [flag, reason]));
+
 export const COMMANDS = {
   solve: {
     solves: true,
@@ -44,18 +47,29 @@ export const COMMANDS = {
     refuses: {
       baseline: "its reference is the first variant",
       strict: "it checks no claims, and anything undecided already exits with 3",
-      ...Object.fromEntries(
-        ["shard", "on", "shards", "sbatch", "workDir"].map((flag) => [
-          flag,
-          "its variants run in step, on one machine",
-        ]),
-      ),
+      ...withoutShards("its variants run in step, on one machine"),
     },
     summary: "whether each variant is lower or higher than the first, and by how much",
     examples: [
       "ctm sicta --set arrivals.rate=0.3 --measure delay",
       "sta --sweep window=2,3,4 --by window --measure capacity",
       "variants.yaml --report variants.html",
+    ],
+  },
+  optimize: {
+    solves: true,
+    simulates: true,
+    judges: false,
+    refuses: {
+      baseline: "a search has no fixed scenarios to hold against earlier ones",
+      strict: "it checks no claims, and anything undecided already exits with 3",
+      ...withoutShards("each step of a search depends on the last, so it runs on one machine"),
+    },
+    summary: "the best value of some keys, and the range that is nearly as good",
+    examples: [
+      "sta --vary window=1.5..6 --maximize capacity",
+      "ctm --vary arrivals.rate=0.01..0.5 --maximize arrivals.rate --subject-to 'delay <= 5'",
+      "./my-protocol.ts --vary bias=0.1..0.9 --minimize delay --report best.html",
     ],
   },
 } satisfies Record<string, CommandTraits>;

@@ -1,5 +1,6 @@
 import type { Command } from "./commands.js";
 import type { Scenario } from "./definition.js";
+import type { Optimum } from "./optimum.js";
 import type { ClaimForm } from "./point.js";
 
 /** The version of the results document. Every later release reads every earlier version. */
@@ -186,4 +187,6 @@ export interface Results {
   confidence?: number;
   comparisons?: Comparison[];
   crossings?: Crossing[];
+  /** From `optimize`: one for each of `results`. */
+  optima?: Optimum[];
 }

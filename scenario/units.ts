@@ -5,7 +5,7 @@ import { bare } from "./loading/conform.js";
 import { type Path, valueAt } from "./loading/paths.js";
 
 /** The schema at a path. Where there is a choice of types, the data decide. */
-function schemaAt(wrapped: z.ZodType | undefined, data: unknown, path: Path): z.ZodType | undefined {
+export function schemaAt(wrapped: z.ZodType | undefined, data: unknown, path: Path): z.ZodType | undefined {
   const schema = wrapped && bare(wrapped);
   if (!schema || path.length === 0) return schema;
   const [step, ...rest] = path;

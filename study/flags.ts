@@ -24,6 +24,21 @@ export const FLAGS = {
     meaning: "the swept key whose values are the variants (default: model if it is swept, else the cases)",
     only: "compare",
   },
+  vary: {
+    value: "key=low..high",
+    meaning: "a key to choose, and its range; may repeat",
+    repeats: true,
+    only: "optimize",
+  },
+  // These two are read as lists, so that a second objective is refused and does not replace the first.
+  minimize: { value: "what", meaning: "the objective: a measure or a varied key", repeats: true, only: "optimize" },
+  maximize: { value: "what", meaning: "the same, to be made large", repeats: true, only: "optimize" },
+  subjectTo: {
+    value: "constraint",
+    meaning: "such as 'delay <= 5', or with >=; may repeat",
+    repeats: true,
+    only: "optimize",
+  },
   method: {
     value: "name",
     meaning: "the solver: best, or the papers' own, published (default: best)",

@@ -33,6 +33,10 @@ export const validate = (scenarios: Scenarios, options: Options = {}): Promise<R
 export const compare = (scenarios: Scenarios, options: Options = {}): Promise<Results> =>
   run("compare", scenarios, options);
 
+/** The best value of the keys in `vary`, for each scenario. */
+export const optimize = (scenarios: Scenarios, options: Options): Promise<Results> =>
+  run("optimize", scenarios, options ?? {});
+
 export async function mergeChecked(
   shards: readonly (Results | string)[],
   options: CheckedOptions,

@@ -32,6 +32,13 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   strict?: boolean;
   /** For `compare`: the swept key whose values are the variants. */
   by?: string;
+  /** For `optimize`: `["window=1.5..6"]`, or `{ window: [1.5, 6] }`. */
+  vary?: string | readonly string[] | Record<string, readonly [number, number]>;
+  /** For `optimize`: a measure or a varied key. */
+  minimize?: string;
+  maximize?: string;
+  /** For `optimize`: such as `"delay <= 5"`. */
+  subjectTo?: string | readonly string[];
   /** A file of earlier JSON results, or the results themselves. */
   baseline?: string | Results;
   journal?: string;

@@ -16,8 +16,8 @@ import { askReduction, readProtocol } from "./protocols.js";
 
 const DEFAULTS = { seed: "1", precision: 0.01, confidence: 0.99 };
 
-async function reductionOf(
-  { scenario, measures }: Point,
+export async function reductionOf(
+  { scenario, measures }: Pick<Point, "scenario" | "measures">,
   pool: Pool,
   snapshot: Snapshot,
   maxTime?: number,

@@ -19,4 +19,5 @@ export type Procedure = (study: StudyPlan, context: ProcedureContext) => Promise
 /** For the commands that do more than work on each scenario by itself. Each is loaded when it is used. */
 export const PROCEDURES: Partial<Record<Command, () => Promise<Procedure>>> = {
   compare: async () => (await import("./compare/compare.js")).compareVariants,
+  optimize: async () => (await import("./optimize/optimize.js")).optimize,
 };

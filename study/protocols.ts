@@ -62,19 +62,26 @@ async function callProtocol<Input, Output>(
 /** A call with no time allowed always gives its answer. */
 const answerOf = <Output>(call: Promise<Output | "time is up">): Promise<Output> => call as Promise<Output>;
 
-/** Reads a protocol from the disk, once for the whole run. */
-export async function readProtocol(
+/** Loads a protocol from a snapshot, which is filled in if it is empty. */
+export async function describeProtocol(
   pool: Pool,
-  file: string,
-  { sealed = false, maxTime }: { sealed?: boolean; maxTime?: number } = {},
+  from: Snapshot,
+  maxTime?: number,
 ): Promise<{ model: ModelDefinition; snapshot: Snapshot }> {
-  const empty = emptySnapshot(file, sealed);
+  const { file } = from;
   const [{ protocolModel }, { description, snapshot }] = await Promise.all([
     import("../scenario/user-protocol.js"),
-    answerOf(callProtocol(pool, DESCRIBE, empty, file, { maxTime }, (error) => loadingFault(error, empty))),
+    answerOf(callProtocol(pool, DESCRIBE, from, file, { maxTime }, (error) => loadingFault(error, from))),
   ]);
   return { model: protocolModel(file, description), snapshot };
 }
+
+/** Reads a protocol from the disk, once for the whole run. */
+export const readProtocol = (
+  pool: Pool,
+  file: string,
+  { sealed = false, maxTime }: { sealed?: boolean; maxTime?: number } = {},
+): ReturnType<typeof describeProtocol> => describeProtocol(pool, emptySnapshot(file, sealed), maxTime);
 
 /** The keys and quantities of a protocol, outside any run. */
 export async function modelInFile(name: string): Promise<ModelDefinition> {

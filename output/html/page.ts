@@ -168,9 +168,10 @@ function reproduction(document: Results, commandLine?: string): Markup {
 
 /** One self-contained page for the results. */
 export async function renderReport(document: Results, context: ReportContext): Promise<string> {
-  const { command, partial, results } = document;
+  const answer = await answerFor(document);
+  const { command, partial, results } = answer?.scenarios?.(document) ?? document;
   const sections = sectionsOf(results);
-  const charts = chooseCharts(sections);
+  const charts = answer?.scenarios ? sections.map(() => []) : chooseCharts(sections);
   // The plots must not mix in values from a solver that the user did not ask for.
   const maySolve = COMMANDS[command].solves && !partial && results.every(({ method }) => method !== "published");
   const curves = charts.flat().filter((chart) => chart.kind === "curves");
@@ -178,7 +179,7 @@ export async function renderReport(document: Results, context: ReportContext): P
 
   let figures = 0;
   const nextFigure = (label: string, draw: () => Figure): Markup => safeFigure(label, draw, ++figures);
-  const own = await (await answerFor(document))?.report(document, nextFigure);
+  const own = await answer?.report(document, nextFigure);
   const bodies = sections.map((section, i) => {
     const plots = charts[i].map((chart) =>
       nextFigure(chart.label, () => (chart.kind === "curves" ? curvePlot(chart) : rowPlot(chart))),

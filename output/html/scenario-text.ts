@@ -65,10 +65,10 @@ export function scenarioText(results: readonly ScenarioResult[], command: Comman
   const differing = keys.filter((key) => distinct(inputs.map((input) => JSON.stringify(input[key]))).length > 1);
   const shared = keys.filter((key) => !differing.includes(key) && inputs[0][key] !== undefined);
   const cases = inputs.map((input) => `  - ${flow(Object.fromEntries(differing.map((key) => [key, input[key]])))}`);
-  // A variant by itself has nothing to be compared with.
+  // A variant by itself has nothing to be compared with, and an optimum nothing to search.
   const alone = results.some(({ seed }) => seed !== undefined) ? "simulate" : "solve";
   return [
-    `# contend ${command === "compare" ? alone : command} FILE${results[0].method === "published" ? " --method published" : ""}`,
+    `# contend ${COMMANDS[command].judges ? command : alone} FILE${results[0].method === "published" ? " --method published" : ""}`,
     ...shared.map((key) => `${key}: ${flow(inputs[0][key])}`),
     ...(inputs.length > 1 ? ["cases:", ...cases] : []),
   ].join("\n");

@@ -1,0 +1,134 @@
+// `contend optimize`: one search for each scenario.
+import type { ModelDefinition } from "../../scenario/definition.js";
+import { formatCount } from "../../scenario/errors.js";
+import { findModel } from "../../scenario/models/index.js";
+import type { Optimum } from "../../scenario/optimum.js";
+import type { Plan, StudyPlan } from "../../scenario/plan.js";
+import type { Method, Results, ScenarioResult } from "../../scenario/results.js";
+import { resultsDocument, scenarioResult } from "../../validate/result.js";
+import type { AssignedWork, RunResources } from "../executor.js";
+import type { CheckedOptions } from "../options.js";
+import { describeProtocol } from "../protocols.js";
+import { describeSetting } from "./keys.js";
+import { exactValue, observe } from "./observe.js";
+import { type Ending, optimumOf } from "./optimum.js";
+import { type Problem, problemOf } from "./problem.js";
+import { readQuestion } from "./question.js";
+import { Runner } from "./runner.js";
+import { Search, type Stage } from "./search.js";
+import { type Evaluate, isFeasible, mayBeFeasible, SearchStopped } from "./trials.js";
+import { type Workers, workersFor } from "./workers.js";
+
+/** How far a search is taken to be at each stage. Nothing better is known of the work ahead. */
+const PARTS_DONE: Record<Stage, number> = {
+  scanning: 0,
+  "closing in": 0.25,
+  "finding what is nearly as good": 0.65,
+  done: 0.9,
+};
+/** Fresh runs of a best point, of which all but the last have found theirs infeasible. */
+const MOST_ATTEMPTS = 3;
+
+function resultAt({ question, measures }: Problem, plan: Plan, work: AssignedWork, method: Method): ScenarioResult {
+  const isSolved = plan.measures.some((measure) => exactValue(work.solution, measure) !== undefined);
+  const command = !work.simulated ? "solve" : isSolved ? "optimize" : "simulate";
+  const shown = command === "simulate" ? { ...work, solution: undefined } : work;
+  const result = scenarioResult(plan, shown, { command, method });
+  for (const { key } of plan.measures) {
+    const estimate = work.simulated?.estimates[key];
+    // A constraint has only to be decided, which it may be long before its estimate is precise.
+    const isConstraint = key !== question.objective && measures.some((measure) => measure.key === key);
+    // Where the solver falls short, a simulation has taken over.
+    if (isConstraint || (estimate && estimate.value !== null && estimate.precise))
+      delete result.measures[key].undecided;
+  }
+  return result;
+}
+
+/** Searches one scenario. An interruption, a fault or the clock ends it with what is known so far. */
+async function optimizeOne(
+  problem: Problem,
+  workers: Workers,
+  { method, signal }: { method: Method; signal?: AbortSignal },
+  tell: (part: number, activity: string) => void,
+): Promise<{ optimum: Optimum; result: ScenarioResult; cause?: unknown }> {
+  const runner = new Runner(problem, workers);
+  let runs = 0;
+  const evaluate: Evaluate = (round) => {
+    const best = search.best();
+    const place = best && isFeasible(best) ? `, best at ${describeSetting(problem.keys, best.setting, 4)}` : "";
+    tell(PARTS_DONE[search.stage], `${search.stage}, ${formatCount(runs, "run")}${place}`);
+    runs += round.length;
+    return runner.evaluate(round);
+  };
+  const search: Search = new Search(problem.keys, evaluate, runner.effort);
+  for (let attempt = 1; ; attempt++) {
+    await search.run().catch((error) => (error instanceof SearchStopped ? undefined : Promise.reject(error)));
+    const finding = search.finding();
+    const best = finding.best && isFeasible(finding.best) ? finding.best : undefined;
+    const isOutOfTime = runner.broken?.partial === true && !signal?.aborted;
+    let plan: Plan = best ? runner.planAt(best.setting, []) : { ...problem.plan, measures: [], reduction: undefined };
+    let work = (!isOutOfTime && runner.broken) || {};
+    const ending: Ending = { cutShort: isOutOfTime ? "time" : work.partial ? "interrupted" : work.error && "failed" };
+    if (best && !work.partial && !work.error) {
+      tell(PARTS_DONE.done, "running the best point afresh");
+      ({ plan, work } = await runner.confirm(best, attempt));
+      if (work.partial || work.error) ending.cutShort = work.partial ? "interrupted" : "failed";
+      else ending.fresh = observe(problem, best.setting, work);
+      // At a border the search favours a setting that seemed feasible by luck. It then goes on without that one.
+      if (ending.fresh && !mayBeFeasible(ending.fresh) && !isOutOfTime && attempt < MOST_ATTEMPTS) {
+        search.overrule(best, ending.fresh);
+        continue;
+      }
+    }
+    const result = resultAt(problem, plan, work, method);
+    if (isOutOfTime) result.stoppedBy = "time";
+    return { optimum: optimumOf(problem, finding, ending), result, cause: work.cause };
+  }
+}
+
+/** As many searches are under way as there are threads, and each round of a search uses all that are free. */
+export async function optimize(
+  study: StudyPlan,
+  { resources, options }: { resources: RunResources; options: CheckedOptions },
+): Promise<Results> {
+  const { pool, signal, onProgress } = resources;
+  const { plans, protocols = {}, method } = study;
+  const question = readQuestion(options);
+  const models = new Map<string, ModelDefinition>();
+  try {
+    for (const [file, snapshot] of Object.entries(protocols))
+      models.set(file, (await describeProtocol(pool, snapshot, options.run.maxTime)).model);
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+    return { ...resultsDocument("optimize", [], []), partial: true, optima: [] };
+  }
+  const modelOf = ({ scenario: { model } }: Plan) => (models.get(model) ?? findModel(model)) as ModelDefinition;
+  const problems = plans.map((plan) => problemOf(question, modelOf(plan), plan));
+
+  const workers = workersFor(study, resources);
+  const parts = plans.map(() => 0);
+  const outcomes: Awaited<ReturnType<typeof optimizeOne>>[] = [];
+  let next = 0;
+  const takeProblems = async (): Promise<void> => {
+    while (next < problems.length) {
+      const place = next++;
+      const { name, typed } = plans[place];
+      const tell = (part: number, activity: string): void => {
+        parts[place] = Math.max(parts[place], part);
+        onProgress?.({
+          finished: parts.filter((one) => one === 1).length,
+          total: parts.length,
+          fraction: parts.reduce((sum, one) => sum + one) / parts.length,
+          activity: `${name ?? typed.model}: ${activity}`,
+        });
+      };
+      outcomes[place] = await optimizeOne(problems[place], workers, { method, signal }, tell);
+      tell(1, "done");
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(pool.threads, problems.length) }, takeProblems));
+  if (outcomes.length === 1 && outcomes[0].result.error) throw outcomes[0].cause;
+  const results = outcomes.map(({ result }) => result);
+  return { ...resultsDocument("optimize", results, []), optima: outcomes.map(({ optimum }) => optimum) };
+}

@@ -1,0 +1,168 @@
+// From what a search has found to what the user is told.
+import { formatCount, formatNumber } from "../../scenario/errors.js";
+import { formatList } from "../../scenario/names.js";
+import { formatConstraint, type Optimum, type PointStatus, type TriedPoint } from "../../scenario/optimum.js";
+import { describeSetting } from "./keys.js";
+import type { End } from "./near-best.js";
+import type { Problem } from "./problem.js";
+import type { Finding } from "./search.js";
+import { isFeasible, isUnjudged, mayBeFeasible, type Observation, type Trial } from "./trials.js";
+
+export interface Ending {
+  /** What ended the search before it was done. */
+  cutShort?: keyof typeof CUT_SHORT;
+  /** The run at the best setting that had no part in the search. */
+  fresh?: Observation;
+}
+
+const CUT_SHORT = {
+  interrupted: "The search was interrupted, so this is only what was known by then.",
+  failed: "The search failed, so this is only what was known by then.",
+  time: "The time limit ended the search, so this is only what was known by then. Give a longer --max-time to go further.",
+};
+
+const INFEASIBLE: Record<Exclude<PointStatus, "feasible">, string> = {
+  "misses-constraint": "not shown to meet the constraints",
+  unstable: "unstable",
+  "two-regimes": "with two regimes",
+  unjudged: "not judged within the limit on work",
+  invalid: "not valid",
+};
+
+const statusOf = (seen: Observation): PointStatus =>
+  seen.fault?.kind ?? (isFeasible(seen) ? "feasible" : "misses-constraint");
+
+const byKey = <Value>({ keys }: Problem, values: readonly Value[]): Record<string, Value> =>
+  Object.fromEntries(values.map((value, i) => [keys[i].key, value]));
+
+const texts = (notes: readonly unknown[]): string[] => notes.filter((note) => typeof note === "string");
+
+function triedPoint(problem: Problem, trial: Trial): TriedPoint {
+  const values = (trial.fault ? [] : problem.measures).map(({ key }) => {
+    const bounds = trial.values[key];
+    return [key, bounds.low === bounds.high ? { value: bounds.value } : bounds] as const;
+  });
+  return { keys: byKey(problem, trial.setting), status: statusOf(trial), values: Object.fromEntries(values) };
+}
+
+function missedBy({ question }: Problem, { excess, values }: Observation): string {
+  const missed = new Set(question.subjectTo.filter((_, i) => excess[i].high > 0).map(({ measure }) => measure));
+  const inWords = (measure: string): string => {
+    const [value, low, high] = Object.values(values[measure]).map((bound) => formatNumber(bound, 5));
+    return `${measure} is ${value}${low === high ? "" : ` [${low}, ${high}]`}`;
+  };
+  return formatList([...missed].map(inWords), "and");
+}
+
+function whyInfeasible(problem: Problem, { best, tried }: Finding): string[] {
+  if (!best) return [];
+  const counts = Object.entries(INFEASIBLE).flatMap(([status, words]) => {
+    const count = tried.filter((trial) => statusOf(trial) === status).length;
+    return count > 0 ? `${count.toLocaleString("en")} ${words}` : [];
+  });
+  const example = best.fault ? (tried.find(isUnjudged) ?? best) : best;
+  const at = describeSetting(problem.keys, example.setting, 6);
+  return [
+    `Of the ${formatCount(tried.length, "point")} tried: ${counts.join(", ")}.`,
+    example.fault ? `At ${at}: ${example.fault.note}.` : `The nearest miss is ${at}, where ${missedBy(problem, best)}.`,
+  ];
+}
+
+function limitsOn({ question }: Problem, { border }: Finding): string[] {
+  const isMissed = (place: number): boolean => border.some(({ fault, excess }) => !fault && excess[place].high > 0);
+  return [
+    ...question.subjectTo.filter((_, place) => isMissed(place)).map(formatConstraint),
+    ...(border.some(({ fault }) => fault && fault.kind !== "invalid") ? ["stability"] : []),
+  ];
+}
+
+/** What the user should know of where the best point lies. */
+function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string[]): string[] {
+  const { edges, border, hasGap, ends } = finding;
+  const invalid = border.find(({ fault }) => fault?.kind === "invalid");
+  const constraints = limitedBy.filter((limit) => limit !== "stability");
+  return texts([
+    ...keys.map(({ key, isBounded }, i) => {
+      if (edges[i] === 0) return undefined;
+      const [end, extreme] = edges[i] < 0 ? ["lower", "least"] : ["upper", "most"];
+      const more = isBounded[+(edges[i] > 0)] ? `which is the ${extreme} that it can be` : "so try a wider one";
+      return `The best ${key} is at the ${end} edge of its range, ${more}.`;
+    }),
+    ...keys.map(
+      ({ key, low, high }, i) =>
+        ends[i][0].inside === low &&
+        ends[i][1].inside === high &&
+        !hasGap &&
+        `Any ${key} in its range is nearly as good.`,
+    ),
+    constraints.length > 0 && `It is limited by ${formatList(constraints, "and")}.`,
+    limitedBy.includes("stability") && "It is at the edge of what was found to be stable, and leaves no margin.",
+    invalid && `It is next to settings that are not valid: ${invalid.fault?.note}.`,
+    hasGap && "Separate settings are nearly as good, with worse ones between them.",
+  ]);
+}
+
+/** The reasons not to stand by the answer. */
+function doubts(problem: Problem, { ends, best, unfinished }: Finding, { fresh, cutShort }: Ending): string[] {
+  const { precision, slots } = problem.plan.settings;
+  const further = slots === undefined ? "Give --max-time to go further." : "Give more --slots.";
+  const isWide = ({ inside, outside }: End): boolean => Math.abs(outside - inside) > 2 * precision * Math.abs(inside);
+  const unknown = ends.flat().find((end) => end.unjudged && isWide(end))?.unjudged;
+  const objection = fresh?.fault?.note ?? (fresh && !mayBeFeasible(fresh) && missedBy(problem, fresh));
+  const { value = 0, low = 0, high = 0 } = best?.cost ?? {};
+  const isRough = slots === undefined && value !== 0 && high - low > 2 * precision * Math.abs(value);
+  return texts([
+    objection && `A fresh run does not bear this point out: ${objection}.`,
+    unfinished && "The search was still improving when it came to its limit on steps.",
+    ...(cutShort
+      ? []
+      : [
+          unknown &&
+            `A better setting may lie near ${describeSetting(problem.keys, unknown.setting, 6)}, which could not be judged: ${unknown.fault?.note}. ${further}`,
+          isRough &&
+            `The search could compare settings only to within ${formatNumber((50 * (high - low)) / Math.abs(value), 2)}%, and the range that is nearly as good allows for that. ${further}`,
+        ]),
+  ]);
+}
+
+export function optimumOf(problem: Problem, finding: Finding, ending: Ending): Optimum {
+  const { question, plan, keys } = problem;
+  const { best, ends, edges, tried } = finding;
+  const { cutShort, fresh } = ending;
+  const foundBy = best?.simulated ? "simulation" : "solver";
+  const record = { question, precision: plan.settings.precision, tried: tried.map((one) => triedPoint(problem, one)) };
+  const opening = cutShort ? [CUT_SHORT[cutShort]] : [];
+  if (!best || !isFeasible(best)) {
+    const nothing = { keys: {}, value: null, low: null, high: null, nearBest: {}, atEdge: false };
+    const notes = [...opening, ...whyInfeasible(problem, finding)];
+    return { ...nothing, feasible: false, foundBy, limitedBy: [], undecided: true, notes, ...record };
+  }
+
+  // A simulation, or a search that was cut short, brackets an end only roughly. The range then takes in all of the bracket.
+  const isSharp = (end: End): boolean => foundBy === "solver" && !cutShort && !end.unjudged;
+  const nearBest = ends.map((both) => both.map((end) => (isSharp(end) ? end.inside : end.outside)) as [number, number]);
+  const isConfirmed = fresh !== undefined && !fresh.fault;
+  const bounds = { ...(isConfirmed ? fresh : best).values[question.objective] };
+  const place = keys.findIndex(({ key }) => key === question.objective);
+  const side = +(question.goal === "maximize");
+  // The best setting stays on the safe side of a border, so the true optimum lies between it and the end of the bracket.
+  if (place >= 0 && !isSharp(ends[place][side])) bounds[side ? "high" : "low"] = nearBest[place][side];
+
+  const limitedBy = limitsOn(problem, finding);
+  const objections = [...opening, ...doubts(problem, finding, ending)];
+  const isBiased = !isConfirmed && place < 0 && bounds.low < bounds.high;
+  return {
+    keys: byKey(problem, best.setting),
+    ...bounds,
+    nearBest: byKey(problem, nearBest),
+    atEdge: edges.some((edge) => edge !== 0),
+    ...{ feasible: true, foundBy, limitedBy },
+    ...(objections.length > 0 && { undecided: true }),
+    notes: texts([
+      ...objections,
+      isBiased && "The value is the search's own estimate, which picking the best makes a little too good.",
+      ...remarks(problem, finding, limitedBy),
+    ]),
+    ...record,
+  };
+}
