@@ -60,7 +60,7 @@ export async function runTimeline({
     protocolFault(error, loadedProtocol(scenario.model).snapshot, when(), "The slots before it are shown.").message;
   try {
     if (endsWithin(seconds, work)) return { rows };
-    const slotSeconds = Math.floor((performance.now() - slotBegan) / 1000 + 0.1);
+    const slotSeconds = Number(((performance.now() - slotBegan) / 1000).toPrecision(2));
     if (simulator.userFile && slotSeconds >= seconds / 2)
       return { rows, fault: ownFault(`the protocol hangs, and was stopped after ${slotSeconds} s without progress`) };
     return { rows, fault: `The timeline was stopped by the time limit ${when()}.` };
