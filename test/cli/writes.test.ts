@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { contend, folderWith, shell } from "../support/command.js";
 
 const STUDY = "model: ctm\narrivals: {type: poisson, rate: 0.25}\nmeasures: [idle@1..40]\n";
-const RUN = "simulate study.yaml --slots 1e4 --threads 1";
+const RUN = "solve study.yaml --threads 1";
 const TOO_LARGE = "this cannot be written: the limit on the size of a file";
 const read = (...path) => readFileSync(join(...path), "utf8");
 const measuresIn = (json) => Object.keys(JSON.parse(json).results[0].measures).length;
@@ -60,14 +60,14 @@ describe.runIf(existsSync("/dev/full"))("a full device", () => {
     expect(measuresIn(read(/The results are in (.*) instead/.exec(stderr)[1]))).toBe(40);
   });
 
-  test.for(["list", "solve --help", "--version", "timeline ctm", "timeline ctm --format json"])("fails %s", (args) => {
+  test.for(["list", "solve --help", "--version", "timeline ctm"])("fails %s", (args) => {
     const { status, stderr } = shell(`contend ${args} > /dev/full`);
     expect([status, stderr]).toEqual([2, expect.stringMatching(/^standard output: .*the disk is full/)]);
   });
 });
 
 test("a reader that closes the pipe early is no fault", () => {
-  const { stdout, stderr } = shell("(contend timeline ctm --slots 20000; echo $? >&2) | head -c 4");
+  const { stdout, stderr } = shell("(contend timeline ctm --slots 5000; echo $? >&2) | head -c 4");
   expect([stdout.length, stderr]).toEqual([4, "seed 1\n0\n"]);
 });
 

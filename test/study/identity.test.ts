@@ -2,14 +2,14 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { folderWith, launch, ROOT } from "../support/command.js";
-import { delaysOf, protocolWith, rulesWith, runIn } from "../support/protocols.js";
+import { BRIEFLY, estimatesOf, plainProtocolWith, protocolWith, rulesWith, runIn } from "../support/protocols.js";
 
 const edit = (file) => writeFileSync(file, readFileSync(file, "utf8").replace("0.5", "0.9"));
 const CONSTANT = "export const chance = 0.5;";
 const importing = (top) => protocolWith({ top, chance: "chance" });
 
 // The last file of each holds the chance of sending.
-test.for([
+const PROJECTS = [
   [
     "a module in the package's imports",
     {
@@ -46,34 +46,46 @@ test.for([
       "k.json": '{ "chance": 0.5 }',
     },
   ],
-])("a journal notices a change to %s", async ([_, files]) => {
-  const folder = folderWith(files);
-  const run = async () => delaysOf(await runIn(folder, "simulate mine.ts --journal journal"))[0];
+];
+
+test("a journal notices a change to anything that a protocol loads", async () => {
+  const projects = PROJECTS.map(([name, files], i) => ({
+    scenario: { name, model: `${i}/mine.ts`, arrivals: { type: "poisson", rate: 0.2 } },
+    files: Object.entries(files).map(([file, text]) => [`${i}/${file}`, text]),
+  }));
+  const folder = folderWith({
+    ...Object.fromEntries(projects.flatMap(({ files }) => files)),
+    "study.json": JSON.stringify(projects.map(({ scenario }) => scenario)),
+  });
+  const run = async () => estimatesOf(await runIn(folder, `simulate study.json ${BRIEFLY} --journal journal`));
   const before = await run();
-  edit(join(folder, Object.keys(files).at(-1)));
-  // The queue is Geo/G/1, and its mean delay falls from 4 slots to under 2.
-  expect(await run()).toBeLessThan(0.7 * before);
+  for (const { files } of projects) edit(join(folder, files.at(-1)[0]));
+  const after = await run();
+  for (const [i, [name]] of PROJECTS.entries()) expect.soft(after[i], name).toBeLessThan(0.7 * before[i]);
 });
 
 test("a journal still serves after the project has moved", async () => {
-  const files = { "mine.ts": importing('import { chance } from "./k.js";'), "k.ts": CONSTANT };
+  const files = {
+    "mine.cjs": plainProtocolWith({ chance: "chance", top: 'const chance = require("./k.cjs");' }),
+    "k.cjs": "module.exports = 0.5;",
+  };
   const [first, second] = [folderWith(files), folderWith(files)];
   const journal = join(first, "journal");
-  await runIn(first, `simulate mine.ts --journal ${journal}`);
+  await runIn(first, `simulate mine.cjs ${BRIEFLY} --journal ${journal}`);
   const kept = readFileSync(journal, "utf8");
-  delaysOf(await runIn(second, `simulate mine.ts --journal ${journal}`));
+  estimatesOf(await runIn(second, `simulate mine.cjs ${BRIEFLY} --journal ${journal}`));
   expect(readFileSync(journal, "utf8")).toBe(kept);
 });
 
 test("a file that no digest could know of may be read, but not for work that is stored", async () => {
-  const top = 'import { readFileSync } from "node:fs"; let k;';
+  const top = 'const { readFileSync } = require("node:fs"); let k;';
   const chance = "(k ??= +readFileSync(slot.parameters.table))";
-  const mine = protocolWith({ top, chance, members: 'parameters: { table: "k.txt" },' });
-  const folder = folderWith({ "mine.ts": mine, "k.txt": "0.5" });
-  expect((await runIn(folder, "simulate mine.ts")).status).toBe(0);
-  expect(await runIn(folder, "simulate mine.ts --journal journal")).toMatchObject({
+  const mine = plainProtocolWith({ top, chance, members: 'parameters: { table: "k.txt" },' });
+  const folder = folderWith({ "mine.cjs": mine, "k.txt": "0.5" });
+  expect((await runIn(folder, `simulate mine.cjs ${BRIEFLY}`)).status).toBe(0);
+  expect(await runIn(folder, "simulate mine.cjs --journal journal")).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/mine\.ts:2: .*k\.txt is first read during the run.*\nRead it at the top level/),
+    stderr: expect.stringMatching(/mine\.cjs:2: .*k\.txt is first read during the run.*\nRead it at the top level/),
   });
 });
 
@@ -81,28 +93,23 @@ describe("a protocol that is edited once it has been loaded", () => {
   const EDITS_ITSELF = `const fs = process.getBuiltinModule?.("fs") ?? require("fs");
     if (process.env.EDIT) fs.writeFileSync(__filename, fs.readFileSync(__filename, "utf8").replace("(0.5" + ")", "(0.9)"));
     module.exports = ${rulesWith({ chance: "0.5" })};`;
-  const SWEEP = "simulate mine.cjs --set sweep.arrivals.rate=[0.1,0.15,0.2,0.25] --threads 2";
+  const SWEEP = `simulate mine.cjs ${BRIEFLY} --sweep arrivals.rate=0.1,0.2 --threads 2`;
   const env = { ...process.env, EDIT: "1" };
 
-  test("runs as it was on every thread, and its work is not filed under the new text", async () => {
-    const folder = folderWith({ "mine.cjs": EDITS_ITSELF });
-    const old = delaysOf(await runIn(folder, SWEEP));
-    expect(delaysOf(await runIn(folder, `${SWEEP} --journal journal`, { env }))).toEqual(old);
-    const edited = delaysOf(await runIn(folder, SWEEP));
-    expect(edited).not.toEqual(old);
-    expect(delaysOf(await runIn(folder, `${SWEEP} --journal journal`))).toEqual(edited);
-  });
-
-  test("runs as it was in a Slurm task", async () => {
+  test("runs as it was on every thread and in a Slurm task, and its work is not filed under the new text", async () => {
     const sbatch = '#!/bin/sh\nfor word; do :; done\nSLURM_ARRAY_TASK_ID=1 /bin/sh "$word" >&2\necho 41\n';
-    const folder = folderWith({ "mine.cjs": EDITS_ITSELF, "bin/empty": "" });
+    const [here, cluster] = [{}, { "bin/empty": "" }].map((files) =>
+      folderWith({ "mine.cjs": EDITS_ITSELF, ...files }),
+    );
+    const old = estimatesOf(await runIn(here, SWEEP));
+    expect(estimatesOf(await runIn(here, `${SWEEP} --journal journal`, { env }))).toEqual(old);
+    for (const [i, edited] of estimatesOf(await runIn(here, `${SWEEP} --journal journal`)).entries())
+      expect(edited).toBeLessThan(0.7 * old[i]);
+
     for (const [name, text] of Object.entries({ sbatch, squeue: "#!/bin/sh\n", scancel: "#!/bin/sh\n" }))
-      writeFileSync(join(folder, "bin", name), text, { mode: 0o755 });
-    const old = delaysOf(await runIn(folder, SWEEP));
-    const onSlurm = await runIn(folder, `${SWEEP} --on slurm --shards 1`, {
-      env: { ...env, PATH: join(folder, "bin") },
-    });
-    expect(delaysOf(onSlurm)).toEqual(old);
+      writeFileSync(join(cluster, "bin", name), text, { mode: 0o755 });
+    const withStandIns = { env: { ...env, PATH: join(cluster, "bin") } };
+    expect(estimatesOf(await runIn(cluster, `${SWEEP} --on slurm --shards 1`, withStandIns))).toEqual(old);
   });
 });
 
@@ -110,7 +117,7 @@ describe("a journal of revision 1", () => {
   function storedProject() {
     const folder = folderWith();
     cpSync(join(ROOT, "test/stored/format-1/protocols"), folder, { recursive: true });
-    const stored = delaysOf({ status: 0, stdout: readFileSync(join(folder, "results.json"), "utf8") });
+    const stored = estimatesOf({ status: 0, stdout: readFileSync(join(folder, "results.json"), "utf8") });
     const run = (verb) => launch(`${verb} study.yaml --journal study.journal --format json`, { cwd: folder }).ended;
     const lines = () => readFileSync(join(folder, "study.journal"), "utf8").split("\n");
     return { folder, stored, run, lines };
@@ -119,7 +126,7 @@ describe("a journal of revision 1", () => {
   test("serves the protocol whose modules its scan found, and the other is run again", async () => {
     const { stored, run, lines } = storedProject();
     const before = lines().length;
-    const [relative] = delaysOf(await run("simulate"));
+    const [relative] = estimatesOf(await run("simulate"));
     const keysAdded = new Set(
       lines()
         .slice(before - 1, -1)
@@ -132,6 +139,6 @@ describe("a journal of revision 1", () => {
   test("serves neither after a change to the module that both import", async () => {
     const { folder, stored, run } = storedProject();
     edit(join(folder, "lib/chance.ts"));
-    for (const delay of delaysOf(await run("simulate"))) expect(delay).toBeLessThan(0.7 * stored[0]);
+    for (const delay of estimatesOf(await run("simulate"))) expect(delay).toBeLessThan(0.7 * stored[0]);
   });
 });

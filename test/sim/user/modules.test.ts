@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { contend, folderWith } from "../../support/command.js";
-import { delaysOf, protocolWith, rulesWith, runIn } from "../../support/protocols.js";
+import { BRIEFLY, estimatesOf, protocolWith, rulesWith, runIn } from "../../support/protocols.js";
 
 const RULES = rulesWith({ chance: "0.5" });
 const ESM = `import { defineProtocol } from "contend/protocol"; export default defineProtocol(${RULES});`;
@@ -36,8 +36,8 @@ test("every kind of module loads, and gets the running contend even beside anoth
     "node_modules/contend/package.json": '{ "exports": { "./protocol": "./other.js" } }',
     "node_modules/contend/other.js": 'exports.defineProtocol = () => ({ start() { throw new Error("other copy"); } });',
   });
-  const delays = delaysOf(await runIn(folder, "simulate study.json"));
-  expect(delays).toEqual(Object.keys(PROTOCOLS).map(() => delays[0]));
+  const backlogs = estimatesOf(await runIn(folder, `simulate study.json ${BRIEFLY}`));
+  expect(backlogs).toEqual(Object.keys(PROTOCOLS).map(() => backlogs[0]));
 });
 
 test("an output never replaces a module that the protocol imports", async () => {

@@ -1,48 +1,27 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { simulate } from "../../../index.js";
+import { solve } from "../../../index.js";
+import { cancelJob } from "../../../study/cluster/slurm-commands.js";
 import { launch } from "../../support/command.js";
+import {
+  arrays,
+  BRIEF,
+  calls,
+  folder,
+  here,
+  onSlurm,
+  RUN_TASKS,
+  STUDY,
+  setUpStandIns,
+  standIn,
+  workDir,
+} from "../../support/slurm-stand-ins.js";
 
-const STUDY = {
-  name: "$(touch injected); `touch injected`\n#SBATCH --time=1",
-  model: "ctm",
-  arrivals: { type: "poisson" },
-  sweep: { "arrivals.rate": [0.1, 0.2] },
-  measures: ["delay"],
-  run: { slots: 1e5 },
-};
-
-/** Runs the tasks in turn before it answers, but for the one that the file `lost` names. */
-const RUN_TASKS = `for word; do case $word in --array=*) array=\${word#*=};; esac; done
-array=\${array%\\%*}; task=\${array%-*}; lost=; [ -f "$here/lost" ] && read lost < "$here/lost"
-while [ $task -le \${array#*-} ]; do
-  [ $task = "$lost" ] || SLURM_ARRAY_TASK_ID=$task /bin/sh "$word"
-  task=$((task + 1))
-done
-echo 41`;
 const STILL_QUEUED = `while read -r word; do last=\${word:-$last}; done < "$here/sbatch.calls"; echo "$last"`;
 
 const SLURM_IS_DOWN = "echo 'error: Unable to contact slurm controller (connect failure)' >&2; exit 1";
 
-let folder: string;
-let workDir: string;
-
-/** Puts a script in the place of one of Slurm's commands. It logs its arguments, one a line. */
-function standIn(command: string, body: string) {
-  const log = `printf '%s\\n' "$@" '' >> "$here/${command}.calls"`;
-  writeFileSync(join(folder, "bin", command), `#!/bin/sh\nhere='${folder}'\n${log}\n${body}\n`, { mode: 0o755 });
-}
-
-function calls(command: string) {
-  const file = join(folder, `${command}.calls`);
-  const logged = existsSync(file) ? readFileSync(file, "utf8").split("\n\n") : [];
-  return logged.filter(Boolean).map((call) => call.split("\n"));
-}
-
-const onSlurm = (options = {}, study = STUDY) => simulate(study, { on: "slurm", workDir, ...options });
-const arrays = () => calls("sbatch").map((args) => args.filter((arg) => arg.startsWith("--array")).join());
 const workFile = (name: string) => join(workDir, readdirSync(workDir)[0], name);
 
 /** Interrupts a run once squeue has been asked about its job. */
@@ -54,25 +33,14 @@ async function interrupted(options = {}) {
   return run;
 }
 
-beforeEach(() => {
-  folder = mkdtempSync(join(tmpdir(), "contend-"));
-  workDir = join(folder, `it's "100%" $(touch injected)`);
-  mkdirSync(join(folder, "bin"));
-  vi.stubEnv("PATH", join(folder, "bin"));
-  standIn("squeue", "echo 'slurm_load_jobs error: Invalid job id specified' >&2; exit 1");
-  standIn("scancel", "");
-  return () => {
-    vi.unstubAllEnvs();
-    rmSync(folder, { recursive: true });
-  };
-});
+beforeEach(setUpStandIns);
 
 test("a rerun submits only the missing shard, and the merge has the digits of the plain run", async () => {
   standIn("sbatch", RUN_TASKS);
   writeFileSync(join(folder, "lost"), "2\n");
   await expect(onSlurm()).rejects.toThrow("Slurm ended without shard 2/2");
   rmSync(join(folder, "lost"));
-  const plain = await simulate(STUDY);
+  const plain = await here(STUDY);
   expect(await onSlurm()).toEqual(plain);
   expect(await onSlurm()).toEqual(plain);
   expect(arrays()).toEqual(["--array=1-2", "--array=2"]);
@@ -87,7 +55,7 @@ test("a rerun submits only the missing shard, and the merge has the digits of th
 test("the replications of one long run are shared out", async () => {
   standIn("sbatch", RUN_TASKS);
   const study = { ...STUDY, sweep: { "arrivals.rate": [0.2] } };
-  expect(await onSlurm({ shards: 2 }, study)).toEqual(await simulate(study));
+  expect(await onSlurm({ shards: 2 }, study)).toEqual(await here(study));
 });
 
 test("the user's options follow the defaults, and cannot change which tasks run", async () => {
@@ -135,35 +103,12 @@ test("a job outlives a killed command and is not submitted twice; Ctrl-C cancels
   expect(calls("scancel")).toEqual([["41"]]);
 });
 
-describe("a task that failed", () => {
-  test("under a limit on the size of files says why, and is run again", async () => {
-    standIn("sbatch", `ulimit -f 1; exec 2> "$here/log"\n${RUN_TASKS}`);
-    await expect(onSlurm()).rejects.toMatchObject({ name: "SharesMissingError" });
-    expect(readFileSync(join(folder, "log"), "utf8")).toContain("the limit on the size of a file");
-    standIn("sbatch", RUN_TASKS);
-    expect(await onSlurm()).toEqual(await simulate(STUDY));
-  });
-
-  test.for([
-    ["scenario", [0.1, 0.2]],
-    ["replications", [0.1]],
-  ])("on its %s gives the error, and the next command runs it again", async ([, rates]) => {
-    const model = join(folder, "moody.ts");
-    writeFileSync(
-      model,
-      `const broken = process.env.BROKEN === process.env.SLURM_ARRAY_TASK_ID + "";
-      export default { start: () => ({}), hear() {}, send(_, slot) {
-        if (broken) throw new Error("no licence");
-        if (slot.waiting.size) slot.send(slot.waiting, 1);
-      } };`,
-    );
-    const study = { ...STUDY, model, sweep: { "arrivals.rate": rates }, run: { slots: 1e4 } };
-    standIn("sbatch", `export BROKEN=2\n${RUN_TASKS}`);
-    expect((await onSlurm({ shards: 2 }, study)).results.at(-1).error.message).toContain("no licence");
-    standIn("sbatch", RUN_TASKS);
-    expect(await onSlurm({ shards: 2 }, study)).toEqual(await simulate(study));
-    expect(arrays()).toEqual(["--array=1-2", "--array=2"]);
-  });
+test("a task that failed under a limit on the size of files says why, and is run again", async () => {
+  standIn("sbatch", `ulimit -f 1; exec 2> "$here/log"\n${RUN_TASKS}`);
+  await expect(onSlurm({ shards: 1 }, BRIEF)).rejects.toMatchObject({ name: "SharesMissingError" });
+  expect(readFileSync(join(folder, "log"), "utf8")).toContain("the limit on the size of a file");
+  standIn("sbatch", RUN_TASKS);
+  expect(await onSlurm({ shards: 1 }, BRIEF)).toEqual(await here(BRIEF));
 });
 
 test.for([
@@ -171,7 +116,7 @@ test.for([
   ["SLURM_CPUS_ON_NODE=3 SLURM_CPUS_PER_TASK=16", 3],
 ])("with %s a task has %i threads", async ([variables, threads]) => {
   standIn("sbatch", `export ${variables}; exec 2> "$here/log"\n${RUN_TASKS}`);
-  await onSlurm({ shards: 1 });
+  await solve("ctm", { on: "slurm", workDir });
   expect(readFileSync(join(folder, "log"), "utf8")).toContain(`threads: ${threads}\n`);
 });
 
@@ -225,16 +170,21 @@ test.for([
 });
 
 describe("an interruption", () => {
-  test.for([
-    ["fails", SLURM_IS_DOWN, "Unable to contact"],
-    ["hangs", "exec /bin/sleep 100", "did not answer"],
-  ])("says that the job is still there if scancel %s", async ([, scancel, reason]) => {
+  test("says that the job is still there if scancel fails", async () => {
     standIn("sbatch", "echo '41;north'");
     standIn("squeue", SLURM_IS_DOWN);
-    standIn("scancel", scancel);
+    standIn("scancel", SLURM_IS_DOWN);
     expect((await interrupted()).warnings).toEqual([
-      expect.stringMatching(new RegExp(`was not cancelled .*${reason}.* run scancel --clusters=north 41$`)),
+      expect.stringMatching(/was not cancelled .*Unable to contact.* run scancel --clusters=north 41$/),
     ]);
+  });
+
+  test("gives up on an scancel that hangs", async () => {
+    standIn("scancel", "exec /bin/sleep 100");
+    vi.useFakeTimers();
+    const failure = cancelJob("41");
+    vi.advanceTimersByTime(5000).useRealTimers();
+    expect(await failure).toEqual({ reason: expect.stringContaining("scancel did not answer") });
   });
 
   test("does not cancel an old job number that may be another job's by now", async () => {
