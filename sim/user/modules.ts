@@ -21,8 +21,17 @@ interface Module {
 const nativeRequire = createRequire(import.meta.url);
 const TYPESCRIPT = /\.[cm]?tsx?$/i;
 /** Text that can read a file after the protocol has loaded. */
-const MAY_READ_LATER = /\b(require|createRequire|fs)\b/;
+const MAY_READ_LATER = /\b(require|createRequire|fs|child_process)\b/;
 const pathOf = (place: string | URL): string => (/^file:/.test(`${place}`) ? fileURLToPath(place) : `${place}`);
+
+const changed = (path: string): UnsealedError =>
+  new UnsealedError(path, "has changed since the run began", "Run the same command again.");
+
+/** Whether the flags of `open` are those of a log, which is no input. */
+const areForWriting = (flags: unknown): boolean =>
+  typeof flags === "number"
+    ? (flags & fs.constants.O_WRONLY) > 0
+    : typeof flags === "string" && /^[wa][xs]?\+?$/.test(flags);
 
 /** The last two parameters are what jiti's compiler turns `import` and `import.meta.resolve` into. */
 const wrapped = (code: string, kind: Kind): string =>
@@ -66,10 +75,12 @@ export class ModuleLoader {
   async load(): Promise<Exports> {
     const { snapshot } = this;
     const exports = await this.import(snapshot.file, snapshot.file);
-    // A function may read a file when it is first called. Files that the text names are kept for that.
+    // A function may read a file when it is first called, and a package reads past the snapshot. Files that the text
+    // names are kept for that.
     if (this.recording && snapshot.sealed) {
+      const usesPackages = Object.keys(snapshot.packages).length > 0;
       for (const file of this.modules.keys()) {
-        if (!MAY_READ_LATER.test(textIn(snapshot, file))) continue;
+        if (!usesPackages && !MAY_READ_LATER.test(textIn(snapshot, file))) continue;
         for (const named of namedFiles(file).keys()) this.read(fs.realpathSync(named));
       }
     }
@@ -91,6 +102,14 @@ export class ModuleLoader {
     return bytes;
   }
 
+  /** For a file that the protocol opens by itself: stored work needs it to be as the snapshot has it. */
+  private requireUnchanged(place: unknown, options: unknown): void {
+    if (!this.snapshot.sealed || areForWriting(options) || !(typeof place === "string" || place instanceof URL)) return;
+    if (!isFile(pathOf(place))) return;
+    const file = fs.realpathSync(pathOf(place));
+    if (!excused(() => this.read(file).equals(fs.readFileSync(file)))) throw changed(file);
+  }
+
   private resolve(specifier: string, from: string, kind: Kind): string {
     const { imports } = this.snapshot;
     const key = JSON.stringify([from, kind, specifier]);
@@ -110,8 +129,7 @@ export class ModuleLoader {
     const digest = sealed ? excused(() => packageDigest(folder)) : "";
     if (sealed && this.recording) packages[folder] = digest;
     else if (sealed && packages[folder] === undefined) throw this.unsealed(folder);
-    else if (sealed && packages[folder] !== digest)
-      throw new UnsealedError(folder, "has changed since the run began", "Run the same command again.");
+    else if (sealed && packages[folder] !== digest) throw changed(folder);
     this.checkedPackages.add(folder);
     return true;
   }
@@ -195,7 +213,19 @@ export class ModuleLoader {
       const encoding = typeof options === "string" ? options : options?.encoding;
       return encoding ? this.read(file).toString(encoding) : this.read(file);
     };
+    const checked = <Target extends object>(target: Target, names: readonly (keyof Target)[]): Exports =>
+      Object.fromEntries(
+        names.map((name) => [
+          name,
+          (...args: unknown[]) => {
+            this.requireUnchanged(args[0], args[1]);
+            return Reflect.apply(target[name] as () => unknown, target, args);
+          },
+        ]),
+      );
+    const opening = checked(fs, ["open", "openSync", "readFile", "createReadStream"]);
     const promises = overriding(fs.promises, {
+      ...checked(fs.promises, ["open"]),
       readFile: async (place: string, options?: BufferEncoding) =>
         typeof place === "object" && "fd" in place
           ? fs.promises.readFile(place, options)
@@ -209,7 +239,7 @@ export class ModuleLoader {
     ]);
     switch (specifier.replace(/^node:/, "")) {
       case "fs":
-        return overriding(fs, { readFileSync, promises, ...Object.fromEntries(diverted) });
+        return overriding(fs, { readFileSync, promises, ...opening, ...Object.fromEntries(diverted) });
       case "fs/promises":
         return promises;
       case "module":

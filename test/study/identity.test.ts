@@ -39,6 +39,26 @@ const PROJECTS = [
       "node_modules/inner/index.js": "module.exports = 0.5;",
     },
   ],
+  ...Object.entries({
+    stream: 'let chance = ""; for await (const part of fs.createReadStream(file)) chance += part; chance = +chance;',
+    callback: "const chance = +(await new Promise((done) => fs.readFile(file, (_, bytes) => done(bytes))));",
+    descriptor: "const chance = +fs.readFileSync(fs.openSync(file));",
+    handle: "const own = await fs.promises.open(file); const chance = +(await own.readFile()); await own.close();",
+  }).map(([way, read]) => [
+    `a data file that is read with a ${way}`,
+    {
+      "mine.ts": importing(`import fs from "node:fs"; const file = new URL("k.txt", import.meta.url); ${read}`),
+      "k.txt": "0.5",
+    },
+  ]),
+  [
+    "a data file that an installed package reads",
+    {
+      "mine.ts": importing('import read from "reader"; const chance = read(new URL("./k.txt", import.meta.url));'),
+      "node_modules/reader/index.js": 'module.exports = (file) => +require("fs").readFileSync(file);',
+      "k.txt": "0.5",
+    },
+  ],
   [
     "a module that is first required in the middle of the run",
     {
@@ -86,6 +106,17 @@ test("a file that no digest could know of may be read, but not for work that is 
   expect(await runIn(folder, "simulate mine.cjs --journal journal")).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/mine\.cjs:2: .*k\.txt is first read during the run.*\nRead it at the top level/),
+  });
+});
+
+test("a file that the protocol opens may not change during work that is stored, unless it is a log", async () => {
+  const top =
+    'const fs = require("fs"); const touch = (...args) => fs.closeSync(fs.openSync(...args)); touch("k.txt");';
+  const inSlot = 'touch("log", "a"); if (slot.now === 5) fs.writeFileSync("k.txt", "0.9"); touch("k.txt", "r")';
+  const folder = folderWith({ "mine.cjs": plainProtocolWith({ top, inSlot }), "k.txt": "0.5", log: "" });
+  expect(await runIn(folder, "simulate mine.cjs --journal journal")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/in slot 5 .*k\.txt has changed since the run began/),
   });
 });
 
