@@ -15,6 +15,7 @@ import type { Measure } from "../../scenario/measure.js";
 import { around, judge, miss } from "../../validate/verdict.js";
 import { measureAwkwardVerdicts } from "./awkward.js";
 import { type Case, COVERAGE_CASES, VERDICT_CASES } from "./cases.js";
+import { measureFindings } from "./comparisons.js";
 
 const NOMINAL = 0.9;
 const LEAST_COVERAGE = 0.87;
@@ -163,6 +164,8 @@ const passed = [
   await measureVerdicts(),
   !"awkward".includes(flags.only) ||
     (await measureAwkwardVerdicts(Math.ceil(seeds / (flags.quick ? 40 : 2)), FALSE_ALARM)),
+  !"compare".includes(flags.only) ||
+    (await measureFindings(Math.ceil(seeds / (flags.quick ? 4 : 1)), flags.quick === true, FALSE_ALARM)),
 ].every(Boolean);
 await pool.close();
 console.log(passed ? "The calibration holds." : "The calibration FAILS.");
