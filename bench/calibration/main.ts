@@ -16,6 +16,7 @@ import { around, judge, miss } from "../../validate/verdict.js";
 import { measureAwkwardVerdicts } from "./awkward.js";
 import { type Case, COVERAGE_CASES, VERDICT_CASES } from "./cases.js";
 import { measureFindings } from "./comparisons.js";
+import { measureOptima } from "./optima.js";
 
 const NOMINAL = 0.9;
 const LEAST_COVERAGE = 0.87;
@@ -166,6 +167,8 @@ const passed = [
     (await measureAwkwardVerdicts(Math.ceil(seeds / (flags.quick ? 40 : 2)), FALSE_ALARM)),
   !"compare".includes(flags.only) ||
     (await measureFindings(Math.ceil(seeds / (flags.quick ? 4 : 1)), flags.quick === true, FALSE_ALARM)),
+  !"optimize".includes(flags.only) ||
+    (await measureOptima(pool, Math.ceil(seeds / (flags.quick ? 10 : 1)), flags.quick === true, FALSE_ALARM)),
 ].every(Boolean);
 await pool.close();
 console.log(passed ? "The calibration holds." : "The calibration FAILS.");

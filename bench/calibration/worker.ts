@@ -5,9 +5,11 @@ import type { SimulationResult } from "../../runs/statistics/result.js";
 import { runTask } from "../../runs/task.js";
 
 /** One whole simulation under the real stopping rule, on this thread alone, so that seeds can run side by side. */
-export const simulate = exposeToPool(async (request: Request): Promise<SimulationResult> => {
+export async function simulateHere(request: Request): Promise<SimulationResult> {
   const threads = { run: runTask, share: () => 1, workers: () => 1 };
   const simulation = new Simulation(request, threads, { maxTime: Infinity, giveUpEarly: false });
   while (!simulation.ended()) await simulation.step();
   return simulation.result();
-});
+}
+
+export const simulate = exposeToPool(simulateHere);

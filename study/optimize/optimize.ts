@@ -46,7 +46,7 @@ function resultAt({ question, measures }: Problem, plan: Plan, work: AssignedWor
 }
 
 /** Searches one scenario. An interruption, a fault or the clock ends it with what is known so far. */
-async function optimizeOne(
+export async function optimizeOne(
   problem: Problem,
   workers: Workers,
   { method, signal }: { method: Method; signal?: AbortSignal },
