@@ -112,6 +112,18 @@ describe("two regimes", () => {
     expect(first(document).reason).toBe("two-regimes");
   });
 
+  test("a capacity is that under a backlog at every station, though a smaller overload would clear", async () => {
+    const model = protocol(`start: () => ({ stations: new Array(200) }), hear() {},
+      send({ stations }, slot) {
+        const chance = slot.waiting.size > 15 * stations.length ? 0.3 : 0.9;
+        if (slot.waiting.size > 0 && slot.random.uniform() < chance) slot.send(slot.waiting, 1);
+      }`);
+    const keys = { model, arrivals: poisson(0.1), measures: ["capacity"] };
+    const found = first(await simulate(keys, { precision: 0.5 }));
+    expectWithin(found, 0.3);
+    expect(found.high).toBeLessThan(0.8);
+  });
+
   test("a protocol that fails only in overload keeps its verdicts, but for that on stability", async () => {
     const model = protocol(`start: () => ({}), hear() {},
       send(_, slot) {
