@@ -119,7 +119,7 @@ class ReturningTrips {
       (x, out) => out.set(inUnits(this.step(toMatrix(x), disturbance).re)),
       inUnits(this.project(start.slice())),
       {
-        ...{ tolerance: 2 * Number.EPSILON, maxSteps: 600, patience: 40, memory: 20 },
+        ...{ tolerance: Math.sqrt(2 * order) * Number.EPSILON, maxSteps: 600, patience: 40, memory: 20 },
         project: (x) => x.set(inUnits(this.project(toMatrix(x).re))),
       },
     );
