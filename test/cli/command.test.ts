@@ -74,6 +74,7 @@ test("every command's help has examples", () => {
     "simulate",
     "validate",
     "compare",
+    "optimize",
     "list",
     "timeline",
     "merge",
