@@ -25,15 +25,16 @@ const verdictCells = ({ verdict, undecided, erratum, note }: Judged): Omit<Row, 
   needsAttention: verdict === "disagree" || verdict === "inconclusive" || undecided === true,
 });
 
-function measureRow(measure: string, found: MeasureResult, none: string): Row {
+function measureRow(measure: string, found: MeasureResult, stableBy: ScenarioResult["stableBy"], none: string): Row {
   const { exact, exactError, estimate, claim, claimText, deviation, reason } = found;
   const absent = reason === "unstable" ? reason : none;
+  const unsolved = stableBy === "simulation" ? none : absent;
   const simulated = formatEstimate(found);
   const baseline = baselineOf(found);
   return {
     kind: "measure",
     measure,
-    exact: exact === null ? absent : exact === undefined ? undefined : formatExact(exact, exactError),
+    exact: exact === null ? unsolved : exact === undefined ? undefined : formatExact(exact, exactError),
     simulated: estimate === null ? absent : simulated?.value,
     interval: simulated?.interval,
     claim: claimText ?? claim?.toString(),
@@ -45,7 +46,7 @@ function measureRow(measure: string, found: MeasureResult, none: string): Row {
 
 /** The rows of one scenario. `none` stands for a value that was sought and not found. */
 export function rowsOf({ measures, stability, stable, stableBy, error }: ScenarioResult, none: string): Row[] {
-  const rows = Object.entries(measures).map(([key, found]) => measureRow(key, found, none));
+  const rows = Object.entries(measures).map(([key, found]) => measureRow(key, found, stableBy, none));
   if (stability) {
     const sides = {
       [stableBy === "solver" ? "exact" : "simulated"]: stable?.toString() ?? none,

@@ -14,11 +14,13 @@ export interface RareFeature {
   share: number;
   /** How many times their usual value those observations may be. */
   size: number;
+  /** The steps that a visit lasts, by which it can put off the n-th success or mark. */
+  duration?: number;
 }
 
 /** A feature that is this common is met in any run, and one that weighs this little moves no digit. */
-export const isWorthWatching = ({ rate, share, size }: RareFeature): boolean =>
-  rate > 0 && rate < 0.1 && share * size * size > 1e-12;
+export const isWorthWatching = ({ rate, share, size, duration = 0 }: RareFeature): boolean =>
+  rate > 0 && rate < 0.1 && share * Math.max(size * size, duration) > 1e-12;
 
 /**
  * Entry (i, j) is the mean time spent in j, from i until the chain exits: (I − Q)⁻¹, or (−Q)⁻¹ for rates. The diagonal of
@@ -80,7 +82,7 @@ export function phaseFeatures({ transitions, home, work, excess, nameOf, initial
   const load = weighted(time[home], work) / cycle;
   return time.flatMap((row, phase): RareFeature[] => {
     const extent = weighted(row, (other) => Math.max(work(other), load));
-    const common = { name: nameOf(phase), size: Math.max(1, weighted(row, excess)) };
+    const common = { name: nameOf(phase), size: Math.max(1, weighted(row, excess)), duration: weighted(row, () => 1) };
     const rate = time[home][phase] / cycle / row[phase];
     const opening = initial ? weighted(initial, (start) => time[start][phase]) / row[phase] : 0;
     return [

@@ -44,12 +44,17 @@ function slotted<State, Keys extends SlottedScenario>(
   });
 }
 
+/** Ten times the mean number of splits that it takes to part two packets. */
+const slotsToRecoverFor = (split: readonly number[]): number =>
+  10 / split.reduce((parting, chance) => parting - chance * chance, 1);
+
 const SIMULATORS: Record<ModelName, SimulatorEntry> = {
-  ctm: slotted(ctm, ({ initialCollision, skipDoomed }) => ({
+  ctm: slotted(ctm, ({ initialCollision, skipDoomed, split }) => ({
+    slotsToRecover: skipDoomed ? undefined : slotsToRecoverFor(split),
     initialPackets: initialCollision,
     shortcut: skipDoomed ? undefined : throughOneConflict,
   })),
-  sta: slotted(sta),
+  sta: slotted(sta, ({ split }) => ({ slotsToRecover: slotsToRecoverFor(split) })),
   mta: slotted(mta),
   sicta: slotted(sicta),
   "fcfs-splitting": slotted(fcfsSplitting, requireDistinctInstants),

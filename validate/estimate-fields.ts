@@ -22,7 +22,7 @@ function limitInWords({ settings: { maxTime } }: Plan, { isFromEarlierRelease }:
   if (maxTime !== undefined) return `in ${maxTime} s`;
   return isFromEarlierRelease
     ? "in the time allowed"
-    : `within the default limit on work (${WORK_LIMIT.toExponential().replace("+", "")} simple slots; give --max-time to go further)`;
+    : `within the default limit on work (as much as ${WORK_LIMIT.toExponential().replace("+", "")} slots of CTM; give --max-time to go further)`;
 }
 
 export function simulatedFields(
@@ -50,7 +50,7 @@ export function simulatedFields(
   const other = work.simulated?.fromOverload?.[key];
   if (other) {
     const fromOverload = other.value === null ? undefined : { estimate: other.value, low: other.low, high: other.high };
-    const note = `${estimate.doubt}; after one it is ${other.value === null ? "not observed" : `about ${formatNumber(other.value, 3)}`}`;
+    const note = `${estimate.doubt}; after an overload the value is ${other.value === null ? "not observed" : `about ${formatNumber(other.value, 3)}`}`;
     return { ...found, fromOverload, undecided: work.simulated?.stable === false ? undefined : undecided, note };
   }
   const usualDoubt = sparse

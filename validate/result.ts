@@ -22,9 +22,9 @@ import type { Work } from "./work.js";
 /** What became of a first run that disagreed. */
 function secondRunNote(verdict: Verdict, first: Estimate): string {
   const firstRun = first.value === null ? "a first run" : `a first run, which gave ${formatNumber(first.value, 5)}`;
-  return verdict === "disagree"
-    ? "two runs on separate streams both find this"
-    : `${firstRun}${first.value === null ? "" : ","} disagreed; this longer one on fresh streams does not bear that out`;
+  if (verdict === "disagree") return "two runs on separate streams both find this";
+  const outcome = verdict === "inconclusive" ? "could not tell" : "does not";
+  return `${firstRun}${first.value === null ? "" : ","} disagreed; this second one, on fresh streams, ${outcome}`;
 }
 
 /** `first` is the estimate of a run that disagreed, where `work` holds that of a second. */

@@ -41,7 +41,12 @@ export function judgeStability(
     return { ...said, verdict: partial || second ? "inconclusive" : "unchecked", note };
   }
   const isRight = stable === said.claim;
-  if (said.erratum === undefined && isRight) return { ...said, verdict: "agree" };
+  if (said.erratum === undefined && isRight) {
+    const overload = exact === undefined && stable ? simulated?.overload : undefined;
+    const note =
+      overload && `it recovered from an overload of ${Math.round(overload)} packets; a larger one was not tried`;
+    return withoutUndefined({ ...said, verdict: "agree", note: note || undefined });
+  }
   const note = isRight ? "it is marked as an erratum, but is right" : `the scenario is ${inWords(stable)}`;
   return { ...said, verdict: said.erratum === undefined || isRight ? "disagree" : "erratum", note };
 }

@@ -61,6 +61,7 @@ export const deviationFrom = (value: number, { value: estimate, standardError }:
 
 function gapInWords(name: string, value: number, interval: Interval): string {
   const deviation = deviationFrom(value, interval);
+  if (value === interval.value) return `${name} equals the estimate`;
   const gap = `${formatNumber(Math.abs(interval.value - value), 2)} ${value > interval.value ? "above" : "below"} the estimate`;
   return `${name} is ${gap}${deviation === undefined ? "" : ` (${formatNumber(Math.abs(deviation), 3)} standard errors)`}`;
 }
@@ -165,9 +166,16 @@ export function judge({
   const other = exact ?? claimed;
   if (!other) return verdict(neverSimulated ? "inconclusive" : "unchecked");
   if (unstable.simulation) return verdict("agree");
-  if (interval?.unseen && other !== "unstable" && other.low > 0 && !miss(interval, other) && interval.precise) {
+  const isBelowBound = (bound: Range, range: Range): boolean => (exact ? range.low > 0 : !holds(range, bound));
+  if (
+    interval?.unseen &&
+    interval.precise &&
+    other !== "unstable" &&
+    !miss(interval, other) &&
+    isBelowBound(interval, other)
+  ) {
     const note =
-      "a bound confirms no value below it; ask for a less rare event, or give enough --slots to see this one";
+      "a bound confirms no value below it; ask for a less rare event, or lower the bound with a finer --precision or more --slots";
     return {
       verdict: isDisputed ? "inconclusive" : "unchecked",
       compared: compared.filter((side) => side !== "simulation"),

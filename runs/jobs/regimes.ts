@@ -4,9 +4,9 @@ import { isSteady, type Measure } from "../../scenario/measure.js";
 import { simulatorOf } from "../../sim/registry.js";
 import type { Experiment } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
-import { finalReadings, meansDiffer, someStandsApart } from "../statistics/drift.js";
+import { finalReadings, meansDiffer, type Readings, someStandsApart } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
-import { estimateAll, talliesFor } from "../statistics/measures.js";
+import { estimateAll, talliesFor, withoutEstimates } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
 import { hasSettled } from "../statistics/settling.js";
 import { type Job, type JobKind, needsSteadyState, type Request, type WorkForecast } from "./job.js";
@@ -25,7 +25,9 @@ import {
 
 /** What became of the replications that began in overload. */
 type Finding =
-  | { kind: "recovered" }
+  | { kind: "recovered"; overload?: number }
+  /** Even those from empty ran away, which the steady-state run may have been too short to see. */
+  | { kind: "never calm"; how: string }
   /** The user's protocol failed in overload, which it may never meet otherwise. */
   | { kind: "failed"; message: string }
   /** They are apart from the others: for good, or so far. */
@@ -105,6 +107,7 @@ class RegimesJob implements Job<RegimesJobState> {
     };
     const isFinal = {
       recovered: true,
+      "never calm": true,
       failed: true,
       unstable: true,
       elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length >= TO_LAST.length,
@@ -126,11 +129,13 @@ class RegimesJob implements Job<RegimesJobState> {
     const { overloaded, empty } = this.state;
     const { length, earlier, profile, replications } = overloaded;
     const overflowed = ({ replications }: WarmUp): boolean => replications.some((one) => one.overflowed);
-    // Then there is no calm regime, and the steady-state run finds that out for itself.
-    if (overflowed(empty) || runawayOutcome(empty)) return { kind: "recovered" };
     const [high, low] = [samplesOf(overloaded), samplesOf(empty)];
     const isEarly = length < Math.max(LEAST_LENGTH, leastLengthOf(overloaded));
     if (isEarly && !overflowed(overloaded)) return undefined;
+    const fromEmpty = runawayOutcome(empty);
+    if (fromEmpty?.stable === false) return { kind: "never calm", how: fromEmpty.reason };
+    // Some have outgrown the memory, and the steady-state run finds that out for itself.
+    if (overflowed(empty)) return { kind: "recovered" };
     if (profile?.surge?.mayBeUnreachable && max(low.flat()) === 0) return { kind: "recovered" };
 
     const apart = (kind: "unstable" | "elsewhere" | "growing" | "apart", how: string): Finding => ({
@@ -151,12 +156,26 @@ class RegimesJob implements Job<RegimesJobState> {
         someStandsApart(one, ofLow[place], precision),
     );
     const cameBack = high.every((samples) => min(samples) <= usual);
-    if (cameBack && differing < 0) return { kind: "recovered" };
+    const isAtRest = ({ earlier = [] }: WarmUp, latest: number[][]): boolean => hasSettled({ earlier, latest });
+    if (cameBack && differing < 0) {
+      if (!profile?.isUsers) return { kind: "recovered" };
+      // These may have run for longer than the steady-state run, and have met the end of a frame that it did not.
+      return isAtRest(empty, low) ? { kind: "recovered", overload: profile.surge?.packets } : undefined;
+    }
 
     const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
     const how = `after ${length} slots ${cameBack ? `${this.groups.empty.experiment.tallySpecs[differing].quantity} still differs from that of a run from empty` : `the backlog is ${there}, where a run from empty has ${here}`}`;
     const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
-    const isAtRest = ({ earlier = [] }: WarmUp, latest: number[][]): boolean => hasSettled({ earlier, latest });
+    const moves = ({ earlierReadings = [] }: WarmUp, latest: Readings[]): boolean =>
+      differing >= 0 &&
+      meansDiffer(
+        finalReadings(earlierReadings[differing]),
+        finalReadings(latest[differing]),
+        STANDARD_ERRORS_APART,
+        precision / 10,
+      );
+    // A slow quantity is still on its way, though the backlog has long been at rest.
+    if (cameBack && (moves(empty, ofLow) || moves(overloaded, ofHigh))) return apart("apart", how);
     if (isAtRest(empty, low) && (isAtRest(overloaded, high) || gains.every((gain) => gain === 0)))
       return apart("elsewhere", how);
     const grows = length >= 4 * (profile?.surge?.packets ?? 0) && min(gains) > mean(gains) / 2 && !cameBack;
@@ -186,7 +205,13 @@ class RegimesJob implements Job<RegimesJobState> {
 
   addTo(result: SimulationResult): SimulationResult {
     const { finding, finished } = this.state;
-    if (finding?.kind === "recovered" || result.stable === false) return result;
+    if (result.stable === false) return result;
+    if (finding?.kind === "recovered") return finding.overload ? { ...result, overload: finding.overload } : result;
+    if (finding?.kind === "never calm") {
+      const note = `unstable: ${finding.how}, after it had seemed to settle`;
+      const estimates = { ...result.estimates, ...withoutEstimates(this.measures, note, 0) };
+      return result.stable ? { ...result, stable: false, note, estimates } : result;
+    }
     if (finding?.kind === "failed")
       return {
         ...result,
@@ -198,20 +223,22 @@ class RegimesJob implements Job<RegimesJobState> {
     const note = isApart
       ? `${finding.kind === "unstable" ? "unstable" : "two regimes"}: it runs smoothly from empty, but does not recover from a spell of overload (${finding.how})`
       : `it had not yet been seen to recover from a spell of overload${finding ? ` (${finding.how})` : ""}`;
-    const doubt = isApart ? "this holds only from empty, until the first overload" : note;
+    if (!isApart) return this.doubting(result, note);
+    return {
+      ...this.doubting(result, "this holds only from empty, until the first overload"),
+      note,
+      stable: finding.kind === "unstable" ? false : undefined,
+      fromOverload: finding.estimates,
+    };
+  }
+
+  private doubting(result: SimulationResult, doubt: string): SimulationResult {
     const estimates = { ...result.estimates };
     for (const { key } of this.measures) {
       const estimate = estimates[key];
       if (estimate.value !== null) estimates[key] = { ...estimate, reliable: false, precise: false, doubt };
     }
-    if (!isApart) return { ...result, estimates, stable: undefined };
-    return {
-      ...result,
-      estimates,
-      note,
-      stable: finding.kind === "unstable" ? false : undefined,
-      fromOverload: finding.estimates,
-    };
+    return { ...result, estimates, stable: undefined };
   }
 }
 

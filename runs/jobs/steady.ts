@@ -26,6 +26,7 @@ import {
   overflowOutcome,
   stepCostOf,
   type WarmUp,
+  watchOf,
   withoutObservations,
 } from "./warm-up.js";
 
@@ -189,7 +190,7 @@ class SteadyJob implements Job<SteadyJobState> {
     const measured = this.measuredSteps() / this.count;
     const shortfall = look
       ? shortOf(Math.max(WARM_UPS_TO_MEASURE * this.state.length, FIRST_LOOK * growthAt(look, this.measures)), measured)
-      : shortfallOf(this.estimates(), measured);
+      : (shortfallOf(this.estimates(), measured) ?? shortOf(watchOf(this.state) - this.state.length, measured));
     if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
   }
 

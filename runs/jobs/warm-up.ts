@@ -31,6 +31,7 @@ const FIRST_LENGTH = 512;
 const PATIENT_BACKLOG = 10_000;
 /** Lengths at which a verdict may be given, in multiples of the scenario's longest time scale. */
 const TIME_SCALES = { toSettle: 4, toGrow: 16 };
+const WATCH = { steps: 2 ** 17, work: 2 ** 19 };
 
 export const newWarmUp = (replications: number, { outnumber }: Demands): WarmUp => ({
   patient: outnumber !== undefined,
@@ -56,9 +57,19 @@ export const stepCostOf = ({ profile, drawsPerStep = 0 }: WarmUp): number =>
 const drawsIn = ({ replications }: WarmUp): number =>
   mean(replications.map(({ draws = 0, samples }) => draws / (samples.length || 1)));
 
-/** The length that the warm-up is sure to come to. */
-export const leastLengthOf = ({ length, profile, outcome }: WarmUp): number =>
-  outcome ? length : Math.max(length, TIME_SCALES.toSettle * (profile?.timeScale ?? 1));
+/**
+ * The least that a replication is watched. A user's protocol may be calm for the first part of a long frame, and nothing in
+ * its scenario tells of that.
+ */
+export const watchOf = (warmUp: WarmUp): number =>
+  warmUp.profile?.isUsers ? Math.min(WATCH.steps, WATCH.work / stepCostOf(warmUp)) : 0;
+
+/** The length that the warm-up is sure to come to. One that opens with a surge is all of its run, and so lasts the whole watch. */
+export function leastLengthOf(warmUp: WarmUp): number {
+  const { length, profile, outcome } = warmUp;
+  if (outcome) return length;
+  return Math.max(length, TIME_SCALES.toSettle * (profile?.timeScale ?? 1), profile?.surge ? watchOf(warmUp) : 0);
+}
 
 export const samplesOf = ({ replications }: WarmUp): number[][] => replications.map(({ samples }) => samples);
 

@@ -49,8 +49,11 @@ export function stillMoves(earlier: Readings, latest: Readings, length: number, 
   const [before, after] = [excessPerStep(earlier, length / 2, level), excessPerStep(latest, length, level)];
   const scale = (Math.abs(level) * mean(last.map(([count]) => count))) / (length / 2);
   const spread = sampleVariance(after.flat());
-  if (Math.sqrt(spread) > 1e-9 * scale && after[0].length * sampleVariance(after.map(mean)) > MOST_CORRELATION * spread)
-    return true;
+  const remembers =
+    Math.sqrt(spread) > 1e-9 * scale && after[0].length * sampleVariance(after.map(mean)) > MOST_CORRELATION * spread;
+  // A running mean never forgets, but its replications close in on each other.
+  const closesIn = Math.sqrt(spread) < precision * scale && spread < 0.75 * sampleVariance(before.flat());
+  if (remembers && !closesIn) return true;
 
   const gains = after.map((row, i) => mean(row) - mean(before[i]));
   const series = [before, after].map(meanOverReplications);

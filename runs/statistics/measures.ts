@@ -26,7 +26,11 @@ const ofMoment =
   (value: number, { quantity }: Sample): Sensitivity =>
     quantity.values === "indicator"
       ? { order: 0, unit: 1 }
-      : { order, unit: Math.max(Math.abs(value), +(quantity.values === "whole")) };
+      : {
+          order,
+          unit: Math.max(Math.abs(value), +(quantity.values === "whole")),
+          isEventTime: quantity.steady.length === 0 && quantity.indexUnit !== undefined,
+        };
 const ofProbability = (): Sensitivity => ({ order: 0, unit: 1 });
 
 const ESTIMATORS: Record<Statistic, Estimator> = {

@@ -16,6 +16,8 @@ export interface Sensitivity {
   order: number;
   /** What a shift of the usual observation amounts to, in the statistic's own unit. */
   unit: number;
+  /** It is the time of the n-th event, which a quiet spell puts off by all its length. */
+  isEventTime?: boolean;
 }
 
 /**
@@ -25,11 +27,13 @@ export interface Sensitivity {
 export function allowForRareFeatures(
   plain: Interval,
   features: readonly Met[],
-  { order, unit }: Sensitivity,
+  { order, unit, isEventTime }: Sensitivity,
   precision: number,
 ): Interval {
-  const marginFor = ({ share, size, visits }: Met): number =>
-    visits >= ENOUGH_VISITS ? 0 : (SAFETY * unit * share * size ** order) / Math.sqrt(Math.max(1, visits));
+  const marginFor = ({ share, size, duration = 0, visits }: Met): number => {
+    const shift = Math.max(unit * size ** order, isEventTime ? duration : 0);
+    return visits >= ENOUGH_VISITS ? 0 : (SAFETY * share * shift) / Math.sqrt(Math.max(1, visits));
+  };
   const [worst] = features.toSorted((a, b) => marginFor(b) - marginFor(a));
   const margin = worst ? marginFor(worst) : 0;
   const { value, low, high, standardError, spread } = plain;

@@ -1,4 +1,4 @@
-import { mean, sampleStandardDeviation, sampleVariance } from "simple-statistics";
+import { mean, min, sampleStandardDeviation, sampleVariance } from "simple-statistics";
 
 /** The backlog of each replication, at SAMPLES points of each of the last two doublings of its length. */
 export interface BacklogSamples {
@@ -32,9 +32,11 @@ export function mserTruncation(series: readonly number[]): number {
 /**
  * Whether the replications have forgotten their empty start. MSER must find no trend in the second half of their mean
  * backlog. That alone would pass a backlog that wanders slowly, as it does next to capacity, so the correlation time
- * must be short too: the replications' own means must differ far less than single samples do.
+ * must be short too: the replications' own means must differ far less than single samples do. A frame's sawtooth can hide a
+ * trend from both, so the lowest backlog must not have risen in nearly every replication.
  */
 export function hasSettled({ earlier, latest }: BacklogSamples): boolean {
+  if (latest.filter((row, i) => min(row) > min(earlier[i])).length >= 0.9 * latest.length) return false;
   const spread = sampleVariance(latest.flat());
   const correlation = spread > 0 ? (SAMPLES * sampleVariance(latest.map(mean))) / spread : 0;
   const meanOver = (samples: number[][]): number[] => samples[0].map((_, i) => mean(samples.map((row) => row[i])));

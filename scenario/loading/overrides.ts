@@ -122,7 +122,7 @@ export function withoutCopies(
     const causes = formatList([...new Set(groups.flatMap(levelling))].map(flagName), "and");
     const count = `${formatCount(copies.size, "scenario")}${namesInWords([...copies])}`;
     warn(
-      `with ${causes}, ${count} come to ${formatCount(sets.length, "distinct one")}`,
+      `with ${causes}, ${count} become copies of ${formatCount(sets.length, "scenario")}`,
       "Each is run once, without the labels that no longer fit it.",
     );
   }

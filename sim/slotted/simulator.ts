@@ -26,18 +26,24 @@ async function loopFor(model: string): Promise<typeof SlotLoop> {
   return module.SlotLoop;
 }
 
-/** Nothing tells how long a protocol takes to recover from a collision or an error, so this many slots are allowed for. */
+/** Where nothing tells how long a protocol takes to recover from a collision or an error, this many slots are allowed for. */
 const SLOTS_TO_RECOVER = 1000;
+/** A list in a user's state may be a table that a slot hardly touches, so it is charged as at most so many stations. */
+const MOST_STATIONS_CHARGED = 30;
 
 /** At a light load or on a good channel, the events that set the protocol to work are rare themselves. */
-function channelFeatures({ load, crowding }: Traffic, { arrivals, channel }: SlottedScenario): RareFeature[] {
+function channelFeatures(
+  { load, crowding }: Traffic,
+  { arrivals, channel }: SlottedScenario,
+  size: number,
+): RareFeature[] {
   const { reception, errorRate } = channel;
   const asPoisson =
     load < 1 && largestBatch(arrivals) > reception ? Math.exp(logPoissonProbability(load, reception + 1)) : 0;
   const rate = crowding?.(reception) ?? asPoisson;
   return [
-    { name: "a collision of new packets", rate, share: (rate * (reception + 1)) / load, size: SLOTS_TO_RECOVER },
-    { name: "a channel error", rate: load * errorRate, share: errorRate, size: SLOTS_TO_RECOVER },
+    { name: "a collision of new packets", rate, share: (rate * (reception + 1)) / load, size },
+    { name: "a channel error", rate: load * errorRate, share: errorRate, size },
   ];
 }
 
@@ -50,7 +56,7 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
 ): Promise<Simulator> {
   const Loop = await loopFor(options.name ?? scenario.model);
   const { arrivals, channel } = scenario;
-  const { isUsers, timeScale = 1 } = options;
+  const { isUsers, timeScale = 1, slotsToRecover = SLOTS_TO_RECOVER } = options;
   const ordinary = trafficOf(arrivals, trace);
   const batch = channel.errorRate === 0 ? largestBatch(arrivals) : Infinity;
   // Packets that come one at a time and pass alone never meet, and their capacity is defined without a surge.
@@ -63,11 +69,12 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   // Slots at rest are skipped. How long a user's protocol holds a packet is known only if lone ones pass.
   const skips = rules.resting !== undefined && (!isUsers || rules.lonePacketsPass);
   const busyShare = skips ? Math.min(1, 4 * ordinary.load * timeScale) : 1;
+  const stationsCost = (): number => Math.min(stations(), isUsers ? MOST_STATIONS_CHARGED : Infinity) / 3;
   return {
     profile: () => ({
       timeScale: Math.max(timeScale, traffic().timeScale),
-      features: trace ? [] : [...(ordinary.features?.() ?? []), ...channelFeatures(ordinary, scenario)],
-      stepCost: (ordinary.stepCost ?? 0) + ordinary.load + busyShare * ((options.shortcut ? 0.75 : 2) + stations() / 3),
+      features: trace ? [] : [...(ordinary.features?.() ?? []), ...channelFeatures(ordinary, scenario, slotsToRecover)],
+      stepCost: (ordinary.stepCost ?? 0) + ordinary.load + busyShare * ((options.shortcut ? 0.75 : 2) + stationsCost()),
       surge: surges ? { packets: packets(), mayBeUnreachable: batch <= channel.reception } : undefined,
       isUsers,
     }),

@@ -21,6 +21,8 @@ export interface SlotLoopOptions<State, Parameters> {
   initialPackets?: number;
   /** The slots that the protocol itself may let a lone packet wait. */
   timeScale?: number;
+  /** A generous figure for the slots that a collision or a channel error costs, where that is known. */
+  slotsToRecover?: number;
   /** Used on the plain channel, while no quantity of the protocol's own is measured. */
   shortcut?: Shortcut<State, Parameters>;
 }

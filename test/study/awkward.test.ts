@@ -42,7 +42,27 @@ describe("rare features", () => {
     expect(found.unsettled).toBeUndefined();
   });
 
-  test("so it does for the collisions at a very light load", async () => {
+  test("a rare long silence puts off the first success, and is allowed for", async () => {
+    const transitions = [
+      [1 - 1e-12, 1e-12],
+      [1e-6, 1 - 1e-6],
+    ];
+    const keys = {
+      model: "ctm",
+      arrivals: { type: "mmpp", rates: [0.25, 0], transitions },
+      measures: ["successTime@1"],
+    };
+    expect(first(await validate(keys, { slots: 1e5 }))).toMatchObject({ verdict: "inconclusive", unsettled: true });
+  });
+
+  test("a channel error that a tree algorithm soon gets over does not hold up an sd", async () => {
+    const keys = { model: "sta", arrivals: poisson(0.1), channel: { errorRate: 1e-9 }, measures: ["delay.sd"] };
+    expect(
+      (await simulate(keys, { precision: 0.05, slots: 2e7 })).results[0].measures["delay.sd"].unsettled,
+    ).toBeUndefined();
+  });
+
+  test("the run goes on until it has met the collisions of a very light load", async () => {
     const keys = { model: "ctm", split: [0.005, 0.995], arrivals: poisson(2e-4), measures: ["delay"] };
     expect(first(await validate(keys, { precision: 0.1, confidence: SURE })).verdict).toBe("agree");
   });
@@ -76,7 +96,9 @@ describe("two regimes", () => {
       stableBy: "simulation",
       stability: { verdict: "disagree" },
     });
-    expect(await formatResults(document, "table")).toMatch(/^ {2}stable +false +true/m);
+    const table = await formatResults(document, "table");
+    expect(table).toMatch(/^ {2}stable +false +true/m);
+    expect(table).toMatch(/^ {2}throughput +- /m);
   });
 
   /** Records a uniform number, and one more for ever once so many packets have come in its last slots. */
@@ -154,6 +176,40 @@ describe("slow or periodic state", () => {
     expectWithin(first(await simulate(drifting(value), { precision: 0.02, confidence: SURE })), 1);
   });
 
+  test.for([
+    ["moving average", "state.load += (slot.waiting.size - state.load) / 6000"],
+    ["running mean", "state.load += (slot.waiting.size - state.load) / slot.now"],
+  ])("a %s is slow to forget an overload, and is no second regime", async ([_, update]) => {
+    const model = protocol(`${OWN}, start: () => ({ load: 0 }), hear() {},
+      send(state, slot) { slot.record("own", (${update})); slot.recover(slot.waiting); }`);
+    const keys = { model, arrivals: poisson(0.1), claims: { own: "1/10" } };
+    expect(first(await validate(keys, { precision: 0.03, confidence: SURE })).verdict).toBe("agree");
+  });
+
+  describe("a protocol that works only in the first part of a long frame", () => {
+    const dutyCycle = (frame, awake) =>
+      protocol(`${OWN}, start: () => ({}), hear() {}, send(_, slot) {
+        const isAwake = slot.now % ${frame} < ${awake};
+        slot.record("own", +isAwake);
+        if (isAwake && slot.waiting.size > 0) slot.send(slot.waiting, 1);
+      }`);
+
+    test("is watched until it has been seen to sleep", async () => {
+      const keys = { model: dutyCycle(25_000, 20_000), arrivals: poisson(0.1), measures: ["own"] };
+      expectWithin(first(await simulate(keys, { precision: 0.05, confidence: SURE })), 0.8);
+    });
+
+    test("is unstable above its share of the slots", async () => {
+      const keys = { model: dutyCycle(90_000, 18_000), arrivals: poisson(0.35), claims: { stable: true } };
+      expect((await validate(keys)).results[0].stability.verdict).toBe("disagree");
+    });
+
+    test("has that share as its capacity", async () => {
+      const keys = { model: dutyCycle(15_000, 7500), arrivals: poisson(0.1), measures: ["capacity"] };
+      expectWithin(first(await simulate(keys, { precision: 0.25 })), 0.5);
+    });
+  });
+
   test("one that never settles is named", async () => {
     expect(first(await simulate(drifting("slot.now"), { maxTime: 1 })).note).toContain("own had not settled");
   });
@@ -187,6 +243,19 @@ test("an event that was never seen confirms 0, and nothing else below its bound"
     },
   );
   expect(first(against).verdict).not.toBe("agree");
+});
+
+test("nor does it confirm a claim that only reaches down to 0", async () => {
+  const cases = [1e-12, 0.01].map((tolerance) => ({ claims: { "backlog.tail(25)": { value: 0, tolerance } } }));
+  const { results } = await validate({ model: "sicta", arrivals: poisson(0.2), cases }, { precision: 0.1 });
+  expect(results.map(({ measures }) => measures["backlog.tail(25)"].verdict)).toEqual(["unchecked", "agree"]);
+});
+
+test("a large table in a protocol's state does not use up the limit on work", async () => {
+  const model = protocol(`start: () => ({ table: new Int32Array(30_000) }), hear() {},
+    send(_, slot) { slot.recover(slot.waiting); }`);
+  const keys = { model, arrivals: poisson(0.2), claims: { throughput: "0.3000" } };
+  expect(first(await validate(keys, { precision: 0.05 })).verdict).toBe("disagree");
 });
 
 test("the default limit is on work, and a result says which limit ended its run", async () => {

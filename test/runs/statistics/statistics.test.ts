@@ -82,7 +82,7 @@ describe("estimates from independent observations", () => {
       for (let i = 0; i < count; i++) tally.add(draw(random), 1);
       return { totals: [tally.totals()] };
     });
-    const request = { precision, confidence: SURE, quantities: { x: { values } } };
+    const request = { precision, confidence: SURE, quantities: { x: { values, steady: ["mean", "sd"] } } };
     return estimateAll(measures, request, {
       tallySpecs,
       replications,
