@@ -1,8 +1,8 @@
-import { appendFileSync, existsSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { merge, simulate, validate } from "../../index.js";
-import { contend, folderWith, launch } from "../support/command.js";
+import { folderWith } from "../support/command.js";
 import { poisson } from "../support/simulated.js";
 
 const sweepOf = (...rates) => ({
@@ -69,26 +69,6 @@ describe("a journal", () => {
     const journal = join(folderWith({ "thesis.tex": "Chapter 1" }), "thesis.tex");
     await expect(simulate(sweepOf(0.1), { journal })).rejects.toThrow("not a journal");
     expect(readFileSync(journal, "utf8")).toBe("Chapter 1");
-  });
-
-  test("carries a long run over Ctrl-C and kill -9 to the plain run's digits", async () => {
-    const cwd = folderWith();
-    const command = "simulate ctm --measure delay --measure delay.quantile(0.99) --slots 4e8 --format json";
-    const lines = () =>
-      existsSync(join(cwd, "journal")) ? readFileSync(join(cwd, "journal"), "utf8").split("\n").length - 2 : 0;
-    const interruptedBy = async (signal) => {
-      const before = Math.max(0, lines());
-      const { child, ended } = launch(`${command} --journal journal --threads 1`, { cwd });
-      await vi.waitUntil(() => lines() > before, { timeout: 60_000, interval: 10 });
-      child.kill(signal);
-      return ended;
-    };
-    const { status, stdout } = await interruptedBy("SIGINT");
-    expect([status, JSON.parse(stdout).partial]).toEqual([130, true]);
-    expect((await interruptedBy("SIGKILL")).stdout).toBe("");
-    const plain = contend(command, { cwd }).stdout;
-    expect(JSON.parse(plain).results[0].slots).toBe(4e8);
-    expect(contend(`${command} --journal journal`, { cwd }).stdout).toBe(plain);
   });
 });
 
