@@ -28,12 +28,16 @@ export interface ClaimForm {
  * given. A bound or an approximation has `low`, `high` or both, and says that the value lies between them.
  */
 export interface Claim {
-  /** Absent for a pair of bounds. */
+  /** Absent for a pair of bounds, and with a `fault`. */
   value?: number;
   low?: number;
   high?: number;
   /** Absent for a plain number. */
   form?: ClaimForm;
+  /** It comes from a formula or a function, and so was not typed for this very scenario. */
+  isComputed?: true;
+  /** Why the formula has no value here, such as "the formula divides by 0". */
+  fault?: string;
   /** A formula's values with its argument moved by one, under names such as "x + 1". */
   shifted?: Record<string, number>;
   /** For people: the value as typed, trailing zeros included. */

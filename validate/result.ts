@@ -16,6 +16,7 @@ import { fittingShifts } from "./diagnosis.js";
 import { reasonFor, simulatedFields, stoppedBy } from "./estimate-fields.js";
 import { joinNotes, withoutUndefined } from "./fields.js";
 import { judgeStability } from "./stability.js";
+import { unjudgedClaim } from "./unjudged-claim.js";
 import { deviationFrom, isRange, judge, runVerdict } from "./verdict.js";
 import type { Work } from "./work.js";
 
@@ -45,7 +46,8 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
   if (!exact && !estimate && work.partial) found.note = "the run was interrupted before this measure";
   if (!COMMANDS[command].judges || work.error) return withoutUndefined(found);
 
-  const claim = plan.claims[measure.key];
+  const unjudged = unjudgedClaim(plan.claims[measure.key], measure, work);
+  const claim = unjudged ? undefined : plan.claims[measure.key];
   const steady = isSteady(measure);
   const unstable = { exact: steady && solution?.stable === false, simulation: steady && simulated?.stable === false };
   const cutShort = work.partial === true || plan.settings.slots !== undefined;
@@ -65,12 +67,12 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     deviation:
       estimate && estimate.value !== null && reference !== undefined ? deviationFrom(reference, estimate) : undefined,
     ...{ claim: claim?.value, claimText: claim?.text, claimTolerance: claim?.tolerance, erratum: claim?.erratum },
-    ...{ claimLow: claim?.low, claimHigh: claim?.high, claimForm: claim?.form },
+    ...{ claimLow: claim?.low, claimHigh: claim?.high, claimForm: (unjudged ?? claim)?.form },
     fittingShifts: claim && fittingShifts(claim, found),
-    verdict,
+    verdict: unjudged && (verdict === "agree" || verdict === "unchecked") ? unjudged.verdict : verdict,
     compared,
     firstEstimate: first?.value,
-    note: joinNotes(note, first && secondRunNote(verdict, first), found.note),
+    note: joinNotes(note, unjudged?.note, first && secondRunNote(verdict, first), found.note),
   });
 }
 

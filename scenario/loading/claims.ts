@@ -9,7 +9,7 @@ import { fold, matchName, nearestName } from "../names.js";
 import { plainDecimal, readNumber } from "../number-text.js";
 import type { Claim, Point } from "../point.js";
 import { checkDecimalComma } from "./conform.js";
-import { approximation, boundClaim, Formula, formulaClaim } from "./formula-claims.js";
+import { approximation, boundClaim, Formula, formulaClaim, type WorkedOut } from "./formula-claims.js";
 import { looseClaimWarning } from "./loose-claims.js";
 import { parseMeasure } from "./parse-measure.js";
 import { isAbsent, isSection, valueAt } from "./paths.js";
@@ -32,11 +32,13 @@ export const valueClaim = section({
 export const stabilityClaim = section({ value: z.boolean().describe("true or false"), erratum });
 
 interface ValueClaim {
+  /** The key under which it was typed. */
+  path: string;
   measure: Measure;
   /** It has a formula or a bound. */
   isWorkedOut: boolean;
   /** Works the claim out. `warning` is set if it can hardly fail. */
-  evaluate(): { claim: Claim; warning?: InputProblem };
+  evaluate(): WorkedOut & { warning?: InputProblem };
 }
 
 export interface Claims {
@@ -99,12 +101,17 @@ function readValueClaims(typed: unknown, key: string, model: ModelDefinition, ca
       ? undefined
       : numberClaim(value, tolerance ?? (within === undefined ? undefined : 0), path);
   return measures.map((measure) => ({
+    path,
     measure,
     isWorkedOut: number === undefined,
     evaluate() {
-      const exact = number ?? (formula && formulaClaim(formula, measure, tolerance));
-      const made = exact ? approximation(exact, within) : boundClaim({ atLeast, atMost }, measure, tolerance);
-      const claim = { ...made, ...(erratum && { erratum }) };
+      const made: WorkedOut = number
+        ? { claim: number }
+        : formula
+          ? formulaClaim(formula, measure, tolerance)
+          : boundClaim({ atLeast, atMost }, measure, tolerance);
+      const claim = { ...approximation(made.claim, within), ...(erratum && { erratum }) };
+      if (made.complaint) return { ...made, claim };
       const isImplied = number !== undefined && (tolerance ?? within) === undefined;
       const warning = looseClaimWarning(claim, isImplied, measure, model.quantities[measure.quantity]);
       return { claim, warning: warning && { path, ...warning } };

@@ -1,10 +1,10 @@
 // Claims that are worked out for each scenario and measure: formulas, approximations and bounds.
 import { leavesOf } from "../describe.js";
-import { formatNumber, placing, refuse, ScenarioError } from "../errors.js";
+import { formatNumber, type InputProblem, placing, ScenarioError } from "../errors.js";
 import type { Calculator, Outcome, Variables } from "../formulas/calculator.js";
 import { type Measure, statisticOf } from "../measure.js";
 import { parseNumber } from "../number-text.js";
-import { type Claim, FORMULA_ROUNDING } from "../point.js";
+import { type Claim, type ClaimForm, FORMULA_ROUNDING } from "../point.js";
 
 const SHOWN_DIGITS = 9;
 const MOST_KEYS_SHOWN = 6;
@@ -69,20 +69,28 @@ export class Formula {
     return outcome;
   }
 
-  /** Refuses a formula that has no value for this measure. */
-  valueFor(measure: Measure): number {
-    const variables = variablesOf(measure);
-    const { value, fault } = this.outcomeAt(variables);
-    if (value !== undefined) return value;
+  get isComputed(): boolean {
+    return typeof this.source !== "number";
+  }
+
+  outcomeFor(measure: Measure): Outcome {
+    return this.outcomeAt(variablesOf(measure));
+  }
+
+  /** The complaint that it has no value for this measure, with the numbers that it reads. */
+  complaintFor(measure: Measure): InputProblem {
     const { keys, definitions = {} } = this.calculator;
     const text = [this.source, ...Object.values(definitions)].join(" ");
     const read = leavesOf(keys).filter(([key]) => this.source === undefined || text.includes(key));
-    const place = [...Object.entries(variables), ...read]
+    const place = [...Object.entries(variablesOf(measure)), ...read]
       .filter(([, value]) => typeof value === "number")
       .slice(0, MOST_KEYS_SHOWN)
       .map(([key, value]) => `${key} = ${value}`);
-    const problem = `the formula ${fault}${place.length > 0 ? `, at ${place.join(", ")}` : ""}`;
-    return refuse(this.path, problem, "Correct it, or leave out the points at which it has no value.");
+    return {
+      path: this.path,
+      problem: `the formula ${this.outcomeFor(measure).fault}${place.length > 0 ? `, at ${place.join(", ")}` : ""}`,
+      fix: "Correct it, or check it at points at which it has a value.",
+    };
   }
 
   /** Its values with x or n moved by one. */
@@ -107,23 +115,34 @@ export class Formula {
   }
 }
 
-export function formulaClaim(formula: Formula, measure: Measure, tolerance?: number): Claim {
-  const value = formula.valueFor(measure);
-  return {
-    ...{
-      value,
-      text: formatNumber(value, SHOWN_DIGITS),
-      tolerance: (tolerance ?? 0) + FORMULA_ROUNDING * Math.abs(value),
-    },
-    form: { formula: formula.source ?? value, ...(tolerance !== undefined && { tolerance }) },
-    shifted: formula.shiftedFor(measure),
+/** A claim at one scenario and measure. With a `complaint`, nothing could meet it there. */
+export interface WorkedOut {
+  claim: Claim;
+  complaint?: InputProblem;
+}
+
+function withoutValue(formula: Formula, measure: Measure, form: ClaimForm): WorkedOut {
+  const fault = `the formula ${formula.outcomeFor(measure).fault}`;
+  return { claim: { text: "", tolerance: 0, form, isComputed: true, fault }, complaint: formula.complaintFor(measure) };
+}
+
+export function formulaClaim(formula: Formula, measure: Measure, tolerance?: number): WorkedOut {
+  const { value } = formula.outcomeFor(measure);
+  const form = { formula: formula.source ?? value, ...(tolerance !== undefined && { tolerance }) };
+  if (value === undefined) return withoutValue(formula, measure, form);
+  const claim: Claim = {
+    ...{ value, form, text: formatNumber(value, SHOWN_DIGITS), shifted: formula.shiftedFor(measure) },
+    tolerance: (tolerance ?? 0) + FORMULA_ROUNDING * Math.abs(value),
+    ...(formula.isComputed && { isComputed: true }),
   };
+  return { claim };
 }
 
 /** A claim whose error may be `within` times the true value, or its tolerance if that is more. */
 export function approximation(claim: Claim, within: number | undefined): Claim {
   const { value, text, tolerance, form = { value: text, ...(tolerance > 0 && { tolerance }) } } = claim;
-  if (!within || value === undefined) return claim;
+  if (!within) return claim;
+  if (value === undefined) return { ...claim, form: { ...form, within } };
   const ends = [value / (1 + within), value / (1 - within), value - tolerance, value + tolerance];
   return {
     ...claim,
@@ -136,20 +155,24 @@ export function boundClaim(
   { atLeast, atMost }: { atLeast?: Formula; atMost?: Formula },
   measure: Measure,
   tolerance?: number,
-): Claim {
-  const [low, high] = [atLeast?.valueFor(measure), atMost?.valueFor(measure)];
+): WorkedOut {
+  const [low, high] = [atLeast, atMost].map((end) => end?.outcomeFor(measure).value);
+  const form = {
+    ...(atLeast && { atLeast: atLeast.source ?? low }),
+    ...(atMost && { atMost: atMost.source ?? high }),
+    ...(tolerance !== undefined && { tolerance }),
+  };
+  const valueless = [atLeast, atMost].find((end) => end?.outcomeFor(measure).fault !== undefined);
+  if (valueless) return withoutValue(valueless, measure, form);
   const [from, to] = [low, high].map((end) => end !== undefined && formatNumber(end, SHOWN_DIGITS));
-  if (atLeast && low !== undefined && high !== undefined && low - high > FORMULA_ROUNDING * Math.abs(high))
-    refuse(atLeast.path, `${from} is above atMost, which is ${to}, so nothing can meet both`, "Check the two bounds.");
-  return {
+  const claim: Claim = {
     ...(from && to ? { text: `${from} to ${to}` } : { text: from ? `≥ ${from}` : `≤ ${to}`, value: low ?? high }),
     ...(atLeast && { low }),
     ...(atMost && { high }),
-    tolerance: tolerance ?? 0,
-    form: {
-      ...(atLeast && { atLeast: atLeast.source ?? low }),
-      ...(atMost && { atMost: atMost.source ?? high }),
-      ...(tolerance !== undefined && { tolerance }),
-    },
+    ...{ tolerance: tolerance ?? 0, form },
+    ...((atLeast?.isComputed || atMost?.isComputed) && { isComputed: true }),
   };
+  if (low === undefined || high === undefined || low - high <= FORMULA_ROUNDING * Math.abs(high)) return { claim };
+  const problem = `${from} is above atMost, which is ${to}, so nothing can meet both`;
+  return { claim, complaint: { path: atLeast?.path, problem, fix: "Check the two bounds." } };
 }

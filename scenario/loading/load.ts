@@ -1,6 +1,6 @@
 import { dirname, parse, resolve } from "node:path";
 import type { ModelDefinition } from "../definition.js";
-import { placing, refuse, ScenarioError } from "../errors.js";
+import { type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
 import { Calculator } from "../formulas/calculator.js";
@@ -10,7 +10,7 @@ import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
 import { expandCases, setLayer, setsCases } from "./cases.js";
 import { readText } from "./conform.js";
-import { flatten, type Layer, type Origin, within } from "./layers.js";
+import { flatten, type Layer, type Origin, placeOf, within } from "./layers.js";
 import { readMeasuresAndClaims } from "./measures.js";
 import { flagLayers, flagName, type Overridden, replacedBy, withoutCopies } from "./overrides.js";
 import { follow, formatPath, isSection, parsePath, type Section, samePath, startsWith, valueAt } from "./paths.js";
@@ -103,6 +103,8 @@ class Loader {
   readonly shared = new LoadContext();
   private families = 0;
   private readonly protocols = new Map<string, ModelDefinition>();
+  /** By a claim's key in this source: the first complaint about it, or undefined once it has made sense at some point. */
+  private readonly hopeless = new Map<string, InputProblem | undefined>();
   private readonly size = { foreseen: new RunSize(), built: new RunSize() };
 
   constructor(
@@ -122,10 +124,16 @@ class Loader {
     return { own, all: [...own, ...before, ...byFlag, ...after] };
   }
 
-  /** The points of one source. */
+  private noteClaim(path: string, complaint: InputProblem | undefined, layers: Layer[]): void {
+    if (!complaint) this.hopeless.set(path, undefined);
+    else if (!this.hopeless.has(path)) this.hopeless.set(path, { ...complaint, ...placeOf(layers, complaint) });
+  }
+
+  /** The points of one source. A formula may lack a value at some of them, as at a pole, but not at all. */
   async pointsOf(families: readonly Family[]): Promise<Point[]> {
     const { overrides, options, shared } = this;
     const entries: Overridden[] = [];
+    this.hopeless.clear();
     const flags = [...overrides, ...this.added.map((axis): Layer => ({ ...axis, value: axis.values }))];
     for (const { layers, axes, cancelled } of families) {
       const [family, count] = [this.families++, countPoints(axes)];
@@ -136,6 +144,7 @@ class Loader {
         entries.push({ point, replaced: replacedBy(flags, own, cancelled) });
       }
     }
+    for (const complaint of this.hopeless.values()) if (complaint) throw new ScenarioError(complaint);
     const { file } = families[0].layers[0].origin;
     return withoutCopies(entries, flags, options.judges ?? true, (problem, fix) => shared.warn({ file, problem, fix }));
   }
@@ -203,6 +212,7 @@ class Loader {
           calculator: new Calculator(checked.keys, valueAt(flat, "define"), this.shared.formulas),
           judges,
           warn: (warning) => this.shared.warn(warning, layers),
+          onClaim: (path, complaint) => this.noteClaim(path, complaint, layers),
         }),
         run,
       };

@@ -33,6 +33,8 @@ interface ClaimContext {
   /** If not, claims only name measures, and no formula is worked out. */
   judges: boolean;
   warn(warning: InputProblem): void;
+  /** Told of each claim that is worked out, and of why nothing could meet it here, if that is so. */
+  onClaim(path: string, complaint?: InputProblem): void;
 }
 
 /** What a scenario measures and claims. `flags` are those of `--measure`, which replace its own and their claims. */
@@ -40,7 +42,7 @@ export function readMeasuresAndClaims(
   scenario: Section,
   model: ModelDefinition,
   flags: readonly string[],
-  { calculator, judges, warn }: ClaimContext,
+  { calculator, judges, warn, onClaim }: ClaimContext,
 ): Pick<Point, "measures" | "claims" | "define" | "stabilityClaim"> {
   const { values, stability } = readClaims(valueAt(scenario, "claims"), model, calculator);
   const hasClaims = values.length > 0 || stability !== undefined;
@@ -56,7 +58,7 @@ export function readMeasuresAndClaims(
   );
   const claims: Record<string, Claim> = {};
   const claimed = new Set<string>();
-  for (const { measure, isWorkedOut, evaluate } of values) {
+  for (const { path, measure, isWorkedOut, evaluate } of values) {
     const asked = measures.has(measure.key) ? measure.key : keys.get(formatMeasure(measure));
     if (asked === undefined && byFlag) continue;
     const key = asked === undefined || claimed.has(asked) ? measure.key : asked;
@@ -64,7 +66,8 @@ export function readMeasuresAndClaims(
     if (!measures.has(key)) measures.set(key, measure);
     claimed.add(key);
     if (!judges && isWorkedOut) continue;
-    const { claim, warning } = evaluate();
+    const { claim, warning, complaint } = evaluate();
+    onClaim(path, complaint);
     claims[key] = claim;
     if (warning && judges) warn(warning);
   }

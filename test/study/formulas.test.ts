@@ -76,3 +76,31 @@ test("the matcher checks a formula and a bound on a user's protocol, from a tabl
   await expect(scenario("arrivals.rate")).toAgreeWithTheory(options);
   await expect(scenario("arrivals.rate + channel.capture")).not.toAgreeWithTheory(options);
 });
+
+test("a sweep through a pole and past the capacity keeps its other points, and shows no meaningless value", async () => {
+  const sojourn = ({ arrivals }) => (1 - arrivals.rate) / (0.5 - arrivals.rate);
+  const claims = {
+    sojourn: { formula: "(1 - lambda) / (mu - lambda)", within: "1%" },
+    "sojourn.mean": { formula: sojourn },
+    waiting: { atLeast: 0, atMost: "1 / (mu - lambda)" },
+  };
+  const options = { ...OPTIONS, confidence: 0.9999, sweep: ["arrivals.rate=0.2,0.5,0.8"] };
+  const run = await validate({ ...QUEUE, claims }, options);
+  expect(verdictsOf(run)[0]).toBe("agree,agree,agree");
+  // At the capacity itself a short run may seem to settle.
+  expect(verdictsOf(run)[1]).not.toContain("agree");
+  expect(verdictsOf(run)[2]).toBe("unchecked,unchecked,unchecked");
+  for (const found of run.results.slice(1).flatMap(({ measures }) => Object.values(measures)))
+    expect([found.claim, found.claimText, found.claimHigh]).toEqual([undefined, undefined, undefined]);
+  expect(run.results[2].measures.sojourn.claimForm).toEqual({ ...claims.sojourn, within: 0.01 });
+});
+
+test("a typed number disagrees with an unstable scenario, and a formula with no value at a stable one is undecided", async () => {
+  const claims = {
+    sojourn: { atMost: 20 },
+    waiting: { formula: "lambda / (mu - lambda) * (lambda - 0.2) / (lambda - 0.2)" },
+  };
+  const run = await validate({ ...QUEUE, claims }, { ...OPTIONS, sweep: ["arrivals.rate=0.1,0.2,0.8"] });
+  expect(verdictsOf(run)).toEqual(["agree,agree", "agree,inconclusive", "disagree,unchecked"]);
+  expect(run.results[1].measures.waiting.note).toContain("divides by 0");
+});
