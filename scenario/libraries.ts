@@ -14,5 +14,6 @@ export const fflate = (): typeof import("fflate") => require("fflate");
 interface XmlParser {
   on(event: string, handler: (...args: never[]) => void): void;
   parse(xml: string): void;
+  stop(): void;
 }
 export const saxen = (): { Parser: new () => XmlParser } => require("saxen");

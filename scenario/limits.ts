@@ -14,6 +14,8 @@ export const LIMITS = {
   /** Packets in a slot, stations, slots in a frame and the like. */
   count: 1_000_000,
   points: 100_000,
+  tableColumns: 1000,
+  tableCells: 1_000_000,
   measures: 100_000,
   /** The n of `@n`. */
   index: 1e12,
@@ -39,6 +41,8 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   phases: "phases",
   count: "packets in a slot",
   points: "sweep points and cases in a run",
+  tableColumns: "columns in a table of cases",
+  tableCells: "cells in a table of cases",
   measures: "measures in a scenario",
   index: "for the n of @n",
   numbers: "numbers in all the scenarios of a run",

@@ -33,21 +33,42 @@ export interface RecordOptions {
 const DELIMITERS: Delimiter[] = ["\t", ";", ",", "|", " "];
 /** The header is sought among this many rows. */
 const OPENING = 50;
+/** Titles, comments and repeated headers are rows too, but no cases. */
+const MOST_ROWS = 1.1 * LIMITS.points;
 const TOTAL = /^(?:(?:grand )?totals?|sum|average|mean):?$/i;
 export const isEmptyCell = (cell: string): boolean => /^(?:|[-–—]|n\/?a)$/i.test(cell);
 const RULE = /^[-=+:|\s]*[-=]{3}[-=+:|\s]*$/;
+
+function refuseSize(limit: "points" | "tableColumns" | "tableCells", line: number): never {
+  throw new ScenarioError({ line, ...pastLimit(limit, "Keep only the rows and columns that this run needs.") });
+}
+
+/** Counts rows as they are read, so that a table that is too large is refused before it fills the memory. */
+function sizeCheck(): (row: SheetRow) => true {
+  let [rows, cells] = [0, 0];
+  return (row) => {
+    cells += filledWidth(row);
+    if (++rows > MOST_ROWS) refuseSize("points", row.line);
+    if (cells > LIMITS.tableCells) refuseSize("tableCells", row.line);
+    return true;
+  };
+}
 
 /** Lines that are not blank. A quoted cell may run over several. */
 function linesOf(text: string, delimiter: Delimiter, most = Infinity): Line[] {
   const lines: Line[] = [];
   let isOpen = false;
-  for (const [i, line] of text.split("\n").entries()) {
+  for (let [start, i] = [0, 0]; start < text.length; i++) {
+    const end = text.indexOf("\n", start) + 1 || text.length + 1;
+    const line = text.slice(start, end - 1);
+    start = end;
     if (line.length > LIMITS.lineLength)
       throw new ScenarioError({ line: i + 1, ...pastLimit("lineLength", "Check the file.") });
     if (isOpen) lines[lines.length - 1].text += ` ${line}`;
     else if (lines.length >= most) break;
     else if (isBlank(line) || RULE.test(line)) continue;
     else lines.push({ text: line, line: i + 1 });
+    if (lines.length > MOST_ROWS) refuseSize("points", i + 1);
     isOpen = isOpen ? line.split('"').length % 2 === 1 : !isComment(line) && endsInQuotes(line, delimiter);
   }
   if (isOpen && most === Infinity)
@@ -66,7 +87,7 @@ const uncommented = ({ text, line }: Line): Line => ({ text: text.replace(/^\s*[
 function findHeader(rows: readonly SheetRow[], { isExpected }: RecordOptions): { header?: SheetRow; score: number } {
   let best: ReturnType<typeof findHeader> = { score: 0 };
   for (const header of rows.slice(0, OPENING)) {
-    const cells = header.cells.filter(Boolean);
+    const cells = header.cells.filter(Boolean).slice(0, LIMITS.tableColumns);
     const labels = cells.some(isValue) ? 0 : cells.length;
     const score = cells.filter(isExpected).length + labels / (labels + 1);
     if (score > best.score) best = { header, score };
@@ -83,13 +104,9 @@ function textRows(text: string, options: RecordOptions): { header?: SheetRow; ro
     return { delimiter, header, score: Math.floor(score) + (isEven && header.cells.length > 1 ? 0.5 : 0) };
   });
   const { delimiter, header } = readings.reduce((best, one) => (one.score > best.score ? one : best));
-  return {
-    header,
-    rows: splitRows(
-      linesOf(text, delimiter).filter((line) => !isComment(line.text)),
-      delimiter,
-    ),
-  };
+  const fits = sizeCheck();
+  const lines = linesOf(text, delimiter).filter((line) => !isComment(line.text));
+  return { header, rows: lines.flatMap((line) => splitRows([line], delimiter).filter(fits)) };
 }
 
 function sheetRows(bytes: Buffer, options: RecordOptions): { header?: SheetRow; rows: SheetRow[] } {
@@ -100,18 +117,24 @@ function sheetRows(bytes: Buffer, options: RecordOptions): { header?: SheetRow; 
     throw new ScenarioError({ problem: `there is no sheet ${formatValue(sheet)}`, fix: suggestName(sheet, names) });
   const readings = sheets
     .filter(({ name }) => sheet === undefined || name === matchName(sheet, names))
-    .map(({ name, rows }) => ({ name, rows: rows() }))
-    .map((reading) => ({ ...reading, ...findHeader(reading.rows, options) }));
+    .map((one) => ({
+      ...one,
+      ...findHeader(
+        one.rows((_, count) => count < OPENING),
+        options,
+      ),
+    }));
   const best = readings.reduce((best, one) => (Math.floor(one.score) > Math.floor(best.score) ? one : best));
   if (readings.filter(({ score }) => score >= 1).length > 1)
     options.warn(`of several sheets with such columns, only ${formatValue(best.name)} is read`, "Name one with sheet.");
-  return { header: best.header, rows: best.rows.filter(({ cells }) => !isComment(cells[0])) };
+  return { header: best.header, rows: best.rows(sizeCheck()).filter(({ cells }) => !isComment(cells[0])) };
 }
 
 export function readRecords(bytes: Buffer, options: RecordOptions): Records {
   const { header, rows: all } = isWorkbook(bytes) ? sheetRows(bytes, options) : textRows(decodeText(bytes), options);
   if (!header)
     throw new ScenarioError({ problem: "this table has no header", fix: "Name its columns in the first row." });
+  if (header.cells.filter(Boolean).length > LIMITS.tableColumns) refuseSize("tableColumns", header.line);
   const spelling = ({ cells }: SheetRow): string => fold(cells.join());
   const rows = all.filter(
     (row) => row.line > header.line && !row.cells.every(isEmptyCell) && spelling(row) !== spelling(header),

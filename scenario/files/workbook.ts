@@ -12,7 +12,8 @@ export interface SheetRow extends Row {
 
 export interface Sheet {
   name: string;
-  rows(): SheetRow[];
+  /** The rows that are not empty. `goOn` sees each as it is read, and may end the reading there. */
+  rows(goOn?: (row: SheetRow, count: number) => boolean): SheetRow[];
 }
 
 type Attributes = Record<string, string | undefined>;
@@ -33,10 +34,14 @@ function damaged(): never {
   throw new ScenarioError({ problem: "this is not an .xlsx workbook, or it is damaged", fix: SAVE_AGAIN });
 }
 
-/** Calls `visit` at the end of each element, with the names of those that hold it. Prefixes of names are dropped. */
+/**
+ * Calls `visit` at the end of each element, with the names of those that hold it, for as long as `isDone` is false.
+ * Prefixes of names are dropped.
+ */
 function walk(
   xml: string,
   visit: (name: string, attributes: Attributes, text: string, around: string[]) => void,
+  isDone = (): boolean => false,
 ): void {
   const local = (name: string): string => name.slice(name.indexOf(":") + 1);
   const parser = new (saxen().Parser)();
@@ -53,6 +58,7 @@ function walk(
   parser.on("closeTag", () => {
     const { attributes, text } = open.pop() ?? damaged();
     visit(names.pop() ?? damaged(), attributes, text, names);
+    if (isDone()) parser.stop();
   });
   parser.on("error", damaged);
   if (xml !== "") parser.parse(xml);
@@ -71,11 +77,17 @@ function numberTexts(value: number, format = ""): [string, string] {
   return [String(value), text.replace(new RegExp(`0{0,${optional.length}}$`), "") + suffix];
 }
 
-function rowsIn(xml: string, strings: readonly string[], formats: readonly (string | undefined)[]): SheetRow[] {
+function rowsIn(
+  xml: string,
+  strings: readonly string[],
+  formats: readonly (string | undefined)[],
+  goOn: Parameters<Sheet["rows"]>[0] = () => true,
+): SheetRow[] {
+  let isDone = false;
   const rows: Required<SheetRow>[] = [];
   let [cells, shown]: string[][] = [[], []];
   let [content, column, line] = ["", -1, 0];
-  walk(xml, (name, { r, t: type = "n", s: style }, text, around) => {
+  const visit: Parameters<typeof walk>[1] = (name, { r, t: type = "n", s: style }, text, around) => {
     if (name === "f") content = "(a formula with no saved value)";
     else if (name === "v" && text !== "") content = text;
     else if (name === "t" && !around.includes("rPh")) content += text;
@@ -95,10 +107,12 @@ function rowsIn(xml: string, strings: readonly string[], formats: readonly (stri
     } else if (name === "row") {
       line = Number(r ?? line + 1);
       const filled = (texts: string[]): string[] => Array.from(texts, (cell) => cell ?? "");
-      if (cells.some(Boolean)) rows.push({ cells: filled(cells), shown: filled(shown), line });
+      const row = { cells: filled(cells), shown: filled(shown), line };
+      if (cells.some(Boolean)) isDone = !goOn(row, rows.push(row));
       [cells, shown, column] = [[], [], -1];
     }
-  });
+  };
+  walk(xml, visit, () => isDone);
   return rows;
 }
 
@@ -138,7 +152,7 @@ export function readWorkbook(bytes: Uint8Array): Sheet[] {
   const sheets: Sheet[] = [];
   walk(part("xl/workbook.xml"), (element, { name = "", id, state = "visible" }) => {
     if (element === "sheet" && state === "visible")
-      sheets.push({ name, rows: () => rowsIn(part(targets.get(id) ?? damaged()), strings, formats) });
+      sheets.push({ name, rows: (goOn) => rowsIn(part(targets.get(id) ?? damaged()), strings, formats, goOn) });
   });
   return sheets.length > 0 ? sheets : damaged();
 }

@@ -1,8 +1,10 @@
 import { formatValue, refuse } from "../errors.js";
 import { parseYamlValue } from "../files/yaml.js";
+import { LIMITS } from "../limits.js";
 import { flatten, type Layer, locate, type SourceLocation, within } from "./layers.js";
 import { isAbsent, isSection, parsePath, sameStep, valueAt } from "./paths.js";
 import type { LoadContext } from "./scenario.js";
+import { refusePoints } from "./sweep.js";
 import { tableLayers } from "./table-cases.js";
 
 /** The layer of one `--set KEY=VALUE`. */
@@ -69,6 +71,7 @@ export function* expandCases(
       ),
     );
   }
+  if ((cases as unknown[]).length > LIMITS.points) within(own, () => refusePoints("cases"));
   for (const [i, partial] of (cases as unknown[]).entries()) {
     for (const layers of expandCases(partial, locate(own, ["cases", i]), shared)) yield [...own, ...layers];
   }

@@ -129,3 +129,24 @@ test("any text, and a workbook with any byte changed, is read or refused", () =>
     { seed: 1, numRuns: 600 },
   );
 });
+
+const rowsOfWidth = (count, width, cell) => Array(count).fill(Array(width).fill(cell));
+const asText = (rows) => rows.map((row) => row.join()).join("\n");
+
+// Each ends in a fault, which a reader that went on to the end would report in place of the limit.
+test.for([
+  ["sweep points and cases", () => `lambda\n${"0.1\n".repeat(120_000)}"`],
+  ["cells in a table", () => `lambda,ED\n${asText(rowsOfWidth(1100, 1000, 1))}`],
+  ["columns in a table", () => `lambda,${asText(rowsOfWidth(1, 1000, "ED"))}\n`],
+  [
+    "cells in a table",
+    () => workbook({ one: [SHEET[0], ...rowsOfWidth(70, 1, ["1</v></c><c r='XFD1'><v>1"]), [["</row>"]]] }),
+  ],
+])("a table is refused as soon as it has too many %s", ([limit, content]) => {
+  expect(() => readRecords(Buffer.from(content()), OPTIONS)).toThrow(limit);
+});
+
+test("only the opening of the other sheets is read", async () => {
+  const book = workbook({ raw: [...rowsOfWidth(60, 1, [1]), [["</row>"]]], mine: SHEET });
+  expect(await rowsOf(withTable(book))).toEqual(EXPECTED);
+});
