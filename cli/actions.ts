@@ -1,6 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import { alignColumns } from "../output/columns.js";
 import { EXIT, exitCodeOf } from "../output/exit-code.js";
+import { toJson } from "../output/index.js";
 import { countVerdicts, printable, shellWord } from "../output/words.js";
 import type { Pool } from "../runs/pool/pool.js";
 import type { Command } from "../scenario/commands.js";
@@ -111,7 +112,7 @@ export async function timeline(
   const header = Object.keys(rows[0] ?? {});
   const cells = rows.map((row) => Object.values(row));
   const asText = (row: unknown[]): string[] => row.map((cell) => printable(String(cell)));
-  if (format === "json") writeText(STDOUT, `${JSON.stringify({ seed, rows, fault }, undefined, 2)}\n`);
+  if (format === "json") writeText(STDOUT, toJson({ seed, rows, fault }));
   else if (format === "csv") writeText(STDOUT, (await import("../output/csv.js")).toCsv([header, ...cells]));
   else writeText(STDOUT, `${alignColumns(header, cells.map(asText)).join("\n")}\n`);
   tell(fault ?? `seed ${printable(seed)}`);

@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { formatResults, solve } from "../../index.js";
+import { FORMATS } from "../../output/index.js";
 import { ScenarioError } from "../../scenario/errors.js";
 import { contend, folderWith } from "../support/command.js";
 import { protocolWith } from "../support/protocols.js";
@@ -29,4 +31,14 @@ test("no part of a complaint puts a control character into its message", () => {
     fc.property(complaint, (parts) => !CONTROL.test(new ScenarioError(parts).message)),
     { seed: 1 },
   );
+});
+
+test("no format passes on the escape codes in a name, and JSON keeps the name", async () => {
+  const results = await solve({ name: RED, model: "mta", arrivals: { type: "poisson", rate: 0.1 } }, { threads: 1 });
+  for (const format of FORMATS) {
+    const text = await formatResults(results, format);
+    expect(text, format).toContain("RED");
+    expect(text, format).not.toMatch(CONTROL);
+  }
+  expect(JSON.parse(await formatResults(results, "json")).results[0].name).toBe(RED);
 });
