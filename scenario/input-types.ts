@@ -62,8 +62,8 @@ export interface ScenarioInput {
   sweep?: Record<string, object | null | undefined> | null;
   /** Partial scenarios, or a table with a case in each row. */
   cases?: readonly ScenarioInput[] | { file: string; columns?: Record<string, string | null>; sheet?: string };
-  /** Names for formulas to use, each a number or a formula. */
-  define?: Record<string, NumberInput | null> | null;
+  /** Names for formulas to use, each a number or a formula. The other forms are for a protocol's parameter of this name. */
+  define?: Record<string, NumberInput | null> | NumberInput | boolean | readonly NumberInput[] | null;
   /** By measure, or `stable`. Give a value as text to keep its trailing zeros. */
   claims?: Record<string, ClaimInput | null | undefined> | null;
   run?: Partial<Record<keyof RunSettings, NumberInput | null>> | null;

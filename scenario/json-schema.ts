@@ -185,7 +185,8 @@ function scenarioOf(models: readonly Model[], cases: string, isOpen: boolean, de
       },
       define: {
         description: "names for formulas to use",
-        ...orNull({ type: "object", additionalProperties: orNull(TEXT) }),
+        // A protocol may have a parameter of this name.
+        ...(!isOpen && orNull({ type: "object", additionalProperties: orNull(TEXT) })),
       },
       claims: { description: "your own values, formulas or bounds, by measure", ...orNull(claims) },
     },

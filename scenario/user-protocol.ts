@@ -14,7 +14,7 @@ import { real, section } from "./fields.js";
 import { displayPath } from "./files/text.js";
 import { isSection } from "./loading/paths.js";
 import { readBySchema } from "./loading/ranges.js";
-import { COMMON_KEYS } from "./loading/scenario.js";
+import { RESERVED_KEYS } from "./loading/scenario.js";
 import { checkSlotted, exampleArrivals, slottedKeys, slottedQuantities } from "./models/slotted.js";
 import { matchName } from "./names.js";
 
@@ -143,7 +143,10 @@ export function protocolModel(file: string, description: ProtocolDescription): M
     () => {
       const declared = readBySchema(protocolFields, description, []);
       const standard = slottedQuantities(declared.access);
-      const parameters = namedEntries(declared.parameters, "parameters", [...COMMON_KEYS, ...Object.keys(slottedKeys)]);
+      const parameters = namedEntries(declared.parameters, "parameters", [
+        ...RESERVED_KEYS,
+        ...Object.keys(slottedKeys),
+      ]);
       const quantities = namedEntries(declared.quantities, "quantities", ["stable", ...Object.keys(standard)]);
       const keys = section({
         ...Object.fromEntries(parameters.map(([name, value]) => [name, parameterSchema(name, value)])),

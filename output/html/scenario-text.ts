@@ -44,7 +44,7 @@ function inputOf(result: ScenarioResult, checks: number): Record<string, unknown
   const keys = withRanges(Object.keys(measures));
   return {
     ...{ name, ...scenario, measures: keys.length > 0 || claims.length > 0 ? keys : undefined },
-    define,
+    ...(define && { define }),
     claims: claims.length > 0 ? Object.fromEntries(claims) : undefined,
     run: seed === undefined ? undefined : run,
   };

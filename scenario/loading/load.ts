@@ -16,7 +16,7 @@ import { flagLayers, flagName, type Overridden, replacedBy, withoutCopies } from
 import { follow, formatPath, isSection, parsePath, type Section, samePath, startsWith, valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
 import { RunSize, sizeAsTyped, sizeOf } from "./run-size.js";
-import { checkKeys, fileAt, LoadContext, readModel } from "./scenario.js";
+import { checkKeys, commonValue, fileAt, LoadContext, readModel } from "./scenario.js";
 import { countPoints, fixes, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
 import { flagAxes } from "./sweep-flag.js";
 import { placeCells } from "./table-cases.js";
@@ -209,7 +209,7 @@ class Loader {
         family,
         swept: Object.fromEntries(axes.map((axis) => sweptEntry(axis, { ...typed, run }, flat))),
         ...readMeasuresAndClaims(flat, model, measures, {
-          calculator: new Calculator(checked.keys, valueAt(flat, "define"), this.shared.formulas),
+          calculator: new Calculator(checked.keys, commonValue(flat, "define", model), this.shared.formulas),
           judges,
           warn: (warning) => this.shared.warn(warning, layers),
           onClaim: (path, complaint) => this.noteClaim(path, complaint, layers),

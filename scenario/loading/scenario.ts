@@ -12,8 +12,18 @@ import { type Layer, locate, placeOf, within, withValue } from "./layers.js";
 import { formatPath, type Path, type Section, valueAt } from "./paths.js";
 import { checkRanges } from "./ranges.js";
 
-/** The keys that every scenario may hold, whatever its model. */
-export const COMMON_KEYS = ["model", "name", "measures", "sweep", "cases", "claims", "define", "run", "$schema"];
+/** No model may have a key of these names. The list cannot grow, since users' protocols may have taken any other name. */
+export const RESERVED_KEYS = ["model", "name", "measures", "sweep", "cases", "claims", "run", "$schema"];
+
+/** The keys that a scenario may hold besides its model's. Where a protocol has a parameter of such a name, that is meant. */
+export const COMMON_KEYS = [...RESERVED_KEYS, "define"];
+
+const isCommonKey = (key: string, model: ModelDefinition): boolean =>
+  matchName(key, COMMON_KEYS) !== undefined && !matchName(key, Object.keys(model.keys.shape));
+
+/** The value of a common key, unless the model has taken its name. */
+export const commonValue = (scenario: Section, key: string, model: ModelDefinition): unknown =>
+  isCommonKey(key, model) ? valueAt(scenario, key) : undefined;
 
 const MODEL_NAMES = MODELS.map(({ name }) => name);
 
@@ -97,7 +107,7 @@ export function checkKeys(
     adviseOn: (key) => adviseOn(key, model),
   };
   const isOwn = ([key, value]: [string, unknown]): boolean =>
-    !matchName(key, COMMON_KEYS) && !(value === null && modelsWith(key).length > 0);
+    !isCommonKey(key, model) && !(value === null && modelsWith(key).length > 0);
   const own = Object.fromEntries(Object.entries(flat).filter(isOwn));
   const typed = within(layers, () => conform(model.keys, own, [], context)) as Section;
   const all = [...layers, ...fromFiles];

@@ -62,3 +62,14 @@ test.for([
 ])("the description %j is refused", ([change, cause]) => {
   expect(() => protocolModel("mine.ts", { ...description, ...change })).toThrow(cause);
 });
+
+test("a parameter may have the name of a key that scenarios gained after the first release", async () => {
+  const describeProtocol = async (file) =>
+    protocolModel(file, { access: "free", parameters: { Define: 2, eager: false } });
+  const keys = { sweep: { define: [3, 4] }, claims: { delay: { formula: "2 * Define" } } };
+  const { points } = await study(keys, describeProtocol).loaded;
+  expect(points.map(({ scenario, claims }) => [scenario.Define, claims.delay.value])).toEqual([
+    [3, 6],
+    [4, 8],
+  ]);
+});
