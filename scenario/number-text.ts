@@ -24,6 +24,7 @@ export function plainDecimal(typed: string, mark?: DecimalMark): string | undefi
   if (mark === "," && THOUSANDS[mark].test(text)) return text.replace(/[. '’]/g, "").replace(",", ".");
   if (DECIMAL.test(text)) return text;
   if (mark === undefined && COMMA_OR_THOUSANDS.test(text)) return undefined;
+  if (mark === "," && DECIMAL_COMMA.test(text)) return text.replace(",", ".");
   if (THOUSANDS["."].test(text)) return text.replace(/[,_ '’]/g, "");
   if (DECIMAL_COMMA.test(text)) return text.replace(",", ".");
   return THOUSANDS[","].test(text) ? plainDecimal(text, ",") : undefined;

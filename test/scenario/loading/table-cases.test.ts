@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
+import { parseMatrix } from "../../../scenario/files/matrix.js";
 import { readRecords } from "../../../scenario/files/records.js";
 import { ENCODINGS, faultOf, load, pointsOf, saved } from "../support.js";
 
@@ -149,4 +150,9 @@ test.for([
 test("only the opening of the other sheets is read", async () => {
   const book = workbook({ raw: [...rowsOfWidth(60, 1, [1]), [["</row>"]]], mine: SHEET });
   expect(await rowsOf(withTable(book))).toEqual(EXPECTED);
+});
+
+test("three digits after a decimal comma are not thousands", async () => {
+  expect(await rowsOf(withTable("lambda;ED\n0,1;1,469\n"))).toEqual([[0.1, "1.469", 5e-4]]);
+  expect(parseMatrix("0,5;1,250\n2;3\n", 2).rows[0]).toEqual([0.5, 1.25]);
 });
