@@ -5,6 +5,8 @@ const MOST_DIGITS = 9;
 
 /** A number that ends at the digit worth 10^place. Trailing zeros stay, since they are known. */
 function toPlace(value: number, place: number, round: (scaled: number) => number = Math.round): string {
+  // Smaller powers of ten lose their digits, and then underflow to 0.
+  if (place < -300) return toPlace(value * 1e100, place + 100, round).replace(/-\d+$/, (power) => `${+power - 100}`);
   const rounded = round(Number((value / 10 ** place).toPrecision(15))) * 10 ** place + 0;
   if (rounded === 0) return "0";
   const digits = Math.floor(Math.log10(Math.abs(rounded)) + 1e-9) - place;

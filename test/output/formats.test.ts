@@ -122,3 +122,8 @@ test("results stored without reasons print as they did, and their JSON is left a
   );
   expect(JSON.parse(await formatResults(stored, "json"))).toEqual(stored);
 });
+
+test("an exact value near the least double is printed", () => {
+  expect(formatExact(3.5e-319)).toMatch(/^3\.\d+e-319$/);
+  expect(formatExact(1.2345e-305, 1e-308)).toBe("1.23e-305");
+});
