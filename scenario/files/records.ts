@@ -95,7 +95,15 @@ function findHeader(rows: readonly SheetRow[], { isExpected }: RecordOptions): {
   return best;
 }
 
-function textRows(text: string, options: RecordOptions): { header?: SheetRow; rows: SheetRow[] } {
+interface Reading {
+  header?: SheetRow;
+  rows: SheetRow[];
+  comments: SheetRow[];
+  /** Only for text. */
+  delimiter?: Delimiter;
+}
+
+function textRows(text: string, options: RecordOptions): Reading {
   const readings = DELIMITERS.map((delimiter) => {
     const opening = splitRows(linesOf(text, delimiter, OPENING).map(uncommented), delimiter);
     const { header, score } = findHeader(opening, options);
@@ -104,12 +112,14 @@ function textRows(text: string, options: RecordOptions): { header?: SheetRow; ro
     return { delimiter, header, score: Math.floor(score) + (isEven && header.cells.length > 1 ? 0.5 : 0) };
   });
   const { delimiter, header } = readings.reduce((best, one) => (one.score > best.score ? one : best));
-  const fits = sizeCheck();
-  const lines = linesOf(text, delimiter).filter((line) => !isComment(line.text));
-  return { header, rows: lines.flatMap((line) => splitRows([line], delimiter).filter(fits)) };
+  const [fits, lines] = [sizeCheck(), linesOf(text, delimiter)];
+  const [rows, comments] = [false, true].map((kind) =>
+    lines.filter((line) => isComment(line.text) === kind).flatMap((line) => splitRows([line], delimiter).filter(fits)),
+  );
+  return { header, rows, comments, delimiter };
 }
 
-function sheetRows(bytes: Buffer, options: RecordOptions): { header?: SheetRow; rows: SheetRow[] } {
+function sheetRows(bytes: Buffer, options: RecordOptions): Reading {
   const sheets = readWorkbook(bytes);
   const names = sheets.map(({ name }) => name);
   const { sheet } = options;
@@ -127,11 +137,35 @@ function sheetRows(bytes: Buffer, options: RecordOptions): { header?: SheetRow; 
   const best = readings.reduce((best, one) => (Math.floor(one.score) > Math.floor(best.score) ? one : best));
   if (readings.filter(({ score }) => score >= 1).length > 1)
     options.warn(`of several sheets with such columns, only ${formatValue(best.name)} is read`, "Name one with sheet.");
-  return { header: best.header, rows: best.rows(sizeCheck()).filter(({ cells }) => !isComment(cells[0])) };
+  const all = best.rows(sizeCheck());
+  const [rows, comments] = [false, true].map((kind) => all.filter(({ cells }) => isComment(cells[0]) === kind));
+  return { header: best.header, rows, comments };
+}
+
+/** Refuses a row whose cells may not be under their headers. In a workbook none can slip, so one beyond the header is a remark. */
+function checkWidths(header: SheetRow, rows: readonly SheetRow[], delimiter?: Delimiter): void {
+  if (delimiter === undefined) return;
+  const width = filledWidth(header);
+  // Spaces leave no trace of an empty cell.
+  const odd = rows.find((row) => filledWidth(row) > width || (delimiter === " " && row.cells.length < width));
+  if (!odd) return;
+  throw new ScenarioError({
+    line: odd.line,
+    problem: `this row has ${formatCount(filledWidth(odd), "cell")}, but the header has ${width}`,
+    fix:
+      filledWidth(odd) > width
+        ? "Name every column, and put a cell that has a comma in quotes."
+        : "Write - for an empty cell, and put a header that has a space in quotes.",
+  });
 }
 
 export function readRecords(bytes: Buffer, options: RecordOptions): Records {
-  const { header, rows: all } = isWorkbook(bytes) ? sheetRows(bytes, options) : textRows(decodeText(bytes), options);
+  const {
+    header,
+    rows: all,
+    comments,
+    delimiter,
+  } = isWorkbook(bytes) ? sheetRows(bytes, options) : textRows(decodeText(bytes), options);
   if (!header)
     throw new ScenarioError({ problem: "this table has no header", fix: "Name its columns in the first row." });
   if (header.cells.filter(Boolean).length > LIMITS.tableColumns) refuseSize("tableColumns", header.line);
@@ -153,16 +187,15 @@ export function readRecords(bytes: Buffer, options: RecordOptions): Records {
       problem: "there are no rows under this header",
       fix: "Add a row for each case.",
     });
-  // In a workbook a cell cannot have slipped into the next column, so one beyond the header is a remark.
-  const wide = rows.find((row) => !row.shown && filledWidth(row) > filledWidth(header));
-  if (wide) {
-    const problem = `this row has ${formatCount(filledWidth(wide), "cell")}, but the header has ${filledWidth(header)}`;
-    throw new ScenarioError({
-      line: wide.line,
-      problem,
-      fix: "Name every column, and put a cell that has a comma in quotes.",
-    });
-  }
+  checkWidths(header, rows, delimiter);
+  const hidden = comments.filter(
+    (row) => row.line > header.line && filledWidth(row) === filledWidth(header) && row.cells.slice(1).some(isValue),
+  );
+  if (hidden.length > 0)
+    options.warn(
+      `comments that look like rows are passed over: ${hidden.length}, the first on line ${hidden[0].line}`,
+      "If they are cases, do not start them with # or %.",
+    );
   const mark = detectMark(rows.flatMap(({ cells }) => cells));
   const plain = (cell: string): string => plainDecimal(cell, mark) ?? cell;
   return { header, rows: rows.map((row) => (row.shown ? row : { ...row, cells: row.cells.map(plain) })) };

@@ -8,6 +8,7 @@ import {
   type Path,
   parsePath,
   type Section,
+  sameStep,
   startsWith,
   valueAt,
 } from "./paths.js";
@@ -36,7 +37,7 @@ export interface Layer extends SourceLocation {
   at: Path;
   value: unknown;
   /** A cell of a table whose header only the model can explain. Until then its layer changes nothing. */
-  cell?: { header: string; text: string; shown: string };
+  cell?: { header: string; text: string; shown: string; columns: readonly { header: string; at?: Path }[] };
 }
 
 function changesType(under: Section, over: Section): boolean {
@@ -70,7 +71,9 @@ export function withValue(data: unknown, path: Path, value: unknown, depth = 0):
     }
     return data.toSpliced(step, 1, withValue(data[step], path, value, depth + 1));
   }
-  const section = isAbsent(data) ? {} : data;
+  // A claim that is a bare number is short for {value: ...}.
+  const isBareClaim = depth === 2 && sameStep(path[0], "claims") && !isSection(data);
+  const section = isAbsent(data) ? {} : isBareClaim ? { value: data } : data;
   if (!isSection(section))
     refuse(whole, `${here} is ${formatValue(data)}, which has no keys`, `Give the whole of ${here}.`);
   const key = matchName(step, Object.keys(section));

@@ -44,6 +44,9 @@ interface Column {
 }
 
 const isClaim = (at: Path): boolean => sameStep(at[0], "claims");
+/** A claim and its `value` are one key. */
+const targetOf = (at: Path): Path => (isClaim(at) && at.length === 3 && sameStep(at[2], "value") ? at.slice(0, 2) : at);
+const NO_STEADY_STATE = /^(?:unstable|\+?(?:inf|infinity|∞))$/i;
 const hasKey = (header: string, keys: readonly string[]): boolean => !!matchName(`${parsePath(header)[0]}`, keys);
 /** Headers are the same whatever their letter case and their spaces. */
 const sameHeader = (one: string, other: string): boolean =>
@@ -79,47 +82,48 @@ function columnsOf(
     if (header === "" || entry?.[1] === null) return [];
     return [{ place, header, at: entry?.[1] ?? (hasKey(header, known) ? parsePath(header) : undefined) }];
   });
-  for (const [i, { header, at }] of columns.entries()) {
-    const twin = columns.slice(0, i).find((other) => samePath(other.at ?? [other.header], at ?? [header]));
-    if (!twin) continue;
-    const problem = `the columns ${formatValue(twin.header)} and ${formatValue(header)} both give ${formatPath(at ?? [header])}`;
-    throw new ScenarioError({ line, problem, fix: "Rename or remove one of the two." });
-  }
+  for (const [i, { header, at }] of columns.entries())
+    placing(
+      () => ({ line }),
+      () => refuseTwin(header, at ?? [header], columns.slice(0, i)),
+    );
   return columns;
 }
 
 type Cell = NonNullable<Layer["cell"]>;
 
-/** The scenario that a row is laid over, and the table's columns. */
-interface Surroundings {
-  before: Section;
-  columns: readonly Column[];
+/** Two columns for one key would leave one of them unchecked. */
+function refuseTwin(header: string, at: Path, others: Cell["columns"]): void {
+  const twin = others.find((other) => samePath(targetOf(other.at ?? [other.header]), targetOf(at)));
+  if (!twin) return;
+  const problem = `the columns ${formatValue(twin.header)} and ${formatValue(header)} both give ${formatPath(at)}`;
+  throw new ScenarioError({ problem, fix: "Rename one of the two, or pass over it with null under columns." });
 }
 
-/** The layer that a cell makes at its key, unless it is empty. */
-function cellLayers(
-  cell: Cell,
-  at: Path,
-  origin: Origin,
-  { before, columns }: Surroundings,
-  shared: LoadContext,
-): Layer[] {
+/** The layers that a cell makes at its key. `before` is the scenario that its row is laid over. */
+function cellLayers(cell: Cell, at: Path, origin: Origin, before: Section, shared: LoadContext): Layer[] {
   const layer: Layer = { at, value: null, origin, from: [] };
   if (isEmptyCell(cell.text)) {
     const outcome = isClaim(at) ? "nothing is claimed by it" : "the scenario's own value holds";
     const problem = `the column ${formatValue(cell.header)} has empty cells, in whose rows ${outcome}`;
     if (!sameStep(at[0], "name"))
       shared.warn({ file: origin.file, problem, fix: "Fill them in, if that is not meant." });
-    if (isClaim(at)) return at.length === 2 || sameStep(at[2], "value") ? [{ ...layer, at: at.slice(0, 2) }] : [];
+    if (isClaim(at)) return targetOf(at).length === 2 ? [{ ...layer, at: targetOf(at) }] : [];
     // Where the scenario has no value either, an empty layer makes this row the place of the complaint.
     return isSection(valueAt(before, ...at.slice(0, -1))) && valueAt(before, ...at) === undefined ? [layer] : [];
   }
+  if (isClaim(at) && targetOf(at).length === 2 && !`${at[1]}`.includes("@") && NO_STEADY_STATE.test(cell.text))
+    return [
+      ...(sameStep(at[1], "stable") ? [] : [{ ...layer, at: targetOf(at) }]),
+      { ...layer, at: ["claims", "stable"], value: false },
+    ];
   const text = isClaim(at) ? cell.shown : cell.text;
   // Every key that takes a number reads its text, and so a claim keeps its digits.
   const value = within([layer], () => (text.startsWith("{") ? parseYamlValue(text, formatPath(at)) : text));
   // The scenario, or another column, may give the claim a tolerance.
   const hasFields =
-    isSection(valueAt(before, ...at)) || columns.some((other) => other.at?.length === 3 && startsWith(other.at, at));
+    isSection(valueAt(before, ...at)) ||
+    cell.columns.some((other) => other.at?.length === 3 && startsWith(other.at, at));
   const isValue = isClaim(at) && at.length === 2 && hasFields && !isSection(value);
   return [{ ...layer, at: isValue ? [...at, "value"] : at, value }];
 }
@@ -156,9 +160,9 @@ export function* tableLayers(typed: Section, own: readonly Layer[], shared: Load
   for (const { cells, shown = cells, line } of rows) {
     const origin = { folder: dirname(path), file, lineOf: () => line };
     const layers = columns.flatMap(({ place, header, at }): Layer[] => {
-      const cell = { header, text: cells[place] ?? "", shown: shown[place] ?? "" };
+      const cell = { header, text: cells[place] ?? "", shown: shown[place] ?? "", columns };
       if (!at) return [{ at: ["cases"], value: null, origin, from: [], cell }];
-      return cellLayers(cell, at, origin, { before, columns }, shared);
+      return cellLayers(cell, at, origin, before, shared);
     });
     yield layers.sort(fieldsFirst);
   }
@@ -191,9 +195,14 @@ export function placeCells(layers: Layer[], model: ModelDefinition, shared: Load
     if (!cell) return [layer];
     const at = placing(
       () => ({ file }),
-      () => keyOf(cell.header, model, before),
+      () => {
+        const key = keyOf(cell.header, model, before);
+        const named = cell.columns.filter((other) => other.at);
+        if (key) refuseTwin(cell.header, key, named);
+        return key;
+      },
     );
-    if (at) return cellLayers(cell, at, origin, { before, columns: [] }, shared);
+    if (at) return cellLayers(cell, at, origin, before, shared);
     passed.push(cell.header);
     return [];
   });

@@ -92,6 +92,9 @@ test.for([
   ["lambda,ED\n0,1,1,47\n", /mine.csv:2: this row has 4 cells/],
   ["lambda,ED,splt\n0.1,1.47,0.5\n", /Did you mean "split"/],
   ["lambda,ED,ED\n0.1,1.47,2\n", /both give claims.delay/],
+  ["lambda,ED,delay\n0.1,9.47,1.47\n", /"ED" and "delay" both give claims.delay/],
+  ["lambda,ED,claims.delay.value\n0.1,9.47,1.47\n", /both give claims.delay/],
+  ["lambda ED\n0.1 1.47\n    2.83\n", /mine.csv:3: this row has 1 cell/],
   ["lambda,ED\n", /no rows/],
   [workbook({ one: [SHEET[0], [[45000, 2], [1.5]]] }), /mine.csv:2: .*a date/],
   [workbook({ one: SHEET }).slice(0, 200), /damaged/],
@@ -155,4 +158,24 @@ test("only the opening of the other sheets is read", async () => {
 test("three digits after a decimal comma are not thousands", async () => {
   expect(await rowsOf(withTable("lambda;ED\n0,1;1,469\n"))).toEqual([[0.1, "1.469", 5e-4]]);
   expect(parseMatrix("0,5;1,250\n2;3\n", 2).rows[0]).toEqual([0.5, 1.25]);
+});
+
+test("a row that is taken for a comment is reported", async () => {
+  const { warnings } = await load(withTable("name,lambda,ED\n# a remark\n#1,0.2,9.99\nb,0.1,1.47\n"));
+  expect(warnings).toEqual([expect.stringContaining("1, the first on line 3")]);
+});
+
+test("a cell may say that there is no steady state", async () => {
+  const table = "lambda,ED\n0.1,1.47\n0.4,Inf\n0.5,unstable\n";
+  const points = await pointsOf(withTable(table, {}, { claims: { delay: { within: "1%" } } }));
+  expect(points.map(({ claims, stabilityClaim }) => [claims.delay?.value, stabilityClaim?.stable])).toEqual([
+    [1.47, undefined],
+    [undefined, false],
+    [undefined, false],
+  ]);
+});
+
+test("a flag may give a tolerance to the claims of a column", async () => {
+  const [{ claims }] = await pointsOf(withTable(TABLE), { set: ["claims.delay.within=2%"] });
+  expect(claims.delay.form).toEqual({ value: "1.4690", within: 0.02 });
 });
