@@ -2,6 +2,7 @@
 import { formatValue, placing, refuse, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { isAbsent, isSection, type Section } from "../loading/paths.js";
+import { parseNumber } from "../number-text.js";
 import { type Arithmetic, DOUBLES, decimals } from "./arithmetic.js";
 import { Evaluation, type Scope, type Variables } from "./evaluation.js";
 import { Intervals, NEGLIGIBLE } from "./intervals.js";
@@ -12,6 +13,8 @@ export type { Variables };
 /** Every value is right to this share of itself. */
 const ACCURACY = 1e-10;
 const DIGITS = [60, 400];
+/** A value that is known to lie this close to 0 is 0. */
+const UNDERFLOW = 1e-303;
 
 /** A number, or why there is none. */
 export type Outcome = { value: number; fault?: undefined } | { value?: undefined; fault: string };
@@ -48,7 +51,8 @@ function readDefinitions(typed: unknown, keys: Section, context: FormulaContext)
         refuse(path, "this is not a name", "Use letters, digits and _, and start with a letter.");
       if (Object.hasOwn(keys, name))
         refuse(path, "this is a key of the model already", "Give the definition another name.");
-      return [name, context.parse(text, path)];
+      const isPercentage = typeof text === "string" && text.endsWith("%");
+      return [name, context.parse(isPercentage ? (parseNumber(text) ?? text) : text, path)];
     }),
   );
 }
@@ -102,7 +106,8 @@ export class Calculator {
         const [value, width] = [evaluation.on.middle(found), evaluation.on.width(found)];
         if (Number.isFinite(value) && width <= ACCURACY * Math.abs(value))
           return { value: Number(value.toPrecision(15)) };
-        if (width < (level === DIGITS.length ? NEGLIGIBLE : 1e-290)) return { value: 0 };
+        const mayBeZero = evaluation.on.signOf(found) === 0;
+        if (mayBeZero && width < (level === DIGITS.length ? NEGLIGIBLE : UNDERFLOW)) return { value: 0 };
         const cancels = evaluation.on.isKnown(found) && evaluation.on.signOf(found) * value !== Infinity;
         fault = evaluation.on.cause ?? (cancels ? `cancels more than ${DIGITS.at(-1)} digits` : "is too large");
       } catch (error) {

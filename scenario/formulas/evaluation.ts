@@ -114,24 +114,49 @@ export class Evaluation<Real> {
     }
   }
 
-  /** A definition may use the variable of a sum around it, but only by a name that means nothing else. */
+  private variable(name: string): number | undefined {
+    return name === "n" || name === "x" ? this.variables[name] : undefined;
+  }
+
+  /** Whether a name, as it is spelt, has a meaning outside all sums. */
+  private isTaken(name: string): boolean {
+    const { keys, definitions } = this.scope;
+    const isKey = Object.hasOwn(keys, name);
+    return isKey || definitions.has(name) || this.variable(name) !== undefined || this.vocabulary.constants.has(name);
+  }
+
+  /** A key in another letter case comes last: in a formula, n and N or e and E are different things. */
   private named(name: string): Interval<Real> | Key {
     const { keys, definitions } = this.scope;
     const place = this.bound.findLastIndex((variable) => variable.name === name);
-    if (place >= (this.open.at(-1)?.outer ?? 0)) return this.bound[place].value;
-    const variable = name === "n" || name === "x" ? this.variables[name] : undefined;
-    const definition = definitions.get(name);
-    if (variable !== undefined && (definition || Object.hasOwn(keys, name)))
+    if (place >= 0) return this.boundAt(place);
+    const [variable, definition] = [this.variable(name), definitions.get(name)];
+    const isKey = Object.hasOwn(keys, name);
+    if (variable !== undefined && (definition || isKey))
       fail(`${name} is both a part of this measure and a name in the scenario`, "Rename the one in the scenario.");
     if (variable !== undefined) return this.literal(variable);
-    if (definition) return this.defined.get(name) ?? this.define(name, definition);
-    const key = valueAt(keys, name);
-    if (key !== undefined) return new Key(name, key);
-    const constant = this.vocabulary.constants.get(name);
+    if (definition) {
+      // Under a sum that hides a name, a stored value would depend on the order of the terms.
+      const known = this.bound.some(({ name }) => this.isTaken(name)) ? undefined : this.defined.get(name);
+      return known ?? this.define(name, definition);
+    }
+    const constant = isKey ? undefined : this.vocabulary.constants.get(name);
     if (constant) return constant();
-    if (place < 0) return this.unknownName(name);
-    for (const definition of this.open) definition.usesOuter ||= place < definition.outer;
-    return this.bound[place].value;
+    const key = Object.hasOwn(VARIABLES, name) && !isKey ? undefined : valueAt(keys, name);
+    return key === undefined ? this.unknownName(name) : new Key(name, key);
+  }
+
+  /** A definition may use the variable of a sum around it, but only by a name that means nothing else. */
+  private boundAt(place: number): Interval<Real> | Key {
+    const { name, value } = this.bound[place];
+    const within = this.open.filter(({ outer }) => place < outer);
+    if (within.length > 0 && this.isTaken(name))
+      fail(
+        `${name} may mean the variable of the sum around this definition, or what it means outside`,
+        "Rename the variable of the sum.",
+      );
+    for (const definition of within) definition.usesOuter = true;
+    return value;
   }
 
   private unknownName(name: string): never {
@@ -209,6 +234,7 @@ export class Evaluation<Real> {
     if (over.args.length < 1 || over.args.length > 3) fail("range takes 1 to 3 arguments", SUM_FORMS);
     const limits = over.args.map((limit) => this.whole(limit, "a limit of the range"));
     const [from, end, step] = limits.length === 1 ? [0, limits[0], 1] : [...limits, 1];
+    if (step === 0) fail("the step of this range is 0", SUM_FORMS);
     return this.steps(from, end === undefined ? end : end - Math.sign(step ?? 1), step);
   }
 

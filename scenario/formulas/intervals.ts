@@ -121,10 +121,10 @@ export class Intervals<Real> {
     return this.isKnown(b) && this.holdsZero(b) ? this.fail("divides by 0") : this.corners("div", a, b);
   }
 
-  /** An interval that is 0 but for rounding, without its negative part. */
+  /** With the most digits, an interval that is 0 but for rounding is 0. */
   private clipped(a: Interval<Real>): Interval<Real> {
     const isZero = this.isLast && this.holdsZero(a) && this.width(a) < NEGLIGIBLE;
-    return isZero ? { low: this.zero, high: a.high } : a;
+    return isZero ? this.point(this.zero) : a;
   }
 
   pow(base: Interval<Real>, exponent: Interval<Real>): Interval<Real> {

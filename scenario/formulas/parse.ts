@@ -131,6 +131,12 @@ export function parseFormula(typed: string): Expression {
     .replace(/\.(?=[*/^])/g, "")
     .replace(/~=/g, "!=")
     .replace(MODULES, "");
+  // Otherwise 50% + 1 would be the remainder of 50 by 1.
+  if (/\d%(?! *[\p{L}\d_(.])/u.test(text))
+    throw new ScenarioError({
+      problem: `the formula ${formatValue(typed)} has a percentage, but in a formula % is the remainder`,
+      fix: "Write 5% as 0.05, or use mod(a, b).",
+    });
   try {
     FormulaParser ??= parserClass();
     return simplified(new FormulaParser(text).parse());

@@ -14,6 +14,9 @@ test.for([
   ["-2^2", -4],
   ["-2**2", -4],
   ["2^-1", 0.5],
+  ["7%4 + 7 % -4", 2],
+  ["sqrt(0.3 - split[0])", 0],
+  ["exp(-680)", Math.exp(-680)],
   ["2**3**2", 512],
   ["2 * -3 + 1", -5],
   ["8 / 4 / 2 - 1 - 1", -1],
@@ -76,6 +79,8 @@ test.for([
   ["a", "a → b → a"],
   ["2^3^2", "MATLAB and Python read a^b^c differently"],
   ["1 < 2 < 3", "differently"],
+  ["50% + 1", "Write 5% as 0.05"],
+  ["sum(k for k in range(0, 5, 0))", "step of this range is 0"],
   ["2 lambda", "an operator is missing"],
   ["split(1)", "split[0]"],
   ["split[2]", "Count them from 0"],
@@ -145,4 +150,15 @@ test("any text gives a finite value, a cause or a ScenarioError", () => {
     }),
     { seed: 1, numRuns: 2000 },
   );
+});
+
+test("a key in another letter case does not take the place of a constant or a variable", () => {
+  const value = (text, variables = {}) => {
+    const calculator = new Calculator({ N: 3, E: 7, window: 2 }, { term: "2^n", share: "5%" });
+    return calculator.valueOf(calculator.context.parse(text, "f"), variables).value;
+  };
+  expect(value("log(e) + E + Window + share")).toBeCloseTo(10.05, 12);
+  expect(value("sum(term, n, 0, N)")).toBe(15);
+  expect(() => value("n")).toThrow("this measure has none");
+  expect(() => value("term + sum(term, n, 0, N)", { n: 5 })).toThrow("Rename the variable");
 });
