@@ -22,18 +22,23 @@ export const blocksOf = (page) =>
 
 /**
  * Follows a page from the top, in a project that has installed the package. A block with a title is saved under it. Those
- * that are programs or tests are then run, and so is each line of a shell block that starts with "contend".
+ * that are programs or tests are then run, and so is each line of a shell block that starts with "contend". A verdict
+ * or a diagnosis that the page then shows must be in what that printed.
  */
 export function followPage(page, project) {
   const env = { ...process.env, PATH: `${join(project, "node_modules", ".bin")}:${process.env.PATH}` };
+  let printed = "";
   const run = (line) => {
     const { status, stdout, stderr } = spawnSync("sh", ["-c", line], { cwd: project, env, encoding: "utf8" });
     expect(status, `${line}\n${stdout}\n${stderr}`).toBe(Number(/# exits with (\d+)/.exec(line)?.[1] ?? 0));
+    printed = stdout;
   };
   for (const { language, title, text } of blocksOf(page)) {
     if (title) writeFileSync(join(project, title), text);
     if (title?.endsWith(".test.ts")) run(`vitest run ${title}`);
     else if (title?.endsWith(".mjs")) run(`node ${title}`);
+    if (language === "text")
+      for (const line of text.match(/^(?:Verdict|Diagnosis): .*/gm) ?? []) expect(printed).toContain(line);
     if (language === "sh")
       for (const line of text.replaceAll("\\\n", " ").split("\n")) if (line.startsWith("contend ")) run(line);
   }
