@@ -33,9 +33,11 @@ export interface Judgement {
 
 /** Rounding that no side has allowed for. */
 const SLACK = 1e-12;
+/** Below this a double loses its digits, and one side may have underflowed to 0 before another. */
+const UNDERFLOW = 1e-300;
 
 export const around = (value: number, margin: number): Range => {
-  const halfWidth = margin + SLACK * Math.abs(value);
+  const halfWidth = margin + SLACK * Math.abs(value) + UNDERFLOW;
   return { low: value - halfWidth, high: value + halfWidth };
 };
 

@@ -101,3 +101,10 @@ test("a typed number disagrees with an unstable scenario, and a formula with no 
   expect(verdictsOf(run)).toEqual(["agree,agree", "agree,inconclusive", "disagree,unchecked"]);
   expect(run.results[1].measures.waiting.note).toContain("divides by 0");
 });
+
+test("a right tail agrees all the way down to where doubles underflow", async () => {
+  const formula = "((1 - mu) / (1 - lambda)) ^ x";
+  const claims = Object.fromEntries([1440, 1500, 1560].map((x) => [`sojourn.tail(${x})`, { formula }]));
+  const run = await validate({ ...QUEUE, claims }, { ...OPTIONS, sweep: ["arrivals.rate=0.2"] });
+  expect(verdictsOf(run)).toEqual(["agree,agree,agree"]);
+});
