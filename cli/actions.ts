@@ -17,7 +17,7 @@ import { OutputError } from "../study/result-writer.js";
 import { sourcesNamed } from "../study/sources.js";
 import { runStudy } from "../study/study.js";
 import type { TimelineOptions } from "../study/timeline.js";
-import { printResults } from "./print-results.js";
+import { forStandardOutput, printResults } from "./print-results.js";
 import { progressBar } from "./progress-bar.js";
 
 const commandLine = (): string => ["contend", ...process.argv.slice(2).map(shellWord)].join(" ");
@@ -113,7 +113,8 @@ export async function timeline(
   const cells = rows.map((row) => Object.values(row));
   const asText = (row: unknown[]): string[] => row.map((cell) => printable(String(cell)));
   if (format === "json") writeText(STDOUT, toJson({ seed, rows, fault }));
-  else if (format === "csv") writeText(STDOUT, (await import("../output/csv.js")).toCsv([header, ...cells]));
+  else if (format === "csv")
+    writeText(STDOUT, forStandardOutput((await import("../output/csv.js")).toCsv([header, ...cells]), format));
   else writeText(STDOUT, `${alignColumns(header, cells.map(asText)).join("\n")}\n`);
   tell(fault ?? `seed ${printable(seed)}`);
   return fault ? EXIT.badInput : EXIT.done;

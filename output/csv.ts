@@ -19,9 +19,7 @@ const RUN_COLUMNS = ["stable", "seed", "slots", "warmup", "replications", "paths
 /** Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function toCsv(rows: readonly (readonly unknown[])[]): string {
   const string = (text: string): string => (/^[\s]*[=+\-@＝＋－＠]|^[\t\r]/.test(text) ? `'${text}` : text);
-  const text = stringify(rows as unknown[][], { cast: { string, boolean: String } });
-  // CSV has no escapes, and is often shown on a terminal.
-  return text.replace(/[^\P{Cc}\t\n\r]/gu, "\uFFFD");
+  return stringify(rows as unknown[][], { cast: { string, boolean: String } });
 }
 
 /** One row for each measure of each scenario, at full precision, with a column for each swept key. */

@@ -1,7 +1,8 @@
 // A limit on the size of files cuts a write short just as a full disk does, and needs no privileges. It counts 512-byte blocks.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { printResults } from "../../cli/print-results.js";
 import { contend, folderWith, shell } from "../support/command.js";
 
 const STUDY = "model: ctm\narrivals: {type: poisson, rate: 0.25}\nmeasures: [idle@1..40]\n";
@@ -111,4 +112,19 @@ test.for([
   const { status, stderr } = shell(`${setting}; contend simulate study.yaml`, withTemporary(cwd));
   expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`temporary folder: ${cause}.*TMPDIR`, "s"))]);
   expect(readdirSync(cwd)).toEqual(["counts.txt", "study.yaml"]);
+});
+
+test("results that cannot be put into their format are kept as JSON", async () => {
+  const folder = folderWith({});
+  vi.stubEnv("TMPDIR", folder);
+  const told = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    told.mockRestore();
+  });
+  const unprintable = { format: 1, command: "solve", results: [{ measures: null }] };
+  expect(await printResults(unprintable, { format: "table" })).toBe(false);
+  const [spare] = readdirSync(folder);
+  expect(JSON.parse(read(folder, spare))).toEqual(unprintable);
+  expect(told.mock.calls.join()).toContain(spare);
 });

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { formatResults, solve } from "../../index.js";
-import { FORMATS } from "../../output/index.js";
 import { ScenarioError } from "../../scenario/errors.js";
 import { contend, folderWith } from "../support/command.js";
 import { protocolWith } from "../support/protocols.js";
@@ -33,12 +32,20 @@ test("no part of a complaint puts a control character into its message", () => {
   );
 });
 
-test("no format passes on the escape codes in a name, and JSON keeps the name", async () => {
+test("JSON holds the escape codes of a name only as escapes", async () => {
   const results = await solve({ name: RED, model: "mta", arrivals: { type: "poisson", rate: 0.1 } }, { threads: 1 });
-  for (const format of FORMATS) {
-    const text = await formatResults(results, format);
-    expect(text, format).toContain("RED");
-    expect(text, format).not.toMatch(CONTROL);
-  }
-  expect(JSON.parse(await formatResults(results, "json")).results[0].name).toBe(RED);
+  const text = await formatResults(results, "json");
+  expect(text).not.toMatch(CONTROL);
+  expect(JSON.parse(text).results[0].name).toBe(RED);
+});
+
+test("escape codes in CSV do not reach the terminal", () => {
+  const cwd = folderWith({
+    "named.json": JSON.stringify({ name: RED, model: "mta", arrivals: { type: "poisson", rate: 0.1 } }),
+    "terminal.cjs": "Object.assign(process.stdout, { isTTY: true, hasColors: () => true });",
+  });
+  const env = { ...process.env, NODE_OPTIONS: "--require ./terminal.cjs" };
+  const { stdout } = contend("solve named.json --format csv --threads 1", { cwd, env });
+  expect(stdout).toContain("RED");
+  expect(stdout).not.toMatch(CONTROL);
 });
