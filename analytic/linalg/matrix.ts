@@ -5,6 +5,8 @@ import { Complex, imaginaryPart, realPart, type Scalar } from "./complex.js";
 /** Rows of numbers, or an object that gives them as ml-matrix's matrices do. */
 export type MatrixLike = Matrix | readonly ArrayLike<number>[] | { to2DArray(): number[][] };
 
+const isIndex = (index: number, count: number): boolean => index >>> 0 === index && index < count;
+
 /**
  * A dense matrix, stored by rows: entry (i, j) is at `i * columns + j`. It is real while `im` is undefined, and turns
  * complex when a complex value is written to it, so one algorithm serves both. A vector that may be complex is a matrix
@@ -23,6 +25,8 @@ export class Matrix {
   }
 
   static identity(order: number): Matrix {
+    if (!isIndex(order, 2 ** 16))
+      refuse("order", `${formatValue(order)} is not the size of a matrix`, "Give a whole number, at most 65,535.");
     const result = new Matrix(order, order);
     for (let i = 0; i < order; i++) result.re[i * order + i] = 1;
     return result;
@@ -98,16 +102,16 @@ export class Matrix {
 
   /** The real part of an entry. */
   get(row: number, column: number): number {
-    return this.re[row * this.columns + column];
+    return this.re[this.placeOf(row, column)];
   }
 
   getComplex(row: number, column: number): Complex {
-    const at = row * this.columns + column;
+    const at = this.placeOf(row, column);
     return new Complex(this.re[at], this.im ? this.im[at] : 0);
   }
 
   set(row: number, column: number, value: Scalar): void {
-    const at = row * this.columns + column;
+    const at = this.placeOf(row, column);
     this.re[at] = realPart(value);
     if (this.im || imaginaryPart(value) !== 0) this.imaginary()[at] = imaginaryPart(value);
   }
@@ -158,6 +162,17 @@ export class Matrix {
   to2DArray(): number[][] {
     const { rows, columns, re } = this;
     return Array.from({ length: rows }, (_, i) => Array.from(re.subarray(i * columns, (i + 1) * columns)));
+  }
+
+  /** Unchecked, an index that was counted from 1 would run on into the next row. */
+  private placeOf(row: number, column: number): number {
+    if (!(isIndex(row, this.rows) && isIndex(column, this.columns))) this.refuseEntry(row, column);
+    return row * this.columns + column;
+  }
+
+  private refuseEntry(row: number, column: number): never {
+    const problem = `a ${this.shape} matrix has no entry (${formatValue(row)}, ${formatValue(column)})`;
+    return refuse("", problem, "Count rows and columns from 0.");
   }
 
   private requireRoom(top: number, left: number, rows: number, columns: number): void {
