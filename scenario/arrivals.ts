@@ -64,7 +64,41 @@ const trace = section({
 
 export const arrivals = z.discriminatedUnion("type", [...modelled, trace]);
 
+const saturated = section({
+  type: z.literal("saturated"),
+  stations: inUnit("stations", whole(1, LIMITS.stations)),
+}).describe("stations that always have a packet");
+
+const burst = section({
+  type: z.literal("burst"),
+  packets: inUnit("packets", whole(1), "packets in the burst"),
+  slots: inUnit("time", nonNegative.max(LIMITS.index), "length of the burst").default(0),
+  shape: positive.min(0.01).max(1e6).array().length(2).default([3, 4]),
+}).describe("one burst, at time 0 or with Beta-distributed instants over slots");
+
+/** A slotted protocol also takes a fixed number of packets. */
+export const slottedArrivals = z.discriminatedUnion("type", [...modelled, trace, saturated, burst]);
+
+export type SlottedArrivals = z.output<typeof slottedArrivals>;
+export type SaturatedArrivals = z.output<typeof saturated>;
+export type BurstArrivals = z.output<typeof burst>;
+/** A fixed number of packets, as opposed to an endless stream. */
+export type ClosedArrivals = SaturatedArrivals | BurstArrivals;
 export type Arrivals = z.output<typeof arrivals>;
 export type TraceArrivals = z.output<typeof trace>;
 /** Arrivals that a stochastic model describes: all but a trace. */
 export type ModelledArrivals = Exclude<Arrivals, TraceArrivals>;
+
+export const isClosed = (traffic: SlottedArrivals): traffic is ClosedArrivals =>
+  traffic.type === "saturated" || traffic.type === "burst";
+
+/** Whether every packet arrives at the start of a slot, and many at one instant. */
+export const isSimultaneous = (traffic: SlottedArrivals): boolean =>
+  traffic.type === "saturated" || (traffic.type === "burst" && traffic.slots === 0);
+
+/** The arrivals of a scenario of any model, if it has some. */
+export const arrivalsOf = (scenario: object): SlottedArrivals | undefined =>
+  (scenario as { arrivals?: SlottedArrivals }).arrivals;
+
+/** A trace or a burst is played from empty to its end, and has no steady state. */
+export const isPlayed = (scenario: object): boolean => ["trace", "burst"].includes(arrivalsOf(scenario)?.type ?? "");

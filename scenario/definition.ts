@@ -13,6 +13,8 @@ export interface Quantity {
   transient: readonly Statistic[];
   /** What the n of `@n` counts, such as "customer". By default, the model's steps. */
   indexUnit?: string;
+  /** Why this scenario lacks some of the steady-state statistics that the model can have. */
+  lacks?: { statistics: readonly Statistic[]; because: string; fix: string };
 }
 
 export type Warn = (path: string, message: string) => void;
@@ -36,6 +38,8 @@ export interface ModelDefinition<Keys extends z.ZodObject = z.ZodObject> {
   quantities: Record<string, Quantity>;
   /** The measures of a scenario that asks for none. */
   headline: readonly string[];
+  /** What is left of `quantities` and `headline` in one scenario, where that depends on its keys. */
+  narrow?(scenario: z.output<Keys>): Pick<ModelDefinition, "quantities" | "headline">;
   /** Checks what a schema cannot, and normalises rounded probabilities in place, once for the simulator and the solver. */
   check?(scenario: z.output<Keys>, warn: Warn): void;
 }
@@ -44,6 +48,10 @@ export interface ModelDefinition<Keys extends z.ZodObject = z.ZodObject> {
 export const defineModel = <Name extends string, Keys extends z.ZodObject>(
   model: ModelDefinition<Keys> & { name: Name },
 ): ModelDefinition & { name: Name } => model;
+
+/** The model with just the quantities that a checked scenario has. */
+export const narrowed = (model: ModelDefinition, scenario: Record<string, unknown>): ModelDefinition =>
+  model.narrow ? { ...model, ...model.narrow(scenario) } : model;
 
 /** A checked scenario's model keys, with defaults filled in. It is plain data, and all that the simulator and the solver see. */
 export type ScenarioOf<Keys extends z.ZodObject> = z.output<Keys> & { model: string };

@@ -24,7 +24,13 @@ export const section = z.strictObject;
 export type Rows = number[][];
 
 /** A model's words for what its keys are measured in. Models share keys, so a key names only an entry of these. */
-export const SLOTTED_UNITS = { load: "packets per slot", time: "slots", packets: "packets" };
+export const SLOTTED_UNITS = {
+  load: "packets per slot",
+  time: "slots",
+  packets: "packets",
+  stations: "",
+  window: "slots",
+};
 export type Units = typeof SLOTTED_UNITS;
 
 export interface KeyLabel {

@@ -1,5 +1,5 @@
 // The types of what library users pass in. They catch mistakes of shape; the values are checked when a run starts.
-import type { Arrivals } from "./arrivals.js";
+import type { SlottedArrivals } from "./arrivals.js";
 import type { ModelName } from "./models/index.js";
 import type { Channel } from "./models/slotted.js";
 import type { RunSettings } from "./point.js";
@@ -25,7 +25,7 @@ interface Typed<Type extends string> {
   [key: string]: MatrixInput | readonly MatrixInput[] | null | undefined;
 }
 
-export type ArrivalsInput = Typed<Arrivals["type"]>;
+export type ArrivalsInput = Typed<SlottedArrivals["type"]>;
 
 type ClaimValue = NumberInput | boolean;
 

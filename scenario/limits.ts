@@ -13,6 +13,8 @@ export const LIMITS = {
   phases: 10_000,
   /** Packets in a slot, stations, slots in a frame and the like. */
   count: 1_000_000,
+  /** Saturated stations. */
+  stations: 100_000,
   points: 100_000,
   tableColumns: 1000,
   tableCells: 1_000_000,
@@ -40,6 +42,7 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   matrixOrder: "rows or columns in a matrix",
   phases: "phases",
   count: "packets in a slot",
+  stations: "saturated stations",
   points: "sweep points and cases in a run",
   tableColumns: "columns in a table of cases",
   tableCells: "cells in a table of cases",

@@ -15,7 +15,8 @@ import { displayPath } from "./files/text.js";
 import { isSection } from "./loading/paths.js";
 import { readBySchema } from "./loading/ranges.js";
 import { RESERVED_KEYS } from "./loading/scenario.js";
-import { checkSlotted, exampleArrivals, slottedKeys, slottedQuantities } from "./models/slotted.js";
+import { checkSlotted, exampleArrivals, slottedKeys } from "./models/slotted.js";
+import { measuring, REPLACEABLE, slottedQuantities } from "./models/slotted-quantities.js";
 import { matchName } from "./names.js";
 
 export type ParameterValue = number | boolean | string | number[];
@@ -45,12 +46,15 @@ export interface ProtocolDescription {
   access: "free" | "gated";
   parameters: Record<string, ParameterValue | ParameterDescription>;
   quantities: Record<string, QuantityDescription>;
+  /** It says how long its slots last. */
+  hasDuration?: boolean;
 }
 
 const protocolFields = section({
   access: z.enum(["free", "gated"]).describe("free or gated"),
   parameters: z.unknown().optional(),
   quantities: z.unknown().optional(),
+  hasDuration: z.boolean().optional(),
 });
 const parameterFields = section({
   default: z.unknown().describe("the value of a scenario that gives none"),
@@ -142,12 +146,22 @@ export function protocolModel(file: string, description: ProtocolDescription): M
     () => ({ file: displayPath(file) }),
     () => {
       const declared = readBySchema(protocolFields, description, []);
+      if (declared.hasDuration && declared.access === "free") {
+        const problem = "with duration(), a slot's end is not known when packets decide to send in it";
+        refuse("access", problem, "Leave access out, so that a packet waits for the start of a slot.");
+      }
       const standard = slottedQuantities(declared.access);
       const parameters = namedEntries(declared.parameters, "parameters", [
         ...RESERVED_KEYS,
         ...Object.keys(slottedKeys),
       ]);
-      const quantities = namedEntries(declared.quantities, "quantities", ["stable", ...Object.keys(standard)]);
+      const reserved = Object.keys(standard).filter((name) => !REPLACEABLE.includes(name));
+      const quantities = namedEntries(declared.quantities, "quantities", ["stable", ...reserved]);
+      const own = quantities.map(([name]) => name);
+      const all = Object.fromEntries([
+        ...Object.entries(standard).filter(([name]) => !matchName(name, own)),
+        ...quantities.map(([name, value]) => [name, ownQuantity(name, value)]),
+      ]);
       const keys = section({
         ...Object.fromEntries(parameters.map(([name, value]) => [name, parameterSchema(name, value)])),
         ...slottedKeys,
@@ -158,11 +172,10 @@ export function protocolModel(file: string, description: ProtocolDescription): M
         step: "slot",
         keys,
         example: { arrivals: exampleArrivals },
-        quantities: {
-          ...standard,
-          ...Object.fromEntries(quantities.map(([name, value]) => [name, ownQuantity(name, value)])),
-        },
-        headline: ["throughput", "delay"],
+        ...measuring(all, ["throughput", "delay"], {
+          own,
+          traitsOf: () => (declared.hasDuration ? { lengths: "real" } : {}),
+        }),
         check: checkSlotted,
       };
       return model;

@@ -1,3 +1,4 @@
+import { isClosed } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
 import type { DmapPh1Scenario } from "../scenario/models/dmap-ph-1.js";
 import type { ModelName } from "../scenario/models/index.js";
@@ -31,7 +32,9 @@ export interface SimulatorEntry<Keys = Scenario> {
 const entry = <Keys>(row: SimulatorEntry<Keys>): SimulatorEntry => row as unknown as SimulatorEntry;
 
 const slottedScaler = <Keys extends SlottedScenario>(scenario: Keys): LoadScaler<Keys> | undefined =>
-  arrivalsScaler(scenario, 1.1 * scenario.channel.reception);
+  isClosed(scenario.arrivals)
+    ? undefined
+    : arrivalsScaler({ ...scenario, arrivals: scenario.arrivals }, 1.1 * scenario.channel.reception);
 
 function slotted<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
@@ -48,7 +51,7 @@ function slotted<State, Keys extends SlottedScenario>(
 const slotsToRecoverFor = (split: readonly number[]): number =>
   10 / split.reduce((parting, chance) => parting - chance * chance, 1);
 
-const SIMULATORS: Record<ModelName, SimulatorEntry> = {
+const SIMULATORS: Partial<Record<ModelName, SimulatorEntry>> = {
   ctm: slotted(ctm, ({ initialCollision, skipDoomed, split }) => ({
     slotsToRecover: skipDoomed ? undefined : slotsToRecoverFor(split),
     initialPackets: initialCollision,
@@ -82,4 +85,4 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
 const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler, surges: true });
 
 export const simulatorOf = (model: string): SimulatorEntry =>
-  Object.hasOwn(SIMULATORS, model) ? SIMULATORS[model as ModelName] : USER_PROTOCOL;
+  Object.hasOwn(SIMULATORS, model) ? (SIMULATORS[model as ModelName] as SimulatorEntry) : USER_PROTOCOL;

@@ -1,23 +1,24 @@
 import type { Pool } from "../runs/pool/pool.js";
 import type { Command } from "../scenario/commands.js";
 import { COMMANDS } from "../scenario/commands.js";
-import type { ModelDefinition } from "../scenario/definition.js";
+import { type ModelDefinition, narrowed } from "../scenario/definition.js";
 import { placing } from "../scenario/errors.js";
 import { displayPath } from "../scenario/files/text.js";
 import { checkScenario } from "../scenario/loading/check-scenario.js";
 import { loadStudy, type Source } from "../scenario/loading/load.js";
 import type { Measure } from "../scenario/measure.js";
-import { MODELS } from "../scenario/models/index.js";
+import { findModel } from "../scenario/models/index.js";
+import { REPLACEABLE, slottedQuantities } from "../scenario/models/slotted-quantities.js";
 import type { Plan, Snapshot, StudyPlan } from "../scenario/plan.js";
-import type { Point } from "../scenario/point.js";
 import { requireWritable } from "./files.js";
 import { type CheckedOptions, outputsOf } from "./options.js";
 import { askReduction, readProtocol } from "./protocols.js";
 
 const DEFAULTS = { seed: "1", precision: 0.01, confidence: 0.99 };
+const STANDARD = slottedQuantities("gated");
 
 export async function reductionOf(
-  { scenario, measures }: Pick<Point, "scenario" | "measures">,
+  { scenario, measures, quantities: own }: Pick<Plan, "scenario" | "measures" | "quantities">,
   pool: Pool,
   snapshot: Snapshot,
   maxTime?: number,
@@ -28,9 +29,11 @@ export async function reductionOf(
     ({ path }) => ({ file: displayPath(scenario.model), path: `reducesTo(): ${path}` }),
     () => checkScenario({ arrivals: scenario.arrivals, channel: scenario.channel, ...keys }),
   );
-  const { quantities } = MODELS.find(({ name }) => name === reduced.model) as ModelDefinition;
+  const { quantities } = narrowed(findModel(reduced.model) as ModelDefinition, reduced);
+  // A protocol's own `loss` need not be the built-in one.
+  const isOwn = (name: string): boolean => REPLACEABLE.includes(name) && own[name].meaning !== STANDARD[name].meaning;
   const isShared = ({ quantity, index, statistic }: Measure): boolean =>
-    quantities[quantity]?.[index === undefined ? "steady" : "transient"].includes(statistic);
+    !isOwn(quantity) && quantities[quantity]?.[index === undefined ? "steady" : "transient"].includes(statistic);
   return { scenario: reduced, measures: measures.filter(isShared) };
 }
 
@@ -77,8 +80,8 @@ export async function planStudy(
       ...(define && { define }),
       sweep: Object.keys(swept).length > 0 ? { number: family, values: swept } : undefined,
       reduction:
-        COMMANDS[command].solves && !MODELS.includes(model)
-          ? await reductionOf(point, pool, protocols[scenario.model], maxTime)
+        COMMANDS[command].solves && !findModel(scenario.model)
+          ? await reductionOf({ ...point, quantities: model.quantities }, pool, protocols[scenario.model], maxTime)
           : undefined,
       settings: { seed, precision, confidence: widened, runConfidence: confidence, slots, maxTime },
     });

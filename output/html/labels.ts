@@ -4,7 +4,8 @@ import { parseMeasure } from "../../scenario/loading/parse-measure.js";
 import { parsePath } from "../../scenario/loading/paths.js";
 import { isCapacity, type Measure, STATISTICS, statisticOf } from "../../scenario/measure.js";
 import { findModel } from "../../scenario/models/index.js";
-import { slottedKeys, slottedQuantities } from "../../scenario/models/slotted.js";
+import { slottedKeys } from "../../scenario/models/slotted.js";
+import { slottedQuantities } from "../../scenario/models/slotted-quantities.js";
 import { matchName } from "../../scenario/names.js";
 import { describeKey } from "../../scenario/units.js";
 

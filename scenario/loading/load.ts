@@ -1,5 +1,5 @@
 import { dirname, parse, resolve } from "node:path";
-import type { ModelDefinition } from "../definition.js";
+import { type ModelDefinition, narrowed } from "../definition.js";
 import { type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
@@ -192,10 +192,11 @@ class Loader {
   }
 
   private async checkPoint(given: Layer[], axes: SweepAxis[], family: number): Promise<Point> {
-    const { model, ...names } = await this.modelOf(flatten(given), given);
-    const layers = placeCells(given, model, this.shared);
+    const { model: general, ...names } = await this.modelOf(flatten(given), given);
+    const layers = placeCells(given, general, this.shared);
     const flat = flatten(layers);
-    const checked = checkKeys(model, flat, layers, this.shared);
+    const checked = checkKeys(general, flat, layers, this.shared);
+    const model = narrowed(general, checked.keys);
     const typed = { model: names.typed, ...checked.typed };
     const { measures = [], judges = true } = this.options;
     return within(layers, () => {

@@ -55,9 +55,11 @@ function readIndices(text: string, path: string): number[] {
 }
 
 function checkOffered(model: Model, name: string, statistic: Statistic, isTransient: boolean, path: string): void {
-  const { steady, transient } = model.quantities[name];
+  const { steady, transient, lacks } = model.quantities[name];
   const offered = isTransient ? transient : steady;
   if (offered.includes(statistic)) return;
+  if (lacks && (isTransient ? steady.length + transient.length === 0 : lacks.statistics.includes(statistic)))
+    refuse(path, `${name} has no ${steady.length > 0 ? statistic : "value"} here: ${lacks.because}`, lacks.fix);
   if (offered.length > 0) {
     const problem = `${name}${isTransient ? "@n" : ""} has no ${statistic} in ${model.name}`;
     refuse(path, problem, `Ask for its ${formatList(offered)}.`);

@@ -1,5 +1,7 @@
 import * as z from "zod";
+import { type Arrivals, isClosed } from "../arrivals.js";
 import { DISCRETE_STATISTICS, defineModel, MEAN, quantity, type ScenarioOf } from "../definition.js";
+import { refuse } from "../errors.js";
 import { inUnit, section, whole } from "../fields.js";
 import {
   checkSplitting,
@@ -8,9 +10,9 @@ import {
   resetPhases,
   SKIPPING_NEEDS,
   slottedKeys,
-  slottedQuantities,
   split,
 } from "./slotted.js";
+import { measuring, slottedQuantities } from "./slotted-quantities.js";
 
 const keys = section({
   ...slottedKeys,
@@ -21,7 +23,8 @@ const keys = section({
     .describe("further packets that send in slot 1; only @n measures see them"),
   resetPhases,
 });
-export type CtmScenario = ScenarioOf<typeof keys>;
+/** Under a stream of arrivals, which is all that its solvers take. */
+export type CtmScenario = ScenarioOf<typeof keys> & { arrivals: Arrivals };
 
 export const ctm = defineModel({
   name: "ctm",
@@ -29,15 +32,22 @@ export const ctm = defineModel({
   step: "slot",
   keys,
   example: { arrivals: exampleArrivals },
-  quantities: {
-    ...slottedQuantities("free"),
-    firstAttempt: quantity("share of packets that succeed at the first try", "", "indicator", MEAN),
-    stackDepth: quantity("highest level that a packet holds during a slot", "levels", "whole", DISCRETE_STATISTICS),
-    drift: quantity("probability that a slot starts with no open group", "", "indicator", MEAN),
-  },
-  headline: ["throughput", "delay", "backlog"],
+  ...measuring(
+    {
+      ...slottedQuantities("free"),
+      firstAttempt: quantity("share of packets that succeed at the first try", "", "indicator", MEAN),
+      stackDepth: quantity("highest level that a packet holds during a slot", "levels", "whole", DISCRETE_STATISTICS),
+      drift: quantity("probability that a slot starts with no open group", "", "indicator", MEAN),
+    },
+    ["throughput", "delay", "backlog"],
+    { perSlot: ["stackDepth", "drift"] },
+  ),
   check(scenario, warn) {
     checkSplitting(scenario, warn);
+    if (scenario.initialCollision > 0 && isClosed(scenario.arrivals)) {
+      const problem = `${scenario.arrivals.type} arrivals already say which packets there are at the start`;
+      refuse("initialCollision", problem, "Leave it out.");
+    }
     if (scenario.skipDoomed) refuseChannel(scenario.channel, "skipDoomed", SKIPPING_NEEDS, "turn skipDoomed off");
   },
 });

@@ -1,3 +1,4 @@
+import type { Arrivals } from "../arrivals.js";
 import { DISCRETE_STATISTICS, defineModel, quantity, type ScenarioOf } from "../definition.js";
 import { section } from "../fields.js";
 import {
@@ -8,16 +9,18 @@ import {
   refuseChannel,
   SKIPPING_NEEDS,
   slottedKeys,
-  slottedQuantities,
   split,
 } from "./slotted.js";
+import { measuring, slottedQuantities } from "./slotted-quantities.js";
 
 const keys = section({
   ...slottedKeys,
   split,
   window: accessWindow.optional().describe("the longest span of arrivals admitted at once, in slots (default: gated)"),
 });
-export type GatedTreeScenario = ScenarioOf<typeof keys>;
+export type AnyGatedTreeScenario = ScenarioOf<typeof keys>;
+/** Under a stream of arrivals. */
+export type GatedTreeScenario = AnyGatedTreeScenario & { arrivals: Arrivals };
 
 /** The quantities of every protocol that works in collision resolution intervals. */
 export const intervalQuantities = {
@@ -32,8 +35,7 @@ export const sta = defineModel({
   step: "slot",
   keys,
   example: { arrivals: exampleArrivals },
-  quantities: intervalQuantities,
-  headline: ["throughput", "delay", "delay.sd"],
+  ...measuring(intervalQuantities, ["throughput", "delay", "delay.sd"]),
   check: checkSplitting,
 });
 

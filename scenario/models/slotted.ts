@@ -1,16 +1,8 @@
 import type { z } from "zod";
-import { type Arrivals, arrivals } from "../arrivals.js";
+import { isClosed, type SlottedArrivals, slottedArrivals } from "../arrivals.js";
 import { checkArrivals } from "../checks/arrivals.js";
 import { normaliseVector } from "../checks/probabilities.js";
-import {
-  CONTINUOUS_STATISTICS,
-  capacity,
-  DISCRETE_STATISTICS,
-  MEAN,
-  type Quantity,
-  quantity,
-  type Warn,
-} from "../definition.js";
+import type { Warn } from "../definition.js";
 import { refuse } from "../errors.js";
 import { inUnit, positive, probability, real, section, whole } from "../fields.js";
 
@@ -26,7 +18,7 @@ export type Channel = z.output<typeof channel>;
 
 /** The keys that every slotted protocol takes. */
 export const slottedKeys = {
-  arrivals: arrivals.describe("the packets that arrive in each slot"),
+  arrivals: slottedArrivals.describe("the packets that arrive in each slot"),
   channel: channel.prefault({}).describe("reception, errorRate and capture (default: the plain collision channel)"),
 };
 
@@ -42,19 +34,27 @@ export const split = positive
 
 export const accessWindow = inUnit("time", real.gt(1));
 
+export const backoffWindow = (least: number): z.ZodNumber => inUnit("window", whole(least, 2 ** 30));
+
 export const resetPhases = whole(1).optional().describe("phases of the reset chain of --method published");
 
 export const exampleArrivals = { type: "poisson", rate: 0.25 };
 
 /** The checks that every slotted protocol needs. */
-export function checkSlotted(scenario: { arrivals: Arrivals }, warn: Warn): void {
-  checkArrivals(scenario.arrivals, warn);
+export function checkSlotted(scenario: { arrivals: SlottedArrivals }, warn: Warn): void {
+  if (!isClosed(scenario.arrivals)) checkArrivals(scenario.arrivals, warn);
 }
 
 /** The checks of a protocol that splits its collisions into groups. */
-export function checkSplitting(scenario: { arrivals: Arrivals; split: number[] }, warn: Warn): void {
+export function checkSplitting(scenario: { arrivals: SlottedArrivals; split: number[] }, warn: Warn): void {
   checkSlotted(scenario, warn);
   normaliseVector(scenario.split, "split", warn);
+}
+
+/** Refuses a backoff window that starts above its limit. */
+export function checkWindows({ minWindow, maxWindow }: { minWindow: number; maxWindow: number }): void {
+  if (minWindow > maxWindow)
+    refuse("minWindow", `${minWindow} is above maxWindow, ${maxWindow}`, "Lower minWindow, or raise maxWindow.");
 }
 
 const PLAIN_CHANNEL: Channel = { reception: 1, errorRate: 0, capture: 0 };
@@ -78,42 +78,3 @@ export const SKIPPING_NEEDS = {
   errorRate: "after a false collision it would split an empty group for ever",
   capture: "once a packet is captured, the group that it skips is no longer sure to collide",
 };
-
-/** Under free access a packet sends in the slot of its arrival; under gated access, in the next at the earliest. */
-export type Access = "free" | "gated";
-
-/** The quantities that every slotted protocol has. */
-export function slottedQuantities(access: Access): Record<string, Quantity> {
-  return {
-    throughput: quantity("packets delivered in a slot", "packets per slot", "indicator", MEAN, MEAN),
-    idle: quantity("probability that a slot is idle", "", "indicator", MEAN, MEAN),
-    collision: quantity("probability that a slot is a collision", "", "indicator", MEAN, MEAN),
-    delay:
-      access === "free"
-        ? quantity("slots from a packet's arrival to its success, both included", "slots", "whole", DISCRETE_STATISTICS)
-        : quantity(
-            "time from a packet's arrival to the end of its successful slot",
-            "slots",
-            "real",
-            CONTINUOUS_STATISTICS,
-          ),
-    transmissions: quantity("transmissions per packet, the successful one included", "", "whole", MEAN),
-    backlog: quantity(
-      "packets that wait during a slot; senders do not count",
-      "packets",
-      "whole",
-      DISCRETE_STATISTICS,
-      MEAN,
-    ),
-    successTime: quantity("number of the slot that holds the n-th success", "slots", "whole", [], MEAN, "success"),
-    collisionTime: quantity(
-      "number of the slot that holds the n-th collision",
-      "slots",
-      "whole",
-      [],
-      MEAN,
-      "collision",
-    ),
-    capacity: capacity("packets per slot"),
-  };
-}

@@ -1,23 +1,34 @@
-import { defineModel, type ScenarioOf } from "../definition.js";
+import { arrivals, isSimultaneous, type SlottedArrivals } from "../arrivals.js";
+import { defineModel, type ScenarioOf, type Warn } from "../definition.js";
 import { refuse } from "../errors.js";
-import { inUnit, probability, section, whole } from "../fields.js";
+import { probability, section, whole } from "../fields.js";
 import { intervalQuantities } from "./gated-tree.js";
 import {
   accessWindow,
+  backoffWindow,
   checkSlotted,
   checkSplitting,
+  checkWindows,
   exampleArrivals,
   plainChannel,
   refuseChannel,
   SKIPPING_NEEDS,
   slottedKeys,
-  slottedQuantities,
   split,
 } from "./slotted.js";
+import { measuring, slottedQuantities } from "./slotted-quantities.js";
 
-const common = { step: "slot", headline: ["throughput", "delay"], check: checkSlotted };
-const backoffWindow = inUnit("time", whole(1, 2 ** 30));
+const HEADLINE = ["throughput", "delay"];
+const common = { step: "slot", ...measuring(slottedQuantities("gated"), HEADLINE) };
 const stations = whole(1).describe("each new packet joins the queue of one of them, picked uniformly");
+
+function checkStations(scenario: { arrivals: SlottedArrivals; stations: number }, warn: Warn): void {
+  checkSlotted(scenario, warn);
+  const { arrivals, stations } = scenario;
+  if (arrivals.type !== "saturated" || arrivals.stations === stations) return;
+  const problem = `this is ${arrivals.stations}, but the protocol has ${stations} stations, and each is saturated`;
+  refuse("arrivals.stations", problem, "Give stations and arrivals.stations the same value.");
+}
 
 const sictaKeys = section({ ...slottedKeys, channel: plainChannel, split });
 export type SictaScenario = ScenarioOf<typeof sictaKeys>;
@@ -27,7 +38,7 @@ export const sicta = defineModel({
   summary: "the gated binary tree with successive interference cancellation",
   keys: sictaKeys,
   example: { arrivals: exampleArrivals },
-  quantities: intervalQuantities,
+  ...measuring(intervalQuantities, HEADLINE),
   check(scenario, warn) {
     checkSplitting(scenario, warn);
     if (scenario.split.length !== 2) {
@@ -49,10 +60,19 @@ export const fcfsSplitting = defineModel({
   name: "fcfs-splitting",
   summary: "Gallager's first-come first-served splitting by arrival time",
   keys: splittingKeys,
+  onlyTypes: {
+    arrivals: {
+      ...Object.fromEntries(arrivals.options.map(({ shape }) => [shape.type.value, ""])),
+      burst: "slots above 0",
+    },
+  },
   example: { arrivals: exampleArrivals },
-  quantities: slottedQuantities("gated"),
   check(scenario, warn) {
     checkSlotted(scenario, warn);
+    if (isSimultaneous(scenario.arrivals)) {
+      const problem = "fcfs-splitting parts packets by their instants, but these all arrive at the same one";
+      refuse("arrivals.type", problem, "Use a burst with slots above 0, or a protocol that tosses coins, such as mta.");
+    }
     const reception = "its rules take a success to be exactly one packet";
     refuseChannel(scenario.channel, "fcfs-splitting", { ...SKIPPING_NEEDS, reception }, "use sta with a window");
   },
@@ -70,14 +90,14 @@ export const slottedAloha = defineModel({
   summary: "slotted ALOHA with a finite number of queueing stations",
   keys: alohaKeys,
   example: { arrivals: exampleArrivals, stations: 10, probability: 0.1 },
-  quantities: slottedQuantities("gated"),
+  check: checkStations,
 });
 
 const backoffKeys = section({
   ...slottedKeys,
   stations,
-  minWindow: backoffWindow.default(2).describe("a new head of a queue waits 0 to minWindow - 1 slots"),
-  maxWindow: backoffWindow.default(1024).describe("the window doubles after each collision, up to this"),
+  minWindow: backoffWindow(1).default(2).describe("a new head of a queue waits 0 to minWindow - 1 slots"),
+  maxWindow: backoffWindow(1).default(1024).describe("the window doubles after each collision, up to this"),
 });
 export type ExponentialBackoffScenario = ScenarioOf<typeof backoffKeys>;
 export const exponentialBackoff = defineModel({
@@ -86,12 +106,8 @@ export const exponentialBackoff = defineModel({
   summary: "binary exponential backoff with a finite number of queueing stations",
   keys: backoffKeys,
   example: { arrivals: { type: "poisson", rate: 0.15 }, stations: 10, maxWindow: 64 },
-  quantities: slottedQuantities("gated"),
   check(scenario, warn) {
-    checkSlotted(scenario, warn);
-    const { minWindow, maxWindow } = scenario;
-    if (minWindow > maxWindow) {
-      refuse("minWindow", `${minWindow} is above maxWindow, ${maxWindow}`, "Lower minWindow, or raise maxWindow.");
-    }
+    checkStations(scenario, warn);
+    checkWindows(scenario);
   },
 });

@@ -1,4 +1,4 @@
-import type { Arrivals } from "../../scenario/arrivals.js";
+import type { Arrivals, SlottedArrivals } from "../../scenario/arrivals.js";
 import type { Channel } from "../../scenario/models/slotted.js";
 import { ArrivalLine, type Traffic } from "../arrivals/line.js";
 import { largestBatch } from "../arrivals/load-scaler.js";
@@ -12,7 +12,7 @@ import { afterSurge, longestListIn, sizeFromParameters, surgePackets } from "./s
 
 export interface SlottedScenario {
   model: string;
-  arrivals: Arrivals;
+  arrivals: SlottedArrivals;
   channel: Channel;
 }
 
@@ -34,7 +34,7 @@ const MOST_STATIONS_CHARGED = 30;
 /** At a light load or on a good channel, the events that set the protocol to work are rare themselves. */
 function channelFeatures(
   { load, crowding }: Traffic,
-  { arrivals, channel }: SlottedScenario,
+  { arrivals, channel }: SlottedScenario & { arrivals: Arrivals },
   size: number,
 ): RareFeature[] {
   const { reception, errorRate } = channel;
@@ -55,7 +55,7 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   options: SlotLoopOptions<State, Keys> = {},
 ): Promise<Simulator> {
   const Loop = await loopFor(options.name ?? scenario.model);
-  const { arrivals, channel } = scenario;
+  const { arrivals, channel } = scenario as Keys & { arrivals: Arrivals };
   const { isUsers, timeScale = 1, slotsToRecover = SLOTS_TO_RECOVER } = options;
   const ordinary = trafficOf(arrivals, trace);
   const batch = channel.errorRate === 0 ? largestBatch(arrivals) : Infinity;
@@ -73,7 +73,9 @@ export async function slottedSimulator<State, Keys extends SlottedScenario>(
   return {
     profile: () => ({
       timeScale: Math.max(timeScale, traffic().timeScale),
-      features: trace ? [] : [...(ordinary.features?.() ?? []), ...channelFeatures(ordinary, scenario, slotsToRecover)],
+      features: trace
+        ? []
+        : [...(ordinary.features?.() ?? []), ...channelFeatures(ordinary, { ...scenario, arrivals }, slotsToRecover)],
       stepCost: (ordinary.stepCost ?? 0) + ordinary.load + busyShare * ((options.shortcut ? 0.75 : 2) + stationsCost()),
       surge: surges ? { packets: packets(), mayBeUnreachable: batch <= channel.reception } : undefined,
       isUsers,

@@ -1,5 +1,5 @@
 // `contend optimize`: one search for each scenario.
-import type { ModelDefinition } from "../../scenario/definition.js";
+import { type ModelDefinition, narrowed } from "../../scenario/definition.js";
 import { formatCount } from "../../scenario/errors.js";
 import { findModel } from "../../scenario/models/index.js";
 import type { Optimum } from "../../scenario/optimum.js";
@@ -103,7 +103,8 @@ export async function optimize(
     if (!signal?.aborted) throw error;
     return { ...resultsDocument("optimize", [], []), partial: true, optima: [] };
   }
-  const modelOf = ({ scenario: { model } }: Plan) => (models.get(model) ?? findModel(model)) as ModelDefinition;
+  const modelOf = ({ scenario }: Plan): ModelDefinition =>
+    narrowed((models.get(scenario.model) ?? findModel(scenario.model)) as ModelDefinition, scenario);
   const problems = plans.map((plan) => problemOf(question, modelOf(plan), plan));
 
   const workers = workersFor(study, resources);

@@ -1,0 +1,55 @@
+import * as z from "zod";
+import { defineModel, MEAN, type Quantity, quantity, type ScenarioOf } from "../definition.js";
+import { inUnit, real, section, whole } from "../fields.js";
+import { backoffWindow, checkSlotted, checkWindows, slottedKeys } from "./slotted.js";
+import { measuring, slottedQuantities } from "./slotted-quantities.js";
+
+const TIME = "units of time";
+const LOAD = "packets per unit of time";
+const length = inUnit("time", real.min(1e-9).max(1e7));
+
+const keys = section({
+  ...slottedKeys,
+  minWindow: backoffWindow(2).default(32).describe("a new packet counts down from 0 to minWindow - 1"),
+  maxWindow: backoffWindow(2).default(1024).describe("the window doubles after each collision, up to this"),
+  attempts: whole(1).optional().describe("a packet is dropped after so many transmissions (default: never)"),
+  freeze: z.boolean().default(false).describe("count down only in idle slots, as the standard does"),
+  lengths: length
+    .array()
+    .length(3)
+    .default([1, 1, 1])
+    .describe("how long an idle slot, a success and a collision last"),
+  payload: length.default(1).describe("the time of a success that counts as useful"),
+});
+export type DcfScenario = ScenarioOf<typeof keys>;
+
+function quantities(): Record<string, Quantity> {
+  const { capacity: _, throughput, delay, transmissions, clearTime, ...others } = slottedQuantities("gated");
+  return {
+    efficiency: quantity("share of the time that carries payload: payload times throughput", "", "real", MEAN, MEAN),
+    throughput: { ...throughput, meaning: "packets delivered in a unit of time", unit: LOAD },
+    delay: { ...delay, unit: TIME },
+    transmissions: { ...transmissions, meaning: "all transmissions, over the packets delivered" },
+    clearTime: { ...clearTime, unit: TIME },
+    ...others,
+  };
+}
+
+export const dcf = defineModel({
+  name: "dcf",
+  summary: "the backoff of IEEE 802.11's distributed coordination function",
+  step: "slot",
+  units: { load: LOAD, time: TIME },
+  keys,
+  example: { arrivals: { type: "saturated", stations: 2 }, maxWindow: 256, lengths: [50, 8982, 8713], payload: 8184 },
+  ...measuring<z.output<typeof keys>>(quantities(), ["efficiency", "delay", "transmissions", "loss"], {
+    traitsOf: ({ lengths, attempts }) => ({
+      lengths: lengths.every((one) => one === 1) ? undefined : lengths.every(Number.isInteger) ? "whole" : "real",
+      drops: attempts !== undefined,
+    }),
+  }),
+  check(scenario, warn) {
+    checkSlotted(scenario, warn);
+    checkWindows(scenario);
+  },
+});
