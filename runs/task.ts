@@ -18,8 +18,8 @@ export type TaskResult = { replications: Replication[]; profile?: Profile; secon
 const KEPT_SIMULATORS = 8;
 const simulators = new Map<string, Simulator>();
 
-async function simulatorFor({ key, experiment: { scenario, trace, surge } }: Task): Promise<Simulator> {
-  const simulator = simulators.get(key) ?? (await simulatorOf(scenario.model).create(scenario, { trace, surge }));
+async function simulatorFor({ key, experiment: { scenario, trace, surge, seed } }: Task): Promise<Simulator> {
+  const simulator = simulators.get(key) ?? (await simulatorOf(scenario.model).create(scenario, { trace, surge, seed }));
   simulators.set(key, simulator);
   for (const oldest of simulators.keys()) if (simulators.size > KEPT_SIMULATORS) simulators.delete(oldest);
   return simulator;
@@ -47,17 +47,19 @@ export async function runTask(task: Task): Promise<TaskResult> {
   const simulator = await simulatorFor(task);
   const { experiment } = task;
   const supervisor = simulator.userFile ? new Supervisor(simulator, task) : undefined;
+  const replications: Replication[] = [];
   const advance = (replication: Replication): Replication => {
     if (replication.overflowed) return replication;
+    // One burst that does not clear voids them all, and each would take as long to be given up.
+    if (replications.some(({ stalled }) => stalled)) return replication;
     return supervisor ? supervisor.advance(replication) : new Runner(simulator, experiment, replication).run(task);
   };
-  const replications: Replication[] = [];
   const start = performance.now();
   try {
     let profile: Profile | undefined;
     const inTime = endsWithin(task.secondsAllowed, () => {
       if (task.replications.length === 0) profile = profileOf(simulator);
-      replications.push(...task.replications.map(advance));
+      for (const replication of task.replications) replications.push(advance(replication));
     });
     if (inTime) return { replications, profile, seconds: (performance.now() - start) / 1000 };
   } catch (error) {

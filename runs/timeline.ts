@@ -1,6 +1,6 @@
 import type { Scenario } from "../scenario/definition.js";
+import { streamsOf } from "../sim/random.js";
 import { simulatorOf } from "../sim/registry.js";
-import { streamsOf } from "../sim/replication.js";
 import { BacklogOverflow, type Process, type SpooledTrace, type StepView } from "../sim/simulator.js";
 import { protocolFault } from "../sim/user/faults.js";
 import { loadedProtocol } from "../sim/user/load.js";

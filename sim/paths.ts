@@ -21,8 +21,12 @@ export class Probe implements Observer {
       this.tallies[this.next++].addAfter(this.step, value);
   }
 
-  addTotal(total: number, count: number): void {
-    this.add(total / count, count);
+  addTotal(total: number, count: number, steps = count): void {
+    this.add(total / count, steps);
+  }
+
+  addUpTo(last: number): void {
+    for (let value = 1; value <= last; value++) this.add(value, 1);
   }
 
   rewind(): void {

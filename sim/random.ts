@@ -22,6 +22,19 @@ export function streamState(seed: string, replication: number, purpose: string):
   return Int32Array.from({ length: 4 }, () => generator.int32());
 }
 
+/** The states of one replication's random streams. Traffic has its own, so that variants meet the same traffic. */
+export interface Streams {
+  arrivals: Int32Array;
+  protocol: Int32Array;
+  channel: Int32Array;
+}
+
+export const streamsOf = (seed: string, replication: number): Streams => ({
+  arrivals: streamState(seed, replication, "arrivals"),
+  protocol: streamState(seed, replication, "protocol"),
+  channel: streamState(seed, replication, "channel"),
+});
+
 /** A stream of random numbers: xoshiro128++ (Blackman and Vigna 2021). All of its state is in the array given. */
 export class Random {
   constructor(private readonly state: Int32Array) {}
@@ -55,6 +68,21 @@ export class Random {
   /** Uniform on 0, 1, …, count − 1. */
   below(count: number): number {
     return Math.floor(this.uniform() * count);
+  }
+
+  /** An index, drawn with the given probabilities. */
+  pick(chances: readonly number[]): number {
+    let total = 0;
+    for (let index = 0; index < chances.length; index++) total += chances[index] >= 0 ? chances[index] : Number.NaN;
+    if (!(Math.abs(total - 1) < 1e-6))
+      throw new RangeError(`the chances of a pick must be non-negative and sum to 1, but they are [${chances}]`);
+    let left = this.uniform() * total;
+    let picked = 0;
+    for (let index = 0; index < chances.length && left >= 0; index++) {
+      if (chances[index] > 0) picked = index;
+      left -= chances[index];
+    }
+    return picked;
   }
 
   /** Exponential with mean 1. */

@@ -1,22 +1,32 @@
 import { isClosed } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
+import type { DcfScenario } from "../scenario/models/dcf.js";
 import type { DmapPh1Scenario } from "../scenario/models/dmap-ph-1.js";
+import type { FramedAlohaScenario, IrsaScenario, RachScenario } from "../scenario/models/frames.js";
 import type { ModelName } from "../scenario/models/index.js";
+import type { ThresholdAlohaScenario } from "../scenario/models/threshold-aloha.js";
+import type { ParameterDescription } from "../scenario/user-protocol.js";
 import { arrivalsScaler } from "./arrivals/load-scaler.js";
 import { ctm } from "./protocols/ctm.js";
 import { throughOneConflict } from "./protocols/ctm-shortcut.js";
+import dcf from "./protocols/dcf.js";
 import { exponentialBackoff } from "./protocols/exponential-backoff.js";
 import { fcfsSplitting, requireDistinctInstants } from "./protocols/fcfs-splitting.js";
+import framedAloha from "./protocols/framed-aloha.js";
+import { isBetweenIntervals } from "./protocols/gate.js";
 import { mta, sta } from "./protocols/gated-tree.js";
+import irsa from "./protocols/irsa.js";
+import rach from "./protocols/rach.js";
 import { sicta } from "./protocols/sicta.js";
 import { slottedAloha } from "./protocols/slotted-aloha.js";
+import thresholdAloha from "./protocols/threshold-aloha.js";
 import { qbd, treeProcess } from "./queues/chains.js";
 import { fsAloha } from "./queues/fs-aloha.js";
 import { gatedTandem } from "./queues/gated-tandem.js";
 import { singleServer } from "./queues/single-server.js";
 import type { LoadScaler, SimulatorFactory, SpooledTrace } from "./simulator.js";
-import type { Rules } from "./slotted/protocol.js";
-import { type SlottedScenario, slottedSimulator } from "./slotted/simulator.js";
+import type { Protocol, Rules, SlottedScenario } from "./slotted/protocol.js";
+import { slottedSimulator } from "./slotted/simulator.js";
 import type { SlotLoopOptions } from "./slotted/slot-loop.js";
 import { userSimulator } from "./user/load.js";
 
@@ -47,22 +57,65 @@ function slotted<State, Keys extends SlottedScenario>(
   });
 }
 
+/** A built-in protocol that is written as a user's file is. A key that the scenario leaves out has the file's default. */
+function fromFile<Keys extends SlottedScenario>(
+  protocol: Pick<Protocol<unknown, Record<string, ParameterDescription>>, "parameters">,
+  optionsFor: (scenario: Keys) => SlotLoopOptions<unknown, Keys>,
+): SimulatorEntry {
+  const defaults = Object.entries(protocol.parameters ?? {}).map(([key, parameter]) => [key, parameter.default]);
+  const complete = (scenario: Keys): Keys =>
+    Object.fromEntries([...defaults, ...Object.entries(scenario).filter(([, value]) => value !== undefined)]);
+  return entry<Keys>({
+    create: (scenario, options) =>
+      slottedSimulator(protocol as Rules<unknown, Keys>, complete(scenario), options, optionsFor(scenario)),
+    surges: true,
+  });
+}
+
+const collapses = (cure: string): string =>
+  `sooner or later a backlog forms in which nearly all transmissions collide, and it then grows without end; ${cure}`;
+const WITHOUT_ATTEMPTS = collapses("set attempts, or ask for @n");
+
 /** Ten times the mean number of splits that it takes to part two packets. */
 const slotsToRecoverFor = (split: readonly number[]): number =>
   10 / split.reduce((parting, chance) => parting - chance * chance, 1);
 
-const SIMULATORS: Partial<Record<ModelName, SimulatorEntry>> = {
+const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   ctm: slotted(ctm, ({ initialCollision, skipDoomed, split }) => ({
     slotsToRecover: skipDoomed ? undefined : slotsToRecoverFor(split),
     initialPackets: initialCollision,
     shortcut: skipDoomed ? undefined : throughOneConflict,
   })),
-  sta: slotted(sta, ({ split }) => ({ slotsToRecover: slotsToRecoverFor(split) })),
-  mta: slotted(mta),
-  sicta: slotted(sicta),
+  sta: slotted(sta, ({ split }) => ({ slotsToRecover: slotsToRecoverFor(split), isBetweenIntervals })),
+  mta: slotted(mta, () => ({ isBetweenIntervals })),
+  sicta: slotted(sicta, () => ({ isBetweenIntervals })),
   "fcfs-splitting": slotted(fcfsSplitting, requireDistinctInstants),
   "slotted-aloha": slotted(slottedAloha, ({ probability }) => ({ timeScale: 1 / probability })),
   "exponential-backoff": slotted(exponentialBackoff, ({ maxWindow }) => ({ timeScale: maxWindow })),
+  "framed-aloha": fromFile<FramedAlohaScenario>(framedAloha, ({ perCollision }) => ({
+    slotsToRecover: 30,
+    neverStable: perCollision ? undefined : collapses("set perCollision, or ask for @n"),
+  })),
+  irsa: fromFile<IrsaScenario>(irsa, () => ({ slotsToRecover: 1, hasRegimes: false })),
+  dcf: fromFile<DcfScenario>(dcf, ({ minWindow, maxWindow, attempts, payload }) => {
+    const size = Math.min(maxWindow, minWindow * 2 ** ((attempts ?? Infinity) - 1));
+    return {
+      payload,
+      size,
+      timeScale: minWindow,
+      slotsToRecover: 30,
+      neverStable: attempts ? undefined : WITHOUT_ATTEMPTS,
+    };
+  }),
+  rach: fromFile<RachScenario>(rach, ({ preambles, barring, barringTime, wait, backoff, attempts }) => {
+    const barred = barring < 1 ? Math.max(1, barringTime) / barring : 0;
+    const timeScale = Math.max(barred, wait + backoff);
+    return { size: preambles * timeScale, timeScale, neverStable: attempts ? undefined : WITHOUT_ATTEMPTS };
+  }),
+  "threshold-aloha": fromFile<ThresholdAlohaScenario>(thresholdAloha, ({ probability, threshold }) => ({
+    timeScale: threshold + 1 / probability,
+    hasRegimes: true,
+  })),
   "fs-aloha": entry({
     create: fsAloha,
     scaler: (scenario) => arrivalsScaler(scenario, 0.6, scenario.newSlots + scenario.retrySlots),
@@ -85,4 +138,4 @@ const SIMULATORS: Partial<Record<ModelName, SimulatorEntry>> = {
 const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler, surges: true });
 
 export const simulatorOf = (model: string): SimulatorEntry =>
-  Object.hasOwn(SIMULATORS, model) ? (SIMULATORS[model as ModelName] as SimulatorEntry) : USER_PROTOCOL;
+  Object.hasOwn(SIMULATORS, model) ? SIMULATORS[model as ModelName] : USER_PROTOCOL;

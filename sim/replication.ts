@@ -1,16 +1,16 @@
 import type { Scenario } from "../scenario/definition.js";
 import { isWorthWatching } from "./features.js";
 import { Probe, patienceFor, runPath } from "./paths.js";
-import { drawsBetween, streamState } from "./random.js";
+import { drawsBetween, type Streams, streamsOf } from "./random.js";
 import {
   BacklogOverflow,
   MAX_BACKLOG,
+  NeverClears,
   type Process,
   type ProcessContext,
   type Profile,
   type Simulator,
   type SimulatorOptions,
-  type Streams,
 } from "./simulator.js";
 import { Tally, type TallyPlan, type Totals } from "./tally.js";
 
@@ -25,7 +25,7 @@ export interface TallySpec {
 export interface Experiment extends SimulatorOptions {
   scenario: Scenario;
   seed: string;
-  /** What a replication repeats: steps of one long run, paths from the empty system, or plays of the whole trace. */
+  /** What a replication repeats: steps of one long run, paths from the empty system, or plays of the whole trace or burst. */
   unit: "step" | "path" | "play";
   /** In ascending order of n. */
   tallySpecs: TallySpec[];
@@ -52,6 +52,10 @@ export interface Replication {
   reachable?: Record<string, number>;
   /** The backlog outgrew its limit, and the replication has stopped for good. */
   overflowed?: true;
+  /** With `overflowed`, where it was a burst that did not clear: how far it had come. */
+  stalled?: string;
+  /** For plays, if the process counts it: the work of all so far. */
+  work?: number;
 }
 
 export interface Stretch {
@@ -83,12 +87,6 @@ export function profileOf(simulator: Simulator): Profile {
 }
 
 export const newReplication = (number: number): Replication => ({ number, position: 0, totals: [], samples: [] });
-
-export const streamsOf = (seed: string, replication: number): Streams => ({
-  arrivals: streamState(seed, replication, "arrivals"),
-  protocol: streamState(seed, replication, "protocol"),
-  channel: streamState(seed, replication, "channel"),
-});
 
 /** A replication that is open on this thread. */
 export class Runner {
@@ -125,15 +123,20 @@ export class Runner {
     const { unit } = this.experiment;
     const position = Math.max(stretch.until, this.replication.position);
     try {
-      const sampled = unit === "step" ? this.runSteps(stretch) : { samples: this.repeat(position) };
+      const sampled = unit === "step" ? this.runSteps(stretch) : this.repeat(position);
       const waits = this.process.awaitsFirstDeparture?.() && { awaitsFirstDeparture: true as const };
       const totals = this.tallies.map((tally) => tally.totals());
       const reachable = Object.fromEntries([...this.probes].map(([quantity, probe]) => [quantity, probe.reachable]));
       const process = unit === "step" ? this.process.save() : undefined;
       return { number, position, streams: this.streams, process, totals, ...sampled, ...waits, reachable };
     } catch (error) {
-      if (error instanceof BacklogOverflow) return { ...newReplication(number), position, overflowed: true };
-      throw error;
+      if (!(error instanceof BacklogOverflow)) throw error;
+      return {
+        ...newReplication(number),
+        position,
+        overflowed: true,
+        ...(error instanceof NeverClears && { stalled: error.message }),
+      };
     }
   }
 
@@ -156,13 +159,13 @@ export class Runner {
       if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
       if (stop !== nextSample) continue;
       if (before) draws += drawsBetween(before, this.streams.protocol);
-      samples.push(process.backlog());
+      samples.push(process.waited?.() ?? process.backlog());
       readings.push(this.tallies.map((tally) => tally.reading()));
     }
     return { samples, readings, draws };
   }
 
-  private repeat(until: number): number[] {
+  private repeat(until: number): Pick<Replication, "samples" | "work"> {
     const { process } = this;
     const { unit, tallySpecs, trace } = this.experiment;
     const probes = [...this.probes.values()];
@@ -171,9 +174,10 @@ export class Runner {
       if (unit === "path") runPath(process, probes, patience);
       else {
         process.restart();
-        process.advance(trace?.slots ?? 0);
+        (process.play ?? process.advance).call(process, trace?.slots ?? 0);
       }
     }
-    return [process.backlog()];
+    const work = process.work && { work: (this.replication.work ?? 0) + process.work() };
+    return { samples: [process.backlog()], ...work };
   }
 }

@@ -1,13 +1,19 @@
 import type { Scenario } from "../scenario/definition.js";
 import type { RareFeature } from "./features.js";
+import type { Streams } from "./random.js";
 import type { Pulse } from "./user/pulse.js";
 
 /** Takes the successive observations of one quantity. */
 export interface Observer {
   /** `times` observations in a row, all with this value. */
   add(value: number, times: number): void;
-  /** Observations that are known only by their total and their number. That serves for a mean alone. */
-  addTotal(total: number, count: number): void;
+  /**
+   * Observations that are known only by their total and their number. That serves for a mean alone.
+   * `steps` is given where they were not one in each step, as with the channels of a frame.
+   */
+  addTotal(total: number, count: number, steps?: number): void;
+  /** One observation of each of 1, 2, …, `last`. */
+  addUpTo(last: number): void;
 }
 
 /** A trace, as the run has written it out for the workers: one 64-bit float for each packet. */
@@ -19,13 +25,6 @@ export interface SpooledTrace {
   timestamps: boolean;
   /** Packets whose timestamp is that of the one before. */
   ties: number;
-}
-
-/** The states of one replication's random streams. Traffic has its own, so that variants meet the same traffic. */
-export interface Streams {
-  arrivals: Int32Array;
-  protocol: Int32Array;
-  channel: Int32Array;
 }
 
 export interface ProcessContext {
@@ -52,6 +51,12 @@ export interface Process {
   showStep(): StepView;
   /** What is waiting now. The warm-up watches it settle, or grow. */
   backlog(): number;
+  /** What the warm-up watches in place of the backlog, where that is constant: the summed time that its packets have waited. */
+  waited?(): number | undefined;
+  /** After `restart`: runs a whole burst, or a trace of this length. Without it, a trace takes one step for each of its slots. */
+  play?(length: number): void;
+  /** Its work since it was opened, in the unit of a profile's `stepCost`. */
+  work?(): number;
   /** Plain data from which `open` goes on exactly. The process is not used afterwards. */
   save(): unknown;
   /** For a user's protocol: whether every packet that has arrived and not left is still held. */
@@ -75,6 +80,14 @@ export interface Profile {
     /** The arrivals never bring more than the channel can take at once, so a backlog may be out of their reach. */
     mayBeUnreachable: boolean;
   };
+  /** A step does the work of many, as a frame does. The least lengths of a run are divided by this power of two. */
+  pace?: number;
+  /** The work of starting a path, where that is much more than a few steps'. */
+  restartCost?: number;
+  /** Why it has no steady state, however smooth a run may look. */
+  neverStable?: string;
+  /** A fixed number of packets is always present. */
+  isSaturated?: true;
   /** The protocol is a user's, so little else is known of it. */
   isUsers?: true;
 }
@@ -83,6 +96,8 @@ export interface Profile {
 export interface Simulator {
   /** It may run a user's code, and is called where that can be stopped. */
   profile(): Profile;
+  /** The profile's pace, where that can be above 1. */
+  pace?(): number;
   /** The file of a user's protocol. Its runs are supervised, and their faults are reported as its own. */
   userFile?: string;
   /** Goes on from saved state or, without it, waits for `restart`. */
@@ -92,7 +107,9 @@ export interface Simulator {
 /** What a simulator is given besides its scenario. */
 export interface SimulatorOptions {
   trace?: SpooledTrace;
-  /** Open each run of a slotted protocol with a spell of overload, of this many packets for each station. */
+  /** For a pilot run, which is the start of the first replication. */
+  seed?: string;
+  /** Open each run of a slotted protocol with a spell of overload, of this many packets for each station. Saturated stations, which otherwise start at once, start one by one. */
   surge?: number;
 }
 
@@ -115,6 +132,9 @@ export const MAX_BACKLOG = 2 ** 18;
 const MAX_ENTRIES = 2 ** 24;
 
 export class BacklogOverflow extends Error {}
+
+/** A burst has been given up. The message says how far it had come. */
+export class NeverClears extends BacklogOverflow {}
 
 /** A copy of the array with room for twice what is needed. */
 export function enlarged<Numbers extends Float64Array | Int32Array>(array: Numbers, needed: number): Numbers {

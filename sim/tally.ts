@@ -110,19 +110,40 @@ export class Tally implements Observer {
     if (count > 0) this.sums[2] += (total * total) / count;
   }
 
+  addUpTo(last: number): void {
+    const { sums, cells, plan } = this;
+    sums[0] += last;
+    sums[1] += (last * (last + 1)) / 2;
+    sums[2] += (last * (last + 1) * (2 * last + 1)) / 6;
+    for (let cell = 0, counted = 0; cells !== undefined && counted < last; cell++) {
+      const within = Math.max(0, Math.min(last, Math.floor(plan.cuts[cell] ?? last)));
+      cells[cell] += within - counted;
+      counted = within;
+    }
+    for (let value = 1; plan.binBits !== undefined && value <= last; ) {
+      const next = value < MAX_WHOLE ? value + 1 : Math.ceil(edgesOfBin(binOf(value, plan.binBits), plan.binBits)[1]);
+      this.addToBin(value, Math.min(next, last + 1) - value);
+      value = next;
+    }
+  }
+
   private addToDistribution(value: number, times: number): void {
-    const { cuts, binBits = 0 } = this.plan;
+    const { cuts } = this.plan;
     if (this.cells) {
       let cell = 0;
       while (cell < cuts.length && value > cuts[cell]) cell++;
       this.cells[cell] += times;
     }
+    this.addToBin(value, times);
+  }
+
+  private addToBin(value: number, times: number): void {
     if (!this.wholes || !this.bins) return;
     if (value === (value & (MAX_WHOLE - 1))) {
       if (value >= this.wholes.length) this.wholes = enlarged(this.wholes, value);
       this.wholes[value] += times;
     } else {
-      const bin = binOf(value, binBits);
+      const bin = binOf(value, this.plan.binBits ?? 0);
       this.bins.set(bin, (this.bins.get(bin) ?? 0) + times);
     }
   }

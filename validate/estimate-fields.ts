@@ -50,7 +50,7 @@ export function simulatedFields(
   const other = work.simulated?.fromOverload?.[key];
   if (other) {
     const fromOverload = other.value === null ? undefined : { estimate: other.value, low: other.low, high: other.high };
-    const note = `${estimate.doubt}; after an overload the value is ${other.value === null ? "not observed" : `about ${formatNumber(other.value, 3)}`}`;
+    const note = `${estimate.doubt}; ${work.simulated?.otherStart} the value is ${other.value === null ? "not observed" : `about ${formatNumber(other.value, 3)}`}`;
     return { ...found, fromOverload, undecided: work.simulated?.stable === false ? undefined : undecided, note };
   }
   const usualDoubt = sparse

@@ -1,3 +1,4 @@
+import { isPlayed } from "../../scenario/arrivals.js";
 import type { Scenario } from "../../scenario/definition.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
 import type { Replication } from "../../sim/replication.js";
@@ -85,8 +86,8 @@ export function joinResults(earlier: SimulationResult, own: SimulationResult): S
 }
 
 /** Whether a request needs the steady state of modelled traffic. */
-export const needsSteadyState = ({ measures, trace, watchStability }: Request): boolean =>
-  !trace && (measures.some(isSteady) || watchStability === true);
+export const needsSteadyState = ({ measures, scenario, watchStability }: Request): boolean =>
+  !isPlayed(scenario) && (measures.some(isSteady) || watchStability === true);
 
 export const joinReplications = (shards: readonly { replications: Replication[] }[]): Replication[] =>
   shards.flatMap(({ replications }) => replications).sort((a, b) => a.number - b.number);

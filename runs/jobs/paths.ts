@@ -1,4 +1,5 @@
 import { mean, sumSimple } from "simple-statistics";
+import { arrivalsOf, type BurstArrivals, isPlayed } from "../../scenario/arrivals.js";
 import { formatNumber } from "../../scenario/errors.js";
 import { isSteady, isTransient, type Measure } from "../../scenario/measure.js";
 import { patienceFor } from "../../sim/paths.js";
@@ -26,10 +27,14 @@ export interface PathJobState {
   shortfall?: Shortfall;
   /** The mean steps of a path, as it was on the last rung. */
   pathLength?: number;
+  /** The mean work of a play then, where that is counted. */
+  playCost?: number;
 }
 
 /** No interval is believed with fewer paths in each replication. */
 const LEAST_PATHS = 32;
+/** Fewer plays of a burst will do, if they hold this many packets. */
+const LEAST_PACKETS = 4096;
 /** The work of starting a path, in steps. */
 const STEPS_TO_RESTART = 16;
 /** Within one play of a trace, a rare event is taken to come in clusters of this many observations. */
@@ -37,14 +42,16 @@ const CLUSTER_IN_A_PLAY = 64;
 
 /**
  * Measures of runs that end by themselves, and so need no warm-up: `@n` measures, from independent paths that start
- * empty and serve every n, or those over a whole trace, from plays of it.
+ * empty and serve every n, or those over a whole trace or burst, from plays of it.
  */
 class PathJob implements Job<PathJobState> {
   state: PathJobState;
   private readonly experiment: Experiment;
   private readonly ensemble: Ensemble;
-  /** The largest n, or the slots of the trace. */
+  /** The largest n, the slots of the trace, or about those of the burst. */
   private readonly horizon: number;
+  /** Set if it plays one. */
+  private readonly burst: BurstArrivals | undefined;
   private readonly least: number;
   readonly hasFixedLength: boolean;
 
@@ -58,8 +65,12 @@ class PathJob implements Job<PathJobState> {
     const tallySpecs = talliesFor(measures, precision);
     const lastIndex = tallySpecs.at(-1)?.index;
     this.experiment = { scenario, trace, seed, unit: lastIndex === undefined ? "play" : "path", tallySpecs };
-    this.horizon = lastIndex ?? trace?.slots ?? 1;
-    this.least = lastIndex === undefined ? 1 : LEAST_PATHS;
+    const arrivals = arrivalsOf(scenario);
+    const burst = lastIndex === undefined && arrivals?.type === "burst" ? arrivals : undefined;
+    this.burst = burst;
+    this.horizon = lastIndex ?? trace?.slots ?? Math.max(burst?.packets ?? 1, burst?.slots ?? 1);
+    const leastPlays = burst ? Math.min(LEAST_PATHS, Math.ceil(LEAST_PACKETS / burst.packets)) : 1;
+    this.least = lastIndex === undefined ? leastPlays : LEAST_PATHS;
     this.ensemble = new Ensemble(threads);
     const replications = Array.from({ length: REPLICATIONS }, (_, number) => newReplication(number));
     this.state = saved ?? { replications: replications.filter((one) => inShard(one, shard)), rung: 0 };
@@ -109,14 +120,18 @@ class PathJob implements Job<PathJobState> {
     const steps = this.state.replications.map(({ totals }) =>
       totals.reduce((most, { steps = 0 }) => Math.max(most, steps), 0),
     );
-    this.state = { ...this.state, shortfall, pathLength: mean(steps) / paths };
+    const playCost = mean(this.state.replications.map(({ work = 0 }) => work)) / paths || undefined;
+    this.state = { ...this.state, shortfall, pathLength: mean(steps) / paths, playCost };
     while (shortfall && this.target() === paths) this.state = { ...this.state, rung: this.state.rung + 1 };
   }
 
   forecast(): WorkForecast {
-    const { replications, shortfall, profile, pathLength = 0 } = this.state;
-    const { stepCost = 0 } = profile ?? {};
-    const cost = Math.max(this.horizon, pathLength) * stepCost + STEPS_TO_RESTART * Math.max(1, stepCost);
+    const { replications, shortfall, profile, pathLength = 0, playCost } = this.state;
+    const { stepCost = 0, restartCost = STEPS_TO_RESTART * Math.max(1, stepCost) } = profile ?? {};
+    // What a burst costs is known only once it has been played.
+    const cost = this.burst
+      ? Math.max(playCost ?? 0, restartCost)
+      : (playCost ?? Math.max(this.horizon, pathLength) * stepCost + restartCost);
     return forecastFor(shortfall, positionOf(replications), this.target(), (paths) => paths * REPLICATIONS * cost);
   }
 
@@ -124,12 +139,20 @@ class PathJob implements Job<PathJobState> {
     const { replications } = this.state;
     const { tallySpecs, unit } = this.experiment;
     const paths = positionOf(replications);
+    const { stalled } = replications.find((one) => one.stalled) ?? {};
+    if (stalled)
+      return withoutEstimates(
+        this.measures,
+        `the burst may never clear in practice: in one play, ${stalled}`,
+        Infinity,
+      );
     if (this.overflowed())
       return withoutEstimates(this.measures, "the backlog of a path outgrew the memory allowed", 0);
     if (paths <= 0 || this.request.shard)
       return withoutEstimates(this.measures, `one ${unit} takes too long`, Infinity);
+    // A whole burst can go wrong at once, so each play is one trial.
     const trials = (observations: number): number =>
-      unit === "play" ? observations / CLUSTER_IN_A_PLAY : observations;
+      this.burst ? paths * REPLICATIONS : unit === "play" ? observations / CLUSTER_IN_A_PLAY : observations;
     const estimates = estimateAll(this.measures, this.request, {
       tallySpecs,
       replications,
@@ -164,7 +187,8 @@ class PathJob implements Job<PathJobState> {
     const repeats = sumSimple(replications.map(({ position }) => position));
     const totals = totalsOf(this.measures, this.experiment.tallySpecs, replications);
     const simulated = { estimates: this.estimates(), totals, replications: REPLICATIONS };
-    if (this.experiment.unit === "path") return { ...simulated, paths: repeats };
+    if (this.burst && this.overflowed()) return simulated;
+    if (this.experiment.unit === "path" || this.burst) return { ...simulated, paths: repeats };
     if (repeats === 0 || this.overflowed()) return simulated;
     const left = formatNumber(mean(replications.map(({ samples }) => samples[0])), 3);
     const note =
@@ -179,9 +203,9 @@ const NEAR_HORIZON = 2048;
 const horizonGroup = (index: number): number => Math.max(0, Math.ceil(Math.log2(index / NEAR_HORIZON) / 3));
 
 export const pathJobs: JobKind<PathJobState> = {
-  jobsFor({ measures, trace }) {
+  jobsFor({ measures, scenario }) {
     const steady = measures.filter(isSteady);
-    const jobs: Record<string, Measure[]> = trace && steady.length > 0 ? { plays: steady } : {};
+    const jobs: Record<string, Measure[]> = isPlayed(scenario) && steady.length > 0 ? { plays: steady } : {};
     for (const measure of measures.filter(isTransient)) {
       const name = `paths ${horizonGroup(measure.index)}`;
       jobs[name] ??= [];

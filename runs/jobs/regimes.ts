@@ -3,6 +3,7 @@ import { formatNumber, ScenarioError } from "../../scenario/errors.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
 import { simulatorOf } from "../../sim/registry.js";
 import type { Experiment } from "../../sim/replication.js";
+import type { Profile } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import { finalReadings, meansDiffer, type Readings, someStandsApart } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
@@ -18,6 +19,7 @@ import {
   nextDoubling,
   readingsOf,
   runawayOutcome,
+  sampledIn,
   samplesOf,
   stepCostOf,
   type WarmUp,
@@ -52,10 +54,29 @@ const TO_LAST = { length: 2 ** 16, doublings: 3 };
 const WORK_TO_PROVE_GROWTH = 5e8;
 const STANDARD_ERRORS_APART = 5;
 
+const STARTS = {
+  stream: {
+    usual: "from empty",
+    other: "after an overload",
+    apart: "it runs smoothly from empty, but does not recover from a spell of overload",
+    unknown: "it had not yet been seen to recover from a spell of overload",
+    doubt: "this holds only from empty, until the first overload",
+  },
+  saturated: {
+    usual: "in which all start at once",
+    other: "if they start one by one",
+    apart: "it settles elsewhere if the stations start one by one",
+    unknown: "it had not yet been seen to settle at the same place if the stations start one by one",
+    doubt: "this holds if all stations start at once",
+  },
+};
+const startsOf = (profile?: Profile): typeof STARTS.stream => STARTS[profile?.isSaturated ? "saturated" : "stream"];
+
 /**
  * A protocol can have two regimes, as ALOHA has: a run from empty then stays in the calm one for longer than any
  * simulation, and looks stable and precise. So a group of replications opens with a surge, and runs beside a group from
  * empty until the two cannot be told apart. If that does not happen, no steady-state estimate is believed.
+ * Saturated stations start in overload anyway, so their second group starts gently.
  */
 class RegimesJob implements Job<RegimesJobState> {
   state: RegimesJobState;
@@ -92,11 +113,13 @@ class RegimesJob implements Job<RegimesJobState> {
       this.state = { ...this.state, [name]: await advanceDoubling(this.state[name], experiment, ensemble, slice) };
     } catch (error) {
       if (name === "empty" || !(error instanceof ScenarioError)) throw error;
+      // A protocol may count on saturated stations to start at once.
+      if (this.state.overloaded.profile?.isSaturated) return this.end({ kind: "recovered" });
       const { file, line, problem } = error.complaint;
       return this.end({ kind: "failed", message: `${[file, line].filter(Boolean).join(":")}: ${problem}` });
     }
     const { overloaded, empty, strikes } = this.state;
-    if (!overloaded.profile?.surge) return this.end({ kind: "recovered" });
+    if (!overloaded.profile?.surge || overloaded.profile.neverStable) return this.end({ kind: "recovered" });
     if (!hasDoubled(overloaded)) return;
     const finding = this.judge();
     this.state = {
@@ -110,7 +133,7 @@ class RegimesJob implements Job<RegimesJobState> {
       "never calm": true,
       failed: true,
       unstable: true,
-      elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length >= TO_LAST.length,
+      elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length * (empty.profile?.pace ?? 1) >= TO_LAST.length,
       growing:
         this.forecast().next > WORK_TO_PROVE_GROWTH || overloaded.replications.some(({ overflowed }) => overflowed),
       apart: false,
@@ -120,7 +143,7 @@ class RegimesJob implements Job<RegimesJobState> {
 
   private end(finding: Finding): void {
     const { overloaded, empty } = this.state;
-    const emptied = ({ length }: WarmUp): WarmUp => ({ length, replications: [] });
+    const emptied = ({ length, profile }: WarmUp): WarmUp => ({ length, profile, replications: [] });
     this.state = { ...this.state, overloaded: emptied(overloaded), empty: emptied(empty), finding, finished: true };
   }
 
@@ -130,12 +153,12 @@ class RegimesJob implements Job<RegimesJobState> {
     const { length, earlier, profile, replications } = overloaded;
     const overflowed = ({ replications }: WarmUp): boolean => replications.some((one) => one.overflowed);
     const [high, low] = [samplesOf(overloaded), samplesOf(empty)];
-    const isEarly = length < Math.max(LEAST_LENGTH, leastLengthOf(overloaded));
+    const isEarly = length < Math.max(LEAST_LENGTH / (profile?.pace ?? 1), leastLengthOf(overloaded));
     if (isEarly && !overflowed(overloaded)) return undefined;
     const fromEmpty = runawayOutcome(empty);
     if (fromEmpty?.stable === false) return { kind: "never calm", how: fromEmpty.reason };
-    // Some have outgrown the memory, and the steady-state run finds that out for itself.
-    if (overflowed(empty)) return { kind: "recovered" };
+    // Some have outgrown the memory or are starved, and the steady-state run finds that out for itself.
+    if (overflowed(empty) || fromEmpty) return { kind: "recovered" };
     if (profile?.surge?.mayBeUnreachable && max(low.flat()) === 0) return { kind: "recovered" };
 
     const apart = (kind: "unstable" | "elsewhere" | "growing" | "apart", how: string): Finding => ({
@@ -164,7 +187,11 @@ class RegimesJob implements Job<RegimesJobState> {
     }
 
     const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
-    const how = `after ${length} slots ${cameBack ? `${this.groups.empty.experiment.tallySpecs[differing].quantity} still differs from that of a run from empty` : `the backlog is ${there}, where a run from empty has ${here}`}`;
+    const usualRun = `a run ${startsOf(profile).usual}`;
+    const gap = cameBack
+      ? `${this.groups.empty.experiment.tallySpecs[differing].quantity} still differs from that of ${usualRun}`
+      : `${sampledIn(empty)} is ${there}, where ${usualRun} has ${here}`;
+    const how = `after ${length} slots ${gap}`;
     const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
     const moves = ({ earlierReadings = [] }: WarmUp, latest: Readings[]): boolean =>
       differing >= 0 &&
@@ -206,7 +233,10 @@ class RegimesJob implements Job<RegimesJobState> {
   addTo(result: SimulationResult): SimulationResult {
     const { finding, finished } = this.state;
     if (result.stable === false) return result;
-    if (finding?.kind === "recovered") return finding.overload ? { ...result, overload: finding.overload } : result;
+    if (finding?.kind === "recovered")
+      return finding.overload && !this.state.overloaded.profile?.isSaturated
+        ? { ...result, overload: finding.overload }
+        : result;
     if (finding?.kind === "never calm") {
       const note = `unstable: ${finding.how}, after it had seemed to settle`;
       const estimates = { ...result.estimates, ...withoutEstimates(this.measures, note, 0) };
@@ -220,15 +250,17 @@ class RegimesJob implements Job<RegimesJobState> {
       };
 
     const isApart = finding !== undefined && (finished || finding.kind === "growing");
+    const words = startsOf(this.state.overloaded.profile);
     const note = isApart
-      ? `${finding.kind === "unstable" ? "unstable" : "two regimes"}: it runs smoothly from empty, but does not recover from a spell of overload (${finding.how})`
-      : `it had not yet been seen to recover from a spell of overload${finding ? ` (${finding.how})` : ""}`;
+      ? `${finding.kind === "unstable" ? "unstable" : "two regimes"}: ${words.apart} (${finding.how})`
+      : `${words.unknown}${finding ? ` (${finding.how})` : ""}`;
     if (!isApart) return this.doubting(result, note);
     return {
-      ...this.doubting(result, "this holds only from empty, until the first overload"),
+      ...this.doubting(result, words.doubt),
       note,
       stable: finding.kind === "unstable" ? false : undefined,
       fromOverload: finding.estimates,
+      otherStart: words.other,
     };
   }
 

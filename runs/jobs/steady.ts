@@ -24,6 +24,7 @@ import {
   leastLengthOf,
   newWarmUp,
   overflowOutcome,
+  sampledIn,
   stepCostOf,
   type WarmUp,
   watchOf,
@@ -189,7 +190,13 @@ class SteadyJob implements Job<SteadyJobState> {
     const { look } = this.request;
     const measured = this.measuredSteps() / this.count;
     const shortfall = look
-      ? shortOf(Math.max(WARM_UPS_TO_MEASURE * this.state.length, FIRST_LOOK * growthAt(look, this.measures)), measured)
+      ? shortOf(
+          Math.max(
+            WARM_UPS_TO_MEASURE * this.state.length,
+            (FIRST_LOOK / (profile?.pace ?? 1)) * growthAt(look, this.measures),
+          ),
+          measured,
+        )
       : (shortfallOf(this.estimates(), measured) ?? shortOf(watchOf(this.state) - this.state.length, measured));
     if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
   }
@@ -257,12 +264,12 @@ function unsettled(warmUp: WarmUp): string {
   const { replications, length, earlier = [], moving } = warmUp;
   if (leastLengthOf(warmUp) > length)
     return `the scenario changes so slowly that each replication needs a warm-up of ${formatNumber(leastLengthOf(warmUp), 2)} steps`;
-  const words = `${moving ?? "the backlog"} had not settled after ${positionOf(replications)} steps of each replication`;
+  const words = `${moving ?? sampledIn(warmUp)} had not settled after ${positionOf(replications)} steps of each replication`;
   if (moving) return `${words}; if it has no steady state, ask for the other measures alone`;
   const sampled = earlier.filter((samples) => samples.length > 1);
   if (sampled.length === 0) return words;
   const [before, after] = [0, -1].map((end) => formatNumber(mean(sampled.map((samples) => samples.at(end) ?? 0)), 2));
-  return `${words}; in the last doubling its mean went from ${before} to ${after}, and above capacity it doubles too`;
+  return `${words}; in the last doubling its mean went from ${before} to ${after}${warmUp.profile?.isSaturated ? "" : ", and above capacity it doubles too"}`;
 }
 
 export const steadyJobs: JobKind<SteadyJobState> = {

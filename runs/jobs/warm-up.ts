@@ -31,6 +31,7 @@ const FIRST_LENGTH = 512;
 const PATIENT_BACKLOG = 10_000;
 /** Lengths at which a verdict may be given, in multiples of the scenario's longest time scale. */
 const TIME_SCALES = { toSettle: 4, toGrow: 16 };
+const WORK_TO_SEE_STARVATION = 2 ** 23;
 const WATCH = { steps: 2 ** 17, work: 2 ** 19 };
 
 export const newWarmUp = (replications: number, { outnumber }: Demands): WarmUp => ({
@@ -47,6 +48,7 @@ export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcom
   // One long burst could have done it, in a scenario that is stable over many.
   if (TIME_SCALES.toSettle * (profile?.timeScale ?? 1) > Math.max(positionOf(replications), 2 ** 16))
     return { stable: undefined, reason };
+  if (profile?.isSaturated) return { stable: undefined, reason: "the protocol's state outgrew the memory allowed" };
   return { stable: 2 * overflowed >= replications.length ? false : undefined, reason };
 }
 
@@ -71,6 +73,10 @@ export function leastLengthOf(warmUp: WarmUp): number {
   return Math.max(length, TIME_SCALES.toSettle * (profile?.timeScale ?? 1), profile?.surge ? watchOf(warmUp) : 0);
 }
 
+/** What its samples are of. */
+export const sampledIn = ({ profile }: WarmUp): string =>
+  profile?.isSaturated ? "the summed waiting time" : "the backlog";
+
 export const samplesOf = ({ replications }: WarmUp): number[][] => replications.map(({ samples }) => samples);
 
 /** By the place of the tally. */
@@ -89,7 +95,10 @@ export async function advanceDoubling(
   slice: TimeSlice,
 ): Promise<WarmUp> {
   const { length, profile, replications } = warmUp;
-  if (!profile) return { ...warmUp, profile: await ensemble.profile(experiment, slice) };
+  if (!profile) {
+    const found = await ensemble.profile(experiment, slice);
+    return { ...warmUp, profile: found, length: length / (found.pace ?? 1) };
+  }
   const stretch = { until: length, sampleAt: samplePoints(length) };
   return { ...warmUp, replications: await ensemble.advance(experiment, replications, stretch, slice) };
 }
@@ -124,9 +133,12 @@ export function runawayOutcome(warmUp: WarmUp): WarmUpOutcome | undefined {
     length,
     Math.max(profile?.surge?.packets ?? 0, patient ? PATIENT_BACKLOG : 0),
   );
-  return growth === undefined
-    ? undefined
-    : { stable: false, reason: `the backlog keeps growing, by about ${formatNumber(growth, 2)} per step` };
+  if (growth === undefined) return undefined;
+  if (!profile?.isSaturated)
+    return { stable: false, reason: `the backlog keeps growing, by about ${formatNumber(growth, 2)} per step` };
+  // The samples are then waiting times, which grow like this for as long as a packet's usual delay.
+  if (length * stepCostOf(warmUp) < WORK_TO_SEE_STARVATION) return undefined;
+  return { stable: undefined, reason: `some stations had hardly been served after ${length} steps, and may never be` };
 }
 
 /** One slice of the warm-up. It watches the backlog and the mean of each tally, and keeps nothing of them once it is over. */
@@ -138,8 +150,10 @@ export async function continueWarmUp(
   precision: number,
 ): Promise<WarmUp> {
   const advanced = await advanceDoubling(warmUp, experiment, ensemble, slice);
-  if (!hasDoubled(advanced)) return advanced;
   const { replications, length, profile, earlier, earlierReadings = [] } = advanced;
+  if (profile?.neverStable)
+    return { replications: [], length, profile, outcome: { stable: false, reason: profile.neverStable } };
+  if (!hasDoubled(advanced)) return advanced;
   const mayHaveSettled = length >= leastLengthOf(advanced) && !replications.some(({ overflowed }) => overflowed);
   if (!(earlier && mayHaveSettled && hasSettled({ earlier, latest: samplesOf(advanced) }))) {
     const outcome = runawayOutcome(advanced);

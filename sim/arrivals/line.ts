@@ -73,7 +73,7 @@ export class ArrivalLine extends Packets {
     return this.items[this.end];
   }
 
-  /** Lets the packets that arrive before a whole instant join the line, and counts them. */
+  /** Lets the packets that arrive before an instant join the line, and counts them. */
   admitBefore(instant: number): number {
     if (instant > this.drawnUntil) this.drawBlocks(instant);
     const { items, end } = this;
@@ -81,6 +81,23 @@ export class ArrivalLine extends Packets {
     while (items[place] < instant) place++;
     this.end = place;
     return place - end;
+  }
+
+  /** In place of traffic: these packets will come, and no others. The instants are in ascending order. */
+  expectOnly(instants: Float64Array): void {
+    if (instants.length >= this.items.length) this.items = new Float64Array(instants.length + 1);
+    this.items.set(instants);
+    this.head = this.end = 0;
+    this.drawn = instants.length;
+    this.items[this.drawn] = this.drawnUntil = Number.MAX_VALUE;
+  }
+
+  /** After `expectOnly`, once all of those have come: more packets join the line at once. */
+  join(count: number, instant: number): void {
+    this.clearFront();
+    for (let i = 0; i < count; i++) this.schedule(instant);
+    this.end = this.drawn;
+    this.items[this.drawn] = this.drawnUntil;
   }
 
   /** For traffic: one more packet, no earlier than the last. */
@@ -128,14 +145,17 @@ export class ArrivalLine extends Packets {
     return state;
   }
 
+  private clearFront(): void {
+    if (this.head < this.drawn - this.head) return;
+    if (this.head < this.drawn) this.items.copyWithin(0, this.head, this.drawn);
+    this.cleared += this.head;
+    this.end -= this.head;
+    this.drawn -= this.head;
+    this.head = 0;
+  }
+
   private drawBlocks(instant: number): void {
-    if (this.head >= this.drawn - this.head) {
-      this.items.copyWithin(0, this.head, this.drawn);
-      this.cleared += this.head;
-      this.end -= this.head;
-      this.drawn -= this.head;
-      this.head = 0;
-    }
+    this.clearFront();
     const fullBlock = Math.min(LONGEST_BLOCK, Math.ceil(PACKETS_A_BLOCK / this.traffic.peakRate));
     while (instant > this.drawnUntil) {
       // Blocks start short, so that a short path does not pay for traffic that it never meets.

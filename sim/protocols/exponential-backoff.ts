@@ -1,6 +1,7 @@
 import type { ExponentialBackoffScenario } from "../../scenario/models/variants.js";
 import { Packets } from "../slotted/packets.js";
 import type { Rules } from "../slotted/protocol.js";
+import { dealOut } from "./stations.js";
 
 interface Station {
   queue: Packets;
@@ -17,7 +18,7 @@ export const exponentialBackoff: Rules<{ stations: Station[] }, ExponentialBacko
   }),
   send({ stations }, slot) {
     const { waiting, random, now } = slot;
-    while (waiting.size > 0) waiting.moveTo(stations[random.below(stations.length)].queue, 1);
+    if (waiting.size > 0) dealOut(stations, ({ queue }) => queue, slot);
     for (const station of stations) {
       if (station.queue.size === 0) continue;
       if (station.turn < now) station.turn = now + random.below(station.window);

@@ -1,9 +1,9 @@
-import type { GatedTreeScenario } from "../../scenario/models/gated-tree.js";
+import type { AnyGatedTreeScenario } from "../../scenario/models/gated-tree.js";
 import type { Rules } from "../slotted/protocol.js";
 import { closedGate, endSlot, type Gate, gateRests, sendThroughGate } from "./gate.js";
 import { followFeedback, type Tree } from "./tree.js";
 
-function gatedTree(skipDoomed: boolean): Rules<Gate & Tree, GatedTreeScenario> {
+function gatedTree(skipDoomed: boolean): Rules<Gate & Tree, AnyGatedTreeScenario> {
   return {
     start: () => Object.assign(closedGate(), { idleRun: -1 }),
     send: (state, slot) => sendThroughGate(state, slot, slot.parameters.window),

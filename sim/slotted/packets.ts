@@ -1,10 +1,29 @@
 import type { Random } from "../random.js";
 import { enlarged } from "../simulator.js";
 
-/** The kinds of line. */
+/** The kinds of thing that hold packets. */
 const LINE = 0;
 export const STACK = 1;
 export const ARRIVALS = 2;
+export const TAKEN = 3;
+export const AGENDA = 4;
+
+/** A packet that has been taken out of its line, and carries data of the protocol's own. */
+export type Packet<Data extends object = object> = Data & {
+  /** The instant at which it arrived. */
+  readonly arrival: number;
+  /** It has been delivered or dropped. */
+  readonly gone: boolean;
+};
+
+/** @internal A packet as the channel sees it. */
+export interface TakenPacket {
+  packetHolder: number;
+  arrival: number;
+  gone: boolean;
+  /** The last slot in which it sent. */
+  lastSent: number;
+}
 
 /**
  * A line of packets, first in first out. Packets can be moved between lines but neither made nor copied, so a
@@ -64,6 +83,17 @@ export class Packets {
     this.requirePacket(index);
     this.bringToFront(index);
     this.moveTo(other, 1);
+  }
+
+  /** Removes the first packet, and gives it as an object with the fields of `data`. The protocol must keep it in its state. */
+  take<Data extends object = object>(data?: Data): Packet<Data> {
+    this.requirePacket(0);
+    if (this.sending > 0) throw new Error("packets cannot be taken between slot.send() and hear()");
+    const arrival = this.items[this.head++];
+    const packet: TakenPacket = Object.assign({ packetHolder: TAKEN, arrival, gone: false, lastSent: 0 }, data);
+    if (packet.arrival !== arrival || packet.gone !== false || packet.lastSent !== 0 || packet.packetHolder !== TAKEN)
+      throw new TypeError("a packet's data cannot have the fields arrival, gone, lastSent or packetHolder");
+    return packet as unknown as Packet<Data>;
   }
 
   /** @internal */

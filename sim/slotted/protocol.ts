@@ -1,13 +1,24 @@
+import type { SlottedArrivals } from "../../scenario/arrivals.js";
+import type { Channel } from "../../scenario/models/slotted.js";
 import type { ProtocolDescription } from "../../scenario/user-protocol.js";
 import type { Random } from "../random.js";
-import type { Packets } from "./packets.js";
+import type { Packet, Packets } from "./packets.js";
+
+/** @internal */
+export interface SlottedScenario {
+  model: string;
+  arrivals: SlottedArrivals;
+  channel: Channel;
+}
 
 export type Outcome = "idle" | "success" | "collision";
 
 /** What a protocol sees of the current slot, and what it may do in it. */
 export interface Slot<Parameters = object> {
-  /** The slot's number, counting from 1. It is the time from `now − 1` to `now`. */
+  /** The slot's number, counting from 1. Without `duration`, it is the time from `now − 1` to `now`. */
   readonly now: number;
+  /** The instant at which the slot starts. */
+  readonly startsAt: number;
   /** Packets that may send and that the protocol has not yet moved elsewhere, oldest first. */
   readonly waiting: Packets;
   readonly parameters: Parameters;
@@ -16,11 +27,17 @@ export interface Slot<Parameters = object> {
   /** In `hear`: what everyone heard. Packets that got through have already left their lines. */
   readonly outcome: Outcome;
   /** In `send`: the first `count` packets of the line, or all, transmit. Call it once for each line that sends. */
-  send(packets: Packets, count?: number): void;
+  send(packets: Packets | Packet, count?: number): void;
+  /** Set it in `send` to give this slot several channels. The protocol is then the receiver, and calls `recover`. */
+  channels: number;
+  /** In `send`: a packet from `take` transmits on one of the channels, counted from 0. It may use several. */
+  sendOn(channel: number, packet: Packet): void;
+  /** In `hear`: the packets that were sent on a channel, those that have since left included. */
+  heardOn<Data extends object = object>(channel: number): Packet<Data>[];
   /** In `hear`: the receiver learns these packets without a slot of their own, as by cancellation. */
-  recover(packets: Packets, count?: number): void;
-  /** Gives up on packets. They count in neither throughput nor delay. */
-  discard(packets: Packets, count?: number): void;
+  recover(packets: Packets | Packet, count?: number): void;
+  /** Gives up on packets. They count in `loss`, and in neither throughput nor delay. */
+  discard(packets: Packets | Packet, count?: number): void;
   /** Whether any quantity of the protocol's own is being measured, for those that are costly to find. */
   readonly recording: boolean;
   /** One observation of a quantity that the protocol has declared. */
@@ -43,10 +60,17 @@ export type ParametersOf<Declared extends Declarations> = {
 export interface Rules<State, Parameters> {
   /** "free": a packet may send in the slot of its arrival. "gated", the default: from the next slot on. */
   access?: ProtocolDescription["access"];
-  /** The state before slot 1: plain objects, arrays, maps, sets, `Packets` and `GroupStack`s. */
+  /** The state before slot 1: plain objects, arrays, maps, sets, packets and what holds them. */
   start(parameters: Parameters): State;
   send(state: State, slot: Slot<Parameters>): void;
   hear(state: State, slot: Slot<Parameters>): void;
+  /** How long the slot lasts, if not 1. It is asked once the outcome is known, and before anything is delivered. */
+  duration?(state: State, slot: Slot<Parameters>): number;
+  /**
+   * A promise: unless a packet arrives, the slots before this one are idle, alike, and leave the state as it is.
+   * Runs of such slots are skipped.
+   */
+  nextBusySlot?(state: State): number;
   /** True if, with no packet present, a slot would leave the state as it is. Runs of such slots are skipped. */
   resting?(state: State): boolean;
   /**

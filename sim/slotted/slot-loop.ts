@@ -17,17 +17,31 @@ export interface SlotLoopOptions<State, Parameters> {
   /** Tells these rules from others for the same model. */
   name?: string;
   isUsers?: true;
+  /** The quantities that a user's protocol declares. */
+  own?: readonly string[];
   /** Packets that are there in slot 1 of a path, besides that slot's arrivals. */
   initialPackets?: number;
   /** The slots that the protocol itself may let a lone packet wait. */
   timeScale?: number;
   /** A generous figure for the slots that a collision or a channel error costs, where that is known. */
   slotsToRecover?: number;
+  /** The backlog at which the protocol is sure to be overloaded is some multiple of this, if not of its stations. */
+  size?: number;
+  /** Whether a run can be caught in a second regime. By default it can, but for a built-in protocol under saturation. */
+  hasRegimes?: boolean;
+  /** Why it has no steady state under a stream of arrivals that can bring any backlog. */
+  neverStable?: string;
+  /** Whether a burst's last interval is over, where `resting` comes later. */
+  isBetweenIntervals?(state: State): boolean;
+  /** What one delivery adds to `efficiency`. */
+  payload?: number;
+  /** Needs the loop with a clock, though its rules do not show that. */
+  isTimed?: boolean;
   /** Used on the plain channel, while no quantity of the protocol's own is measured. */
   shortcut?: Shortcut<State, Parameters>;
 }
 
-interface Saved<State> {
+export interface Saved<State> {
   now: number;
   present: number;
   outcome: Outcome;
@@ -40,29 +54,32 @@ interface Saved<State> {
  * calls, flags are compared with `true` and `undefined`, since V8's test for truth in general takes six branches.
  */
 export class SlotLoop<State, Parameters> implements Process {
-  private readonly observers: ProcessContext["observers"];
-  private readonly backlogObserver: Observer | undefined;
+  protected readonly observers: ProcessContext["observers"];
+  protected readonly backlogObserver: Observer | undefined;
   /** Lone packets that were delivered in the last call of `advance` without the protocol being asked. */
   private passed = 0;
-  private hasDelivered = false;
+  protected hasDelivered = false;
   /** The slots that a new packet must let pass before it may send. */
   private readonly wait: number;
   private readonly passesLonePackets: boolean;
-  private readonly observesRest: boolean;
+  private observesRest: boolean;
+  /** An idle slot of a user's protocol may have several channels, until one has been seen without. */
+  private mayRestOnChannels: boolean;
   private readonly shortcut: Shortcut<State, Parameters> | undefined;
 
   constructor(
-    private readonly rules: Rules<State, Parameters>,
-    private readonly slot: SharedChannel<State, Parameters>,
+    protected readonly rules: Rules<State, Parameters>,
+    protected readonly slot: SharedChannel<State, Parameters>,
     private readonly options: SlotLoopOptions<State, Parameters>,
-    private readonly context: ProcessContext,
+    protected readonly context: ProcessContext,
     saved?: unknown,
   ) {
-    this.observers = context.observers;
-    this.backlogObserver = context.observers.backlog;
+    this.observers = slot.standard;
+    this.backlogObserver = slot.standard.backlog;
     this.wait = rules.access === "free" ? 0 : 1;
     this.passesLonePackets = rules.lonePacketsPass === true && slot.errorFree && !slot.recording;
-    this.observesRest = slot.recording || this.backlogObserver !== undefined;
+    this.mayRestOnChannels = options.isUsers === true && rules.lonePacketsPass !== true;
+    this.observesRest = slot.recording || this.backlogObserver !== undefined || this.mayRestOnChannels;
     this.shortcut = slot.plain && !slot.recording && !context.checked ? options.shortcut : undefined;
     if (saved === undefined) return;
     const { now, present, outcome, state, hasDelivered = true } = slot.waiting.restoreBeside<Saved<State>>(saved);
@@ -77,6 +94,7 @@ export class SlotLoop<State, Parameters> implements Process {
     const { slot } = this;
     slot.now = 0;
     slot.present = 0;
+    slot.frame.slot = -1;
     slot.outcome = "idle";
     slot.waiting.restart(this.context.transient, this.context.transient ? this.options.initialPackets : 0);
     const { pulse } = this.context;
@@ -93,7 +111,8 @@ export class SlotLoop<State, Parameters> implements Process {
     const { pulse } = this.context;
     const last = slot.now + slots;
     let now = slot.now;
-    slot.deliveries = slot.successes = slot.collisions = slot.transmissions = this.passed = 0;
+    slot.clearCounts();
+    this.passed = 0;
     while (now < last) {
       if (slot.present === 0 && rules.resting !== undefined && rules.resting(state) === true) {
         now = this.skipRest(now, last);
@@ -110,7 +129,7 @@ export class SlotLoop<State, Parameters> implements Process {
       slot.present += waiting.admitBefore(now - wait);
       slot.senders = 0;
       rules.send(state, slot);
-      if (backlogObserver !== undefined) backlogObserver.add(slot.present - slot.senders, 1);
+      if (backlogObserver !== undefined) backlogObserver.add(slot.backlog(), 1);
       slot.transmit();
       rules.hear(state, slot);
     }
@@ -118,8 +137,7 @@ export class SlotLoop<State, Parameters> implements Process {
     slot.deliveries += this.passed;
     slot.successes += this.passed;
     slot.transmissions += this.passed;
-    this.hasDelivered ||= slot.deliveries > 0;
-    this.observeTotals(slots);
+    this.observeTotals(slots, slots);
   }
 
   /** Passes over the slots in which a resting protocol has nothing to decide, and gives the last of them. */
@@ -153,7 +171,7 @@ export class SlotLoop<State, Parameters> implements Process {
   private observeRest(after: number, slots: number): void {
     const { rules, slot } = this;
     this.backlogObserver?.add(0, slots);
-    if (!slot.recording) return;
+    if (!slot.recording && !this.mayRestOnChannels) return;
     slot.now = after + 1;
     if (this.context.pulse !== undefined) this.context.pulse[PULSE.slot] = slot.now;
     slot.repeats = slots;
@@ -162,34 +180,46 @@ export class SlotLoop<State, Parameters> implements Process {
     slot.transmit();
     rules.hear(slot.state, slot);
     slot.repeats = 1;
+    this.mayRestOnChannels &&= slot.channels > 1;
+    this.observesRest = slot.recording || this.backlogObserver !== undefined || this.mayRestOnChannels;
   }
 
   /** A path runs the slot that it asks about alone, so for `@n` these totals are that slot's own values. */
-  private observeTotals(slots: number): void {
-    const { throughput, idle, collision, transmissions, successTime, collisionTime } = this.observers;
-    const { deliveries, successes, collisions, transmissions: sent, now } = this.slot;
-    throughput?.addTotal(deliveries, slots);
-    idle?.addTotal(slots - successes - collisions, slots);
-    collision?.addTotal(collisions, slots);
-    successTime?.add(now, successes);
-    collisionTime?.add(now, collisions);
+  protected observeTotals(slots: number, time: number): void {
+    const { throughput, idle, collision, transmissions, successTime, collisionTime, loss } = this.observers;
+    const { deliveries, drops, successes, collisions, transmissions: sent, now, frame } = this.slot;
+    const { totals } = frame;
+    const channels = slots - totals.slots + totals.channels;
+    this.hasDelivered ||= deliveries > 0;
+    throughput?.addTotal(deliveries, time, slots);
+    idle?.addTotal(channels - successes - collisions - totals.lone - totals.collided, channels, slots);
+    collision?.addTotal(collisions + totals.collided, channels, slots);
+    successTime?.add(now, successes + totals.withLone);
+    collisionTime?.add(now, collisions + totals.withCollision);
     transmissions?.addTotal(sent, deliveries);
+    loss?.addTotal(drops, drops + deliveries);
   }
 
   showStep(): StepView {
     const { slot } = this;
     const { admitted } = slot.waiting;
     this.advance(1);
-    const { deliveries, present, state, waiting } = slot;
-    const outcome = slot.successes > 0 ? "success" : slot.collisions > 0 ? "collision" : "idle";
+    const { deliveries, present, state, waiting, frame } = slot;
+    const plainOutcome = slot.successes > 0 ? "success" : slot.collisions > 0 ? "collision" : "idle";
+    const { channels, lone, collided } = frame.totals;
     return {
       arrivals: waiting.admitted - admitted,
-      senders: slot.transmissions,
-      outcome,
+      senders: channels > 0 ? frame.senders : slot.transmissions,
+      outcome: channels > 0 ? `${channels - lone - collided} idle, ${lone} alone, ${collided} collided` : plainOutcome,
       delivered: deliveries,
+      ...this.moreColumns(),
       present,
       state: describeState(state),
     };
+  }
+
+  protected moreColumns(): StepView {
+    return {};
   }
 
   backlog(): number {
@@ -209,8 +239,12 @@ export class SlotLoop<State, Parameters> implements Process {
     return packetsHeldIn(state) + waiting.size === present;
   }
 
+  protected saved(): Saved<State> {
+    const { now, present, outcome, state } = this.slot;
+    return { now, present, outcome, state, hasDelivered: this.hasDelivered };
+  }
+
   save(): unknown {
-    const { now, present, outcome, state, waiting } = this.slot;
-    return waiting.saveBeside<Saved<State>>({ now, present, outcome, state, hasDelivered: this.hasDelivered });
+    return this.slot.waiting.saveBeside(this.saved());
   }
 }

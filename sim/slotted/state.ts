@@ -1,20 +1,27 @@
-import { ARRIVALS, GroupStack, Packets, STACK } from "./packets.js";
+import { Agenda } from "./agenda.js";
+import { AGENDA, ARRIVALS, GroupStack, Packets, STACK, TAKEN, type TakenPacket } from "./packets.js";
 
-/** By its mark, since a line that has crossed between threads is a plain object. */
-const isLine = (value: object): value is Packets => "packetHolder" in value;
+type Holder = Packets | Agenda<unknown> | TakenPacket;
+
+/** By their marks, since what has crossed between threads is a plain object. */
+const isHolder = (value: object): value is Holder => "packetHolder" in value;
+const isTaken = (value: object): value is TakenPacket => isHolder(value) && value.packetHolder === TAKEN;
+const isAgenda = (value: object): value is Agenda<unknown> => isHolder(value) && value.packetHolder === AGENDA;
+const isLine = (value: object): value is Packets => isHolder(value) && !isTaken(value) && !isAgenda(value);
 
 /**
- * Visits every line of packets in a protocol's state once, and puts what `visit` returns in its place.
+ * Visits every line, agenda and taken packet in a protocol's state once, and puts what `visit` returns in its place.
  * Refuses whatever would not arrive whole in another thread.
  */
-function mapLines<State>(state: State, visit: (line: Packets) => Packets): State {
+function mapHolders<State>(state: State, visit: (holder: Holder) => Holder): State {
   const seen = new Map<object, unknown>();
   const walk = (value: unknown, name: unknown): unknown => {
     if (typeof value === "function" || typeof value === "symbol") throw unmovable(name, `a ${typeof value}`);
     if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
     if (seen.has(value)) return seen.get(value);
-    seen.set(value, isLine(value) ? visit(value) : value);
-    if (isLine(value)) return seen.get(value);
+    seen.set(value, isHolder(value) ? visit(value) : value);
+    if (isAgenda(value)) walk(value.bySlot, name);
+    if (isAgenda(value) || isLine(value)) return seen.get(value);
     if (value instanceof Map) {
       const entries = [...value].map(([key, entry]) => [walk(key, name), walk(entry, name)]);
       value.clear();
@@ -25,7 +32,10 @@ function mapLines<State>(state: State, visit: (line: Packets) => Packets): State
       for (const member of members) value.add(member);
     } else if (Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value))) {
       const fields = value as Record<string, unknown>;
-      for (const key of Object.keys(fields)) fields[key] = walk(fields[key], Array.isArray(value) ? name : key);
+      for (const key of Object.keys(fields)) {
+        const walked = walk(fields[key], Array.isArray(value) ? name : key);
+        if (walked !== fields[key]) fields[key] = walked;
+      }
     } else throw unmovable(name, `an instance of ${value.constructor.name}`);
     return value;
   };
@@ -36,34 +46,58 @@ function unmovable(name: unknown, kind: string): Error {
   return new TypeError(`the state must be plain data, as it moves between threads, but "${name}" holds ${kind}`);
 }
 
-/** The packets in all the lines of a state, those of `slot.waiting` aside. */
+/** The packets that a state holds, those of `slot.waiting` aside. */
 export function packetsHeldIn(state: unknown): number {
   let packets = 0;
-  mapLines(state, (line) => {
-    if (line.packetHolder === ARRIVALS) throw new TypeError("the state must not keep slot.waiting itself");
-    packets += line.held();
-    return line;
+  mapHolders(state, (holder) => {
+    if (holder.packetHolder === ARRIVALS) throw new TypeError("the state must not keep slot.waiting itself");
+    packets += isLine(holder) ? holder.held() : +(isTaken(holder) && !holder.gone);
+    return holder;
   });
   return packets;
 }
 
-/** Gives the lines of a cloned state their classes back. */
+/** Gives the lines and agendas of a cloned state their classes back. */
 export function revived<State>(state: State): State {
-  return mapLines(state, (line) => Object.assign(line.packetHolder === STACK ? new GroupStack() : new Packets(), line));
+  return mapHolders(state, (holder) => {
+    if (isTaken(holder)) return holder;
+    return Object.assign(
+      isAgenda(holder) ? new Agenda() : holder.packetHolder === STACK ? new GroupStack() : new Packets(),
+      holder,
+    );
+  });
 }
 
-/** A state in one line, for the timeline. A stack shows the sizes of its groups, the top one first. */
+const MOST_SLOTS_SHOWN = 8;
+
+/** How many are due in each of the next slots. */
+function describeAgenda({ bySlot }: Agenda<unknown>): string {
+  const slots = [...bySlot.keys()].sort((a, b) => a - b);
+  const shown = slots.slice(0, MOST_SLOTS_SHOWN).map((slot) => `${bySlot.get(slot)?.length}@${slot}`);
+  return `[${shown.join(" ")}${slots.length > shown.length ? " …" : ""}]`;
+}
+
+/** A state in one line, for the timeline. A stack shows the sizes of its groups, the top one first, and a list of packets its size. */
 export function describeState(state: unknown): string {
   const describe = (value: unknown, depth: number): string => {
     if (typeof value === "number") return String(Number(value.toPrecision(6)));
     if (typeof value !== "object" || value === null) return String(value);
     if (isLine(value))
       return value.packetHolder === STACK ? `[${groupSizes(value as GroupStack).join(" ")}]` : `${value.size}`;
+    if (isAgenda(value)) return describeAgenda(value);
+    if (
+      Array.isArray(value) &&
+      value.length > 0 &&
+      value.every((entry) => typeof entry === "object" && entry !== null && isTaken(entry))
+    )
+      return `${value.filter(({ gone }) => !gone).length}`;
     if (depth > 4) return "…";
     if (Symbol.iterator in value) {
       return `[${Array.from(value as Iterable<unknown>, (entry) => describe(entry, depth + 1)).join(" ")}]`;
     }
-    const fields = Object.entries(value).map(([key, entry]) => `${key}=${describe(entry, depth + 1)}`);
+    const fields = Object.entries(value)
+      .filter(([key]) => !isTaken(value) || !["packetHolder", "lastSent"].includes(key))
+      .map(([key, entry]) => `${key}=${describe(entry, depth + 1)}`);
     return depth === 0 ? fields.join(" ") : `{${fields.join(" ")}}`;
   };
   return state === undefined ? "" : describe(state, 0);

@@ -2,7 +2,7 @@
 import type { Traffic } from "../arrivals/line.js";
 import { poissonPackets } from "../arrivals/traffic.js";
 
-const SURGE_SLOTS = 1024;
+export const SURGE_SLOTS = 1024;
 const MOST_PACKETS = 2 ** 16;
 /** A parameter only hints at a number of stations, so it counts for a quarter, and for at most this. */
 const MOST_FROM_A_PARAMETER = 512;
@@ -32,13 +32,13 @@ export function sizeFromParameters(parameters: object): number {
 }
 
 /** Half as many again as the channel can carry during the surge, and enough to leave no station empty. */
-export const surgePackets = (reception: number, forAllStations: number): number =>
-  Math.max(1.5 * reception * SURGE_SLOTS, Math.min(MOST_PACKETS, forAllStations));
+export const surgePackets = (perSlot: number, forAllStations: number, slots = SURGE_SLOTS): number =>
+  Math.max(1.5 * perSlot * slots, Math.min(MOST_PACKETS, forAllStations));
 
 /** The traffic, after an opening spell of about so many Poisson packets. */
-export const afterSurge = (traffic: Traffic, packets: number): Traffic => ({
+export const afterSurge = (traffic: Traffic, packets: number, length = SURGE_SLOTS): Traffic => ({
   ...traffic,
-  timeScale: Math.max(traffic.timeScale, SURGE_SLOTS),
+  timeScale: Math.max(traffic.timeScale, length),
   draw: (line, from, to) =>
-    from < SURGE_SLOTS ? poissonPackets(line, packets / SURGE_SLOTS, from, to) : traffic.draw(line, from, to),
+    from < length ? poissonPackets(line, packets / length, from, to) : traffic.draw(line, from, to),
 });

@@ -4,8 +4,8 @@ import { nearestName } from "../../scenario/names.js";
 import type { Snapshot } from "../../scenario/plan.js";
 import type { ProtocolDescription } from "../../scenario/user-protocol.js";
 import type { Simulator, SimulatorOptions } from "../simulator.js";
-import type { Protocol, Rules } from "../slotted/protocol.js";
-import { type SlottedScenario, slottedSimulator } from "../slotted/simulator.js";
+import type { Protocol, Rules, SlottedScenario } from "../slotted/protocol.js";
+import { isTimed, slottedSimulator } from "../slotted/simulator.js";
 import { containThisThread } from "./containment.js";
 import { loadingFault, reductionFault } from "./faults.js";
 import { excuse, PULSE, thisThread } from "./pulse.js";
@@ -15,6 +15,8 @@ type UserProtocol = Protocol<unknown, ProtocolDescription["parameters"]>;
 type UserRules = Rules<unknown, SlottedScenario>;
 
 const MEMBERS = "access parameters quantities start send hear delivered resting lonePacketsPass reducesTo".split(" ");
+/** A protocol may have helpers with names like these, so only a function that it never calls is taken for a slip. */
+const OPTIONAL_HOOKS = ["duration", "nextBusySlot"];
 
 async function importProtocol(snapshot: Snapshot): Promise<UserProtocol> {
   const { ModuleLoader } = await import("./modules.js").finally(excuse());
@@ -29,9 +31,13 @@ async function importProtocol(snapshot: Snapshot): Promise<UserProtocol> {
   } catch (error) {
     throw loadingFault(error, snapshot);
   }
-  for (const member of Object.keys(protocol).filter((member) => !MEMBERS.includes(member))) {
+  for (const [member, value] of Object.entries(protocol)) {
+    if ([...MEMBERS, ...OPTIONAL_HOOKS].includes(member)) continue;
+    const isUnused =
+      typeof value === "function" &&
+      !Object.values(protocol).some((other) => `${typeof other === "function" && other}`.includes(`.${member}`));
     // Other members may be the protocol's own helpers, but one that is nearly ours is a slip.
-    const meant = nearestName(member, MEMBERS);
+    const meant = nearestName(member, isUnused ? [...MEMBERS, ...OPTIONAL_HOOKS] : MEMBERS);
     if (!meant) continue;
     const problem = `a protocol has no member "${member}"`;
     throw new ScenarioError({ file, problem, fix: `Did you mean ${meant}? If not, give it a name less like that.` });
@@ -63,7 +69,8 @@ export function describeProtocol(file: string): { description: ProtocolDescripti
   const { protocol, snapshot } = loadedProtocol(file);
   try {
     const { access = "gated", parameters = {}, quantities = {} } = protocol;
-    return { description: structuredClone({ access, parameters, quantities }), snapshot };
+    const hasDuration = typeof protocol.duration === "function";
+    return { description: structuredClone({ access, parameters, quantities, hasDuration }), snapshot };
   } catch (error) {
     throw loadingFault(error, snapshot);
   }
@@ -83,10 +90,11 @@ export function reductionOf(scenario: SlottedScenario): Record<string, unknown> 
 export async function userSimulator(scenario: SlottedScenario, options: SimulatorOptions): Promise<Simulator> {
   const { protocol } = loadedProtocol(scenario.model);
   const rules = protocol as unknown as UserRules;
-  const fast = await slottedSimulator(rules, scenario, options, { isUsers: true }).finally(excuse());
+  const common = { isUsers: true as const, own: Object.keys(protocol.quantities ?? {}), isTimed: isTimed(rules) };
+  const fast = await slottedSimulator(rules, scenario, options, common).finally(excuse());
   const thorough = { ...watched(rules, protocol.quantities ?? {}), lonePacketsPass: rules.lonePacketsPass };
   const checked = await slottedSimulator(thorough, scenario, options, {
-    isUsers: true,
+    ...common,
     name: `watched ${scenario.model}`,
   }).finally(excuse());
   return {

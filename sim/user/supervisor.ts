@@ -8,9 +8,12 @@ import { loadedProtocol } from "./load.js";
 import { beat, PULSE, thisThread } from "./pulse.js";
 
 /** A short run from empty, on which a protocol's promises are tried. */
-const TRIAL: Stretch = { until: 512, sampleAt: Array.from({ length: 32 }, (_, i) => 16 * (i + 1)) };
+const TRIAL_SLOTS = 512;
+const SAMPLES = 32;
+const PAUSES = 8;
 
-const PAUSES = TRIAL.sampleAt.filter((slot) => slot % 64 === 0);
+const evenly = (count: number, last: number): number[] =>
+  Array.from({ length: count }, (_, i) => ((i + 1) * last) / count);
 
 /** Runs a user's protocol, and watches for the faults that would otherwise change its results without a word. */
 export class Supervisor {
@@ -30,7 +33,7 @@ export class Supervisor {
     if (replication.position === 0) this.tryPromises(replication);
     const before = structuredClone(replication);
     const after = this.run(experiment, replication, this.task, false);
-    if (after.overflowed || this.runner?.process.holdsEveryPacket?.()) return after;
+    if ((after.overflowed && !after.stalled) || this.runner?.process.holdsEveryPacket?.()) return after;
     return this.run(experiment, before, this.task, true);
   }
 
@@ -44,10 +47,14 @@ export class Supervisor {
   /** A run that skips slots, and pauses while another replication starts, must equal one that does neither. */
   private tryPromises(replication: Replication): void {
     const trial: Experiment = { ...this.task.experiment, unit: "step", tallySpecs: [] };
-    const thorough = this.run(trial, replication, TRIAL, true);
+    // Where a step does the work of many, fewer and shorter trials see as much.
+    const pace = this.simulator.pace?.() ?? 1;
+    if (replication.number % pace > 0) return;
+    const stretch = { until: TRIAL_SLOTS / pace, sampleAt: evenly(SAMPLES, TRIAL_SLOTS / pace) };
+    const thorough = this.run(trial, replication, stretch, true);
     let paused = replication;
-    for (const until of PAUSES) {
-      paused = structuredClone(this.run(trial, paused, { ...TRIAL, until }, false));
+    for (const until of evenly(PAUSES, stretch.until)) {
+      paused = structuredClone(this.run(trial, paused, { ...stretch, until }, false));
       this.run(trial, replication, { until: 1, sampleAt: [] }, false);
     }
     const traceOf = ({ samples, streams }: Replication): unknown => [samples, [...(streams?.protocol ?? [])]];
@@ -56,8 +63,8 @@ export class Supervisor {
       file: displayPath(trial.scenario.model),
       problem: "two runs with one seed came out differently",
       fix:
-        "Draw only from slot.random, and keep all that changes in the state. If the protocol has resting() or " +
-        "lonePacketsPass, the slots that they skip must neither change the state nor draw a random number.",
+        "Draw only from slot.random, and keep all that changes in the state. If the protocol has resting(), " +
+        "nextBusySlot() or lonePacketsPass, the slots that they skip must neither change the state nor draw a random number.",
     });
   }
 

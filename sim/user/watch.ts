@@ -6,11 +6,14 @@ import { HookFault } from "./faults.js";
 
 /** The object with some members replaced. Its own methods still run on the object itself. */
 function withMembers<Target extends object>(target: Target, members: Partial<Target>): Target {
+  const methods = new Map<string | symbol, unknown>();
   return new Proxy(target, {
     get(_, name) {
-      const member = Reflect.get(name in members ? members : target, name);
-      return typeof member === "function" ? member.bind(target) : member;
+      const member = methods.get(name) ?? Reflect.get(name in members ? members : target, name);
+      if (typeof member !== "function" || methods.has(name)) return member;
+      return methods.set(name, member.bind(target)).get(name);
     },
+    set: (_, name, value) => Reflect.set(target, name, value),
   });
 }
 
@@ -65,8 +68,13 @@ export function watched<State, Parameters>(
     if (returned instanceof Promise) throw new HookFault(hook, `${hook}() must not be async`);
     const lost = (slot as typeof slot & { present: number }).present - slot.waiting.size - packetsHeldIn(state);
     if (lost === 0) return;
+    if (lost < 0)
+      throw new HookFault(
+        hook,
+        `after ${hook}(), the state holds a copy of a packet; keep the object from take() itself`,
+      );
     const [some, them] = lost === 1 ? ["1 packet was", "it"] : [`${lost} packets were`, "them"];
-    throw new HookFault(hook, `${some} lost: after ${hook}(), no line in the state holds ${them}`);
+    throw new HookFault(hook, `${some} lost: after ${hook}(), nothing in the state holds ${them}`);
   };
   return {
     access: rules.access,
@@ -75,6 +83,10 @@ export function watched<State, Parameters>(
       recorded = [];
       call("send", state, slot);
     },
+    duration:
+      typeof rules.duration === "function"
+        ? (state, slot) => rules.duration?.(state, viewOf(slot)) as number
+        : undefined,
     delivered: (state, slot, delay) => rules.delivered?.(state, viewOf(slot), delay),
     hear(state, slot) {
       call("hear", state, slot);

@@ -1,6 +1,7 @@
 import type { Look } from "../../runs/jobs/job.js";
 import { observationsIn } from "../../runs/statistics/measures.js";
 import { REPLICATIONS } from "../../runs/statistics/result.js";
+import { isPlayed } from "../../scenario/arrivals.js";
 import { canonical } from "../../scenario/describe.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
 import type { Plan } from "../../scenario/plan.js";
@@ -136,8 +137,7 @@ export class Looks {
 
   /** A run of fixed length has one look, so its warm-up is found beforehand. */
   private async findWarmUps(executor: StudyExecutor, due: readonly Track[]): Promise<void> {
-    const hasTrace = ({ plan }: Track): boolean => (plan.scenario.arrivals as { type?: string })?.type === "trace";
-    const steady = due.filter((track) => track.unsolved.some(isSteady) && !hasTrace(track));
+    const steady = due.filter((track) => track.unsolved.some(isSteady) && !isPlayed(track.plan.scenario));
     const done = await executor.run(
       steady.map((track) => this.assignment(track, REPLICATIONS, track.unsolved.filter(isSteady))),
     );

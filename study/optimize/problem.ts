@@ -1,7 +1,8 @@
+import { isPlayed } from "../../scenario/arrivals.js";
 import type { ModelDefinition } from "../../scenario/definition.js";
 import { formatValue, refuse } from "../../scenario/errors.js";
 import { parseMeasure } from "../../scenario/loading/parse-measure.js";
-import { formatPath, parsePath, valueAt } from "../../scenario/loading/paths.js";
+import { formatPath, parsePath } from "../../scenario/loading/paths.js";
 import { formatMeasure, isCapacity, type Measure } from "../../scenario/measure.js";
 import { matchName } from "../../scenario/names.js";
 import type { Question } from "../../scenario/optimum.js";
@@ -18,7 +19,7 @@ export interface Problem {
   measures: Measure[];
   /** What else the user has asked to see at the optimum. */
   extras: Measure[];
-  /** Only a capacity has nothing to do with the load that the scenario names. A trace has no steady state to lose. */
+  /** Only a capacity has nothing to do with the load that the scenario names. A trace or a burst has no steady state to lose. */
   needsStability: boolean;
 }
 
@@ -52,6 +53,6 @@ export function problemOf(asked: Question, model: ModelDefinition, plan: Plan): 
   return {
     ...{ plan, model, question, keys, measures: needed },
     extras: isHeadline ? [] : plan.measures.filter((measure) => !measures.has(formatMeasure(measure))),
-    needsStability: !isAboutCapacity && valueAt(plan.scenario, "arrivals", "type") !== "trace",
+    needsStability: !isAboutCapacity && !isPlayed(plan.scenario),
   };
 }

@@ -8,7 +8,7 @@ import { fcfsSplitting } from "../../sim/protocols/fcfs-splitting.js";
 import { mta, sta } from "../../sim/protocols/gated-tree.js";
 import { sicta } from "../../sim/protocols/sicta.js";
 import { simulatorOf } from "../../sim/registry.js";
-import { newReplication, Runner, STRIDE, streamsOf } from "../../sim/replication.js";
+import { newReplication, Runner, STRIDE } from "../../sim/replication.js";
 import { SharedChannel } from "../../sim/slotted/channel.js";
 import { slottedSimulator } from "../../sim/slotted/simulator.js";
 import { SlotLoop } from "../../sim/slotted/slot-loop.js";

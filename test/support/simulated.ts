@@ -1,6 +1,6 @@
 import { expect } from "vitest";
+import { streamsOf } from "../../sim/random.js";
 import { simulatorOf } from "../../sim/registry.js";
-import { streamsOf } from "../../sim/replication.js";
 import { pointOf } from "./exact.js";
 
 /** A sound test fails with about this probability for each check, whatever the seed. */

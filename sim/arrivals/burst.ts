@@ -1,0 +1,13 @@
+import { randomBeta } from "d3-random";
+import type { BurstArrivals } from "../../scenario/arrivals.js";
+import type { Random } from "../random.js";
+
+/** The instants of one burst's packets, in ascending order. */
+export function burstInstants({ packets, slots, shape }: BurstArrivals, random: Random): Float64Array {
+  const instants = new Float64Array(packets);
+  if (slots === 0) return instants;
+  const draw = randomBeta.source(() => random.uniform())(shape[0], shape[1]);
+  // Only a burst without a length has packets at time 0, though a draw may underflow.
+  for (let i = 0; i < packets; i++) instants[i] = Math.max(slots * draw(), 1e-300);
+  return instants.sort();
+}
