@@ -1,10 +1,12 @@
+import { arrivalsOf } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
 import { NotCoveredError } from "../scenario/errors.js";
 import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
 import type { Channel } from "../scenario/models/slotted.js";
 import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
-import type { Solver } from "./models/solver.js";
+import type { Stability } from "./chains/questions.js";
+import type { AnySolver } from "./models/solver.js";
 import { type Answer, attempt, type Exact, isSolverLimit } from "./numerics/exact.js";
 import { once } from "./numerics/once.js";
 import type { ReportProgress } from "./numerics/work.js";
@@ -72,7 +74,18 @@ function requireCovered({ arrivals, channel }: Scenario): void {
   }
 }
 
-function solveTransients(solver: () => Solver, measures: readonly Measure[]): Map<Measure, Answer> {
+/** Undefined for a burst, which has no steady state. Saturated stations hold a fixed number of packets. */
+function stabilityOf(scenario: Scenario, solver: () => AnySolver): Stability | undefined {
+  const type = arrivalsOf(scenario)?.type;
+  if (type === "burst") return undefined;
+  return type === "saturated" && !PROTOCOL_FILE.test(scenario.model) ? { stable: true } : solver().stability?.();
+}
+
+/** Of the built-in protocols, only irsa and those with a limit on attempts drop packets. */
+const neverDrops = ({ model, attempts }: Scenario): boolean =>
+  !PROTOCOL_FILE.test(model) && model !== "irsa" && attempts === undefined;
+
+function solveTransients(solver: () => AnySolver, measures: readonly Measure[]): Map<Measure, Answer> {
   const transient = measures.filter(isTransient);
   if (transient.length === 0) return new Map();
   const answers = attempt(
@@ -84,23 +97,23 @@ function solveTransients(solver: () => Solver, measures: readonly Measure[]): Ma
 /** Exact values for one scenario, on this thread. */
 export async function solveExactly(problem: Problem, progress: ReportProgress = () => {}): Promise<Solution> {
   const { scenario, measures, method } = problem;
-  const create = await loadSolver(scenario.model, method);
+  const create = await loadSolver(scenario, method);
   const solver = once(() => {
-    // The model of a user's protocol is the absolute path of its file, which has no place in results.
-    const model = PROTOCOL_FILE.test(scenario.model) ? "this protocol" : scenario.model;
-    if (!create) throw new NotCoveredError(`${model} has no solver`);
+    if (create instanceof Error) throw create;
     requireCovered(scenario);
     return create(scenario, progress);
   });
   const capacity = once(() => attempt(() => solver().capacity?.() ?? new NotCoveredError("no capacity is defined")));
-  const stability = attempt(() => solver().stability());
+  const stability = attempt(() => stabilityOf(scenario, solver));
+  const known = stability instanceof Error ? undefined : stability;
   const transients = solveTransients(solver, measures);
 
   const solve = (measure: Measure): Answer => {
     if (isCapacity(measure)) return capacity();
     if (!isSteady(measure)) return transients.get(measure) as Answer;
+    if (known?.stable === false) return new NotCoveredError(`unstable: ${known.reason}`);
+    if (measure.quantity === "loss" && neverDrops(scenario)) return { value: 0, error: 0 };
     if (stability instanceof Error) return stability;
-    if (!stability.stable) return new NotCoveredError(`unstable: ${stability.reason}`);
     return attempt(() => solver().steady(measure));
   };
 
@@ -112,9 +125,9 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
     solution.infinite ??= [];
     solution.infinite.push(measure.key);
   }
-  if (!(stability instanceof Error)) {
-    solution.stable = stability.stable;
-    if (!stability.stable) solution.instability = stability.reason;
+  if (known) {
+    solution.stable = known.stable;
+    if (!known.stable) solution.instability = known.reason;
   }
   if (solution.stable === false) {
     const limit = capacity();

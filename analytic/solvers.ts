@@ -1,15 +1,29 @@
+import { arrivalsOf, type ClosedArrivals, isClosed } from "../scenario/arrivals.js";
+import type { Scenario } from "../scenario/definition.js";
+import { NotCoveredError } from "../scenario/errors.js";
+import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { Method } from "../scenario/results.js";
 import type { SolverFactory } from "./models/solver.js";
 
-type Methods = Partial<Record<Method, () => Promise<{ createSolver: SolverFactory<never> }>>>;
+type Load = () => Promise<{ createSolver: SolverFactory<never> }>;
 
-const GATED_TREE: Methods = {
+/** A model's solver by each method. Those never see a fixed number of packets, which has entries of its own. */
+type Row = Partial<Record<Method | ClosedArrivals["type"], Load>>;
+
+const fixedCount: Load = () => import("./models/gated-tree/fixed-count.js");
+const irsa: Load = () => import("./models/irsa/solver.js");
+const overload: Load = () => import("./models/overload.js");
+const saturatedAloha: Load = () => import("./models/threshold-aloha/solver.js");
+
+const GATED_TREE: Row = {
+  saturated: fixedCount,
+  burst: fixedCount,
   best: () => import("./models/gated-tree/solver.js"),
   published: () => import("./published/molle-shih-1992/solver.js"),
 };
 
 /** A row for each model that has a solver. Only the solver in use is loaded. */
-const SOLVERS: Record<string, Methods> = {
+const SOLVERS: Record<string, Row> = {
   ctm: {
     best: () => import("./models/ctm/solver.js"),
     published: () => import("./published/van-houdt-blondia-2001/solver.js"),
@@ -36,9 +50,28 @@ const SOLVERS: Record<string, Methods> = {
     best: () => import("./models/tree-process/solver.js"),
     published: () => import("./published/van-velthoven-2006/solver.js"),
   },
+  sicta: { saturated: fixedCount },
+  "slotted-aloha": { saturated: saturatedAloha },
+  "threshold-aloha": { saturated: saturatedAloha },
+  "framed-aloha": { best: overload, burst: () => import("./models/framed-aloha/solver.js") },
+  irsa: { best: irsa, saturated: irsa, burst: irsa },
+  dcf: { best: overload, saturated: () => import("./models/dcf/solver.js") },
+  rach: { best: overload, burst: () => import("./models/rach/solver.js") },
 };
 
-/** Undefined if the model has no solver by this method. The loader has checked the keys that the solver expects. */
-export async function loadSolver(model: string, method: Method): Promise<SolverFactory | undefined> {
-  return (await SOLVERS[model]?.[method]?.())?.createSolver as SolverFactory | undefined;
+/** The solver for a scenario, or the reason why there is none. The loader has checked the keys that it expects. */
+export async function loadSolver(scenario: Scenario, method: Method): Promise<SolverFactory | NotCoveredError> {
+  const { model } = scenario;
+  const row = SOLVERS[model];
+  // The model of a user's protocol is the absolute path of its file, which has no place in results.
+  if (!row) return new NotCoveredError(`${PROTOCOL_FILE.test(model) ? "this protocol" : model} has no solver`);
+  const arrivals = arrivalsOf(scenario);
+  const closed = arrivals && isClosed(arrivals) ? arrivals.type : undefined;
+  const best = row[closed ?? "best"];
+  if (!best) return new NotCoveredError(`${model} has no solver for ${arrivals?.type} arrivals`);
+  const load = closed && method === "best" ? best : !closed && row[method];
+  if (!load) {
+    return new NotCoveredError(`${model} has no ${method} method for ${arrivals?.type} arrivals; use --method best`);
+  }
+  return (await load()).createSolver as SolverFactory;
 }

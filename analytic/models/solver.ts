@@ -13,10 +13,13 @@ export interface Solver {
   stability(): Stability;
   /** Absent for a model that has no capacity. */
   capacity?(): Exact;
-  /** Called only if the scenario is stable. */
+  /** Called only if the scenario is stable, or is a burst, whose measures are over one play. */
   steady(measure: Measure): Exact;
   /** All `@n` measures come at once, so that they can share their work. An Error in a place costs that one alone. */
   transient?(measures: readonly TransientMeasure[]): Answer[];
 }
 
-export type SolverFactory<Keys = Scenario> = (scenario: Keys, progress: ReportProgress) => Solver;
+/** A solver for a burst or for saturated stations says nothing of stability, which the arrivals alone settle. */
+export type AnySolver = Omit<Solver, "stability"> & Partial<Solver>;
+
+export type SolverFactory<Keys = Scenario> = (scenario: Keys, progress: ReportProgress) => AnySolver;

@@ -97,6 +97,38 @@ export function quantileFromTail(tail: (k: number) => Exact, q: number, guess = 
   return { value, error: Math.max(search(1, value) - value, value - search(-1, value)) };
 }
 
+/** A variable that always has this value, which may be Infinity. `note` goes with the answers that are infinite. */
+export function constantAt(value: number, note?: string): DiscreteDistribution {
+  const exactly = (answer: number): Exact => ({
+    value: answer,
+    error: 0,
+    note: Number.isFinite(answer) ? undefined : note,
+  });
+  return {
+    mean: () => exactly(value),
+    sd: () => exactly(Number.isFinite(value) ? 0 : value),
+    pmf: (k) => exactly(Number(k === value)),
+    tail: (k) => exactly(Number(k < value)),
+    quantile: () => exactly(value),
+  };
+}
+
+/** The distribution of offset + stride·X, for whole numbers `offset` and `stride`. */
+export function onLattice(steps: DiscreteDistribution, offset: number, stride: number): DiscreteDistribution {
+  const moved = ({ value, error }: Exact, by: number): Exact => ({ value: by + stride * value, error: stride * error });
+  return {
+    mean() {
+      const { value, error } = moved(steps.mean(), offset);
+      return { value, error: error + Number.EPSILON * (value + Math.abs(offset)) };
+    },
+    sd: () => moved(steps.sd(), 0),
+    pmf: (k) =>
+      k >= offset && (k - offset) % stride === 0 ? steps.pmf((k - offset) / stride) : { value: 0, error: 0 },
+    tail: (k) => (k < offset ? { value: 1, error: 0 } : steps.tail(Math.floor((k - offset) / stride))),
+    quantile: (q) => moved(steps.quantile?.(q) ?? quantileFromTail((k) => steps.tail(k), q), offset),
+  };
+}
+
 /** How far a list of probabilities may be from the true distribution. */
 export interface PmfAccuracy {
   /** Of each probability, as a share of it (a few roundings). */

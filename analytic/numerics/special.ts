@@ -60,6 +60,14 @@ export function binomialTerms(trials: number, chance: number): Float64Array {
   return terms.map((term) => term / sum);
 }
 
+/** C(n, k) in floating point, which is exact while k·C(n, k) is below 2⁵³. */
+export function choose(n: number, k: number): number {
+  if (k < 0 || k > n) return 0;
+  let ways = 1;
+  for (let i = 1; i <= Math.min(k, n - k); i++) ways = (ways * (n + 1 - i)) / i;
+  return ways;
+}
+
 /** The complementary error function, relatively accurate far into its tail. */
 export function erfc(x: number): number {
   if (x < 0) return 2 - erfc(-x);

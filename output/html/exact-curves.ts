@@ -1,7 +1,7 @@
 // What the solver can add to a plot beyond the results: the capacity, and the curve between the points.
 
 import type { ModelledArrivals } from "../../scenario/arrivals.js";
-import type { Scenario } from "../../scenario/definition.js";
+import { narrowed, type Scenario } from "../../scenario/definition.js";
 import { FormulaContext } from "../../scenario/formulas/calculator.js";
 import { isSection } from "../../scenario/loading/paths.js";
 import { formatMeasure, isCapacity, statisticOf } from "../../scenario/measure.js";
@@ -52,7 +52,9 @@ function capacityRequests(series: Series, axis: Axis, solvers: Solvers): SolveRe
   const [known] = results.flatMap(({ capacity, measures }) => capacity ?? measures.capacity?.exact ?? []);
   if (known !== undefined) markCapacity(series, axis, known, solvers);
   const solved = series.points.find(({ found }) => typeof found.exact === "number")?.member.result.scenario;
-  if (known !== undefined || !solved || !findModel(solved.model)) return [];
+  const model = solved && findModel(solved.model);
+  // A measure that the model lacks would be refused, and every curve with it.
+  if (known !== undefined || !model || !narrowed(model, solved).quantities.capacity?.steady.length) return [];
   const queries = [{ scenario: solved, measure: "capacity" }];
   return [{ queries, use: ([capacity]) => markCapacity(series, axis, capacity, solvers) }];
 }

@@ -81,6 +81,12 @@ function wrappedPmf({ size, frequencies }: Circle, values: Float64Array, points 
   return inverseRealFft(spectrum);
 }
 
+/** The distribution, modulo `size`, that one generating function gives. */
+export function pmfOfSeries(size: number, evaluate: (algebra: Algebra) => Series): Float64Array {
+  const circle = halfCircle(size, 1);
+  return wrappedPmf(circle, valuesOn(circle, (algebra) => [evaluate(algebra)])[0]);
+}
+
 /** Reads the distribution of a length off the wrapped distribution of its excess, which is in units of `stride`. */
 function unwrapped(wrapped: Float64Array, stride: number, likely: { shortest: number; longest: number }): LatticePmf {
   const from = Math.floor((likely.shortest - 1) / stride);

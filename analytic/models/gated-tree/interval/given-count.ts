@@ -95,6 +95,40 @@ export function successGivenCount(rules: TreeRules, algebra: Algebra, excess: re
   return success;
 }
 
+/**
+ * Entry n ≥ 1 generates the slot of an interval's last success, with n contenders. With j the last group that has one,
+ *   Mₙ = z E[M_{nⱼ} ∏_{i<j} zE_{nᵢ}] + c p_Qⁿ Mₙ,  M₁ = z.
+ */
+export function lastSuccessGivenCount(rules: TreeRules, algebra: Algebra, excess: readonly Series[]): Series[] {
+  const chances = joiningProbabilities(rules);
+  const [one, z, skip] = [algebra.power(0), algebra.power(1), skipping(rules, algebra)];
+  const lengths = excess.map((series) => product(algebra, z, series));
+  const last: Series[] = [];
+  // fromGroup[i][n] counts from the turn of group i, given that it and those after it hold n packets.
+  const fromGroup = [...chances.map((): Series[] => []), last];
+  for (let n = 1; n < excess.length; n++) {
+    last[n] = algebra.zero();
+    const together = [...chances.map(() => one), one];
+    for (let group = chances.length - 1; group >= 0; group--) {
+      const [chance, later, sum] = [chances[group], fromGroup[group + 1], algebra.zero()];
+      forEachShare(n, chance, (k, weight) => {
+        if (k < n) algebra.addProduct(sum, weight, lengths[k], later[n - k]);
+      });
+      fromGroup[group][n] = sum;
+      together[group] = polynomial(algebra, [[chance ** n, 0]]);
+      algebra.addProduct(together[group], (1 - chance) ** n, z, together[group + 1]);
+    }
+    const parting = one.slice();
+    algebra.addProduct(parting, -1, z, together[0]);
+    addScaled(parting, -(lastShare(rules) ** n), skip);
+    last[n] = n === 1 ? z : algebra.normalize(algebra.quotient(product(algebra, z, fromGroup[0][n]), parting));
+    for (let group = 1; group < chances.length; group++) {
+      algebra.addProduct(fromGroup[group][n], 1, together[group], last[n]);
+    }
+  }
+  return last;
+}
+
 export interface Costs<Value> {
   /** The mean number of collisions in the interval, by its contenders. */
   collisions: Value;

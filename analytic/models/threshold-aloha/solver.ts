@@ -1,0 +1,76 @@
+// Saturated threshold-aloha, and saturated slotted-aloha, which is the same with the threshold 1.
+import type { SaturatedArrivals } from "../../../scenario/arrivals.js";
+import { constantAt } from "../../numerics/discrete-distribution.js";
+import type { Exact } from "../../numerics/exact.js";
+import { once } from "../../numerics/once.js";
+import { binomialOutcomes, OUTCOME_ROUNDING } from "../../numerics/senders.js";
+import {
+  distributed,
+  infinite,
+  meanOnly,
+  partialSolver,
+  type Quantities,
+  quotient,
+  UNDERFLOW,
+} from "../partial-solver.js";
+import type { AnySolver } from "../solver.js";
+import { activeTime } from "./active-time.js";
+import { ageDistributions } from "./ages.js";
+import { silentCount, type ThresholdAloha } from "./silent-count.js";
+
+/** Every station sends in every slot. */
+function alwaysSending(stations: number): Quantities {
+  const constant = (value: number, note?: string) => distributed(() => constantAt(value, note));
+  const { value, note } = infinite("the stations collide in every slot");
+  const time = stations === 1 ? constant(1) : constant(value, note);
+  const [throughput, collision] = [constant(Number(stations === 1)), constant(Number(stations > 1))];
+  return { throughput, collision, idle: constant(0), delay: time, age: time, transmissions: time };
+}
+
+function sendingAtRandom(model: ThresholdAloha): Quantities {
+  const { stations, probability, threshold } = model;
+  const silent = once(() => silentCount(model));
+  /** The steady-state mean of a function of the number of active stations. */
+  const average = (of: (active: number) => number): Exact => {
+    const { logs, errors } = silent();
+    let [mass, massError, sum, sumError] = [0, 0, 0, 0];
+    for (const [k, log] of logs.entries()) {
+      const weight = Math.exp(log);
+      if (weight === 0) continue;
+      const term = weight * of(stations - k);
+      [mass, massError] = [mass + weight, massError + weight * (errors[k] + Number.EPSILON * logs.length)];
+      [sum, sumError] = [sum + term, sumError + term * (errors[k] + OUTCOME_ROUNDING)];
+    }
+    return { value: sum / mass, error: (sumError + (sum / mass) * massError) / mass + UNDERFLOW };
+  };
+  const throughput = once(() => average((active) => binomialOutcomes(active, probability).one));
+  const collision = (): Exact => average((active) => binomialOutcomes(active, probability).several);
+  const distributions = once(() => ageDistributions(threshold, activeTime(model)));
+  const meanDelay = meanOnly(() => quotient({ value: stations, error: 0 }, throughput()));
+  const delay = distributed(() => distributions().delay);
+  return {
+    throughput: meanOnly(throughput),
+    idle: meanOnly(() => average((active) => binomialOutcomes(active, probability).none)),
+    collision: meanOnly(() => (stations === 1 ? { value: 0, error: 0 } : collision())),
+    transmissions: meanOnly(() =>
+      quotient(
+        average((active) => active * probability),
+        throughput(),
+      ),
+    ),
+    delay: (measure) => meanDelay(measure) ?? delay(measure),
+    age: distributed(() => distributions().age),
+  };
+}
+
+export function createSolver(scenario: {
+  arrivals: SaturatedArrivals;
+  probability: number;
+  threshold?: number;
+}): AnySolver {
+  const { arrivals, probability, threshold = 1 } = scenario;
+  const { stations } = arrivals;
+  return partialSolver(
+    probability === 1 ? alwaysSending(stations) : sendingAtRandom({ stations, probability, threshold }),
+  );
+}
