@@ -107,8 +107,9 @@ export class StudyExecutor {
       if (solves && !outnumber && (shard?.index ?? 1) === 1) work.solution = await this.solve(plan, active);
       if (simulates) await this.simulate(assignment, work, active);
     } catch (cause) {
-      if (this.resources.signal?.aborted) return { ...work, partial: true };
       const input = cause instanceof ScenarioError;
+      // A deadline waits for the slot under way, so a protocol's hang may be found only after it.
+      if (this.resources.signal?.aborted && (!input || this.resources.pool.closed)) return { ...work, partial: true };
       const message = input ? cause.message : `contend itself failed on this scenario: ${(cause as Error).message}`;
       return { solution: work.solution, error: { message, input }, cause };
     } finally {

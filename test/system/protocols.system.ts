@@ -45,3 +45,13 @@ test("a full heap is the protocol's own fault", async () => {
     failure(/^mine\.ts: in slot 700 of replication 1, seed 1: the protocol ran out of memory/),
   );
 });
+
+test("compare and optimize name a hang too, though their time is up before it is found", async () => {
+  const folder = folderWith({ "mine.ts": protocolWith({ top: CELL, inSlot: `while (slot.now === 7) ${sleep(20)};` }) });
+  const questions = [
+    "compare --sweep arrivals.rate=0.1,0.2 --by arrivals.rate",
+    "optimize --vary arrivals.rate=0.1..0.2 --minimize delay",
+  ];
+  for (const ended of await Promise.all(questions.map((words) => runIn(folder, `${words} mine.ts --max-time 4`))))
+    expect(ended).toMatchObject({ status: 2, stderr: expect.stringMatching(/mine\.ts: in slot 7 .*hangs/) });
+});
