@@ -9,6 +9,7 @@ import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, withoutEstimates } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
 import { hasSettled } from "../statistics/settling.js";
+import { type Calm, followCalm, staysAbove } from "./calm.js";
 import { type Job, type JobKind, needsSteadyState, type Request, type WorkForecast } from "./job.js";
 import {
   advanceDoubling,
@@ -28,6 +29,8 @@ type Finding =
   | { kind: "recovered"; overload?: number }
   /** Even those from empty ran away, which the steady-state run may have been too short to see. */
   | { kind: "never calm"; how: string }
+  /** Those from empty were calm at first, and have since collapsed to where the overloaded ones are. */
+  | { kind: "collapsed"; how: string; estimates: Record<string, Estimate> }
   /** The user's protocol failed in overload, which it may never meet otherwise. */
   | { kind: "failed"; message: string }
   /** They are apart from the others: for good, or so far. */
@@ -37,6 +40,7 @@ export interface RegimesJobState {
   overloaded: WarmUp;
   empty: WarmUp;
   finding?: Finding;
+  calm?: Calm;
   /** The doublings in a row that have ended with the overloaded group at rest, and apart. */
   strikes: number;
   finished?: true;
@@ -98,8 +102,10 @@ class RegimesJob implements Job<RegimesJobState> {
     const { overloaded, empty, strikes } = this.state;
     if (!overloaded.profile?.surge) return this.end({ kind: "recovered" });
     if (!hasDoubled(overloaded)) return;
-    const finding = this.judge();
+    const calm = followCalm(empty, this.state.calm);
+    const finding = this.judge(calm);
     this.state = {
+      calm,
       overloaded: nextDoubling(overloaded),
       empty: nextDoubling(empty),
       finding,
@@ -108,6 +114,7 @@ class RegimesJob implements Job<RegimesJobState> {
     const isFinal = {
       recovered: true,
       "never calm": true,
+      collapsed: true,
       failed: true,
       unstable: true,
       elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length >= TO_LAST.length,
@@ -125,7 +132,7 @@ class RegimesJob implements Job<RegimesJobState> {
   }
 
   /** At the end of a doubling. Undefined while it is too early to say anything. */
-  private judge(): Finding | undefined {
+  private judge(calm?: Calm): Finding | undefined {
     const { overloaded, empty } = this.state;
     const { length, earlier, profile, replications } = overloaded;
     const overflowed = ({ replications }: WarmUp): boolean => replications.some((one) => one.overflowed);
@@ -157,15 +164,23 @@ class RegimesJob implements Job<RegimesJobState> {
     );
     const cameBack = high.every((samples) => min(samples) <= usual);
     const isAtRest = ({ earlier = [] }: WarmUp, latest: number[][]): boolean => hasSettled({ earlier, latest });
+    const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
+    const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
+    const staysPut = isAtRest(overloaded, high) || gains.every((gain) => gain === 0);
+    // The groups can also meet because those from empty have collapsed, and that is no recovery.
+    const isCaught = calm !== undefined && staysAbove(overloaded, calm);
+    if (isCaught && cameBack && differing < 0) {
+      if (!staysPut) return undefined;
+      const how = `after ${length} slots the backlog is ${there}, and runs from empty collapse to that by themselves`;
+      return calm.until < length ? { kind: "collapsed", how, estimates: this.estimates() } : apart("elsewhere", how);
+    }
     if (cameBack && differing < 0) {
       if (!profile?.isUsers) return { kind: "recovered" };
       // These may have run for longer than the steady-state run, and have met the end of a frame that it did not.
       return isAtRest(empty, low) ? { kind: "recovered", overload: profile.surge?.packets } : undefined;
     }
 
-    const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
     const how = `after ${length} slots ${cameBack ? `${this.groups.empty.experiment.tallySpecs[differing].quantity} still differs from that of a run from empty` : `the backlog is ${there}, where a run from empty has ${here}`}`;
-    const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
     const moves = ({ earlierReadings = [] }: WarmUp, latest: Readings[]): boolean =>
       differing >= 0 &&
       meansDiffer(
@@ -176,8 +191,7 @@ class RegimesJob implements Job<RegimesJobState> {
       );
     // A slow quantity is still on its way, though the backlog has long been at rest.
     if (cameBack && (moves(empty, ofLow) || moves(overloaded, ofHigh))) return apart("apart", how);
-    if (isAtRest(empty, low) && (isAtRest(overloaded, high) || gains.every((gain) => gain === 0)))
-      return apart("elsewhere", how);
+    if (staysPut && (isCaught || isAtRest(empty, low))) return apart("elsewhere", how);
     const grows = length >= 4 * (profile?.surge?.packets ?? 0) && min(gains) > mean(gains) / 2 && !cameBack;
     return grows ? apart("growing", `${how}, and it still grows`) : apart("apart", how);
   }
@@ -204,8 +218,10 @@ class RegimesJob implements Job<RegimesJobState> {
   }
 
   addTo(result: SimulationResult): SimulationResult {
-    const { finding, finished } = this.state;
+    const { finding, finished, calm } = this.state;
     if (result.stable === false) return result;
+    // A steady-state run that has outwaited the collapse measures the regime that lasts.
+    if (finding?.kind === "collapsed" && (result.warmup ?? Infinity) > (calm?.until ?? 0)) return result;
     if (finding?.kind === "recovered") return finding.overload ? { ...result, overload: finding.overload } : result;
     if (finding?.kind === "never calm") {
       const note = `unstable: ${finding.how}, after it had seemed to settle`;

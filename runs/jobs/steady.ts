@@ -188,9 +188,10 @@ class SteadyJob implements Job<SteadyJobState> {
     }
     const { look } = this.request;
     const measured = this.measuredSteps() / this.count;
-    const shortfall = look
+    const asked = look
       ? shortOf(Math.max(WARM_UPS_TO_MEASURE * this.state.length, FIRST_LOOK * growthAt(look, this.measures)), measured)
-      : (shortfallOf(this.estimates(), measured) ?? shortOf(watchOf(this.state) - this.state.length, measured));
+      : shortfallOf(this.estimates(), measured);
+    const shortfall = asked ?? shortOf(watchOf(this.state) - this.state.length, measured);
     if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
   }
 
