@@ -1,6 +1,6 @@
 // The rules by which a variant is found lower than its reference, higher, or the same.
 import { type Bounded, differenceOf, subtract } from "../runs/statistics/difference.js";
-import { isSteady, type Measure } from "../scenario/measure.js";
+import { isCapacity, isSteady, type Measure } from "../scenario/measure.js";
 import type { Comparison, Finding, Reason } from "../scenario/results.js";
 import { joinNotes, withoutUndefined } from "./fields.js";
 import type { Work } from "./work.js";
@@ -39,6 +39,7 @@ interface Reading {
 }
 
 const WHO = ["the reference", "the variant"];
+export const BRACKET_NOTE = "a simulated capacity is a bracket, so this finding has no stated confidence";
 const ROUNDING = 1e-13;
 /** The looks over which half of the chance of a wrong finding is spent. */
 const EARLY_LOOKS = 8;
@@ -149,8 +150,9 @@ export function judgeDifference(reference: Side, variant: Side, demand: Demand):
   }
   if (first && difference && obstacles.length === 0) {
     const finding = findingOf(difference, first, demand.precision);
+    const caveat = isCapacity(reference.measure) && !isExact ? BRACKET_NOTE : undefined;
     if (finding !== "undecided")
-      return judged(finding, { note: demand.areIdentical ? "the two scenarios are identical" : undefined });
+      return judged(finding, { note: demand.areIdentical ? "the two scenarios are identical" : caveat });
     if (isExact && first.value === 0 && difference.value === 0) return judged("same", { note: "both are 0" });
     if (isExact) return judged(finding, { reason: "out-of-reach", note: "the solvers' errors exceed the difference" });
     if (readings.every(({ isExact, isUnseen }) => isExact || isUnseen)) {

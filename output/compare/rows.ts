@@ -3,6 +3,7 @@ import { canonical, formatSetting, leavesOf } from "../../scenario/describe.js";
 import { formatCount, formatNumber } from "../../scenario/errors.js";
 import type { Comparison, Finding, Results, ScenarioResult } from "../../scenario/results.js";
 import { pointOf } from "../../validate/curves.js";
+import { BRACKET_NOTE } from "../../validate/findings.js";
 import { formatEstimate, formatExact } from "../words.js";
 
 export interface ComparisonRow {
@@ -101,8 +102,10 @@ export function describeConfidence({ comparisons = [], confidence = 0 }: Results
   const valued = comparisons.filter(({ estimate }) => estimate !== null);
   if (valued.length === 0) return undefined;
   if (valued.every(({ exact }) => exact !== undefined)) return "from exact values";
+  const bracketed = valued.filter(({ note }) => note === BRACKET_NOTE);
+  if (valued.every((one) => one.exact !== undefined || bracketed.includes(one))) return "from brackets of the capacity";
   const all = comparisons.length === 2 ? "both comparisons" : `all ${formatCount(comparisons.length, "comparison")}`;
-  return `at ${formatNumber(100 * confidence)}% confidence${comparisons.length > 1 ? ` for ${all} at once` : ""}`;
+  return `at ${formatNumber(100 * confidence)}% confidence${comparisons.length > 1 ? ` for ${all} at once` : ""}${bracketed.length > 0 ? ", simulated capacities aside" : ""}`;
 }
 
 export function describeCrossings({ crossings = [] }: Results, rows: readonly ComparisonRow[]): string[] {

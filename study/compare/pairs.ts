@@ -114,9 +114,14 @@ function inEachMeasure(plans: readonly Plan[], places: Places, warnings: Set<str
     warnings.add(`not compared, since only one side measures it: ${keys.join(", ")}${more}`);
   }
   for (const { quantity } of pairs.map(({ measures }) => measures[0])) {
-    const [one, other] = [reference, variant].map(({ quantities }) => quantities[quantity].unit);
-    if (one && other && one !== other)
-      warnings.add(`${quantity} is in ${one} in the reference, but in ${other} in a variant`);
+    const [one, other] = [reference, variant].map(({ quantities }) => quantities[quantity]);
+    if (one.unit && other.unit && one.unit !== other.unit)
+      warnings.add(`${quantity} is in ${one.unit} in the reference, but in ${other.unit} in a variant`);
+    // As the delay is under free and under gated access, where the two ways of counting differ by half a slot.
+    else if (one.values !== other.values)
+      warnings.add(
+        `${quantity} is defined in two ways: as ${one.meaning} in the reference, and as ${other.meaning} in a variant`,
+      );
   }
   return pairs;
 }

@@ -25,6 +25,12 @@ test("solved variants have exact differences at each point, and a crossing where
   expect(exitCodeOf(found)).toBe(3);
 });
 
+test("a warning says where two models define a quantity in different ways", async () => {
+  const warningsOf = async (...model) => (await compare({ ...LOAD, sweep: { model } })).warnings;
+  expect(await warningsOf("ctm", "sta")).toEqual([expect.stringMatching(/^delay is defined in two ways/)]);
+  expect(await warningsOf("mta", "sta")).toBeUndefined();
+});
+
 test("the variants are the values of `by`, or else the cases", async () => {
   const study = { ...LOAD, model: "sta", measures: ["capacity"], sweep: { window: [2, 3] } };
   const cases = [{ split: [0.5, 0.5] }, { split: [0.4, 0.6] }];
