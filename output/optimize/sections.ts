@@ -54,8 +54,10 @@ ${optimum.feasible && html`${tableOf(keyRows(optimum))}<p class="quiet">${workOf
   });
   const found = optima.filter(({ feasible }) => feasible);
   const several = `Best settings for ${found.length} of ${formatCount(optima.length, "scenario")}`;
+  const best = found.length === 0 ? "No feasible point" : optima.length > 1 ? several : `Best: ${settingOf(found[0])}`;
+  const doubted = found.filter(({ undecided }) => undecided).length;
   return {
-    headline: found.length === 0 ? "No feasible point" : optima.length > 1 ? several : `Best: ${settingOf(found[0])}`,
+    headline: doubted === 0 || document.partial ? best : `${best} (${optima.length > 1 ? `${doubted} ` : ""}undecided)`,
     summary: [
       optima.length > 0 && `${questionOf(optima[0])}.`,
       optima.length > MOST_PLOTTED && ` The first ${MOST_PLOTTED} searches are plotted.`,

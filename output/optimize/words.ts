@@ -24,7 +24,14 @@ export const titleOf = ({ question }: Optimum, result: ScenarioResult): string =
 function formatKey(value: number, { foundBy, limitedBy }: Optimum, [low, high]: readonly number[]): string {
   if (Number.isInteger(value)) return String(value);
   const shared = Math.max(0, Math.floor(Math.log10(Math.abs(value) / (high - low || Math.abs(value)))));
-  return formatNumber(value, Math.min(10, shared + (foundBy === "solver" ? 4 : 3) + +(limitedBy.length > 0)));
+  const digits = Math.min(10, shared + (foundBy === "solver" ? 4 : 3) + +(limitedBy.length > 0));
+  const rounded = Number(value.toPrecision(digits));
+  // It must not be rounded across that limit, since a reader will type it in.
+  const outwards = limitedBy.length > 0 ? +(rounded > high) - +(rounded < low) : 0;
+  const inwards = rounded - outwards * 10 ** (Math.floor(Math.log10(Math.abs(value))) + 1 - digits);
+  return low <= inwards && inwards <= high
+    ? formatNumber(inwards, digits)
+    : formatNumber(value, outwards ? 10 : digits);
 }
 
 export const settingOf = (optimum: Optimum): string =>

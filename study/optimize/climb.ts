@@ -99,6 +99,7 @@ export async function climb(trials: Trials, start: Trial, course: Course): Promi
   const enough = course.target === undefined ? 0 : effort.precision;
   let [centre, step] = [start, course.step];
   let trail: Setting[] = [];
+  let wider: Trial[] = [];
   const around = (size: number): Setting[] =>
     free.flatMap((i) => [-size, size].map((by) => centre.setting.with(i, moved(ranges[i], centre.setting[i], by))));
   for (let steps = 0; steps < MOST_STEPS; steps++) {
@@ -112,13 +113,17 @@ export async function climb(trials: Trials, start: Trial, course: Course): Promi
       trail = [...trail, centre.setting].slice(-4);
       if (trail.length > 1 && steps % 2 === 0) step = Math.min(LARGEST_STEP, 2 * step);
       centre = best;
+      wider = [];
       continue;
     }
     // Whole keys have a least step, and so have real ones at their last digit.
     const isFinest = `${around(step)}` === `${around(1e-15)}`;
+    // There a step leads nowhere, so the neighbours are those of the step before.
+    if (isFinest && neighbours.length === 0) return { trial: centre, neighbours: wider };
     if (isFinest || isSummit(centre, neighbours, step / course.step, course, effort.precision))
       return { trial: centre, neighbours };
     step /= 2;
+    wider = neighbours;
     trail = free.length > 1 ? trail.slice(-1) : [];
   }
   return { trial: centre, neighbours: [], unfinished: true };

@@ -14,9 +14,10 @@ import { exactValue, observe } from "./observe.js";
 import { type Ending, optimumOf } from "./optimum.js";
 import { type Problem, problemOf } from "./problem.js";
 import { readQuestion } from "./question.js";
+import { type ReductionCheck, uncheckedReduction } from "./reduction.js";
 import { Runner } from "./runner.js";
 import { Search, type Stage } from "./search.js";
-import { type Evaluate, isFeasible, mayBeFeasible, SearchStopped } from "./trials.js";
+import { type Evaluate, isFeasible, overturns, SearchStopped } from "./trials.js";
 import { type Workers, workersFor } from "./workers.js";
 
 /** How far a search is taken to be at each stage. Nothing better is known of the work ahead. */
@@ -26,7 +27,7 @@ const PARTS_DONE: Record<Stage, number> = {
   "finding what is nearly as good": 0.65,
   done: 0.9,
 };
-/** Fresh runs of a best point, of which all but the last have found theirs infeasible. */
+/** Fresh runs of a best point, of which all but the last have overturned theirs. */
 const MOST_ATTEMPTS = 3;
 
 function resultAt({ question, measures }: Problem, plan: Plan, work: AssignedWork, method: Method): ScenarioResult {
@@ -51,8 +52,9 @@ export async function optimizeOne(
   workers: Workers,
   { method, signal }: { method: Method; signal?: AbortSignal },
   tell: (part: number, activity: string) => void,
+  refuted?: ReductionCheck,
 ): Promise<{ optimum: Optimum; result: ScenarioResult; cause?: unknown }> {
-  const runner = new Runner(problem, workers);
+  const runner = new Runner(problem, workers, !refuted);
   let runs = 0;
   const evaluate: Evaluate = (round) => {
     const best = search.best();
@@ -70,20 +72,33 @@ export async function optimizeOne(
     let plan: Plan = best ? runner.planAt(best.setting, []) : { ...problem.plan, measures: [], reduction: undefined };
     let work = (!isOutOfTime && runner.broken) || {};
     const ending: Ending = { cutShort: isOutOfTime ? "time" : work.partial ? "interrupted" : work.error && "failed" };
+    let reduction = refuted;
     if (best && !work.partial && !work.error) {
       tell(PARTS_DONE.done, "running the best point afresh");
       ({ plan, work } = await runner.confirm(best, attempt));
+      if (!work.partial && !work.error) {
+        reduction ??= await runner.checkReduction(best, plan, work);
+        if (reduction?.isRefuted && !refuted) return optimizeOne(problem, workers, { method, signal }, tell, reduction);
+        if (!isOutOfTime) work = { ...work, ...runner.broken };
+      }
       if (work.partial || work.error) ending.cutShort = work.partial ? "interrupted" : "failed";
       else ending.fresh = observe(problem, best.setting, work);
-      // At a border the search favours a setting that seemed feasible by luck. It then goes on without that one.
-      if (ending.fresh && !mayBeFeasible(ending.fresh) && !isOutOfTime && attempt < MOST_ATTEMPTS) {
+      // At a border the search favours a setting that seemed feasible by luck, and a short run may miss a late change.
+      // It then goes on with what the fresh run has shown.
+      if (
+        ending.fresh &&
+        overturns(ending.fresh, best, runner.effort.precision) &&
+        !isOutOfTime &&
+        attempt < MOST_ATTEMPTS
+      ) {
         search.overrule(best, ending.fresh);
         continue;
       }
     }
+    if (runner.reducedTo) reduction ??= uncheckedReduction(runner.reducedTo);
     const result = resultAt(problem, plan, work, method);
     if (isOutOfTime) result.stoppedBy = "time";
-    return { optimum: optimumOf(problem, finding, ending), result, cause: work.cause };
+    return { optimum: optimumOf(problem, finding, { ...ending, reduction }), result, cause: work.cause };
   }
 }
 

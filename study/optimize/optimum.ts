@@ -5,14 +5,17 @@ import { formatConstraint, type Optimum, type PointStatus, type TriedPoint } fro
 import { describeSetting } from "./keys.js";
 import type { End } from "./near-best.js";
 import type { Problem } from "./problem.js";
+import type { ReductionCheck } from "./reduction.js";
 import type { Finding } from "./search.js";
-import { isFeasible, isUnjudged, mayBeFeasible, type Observation, type Trial } from "./trials.js";
+import { isFeasible, isUnjudged, mayBeFeasible, type Observation, overturns, type Trial } from "./trials.js";
 
 export interface Ending {
   /** What ended the search before it was done. */
   cutShort?: keyof typeof CUT_SHORT;
   /** The run at the best setting that had no part in the search. */
   fresh?: Observation;
+  /** For a user's protocol that names a solved model. */
+  reduction?: ReductionCheck;
 }
 
 const CUT_SHORT = {
@@ -25,7 +28,7 @@ const INFEASIBLE: Record<Exclude<PointStatus, "feasible">, string> = {
   "misses-constraint": "not shown to meet the constraints",
   unstable: "unstable",
   "two-regimes": "with two regimes",
-  unjudged: "not judged within the limit on work",
+  unjudged: "run too briefly to be judged",
   invalid: "not valid",
 };
 
@@ -54,6 +57,9 @@ function missedBy({ question }: Problem, { excess, values }: Observation): strin
   return formatList([...missed].map(inWords), "and");
 }
 
+const howToGoFurther = ({ plan }: Problem): string =>
+  plan.settings.slots === undefined ? "Give --max-time to go further." : "Give more --slots.";
+
 function whyInfeasible(problem: Problem, { best, tried }: Finding): string[] {
   if (!best) return [];
   const counts = Object.entries(INFEASIBLE).flatMap(([status, words]) => {
@@ -65,6 +71,7 @@ function whyInfeasible(problem: Problem, { best, tried }: Finding): string[] {
   return [
     `Of the ${formatCount(tried.length, "point")} tried: ${counts.join(", ")}.`,
     example.fault ? `At ${at}: ${example.fault.note}.` : `The nearest miss is ${at}, where ${missedBy(problem, best)}.`,
+    ...(tried.some(isUnjudged) ? [howToGoFurther(problem)] : []),
   ];
 }
 
@@ -78,15 +85,16 @@ function limitsOn({ question }: Problem, { border }: Finding): string[] {
 
 /** What the user should know of where the best point lies. */
 function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string[]): string[] {
-  const { edges, border, hasGap, ends } = finding;
+  const { best, edges, border, hasGap, ends } = finding;
   const invalid = border.find(({ fault }) => fault?.kind === "invalid");
   const constraints = limitedBy.filter((limit) => limit !== "stability");
   return texts([
-    ...keys.map(({ key, isBounded }, i) => {
+    ...keys.map(({ key, low, high, isBounded }, i) => {
       if (edges[i] === 0) return undefined;
       const [end, extreme] = edges[i] < 0 ? ["lower", "least"] : ["upper", "most"];
       const more = isBounded[+(edges[i] > 0)] ? `which is the ${extreme} that it can be` : "so try a wider one";
-      return `The best ${key} is at the ${end} edge of its range, ${more}.`;
+      const isTied = best?.simulated && best.setting[i] !== (edges[i] < 0 ? low : high);
+      return `The best ${key} ${isTied ? "cannot be told from" : "is at"} the ${end} edge of its range, ${more}.`;
     }),
     ...keys.map(
       ({ key, low, high }, i) =>
@@ -102,13 +110,21 @@ function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string
   ]);
 }
 
+function objectionTo(problem: Problem, best: Trial, fresh: Observation): string | undefined {
+  if (fresh.fault) return fresh.fault.note;
+  if (!mayBeFeasible(fresh)) return missedBy(problem, fresh);
+  if (!overturns(fresh, best, problem.plan.settings.precision)) return undefined;
+  const { objective } = problem.question;
+  return `in the search, ${objective} was ${formatNumber(best.values[objective].value, 5)}`;
+}
+
 /** The reasons not to stand by the answer. */
 function doubts(problem: Problem, { ends, best, unfinished }: Finding, { fresh, cutShort }: Ending): string[] {
   const { precision, slots } = problem.plan.settings;
-  const further = slots === undefined ? "Give --max-time to go further." : "Give more --slots.";
+  const further = howToGoFurther(problem);
   const isWide = ({ inside, outside }: End): boolean => Math.abs(outside - inside) > 2 * precision * Math.abs(inside);
   const unknown = ends.flat().find((end) => end.unjudged && isWide(end))?.unjudged;
-  const objection = fresh?.fault?.note ?? (fresh && !mayBeFeasible(fresh) && missedBy(problem, fresh));
+  const objection = fresh && best && objectionTo(problem, best, fresh);
   const { value = 0, low = 0, high = 0 } = best?.cost ?? {};
   const isRough = slots === undefined && value !== 0 && high - low > 2 * precision * Math.abs(value);
   return texts([
@@ -128,13 +144,13 @@ function doubts(problem: Problem, { ends, best, unfinished }: Finding, { fresh, 
 export function optimumOf(problem: Problem, finding: Finding, ending: Ending): Optimum {
   const { question, plan, keys } = problem;
   const { best, ends, edges, tried } = finding;
-  const { cutShort, fresh } = ending;
+  const { cutShort, fresh, reduction } = ending;
   const foundBy = best?.simulated ? "simulation" : "solver";
   const record = { question, precision: plan.settings.precision, tried: tried.map((one) => triedPoint(problem, one)) };
   const opening = cutShort ? [CUT_SHORT[cutShort]] : [];
   if (!best || !isFeasible(best)) {
     const nothing = { keys: {}, value: null, low: null, high: null, nearBest: {}, atEdge: false };
-    const notes = [...opening, ...whyInfeasible(problem, finding)];
+    const notes = texts([...opening, ...whyInfeasible(problem, finding), reduction?.note]);
     return { ...nothing, feasible: false, foundBy, limitedBy: [], undecided: true, notes, ...record };
   }
 
@@ -162,6 +178,7 @@ export function optimumOf(problem: Problem, finding: Finding, ending: Ending): O
       ...objections,
       isBiased && "The value is the search's own estimate, which picking the best makes a little too good.",
       ...remarks(problem, finding, limitedBy),
+      reduction?.note,
     ]),
     ...record,
   };

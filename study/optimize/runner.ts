@@ -9,6 +9,7 @@ import type { Setting } from "./axis.js";
 import { describeSetting, withSetting } from "./keys.js";
 import { exactValue, isOpen, observe } from "./observe.js";
 import type { Problem } from "./problem.js";
+import { checkReduction, type ReductionCheck } from "./reduction.js";
 import type { Effort, Observation, Run, Trial } from "./trials.js";
 import type { Workers } from "./workers.js";
 
@@ -20,6 +21,8 @@ const LEAST_RUNGS = { byWork: 5, byClock: 16 };
 const LEAST_CONFIDENCE = 0.99;
 /** The part of `maxTime` that is kept for the fresh run. */
 const TIME_TO_CONFIRM = 0.2;
+/** A false alarm costs a whole search by simulation, so it is made rare. */
+const REDUCTION_CHECK = { confidence: 0.9999, workLimit: 2e8 };
 
 function effortFor({ precision, slots, maxTime }: Settings): Effort {
   const halvings = Math.ceil(Math.log2(ROUGHEST.precision / (precision / 2)));
@@ -37,12 +40,15 @@ export class Runner {
   readonly effort: Effort;
   /** The work that broke off the search, because it failed or had no more time. */
   broken?: AssignedWork;
+  /** The solved model that a user's protocol has named for some setting. */
+  reducedTo?: string;
   private readonly solutions = new Map<string, Solution | undefined>();
   private secondsLeft?: number;
 
   constructor(
     private readonly problem: Problem,
     private readonly workers: Workers,
+    private readonly usesSolver = true,
   ) {
     const { settings } = problem.plan;
     this.effort = effortFor(settings);
@@ -54,6 +60,12 @@ export class Runner {
     const { model, plan, keys } = this.problem;
     const changed = withSetting(model, plan, keys, setting);
     return { ...plan, ...changed, measures, claims: {}, stabilityClaim: undefined, reduction: undefined };
+  }
+
+  private async solve(plans: readonly Plan[]): Promise<AssignedWork[]> {
+    const works = this.usesSolver ? await this.workers.solve(plans) : plans.map(() => ({}));
+    this.reducedTo ??= plans.find(({ reduction }) => reduction)?.reduction?.scenario.model;
+    return works;
   }
 
   /** Whether a piece of work came to its end. If not, it is kept as `broken`. */
@@ -105,7 +117,7 @@ export class Runner {
     });
 
     const unsolved = valid.filter(({ setting }) => !solutions.has(`${setting}`));
-    for (const [i, work] of (await workers.solve(unsolved.map(({ plan }) => plan))).entries())
+    for (const [i, work] of (await this.solve(unsolved.map(({ plan }) => plan))).entries())
       if (this.isWhole(work, unsolved[i].setting)) solutions.set(`${unsolved[i].setting}`, work.solution);
 
     const open = valid.flatMap((run) => {
@@ -135,7 +147,7 @@ export class Runner {
     const { measures, extras, question } = this.problem;
     const { seed, precision, maxTime } = this.problem.plan.settings;
     const plan = this.planAt(setting, [...measures, ...extras]);
-    const [solved] = await this.workers.solve([plan]);
+    const [solved] = await this.solve([plan]);
     if (!this.isWhole(solved, setting)) return { plan, work: this.broken as AssignedWork };
     // Where only constraints are simulated, they need no more precision than it took to decide them.
     const isPrecise = extras.length > 0 || measures.some(({ key }) => key === question.objective);
@@ -148,5 +160,26 @@ export class Runner {
     const [work] = await this.workers.simulate([rest]);
     const done = this.isWhole(work, setting) || work.partial ? work : this.broken;
     return { plan: { ...plan, settings: rest.settings }, work: { ...done, solution: solved.solution } };
+  }
+
+  /** Simulates a user's protocol in what the solver has given for it. Undefined if that is nothing, or the run broke off. */
+  async checkReduction(
+    { setting }: Trial,
+    plan: Plan,
+    { solution }: AssignedWork,
+  ): Promise<ReductionCheck | undefined> {
+    const { keys, measures, needsStability } = this.problem;
+    const solved = measures.filter((measure) => exactValue(solution, measure) !== undefined);
+    const watches = needsStability && solution?.stable === true;
+    if (!plan.reduction || (solved.length === 0 && !watches)) return undefined;
+    const own: Plan = {
+      ...plan,
+      measures: solved,
+      stabilityClaim: watches ? { stable: true } : undefined,
+      settings: { ...plan.settings, ...REDUCTION_CHECK },
+    };
+    const [work] = await this.workers.simulate([own]);
+    if (!this.isWhole(work, setting)) return undefined;
+    return checkReduction(own, { ...work, solution }, describeSetting(keys, setting, 4));
   }
 }

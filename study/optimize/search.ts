@@ -76,6 +76,8 @@ export class Search {
   /** Puts what a longer run has shown in place of the search's own. `run` then goes on from what is left. */
   overrule(trial: Trial, observation: Observation): void {
     Object.assign(trial, observation, { rung: this.trials.effort.ladder.length });
+    // The local optima have changed with it. The scan's runs are all known, so it costs little to go through it again.
+    this.scanned = undefined;
     this.summit = undefined;
   }
 

@@ -66,6 +66,10 @@ export const costOf = ({ cost }: Observation): number => cost?.value ?? Infinity
 /** A cost that is worse than a trial's by a part of its size. */
 export const worseBy = (trial: Observation, part: number): number => costOf(trial) + part * Math.abs(costOf(trial));
 
+/** Whether a fresh run finds a setting infeasible, or worse than the search did by more than luck and the precision explain. */
+export const overturns = (fresh: Observation, { cost }: Observation, precision: number): boolean =>
+  !mayBeFeasible(fresh) || (!!cost && (fresh.cost?.low ?? -Infinity) > cost.high + precision * Math.abs(cost.value));
+
 export const violationOf = ({ fault, excess }: Observation): number =>
   fault ? Infinity : excess.reduce((sum, { high }) => sum + Math.max(0, high), 0);
 
