@@ -120,7 +120,7 @@ function inEachMeasure(plans: readonly Plan[], places: Places, warnings: Set<str
     // As the delay is under free and under gated access, where the two ways of counting differ by half a slot.
     else if (one.values !== other.values)
       warnings.add(
-        `${quantity} is defined in two ways: as ${one.meaning} in the reference, and as ${other.meaning} in a variant`,
+        `${quantity} is defined in two ways: "${one.meaning}" in the reference, and "${other.meaning}" in a variant`,
       );
   }
   return pairs;
