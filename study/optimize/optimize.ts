@@ -59,9 +59,12 @@ export async function optimizeOne(
   const evaluate: Evaluate = (round) => {
     const best = search.best();
     const place = best && isFeasible(best) ? `, best at ${describeSetting(problem.keys, best.setting, 4)}` : "";
-    tell(PARTS_DONE[search.stage], `${search.stage}, ${formatCount(runs, "run")}${place}`);
+    const before = runs;
+    const onFinished = (count: number): void =>
+      tell(PARTS_DONE[search.stage], `${search.stage}, ${formatCount(before + count, "run")}${place}`);
+    onFinished(0);
     runs += round.length;
-    return runner.evaluate(round);
+    return runner.evaluate(round, onFinished);
   };
   const search: Search = new Search(problem.keys, evaluate, runner.effort);
   for (let attempt = 1; ; attempt++) {

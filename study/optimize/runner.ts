@@ -100,7 +100,8 @@ export class Runner {
     };
   }
 
-  async evaluate(runs: readonly Run[]): Promise<(Observation | undefined)[]> {
+  /** `onFinished` is told how many of the simulations have ended. */
+  async evaluate(runs: readonly Run[], onFinished: (count: number) => void): Promise<(Observation | undefined)[]> {
     const { problem, solutions, workers } = this;
     const seen: (Observation | undefined)[] = runs.map(() => undefined);
     const valid = runs.flatMap(({ setting, rung, earlier }, place) => {
@@ -130,7 +131,8 @@ export class Runner {
     if (open.length === 0 || this.broken) return seen;
     const start = performance.now();
     const plans = open.map(({ plan }) => plan);
-    for (const [i, work] of (await workers.simulate(plans, this.secondsLeft)).entries()) {
+    const works = await workers.simulate(plans, this.secondsLeft, ({ finished }) => onFinished(finished));
+    for (const [i, work] of works.entries()) {
       const { place, setting, solution, values, plan } = open[i];
       const context = { earlier: values, workLimit: plan.settings.workLimit };
       if (this.isWhole(work, setting)) seen[place] = observe(problem, setting, { ...work, solution }, context);

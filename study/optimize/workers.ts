@@ -8,7 +8,7 @@ export interface Workers {
   /** For a user's protocol, this fills in each plan's reduction. */
   solve(plans: readonly Plan[]): Promise<AssignedWork[]>;
   /** What is not done after `seconds` is given as partial. */
-  simulate(plans: readonly Plan[], seconds?: number): Promise<AssignedWork[]>;
+  simulate(plans: readonly Plan[], seconds?: number, onProgress?: RunResources["onProgress"]): Promise<AssignedWork[]>;
 }
 
 /** The most milliseconds that a timer can wait. */
@@ -16,8 +16,13 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 
 export function workersFor(study: StudyPlan, resources: RunResources): Workers {
   const { pool, signal } = resources;
-  const run = (command: "solve" | "simulate", plans: readonly Plan[], stop = signal): Promise<AssignedWork[]> =>
-    new StudyExecutor({ ...study, command }, { ...resources, signal: stop, onProgress: undefined }).run(
+  const run = (
+    command: "solve" | "simulate",
+    plans: readonly Plan[],
+    stop = signal,
+    onProgress?: RunResources["onProgress"],
+  ): Promise<AssignedWork[]> =>
+    new StudyExecutor({ ...study, command }, { ...resources, signal: stop, onProgress }).run(
       plans.map((plan) => ({ plan })),
     );
   return {
@@ -39,15 +44,15 @@ export function workersFor(study: StudyPlan, resources: RunResources): Workers {
       for (const [i, work] of (await run("solve", reduced)).entries()) works[plans.indexOf(reduced[i])] = work;
       return works;
     },
-    async simulate(plans, seconds) {
-      if (seconds === undefined) return run("simulate", plans);
+    async simulate(plans, seconds, onProgress) {
+      if (seconds === undefined) return run("simulate", plans, signal, onProgress);
       const either = new AbortController();
       const abort = (): void => either.abort();
       const timer = setTimeout(abort, Math.min(LONGEST_TIMER, Math.max(0, 1000 * seconds)));
       signal?.addEventListener("abort", abort);
       if (signal?.aborted || seconds <= 0) abort();
       try {
-        return await run("simulate", plans, either.signal);
+        return await run("simulate", plans, either.signal, onProgress);
       } finally {
         clearTimeout(timer);
         signal?.removeEventListener("abort", abort);

@@ -43,6 +43,14 @@ test("an objective that grows without bound is said to end at the edge of stabil
   expect(optima[0].limitedBy).toEqual(["stability"]);
 });
 
+test("progress counts each run of a round as it ends", async () => {
+  const stop = new AbortController();
+  const onProgress = ({ activity }) => /scanning, 3 runs/.test(activity) && stop.abort();
+  const options = { vary: "split[0]=0.4..0.6", minimize: "delay", threads: 1, signal: stop.signal, onProgress };
+  const { optima, partial } = await optimize({ model: "sicta", arrivals: poisson(0.2) }, options);
+  expect([partial, optima[0].tried.length, optima[0].undecided]).toEqual([true, 3, true]);
+});
+
 /** Searches with a simulator that is a function of the number of stations, and of whether the run is a fresh one. */
 async function searchWith(delayOf) {
   const data = { model: "slotted-aloha", stations: 2, probability: 0.1, arrivals: poisson(0.1) };
