@@ -16,6 +16,16 @@ function sectionOf(entries: readonly unknown[]): unknown {
   return Object.fromEntries(Array.from({ length: entries.length / 2 }, (_, i) => [entries[2 * i], entries[2 * i + 1]]));
 }
 
+/**
+ * Whether a list that ends here is a later row of a matrix, so that one too wide need not be read to its end. A single
+ * row may be a vector, and so may each value of a sweep.
+ */
+function isAmongRows(open: readonly OpenContainer[]): boolean {
+  const { entries, keys } = open[open.length - 1];
+  const isSwept = open.some((outer) => outer.keys && /^sweep\b/i.test(`${outer.entries.at(-1)}`));
+  return !keys && entries.length > 0 && !isSwept;
+}
+
 function syntaxFault(code: string, token: string, line: number): ScenarioError {
   if (/^-?(?:NaN|Infinity)$/.test(token)) {
     return new ScenarioError({
@@ -62,8 +72,10 @@ export function parseJson(text: string): Document {
   };
   const begin = (line: number, keys?: Set<string>): void =>
     checkNesting(open.push({ entries: [], keys }), () => line + 1);
-  const end = (): void => {
+  const end = (_offset: number, _length: number, line: number): void => {
     const { entries, keys } = open.pop() as OpenContainer;
+    if (!keys && entries.length > LIMITS.matrixOrder && typeof entries[0] === "number" && isAmongRows(open))
+      throw new ScenarioError({ line: line + 1, ...pastLimit("matrixOrder", "Use fewer phases.") });
     add(keys ? sectionOf(entries) : entries);
   };
   jsonc().visit(

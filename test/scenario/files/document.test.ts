@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { parseJson } from "../../../scenario/files/json.js";
 import { loadStudy } from "../../../scenario/loading/load.js";
 import { CTM_YAML, ctm, ENCODINGS, refusal, saved } from "../support.js";
 
@@ -56,3 +57,15 @@ test.for([
 ])("%s holding %j is refused", async ([name, text, message]) =>
   expect(await refusal(loadFile(name, text))).toMatch(message),
 );
+
+test("a matrix that is too wide is refused at its second row, and long vectors are read", () => {
+  const row = JSON.stringify(Array(4001).fill(0));
+  expect(() => parseJson(`{"up": [${row}, ${row}, never read`)).toThrow("4,000 rows or columns");
+  for (const text of [
+    row,
+    `{"rates": [${row}]}`,
+    `{"a": 1, "rates": ${row}}`,
+    `{"Sweep": {"rates": [${row}, ${row}]}}`,
+  ])
+    expect(parseJson(text).data).toEqual(JSON.parse(text));
+});
