@@ -1,6 +1,6 @@
-// The level at which runs from empty first come to rest. They may all leave it later, for a regime that they never leave.
-import { max, median, min } from "simple-statistics";
-import { hasSettled } from "../statistics/settling.js";
+// Regimes that do not last: the calm that runs from empty leave at last, and a congestion that clears only by chance.
+import { max, mean, median, min } from "simple-statistics";
+import { hasSettled, isPlateau } from "../statistics/settling.js";
 import { leastLengthOf, samplesOf, type WarmUp } from "./warm-up.js";
 
 export interface Calm {
@@ -26,3 +26,13 @@ export function followCalm(warmUp: WarmUp, known?: Calm): Calm | undefined {
 
 /** Whether most replications have spent all of a doubling above that level. */
 export const staysAbove = (warmUp: WarmUp, { level }: Calm): boolean => median(samplesOf(warmUp).map(min)) > level;
+
+/**
+ * The backlog of each replication that has rested for its last two doublings above anything that the other group shows.
+ * One that is merely slow to drain falls or wanders, and is not among them.
+ */
+export function plateausOf(warmUp: WarmUp, other: WarmUp): number[] {
+  const ceiling = max(samplesOf(other).flat());
+  const rows = (warmUp.earlier ?? []).map((row, i) => [...row, ...samplesOf(warmUp)[i]]);
+  return rows.filter((row) => min(row) > ceiling && isPlateau(row)).map(mean);
+}

@@ -9,7 +9,7 @@ import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, withoutEstimates } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
 import { hasSettled } from "../statistics/settling.js";
-import { type Calm, followCalm, staysAbove } from "./calm.js";
+import { type Calm, followCalm, plateausOf, staysAbove } from "./calm.js";
 import { type Job, type JobKind, needsSteadyState, type Request, type WorkForecast } from "./job.js";
 import {
   advanceDoubling,
@@ -31,6 +31,8 @@ type Finding =
   | { kind: "never calm"; how: string }
   /** Those from empty were calm at first, and have since collapsed to where the overloaded ones are. */
   | { kind: "collapsed"; how: string; estimates: Record<string, Estimate> }
+  /** Some have rested in a congested regime for so long that one visit to it would outweigh a whole run from empty. */
+  | { kind: "lingering"; how: string; estimates: Record<string, Estimate> }
   /** The user's protocol failed in overload, which it may never meet otherwise. */
   | { kind: "failed"; message: string }
   /** They are apart from the others: for good, or so far. */
@@ -50,8 +52,8 @@ export const SURGE_PER_STATION = 32;
 const GROUP = 8;
 /** Before this length a difference between the groups could hide in their noise. */
 const LEAST_LENGTH = 8192;
-/** A second regime is reported once it has lasted for this length and for this many doublings. */
-const TO_LAST = { length: 2 ** 16, doublings: 3 };
+/** A second regime is reported once it has lasted for this length, and for this many doublings or stays in a slow phase. */
+const TO_LAST = { length: 2 ** 16, doublings: 3, timeScales: 16 };
 /** A backlog that is plainly growing is followed for this much work, to show that it does so without end. */
 const WORK_TO_PROVE_GROWTH = 5e8;
 const STANDARD_ERRORS_APART = 5;
@@ -103,7 +105,7 @@ class RegimesJob implements Job<RegimesJobState> {
     if (!overloaded.profile?.surge) return this.end({ kind: "recovered" });
     if (!hasDoubled(overloaded)) return;
     const calm = followCalm(empty, this.state.calm);
-    const finding = this.judge(calm);
+    const finding = this.lingering() ?? this.judge(calm);
     this.state = {
       calm,
       overloaded: nextDoubling(overloaded),
@@ -115,6 +117,7 @@ class RegimesJob implements Job<RegimesJobState> {
       recovered: true,
       "never calm": true,
       collapsed: true,
+      lingering: true,
       failed: true,
       unstable: true,
       elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length >= TO_LAST.length,
@@ -129,6 +132,20 @@ class RegimesJob implements Job<RegimesJobState> {
     const { overloaded, empty } = this.state;
     const emptied = ({ length }: WarmUp): WarmUp => ({ length, replications: [] });
     this.state = { ...this.state, overloaded: emptied(overloaded), empty: emptied(empty), finding, finished: true };
+  }
+
+  /** They might all come back in the end, one by one, and that would be no recovery to rely on. */
+  private lingering(): Finding | undefined {
+    const { overloaded, empty } = this.state;
+    const { length, profile } = empty;
+    const hasOverflowed = [...overloaded.replications, ...empty.replications].some(({ overflowed }) => overflowed);
+    if (hasOverflowed || length < Math.max(TO_LAST.length, TO_LAST.timeScales * (profile?.timeScale ?? 1)))
+      return undefined;
+    const levels = plateausOf(overloaded, empty);
+    if (levels.length === 0) return undefined;
+    const [there, here] = [levels, samplesOf(empty).flat()].map((values) => formatNumber(mean(values), 3));
+    const how = `after ${length} slots the backlog is still ${there} in ${levels.length} of ${GROUP} replications, where a run from empty has ${here}`;
+    return { kind: "lingering", how, estimates: this.estimates() };
   }
 
   /** At the end of a doubling. Undefined while it is too early to say anything. */

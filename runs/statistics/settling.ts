@@ -44,6 +44,13 @@ export function hasSettled({ earlier, latest }: BacklogSamples): boolean {
   return correlation <= MOST_CORRELATION && mserTruncation([...lead, ...meanOver(latest)]) <= lead.length;
 }
 
+/**
+ * Whether a series stays about one level. Von Neumann's ratio, of the mean square step to the variance, is near 2 for n
+ * independent values, near 6/n for a random walk, and smaller still for a trend.
+ */
+export const isPlateau = (series: readonly number[]): boolean =>
+  mean(series.slice(1).map((value, i) => (value - series[i]) ** 2)) >= sampleVariance([...series]);
+
 const LEAST_GROWN_BACKLOG = 5000;
 
 /**

@@ -85,7 +85,7 @@ function limitsOn({ question }: Problem, { border }: Finding): string[] {
 
 /** What the user should know of where the best point lies. */
 function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string[]): string[] {
-  const { best, edges, border, hasGap, ends } = finding;
+  const { best, edges, border, hasGap, ends, tried } = finding;
   const invalid = border.find(({ fault }) => fault?.kind === "invalid");
   const constraints = limitedBy.filter((limit) => limit !== "stability");
   return texts([
@@ -105,6 +105,9 @@ function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string
     ),
     constraints.length > 0 && `It is limited by ${formatList(constraints, "and")}.`,
     limitedBy.includes("stability") && "It is at the edge of what was found to be stable, and leaves no margin.",
+    limitedBy.includes("stability") &&
+      tried.some(({ fault }) => fault?.kind === "two-regimes") &&
+      "Some settings have two regimes. Close to those, a rare collapse can weigh more than any run shows.",
     invalid && `It is next to settings that are not valid: ${invalid.fault?.note}.`,
     hasGap && "Separate settings are nearly as good, with worse ones between them.",
   ]);

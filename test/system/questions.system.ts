@@ -44,7 +44,25 @@ describe("a protocol that collapses by itself", () => {
   test("is not the best setting", async () => {
     const { optima } = await optimize(jamming(1 / 4e4), { vary: "haste=1..4", minimize: "delay", precision: 0.05 });
     expect(optima).toMatchObject([{ keys: { haste: 2 }, limitedBy: ["stability"] }]);
+    expect(optima[0].notes.join(" ")).toMatch(/two regimes/);
   });
+});
+
+test("a congestion that clears only by a rare chance is a second regime", async () => {
+  const model = fileOf(`export default {
+    start: () => ({ isJammed: false }), hear() {},
+    send(state, slot) {
+      if (slot.waiting.size > 20) slot.discard(slot.waiting, slot.waiting.size - 20);
+      state.isJammed ||= slot.waiting.size === 20;
+      if (state.isJammed && slot.random.chance(1 / 3e5)) {
+        slot.discard(slot.waiting);
+        state.isJammed = false;
+      }
+      if (!state.isJammed && slot.waiting.size > 0) slot.send(slot.waiting, 1);
+    },
+  };`);
+  const { results } = await simulate({ model, arrivals: poisson(0.2), measures: ["delay"] }, { precision: 0.05 });
+  expect(results[0].measures.delay.reason).toBe("two-regimes");
 });
 
 test("a comparison waits for the rest of a long frame", async () => {
