@@ -10,6 +10,7 @@ import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, withoutEstimates } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
 import { hasSettled } from "../statistics/settling.js";
+import { type Calm, followCalm, plateausOf, staysAbove } from "./calm.js";
 import { type Job, type JobKind, needsSteadyState, type Request, type WorkForecast } from "./job.js";
 import {
   advanceDoubling,
@@ -30,6 +31,10 @@ type Finding =
   | { kind: "recovered"; overload?: number }
   /** Even those from empty ran away, which the steady-state run may have been too short to see. */
   | { kind: "never calm"; how: string }
+  /** Those from empty were calm at first, and have since collapsed to where the overloaded ones are. */
+  | { kind: "collapsed"; how: string; estimates: Record<string, Estimate> }
+  /** Some have rested in a congested regime for so long that one visit to it would outweigh a whole run from empty. */
+  | { kind: "lingering"; how: string; estimates: Record<string, Estimate> }
   /** The user's protocol failed in overload, which it may never meet otherwise. */
   | { kind: "failed"; message: string }
   /** They are apart from the others: for good, or so far. */
@@ -39,6 +44,7 @@ export interface RegimesJobState {
   overloaded: WarmUp;
   empty: WarmUp;
   finding?: Finding;
+  calm?: Calm;
   /** The doublings in a row that have ended with the overloaded group at rest, and apart. */
   strikes: number;
   finished?: true;
@@ -48,8 +54,8 @@ export const SURGE_PER_STATION = 32;
 const GROUP = 8;
 /** Before this length a difference between the groups could hide in their noise. */
 const LEAST_LENGTH = 8192;
-/** A second regime is reported once it has lasted for this length and for this many doublings. */
-const TO_LAST = { length: 2 ** 16, doublings: 3 };
+/** A second regime is reported once it has lasted for this length, and for this many doublings or stays in a slow phase. */
+const TO_LAST = { length: 2 ** 16, doublings: 3, timeScales: 16 };
 /** A backlog that is plainly growing is followed for this much work, to show that it does so without end. */
 const WORK_TO_PROVE_GROWTH = 5e8;
 const STANDARD_ERRORS_APART = 5;
@@ -121,8 +127,10 @@ class RegimesJob implements Job<RegimesJobState> {
     const { overloaded, empty, strikes } = this.state;
     if (!overloaded.profile?.surge || overloaded.profile.neverStable) return this.end({ kind: "recovered" });
     if (!hasDoubled(overloaded)) return;
-    const finding = this.judge();
+    const calm = followCalm(empty, this.state.calm);
+    const finding = this.lingering() ?? this.judge(calm);
     this.state = {
+      calm,
       overloaded: nextDoubling(overloaded),
       empty: nextDoubling(empty),
       finding,
@@ -131,6 +139,8 @@ class RegimesJob implements Job<RegimesJobState> {
     const isFinal = {
       recovered: true,
       "never calm": true,
+      collapsed: true,
+      lingering: true,
       failed: true,
       unstable: true,
       elsewhere: strikes + 1 >= TO_LAST.doublings && empty.length * (empty.profile?.pace ?? 1) >= TO_LAST.length,
@@ -147,8 +157,22 @@ class RegimesJob implements Job<RegimesJobState> {
     this.state = { ...this.state, overloaded: emptied(overloaded), empty: emptied(empty), finding, finished: true };
   }
 
+  /** They might all come back in the end, one by one, and that would be no recovery to rely on. */
+  private lingering(): Finding | undefined {
+    const { overloaded, empty } = this.state;
+    const { length, profile } = empty;
+    const hasOverflowed = [...overloaded.replications, ...empty.replications].some(({ overflowed }) => overflowed);
+    if (hasOverflowed || length < Math.max(TO_LAST.length, TO_LAST.timeScales * (profile?.timeScale ?? 1)))
+      return undefined;
+    const levels = plateausOf(overloaded, empty);
+    if (levels.length === 0) return undefined;
+    const [there, here] = [levels, samplesOf(empty).flat()].map((values) => formatNumber(mean(values), 3));
+    const how = `after ${length} slots the backlog is still ${there} in ${levels.length} of ${GROUP} replications, where a run from empty has ${here}`;
+    return { kind: "lingering", how, estimates: this.estimates() };
+  }
+
   /** At the end of a doubling. Undefined while it is too early to say anything. */
-  private judge(): Finding | undefined {
+  private judge(calm?: Calm): Finding | undefined {
     const { overloaded, empty } = this.state;
     const { length, earlier, profile, replications } = overloaded;
     const overflowed = ({ replications }: WarmUp): boolean => replications.some((one) => one.overflowed);
@@ -180,19 +204,27 @@ class RegimesJob implements Job<RegimesJobState> {
     );
     const cameBack = high.every((samples) => min(samples) <= usual);
     const isAtRest = ({ earlier = [] }: WarmUp, latest: number[][]): boolean => hasSettled({ earlier, latest });
+    const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
+    const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
+    const staysPut = isAtRest(overloaded, high) || gains.every((gain) => gain === 0);
+    // The groups can also meet because those from empty have collapsed, and that is no recovery.
+    const isCaught = calm !== undefined && staysAbove(overloaded, calm);
+    if (isCaught && cameBack && differing < 0) {
+      if (!staysPut) return undefined;
+      const how = `after ${length} slots the backlog is ${there}, and runs from empty collapse to that by themselves`;
+      return calm.until < length ? { kind: "collapsed", how, estimates: this.estimates() } : apart("elsewhere", how);
+    }
     if (cameBack && differing < 0) {
       if (!profile?.isUsers) return { kind: "recovered" };
       // These may have run for longer than the steady-state run, and have met the end of a frame that it did not.
       return isAtRest(empty, low) ? { kind: "recovered", overload: profile.surge?.packets } : undefined;
     }
 
-    const [there, here] = [high, low].map((samples) => formatNumber(mean(samples.flat()), 3));
     const usualRun = `a run ${startsOf(profile).usual}`;
     const gap = cameBack
       ? `${this.groups.empty.experiment.tallySpecs[differing].quantity} still differs from that of ${usualRun}`
       : `${sampledIn(empty)} is ${there}, where ${usualRun} has ${here}`;
     const how = `after ${length} slots ${gap}`;
-    const gains = replications.map((_, i) => mean(high[i]) - mean(earlier[i]));
     const moves = ({ earlierReadings = [] }: WarmUp, latest: Readings[]): boolean =>
       differing >= 0 &&
       meansDiffer(
@@ -203,8 +235,7 @@ class RegimesJob implements Job<RegimesJobState> {
       );
     // A slow quantity is still on its way, though the backlog has long been at rest.
     if (cameBack && (moves(empty, ofLow) || moves(overloaded, ofHigh))) return apart("apart", how);
-    if (isAtRest(empty, low) && (isAtRest(overloaded, high) || gains.every((gain) => gain === 0)))
-      return apart("elsewhere", how);
+    if (staysPut && (isCaught || isAtRest(empty, low))) return apart("elsewhere", how);
     const grows = length >= 4 * (profile?.surge?.packets ?? 0) && min(gains) > mean(gains) / 2 && !cameBack;
     return grows ? apart("growing", `${how}, and it still grows`) : apart("apart", how);
   }
@@ -231,8 +262,10 @@ class RegimesJob implements Job<RegimesJobState> {
   }
 
   addTo(result: SimulationResult): SimulationResult {
-    const { finding, finished } = this.state;
+    const { finding, finished, calm } = this.state;
     if (result.stable === false) return result;
+    // A steady-state run that has outwaited the collapse measures the regime that lasts.
+    if (finding?.kind === "collapsed" && (result.warmup ?? Infinity) > (calm?.until ?? 0)) return result;
     if (finding?.kind === "recovered")
       return finding.overload && !this.state.overloaded.profile?.isSaturated
         ? { ...result, overload: finding.overload }

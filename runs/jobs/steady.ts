@@ -189,7 +189,7 @@ class SteadyJob implements Job<SteadyJobState> {
     }
     const { look } = this.request;
     const measured = this.measuredSteps() / this.count;
-    const shortfall = look
+    const asked = look
       ? shortOf(
           Math.max(
             WARM_UPS_TO_MEASURE * this.state.length,
@@ -197,7 +197,8 @@ class SteadyJob implements Job<SteadyJobState> {
           ),
           measured,
         )
-      : (shortfallOf(this.estimates(), measured) ?? shortOf(watchOf(this.state) - this.state.length, measured));
+      : shortfallOf(this.estimates(), measured);
+    const shortfall = asked ?? shortOf(watchOf(this.state) - this.state.length, measured);
     if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
   }
 
