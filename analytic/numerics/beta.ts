@@ -23,26 +23,27 @@ function fraction(x: number, a: number, b: number): number {
 
 /**
  * The probabilities that a Beta(a, b) variable, times `span`, lies in (0, 1], (1, 2], … They are differences of the
- * smaller of its two tails. `error` bounds the sum of their errors.
+ * smaller of its two tails. `rounding` bounds the error in each that has not underflowed, as a share of it.
  */
-export function betaCells(span: number, a: number, b: number): { cells: Float64Array; error: number } {
+export function betaCells(span: number, a: number, b: number): { cells: Float64Array; rounding: number } {
   const logs = [logGamma(a + b), -logGamma(a), -logGamma(b)];
   const size = logs.reduce((sum, log) => sum + Math.abs(log), 100);
   const cells = new Float64Array(Math.ceil(span));
-  let [before, error] = [{ below: 0, above: 1 }, 0];
+  let [before, rounding] = [{ below: 0, above: 1, error: 0 }, 0];
   for (let k = 1; k <= cells.length; k++) {
-    let now = { below: 1, above: 0 };
+    let now = { below: 1, above: 0, error: 0 };
     if (k < span) {
       const [x, y] = [k / span, (span - k) / span];
       const exponent = a * Math.log(x) + b * Math.log(y);
       const front = Math.exp(logs[0] + logs[1] + logs[2] + exponent);
       const isLow = x < (a + 1) / (a + b + 2);
       const tail = Math.min(isLow ? (front * fraction(x, a, b)) / a : (front * fraction(y, b, a)) / b, 1);
-      now = isLow ? { below: tail, above: 1 - tail } : { below: 1 - tail, above: tail };
-      error += 4 * Number.EPSILON * (size + a + b - exponent) * tail;
+      const error = 4 * Number.EPSILON * (size + a + b - exponent) * tail;
+      now = isLow ? { below: tail, above: 1 - tail, error } : { below: 1 - tail, above: tail, error };
     }
     cells[k - 1] = Math.max(now.below < 0.5 ? now.below - before.below : before.above - now.above, 0);
+    if (cells[k - 1] > 1e-280) rounding = Math.max(rounding, (before.error + now.error) / cells[k - 1]);
     before = now;
   }
-  return { cells, error };
+  return { cells, rounding };
 }

@@ -22,8 +22,8 @@ import {
 import { type Deliveries, FLUSHED } from "./occupancy.js";
 
 /** The most multiply-adds for carrying a burst through time, and the most steps that are kept. */
-export const MOST_WORK = 6e9;
-export const MOST_STEPS = 2e6;
+const MOST_WORK = 4e9;
+const MOST_STEPS = 2e6;
 /** A burst whose mean is longer than this many steps practically never clears. */
 const LONGEST_MEAN = 1e12;
 
@@ -39,12 +39,14 @@ export interface Progress {
   left: Float64Array;
   /** A bound on the probability of the plays that are cut off or wrongly timed. */
   misplaced: number;
+  /** The error that the arrivals bring to the probability of any play, as a share of it. */
+  distortion: number;
 }
 
 export function atStart(packets: number): Progress {
   const left = new Float64Array(packets + 1);
   left[packets] = 1;
-  return { cleared: [0], delivered: [0], sent: 0, left, misplaced: 0 };
+  return { cleared: [0], delivered: [0], sent: 0, left, misplaced: 0, distortion: 0 };
 }
 
 /** One step for a distribution of senders, in place. Gives the mean numbers of packets sent and delivered. */
@@ -138,7 +140,7 @@ export function clearing(opening: Progress, rows: Deliveries, rounding: number):
     simulatedOnly(`the burst practically never clears: on average it takes ${mean} steps`);
   }
   const horizon = opened + (total(left) > 0 ? rest.horizon : 0);
-  const share = rounding * (opened + 3 * Math.min(rows.length, rest.horizon));
+  const share = 2 * opening.distortion + rounding * (opened + 3 * Math.min(rows.length, rest.horizon));
   const [carried, work] = [structuredClone(opening), stepWork(rows)];
   const counts = Float64Array.from(left, (_, n) => n);
   const remaining = { cleared: [] as number[], delivered: [] as number[] };

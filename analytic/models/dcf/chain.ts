@@ -38,10 +38,8 @@ function stageWindows(
     const drawing = choose(counters + stage + stations - 1, stations - 1);
     [states, moves] = [states + drawing, moves + drawing * window];
     if (moves > most || states > MOST_STATES) {
-      const limit = `${formatCount(most, "move")} among ${formatCount(MOST_STATES, "state")}`;
-      simulatedOnly(
-        `the solver takes a chain of up to ${limit}: two stations with real windows, or a few with small ones`,
-      );
+      const limit = `up to ${formatCount(MOST_MOVES, "move")}: two stations with real windows, or a few with small ones`;
+      simulatedOnly(`the solver takes a chain of ${limit}`);
     }
   }
   return { windows, moves };

@@ -8,8 +8,8 @@ import { Budget } from "../../numerics/work.js";
 import { distributed, meanOnly, type Quantities, simulatedOnly } from "../partial-solver.js";
 import { frameOutcomes } from "./frame-outcomes.js";
 
-const MOST_PACKETS = 1000;
-const MOST_WORK = 1.2e10;
+const MOST_PACKETS = { moments: 750, distributions: 240 };
+const MOST_WORK = { moments: 1.2e10, distributions: 8e9 };
 /** The most numbers that the distributions of all states may hold together. */
 const MOST_ENTRIES = 4e7;
 /** A move that is less likely than this is left out, and counted as error. */
@@ -102,12 +102,13 @@ export function dynamicFrames(packets: number, frame: number, perCollision: numb
   const nextFrame = (collided: number): number => Math.ceil(perCollision * collided - 1e-9);
   if (nextFrame(1) === 1)
     simulatedOnly("with perCollision this near 1 frames do not grow, and the burst may never clear");
-  if (packets > MOST_PACKETS) {
-    simulatedOnly(`with perCollision the solver takes up to ${formatCount(MOST_PACKETS, "packet")}`);
-  }
+  const budgetFor = (part: keyof typeof MOST_PACKETS): Budget => {
+    const limit = `with perCollision the solver gives ${part} for up to ${formatCount(MOST_PACKETS[part], "packet")}`;
+    if (packets > MOST_PACKETS[part]) simulatedOnly(limit);
+    return new Budget(MOST_WORK[part], `${limit}, and for fewer with frames such as these`);
+  };
   const burst = { packets, frame, nextFrame };
-  const tooLarge = "the distributions of this burst pass the solver's limit, which is about 200 packets";
-  const moments = once(() => play(burst, MOMENTS, new Budget(MOST_WORK, "this burst has too many likely frames")));
+  const moments = once(() => play(burst, MOMENTS, budgetFor("moments")));
   // A play that was left out takes no more than a few of the longest frames for each packet.
   const longest = 10 * (packets + 4) * nextFrame(packets >> 1);
   const logSize = packets * Math.log(packets * Math.max(frame, nextFrame(packets)));
@@ -118,12 +119,12 @@ export function dynamicFrames(packets: number, frame: number, perCollision: numb
   });
 
   const pmfs = once(() => {
+    const budget = budgetFor("distributions");
     const { clearTime, moves, states } = moments();
     const spread = 12 * Math.sqrt(Math.max(clearTime[2] - clearTime[1] ** 2, 0));
     // The last two packets part with the probability 1 − 1/m in each frame of m.
     const parting = nextFrame(1) * Math.ceil(50 / Math.log(nextFrame(1)));
     const size = Math.ceil(clearTime[1] + spread + parting + nextFrame(Math.min(packets >> 1, 20)));
-    const budget = new Budget(MOST_WORK, tooLarge);
     budget.expect(moves * (MOVE_WORK + Math.min(size, spread + parting / 4)));
     if (size * Math.min(states, (packets * packets) / 4) > MOST_ENTRIES) budget.giveUp();
     return play(burst, pmfClock(size), budget);

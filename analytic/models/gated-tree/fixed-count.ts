@@ -22,7 +22,7 @@ import { lengthStep, separationSlots, type TreeRules } from "./rules.js";
 /** For the moments: packets² × (groups − 1). */
 const MOST_SQUARES = 1e8;
 /** For a distribution: products of two values of a generating function. */
-const MOST_PRODUCTS = 1.5e9;
+const MOST_PRODUCTS = 4.5e8;
 const MOST_POINTS = 2 ** 20;
 
 interface Keys {
@@ -49,7 +49,7 @@ function interval(rules: TreeRules, n: number) {
     const size = fftSize(mean + 12 * Math.sqrt(variance) + 1.5 * separationSlots(rules));
     const products = (size / 2) * n * splits * (Math.min(n / 2, 6 * Math.sqrt(n)) + 20);
     if (size > MOST_POINTS || products > MOST_PRODUCTS) {
-      simulatedOnly("the solver gives distributions up to about 1,400 packets, and fewer with an uneven or wide split");
+      simulatedOnly("the solver gives distributions up to about 1,000 packets, and fewer with an uneven or wide split");
     }
     // Each slot of the interval adds its rounding to the values on the circle.
     return { size, noise: 16 * Number.EPSILON * (mean + n + Math.log2(size)) };

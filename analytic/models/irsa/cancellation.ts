@@ -6,7 +6,7 @@ import { logFactorial } from "../../numerics/special.js";
 import { simulatedOnly } from "../partial-solver.js";
 
 /** In units of about a nanosecond, and in 64-bit words. */
-const MOST_WORK = 1.5e10;
+const MOST_WORK = 2e10;
 const MOST_WORDS = 3e7;
 
 const gcd = (a: bigint, b: bigint): bigint => {

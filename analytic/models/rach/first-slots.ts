@@ -24,11 +24,18 @@ function barringWaits(scenario: RachBurst): Float64Array {
   return Float64Array.from({ length: longestBarring(scenario) + 1 }, (_, k) => within(k) - within(k - 1));
 }
 
-/** The distribution of the slot in which a packet first sends. `error` bounds the sum of the errors of its entries. */
-export function firstSlots(scenario: RachBurst): { pmf: Float64Array; error: number } {
+/** The distribution of the slot in which a packet first sends. */
+export interface FirstSlots {
+  pmf: Float64Array;
+  /** The error in each entry, as a share of it, and a bound on the sum of their further errors. */
+  rounding: number;
+  misplaced: number;
+}
+
+export function firstSlots(scenario: RachBurst): FirstSlots {
   const { arrivals, barring } = scenario;
   const due = new Float64Array(slotsToStart(scenario) + 1);
-  const { cells, error } = betaCells(arrivals.slots, arrivals.shape[0], arrivals.shape[1]);
+  const { cells, rounding } = betaCells(arrivals.slots, arrivals.shape[0], arrivals.shape[1]);
   // A packet that arrives in (k − 1, k] is due in slot k + 1.
   if (arrivals.slots === 0) due[1] = 1;
   else due.set(cells, 2);
@@ -37,6 +44,6 @@ export function firstSlots(scenario: RachBurst): { pmf: Float64Array; error: num
     const barred = due[slot] * (1 - barring);
     for (let k = 1; k < Math.min(waits.length, due.length - slot); k++) due[slot + k] += barred * waits[k];
   }
-  const rounding = (4 * Number.EPSILON * waits.length) / barring;
-  return { pmf: due.map((chance) => chance * barring), error: error + (barring < 1 ? CUT + rounding : 0) };
+  const misplaced = barring < 1 ? CUT + (4 * Number.EPSILON * waits.length) / barring : 0;
+  return { pmf: due.map((chance) => chance * barring), rounding, misplaced };
 }

@@ -102,15 +102,19 @@ function staggered(scenario: RachBurst): Quantities {
     const never = meanOnly(() => infinite("the burst may never clear, since two packets on one preamble never part"));
     return { clearTime: never, delay: never, transmissions: never };
   }
+  const first = once(() => firstSlots(scenario));
   const solved = once(() => {
     const rows = singlesByCount(packets, preambles).map((row) => capped(row, grants));
     requireSteps(slotsToStart(scenario), slotWork(rows) + longestBarring(scenario) + BETA_WORK);
-    return clearing(untilAllStarted(rows, firstSlots(scenario)), rows, 3 * stepRounding(packets, packets));
+    return clearing(untilAllStarted(rows, first()), rows, 3 * stepRounding(packets, packets));
   });
+  /** A packet waits for its first slot, and then sends in every slot until it is delivered. */
   const meanDelay = (): Exact => {
-    const { value, error } = solved().delivery().mean();
-    const arrival = (slots * shape[0]) / (shape[0] + shape[1]);
-    return { value: value - arrival, error: error + 4 * Number.EPSILON * arrival };
+    const sends = solved().transmissions();
+    const { pmf, rounding, misplaced } = first();
+    const start = pmf.reduce((sum, chance, slot) => sum + chance * (slot - 1), 0);
+    const error = start * (rounding + pmf.length * Number.EPSILON) + misplaced * pmf.length;
+    return { value: start - (slots * shape[0]) / (shape[0] + shape[1]) + sends.value, error: error + sends.error };
   };
   return {
     clearTime: distributed(() => solved().clearTime),

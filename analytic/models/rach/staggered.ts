@@ -3,10 +3,11 @@ import { tailSums } from "../../numerics/discrete-distribution.js";
 import { binomialTerms } from "../../numerics/special.js";
 import { type Progress, sendOnce, stepWork } from "../bursts/clearing.js";
 import { type Deliveries, FLUSHED } from "../bursts/occupancy.js";
+import type { FirstSlots } from "./first-slots.js";
 
-/** The multiply-adds of one slot. */
+/** The work of one slot. Its multiply-adds are about a third cheaper than those of a later step. */
 export const slotWork = (rows: Deliveries): number =>
-  rows.length ** 3 / 6 + 10 * rows.length ** 2 + (rows.length * stepWork(rows)) / 2;
+  rows.length ** 3 / 9 + 7 * rows.length ** 2 + (rows.length * stepWork(rows)) / 3;
 
 /**
  * Each packet that has not started does so, with the probability `starting`. `staying` is 1 less that, with its own
@@ -28,12 +29,13 @@ function start(states: Float64Array[], starting: number, staying: number): void 
   }
 }
 
-/** Follows a burst until every packet has started. `first` is the distribution of the slot in which one does. */
-export function untilAllStarted(rows: Deliveries, first: { pmf: Float64Array; error: number }): Progress {
+/** Follows a burst until every packet has started. */
+export function untilAllStarted(rows: Deliveries, first: FirstSlots): Progress {
   const packets = rows.length - 1;
   const states = rows.map((_, unstarted) => new Float64Array(packets - unstarted + 1));
   states[packets][0] = 1;
-  const progress = { cleared: [0], delivered: [0], sent: 0, left: states[0], misplaced: packets * first.error };
+  const errors = { misplaced: packets * first.misplaced, distortion: packets * first.rounding };
+  const progress = { cleared: [0], delivered: [0], sent: 0, left: states[0], ...errors };
   const later = tailSums(first.pmf);
   for (let slot = 1; later[slot - 1] > 0; slot++) {
     start(states, first.pmf[slot] / later[slot - 1], later[slot] / later[slot - 1]);

@@ -12,6 +12,7 @@ const MOST_WORK = 1.5e9;
 const MOST_SLOTS = 2e6;
 const FLUSHED = 1e-280;
 const CHECK_EVERY = 16;
+const JAMMED = "once all stations are active, practically no packet is delivered";
 
 /** Slots are counted from 0, in which the station's age is the threshold. */
 export interface ActiveTime {
@@ -72,7 +73,7 @@ export function activeTime(model: ThresholdAloha): ActiveTime {
   const own = bySize((active) => probability * Math.exp(logSilence(active - 1, probability)));
   const others = bySize((active, silent) => (active - 1) * own[silent]);
   const none = bySize((active) => -Math.expm1(logSuccess(active, probability)));
-  if (!(own[0] > 1e-90)) simulatedOnly("once all stations are active, practically no packet is delivered");
+  if (!(own[0] > 1e-90)) simulatedOnly(JAMMED);
 
   const { logs, errors } = silentCount(model);
   const weights = bySize((active, k) => (Math.exp(logs[k]) * active * own[k]) / choose(threshold - 1, k));
@@ -80,6 +81,10 @@ export function activeTime(model: ThresholdAloha): ActiveTime {
   rescale(now, 1 / total(now));
   const [active, succeeds]: number[][] = [[], []];
   const slots = Math.floor(Math.min(MOST_SLOTS, MOST_WORK / sizes.length));
+  const giveUp = (): never =>
+    simulatedOnly(`with this many sets of ages the solver follows a station for up to ${formatCount(slots, "slot")}`);
+  // The sets forget their start only after many thresholds, and the station has not surely succeeded any sooner.
+  if (most > 0 && Math.min(20 * threshold, 70 / own[most]) > slots) giveUp();
   for (let slot = 0; slot < slots; slot++) {
     let [mass, leaving] = [0, 0];
     next.fill(0);
@@ -96,7 +101,8 @@ export function activeTime(model: ThresholdAloha): ActiveTime {
     if (slot % CHECK_EVERY === 0 || mass < 1e-200) {
       const range = hazardRange(now, next);
       const [low, high] = [Math.max(range[0], own[0]), Math.min(range[1], own[most])];
-      const isGeometric = high - low <= Math.max(1e-12 * low, Math.min(64 * Number.EPSILON, 1e-4 * low));
+      const isGeometric = high - low <= Math.max(1e-12 * low, 64 * Number.EPSILON);
+      if (isGeometric && high - low > 1e-3 * low) simulatedOnly(JAMMED);
       if (isGeometric || mass < 1e-30 * low ** 3 || mass < 1e-200) {
         const value = mass > 0 ? leaving / mass : low;
         const rounding = 2 * maxNorm(errors) + Number.EPSILON * (1000 + sizes.length + 8 * slot);
@@ -110,7 +116,5 @@ export function activeTime(model: ThresholdAloha): ActiveTime {
     }
     [now, next] = [next, now];
   }
-  return simulatedOnly(
-    `with this many sets of ages the solver follows a station for up to ${formatCount(slots, "slot")}`,
-  );
+  return giveUp();
 }
