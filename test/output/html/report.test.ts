@@ -194,6 +194,13 @@ describe("the choice of plots", () => {
 });
 
 describe("what the solver adds", () => {
+  test("the curve of a model that has no capacity", async () => {
+    const study = { model: "irsa", arrivals: { type: "poisson" }, frame: 4, measures: ["idle"] };
+    const results = await solve({ ...study, sweep: { "arrivals.rate": [0.2, 0.6] } } as never, { threads: 1 });
+    const [{ rows }] = (await open(results, { solve: realSolver })).figures;
+    expect(rows.length).toBeGreaterThan(30);
+  });
+
   test("the curve between the points, and the capacity on the axis of the swept key", async () => {
     const arrivals = { type: "ipp", meanOn: 2, meanOff: 2 };
     const study = { model: "fs-aloha", arrivals, newSlots: 2, retrySlots: 2, measures: ["throughput"] };
