@@ -1,4 +1,5 @@
 import { describeScenario, formatSetting } from "../scenario/describe.js";
+import { stepOf } from "../scenario/models/index.js";
 import type { Results, ScenarioResult, Verdict } from "../scenario/results.js";
 import { verdictsIn } from "../validate/verdict.js";
 import type { Answer } from "./answer.js";
@@ -23,7 +24,8 @@ function describeRun(group: readonly ScenarioResult[]): string | undefined {
   );
   const parts = [
     seeds.length > 0 && `seed ${seeds.length > 4 ? "as swept" : seeds.join(", ")}`,
-    slots && `${slots} slots in ${replications} replications${warmup ? `, each after a warm-up of ${warmup}` : ""}`,
+    slots &&
+      `${slots} ${stepOf(group[0].scenario)}s in ${replications} replications${warmup ? `, each after a warm-up of ${warmup}` : ""}`,
     paths && `${paths} paths`,
   ];
   return parts.filter(Boolean).join("; ") || undefined;

@@ -37,8 +37,8 @@ export interface MeasureResult {
   standardError?: number;
   /** The interval cannot be believed, and is evidence neither for nor against anything. The note says why. */
   unsettled?: true;
-  /** Where there are two regimes, `estimate` is that of a run from empty, and this of one from overload. */
-  fromOverload?: { estimate: number; low: number; high: number };
+  /** Where there are two regimes, `estimate` is that of the usual start, and this of the other: from overload or, for saturated stations, one by one. */
+  otherRegime?: { estimate: number; low: number; high: number };
   /** A first run gave this, and disagreed. `estimate` is from a longer one on fresh streams, which decides. */
   firstEstimate?: number | null;
   /** How far the estimate lies from the exact value or, without one, from the claim, in standard errors. */

@@ -92,7 +92,8 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   "fcfs-splitting": slotted(fcfsSplitting, requireDistinctInstants),
   "slotted-aloha": slotted(slottedAloha, ({ probability }) => ({ timeScale: 1 / probability })),
   "exponential-backoff": slotted(exponentialBackoff, ({ maxWindow }) => ({ timeScale: maxWindow })),
-  "framed-aloha": fromFile<FramedAlohaScenario>(framedAloha, ({ perCollision }) => ({
+  "framed-aloha": fromFile<FramedAlohaScenario>(framedAloha, ({ frame, perCollision }) => ({
+    firstFrame: perCollision && frame,
     slotsToRecover: 30,
     neverStable: perCollision ? undefined : collapses("set perCollision, or ask for @n"),
   })),

@@ -84,6 +84,8 @@ export interface Profile {
   pace?: number;
   /** The work of starting a path, where that is much more than a few steps'. */
   restartCost?: number;
+  /** Its limit on the backlog, if lower than the usual one. */
+  mostBacklog?: number;
   /** Why it has no steady state, however smooth a run may look. */
   neverStable?: string;
   /** A fixed number of packets is always present. */

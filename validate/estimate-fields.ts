@@ -42,16 +42,19 @@ export function simulatedFields(
     return {
       estimate: null,
       undecided: fellShort ? undecided : undefined,
-      note: fellShort && !fixedWork ? `${outOfReach("simulation")}: ${estimate.note}` : estimate.note,
+      note:
+        fellShort && !fixedWork && (work.partial || work.simulated?.unfinished)
+          ? `${outOfReach("simulation")}: ${estimate.note}`
+          : estimate.note,
     };
   }
   const { value, low, high, standardError, reliable, precise, sparse } = estimate;
   const found = { estimate: value, low, high, standardError, unsettled: !reliable || undefined };
-  const other = work.simulated?.fromOverload?.[key];
+  const other = work.simulated?.otherRegime?.[key];
   if (other) {
-    const fromOverload = other.value === null ? undefined : { estimate: other.value, low: other.low, high: other.high };
+    const otherRegime = other.value === null ? undefined : { estimate: other.value, low: other.low, high: other.high };
     const note = `${estimate.doubt}; ${work.simulated?.otherStart} the value is ${other.value === null ? "not observed" : `about ${formatNumber(other.value, 3)}`}`;
-    return { ...found, fromOverload, undecided: work.simulated?.stable === false ? undefined : undecided, note };
+    return { ...found, otherRegime, undecided: work.simulated?.stable === false ? undefined : undecided, note };
   }
   const usualDoubt = sparse
     ? "few events were seen, so the interval is widened"
@@ -79,7 +82,7 @@ export function reasonFor(
 ): Reason | undefined {
   const { solution, simulated, partial } = work;
   if (isSteady(measure) && (solution?.stable ?? simulated?.stable) === false) return "unstable";
-  if (simulated?.fromOverload?.[measure.key]) return "two-regimes";
+  if (simulated?.otherRegime?.[measure.key]) return "two-regimes";
   const estimate = simulated?.estimates[measure.key];
   const fixedWork = settings.slots !== undefined;
   const fellShort =

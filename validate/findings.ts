@@ -76,7 +76,7 @@ function readingOf(side: Side, who: string): Reading {
     return { interval: { value, low: value - margin, high: value + margin }, isExact: true };
   }
   if (error) return blocked("unavailable", "failed");
-  if (simulated?.fromOverload?.[measure.key])
+  if (simulated?.otherRegime?.[measure.key])
     return blocked("two-regimes", "has two regimes: it does not recover from a spell of overload");
   const estimate = simulated?.estimates[measure.key];
   if (!estimate) return blocked("too-short", "has not been simulated");

@@ -57,7 +57,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     claim,
     unstable,
     cutShort,
-    isDisputed: first !== undefined || simulated?.fromOverload?.[measure.key] !== undefined,
+    isDisputed: first !== undefined || simulated?.otherRegime?.[measure.key] !== undefined,
     neverSimulated: work.partial && !simulated,
     precision: plan.settings.precision,
   });

@@ -28,7 +28,7 @@ export function judgeStability(
     if (exact || !said) return { ...said, ...judgeStabilityClash(exact) };
   }
   const stable = exact ?? observed;
-  const hasTwoRegimes = observed === undefined && simulated?.fromOverload !== undefined;
+  const hasTwoRegimes = observed === undefined && simulated?.otherRegime !== undefined;
   if (hasTwoRegimes && (exact || (exact === undefined && said)))
     return {
       ...said,

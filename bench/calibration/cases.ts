@@ -120,8 +120,51 @@ function casesOf({ keys, light, heavy, slow, steady, transient }: Model): Case[]
   ];
 }
 
+const saturated = (stations: number): Keys => ({ type: "saturated", stations });
+const burst = (packets: number, slots = 0): Keys => ({ type: "burst", packets, slots });
+
+/** Frames, bursts and saturated stations, all with exact values. */
+const ACCESS: [traffic: string, scenario: Keys, measures: string[]][] = [
+  [
+    "burst",
+    { model: "framed-aloha", arrivals: burst(12), frame: 8, perCollision: 2.39 },
+    ["delay", ...distribution("clearTime", 32)],
+  ],
+  ["frames", { model: "irsa", arrivals: poisson(0.5), frame: 10 }, ["throughput", "idle", "loss"]],
+  [
+    "saturated",
+    {
+      model: "dcf",
+      arrivals: saturated(3),
+      minWindow: 4,
+      maxWindow: 8,
+      attempts: 3,
+      freeze: true,
+      lengths: [1, 10, 8],
+    },
+    ["throughput", "idle", "transmissions", "loss"],
+  ],
+  [
+    "burst",
+    { model: "rach", arrivals: burst(16, 6), preambles: 6, barring: 0.5, barringTime: 3 },
+    ["delay", ...distribution("clearTime", 16)],
+  ],
+  [
+    "saturated",
+    { model: "threshold-aloha", arrivals: saturated(6), probability: 0.35, threshold: 12 },
+    ["throughput", ...distribution("age", 12)],
+  ],
+  ["burst", { model: "mta", arrivals: burst(10) }, ["delay", "criLength", "clearTime", "delay.tail(20)"]],
+];
+
+const accessCases = (precision: number, count?: number): Case[] =>
+  ACCESS.map(([traffic, scenario, measures]) => ({
+    ...{ name: `${scenario.model}, ${traffic}`, scenario, precision },
+    ...{ measures: measures.slice(0, count), quick: precision === LOOSE && traffic === "burst" },
+  }));
+
 /** For the coverage of 90% intervals. */
-export const COVERAGE_CASES: Case[] = MODELS.flatMap(casesOf);
+export const COVERAGE_CASES: Case[] = [...MODELS.flatMap(casesOf), ...accessCases(LOOSE), ...accessCases(TIGHT, 2)];
 
 /** For the verdicts at the defaults: each solved model under light load, with a few measures. */
 export const VERDICT_CASES: Case[] = MODELS.slice(0, 8).map(({ keys, light, steady }) => ({

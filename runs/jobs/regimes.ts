@@ -3,15 +3,15 @@ import { formatNumber, ScenarioError } from "../../scenario/errors.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
 import { simulatorOf } from "../../sim/registry.js";
 import type { Experiment } from "../../sim/replication.js";
-import type { Profile } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import { finalReadings, meansDiffer, type Readings, someStandsApart } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
-import { estimateAll, talliesFor, withoutEstimates } from "../statistics/measures.js";
+import { estimateAll, talliesFor } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
 import { hasSettled } from "../statistics/settling.js";
 import { type Calm, followCalm, plateausOf, staysAbove } from "./calm.js";
 import { type Job, type JobKind, needsSteadyState, type Request, type WorkForecast } from "./job.js";
+import { type Finding, startsOf, withFinding } from "./regime-findings.js";
 import {
   advanceDoubling,
   hasDoubled,
@@ -25,20 +25,6 @@ import {
   stepCostOf,
   type WarmUp,
 } from "./warm-up.js";
-
-/** What became of the replications that began in overload. */
-type Finding =
-  | { kind: "recovered"; overload?: number }
-  /** Even those from empty ran away, which the steady-state run may have been too short to see. */
-  | { kind: "never calm"; how: string }
-  /** Those from empty were calm at first, and have since collapsed to where the overloaded ones are. */
-  | { kind: "collapsed"; how: string; estimates: Record<string, Estimate> }
-  /** Some have rested in a congested regime for so long that one visit to it would outweigh a whole run from empty. */
-  | { kind: "lingering"; how: string; estimates: Record<string, Estimate> }
-  /** The user's protocol failed in overload, which it may never meet otherwise. */
-  | { kind: "failed"; message: string }
-  /** They are apart from the others: for good, or so far. */
-  | { kind: "unstable" | "elsewhere" | "growing" | "apart"; how: string; estimates: Record<string, Estimate> };
 
 export interface RegimesJobState {
   overloaded: WarmUp;
@@ -60,23 +46,8 @@ const TO_LAST = { length: 2 ** 16, doublings: 3, timeScales: 16 };
 const WORK_TO_PROVE_GROWTH = 5e8;
 const STANDARD_ERRORS_APART = 5;
 
-const STARTS = {
-  stream: {
-    usual: "from empty",
-    other: "after an overload",
-    apart: "it runs smoothly from empty, but does not recover from a spell of overload",
-    unknown: "it had not yet been seen to recover from a spell of overload",
-    doubt: "this holds only from empty, until the first overload",
-  },
-  saturated: {
-    usual: "in which all start at once",
-    other: "if they start one by one",
-    apart: "it settles elsewhere if the stations start one by one",
-    unknown: "it had not yet been seen to settle at the same place if the stations start one by one",
-    doubt: "this holds if all stations start at once",
-  },
-};
-const startsOf = (profile?: Profile): typeof STARTS.stream => STARTS[profile?.isSaturated ? "saturated" : "stream"];
+const hasOutlasted = ({ length, profile }: WarmUp): boolean =>
+  length >= Math.max(TO_LAST.length / (profile?.pace ?? 1), TO_LAST.timeScales * (profile?.timeScale ?? 1));
 
 /**
  * A protocol can have two regimes, as ALOHA has: a run from empty then stays in the calm one for longer than any
@@ -126,9 +97,15 @@ class RegimesJob implements Job<RegimesJobState> {
     }
     const { overloaded, empty, strikes } = this.state;
     if (!overloaded.profile?.surge || overloaded.profile.neverStable) return this.end({ kind: "recovered" });
+    // With no calm regime from empty there is no second one to look for.
+    if (empty.replications.every(({ overflowed }) => overflowed) && overloaded.profile.mostBacklog)
+      return this.end({ kind: "recovered" });
     if (!hasDoubled(overloaded)) return;
     const calm = followCalm(empty, this.state.calm);
-    const finding = this.lingering() ?? this.judge(calm);
+    const found = this.lingering() ?? this.judge(calm);
+    // Under saturation either start may be the one that is slow to give way, and the regime that it holds is then no rarity.
+    const hasLasted = found?.kind === "apart" && overloaded.profile.isSaturated && hasOutlasted(overloaded);
+    const finding: Finding | undefined = hasLasted ? { ...found, kind: "lingering" } : found;
     this.state = {
       calm,
       overloaded: nextDoubling(overloaded),
@@ -162,12 +139,11 @@ class RegimesJob implements Job<RegimesJobState> {
     const { overloaded, empty } = this.state;
     const { length, profile } = empty;
     const hasOverflowed = [...overloaded.replications, ...empty.replications].some(({ overflowed }) => overflowed);
-    if (hasOverflowed || length < Math.max(TO_LAST.length, TO_LAST.timeScales * (profile?.timeScale ?? 1)))
-      return undefined;
+    if (hasOverflowed || !hasOutlasted(empty)) return undefined;
     const levels = plateausOf(overloaded, empty);
     if (levels.length === 0) return undefined;
     const [there, here] = [levels, samplesOf(empty).flat()].map((values) => formatNumber(mean(values), 3));
-    const how = `after ${length} slots the backlog is still ${there} in ${levels.length} of ${GROUP} replications, where a run from empty has ${here}`;
+    const how = `after ${length} slots ${sampledIn(empty)} is still ${there} in ${levels.length} of ${GROUP} replications, where a run ${startsOf(profile).usual} has ${here}`;
     return { kind: "lingering", how, estimates: this.estimates() };
   }
 
@@ -262,48 +238,7 @@ class RegimesJob implements Job<RegimesJobState> {
   }
 
   addTo(result: SimulationResult): SimulationResult {
-    const { finding, finished, calm } = this.state;
-    if (result.stable === false) return result;
-    // A steady-state run that has outwaited the collapse measures the regime that lasts.
-    if (finding?.kind === "collapsed" && (result.warmup ?? Infinity) > (calm?.until ?? 0)) return result;
-    if (finding?.kind === "recovered")
-      return finding.overload && !this.state.overloaded.profile?.isSaturated
-        ? { ...result, overload: finding.overload }
-        : result;
-    if (finding?.kind === "never calm") {
-      const note = `unstable: ${finding.how}, after it had seemed to settle`;
-      const estimates = { ...result.estimates, ...withoutEstimates(this.measures, note, 0) };
-      return result.stable ? { ...result, stable: false, note, estimates } : result;
-    }
-    if (finding?.kind === "failed")
-      return {
-        ...result,
-        stable: undefined,
-        note: `whether it recovers from overload is not known, since it fails there: ${finding.message}`,
-      };
-
-    const isApart = finding !== undefined && (finished || finding.kind === "growing");
-    const words = startsOf(this.state.overloaded.profile);
-    const note = isApart
-      ? `${finding.kind === "unstable" ? "unstable" : "two regimes"}: ${words.apart} (${finding.how})`
-      : `${words.unknown}${finding ? ` (${finding.how})` : ""}`;
-    if (!isApart) return this.doubting(result, note);
-    return {
-      ...this.doubting(result, words.doubt),
-      note,
-      stable: finding.kind === "unstable" ? false : undefined,
-      fromOverload: finding.estimates,
-      otherStart: words.other,
-    };
-  }
-
-  private doubting(result: SimulationResult, doubt: string): SimulationResult {
-    const estimates = { ...result.estimates };
-    for (const { key } of this.measures) {
-      const estimate = estimates[key];
-      if (estimate.value !== null) estimates[key] = { ...estimate, reliable: false, precise: false, doubt };
-    }
-    return { ...result, estimates, stable: undefined };
+    return withFinding(result, this.measures, { ...this.state, profile: this.state.overloaded.profile });
   }
 }
 

@@ -44,7 +44,7 @@ export const newWarmUp = (replications: number, { outnumber }: Demands): WarmUp 
 export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcome | undefined {
   const overflowed = replications.filter((replication) => replication.overflowed).length;
   if (overflowed === 0) return undefined;
-  const reason = `the backlog passed ${MAX_BACKLOG} in ${overflowed} of ${replications.length} replications`;
+  const reason = `the backlog passed ${profile?.mostBacklog ?? MAX_BACKLOG} in ${overflowed} of ${replications.length} replications`;
   // One long burst could have done it, in a scenario that is stable over many.
   if (TIME_SCALES.toSettle * (profile?.timeScale ?? 1) > Math.max(positionOf(replications), 2 ** 16))
     return { stable: undefined, reason };

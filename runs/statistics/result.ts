@@ -12,7 +12,7 @@ export interface SimulationResult {
   totals?: Record<string, Totals[]>;
   stable?: boolean;
   /** Replications that began in overload did not come back to those that began empty. These are their values. */
-  fromOverload?: Record<string, Estimate>;
+  otherRegime?: Record<string, Estimate>;
   /** How those began, in words such as "after an overload". */
   otherStart?: string;
   /** The packets of the overload from which a user's protocol recovered. Its size rests on a guess. */

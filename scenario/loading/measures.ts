@@ -45,6 +45,12 @@ export function readMeasuresAndClaims(
   { calculator, judges, warn, onClaim }: ClaimContext,
 ): Pick<Point, "measures" | "claims" | "define" | "stabilityClaim"> {
   const { values, stability } = readClaims(valueAt(scenario, "claims"), model, calculator);
+  if (stability && `${valueAt(scenario, "arrivals", "type")}`.trim().toLowerCase() === "burst")
+    refuse(
+      "claims.stable",
+      "a burst has no steady state, so it is neither stable nor unstable",
+      "Claim its clearTime.",
+    );
   const hasClaims = values.length > 0 || stability !== undefined;
   const byFlag = flags.length > 0;
   const list = byFlag ? flags : [valueAt(scenario, "measures") ?? (hasClaims ? [] : model.headline)].flat();

@@ -42,7 +42,7 @@ export const dcf = defineModel({
   units: { load: LOAD, time: TIME },
   keys,
   example: { arrivals: { type: "saturated", stations: 2 }, maxWindow: 256, lengths: [50, 8982, 8713], payload: 8184 },
-  ...measuring<z.output<typeof keys>>(quantities(), ["efficiency", "delay", "transmissions", "loss"], {
+  ...measuring<z.output<typeof keys>>(quantities(), ["efficiency", "delay", "transmissions"], {
     traitsOf: ({ lengths, attempts }) => ({
       lengths: lengths.every((one) => one === 1) ? undefined : lengths.every(Number.isInteger) ? "whole" : "real",
       drops: attempts !== undefined,

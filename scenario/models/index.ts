@@ -35,3 +35,6 @@ export const MODELS: readonly ModelDefinition[] = BUILT_IN;
 export type ModelName = (typeof BUILT_IN)[number]["name"];
 
 export const findModel = (name: string): ModelDefinition | undefined => MODELS.find((model) => model.name === name);
+
+/** What a run's `slots` count. A user's protocol has slots. */
+export const stepOf = ({ model }: { model: string }): string => findModel(model)?.step ?? "slot";

@@ -33,6 +33,8 @@ export interface SlotLoopOptions<State, Parameters> {
   neverStable?: string;
   /** Whether a burst's last interval is over, where `resting` comes later. */
   isBetweenIntervals?(state: State): boolean;
+  /** For frames that grow with the backlog: the channels of the first. */
+  firstFrame?: number;
   /** What one delivery adds to `efficiency`. */
   payload?: number;
   /** Needs the loop with a clock, though its rules do not show that. */

@@ -1,7 +1,7 @@
-import type { SlottedArrivals } from "../../scenario/arrivals.js";
+import { isClosed, type SlottedArrivals } from "../../scenario/arrivals.js";
 import { formatCount } from "../../scenario/errors.js";
 import { burstInstants } from "../arrivals/burst.js";
-import { NeverClears, type ProcessContext, type StepView } from "../simulator.js";
+import { BacklogOverflow, MAX_BACKLOG, NeverClears, type ProcessContext, type StepView } from "../simulator.js";
 import type { Rules } from "../slotted/protocol.js";
 import { type Saved, SlotLoop, type SlotLoopOptions } from "../slotted/slot-loop.js";
 import { PULSE } from "../user/pulse.js";
@@ -11,6 +11,8 @@ export interface TimedLoopOptions<State, Parameters> extends SlotLoopOptions<Sta
   arrivals: SlottedArrivals;
   /** The work of going through the protocol's stations once. */
   stationsCost: number;
+  /** A steady-state replication with a larger backlog is given up. */
+  mostBacklog?: number;
   /** Saturated stations start one by one, over so many slots. */
   joiningSlots?: number;
 }
@@ -23,7 +25,7 @@ interface SavedTime<State> extends Saved<State> {
 /** In busy slots of a tree algorithm. */
 const WORK = { slot: 6, packet: 8, copy: 5, ofALine: 0.25 };
 /** A burst is given up after so much work with no departure, or in all. */
-const PATIENCE = { stalled: 2 ** 27, inAll: 2 ** 30, perPacket: 2 ** 11 };
+const PATIENCE = { stalled: 2 ** 25, inAll: 2 ** 29, perPacket: 2 ** 11 };
 /** After the last departure, a protocol gets so many slots to come to rest. */
 const MOST_TRAILING_SLOTS = 2 ** 16;
 const LAST_SLOT = 2 ** 52;
@@ -62,8 +64,14 @@ export class TimedLoop<State, Parameters> extends SlotLoop<State, Parameters> {
 
   override advance(slots: number): void {
     const last = this.slot.now + slots;
+    const isStream = !this.context.transient && !isClosed(this.arrivals);
+    const mostBacklog = isStream ? (this.settings.mostBacklog ?? MAX_BACKLOG) : Infinity;
     this.observing(() => {
-      while (this.slot.now < last) this.takeSlots(last, Infinity);
+      while (this.slot.now < last) {
+        this.takeSlots(last, Infinity);
+        // Frames that grow with the backlog can multiply it many times over between two of the run's own checks.
+        if (this.slot.present > mostBacklog) throw new BacklogOverflow();
+      }
     });
   }
 
@@ -100,9 +108,7 @@ export class TimedLoop<State, Parameters> extends SlotLoop<State, Parameters> {
       if (packets - slot.deliveries - slot.drops < left) stalledAt = this.workDone + PATIENCE.stalled;
       left = packets - slot.deliveries - slot.drops;
       if (left > 0 && (this.workDone > Math.min(stalledAt, limit) || slot.now >= LAST_SLOT))
-        throw new NeverClears(
-          `${formatCount(left, "packet")} of ${packets} had not left after ${formatCount(slot.now, "step")}`,
-        );
+        throw new NeverClears(`${formatCount(left, "packet")} had not left after ${formatCount(slot.now, "step")}`);
     }
     this.observers.clearTime?.add(slot.time, 1);
     const hasEnded = this.settings.isBetweenIntervals ?? rules.resting?.bind(rules) ?? (() => true);

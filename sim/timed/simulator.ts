@@ -4,7 +4,7 @@ import { largestBatch } from "../arrivals/load-scaler.js";
 import { trafficOf } from "../arrivals/traffic.js";
 import type { RareFeature } from "../features.js";
 import { streamsOf } from "../random.js";
-import type { ProcessContext, Profile, Simulator, SimulatorOptions } from "../simulator.js";
+import { MAX_BACKLOG, type ProcessContext, type Profile, type Simulator, type SimulatorOptions } from "../simulator.js";
 import { channelFeatures, costOfStations, errorFeature } from "../slotted/profile.js";
 import type { Rules, SlottedScenario } from "../slotted/protocol.js";
 import type { SlotLoopOptions } from "../slotted/slot-loop.js";
@@ -65,13 +65,26 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
   const ordinary = trafficOf(isClosed(arrivals) ? { type: "poisson", rate: 0 } : arrivals, trace);
   const hasRegimes = options.hasRegimes ?? (isUsers || !isClosed(arrivals));
   const surges = surge !== undefined && hasRegimes && (arrivals.type === "saturated" || ordinary.load > 0);
+  // No stable backlog of frames that follow it is this far above what a burst of the traffic, or a surge, brings.
+  const mostBacklog =
+    options.firstFrame &&
+    Math.min(
+      MAX_BACKLOG,
+      Math.ceil(2 ** 14 + 64 * (options.firstFrame + ordinary.peakRate * ordinary.timeScale)) + (surges ? 2 ** 16 : 0),
+    );
   let listed: number | undefined;
   const stations = (): number => (listed ??= longestListIn(rules.start(scenario)));
 
   const open = (context: ProcessContext, traffic: Traffic, joiningSlots?: number, saved?: unknown) => {
     const waiting = new ArrivalLine(traffic, context.streams.arrivals);
     const slot = new TimedChannel({ rules, parameters: scenario, channel, waiting, own }, context);
-    const settings = { ...options, arrivals, joiningSlots, stationsCost: costOfStations(stations(), isUsers) };
+    const settings = {
+      ...options,
+      arrivals,
+      joiningSlots,
+      mostBacklog,
+      stationsCost: costOfStations(stations(), isUsers),
+    };
     return { slot, loop: new TimedLoop(rules, slot, settings, context, saved) };
   };
 
@@ -117,6 +130,7 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
       features: features(pilot()),
       stepCost: stepCost + (ordinary.stepCost ?? 0) * shortestSlot,
       pace,
+      mostBacklog,
       restartCost: arrivals.type === "burst" ? 16 * arrivals.packets : undefined,
       neverStable: canPileUp ? neverStable : undefined,
       isSaturated: arrivals.type === "saturated" || undefined,

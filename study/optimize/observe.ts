@@ -44,9 +44,9 @@ function faultOf({ needsStability, measures }: Problem, { solution, simulated }:
   const infinite = measures.find(({ key }) => solution?.infinite?.includes(key));
   if (infinite) return { kind: "invalid", note: `${infinite.key} is infinite` };
   if (!simulated) return undefined;
-  const { stable, fromOverload, note = "", estimates, unfinished } = simulated;
+  const { stable, otherRegime, note = "", estimates, unfinished } = simulated;
   if (stable === false) return { kind: "unstable", note };
-  if (fromOverload) return { kind: "two-regimes", note };
+  if (otherRegime) return { kind: "two-regimes", note };
   const own = measures.filter(({ key }) => key in estimates);
   for (const { key } of own) {
     const estimate = estimates[key];

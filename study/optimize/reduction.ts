@@ -25,7 +25,7 @@ export function checkReduction(
     isRefuted: true,
     note: `The protocol does not equal ${model}: at ${at}, ${how}. So the search simulated every point.`,
   });
-  if (solution?.stable && (simulated?.stable === false || simulated?.fromOverload))
+  if (solution?.stable && (simulated?.stable === false || simulated?.otherRegime))
     return refuted(`it ${simulated.stable === false ? "is unstable" : "has two regimes"}`);
   let isChecked = measures.length > 0 || simulated?.stable === true;
   for (const measure of measures) {

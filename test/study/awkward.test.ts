@@ -122,7 +122,7 @@ describe("two regimes", () => {
       "inconclusive",
     ]);
     expectWithin(own, 0.5);
-    expectWithin(own.fromOverload, 1.5);
+    expectWithin(own.otherRegime, 1.5);
   });
 
   test("so it is if the overload catches only some of the replications", async () => {

@@ -34,6 +34,28 @@ const tree = {
   marks: { down: [[[0.6]], [[0.3]]] },
   measures: ["markRate"],
 };
+const saturated = (stations) => ({ type: "saturated", stations });
+const burst = (packets, slots) => ({ type: "burst", packets, slots });
+const framed = { model: "framed-aloha", arrivals: burst(12), frame: 4, perCollision: 2.39, measures: ["clearTime"] };
+const irsa = { model: "irsa", arrivals: saturated(8), frame: 14, measures: ["loss"] };
+const dcf = {
+  model: "dcf",
+  arrivals: saturated(3),
+  minWindow: 2,
+  maxWindow: 8,
+  freeze: true,
+  lengths: [1, 10, 6],
+  measures: ["throughput", "idle"],
+};
+const rach = {
+  model: "rach",
+  arrivals: burst(20, 8),
+  preambles: 6,
+  barring: 0.5,
+  barringTime: 3,
+  measures: ["delay", "clearTime"],
+};
+const fresh = { model: "threshold-aloha", arrivals: saturated(3), probability: 0.5, threshold: 4, measures: ["age"] };
 const claimed = (model, keys, claims) => ({ model, ...keys, claims });
 const batchOf = (packets) => ({ type: "bulk", batches: [packets], meanGap: 1e9, initial: [1, 0] });
 
@@ -45,8 +67,8 @@ export const FAULTS = [
   [
     "a delay that is one slot short",
     "sim/slotted/channel.js",
-    "const delay = this.now -",
-    "const delay = this.now - 1 -",
+    "this.receive(this.now -",
+    "this.receive(this.now - 1 -",
     { ...sta, arrivals: poisson(0.2) },
   ],
   [
@@ -81,7 +103,7 @@ export const FAULTS = [
   [
     "senders counted in the backlog",
     "sim/slotted/slot-loop.js",
-    "slot.present - slot.senders",
+    "slot.backlog()",
     "slot.present",
     { ...sta, measures: ["backlog"] },
   ],
@@ -208,4 +230,36 @@ export const FAULTS = [
     "marks?.down?.[1 - child]",
     tree,
   ],
+  [
+    "a frame that is rounded down",
+    "sim/protocols/framed-aloha.js",
+    "Math.ceil(",
+    "Math.floor(",
+    { ...framed, perCollision: 1.4 },
+  ],
+  ["cancellation that stops after one round", "sim/protocols/irsa.js", "decoded.push(left[0]);", "", irsa],
+  ["counters that never freeze", "sim/protocols/dcf.js", "state.frozen++", "state.frozen", dcf],
+  [
+    "a skipped slot that takes no time",
+    "sim/timed/loop.js",
+    "slot.pass(slots, length);",
+    "",
+    { ...dcf, minWindow: 16, maxWindow: 16 },
+  ],
+  ["barring that hits retransmissions too", "sim/protocols/rach.js", "device.sent === 0 && ", "", rach],
+  [
+    "a burst whose shape is mirrored",
+    "sim/arrivals/burst.js",
+    "(shape[0], shape[1])",
+    "(shape[1], shape[0])",
+    { ...rach, arrivals: burst(8, 40) },
+  ],
+  [
+    "a threshold that is one slot late",
+    "sim/protocols/threshold-aloha.js",
+    "+ threshold +",
+    "+ threshold + 1 +",
+    fresh,
+  ],
+  ["an age that counts from 0", "sim/timed/channel.js", "addUpTo(delay)", "addUpTo(delay - 1)", fresh],
 ].map(([name, file, right, wrong, scenario]) => ({ name, file, right, wrong, scenario }));
