@@ -36,7 +36,16 @@ function typesOf(key: string, schema: z.ZodType, only?: Record<string, string>):
   return [section([`${key}.type`, "keys", "meaning"], rows)];
 }
 
-function describeModel({ name, summary, keys, onlyTypes, quantities, headline, example }: ModelDefinition): string[] {
+function describeModel({
+  name,
+  summary,
+  keys,
+  onlyTypes,
+  quantities,
+  headline,
+  narrow,
+  example,
+}: ModelDefinition): string[] {
   const schemas = Object.entries(keys.shape) as [string, z.ZodType][];
   return [
     `${name}: ${summary}`,
@@ -49,7 +58,7 @@ function describeModel({ name, summary, keys, onlyTypes, quantities, headline, e
       ["quantity", "statistics", "meaning"],
       Object.entries(quantities).map(([key, quantity]) => [key, forms(quantity), quantity.meaning]),
     ),
-    `Default measures: ${headline.join(", ")}\nAs a source, its name stands for: ${describeScenario({ model: name, ...example })}`,
+    `Default measures: ${headline.join(", ")}${narrow ? ", as far as the scenario has them; in a burst also clearTime" : ""}\nAs a source, its name stands for: ${describeScenario({ model: name, ...example })}`,
   ];
 }
 

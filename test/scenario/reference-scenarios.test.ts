@@ -19,8 +19,9 @@ test.for(["ctm", "fs-aloha", "gated-tandem", "gated-tree", "qbd"])(
   },
 );
 
-test.for(MODELS)("the example of $name loads", async ({ name, example, headline }) => {
+test.for(MODELS)("the example of $name loads", async ({ name, example }) => {
   const { points } = await loadStudy([{ data: { model: name, ...example } }]);
   expect(points[0].scenario).toMatchObject({ model: name, ...example });
-  expect(points[0].measures.map(({ key }) => key)).toEqual(headline);
+  expect(points[0].measures.map(({ key }) => key)).toEqual(points[0].model.headline);
+  expect(points[0].measures.length).toBeGreaterThan(0);
 });

@@ -7,6 +7,7 @@ import { ctm } from "../../sim/protocols/ctm.js";
 import { fcfsSplitting } from "../../sim/protocols/fcfs-splitting.js";
 import { mta, sta } from "../../sim/protocols/gated-tree.js";
 import { sicta } from "../../sim/protocols/sicta.js";
+import { streamsOf } from "../../sim/random.js";
 import { simulatorOf } from "../../sim/registry.js";
 import { newReplication, Runner, STRIDE } from "../../sim/replication.js";
 import { SharedChannel } from "../../sim/slotted/channel.js";
@@ -114,11 +115,12 @@ test("a replication of any model comes out the same however it is sliced and mov
       quantity,
       plan: { cuts: [1], binBits: 8 },
     }));
-    const experiment = { scenario, seed: "1", unit: "step", tallySpecs };
+    const [unit, grain] = scenario.arrivals?.type === "burst" ? ["play", 4] : ["step", STRIDE];
+    const experiment = { scenario, seed: "1", unit, tallySpecs };
     const runTo = (stops) =>
       stops.reduce(
         (one, stop) =>
-          structuredClone(new Runner(simulator, experiment, one).run({ until: stop * STRIDE, sampleAt: [] })),
+          structuredClone(new Runner(simulator, experiment, one).run({ until: stop * grain, sampleAt: [] })),
         newReplication(3),
       ).totals;
     const whole = runTo([5]);

@@ -52,5 +52,5 @@ test("compare and optimize take bursts and saturated stations", async () => {
   expect(comparisons.map(({ finding }) => finding)).toEqual(["higher"]);
   const aloha = { model: "slotted-aloha", arrivals: saturated(8), stations: 8, probability: 0.3 };
   const { optima } = await optimize(aloha, { vary: "probability=0.01..0.5", minimize: "age" });
-  expect(optima[0].best.probability).toBeCloseTo(1 / 8, 2);
+  expect(optima[0].keys.probability).toBeCloseTo(1 / 8, 2);
 });
