@@ -1,4 +1,4 @@
-// One pass over a formula's tree, in one arithmetic: what its names stand for, and its sums.
+// One pass over a formula's tree, in one arithmetic: what its names stand for, its sums and its roots.
 import { formatCount, formatNumber, placing, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { isSection, type Section, valueAt } from "../loading/paths.js";
@@ -6,6 +6,7 @@ import { formatList, nearestName } from "../names.js";
 import { type Vocabulary, vocabularyOf } from "./functions.js";
 import type { Interval, Intervals } from "./intervals.js";
 import type { Expression } from "./parse.js";
+import { rootBetween } from "./root.js";
 
 /** The n of `@n`, and the argument of `tail`, `pmf` or `quantile`. */
 export interface Variables {
@@ -110,7 +111,7 @@ export class Evaluation<Real> {
       case "call":
         return this.call(expression.name, expression.args);
       case "for":
-        return fail("a for belongs directly within sum or prod", SUM_FORMS);
+        return fail("a for belongs directly within sum, prod, min or max", SUM_FORMS);
     }
   }
 
@@ -254,6 +255,23 @@ export class Evaluation<Real> {
     return over(this.steps(from, to, 1), (value) => this.with(variable.name, value, first));
   }
 
+  /** What min or max chooses from, given one argument: a list, or the terms of a for. */
+  private choicesIn(name: string, expression: Expression): (Interval<Real> | Key)[] {
+    if (expression.kind !== "for") return this.itemsOf(expression);
+    const values = this.valuesIn(expression.over);
+    if (values.length === 0) fail(`this ${name} has no terms`, "A range stops before its end.");
+    return values.map((value) =>
+      value === this.on.unknown ? value : this.with(expression.variable, value, expression.body),
+    );
+  }
+
+  private root(args: readonly Expression[]): Interval<Real> {
+    const [body, variable, from, to] = args;
+    if (args.length !== 4 || variable.kind !== "name")
+      fail("this fzero cannot be read", "Write fzero(exp(-t) - t, t, 0, 1) for the root between 0 and 1.");
+    return rootBetween(this.on, (point) => this.with(variable.name, point, body), this.number(from), this.number(to));
+  }
+
   private call(name: string, args: readonly Expression[]): Interval<Real> {
     const { functions } = this.vocabulary;
     const requireCount = (least: number, most = least): void => {
@@ -265,11 +283,13 @@ export class Evaluation<Real> {
     if (plain) {
       requireCount(...plain.takes);
       const isOverList = plain.takes[1] === Infinity && args.length === 1;
-      return plain.of(
-        ...(isOverList ? this.itemsOf(args[0]) : args.map((arg) => this.value(arg))).map((arg) => this.asNumber(arg)),
-      );
+      if (!isOverList) return plain.of(...args.map((arg) => this.number(arg)));
+      return this.choicesIn(name, args[0])
+        .map((choice) => this.asNumber(choice))
+        .reduce((a, b) => plain.of(a, b));
     }
     if (Object.hasOwn(FOLDS, name)) return this.fold(name, args);
+    if (name === "fzero") return this.root(args);
     if (LENGTHS.includes(name)) {
       requireCount(1);
       return this.on.exactly(this.entriesOf(this.value(args[0])).length);
@@ -286,7 +306,9 @@ export class Evaluation<Real> {
         `${name} is not a function`,
         `Write a product as ${name} * (…), and the first entry of a list as ${name}[0].`,
       );
-    const known = [...functions.keys(), ...Object.keys(FOLDS), ...LENGTHS, "if"].filter((one) => /^\w/.test(one));
+    const known = [...functions.keys(), ...Object.keys(FOLDS), ...LENGTHS, "if", "fzero"].filter((one) =>
+      /^\w/.test(one),
+    );
     const nearest = nearestName(name, known);
     return fail(
       `there is no function "${name}"`,

@@ -39,6 +39,13 @@ test.for([
   ["arrivals.rate * split[1] + skipDoomed", 1.175],
   ["1 - (1 - 1e-30)", 1e-30],
   ["sum(0.9^k / k!, k, 0, 200)", Math.exp(0.9)],
+  ["min((k - 2.5)^2 for k in range(6)) + max(1 - p for p in split)", 0.95],
+  ["fzero(t^2 - 2, t, 0, 2)", Math.SQRT2],
+  ["fzero(exp(-t) - 0.1, t, 5, 0.1)", Math.LN10],
+  ["fzero(t - 0.5, t, 0, 1) + fzero(t, t, 0, 1) + fzero(t, t, -1, 2)", 0.5],
+  ["fzero(t - 1e-20, t, 0, 1)", 1e-20],
+  ["fzero(t^3 - 0.9 * t^2 + 0.27 * t - 0.027, t, 0, 1)", 0.3],
+  ["fzero(fzero(s^2 - t, s, 0, 3) - 1.5, t, 1, 4)", 2.25],
 ])("%s is %d", ([text, expected]) => {
   expect(relativeError(text, expected)).toBeLessThan(1e-10);
 });
@@ -68,6 +75,11 @@ test.for([
   ["(-8)^(1/3)", "fractional power"],
   ["(-1)!", "factorial of a negative"],
   ["exp(1000)", "too large"],
+  ["fzero(t^2 + 1, t, -1, 1)", "no change of sign"],
+  ["fzero(t^3 - t, t, -2, 2)", "several roots"],
+  ["fzero(1 / (t - 0.3), t, 0, 1)", "divides by 0"],
+  ["fzero(floor(t) - 0.5, t, 0, 1.7)", "jump"],
+  ["fzero(1 if t > 0.3 else -1, t, 0, 1)", "jump"],
 ])("%s has no value", ([text, cause]) => {
   expect(outcomeOf(text).fault).toContain(cause);
 });
@@ -81,6 +93,8 @@ test.for([
   ["1 < 2 < 3", "differently"],
   ["50% + 1", "Write 5% as 0.05"],
   ["sum(k for k in range(0, 5, 0))", "step of this range is 0"],
+  ["fzero(1 - t, 0, 2)", "Write fzero(exp(-t) - t, t, 0, 1)"],
+  ["min(k for k in range(0))", "has no terms"],
   ["2 lambda", "an operator is missing"],
   ["split(1)", "split[0]"],
   ["split[2]", "Count them from 0"],
