@@ -66,12 +66,12 @@ export const arrivals = z.discriminatedUnion("type", [...modelled, trace]);
 
 const saturated = section({
   type: z.literal("saturated"),
-  stations: inUnit("stations", whole(1, LIMITS.stations)),
+  stations: inUnit("stations", whole(1, LIMITS.stations), "saturated stations"),
 }).describe("stations that always have a packet");
 
 const burst = section({
   type: z.literal("burst"),
-  packets: inUnit("packets", whole(1), "packets in the burst"),
+  packets: inUnit("packets", whole(1), "size of the burst"),
   slots: inUnit("time", nonNegative.max(LIMITS.index), "length of the burst").default(0),
   shape: positive.min(0.01).max(1e6).array().length(2).default([3, 4]),
 }).describe("one burst, at time 0 or with Beta-distributed instants over slots");

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { COMMANDS, type Command } from "../../scenario/commands.js";
 import { scenarioTitle } from "../../scenario/describe.js";
 import { formatCount } from "../../scenario/errors.js";
+import { stepOf } from "../../scenario/models/index.js";
 import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
 import { verdictsIn, worstOf } from "../../validate/verdict.js";
 import { answerFor } from "../answers.js";
@@ -139,9 +140,10 @@ function sectionBody(section: ReportSection, figures: readonly Markup[], command
     results,
     rows.map(({ note }) => note),
   );
+  const units = { slots: `${stepOf(results[0].scenario)}s`, paths: "paths" };
   const work = (["slots", "paths"] as const).flatMap((field) => {
     const total = results.reduce((sum, result) => sum + (result[field] ?? 0), 0);
-    return total > 0 ? `${total.toLocaleString("en")} ${field}` : [];
+    return total > 0 ? `${total.toLocaleString("en")} ${units[field]}` : [];
   });
   return html`${section.subtitle && html`<p class="quiet">${section.subtitle}</p>`}
 <div class="figures">${figures}</div>
