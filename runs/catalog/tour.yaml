@@ -35,6 +35,46 @@
   measures: [throughput, delay, sets@10]
   run: *run
 
+- name: A reader adapts its frames to 50 tags
+  model: framed-aloha
+  arrivals: { type: burst, packets: 50 }
+  frame: 32
+  perCollision: 2.39
+  measures: [clearTime, delay, transmissions]
+  run: *run
+
+- name: Two copies and cancellation, in frames of 20
+  model: irsa
+  arrivals: { type: poisson, rate: 0.5 }
+  frame: 20
+  measures: [throughput, loss]
+  run: *run
+
+- name: Two saturated Wi-Fi stations
+  model: dcf
+  arrivals: { type: saturated, stations: 2 }
+  maxWindow: 256
+  lengths: [50, 8982, 8713]
+  payload: 8184
+  measures: [efficiency, throughput, delay]
+  run: *run
+
+- name: Cellular devices wake at once, and try three times
+  model: rach
+  arrivals: { type: burst }
+  attempts: 3
+  sweep: { arrivals.packets: [60, 100, 150] }
+  measures: [loss, delay]
+  run: *run
+
+- name: A threshold keeps the information of six stations fresh
+  model: threshold-aloha
+  arrivals: { type: saturated, stations: 6 }
+  probability: 0.35
+  threshold: 12
+  measures: [age, throughput]
+  run: *run
+
 - name: A gated queue feeds a second one
   model: gated-tandem
   arrivals: { type: poisson, rate: 0.5 }
