@@ -202,6 +202,10 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
   }
 
   private transmitInGeneral(senders: number, lines: number): void {
+    if (lines === 0 && this.isSimple === true) {
+      this.outcome = "idle";
+      return;
+    }
     this.isSimple = this.mayBeSimple;
     if (this.frame.slot === this.now) {
       if (senders > 0) throw new Error("in a slot with channels, packets are sent with slot.sendOn(), not slot.send()");

@@ -52,7 +52,7 @@ export interface Saved<State> {
 }
 
 /**
- * Runs a slotted protocol. `advance` is the hot loop of the whole simulator, and allocates nothing. Here and in what it
+ * Runs a slotted protocol. `runUntil` is the hot loop of the whole simulator, and allocates nothing. Here and in what it
  * calls, flags are compared with `true` and `undefined`, since V8's test for truth in general takes six branches.
  */
 export class SlotLoop<State, Parameters> implements Process {
@@ -108,13 +108,22 @@ export class SlotLoop<State, Parameters> implements Process {
   }
 
   advance(slots: number): void {
+    const { slot } = this;
+    slot.clearCounts();
+    this.passed = 0;
+    this.runUntil(slot.now + slots);
+    slot.deliveries += this.passed;
+    slot.successes += this.passed;
+    slot.transmissions += this.passed;
+    this.observeTotals(slots, slots);
+  }
+
+  /** It holds nothing but the loop, since V8 inlines only so much into one function. */
+  private runUntil(last: number): void {
     const { rules, slot, backlogObserver, wait, shortcut } = this;
     const { waiting, state } = slot;
     const { pulse } = this.context;
-    const last = slot.now + slots;
     let now = slot.now;
-    slot.clearCounts();
-    this.passed = 0;
     while (now < last) {
       if (slot.present === 0 && rules.resting !== undefined && rules.resting(state) === true) {
         now = this.skipRest(now, last);
@@ -136,10 +145,6 @@ export class SlotLoop<State, Parameters> implements Process {
       rules.hear(state, slot);
     }
     slot.now = last;
-    slot.deliveries += this.passed;
-    slot.successes += this.passed;
-    slot.transmissions += this.passed;
-    this.observeTotals(slots, slots);
   }
 
   /** Passes over the slots in which a resting protocol has nothing to decide, and gives the last of them. */
