@@ -96,7 +96,7 @@ test("list names every model and built-in run, and each model's keys and quantit
 
 test("the tour visits every model, and papers holds claims from all five", async () => {
   const [tour, papers] = await Promise.all(["tour", "papers"].map((name) => loadStudy(sourcesNamed(name))));
-  expect(new Set(tour.points.map(({ model }) => model))).toEqual(new Set(MODELS));
+  expect(new Set(tour.points.map(({ model }) => model.name))).toEqual(new Set(MODELS.map(({ name }) => name)));
   expect([tour.warnings, papers.warnings]).toEqual([[], []]);
   expect(
     new Set(sourcesNamed("papers").map(({ file }) => /[a-z-]+-\d{4}/.exec(file.split(/[/\\]/).at(-1))[0])).size,
