@@ -7,7 +7,8 @@ export function burstInstants({ packets, slots, shape }: BurstArrivals, random: 
   const instants = new Float64Array(packets);
   if (slots === 0) return instants;
   const draw = randomBeta.source(() => random.uniform())(shape[0], shape[1]);
-  // Only a burst without a length has packets at time 0, though a draw may underflow.
-  for (let i = 0; i < packets; i++) instants[i] = Math.max(slots * draw(), 1e-300);
+  // A draw may round to 0 or 1, which would put its packet into the slot before or after.
+  const last = slots * (1 - Number.EPSILON);
+  for (let i = 0; i < packets; i++) instants[i] = Math.max(Math.min(slots * draw(), last), 1e-300);
   return instants.sort();
 }
