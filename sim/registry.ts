@@ -97,21 +97,24 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
     slotsToRecover: 30,
     neverStable: perCollision ? undefined : collapses("set perCollision, or ask for @n"),
   })),
-  irsa: fromFile<IrsaScenario>(irsa, () => ({ slotsToRecover: 1, hasRegimes: false })),
-  dcf: fromFile<DcfScenario>(dcf, ({ minWindow, maxWindow, attempts, payload }) => {
+  irsa: fromFile<IrsaScenario>(irsa, () => ({ slotsToRecover: 1, hasRegimes: false, alwaysStable: true })),
+  dcf: fromFile<DcfScenario>(dcf, ({ minWindow, maxWindow, attempts, payload, channel }) => {
     const size = Math.min(maxWindow, minWindow * 2 ** ((attempts ?? Infinity) - 1));
     return {
       payload,
       size,
       timeScale: minWindow,
       slotsToRecover: 30,
-      neverStable: attempts ? undefined : WITHOUT_ATTEMPTS,
+      alwaysStable: attempts !== undefined,
+      // Capture delivers packets from a backlog of any size.
+      neverStable: attempts || channel.capture > 0 ? undefined : WITHOUT_ATTEMPTS,
     };
   }),
   rach: fromFile<RachScenario>(rach, ({ preambles, barring, barringTime, wait, backoff, attempts }) => {
     const barred = barring < 1 ? Math.max(1, barringTime) / barring : 0;
     const timeScale = Math.max(barred, wait + backoff);
-    return { size: preambles * timeScale, timeScale, neverStable: attempts ? undefined : WITHOUT_ATTEMPTS };
+    const stability = attempts ? { alwaysStable: true } : { neverStable: WITHOUT_ATTEMPTS };
+    return { size: preambles * timeScale, timeScale, ...stability };
   }),
   "threshold-aloha": fromFile<ThresholdAlohaScenario>(thresholdAloha, ({ probability, threshold }) => ({
     timeScale: threshold + 1 / probability,

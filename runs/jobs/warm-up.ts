@@ -48,7 +48,8 @@ export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcom
   // One long burst could have done it, in a scenario that is stable over many.
   if (TIME_SCALES.toSettle * (profile?.timeScale ?? 1) > Math.max(positionOf(replications), 2 ** 16))
     return { stable: undefined, reason };
-  if (profile?.isSaturated) return { stable: undefined, reason: "the protocol's state outgrew the memory allowed" };
+  if (profile?.isSaturated || profile?.alwaysStable)
+    return { stable: undefined, reason: "the protocol's state outgrew the memory allowed" };
   return { stable: 2 * overflowed >= replications.length ? false : undefined, reason };
 }
 
@@ -134,8 +135,10 @@ export function runawayOutcome(warmUp: WarmUp): WarmUpOutcome | undefined {
     Math.max(profile?.surge?.packets ?? 0, patient ? PATIENT_BACKLOG : 0),
   );
   if (growth === undefined) return undefined;
-  if (!profile?.isSaturated)
-    return { stable: false, reason: `the backlog keeps growing, by about ${formatNumber(growth, 2)} per step` };
+  if (!profile?.isSaturated) {
+    const reason = `the backlog keeps growing, by about ${formatNumber(growth, 2)} per step`;
+    return profile?.alwaysStable ? undefined : { stable: false, reason };
+  }
   // The samples are then waiting times, which grow like this for as long as a packet's usual delay.
   if (length * stepCostOf(warmUp) < WORK_TO_SEE_STARVATION) return undefined;
   return { stable: undefined, reason: `some stations had hardly been served after ${length} steps, and may never be` };

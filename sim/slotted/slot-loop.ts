@@ -31,6 +31,8 @@ export interface SlotLoopOptions<State, Parameters> {
   hasRegimes?: boolean;
   /** Why it has no steady state under a stream of arrivals that can bring any backlog. */
   neverStable?: string;
+  /** It drops every packet that does not get through, so no load makes its backlog grow without end. */
+  alwaysStable?: boolean;
   /** Whether a burst's last interval is over, where `resting` comes later. */
   isBetweenIntervals?(state: State): boolean;
   /** For frames that grow with the backlog: the channels of the first. */

@@ -28,6 +28,8 @@ const WORK = { slot: 6, packet: 8, copy: 5, ofALine: 0.25 };
 const PATIENCE = { stalled: 2 ** 25, inAll: 2 ** 29, perPacket: 2 ** 11 };
 /** After the last departure, a protocol gets so many slots to come to rest. */
 const MOST_TRAILING_SLOTS = 2 ** 16;
+/** A packet that is taken from its line needs some hundreds of bytes, and one frame can bring any number. */
+const MOST_PRESENT = 2 ** 21;
 const LAST_SLOT = 2 ** 52;
 
 /** Runs a slotted protocol with a clock beside the count of slots, under any arrivals. Slots that are promised to be idle are skipped. */
@@ -139,6 +141,7 @@ export class TimedLoop<State, Parameters> extends SlotLoop<State, Parameters> {
     const { state, transmissions, takenSent } = slot;
     const admitted = this.admit();
     const present = slot.present + admitted;
+    if (present > MOST_PRESENT) throw new BacklogOverflow();
     slot.present = present;
     const busySlot = admitted === 0 && this.skips ? this.nextBusySlot() : 0;
     slot.now++;

@@ -61,7 +61,7 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
   options: SlotLoopOptions<State, Keys>,
 ): Simulator {
   const { arrivals, channel } = scenario;
-  const { isUsers, own, timeScale = 1, slotsToRecover, neverStable } = options;
+  const { isUsers, own, timeScale = 1, slotsToRecover, neverStable, alwaysStable } = options;
   const ordinary = trafficOf(isClosed(arrivals) ? { type: "poisson", rate: 0 } : arrivals, trace);
   const hasRegimes = options.hasRegimes ?? (isUsers || !isClosed(arrivals));
   const surges = surge !== undefined && hasRegimes && (arrivals.type === "saturated" || ordinary.load > 0);
@@ -133,6 +133,7 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
       mostBacklog,
       restartCost: arrivals.type === "burst" ? 16 * arrivals.packets : undefined,
       neverStable: canPileUp ? neverStable : undefined,
+      alwaysStable,
       isSaturated: arrivals.type === "saturated" || undefined,
       surge: surges ? { packets: overload().packets, mayBeUnreachable: !isClosed(arrivals) && !canPileUp } : undefined,
       isUsers,

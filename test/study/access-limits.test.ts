@@ -1,12 +1,44 @@
 // Frames, bursts and saturated stations at the edges of what is allowed.
 import { expect, test } from "vitest";
 import { simulate, validate } from "../../index.js";
+import { runawayOutcome } from "../../runs/jobs/warm-up.js";
+import { simulatorOf } from "../../sim/registry.js";
+import { newReplication } from "../../sim/replication.js";
 import { allButAgreement, expectWithin, poisson, SURE } from "../support/simulated.js";
 
 const LOOSE = { precision: 0.1, confidence: SURE, threads: 1 };
+const RACH_DEFAULTS = { barring: 1, backoff: 1, channel: { reception: 1, errorRate: 0, capture: 0 } };
 const simulated = async (scenario, options = {}) => (await simulate(scenario, { ...LOOSE, ...options })).results[0];
 
 test("packets that crowd the end of a burst arrive within it", async () => {
   const arrivals = { type: "burst", packets: 5, slots: 3, shape: [1, 0.02] };
   expect(allButAgreement(await validate({ model: "rach", arrivals, measures: ["delay"] }, LOOSE))).toEqual([]);
+});
+
+test("dcf with capture carries a light load without a limit on attempts", async () => {
+  const scenario = { model: "dcf", arrivals: poisson(0.1), minWindow: 4, maxWindow: 8, measures: ["throughput"] };
+  const { stable, measures } = await simulated({ ...scenario, channel: { capture: 0.8 } });
+  expect(stable).toBe(true);
+  expectWithin(measures.throughput, 0.1);
+});
+
+test("a backlog that grows until the first packets are dropped is not called unstable", async () => {
+  const scenario = { model: "rach", arrivals: poisson(3), preambles: 1, attempts: 2, wait: 3, measures: ["loss"] };
+  const { profile } = await simulatorOf("rach").create({ ...scenario, ...RACH_DEFAULTS }, {});
+  const growing = (from) => Array.from({ length: 8 }, () => Array.from({ length: 32 }, (_, i) => from * (1 + i / 32)));
+  const warmUp = {
+    length: 2 ** 14,
+    earlier: growing(1e4),
+    replications: growing(2e4).map((samples, number) => ({ ...newReplication(number), samples })),
+  };
+  const overflowed = warmUp.replications.map((one) => ({ ...one, overflowed: true as const }));
+  expect(runawayOutcome(warmUp)?.stable).toBe(false);
+  expect(runawayOutcome({ ...warmUp, profile: profile() })).toBeUndefined();
+  expect(runawayOutcome({ ...warmUp, replications: overflowed, profile: profile() })?.stable).toBeUndefined();
+});
+
+test("a frame of millions of packets is too large to simulate, and is not unstable", async () => {
+  const { stable, measures } = await simulated({ model: "irsa", frame: 1e6, arrivals: poisson(2.2) });
+  expect(stable).toBeUndefined();
+  expect(measures.loss.note).toContain("memory");
 });
