@@ -13,6 +13,8 @@ export interface Quantity {
   transient: readonly Statistic[];
   /** What the n of `@n` counts, such as "customer". By default, the model's steps. */
   indexUnit?: string;
+  /** It is a total over a time of any unit, which takes the place of a number of observations. */
+  perTime?: true;
   /** Why this scenario lacks some of the steady-state statistics that the model can have. */
   lacks?: { statistics: readonly Statistic[]; because: string; fix: string };
 }

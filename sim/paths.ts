@@ -16,13 +16,18 @@ export class Probe implements Observer {
   ) {}
 
   add(value: number, times: number): void {
-    this.seen += times;
-    while (this.next < this.reachable && this.indices[this.next] <= this.seen)
-      this.tallies[this.next++].addAfter(this.step, value);
+    this.observe(value, times, 1);
   }
 
+  /** A step counts for its time or its channels, as it does in steady state. */
   addTotal(total: number, count: number, steps = count): void {
-    this.add(total / count, steps);
+    this.observe(total / count, steps, count / steps);
+  }
+
+  private observe(value: number, times: number, weight: number): void {
+    this.seen += times;
+    while (this.next < this.reachable && this.indices[this.next] <= this.seen)
+      this.tallies[this.next++].addAfter(this.step, value, weight);
   }
 
   addUpTo(last: number): void {

@@ -94,9 +94,9 @@ export class Tally implements Observer {
   }
 
   /** The one observation of a path that took so many steps to come to it. */
-  addAfter(steps: number, value: number): void {
+  addAfter(steps: number, value: number, weight: number): void {
     this.sums[3] += steps;
-    this.add(value, 1);
+    this.add(value, weight);
   }
 
   /** The count and the sum so far. */

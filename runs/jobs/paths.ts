@@ -7,7 +7,7 @@ import { type Experiment, newReplication, type Replication } from "../../sim/rep
 import type { Profile } from "../../sim/simulator.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
-import { estimateAll, observationsIn, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
+import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
 import {
   inShard,
@@ -152,7 +152,7 @@ class PathJob implements Job<PathJobState> {
       return withoutEstimates(this.measures, `one ${unit} takes too long`, Infinity);
     // A whole burst can go wrong at once, so each play is one trial.
     const trials = (observations: number): number =>
-      this.burst ? paths * REPLICATIONS : unit === "play" ? observations / CLUSTER_IN_A_PLAY : observations;
+      this.burst || unit === "path" ? paths * REPLICATIONS : observations / CLUSTER_IN_A_PLAY;
     const estimates = estimateAll(this.measures, this.request, {
       tallySpecs,
       replications,
@@ -162,14 +162,16 @@ class PathJob implements Job<PathJobState> {
         const features = unit === "path" ? (this.state.profile?.features ?? []) : [];
         return features.map((feature) => ({
           ...feature,
-          visits: feature.rate * (feature.opening ? observationsIn(totals) : steps),
+          visits: feature.rate * (feature.opening ? paths * REPLICATIONS : steps),
         }));
       },
       longEnough: paths >= this.least,
     });
     if (unit === "play") return estimates;
-    const cutShort = tallySpecs.filter((_, place) =>
-      replications.some(({ totals, position }) => position > 0 && totals[place].count < position),
+    const cutShort = tallySpecs.filter(
+      ({ quantity }, place) =>
+        !this.request.quantities[quantity].perTime &&
+        replications.some(({ totals, position }) => position > 0 && totals[place].count < position),
     );
     const unreached = this.measures.filter(({ quantity, index }) =>
       cutShort.some((one) => one.quantity === quantity && one.index === index),

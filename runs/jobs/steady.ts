@@ -230,7 +230,8 @@ class SteadyJob implements Job<SteadyJobState> {
       tallySpecs: this.experiment.tallySpecs,
       replications,
       met: () => met,
-      trials: (observations) => Math.min(observations, steps / (CLUSTER_IN_WARM_UPS * length)),
+      trials: (observations, { perTime }) =>
+        Math.min(perTime ? steps : observations, steps / (CLUSTER_IN_WARM_UPS * length)),
       longEnough: steps >= WARM_UPS_TO_MEASURE * length * this.count,
     });
     for (const [key, totals] of Object.entries(totalsOf(this.measures, this.experiment.tallySpecs, replications))) {

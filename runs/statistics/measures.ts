@@ -24,8 +24,8 @@ interface Estimator {
 const ofMoment =
   (order: number) =>
   (value: number, { quantity }: Sample): Sensitivity =>
-    quantity.values === "indicator"
-      ? { order: 0, unit: 1 }
+    quantity.values === "indicator" || quantity.perTime
+      ? { order: 0, unit: (quantity.perTime && value) || 1 }
       : {
           order,
           unit: Math.max(Math.abs(value), +(quantity.values === "whole")),
@@ -82,7 +82,7 @@ export interface Evidence {
   tallySpecs: readonly TallySpec[];
   replications: readonly Replication[];
   /** How many independent chances to show a rare event so many observations amount to. */
-  trials(observations: number): number;
+  trials(observations: number, quantity: Quantity): number;
   longEnough: boolean;
   /** The scenario's rare features, and how often the replications with these totals can be expected to have met each. */
   met(totals: readonly Totals[]): Met[];
@@ -105,11 +105,10 @@ export function estimateAll(
   evidence: Evidence,
 ): Record<string, Estimate> {
   const { tallySpecs, replications, trials, longEnough, met } = evidence;
-  const criteria: IntervalCriteria = {
+  const criteria: Omit<IntervalCriteria, "unseen"> = {
     precision: request.precision,
     factor: studentFactor(request.confidence, replications.length),
     replications: replications.length,
-    unseen: (observations) => -Math.log((1 - request.confidence) / 2) / trials(observations),
     // Among many measures some sample looks skewed by chance, so the limit rises with their number.
     mostSkewness: 1.2 + 0.15 * Math.log(measures.length),
     longEnough,
@@ -131,7 +130,8 @@ export function estimateAll(
     const quantity = request.quantities[measure.quantity];
     const sample = { measure, quantity, plan: tallySpecs[place].plan, totals };
     const estimator = ESTIMATORS[measure.statistic];
-    const plain = estimator.estimate(sample, criteria);
+    const unseen = (count: number): number => -Math.log((1 - request.confidence) / 2) / trials(count, quantity);
+    const plain = estimator.estimate(sample, { ...criteria, unseen });
     if (plain.value === null) return plain;
     const interval = allowForRareFeatures(
       plain,

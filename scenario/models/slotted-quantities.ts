@@ -91,6 +91,8 @@ function quantitiesIn(all: Quantities, situation: Situation, { perSlot = [], own
       : without(all.delay, because, `Ask for its ${CONTINUOUS_STATISTICS.join(", ")}.`, ["pmf"]);
   }
   if (all.clearTime && !own.includes("clearTime")) left.clearTime = { ...all.clearTime, values: times };
+  for (const name of lengths ? ["throughput", "efficiency"] : [])
+    if (Object.hasOwn(all, name) && !own.includes(name)) left[name] = { ...all[name], perTime: true };
   if (type !== "burst") lack("clearTime", "only a burst comes to an end", "Use arrivals: {type: burst, packets: 100}.");
   const noAge = lackOfAge(situation);
   if (noAge) lack("age", noAge, "Ask for delay.");
@@ -103,7 +105,7 @@ function quantitiesIn(all: Quantities, situation: Situation, { perSlot = [], own
     const hasIndex = all[name].transient !== NONE && all[name].indexUnit === undefined;
     if (!hasIndex && !perSlot.includes(name)) continue;
     const fix = hasIndex ? `Ask for one slot, as in ${name}@10, or for clearTime.` : "Ask for delay or clearTime.";
-    left[name] = without(all[name], "a burst has no steady state", fix);
+    left[name] = without(left[name], "a burst has no steady state", fix);
   }
   return left;
 }

@@ -37,8 +37,18 @@ test("a backlog that grows until the first packets are dropped is not called uns
   expect(runawayOutcome({ ...warmUp, replications: overflowed, profile: profile() })?.stable).toBeUndefined();
 });
 
-test("a frame of millions of packets is too large to simulate, and is not unstable", async () => {
-  const { stable, measures } = await simulated({ model: "irsa", frame: 1e6, arrivals: poisson(2.2) });
-  expect(stable).toBeUndefined();
-  expect(measures.loss.note).toContain("memory");
+test.each([1, 1e-6, 1e4])("throughput@n is packets over time, whatever the unit: %d", async (unit) => {
+  // The slots of one station are soon in steady state: a success of 9, and half an idle slot, for each packet.
+  const arrivals = { type: "saturated", stations: 1 };
+  const keys = { minWindow: 2, lengths: [unit, 9 * unit, unit], payload: 8 * unit };
+  const { measures } = await simulated({
+    model: "dcf",
+    arrivals,
+    ...keys,
+    measures: ["throughput", "throughput@20", "efficiency@20"],
+  });
+  expectWithin(measures.throughput, 1 / (9.5 * unit));
+  expectWithin(measures["throughput@20"], 1 / (9.5 * unit));
+  expectWithin(measures["efficiency@20"], 8 / 9.5);
+  expect(measures.throughput.high / measures.throughput.low).toBeLessThan(1.01);
 });

@@ -54,3 +54,10 @@ test("compare and optimize take bursts and saturated stations", async () => {
   const { optima } = await optimize(aloha, { vary: "probability=0.01..0.5", minimize: "age" });
   expect(optima[0].keys.probability).toBeCloseTo(1 / 8, 2);
 });
+
+test("a frame of millions of packets is too large to simulate, and is not unstable", async () => {
+  const { stable, measures } = (await simulate({ model: "irsa", frame: 1e6, arrivals: poisson(2.2) })).results[0];
+  expect(stable).toBeUndefined();
+  expect(measures.loss.note).toContain("memory");
+});
+
