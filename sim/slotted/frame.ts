@@ -18,6 +18,8 @@ export class Frame {
   copies = 0;
   totals = newTotals();
   private collided = 0;
+  /** No other packet has been sent since this one's first copy, so it can only be the last on a channel. */
+  private newest: TakenPacket | undefined;
   /** The channels that hold a packet are the first `busy` of these. */
   private readonly used: number[] = [];
   private busy = 0;
@@ -39,9 +41,14 @@ export class Frame {
 
   add(channel: number, packet: TakenPacket): void {
     const others = this.on(channel);
-    if (packet.lastSent !== this.slot) this.senders++;
-    else if (others !== undefined && others.lastIndexOf(packet) >= 0)
-      throw new Error(`a packet was sent twice on channel ${channel}; its copies need channels of their own`);
+    if (packet.lastSent !== this.slot) {
+      this.senders++;
+      this.newest = packet;
+    } else {
+      if (packet !== this.newest) this.newest = undefined;
+      if (others?.includes(packet, packet === this.newest ? -1 : 0))
+        throw new Error(`a packet was sent twice on channel ${channel}; its copies need channels of their own`);
+    }
     packet.lastSent = this.slot;
     this.copies++;
     if (others !== undefined) {

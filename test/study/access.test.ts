@@ -187,6 +187,10 @@ describe("a user's protocol", () => {
       [`send(state, slot) { ${take} slot.sendOn(0, p); }`, "set slot.channels"],
       [`send(state, slot) { ${take} slot.channels = 2; slot.sendOn(2, p); }`, "there is no channel 2"],
       [`send(state, slot) { ${take} slot.channels = 2; slot.sendOn(1, p); slot.sendOn(1, p); }`, "twice on channel 1"],
+      [
+        `send(state, slot) { ${take} const q = state.q = slot.waiting.take(); slot.channels = 2; for (const [c, one] of [[0, p], [1, q], [1, p], [1, q]]) slot.sendOn(c, one); }`,
+        "twice on channel 1",
+      ],
       [`send(state, slot) { slot.channels = 2; slot.send(slot.waiting); }`, "sent with slot.sendOn()"],
       [`send(state, slot) { slot.waiting.take({ arrival: 5 }); }`, "cannot have the fields"],
       [`send() {}, duration: () => 0`, "must give a positive number"],

@@ -60,4 +60,3 @@ test("a frame of millions of packets is too large to simulate, and is not unstab
   expect(stable).toBeUndefined();
   expect(measures.loss.note).toContain("memory");
 });
-
