@@ -51,5 +51,11 @@ export const dcf = defineModel({
   check(scenario, warn) {
     checkSlotted(scenario, warn);
     checkWindows(scenario);
+    const { payload, lengths } = scenario;
+    if (payload > lengths[1] && payload !== 1)
+      warn(
+        "payload",
+        `${payload} is more than a success lasts, ${lengths[1]}, so efficiency is a rate and no share of the time`,
+      );
   },
 });

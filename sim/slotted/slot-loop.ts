@@ -245,7 +245,7 @@ export class SlotLoop<State, Parameters> implements Process {
 
   holdsEveryPacket(): boolean {
     const { state, waiting, present } = this.slot;
-    return packetsHeldIn(state) + waiting.size === present;
+    return packetsHeldIn(state).packets + waiting.size === present;
   }
 
   protected saved(): Saved<State> {

@@ -46,15 +46,16 @@ function unmovable(name: unknown, kind: string): Error {
   return new TypeError(`the state must be plain data, as it moves between threads, but "${name}" holds ${kind}`);
 }
 
-/** The packets that a state holds, those of `slot.waiting` aside. */
-export function packetsHeldIn(state: unknown): number {
-  let packets = 0;
+/** The packets that a state holds, those of `slot.waiting` aside, and how many of them are objects that had to be visited. */
+export function packetsHeldIn(state: unknown): { packets: number; taken: number } {
+  let [packets, taken] = [0, 0];
   mapHolders(state, (holder) => {
     if (holder.packetHolder === ARRIVALS) throw new TypeError("the state must not keep slot.waiting itself");
-    packets += isLine(holder) ? holder.held() : +(isTaken(holder) && !holder.gone);
+    if (isLine(holder)) packets += holder.held();
+    else if (isTaken(holder) && !holder.gone) taken++;
     return holder;
   });
-  return packets;
+  return { packets: packets + taken, taken };
 }
 
 /** Gives the lines and agendas of a cloned state their classes back. */

@@ -34,7 +34,8 @@ export class Supervisor {
     const before = structuredClone(replication);
     const after = this.run(experiment, replication, this.task, false);
     if ((after.overflowed && !after.stalled) || this.runner?.process.holdsEveryPacket?.()) return after;
-    return this.run(experiment, before, this.task, true);
+    this.run(experiment, before, this.task, true);
+    throw new Error("a packet was lost or copied in this slot or one shortly before");
   }
 
   private run(experiment: Experiment, replication: Replication, stretch: Stretch, checked: boolean): Replication {

@@ -32,6 +32,9 @@ function checkedRandom(random: Random): Random {
   });
 }
 
+/** Counting taken packets visits each, so where there are more than this they are not counted after every call. */
+const PACKETS_PER_CALL = 32;
+
 const FITS = {
   real: { test: Number.isFinite, words: "a finite number" },
   whole: { test: Number.isInteger, words: "a whole number" },
@@ -47,6 +50,7 @@ export function watched<State, Parameters>(
   quantities: ProtocolDescription["quantities"],
 ): Rules<State, Parameters> {
   let recorded: string[] = [];
+  let [callsToSkip, hasSkipped] = [0, false];
   const viewOf = (slot: Slot<Parameters>): Slot<Parameters> =>
     withMembers(slot, {
       recording: true,
@@ -66,15 +70,17 @@ export function watched<State, Parameters>(
   const call = (hook: "send" | "hear", state: State, slot: Slot<Parameters>): void => {
     const returned: unknown = rules[hook](state, viewOf(slot));
     if (returned instanceof Promise) throw new HookFault(hook, `${hook}() must not be async`);
-    const lost = (slot as typeof slot & { present: number }).present - slot.waiting.size - packetsHeldIn(state);
+    if (slot.now > 1 && callsToSkip-- > 0) return;
+    const { packets, taken } = packetsHeldIn(state);
+    const when = slot.now > 1 && hasSkipped ? "in this slot or one shortly before" : `after ${hook}()`;
+    callsToSkip = Math.floor(taken / PACKETS_PER_CALL);
+    hasSkipped = callsToSkip > 0;
+    const lost = (slot as typeof slot & { present: number }).present - slot.waiting.size - packets;
     if (lost === 0) return;
     if (lost < 0)
-      throw new HookFault(
-        hook,
-        `after ${hook}(), the state holds a copy of a packet; keep the object from take() itself`,
-      );
+      throw new HookFault(hook, `${when}, the state holds a copy of a packet; keep the object from take() itself`);
     const [some, them] = lost === 1 ? ["1 packet was", "it"] : [`${lost} packets were`, "them"];
-    throw new HookFault(hook, `${some} lost: after ${hook}(), nothing in the state holds ${them}`);
+    throw new HookFault(hook, `${some} lost: ${when}, nothing in the state holds ${them}`);
   };
   return {
     access: rules.access,

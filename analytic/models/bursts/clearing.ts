@@ -1,5 +1,5 @@
 // A burst as a chain on the packets left, all of which send in every step. A model adds its first steps, if they differ.
-import { formatCount, formatNumber } from "../../../scenario/errors.js";
+import { formatCount, formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import { dot, total } from "../../linalg/vector.js";
 import {
   constantAt,
@@ -137,7 +137,7 @@ export function clearing(opening: Progress, rows: Deliveries, rounding: number):
   const rest = stepsToClear(left, rows);
   if (!(rest.mean <= LONGEST_MEAN && rest.horizon < Number.POSITIVE_INFINITY)) {
     const mean = rest.mean < 1e200 ? `about ${rest.mean.toExponential(0)}` : "over 1e+200";
-    simulatedOnly(`the burst practically never clears: on average it takes ${mean} steps`);
+    throw new NotCoveredError(`the burst practically never clears: on average it takes ${mean} steps`);
   }
   const horizon = opened + (total(left) > 0 ? rest.horizon : 0);
   const share = 2 * opening.distortion + rounding * (opened + 3 * Math.min(rows.length, rest.horizon));
