@@ -16,6 +16,8 @@ export interface RareFeature {
   size: number;
   /** The steps that a visit lasts, by which it can put off the n-th success or mark. */
   duration?: number;
+  /** For a jam: what it adds to a time, while `size` is what it adds to a count. It hardly moves a probability. */
+  addedTime?: number;
 }
 
 /** A feature that is this common is met in any run, and one that weighs this little moves no digit. */

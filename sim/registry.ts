@@ -95,10 +95,13 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   "framed-aloha": fromFile<FramedAlohaScenario>(framedAloha, ({ frame, perCollision }) => ({
     firstFrame: perCollision && frame,
     slotsToRecover: 30,
+    jamming: perCollision ? undefined : { channels: frame, gap: 1, length: frame },
     neverStable: perCollision ? undefined : collapses("set perCollision, or ask for @n"),
   })),
   irsa: fromFile<IrsaScenario>(irsa, () => ({ slotsToRecover: 1, hasRegimes: false, alwaysStable: true })),
-  dcf: fromFile<DcfScenario>(dcf, ({ minWindow, maxWindow, attempts, payload, channel }) => {
+  dcf: fromFile<DcfScenario>(dcf, ({ minWindow, maxWindow, attempts, payload, channel, freeze, lengths }) => {
+    // Capture delivers packets from a backlog of any size.
+    const canCollapse = attempts === undefined && channel.capture === 0;
     const size = Math.min(maxWindow, minWindow * 2 ** ((attempts ?? Infinity) - 1));
     return {
       payload,
@@ -106,14 +109,24 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
       timeScale: minWindow,
       slotsToRecover: 30,
       alwaysStable: attempts !== undefined,
-      // Capture delivers packets from a backlog of any size.
-      neverStable: attempts || channel.capture > 0 ? undefined : WITHOUT_ATTEMPTS,
+      neverStable: canCollapse ? WITHOUT_ATTEMPTS : undefined,
+      jamming:
+        canCollapse && !freeze
+          ? { channels: channel.reception, gap: (maxWindow + 1) / 2, length: lengths[2] }
+          : undefined,
     };
   }),
-  rach: fromFile<RachScenario>(rach, ({ preambles, barring, barringTime, wait, backoff, attempts }) => {
+  rach: fromFile<RachScenario>(rach, ({ preambles, barring, barringTime, wait, backoff, attempts, grants }) => {
     const barred = barring < 1 ? Math.max(1, barringTime) / barring : 0;
     const timeScale = Math.max(barred, wait + backoff);
-    const stability = attempts ? { alwaysStable: true } : { neverStable: WITHOUT_ATTEMPTS };
+    const jamming = {
+      channels: preambles,
+      gap: wait + (backoff + 1) / 2,
+      length: 1,
+      most: grants,
+      held: barred * (1 - barring),
+    };
+    const stability = attempts ? { alwaysStable: true } : { neverStable: WITHOUT_ATTEMPTS, jamming };
     return { size: preambles * timeScale, timeScale, ...stability };
   }),
   "threshold-aloha": fromFile<ThresholdAlohaScenario>(thresholdAloha, ({ probability, threshold }) => ({

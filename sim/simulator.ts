@@ -88,6 +88,8 @@ export interface Profile {
   mostBacklog?: number;
   /** Why it has no steady state, however smooth a run may look. */
   neverStable?: string;
+  /** The rare features of a burst that is played to its end. */
+  jams?: RareFeature[];
   /** Its backlog comes to rest, however long it may grow at first. */
   alwaysStable?: boolean;
   /** A fixed number of packets is always present. */

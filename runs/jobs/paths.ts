@@ -159,7 +159,8 @@ class PathJob implements Job<PathJobState> {
       trials,
       met: (totals) => {
         const steps = sumSimple(totals.map(({ steps = 0 }) => steps));
-        const features = unit === "path" ? (this.state.profile?.features ?? []) : [];
+        const { profile } = this.state;
+        const features = (unit === "path" ? profile?.features : profile?.jams) ?? [];
         return features.map((feature) => ({
           ...feature,
           visits: feature.rate * (feature.opening ? paths * REPLICATIONS : steps),

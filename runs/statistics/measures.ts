@@ -29,6 +29,7 @@ const ofMoment =
       : {
           order,
           unit: Math.max(Math.abs(value), +(quantity.values === "whole")),
+          isTime: quantity.unit !== "",
           isEventTime: quantity.steady.length === 0 && quantity.indexUnit !== undefined,
         };
 const ofProbability = (): Sensitivity => ({ order: 0, unit: 1 });

@@ -18,6 +18,8 @@ export interface Sensitivity {
   unit: number;
   /** It is the time of the n-th event, which a quiet spell puts off by all its length. */
   isEventTime?: boolean;
+  /** It is a time, or something else that has a unit, and no plain count. */
+  isTime?: boolean;
 }
 
 /**
@@ -27,11 +29,14 @@ export interface Sensitivity {
 export function allowForRareFeatures(
   plain: Interval,
   features: readonly Met[],
-  { order, unit, isEventTime }: Sensitivity,
+  { order, unit, isEventTime, isTime }: Sensitivity,
   precision: number,
 ): Interval {
-  const marginFor = ({ share, size, duration = 0, visits }: Met): number => {
-    const shift = Math.max(unit * size ** order, isEventTime ? duration : 0);
+  const marginFor = ({ share, size, duration = 0, addedTime, visits }: Met): number => {
+    const shift =
+      addedTime === undefined
+        ? Math.max(unit * size ** order, isEventTime ? duration : 0)
+        : order && (isTime ? addedTime : size) ** order / (unit || 1) ** (order - 1);
     return visits >= ENOUGH_VISITS ? 0 : (SAFETY * share * shift) / Math.sqrt(Math.max(1, visits));
   };
   const [worst] = features.toSorted((a, b) => marginFor(b) - marginFor(a));

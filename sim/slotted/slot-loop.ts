@@ -1,4 +1,5 @@
 import type { Observer, Process, ProcessContext, StepView } from "../simulator.js";
+import type { Jamming } from "../timed/jams.js";
 import { PULSE } from "../user/pulse.js";
 import type { SharedChannel } from "./channel.js";
 import type { Outcome, Rules } from "./protocol.js";
@@ -31,6 +32,8 @@ export interface SlotLoopOptions<State, Parameters> {
   hasRegimes?: boolean;
   /** Why it has no steady state under a stream of arrivals that can bring any backlog. */
   neverStable?: string;
+  /** Set where a large backlog delivers almost nothing. */
+  jamming?: Jamming;
   /** It drops every packet that does not get through, so no load makes its backlog grow without end. */
   alwaysStable?: boolean;
   /** Whether a burst's last interval is over, where `resting` comes later. */

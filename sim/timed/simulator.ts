@@ -11,6 +11,7 @@ import type { SlotLoopOptions } from "../slotted/slot-loop.js";
 import { afterSurge, longestListIn, SURGE_SLOTS, sizeFromParameters, surgePackets } from "../slotted/surge.js";
 import { thisThread } from "../user/pulse.js";
 import { TimedChannel } from "./channel.js";
+import { jamsOf } from "./jams.js";
 import { TimedLoop } from "./loop.js";
 
 /** What a short run from the start has shown. A protocol's slots can last anything and hold any number of packets. */
@@ -61,7 +62,7 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
   options: SlotLoopOptions<State, Keys>,
 ): Simulator {
   const { arrivals, channel } = scenario;
-  const { isUsers, own, timeScale = 1, slotsToRecover, neverStable, alwaysStable } = options;
+  const { isUsers, own, timeScale = 1, slotsToRecover, neverStable, alwaysStable, jamming } = options;
   const ordinary = trafficOf(isClosed(arrivals) ? { type: "poisson", rate: 0 } : arrivals, trace);
   const hasRegimes = options.hasRegimes ?? (isUsers || !isClosed(arrivals));
   const surges = surge !== undefined && hasRegimes && (arrivals.type === "saturated" || ordinary.load > 0);
@@ -134,6 +135,7 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
       restartCost: arrivals.type === "burst" ? 16 * arrivals.packets : undefined,
       neverStable: canPileUp ? neverStable : undefined,
       alwaysStable,
+      jams: jamming && arrivals.type === "burst" ? jamsOf(arrivals, jamming) : undefined,
       isSaturated: arrivals.type === "saturated" || undefined,
       surge: surges ? { packets: overload().packets, mayBeUnreachable: !isClosed(arrivals) && !canPileUp } : undefined,
       isUsers,

@@ -52,3 +52,17 @@ test.each([1, 1e-6, 1e4])("throughput@n is packets over time, whatever the unit:
   expectWithin(measures["efficiency@20"], 8 / 9.5);
   expect(measures.throughput.high / measures.throughput.low).toBeLessThan(1.01);
 });
+
+test("a mean that rare jams decide is not believed, though a tail is", async () => {
+  const scenario = (slots) => ({
+    model: "rach",
+    preambles: 4,
+    arrivals: { type: "burst", packets: 80, slots },
+    measures: ["delay", "delay.tail(2)"],
+  });
+  // The solver gives a mean delay of 1.90 over 380 slots, where plays without a jam have 1.63.
+  const { measures } = await simulated(scenario(380), { slots: 4e5 });
+  expect(measures.delay).toMatchObject({ unsettled: true, note: expect.stringContaining("a jam") });
+  expect(measures["delay.tail(2)"].unsettled).toBeUndefined();
+  expect((await simulated(scenario(900))).measures.delay.unsettled).toBeUndefined();
+});
