@@ -9,6 +9,10 @@ export interface Clock {
   length: number;
 }
 
+/** Times are rounded to so many digits. Sums of decimal lengths are then exact, so that a delay of 0.7 + 0.1 is not above 0.8. */
+const DIGITS = 14;
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
 /** The shared channel where slots may differ in length, or where a packet's departure matters to the arrivals. */
 export class TimedChannel<State, Parameters> extends SharedChannel<State, Parameters> {
   clock: Clock = { since: 0, slots: 0, length: 1 };
@@ -18,6 +22,8 @@ export class TimedChannel<State, Parameters> extends SharedChannel<State, Parame
   /** Under saturation: how long the packets present have waited by then, in all. */
   waited = 0;
   private slotStart = 0;
+  /** The decimal places of the time. */
+  private places = 0;
   /** The arrivals of packets that were recovered in `send`, before the slot's end was known. */
   private early: number[] = [];
 
@@ -31,8 +37,22 @@ export class TimedChannel<State, Parameters> extends SharedChannel<State, Parame
 
   setClock(clock: Clock, waited: number): void {
     this.clock = { ...clock };
-    this.time = clock.since + clock.slots * clock.length;
+    this.places = POWERS_OF_TEN.length - 1;
+    this.readClock();
     this.waited = waited;
+  }
+
+  private readClock(): void {
+    const { since, slots, length } = this.clock;
+    const time = since + slots * length;
+    while (this.places >= 0 && time * POWERS_OF_TEN[this.places] >= POWERS_OF_TEN[DIGITS]) this.places--;
+    this.time = this.rounded(time);
+  }
+
+  private rounded(time: number): number {
+    if (Number.isInteger(time) || this.places < 0) return time;
+    const scale = POWERS_OF_TEN[this.places];
+    return Math.round(time * scale) / scale;
   }
 
   /** Lets so many slots of one length go by. */
@@ -44,7 +64,7 @@ export class TimedChannel<State, Parameters> extends SharedChannel<State, Parame
       clock.length = length;
     }
     clock.slots += slots;
-    this.time = clock.since + clock.slots * length;
+    this.readClock();
     this.waited += this.present * (this.time - time);
   }
 
@@ -65,7 +85,7 @@ export class TimedChannel<State, Parameters> extends SharedChannel<State, Parame
       this.present--;
       return;
     }
-    const delay = this.time - (this.freeAccess ? Math.floor(arrival) : arrival);
+    const delay = this.rounded(this.time - (this.freeAccess ? Math.floor(arrival) : arrival));
     this.waited -= this.time - arrival;
     // A packet has had each age up to its delay once. Counting them as it leaves gives the same long-run distribution.
     this.standard.age?.addUpTo(delay);
