@@ -116,19 +116,22 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
           : undefined,
     };
   }),
-  rach: fromFile<RachScenario>(rach, ({ preambles, barring, barringTime, wait, backoff, attempts, grants }) => {
-    const barred = barring < 1 ? Math.max(1, barringTime) / barring : 0;
-    const timeScale = Math.max(barred, wait + backoff);
-    const jamming = {
-      channels: preambles,
-      gap: wait + (backoff + 1) / 2,
-      length: 1,
-      most: grants,
-      held: barred * (1 - barring),
-    };
-    const stability = attempts ? { alwaysStable: true } : { neverStable: WITHOUT_ATTEMPTS, jamming };
-    return { size: preambles * timeScale, timeScale, ...stability };
-  }),
+  rach: fromFile<RachScenario>(
+    rach,
+    ({ preambles, barring, barringTime, wait, backoff, attempts, grants, ramping }) => {
+      const barred = barring < 1 ? Math.max(1, barringTime) / barring : 0;
+      const timeScale = Math.max(barred, wait + backoff);
+      const jamming = {
+        channels: preambles,
+        gap: wait + (backoff + 1) / 2,
+        length: 1,
+        most: grants,
+        held: barred * (1 - barring),
+      };
+      const stability = attempts ? { alwaysStable: true } : { neverStable: WITHOUT_ATTEMPTS, jamming };
+      return { size: preambles * timeScale, timeScale, lonePacketsPass: barring === 1 && !ramping, ...stability };
+    },
+  ),
   "threshold-aloha": fromFile<ThresholdAlohaScenario>(thresholdAloha, ({ probability, threshold }) => ({
     timeScale: threshold + 1 / probability,
     hasRegimes: true,

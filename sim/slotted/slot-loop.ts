@@ -32,6 +32,8 @@ export interface SlotLoopOptions<State, Parameters> {
   hasRegimes?: boolean;
   /** Why it has no steady state under a stream of arrivals that can bring any backlog. */
   neverStable?: string;
+  /** As a protocol with channels cannot promise it: packets that come one in a slot never meet. */
+  lonePacketsPass?: boolean;
   /** Set where a large backlog delivers almost nothing. */
   jamming?: Jamming;
   /** It drops every packet that does not get through, so no load makes its backlog grow without end. */

@@ -64,7 +64,8 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
   const { arrivals, channel } = scenario;
   const { isUsers, own, timeScale = 1, slotsToRecover, neverStable, alwaysStable, jamming } = options;
   const ordinary = trafficOf(isClosed(arrivals) ? { type: "poisson", rate: 0 } : arrivals, trace);
-  const hasRegimes = options.hasRegimes ?? (isUsers || !isClosed(arrivals));
+  const canMeet = !isClosed(arrivals) && !(options.lonePacketsPass && largestBatch(arrivals) <= 1);
+  const hasRegimes = options.hasRegimes ?? (isUsers || canMeet);
   const surges = surge !== undefined && hasRegimes && (arrivals.type === "saturated" || ordinary.load > 0);
   // No stable backlog of frames that follow it is this far above what a burst of the traffic, or a surge, brings.
   const mostBacklog =
@@ -120,8 +121,9 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
 
   function profile(): Profile {
     const { stepCost, pace, shortestSlot } = pilot();
-    const canPileUp =
-      !isClosed(arrivals) && ordinary.load > 0 && largestBatch(arrivals) * Math.max(1, shortestSlot) > 1;
+    // Single packets of other arrivals may keep too far apart to share a long slot.
+    const isDense = arrivals.type === "bernoulli" && shortestSlot > 1;
+    const canPileUp = !isClosed(arrivals) && ordinary.load > 0 && (largestBatch(arrivals) > 1 || isDense);
     return {
       timeScale: Math.max(
         timeScale,

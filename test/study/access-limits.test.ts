@@ -4,10 +4,14 @@ import { simulate, validate } from "../../index.js";
 import { runawayOutcome } from "../../runs/jobs/warm-up.js";
 import { simulatorOf } from "../../sim/registry.js";
 import { newReplication } from "../../sim/replication.js";
+import { pointOf } from "../support/exact.js";
 import { allButAgreement, expectWithin, poisson, SURE } from "../support/simulated.js";
 
 const LOOSE = { precision: 0.1, confidence: SURE, threads: 1 };
-const RACH_DEFAULTS = { barring: 1, backoff: 1, channel: { reception: 1, errorRate: 0, capture: 0 } };
+async function profileOf(input) {
+  const { scenario } = await pointOf(input);
+  return (await simulatorOf(scenario.model).create(scenario, {})).profile();
+}
 const simulated = async (scenario, options = {}) => (await simulate(scenario, { ...LOOSE, ...options })).results[0];
 
 test("packets that crowd the end of a burst arrive within it", async () => {
@@ -24,7 +28,7 @@ test("dcf with capture carries a light load without a limit on attempts", async 
 
 test("a backlog that grows until the first packets are dropped is not called unstable", async () => {
   const scenario = { model: "rach", arrivals: poisson(3), preambles: 1, attempts: 2, wait: 3, measures: ["loss"] };
-  const { profile } = await simulatorOf("rach").create({ ...scenario, ...RACH_DEFAULTS }, {});
+  const profile = await profileOf(scenario);
   const growing = (from) => Array.from({ length: 8 }, () => Array.from({ length: 32 }, (_, i) => from * (1 + i / 32)));
   const warmUp = {
     length: 2 ** 14,
@@ -33,8 +37,8 @@ test("a backlog that grows until the first packets are dropped is not called uns
   };
   const overflowed = warmUp.replications.map((one) => ({ ...one, overflowed: true as const }));
   expect(runawayOutcome(warmUp)?.stable).toBe(false);
-  expect(runawayOutcome({ ...warmUp, profile: profile() })).toBeUndefined();
-  expect(runawayOutcome({ ...warmUp, replications: overflowed, profile: profile() })?.stable).toBeUndefined();
+  expect(runawayOutcome({ ...warmUp, profile })).toBeUndefined();
+  expect(runawayOutcome({ ...warmUp, replications: overflowed, profile })?.stable).toBeUndefined();
 });
 
 test.each([1, 1e-6, 1e4])("throughput@n is packets over time, whatever the unit: %d", async (unit) => {
@@ -65,4 +69,23 @@ test("a mean that rare jams decide is not believed, though a tail is", async () 
   expect(measures.delay).toMatchObject({ unsettled: true, note: expect.stringContaining("a jam") });
   expect(measures["delay.tail(2)"].unsettled).toBeUndefined();
   expect((await simulated(scenario(900))).measures.delay.unsettled).toBeUndefined();
+});
+
+test("decimal lengths add up exactly, however long the run", async () => {
+  const keys = { minWindow: 4, lengths: [0.1, 0.7, 0.7], payload: 0.5 };
+  const scenario = { model: "dcf", arrivals: { type: "saturated", stations: 1 }, ...keys };
+  const { measures } = await simulated(
+    { ...scenario, measures: ["delay.tail(0.7)", "delay.tail(0.8)"] },
+    { slots: 2e6 },
+  );
+  expectWithin(measures["delay.tail(0.7)"], 3 / 4);
+  expectWithin(measures["delay.tail(0.8)"], 2 / 4);
+});
+
+test("packets that never meet are stable without a limit on attempts", async () => {
+  const apart = { type: "bulk", batches: [1, 0, 0, 0], meanGap: 2 };
+  expect((await profileOf({ model: "framed-aloha", frame: 2, arrivals: apart })).neverStable).toBeUndefined();
+  const rach = await simulated({ model: "rach", arrivals: { type: "bernoulli", rate: 0.5 }, measures: ["delay"] });
+  expect(rach.stable).toBe(true);
+  expectWithin(rach.measures.delay, 1.5);
 });
