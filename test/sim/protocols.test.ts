@@ -30,7 +30,8 @@ function scripted(rules, parameters, instants, coins = []) {
     observers: { delay: { add: (delay, times) => delays.push(...Array(times).fill(delay)) } },
   };
   const line = new ArrivalLine({ peakRate: 1, firstPhase: () => 0, draw }, context.streams.arrivals);
-  const slot = new SharedChannel(rules, { split: [0.5, 0.5], skipDoomed: false, ...parameters }, PLAIN, line, context);
+  const keys = { split: [0.5, 0.5], skipDoomed: false, ...parameters };
+  const slot = new SharedChannel({ rules, parameters: keys, channel: PLAIN, waiting: line }, context);
   slot.random.bits = () => coins.shift();
   const loop = new SlotLoop(rules, slot, {}, context);
   loop.restart();
