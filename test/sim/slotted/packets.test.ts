@@ -34,7 +34,7 @@ test("no sequence of joins, splits and pops loses or copies a packet", () => {
         stack.pop();
       }
     }
-    expect(packetsHeldIn({ source, held: [stack, done] })).toBe(all.length);
+    expect(packetsHeldIn({ source, held: [stack, done] }).packets).toBe(all.length);
     do {
       stack.moveTo(done);
       stack.pop();
@@ -65,5 +65,5 @@ test("a cloned state keeps its lines, in maps and sets too, and a line held twic
   const line = lineOf([7]);
   const state = revived(structuredClone({ line, byName: new Map([["a", line]]), members: new Set([line]) }));
   expect(state.byName.get("a")).toBe(state.line);
-  expect([state.members.has(state.line), state.line.arrivalOf(), packetsHeldIn(state)]).toEqual([true, 7, 1]);
+  expect([state.members.has(state.line), state.line.arrivalOf(), packetsHeldIn(state).packets]).toEqual([true, 7, 1]);
 });
