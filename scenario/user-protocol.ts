@@ -174,7 +174,7 @@ export function protocolModel(file: string, description: ProtocolDescription): M
         example: { arrivals: exampleArrivals },
         ...measuring(all, ["throughput", "delay"], {
           own,
-          traitsOf: () => (declared.hasDuration ? { lengths: "real" } : {}),
+          traitsOf: () => (declared.hasDuration ? { lengths: "unknown" } : {}),
         }),
         check: checkSlotted,
       };

@@ -56,8 +56,8 @@ export function slottedQuantities(access: Access): Quantities {
 
 /** What a protocol does with a scenario's keys, as far as that decides which quantities there are. */
 export interface Traits {
-  /** What its slots can last, if not 1. */
-  lengths?: "whole" | "real";
+  /** What its slots can last, if not 1. A user's protocol does not say. */
+  lengths?: "whole" | "real" | "unknown";
   drops?: boolean;
 }
 
@@ -83,12 +83,14 @@ function quantitiesIn(all: Quantities, situation: Situation, { perSlot = [], own
   const lack = (name: string, because: string, fix: string): void => {
     if (Object.hasOwn(all, name) && !own.includes(name)) left[name] = without(all[name], because, fix);
   };
-  const times = lengths === "real" ? "real" : "whole";
+  const times = lengths === "real" || lengths === "unknown" ? "real" : "whole";
   if (all.delay.values === "real") {
-    const because = "it takes whole values only under saturation, or in a burst at time 0";
-    left.delay = situation.isSimultaneous
-      ? { ...all.delay, values: times }
-      : without(all.delay, because, `Ask for its ${CONTINUOUS_STATISTICS.join(", ")}.`, ["pmf"]);
+    const because =
+      "it takes whole values only under saturation, or in a burst at time 0, and with slots of whole lengths";
+    left.delay =
+      situation.isSimultaneous && lengths !== "real"
+        ? { ...all.delay, values: times }
+        : without(all.delay, because, `Ask for its ${CONTINUOUS_STATISTICS.join(", ")}.`, ["pmf"]);
   }
   if (all.clearTime && !own.includes("clearTime")) left.clearTime = { ...all.clearTime, values: times };
   for (const name of lengths ? ["throughput", "efficiency"] : [])

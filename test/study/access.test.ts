@@ -123,6 +123,7 @@ test.for([
   [{ model: "ctm", arrivals: burst(3), measures: ["drift"] }, "a burst has no steady state"],
   [{ model: "sta", arrivals: burst(3), claims: { stable: true } }, "neither stable nor unstable"],
   [{ model: "sta", arrivals: burst(3, 2), measures: ["delay.pmf(3)"] }, "whole values only"],
+  [{ model: "dcf", arrivals: saturated(3), lengths: [0.5, 2, 2], measures: ["delay.pmf(3)"] }, "of whole lengths"],
   [{ model: "sta", arrivals: saturated(3), measures: ["capacity"] }, "no load to raise"],
   [{ model: "sta", arrivals: saturated(3), measures: ["clearTime"] }, "only a burst"],
   [{ model: "sta", arrivals: poisson(0.1), measures: ["age"] }, "saturated stations only"],
