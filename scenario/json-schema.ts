@@ -222,7 +222,7 @@ function commonForms(definitions: Definitions): Keys {
       ],
     },
     table: { ...definitions.field(tableCases), minProperties: 1 },
-    claim: orNull(number, definitions.field(valueClaim)),
+    claim: choose({ type: "object" }, definitions.field(valueClaim), orNull(number)),
     // A dotted key of a sweep may also be written as nested sections.
     values: choose(
       { type: "object", anyOf: ["from", "to", "step"].map((key) => having(key, {})) },

@@ -57,7 +57,10 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     claim,
     unstable,
     cutShort,
-    isDisputed: first !== undefined || simulated?.otherRegime?.[measure.key] !== undefined,
+    isDisputed:
+      first !== undefined ||
+      simulated?.otherRegime?.[measure.key] !== undefined ||
+      (steady && simulated?.stalled === true),
     neverSimulated: work.partial && !simulated,
     precision: plan.settings.precision,
   });

@@ -190,7 +190,8 @@ class PathJob implements Job<PathJobState> {
     const repeats = sumSimple(replications.map(({ position }) => position));
     const totals = totalsOf(this.measures, this.experiment.tallySpecs, replications);
     const simulated = { estimates: this.estimates(), totals, replications: REPLICATIONS };
-    if (this.burst && this.overflowed()) return simulated;
+    if (this.burst && this.overflowed())
+      return { ...simulated, stalled: replications.some((one) => one.stalled) || undefined };
     if (this.experiment.unit === "path" || this.burst) return { ...simulated, paths: repeats };
     if (repeats === 0 || this.overflowed()) return simulated;
     const left = formatNumber(mean(replications.map(({ samples }) => samples[0])), 3);

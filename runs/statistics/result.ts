@@ -17,6 +17,8 @@ export interface SimulationResult {
   otherStart?: string;
   /** The packets of the overload from which a user's protocol recovered. Its size rests on a guess. */
   overload?: number;
+  /** A play of the burst was given up. A value for it from elsewhere is then in doubt. */
+  stalled?: true;
   /** Some job stopped short of its end, for want of time or work. */
   unfinished?: true;
   /** The keys of those jobs' measures. */

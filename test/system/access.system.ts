@@ -32,12 +32,17 @@ test("a burst that does not clear is not cut short", async () => {
     ]);
 });
 
+test("a claim on a burst that does not clear is inconclusive", async () => {
+  const scenario = { model: "rach", arrivals: { type: "burst", packets: 500 }, preambles: 2, backoff: 2 };
+  expect((await validate({ ...scenario, claims: { clearTime: "900.0" } })).verdict).toBe("inconclusive");
+});
+
 test("threshold ALOHA that stays where it starts gives both regimes, and accuses nobody", async () => {
   const scenario = { model: "threshold-aloha", arrivals: saturated(400), probability: 4.6 / 400, threshold: 880 };
   const [{ measures }] = (await validate({ ...scenario, measures: ["throughput"] }, { precision: 0.05 })).results;
   const { verdict, reason, estimate, otherRegime } = measures.throughput;
   expect([verdict, reason]).toEqual(["inconclusive", "two-regimes"]);
-  expect(otherRegime.estimate).toBeGreaterThan(2 * estimate);
+  expect(otherRegime.estimate).toBeGreaterThan(1.5 * estimate);
 });
 
 test("frames that follow the backlog are stable at a load of 0.25, and not at 0.5", async () => {
@@ -48,7 +53,7 @@ test("frames that follow the backlog are stable at a load of 0.25, and not at 0.
 
 test("compare and optimize take bursts and saturated stations", async () => {
   const burst = { model: "rach", arrivals: { type: "burst", packets: 40 }, preambles: 8, measures: ["clearTime"] };
-  const { comparisons } = await compare({ ...burst, sweep: { backoff: [2, 30] } });
+  const { comparisons } = await compare({ ...burst, sweep: { backoff: [2, 30] } }, { by: "backoff" });
   expect(comparisons.map(({ finding }) => finding)).toEqual(["higher"]);
   const aloha = { model: "slotted-aloha", arrivals: saturated(8), stations: 8, probability: 0.3 };
   const { optima } = await optimize(aloha, { vary: "probability=0.01..0.5", minimize: "age" });

@@ -36,7 +36,7 @@ const tree = {
 };
 const saturated = (stations) => ({ type: "saturated", stations });
 const burst = (packets, slots) => ({ type: "burst", packets, slots });
-const framed = { model: "framed-aloha", arrivals: burst(12), frame: 4, perCollision: 2.39, measures: ["clearTime"] };
+const framed = { model: "framed-aloha", arrivals: burst(12), frame: 16, perCollision: 2.39, measures: ["clearTime"] };
 const irsa = { model: "irsa", arrivals: saturated(8), frame: 14, measures: ["loss"] };
 const dcf = {
   model: "dcf",
@@ -55,7 +55,13 @@ const rach = {
   barringTime: 3,
   measures: ["delay", "clearTime"],
 };
-const fresh = { model: "threshold-aloha", arrivals: saturated(3), probability: 0.5, threshold: 4, measures: ["age"] };
+const fresh = {
+  model: "threshold-aloha",
+  arrivals: saturated(3),
+  probability: 0.5,
+  threshold: 4,
+  measures: ["age", "throughput"],
+};
 const claimed = (model, keys, claims) => ({ model, ...keys, claims });
 const batchOf = (packets) => ({ type: "bulk", batches: [packets], meanGap: 1e9, initial: [1, 0] });
 
@@ -230,13 +236,7 @@ export const FAULTS = [
     "marks?.down?.[1 - child]",
     tree,
   ],
-  [
-    "a frame that is rounded down",
-    "sim/protocols/framed-aloha.js",
-    "Math.ceil(",
-    "Math.floor(",
-    { ...framed, perCollision: 1.4 },
-  ],
+  ["frames that never adapt", "sim/protocols/framed-aloha.js", "perCollision > 0 &&", "false &&", framed],
   ["cancellation that stops after one round", "sim/protocols/irsa.js", "decoded.push(left[0]);", "", irsa],
   ["counters that never freeze", "sim/protocols/dcf.js", "state.frozen++", "state.frozen", dcf],
   [
