@@ -32,10 +32,8 @@ function mapHolders<State>(state: State, visit: (holder: Holder) => Holder): Sta
       for (const member of members) value.add(member);
     } else if (Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value))) {
       const fields = value as Record<string, unknown>;
-      for (const key of Object.keys(fields)) {
-        const walked = walk(fields[key], Array.isArray(value) ? name : key);
-        if (walked !== fields[key]) fields[key] = walked;
-      }
+      // Every field is written, changed or not. If only changed ones are, V8 runs a user's protocol a quarter slower.
+      for (const key of Object.keys(fields)) fields[key] = walk(fields[key], Array.isArray(value) ? name : key);
     } else throw unmovable(name, `an instance of ${value.constructor.name}`);
     return value;
   };
