@@ -38,8 +38,8 @@ test("a claim on a burst that does not clear is inconclusive", async () => {
 });
 
 test("threshold ALOHA that stays where it starts gives both regimes, and accuses nobody", async () => {
-  const scenario = { model: "threshold-aloha", arrivals: saturated(400), probability: 4.6 / 400, threshold: 880 };
-  const [{ measures }] = (await validate({ ...scenario, measures: ["throughput"] }, { precision: 0.05 })).results;
+  const scenario = { model: "threshold-aloha", arrivals: saturated(200), probability: 0.03, threshold: 560 };
+  const [{ measures }] = (await validate({ ...scenario, measures: ["throughput"] }, { slots: 1e6 })).results;
   const { verdict, reason, estimate, otherRegime } = measures.throughput;
   expect([verdict, reason]).toEqual(["inconclusive", "two-regimes"]);
   expect(otherRegime.estimate).toBeGreaterThan(1.5 * estimate);
