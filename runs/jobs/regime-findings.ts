@@ -71,6 +71,9 @@ export function withFinding(
       note: `whether it recovers from overload is not known, since it fails there: ${finding.message}`,
     };
 
+  // If the runs from empty have never been at rest either, there is one regime, and it is just too slow to prove unstable.
+  if (finding?.kind === "growing" && !calm && !result.stable) return result;
+
   const isApart = finding !== undefined && (finished || finding.kind === "growing");
   const words = startsOf(profile);
   const note = isApart
