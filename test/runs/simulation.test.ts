@@ -132,7 +132,8 @@ test("a trace is played whole, as counts or as timestamps, and the result says w
 test("a signal stops the run, and what is known comes back as partial", async () => {
   const controller = new AbortController();
   let slices = 0;
-  const onProgress = ({ activity }) => activity.endsWith("simulating") && ++slices === 14 && controller.abort();
+  // The clock decides whose turn a slice is, so these are enough for all of the warm-up and of the start from overload.
+  const onProgress = ({ activity }) => activity.endsWith("simulating") && ++slices === 32 && controller.abort();
   const options = { precision: 1e-6, threads: 1, signal: controller.signal, onProgress };
   const document = await simulate([ctm(0.1, "delay"), ctm(0.2, "delay")], options);
   expect([document.partial, exitCodeOf(document)]).toEqual([true, 130]);
