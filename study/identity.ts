@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import type { Spooled, TraceSpool } from "../runs/spool.js";
-import type { Arrivals } from "../scenario/arrivals.js";
+import { arrivalsOf } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
 import type { Snapshot, StudyPlan } from "../scenario/plan.js";
 import { namedFiles, snapshotDigest, textIn } from "../sim/user/snapshot.js";
@@ -33,8 +33,8 @@ function identityOf(snapshot: Snapshot, revision: number): unknown {
   return revision === 1 ? identity.scanned : identity.digest;
 }
 
-export function traceOf({ arrivals }: Scenario, spool: TraceSpool): Promise<Spooled> | undefined {
-  const traffic = arrivals as Arrivals | undefined;
+export function traceOf(scenario: Scenario, spool: TraceSpool): Promise<Spooled> | undefined {
+  const traffic = arrivalsOf(scenario);
   return traffic?.type === "trace" ? spool.of(traffic) : undefined;
 }
 

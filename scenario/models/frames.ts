@@ -8,7 +8,7 @@ import { checkSlotted, plainChannel, refuseChannel, slottedKeys } from "./slotte
 import { measuring, slottedQuantities } from "./slotted-quantities.js";
 
 const frameKeys = { ...slottedKeys, channel: plainChannel };
-const frame = inUnit("time", whole(1));
+const frame = inUnit("time", whole(1)).describe("channels in a frame, each of which lasts one slot");
 
 function checkChannels(model: string, scenario: z.output<z.ZodObject<typeof frameKeys>>, warn: Warn): void {
   checkSlotted(scenario, warn);
@@ -33,7 +33,7 @@ function channelQuantities(channel: string, step: string): Record<string, Quanti
 
 const framedKeys = section({
   ...frameKeys,
-  frame: frame.describe("channels in a frame, each of which lasts one slot"),
+  frame,
   perCollision: real
     .gt(1)
     .max(1000)
@@ -55,7 +55,7 @@ export const framedAloha = defineModel({
 
 const irsaKeys = section({
   ...frameKeys,
-  frame: frame.describe("channels in a frame, each of which lasts one slot"),
+  frame,
   replicas: vector.default([0, 1]).describe("the probabilities that a packet sends 1, 2, ... copies"),
 });
 export type IrsaScenario = ScenarioOf<typeof irsaKeys>;

@@ -3,7 +3,7 @@ import type { ArrivalLine } from "../arrivals/line.js";
 import { Random } from "../random.js";
 import type { Observer, ProcessContext } from "../simulator.js";
 import { Frame } from "./frame.js";
-import { type Packet, type Packets, TAKEN, type TakenPacket } from "./packets.js";
+import { isTaken, type Packet, type Packets, type TakenPacket } from "./packets.js";
 import type { Outcome, Rules, Slot } from "./protocol.js";
 
 /** The quantities that are measured without the protocol's help. Any other is its own. */
@@ -30,8 +30,6 @@ export interface ChannelParts<State, Parameters> {
   waiting: ArrivalLine;
   own?: readonly string[];
 }
-
-const isTaken = (packets: Packets | Packet): packets is TakenPacket => (packets as TakenPacket).packetHolder === TAKEN;
 
 /** The shared channel in the current slot: it takes the senders, decides the outcome and lets packets leave. */
 export class SharedChannel<State, Parameters> implements Slot<Parameters> {

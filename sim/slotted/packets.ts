@@ -25,6 +25,9 @@ export interface TakenPacket {
   lastSent: number;
 }
 
+/** @internal By its mark, since a packet is a plain object. */
+export const isTaken = (value: object): value is TakenPacket => (value as TakenPacket).packetHolder === TAKEN;
+
 /**
  * A line of packets, first in first out. Packets can be moved between lines but neither made nor copied, so a
  * protocol cannot deliver one twice. A packet is stored as its arrival instant.

@@ -1,11 +1,10 @@
 import { Agenda } from "./agenda.js";
-import { AGENDA, ARRIVALS, GroupStack, Packets, STACK, TAKEN, type TakenPacket } from "./packets.js";
+import { AGENDA, ARRIVALS, GroupStack, isTaken, Packets, STACK, type TakenPacket } from "./packets.js";
 
 type Holder = Packets | Agenda<unknown> | TakenPacket;
 
 /** By their marks, since what has crossed between threads is a plain object. */
 const isHolder = (value: object): value is Holder => "packetHolder" in value;
-const isTaken = (value: object): value is TakenPacket => isHolder(value) && value.packetHolder === TAKEN;
 const isAgenda = (value: object): value is Agenda<unknown> => isHolder(value) && value.packetHolder === AGENDA;
 const isLine = (value: object): value is Packets => isHolder(value) && !isTaken(value) && !isAgenda(value);
 
