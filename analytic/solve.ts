@@ -2,7 +2,6 @@ import { arrivalsOf } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
 import { NotCoveredError } from "../scenario/errors.js";
 import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
-import type { Channel } from "../scenario/models/slotted.js";
 import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
 import type { Stability } from "./chains/questions.js";
@@ -63,17 +62,6 @@ function toResult(answer: Answer, measure: Measure): ExactResult {
   return { exact: value + 0, exactError: error, ...(note !== undefined && { note }) };
 }
 
-/** No solver models measured traffic, or any channel but the plain one. */
-function requireCovered({ arrivals, channel }: Scenario): void {
-  if ((arrivals as { type: string } | undefined)?.type === "trace") {
-    throw new NotCoveredError("a trace has no exact solution");
-  }
-  const { reception = 1, errorRate = 0, capture = 0 } = (channel ?? {}) as Partial<Channel>;
-  if (reception !== 1 || errorRate !== 0 || capture !== 0) {
-    throw new NotCoveredError("the solver covers only the plain collision channel");
-  }
-}
-
 /** Undefined for a burst, which has no steady state. Saturated stations hold a fixed number of packets. */
 function stabilityOf(scenario: Scenario, solver: () => AnySolver): Stability | undefined {
   const type = arrivalsOf(scenario)?.type;
@@ -100,7 +88,6 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   const create = await loadSolver(scenario, method);
   const solver = once(() => {
     if (create instanceof Error) throw create;
-    requireCovered(scenario);
     return create(scenario, progress);
   });
   const capacity = once(() => attempt(() => solver().capacity?.() ?? new NotCoveredError("no capacity is defined")));

@@ -1,11 +1,14 @@
 import { arrivalsOf, type ClosedArrivals, isClosed } from "../scenario/arrivals.js";
 import type { Scenario } from "../scenario/definition.js";
 import { NotCoveredError } from "../scenario/errors.js";
+import type { Channel } from "../scenario/models/slotted.js";
 import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { Method } from "../scenario/results.js";
+import { isPlain } from "./chains/channel.js";
 import type { SolverFactory } from "./models/solver.js";
 
-type Load = () => Promise<{ createSolver: SolverFactory<never> }>;
+/** A solver is given only the plain collision channel, unless its module exports `takesAnyChannel`. */
+type Load = () => Promise<{ createSolver: SolverFactory<never>; takesAnyChannel?: true }>;
 
 /** A model's solver by each method. Those never see a fixed number of packets, which has entries of its own. */
 type Row = Partial<Record<Method | ClosedArrivals["type"], Load>>;
@@ -14,11 +17,12 @@ const fixedCount: Load = () => import("./models/gated-tree/fixed-count.js");
 const irsa: Load = () => import("./models/irsa/solver.js");
 const overload: Load = () => import("./models/overload.js");
 const saturatedAloha: Load = () => import("./models/threshold-aloha/solver.js");
+const gatedTree: Load = () => import("./models/gated-tree/solver.js");
 
 const GATED_TREE: Row = {
   saturated: fixedCount,
   burst: fixedCount,
-  best: () => import("./models/gated-tree/solver.js"),
+  best: gatedTree,
   published: () => import("./published/molle-shih-1992/solver.js"),
 };
 
@@ -50,7 +54,7 @@ const SOLVERS: Record<string, Row> = {
     best: () => import("./models/tree-process/solver.js"),
     published: () => import("./published/van-velthoven-2006/solver.js"),
   },
-  sicta: { saturated: fixedCount },
+  sicta: { best: gatedTree, saturated: fixedCount },
   "slotted-aloha": { saturated: saturatedAloha },
   "threshold-aloha": { saturated: saturatedAloha },
   "framed-aloha": { best: overload, burst: () => import("./models/framed-aloha/solver.js") },
@@ -66,6 +70,7 @@ export async function loadSolver(scenario: Scenario, method: Method): Promise<So
   // The model of a user's protocol is the absolute path of its file, which has no place in results.
   if (!row) return new NotCoveredError(`${PROTOCOL_FILE.test(model) ? "this protocol" : model} has no solver`);
   const arrivals = arrivalsOf(scenario);
+  if (arrivals?.type === "trace") return new NotCoveredError("a trace has no exact solution");
   const closed = arrivals && isClosed(arrivals) ? arrivals.type : undefined;
   const best = row[closed ?? "best"];
   if (!best) return new NotCoveredError(`${model} has no solver for ${arrivals?.type} arrivals`);
@@ -73,5 +78,9 @@ export async function loadSolver(scenario: Scenario, method: Method): Promise<So
   if (!load) {
     return new NotCoveredError(`${model} has no ${method} method for ${arrivals?.type} arrivals; use --method best`);
   }
-  return (await load()).createSolver as SolverFactory;
+  const { createSolver, takesAnyChannel } = await load();
+  if (!takesAnyChannel && !isPlain(scenario.channel as Channel | undefined)) {
+    return new NotCoveredError("the solver covers only the plain collision channel");
+  }
+  return createSolver as SolverFactory;
 }

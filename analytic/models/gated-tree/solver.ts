@@ -70,6 +70,7 @@ function limitsOf(
 }
 
 export function createSolver(scenario: GatedTreeScenario, progress: ReportProgress): Solver {
+  if ((scenario.model as string) === "sicta") throw new NotCoveredError("sicta is solved only for saturated stations");
   const { split, window } = scenario;
   const arrivals = scenario.arrivals as ModelledArrivals;
   const rules = { split, skipsDoomed: scenario.model === "mta" };
