@@ -148,8 +148,9 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   }),
   "dmap-ph-1": entry<DmapPh1Scenario>({
     create: singleServer,
-    // The server's capacity is the same for all arrivals, and only these can bring any load up to 1.
-    scaler: (scenario) => arrivalsScaler<DmapPh1Scenario>({ ...scenario, arrivals: { type: "bernoulli", rate: 1 } }, 1),
+    // The server's capacity is the same for all arrivals and buffers. Without a buffer, an overload shows as a growing queue.
+    scaler: (scenario) =>
+      arrivalsScaler<DmapPh1Scenario>({ ...scenario, buffer: undefined, arrivals: { type: "bernoulli", rate: 1 } }, 1),
   }),
   qbd: entry({ create: qbd }),
   "tree-process": entry({ create: treeProcess }),

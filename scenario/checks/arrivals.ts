@@ -65,39 +65,9 @@ export function checkArrivals(arrivals: Arrivals, warn: Warn): void {
   checkInitial(arrivals.initial, checkPhases(arrivals, warn), "arrivals.initial", warn);
 }
 
-/** The types that can bring at most one customer in a slot, and when they do. */
-export const SINGLE_ARRIVALS = {
-  bernoulli: "",
-  bulk: "batches of 0 and 1",
-  ibp: "one source",
-  dbmap: "two matrices",
-};
-
-/** The key that lets arrivals bring more than one customer in a slot, if any does. */
-function causeOfBatches(arrivals: Arrivals): string | undefined {
-  switch (arrivals.type) {
-    case "bernoulli":
-      return undefined;
-    case "ibp":
-      return arrivals.sources > 1 ? "sources" : undefined;
-    case "bulk":
-      return arrivals.batches.some((batch) => batch > 1) ? "batches" : undefined;
-    case "dbmap":
-      return arrivals.matrices.slice(2).some((rows) => rows.some((row) => row.some(Boolean))) ? "matrices" : undefined;
-    default:
-      return "type";
-  }
-}
-
-/** Refuses arrivals that may bring several customers in a slot. A dbmap is left with exactly two matrices. */
-export function checkSingleArrivals(arrivals: Arrivals): void {
-  const cause = causeOfBatches(arrivals);
-  if (cause !== undefined) {
-    const problem = `this model takes at most one arrival a slot, and these ${arrivals.type} arrivals may bring more`;
-    const fix = "Use bernoulli, a dbmap of two matrices, an ibp of one source, or bulk with batches of 0 and 1.";
-    refuse(`arrivals.${cause}`, problem, fix);
-  }
+/** Leaves a dbmap that never brings a batch with exactly two matrices, so that its digits do not depend on blocks of zeros. */
+export function trimSingleArrivals(arrivals: Arrivals): void {
   if (arrivals.type !== "dbmap") return;
-  const [none, one = none.map((row) => row.map(() => 0))] = arrivals.matrices;
-  arrivals.matrices = [none, one];
+  const [none, one = none.map((row) => row.map(() => 0)), ...batches] = arrivals.matrices;
+  if (!batches.some((rows) => rows.some((row) => row.some(Boolean)))) arrivals.matrices = [none, one];
 }

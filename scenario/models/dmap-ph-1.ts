@@ -1,14 +1,25 @@
 import { arrivals } from "../arrivals.js";
-import { checkArrivals, checkSingleArrivals, SINGLE_ARRIVALS } from "../checks/arrivals.js";
+import { checkArrivals, trimSingleArrivals } from "../checks/arrivals.js";
 import { checkDiscreteService } from "../checks/service.js";
-import { capacity, DISCRETE_STATISTICS, defineModel, type Quantity, quantity, type ScenarioOf } from "../definition.js";
-import { section } from "../fields.js";
+import {
+  capacity,
+  DISCRETE_STATISTICS,
+  defineModel,
+  MEAN,
+  type Quantity,
+  quantity,
+  type ScenarioOf,
+} from "../definition.js";
+import { inUnit, section, whole } from "../fields.js";
 import { discreteService } from "../service.js";
 import { resetPhases } from "./slotted.js";
 
 const keys = section({
-  arrivals: arrivals.describe("at most one customer per slot"),
+  arrivals: arrivals.describe("the customers that arrive in each slot"),
   service: discreteService.describe("the service time, in slots"),
+  buffer: inUnit("packets", whole(1), "size of the buffer")
+    .optional()
+    .describe("the most customers present, the one in service included (default: no limit)"),
   resetPhases,
 });
 export type DmapPh1Scenario = ScenarioOf<typeof keys>;
@@ -16,25 +27,29 @@ export type DmapPh1Scenario = ScenarioOf<typeof keys>;
 const count = (meaning: string, unit: string, indexUnit?: string): Quantity =>
   quantity(meaning, unit, "whole", DISCRETE_STATISTICS, DISCRETE_STATISTICS, indexUnit);
 
+const quantities = {
+  queueLength: count("customers present at the start of a slot", "customers"),
+  waiting: count("slots strictly between a customer's arrival and its first service slot", "slots", "customer"),
+  sojourn: count("a customer's waiting plus its service time", "slots", "customer"),
+  leftBehind: count("customers present just after a departure", "customers", "departure"),
+  loss: quantity("share of the arriving customers that find the buffer full", "", "indicator", MEAN),
+  capacity: capacity("customers per slot"),
+};
+const headline = ["queueLength", "waiting", "sojourn"];
+
 export const dmapPh1 = defineModel({
   name: "dmap-ph-1",
-  summary: "one first-come first-served server in discrete time",
+  summary: "one first-come first-served server in discrete time, with batches and a buffer",
   step: "slot",
-  units: { load: "customers per slot" },
+  units: { load: "customers per slot", packets: "customers" },
   keys,
-  onlyTypes: { arrivals: SINGLE_ARRIVALS },
   example: { arrivals: { type: "bernoulli", rate: 0.2 }, service: { type: "geometric", mean: 4 } },
-  quantities: {
-    queueLength: count("customers present at the start of a slot", "customers"),
-    waiting: count("slots strictly between a customer's arrival and its first service slot", "slots", "customer"),
-    sojourn: count("a customer's waiting plus its service time", "slots", "customer"),
-    leftBehind: count("customers present just after a departure", "customers", "departure"),
-    capacity: capacity("customers per slot"),
-  },
-  headline: ["queueLength", "waiting", "sojourn"],
+  quantities,
+  headline,
+  narrow: ({ buffer }) => ({ quantities, headline: buffer === undefined ? headline : [...headline, "loss"] }),
   check(scenario, warn) {
     checkArrivals(scenario.arrivals, warn);
-    checkSingleArrivals(scenario.arrivals);
+    trimSingleArrivals(scenario.arrivals);
     checkDiscreteService(scenario.service, warn);
   },
 });

@@ -83,6 +83,20 @@ export class ArrivalLine extends Packets {
     return place - end;
   }
 
+  /** Removes the packets that joined last. It moves either those before them or those still to come, whichever are fewer. */
+  turnAway(count: number): void {
+    const { items, head, end, drawn } = this;
+    if (end - count - head <= drawn - end) {
+      for (let place = end - 1; place >= head + count; place--) items[place] = items[place - count];
+      this.head += count;
+      return;
+    }
+    items.copyWithin(end - count, end, drawn + 1);
+    this.end -= count;
+    this.drawn -= count;
+    this.cleared += count;
+  }
+
   /** In place of traffic: these packets will come, and no others. The instants are in ascending order. */
   expectOnly(instants: Float64Array): void {
     if (instants.length >= this.items.length) this.items = new Float64Array(instants.length + 1);

@@ -12,7 +12,10 @@ interface State {
   busyUntil: number;
 }
 
-/** One first-come first-served server in discrete time. The customer in service stays at the head of the line. */
+/**
+ * One first-come first-served server in discrete time. The customer in service stays at the head of the line.
+ * A customer is observed when its service starts and ends, so a slot brings one observation at most, whatever the batches.
+ */
 class SingleServer implements Process {
   private state: State = { now: 0, busyUntil: 0 };
   private readonly line: ArrivalLine;
@@ -21,6 +24,7 @@ class SingleServer implements Process {
   constructor(
     traffic: Traffic,
     private readonly serviceTime: ServiceTime,
+    private readonly buffer: number | undefined,
     private readonly context: ProcessContext,
     saved?: unknown,
   ) {
@@ -35,8 +39,8 @@ class SingleServer implements Process {
   }
 
   advance(slots: number): void {
-    const { state, line } = this;
-    const { queueLength, waiting, sojourn, leftBehind } = this.context.observers;
+    const { state, line, buffer } = this;
+    const { queueLength, waiting, sojourn, leftBehind, loss } = this.context.observers;
     const last = state.now + slots;
     while (state.now < last) {
       const present = line.size;
@@ -48,12 +52,17 @@ class SingleServer implements Process {
       const until = Math.min(last, Math.floor(line.nextInstant()) + 1, present > 0 ? state.busyUntil : last);
       queueLength?.add(present, until - state.now);
       state.now = until;
-      line.admitBefore(until);
-      if (present > 0 && until === state.busyUntil) {
+      const arrivals = line.admitBefore(until);
+      const departs = present > 0 && until === state.busyUntil;
+      if (departs) {
         sojourn?.add(until - this.arrivalSlotOfHead(), 1);
         line.head++;
-        leftBehind?.add(line.size, 1);
       }
+      // The departure has freed its place.
+      const lost = buffer === undefined ? 0 : Math.max(0, line.size - buffer);
+      if (lost > 0) line.turnAway(lost);
+      loss?.addTotal(lost, arrivals);
+      if (departs) leftBehind?.add(line.size, 1);
     }
   }
 
@@ -66,9 +75,11 @@ class SingleServer implements Process {
     const { admitted, size } = line;
     this.advance(1);
     const arrivals = line.admitted - admitted;
+    const departures = +(state.busyUntil === state.now);
     return {
       arrivals,
-      departures: size + arrivals - line.size,
+      ...(this.buffer !== undefined && { lost: size + arrivals - departures - line.size }),
+      departures,
       present: line.size,
       serviceLeft: Math.max(0, state.busyUntil - state.now),
     };
@@ -83,7 +94,14 @@ class SingleServer implements Process {
   }
 }
 
+/** About the slots in which an overload fills the buffer: by its drift or, close to the capacity, as a random walk does. */
+function timeToFill(buffer: number, load: number, meanService: number): number {
+  const drift = load - 1 / meanService;
+  return drift < 0 ? 0 : Math.min(buffer / drift, (buffer * buffer * meanService) / 4);
+}
+
 export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trace }) => {
+  const { buffer } = scenario;
   const traffic = trafficOf(scenario.arrivals, trace);
   const serviceTime = discreteService(scenario.service);
   return {
@@ -91,11 +109,12 @@ export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trac
       const { branches, mean } = branchesOf(scenario.service);
       const longest = Math.max(...branches.map(({ chance, time }) => (chance > 0 ? time : 0)));
       return {
-        timeScale: Math.max(traffic.timeScale, longest),
+        timeScale: Math.max(traffic.timeScale, longest, buffer ? timeToFill(buffer, traffic.load, mean) : 0),
         features: [...(traffic.features?.() ?? []), ...serviceFeatures(branches, mean, traffic.load)],
         stepCost: (traffic.stepCost ?? 0) + 8 * traffic.load,
+        ...(buffer !== undefined && { alwaysStable: true }),
       };
     },
-    open: (context, saved) => new SingleServer(traffic, serviceTime, context, saved),
+    open: (context, saved) => new SingleServer(traffic, serviceTime, buffer, context, saved),
   };
 };

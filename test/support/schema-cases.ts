@@ -49,5 +49,5 @@ export const FAULTY = [
   [`${CTM}cases: {file: mine.csv, colums: {}}`, "colums"],
   [`${CTM}run: {sed: 1}`, "sed"],
   [`- {model: ctm, ${POISSON.trim()}, nme: x}`, "nme"],
-  [`${QUEUE}${POISSON}`, "poisson"],
+  [`${QUEUE}arrivals: {type: saturated, stations: 3}`, "saturated"],
 ];

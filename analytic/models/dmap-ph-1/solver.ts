@@ -1,5 +1,5 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
-import { formatNumber } from "../../../scenario/errors.js";
+import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { byQuantity } from "../../chains/questions.js";
@@ -15,6 +15,8 @@ const ROUNDING = 16 * Number.EPSILON;
 
 export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress) => {
   const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
+  if (scenario.buffer !== undefined || arrivals.largestBatch > 1)
+    throw new NotCoveredError("batches and a buffer are simulated only");
   const service = once(() => serviceOf(scenario.service, arrivals.phases));
   const capacity = 1 / meanService(scenario.service);
   const steady = memoize((quantity: string) => steadyDistribution(arrivals, service(), quantity as QueueQuantity));

@@ -1,6 +1,7 @@
 // The D-MAP/PH/1 queue as in section 3 of Van Houdt and Blondia (2005): the level counts the customers, and the marks
 // fall on every slot, on departures or on arrivals.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
+import { NotCoveredError } from "../../../scenario/errors.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { allMarked, markProbability, noneMarked } from "../../chains/marks.js";
@@ -45,6 +46,11 @@ function leftBehind(at: AtMark, departures: MarkedQbd): DiscreteDistribution {
 
 export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress) => {
   const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
+  if (scenario.buffer !== undefined || arrivals.largestBatch > 1) {
+    throw new NotCoveredError(
+      "the published method takes at most one arrival per slot, and no buffer; leave out --method published",
+    );
+  }
   const service = once(() => serviceOf(scenario.service, arrivals.phases));
   const departures = once(() => QUEUE_CHAINS.leftBehind(arrivals, service()).chain);
   const serviceTime = once(() => emptyingTime(service().start, service()));
