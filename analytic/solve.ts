@@ -69,9 +69,9 @@ function stabilityOf(scenario: Scenario, solver: () => AnySolver): Stability | u
   return type === "saturated" && !PROTOCOL_FILE.test(scenario.model) ? { stable: true } : solver().stability?.();
 }
 
-/** Of the built-in protocols, only irsa and those with a limit on attempts drop packets. */
-const neverDrops = ({ model, attempts }: Scenario): boolean =>
-  !PROTOCOL_FILE.test(model) && model !== "irsa" && attempts === undefined;
+/** Of the built-in models, only irsa and those with a limit on attempts, on the buffer or on the level lose anything. */
+const neverDrops = ({ model, attempts, buffer, maxLevel }: Scenario): boolean =>
+  !PROTOCOL_FILE.test(model) && model !== "irsa" && (attempts ?? buffer ?? maxLevel) === undefined;
 
 function solveTransients(solver: () => AnySolver, measures: readonly Measure[]): Map<Measure, Answer> {
   const transient = measures.filter(isTransient);
