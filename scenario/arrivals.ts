@@ -12,6 +12,7 @@ import {
   whole,
 } from "./fields.js";
 import { LIMITS } from "./limits.js";
+import { rowFilter, slotLength } from "./trace-keys.js";
 
 const initial = vector.optional().describe("probabilities of the first slot's phase (default: stationary)");
 const sojourn = inUnit("time", real.min(1));
@@ -55,14 +56,22 @@ const modelled = [
   ),
 ] as const;
 
-const trace = section({
+const column = z.union([z.string(), whole(1)]).optional();
+
+export const traceArrivals = section({
   type: z.literal("trace"),
   file: z.string().min(1),
-  column: z.union([z.string(), whole(1)]).optional(),
-  slotLength: positive.optional(),
-}).describe("measured traffic: counts per slot or, with slotLength, timestamps");
+  column: column.describe("a name in the header, or a number from 1"),
+  slotLength: slotLength.optional().describe("in the unit of the timestamps, or with a unit, such as 20us"),
+  holds: z.enum(["counts", "times", "gaps"]).optional().describe("default: times with slotLength, else counts"),
+  counts: column.describe("beside times: the column that says how many packets a row stands for"),
+  where: rowFilter.optional().describe("only the rows with these values, such as {event: r}"),
+  sort: z.boolean().optional().describe("sort the rows by time"),
+  variable: z.string().optional().describe("of a .mat, .npz or JSON file"),
+  sheet: z.string().optional().describe("of an .xlsx file"),
+}).describe("measured traffic: counts per slot or, with slotLength, timestamps or gaps");
 
-export const arrivals = z.discriminatedUnion("type", [...modelled, trace]);
+export const arrivals = z.discriminatedUnion("type", [...modelled, traceArrivals]);
 
 const saturated = section({
   type: z.literal("saturated"),
@@ -77,7 +86,7 @@ const burst = section({
 }).describe("one burst, at time 0 or with Beta-distributed instants over slots");
 
 /** A slotted protocol also takes a fixed number of packets. */
-export const slottedArrivals = z.discriminatedUnion("type", [...modelled, trace, saturated, burst]);
+export const slottedArrivals = z.discriminatedUnion("type", [...modelled, traceArrivals, saturated, burst]);
 
 export type SlottedArrivals = z.output<typeof slottedArrivals>;
 export type SaturatedArrivals = z.output<typeof saturated>;
@@ -85,7 +94,7 @@ export type BurstArrivals = z.output<typeof burst>;
 /** A fixed number of packets, as opposed to an endless stream. */
 export type ClosedArrivals = SaturatedArrivals | BurstArrivals;
 export type Arrivals = z.output<typeof arrivals>;
-export type TraceArrivals = z.output<typeof trace>;
+export type TraceArrivals = z.output<typeof traceArrivals>;
 /** Arrivals that a stochastic model describes: all but a trace. */
 export type ModelledArrivals = Exclude<Arrivals, TraceArrivals>;
 

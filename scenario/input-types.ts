@@ -19,10 +19,13 @@ export type MatrixInput = VectorInput | readonly ArrayLike<NumberInput>[];
 /** Offers the names to an editor, and takes any text, since a literal kept in a variable widens to `string`. */
 type Name<Known extends string> = Known | (string & {});
 
+/** The `where` of a trace. */
+type RowFilterInput = Record<string, NumberInput | boolean | readonly NumberInput[]>;
+
 /** A section whose `type` says which keys it takes. A case may leave the type out. */
 interface Typed<Type extends string> {
   type?: Name<Type>;
-  [key: string]: MatrixInput | readonly MatrixInput[] | null | undefined;
+  [key: string]: MatrixInput | readonly MatrixInput[] | boolean | RowFilterInput | null | undefined;
 }
 
 export type ArrivalsInput = Typed<SlottedArrivals["type"]>;

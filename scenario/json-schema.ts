@@ -99,6 +99,7 @@ class Definitions {
     if (schema instanceof z.ZodUnion) return (schema.options as z.ZodType[]).flatMap((one) => this.formsOf(one));
     if (schema === formulaField) return [TEXT];
     if (schema === columnsField) return [{ type: "object", additionalProperties: orNull(TEXT) }];
+    if (schema instanceof z.ZodRecord) return [{ type: "object" }];
     if (schema instanceof z.ZodUnknown) return [ref("number")];
     if (schema instanceof z.ZodString) return [TEXT];
     if (schema instanceof z.ZodBoolean) return [ref("boolean")];

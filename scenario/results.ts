@@ -164,6 +164,17 @@ export interface Diagnosis {
   note: string;
 }
 
+/** What was read from a trace. */
+export interface TraceReading {
+  file: string;
+  packets: number;
+  slots: number;
+  /** Whether the packets have instants of their own, or only slots. */
+  timestamps: boolean;
+  /** All this in a sentence, with the column and every other choice that was made. */
+  summary: string;
+}
+
 /** What every command and library call gives back. */
 export interface Results {
   format: number;

@@ -3,6 +3,7 @@ import type { TraceArrivals } from "../arrivals.js";
 import { formatCount, formatValue, refuse, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { type DecimalMark, readNumber } from "../number-text.js";
+import type { TraceReading } from "../results.js";
 import {
   type Delimiter,
   detectDelimiter,
@@ -162,7 +163,7 @@ async function* readValues(
       joiner.finish();
       refuse("", "this trace is empty: it holds no numbers", "Give one count or one timestamp on each line.");
     }
-    const values = new Values(layout, arrivals.slotLength);
+    const values = new Values(layout, arrivals.slotLength === undefined ? undefined : Number(arrivals.slotLength));
     yield values.of(head);
     for await (const lines of batches) yield values.of(joiner.join(lines));
     joiner.finish();
@@ -190,4 +191,25 @@ export async function* readTrace(arrivals: TraceArrivals, warn: (message: string
       ? new ScenarioError({ ...unreadable(arrivals.file, error), file })
       : error;
   }
+}
+
+/** Gives `take` the packets of a trace in order, with instants in slots from 0. */
+export async function scanTrace(
+  arrivals: TraceArrivals,
+  take: (instant: number, count: number) => void,
+  warn: (message: string) => void,
+): Promise<TraceReading> {
+  const timestamps = arrivals.slotLength !== undefined;
+  let [packets, slots] = [0, 0];
+  for await (const chunk of readTrace(arrivals, warn)) {
+    for (const value of chunk) {
+      const [instant, count] = timestamps ? [value, 1] : [slots, value];
+      take(instant, count);
+      packets += count;
+      slots = Math.floor(instant) + 1;
+    }
+  }
+  const file = displayPath(arrivals.file);
+  const summary = `${file}: read ${formatCount(packets, "packet")} over ${formatCount(slots, "slot")}`;
+  return { file, packets, slots, timestamps, summary };
 }
