@@ -145,7 +145,14 @@ test("what no solver covers is simulated, and unchecked with the reason", async 
   const measures = ["delay"];
   const scenarios = [
     { model: "sta", arrivals: { type: "ipp", rate: 0.3, meanOn: 5, meanOff: 5 }, window: 3, measures },
-    { model: "ctm", arrivals: poisson(0.2), channel: { reception: 2 }, measures },
+    {
+      model: "threshold-aloha",
+      arrivals: { type: "saturated", stations: 3 },
+      probability: 0.3,
+      threshold: 4,
+      channel: { reception: 2 },
+      measures: ["throughput"],
+    },
     { model: "mta", arrivals: poisson(0.2), measures: ["throughput@5"] },
   ];
   const { results } = await validate(scenarios, { precision: 0.1 });

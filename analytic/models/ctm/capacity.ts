@@ -5,28 +5,32 @@ import type { Stability } from "../../chains/questions.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { findCapacity } from "../capacity.js";
-import type { CtmRules } from "./chain.js";
+import { type CtmRules, leastColliding } from "./chain.js";
 import { type CtmSteadyState, solveSteadyState } from "./steady-state.js";
 
 /** The load at which the drift falls to 0. Each trial starts from the last stable one's cap and solution. */
 export function ctmCapacity(arrivals: ModelledArrivals, rules: CtmRules, progress: ReportProgress): Exact {
+  const { reception, errorRate } = rules.channel;
   let nearest: CtmSteadyState | undefined;
   const excess = (trial: ModelledArrivals): number => {
     const process = arrivalProcess(trial);
-    if (process.largestBatch <= 1) return -1;
-    if (process.load >= 1) return 1;
+    if (process.largestBatch < leastColliding(rules)) return -1;
+    if (process.load >= reception) return 1;
     const state = solveSteadyState(process, rules, progress, nearest);
     if (state.stable) nearest = state;
     // Past capacity the drift has poles and further roots, so its sign is no guide there.
     const size = Number.isNaN(state.drift) ? 1 : Math.min(Math.abs(state.drift), 1);
     return state.stable ? -size : size;
   };
-  const { value, error } = findCapacity(arrivals, { excess, excessError: 0, start: 0.33, growth: 1.12 });
-  const loadError = nearest ? nearest.lostShare + nearest.loadError + nearest.noise * nearest.chain.cap : 0;
+  const start = 0.33 * reception * (1 - errorRate);
+  const { value, error } = findCapacity(arrivals, { excess, excessError: 0, start, growth: 1.12 });
+  // Each retry after an error adds its rounding.
+  const rounding = nearest ? (nearest.noise * nearest.chain.cap) / (1 - errorRate) : 0;
+  const loadError = nearest ? nearest.lostShare + nearest.loadError + rounding : 0;
   return { value, error: error + 4 * loadError * value };
 }
 
-/** `state` is absent at a load of 1 or more. The capacity is asked for only if the load may have reached it. */
+/** `state` is absent at a load that no slot could carry. The capacity is asked for only if the load may have reached it. */
 export function stabilityOf(load: number, state: CtmSteadyState | undefined, capacity: () => Exact): Stability {
   if (state?.stable && state.hasDigits) return { stable: true };
   const found = attempt(capacity);

@@ -1,5 +1,7 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
+import type { Channel } from "../../../scenario/models/slotted.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
+import { type SlotOutcome, slotOutcome } from "../../chains/channel.js";
 import { add, addMultiple, Matrix, maxNorm, rowSums, total } from "../../linalg/index.js";
 import { binomialTerms } from "../../numerics/special.js";
 import { BlockSums, stackOf, type Term } from "./stack.js";
@@ -7,7 +9,11 @@ import { BlockSums, stackOf, type Term } from "./stack.js";
 export interface CtmRules {
   split: readonly number[];
   skipDoomed: boolean;
+  channel: Channel;
 }
+
+/** The fewest new packets that may collide in an empty system. */
+export const leastColliding = ({ channel }: CtmRules): number => (channel.errorRate > 0 ? 1 : channel.reception + 1);
 
 /** The protocol with at most `cap` senders in a slot. New packets beyond that are lost. */
 export interface CappedChain extends CtmRules {
@@ -21,6 +27,8 @@ export interface CappedChain extends CtmRules {
   arrivals: BlockSums;
   /** For each group, sum m shares m packets out: `left` of them join this group, and `right` the later ones. */
   shares: BlockSums[];
+  /** What becomes of a slot, by its senders. */
+  outcomes: SlotOutcome[];
   /** A column: the mean number of packets lost in a slot that starts with k old ones. */
   losses: Matrix;
 }
@@ -74,14 +82,16 @@ export function requireRoom({ phases }: ArrivalProcess, { split }: CtmRules, cap
 
 export function capChain(process: ArrivalProcess, rules: CtmRules, cap: number): CappedChain {
   requireRoom(process, rules, cap);
-  const { split, skipDoomed } = rules;
+  const { split, skipDoomed, channel } = rules;
   const { phases } = process;
   const order = (cap + 1) * phases;
   const exactly = process.batchesUpTo(cap);
   const atLeast = exactly.slice();
   for (let size = cap - 1; size >= 0; size--) atLeast[size] = add(exactly[size], atLeast[size + 1]);
   const blocks = [...exactly, ...atLeast];
-  const matters = blocks.map((block) => maxNorm(block.re) > NEGLIGIBLE * Math.min(process.load, 1) ** 2);
+  // Collisions may be rare, and keep their digits only if a batch is weighed against them.
+  const colliding = Math.min(process.load ** 2, maxNorm(atLeast[Math.min(channel.reception + 1, cap)].re));
+  const matters = blocks.map((block) => maxNorm(block.re) > NEGLIGIBLE * colliding);
   const arrivals = new BlockSums(cap + 1, (old) => {
     const terms: Term[] = [];
     for (let senders = old; senders <= cap; senders++) {
@@ -92,14 +102,18 @@ export function capChain(process: ArrivalProcess, rules: CtmRules, cap: number):
   });
   const shares = split.map((_, group) => shareOut(split, group, cap));
   const losses = lossColumn(process, atLeast);
-  return { split, skipDoomed, cap, phases, order, batches: stackOf(blocks), arrivals, shares, losses };
+  const outcomes = exactly.map((_, senders) => slotOutcome(channel, senders));
+  const batches = stackOf(blocks);
+  return { split, skipDoomed, channel, cap, phases, order, batches, arrivals, shares, outcomes, losses };
 }
 
 /** A cap that suits most arrivals with batches like these. */
-export function firstCap(process: ArrivalProcess): number {
+export function firstCap(process: ArrivalProcess, { channel }: CtmRules): number {
   // Huge batches are refused by capChain, and need not be tabulated first.
   if (process.load > MAX_ORDER) return Math.ceil(process.load);
-  return Math.max(14, process.likelyBatch(1e-9) + 6);
+  // A collision starts above the reception, so the cap lies above it too, unless no batch comes near it.
+  const further = channel.reception > 1 ? Math.min(channel.reception - 1, process.likelyBatch(NEGLIGIBLE)) : 0;
+  return Math.max(14, process.likelyBatch(1e-9) + 6) + further;
 }
 
 export const nextCap = (cap: number): number => Math.ceil(1.3 * cap);

@@ -19,7 +19,7 @@ import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from
 import { type CappedChain, columnOf } from "./chain.js";
 import { requireAffordable } from "./cost.js";
 import { dampedPassages, periodOf } from "./passages.js";
-import { type GroupWeight, Recursion, SLOTS } from "./recursion.js";
+import { type GroupWeight, Recursion } from "./recursion.js";
 import { BlockSums, blockOf, scaleBlocks, stackOf, sumProducts } from "./stack.js";
 import type { CtmSteadyState } from "./steady-state.js";
 
@@ -40,7 +40,8 @@ function retrySolver(recursion: Recursion, passages: Matrix): (source: Matrix) =
   return (source) => addScaled(multiply(ownGroup, retries.solve(recursion.slot(source))), source);
 }
 
-const aloneIn = (chain: CappedChain): Matrix => columnOf(chain, (senders) => Number(senders === 1));
+/** A column by senders: the probability that a given one of them leaves. */
+const leavingAtOnce = (chain: CappedChain): Matrix => columnOf(chain, (senders) => chain.outcomes[senders].leaves);
 
 /** Averages a column by senders over the slots in which packets first send. */
 function firstSlotAverage(state: CtmSteadyState): (bySenders: Matrix) => Complex {
@@ -57,6 +58,9 @@ function firstSlotAverage(state: CtmSteadyState): (bySenders: Matrix) => Complex
   const admitted = sum(Matrix.ones(order)).re;
   return (column) => sum(column).over(admitted);
 }
+
+export const firstAttemptShare = (state: CtmSteadyState): number =>
+  firstSlotAverage(state)(leavingAtOnce(state.chain)).re;
 
 /**
  * Power series in z − 1, cut after the square. They multiply as lower triangular Toeplitz matrices do, so the recursion
@@ -84,22 +88,27 @@ function termOf(series: Matrix, power: number, phases: number, width: number): M
 /** Small enough that its square vanishes beside 1: a step this long along the imaginary axis gives a derivative. */
 const COMPLEX_STEP = 1e-40;
 const LINEAR_TOLERANCE = 1e-11;
+const REFINING_TOLERANCE = 1e-6;
 
 /** Solves X = source + (the derivative of a step at the passages)·X. */
-function solveLinearised({ recursion, passages }: CtmSteadyState, source: Matrix): Matrix {
+function solveLinearised({ recursion, passages, chain }: CtmSteadyState, source: Matrix): Matrix {
   const { rows, columns, re } = passages;
-  const tolerance = LINEAR_TOLERANCE;
-  const { solution, residual } = gmres(
-    (x, out) => {
-      const moved = recursion.step(new Matrix(rows, columns, re, rescale(x.slice(), COMPLEX_STEP)));
-      out.set(x);
-      addMultiple(out, moved.imaginary(), -1 / COMPLEX_STEP);
-    },
-    source.re,
-    { tolerance, maxSteps: 600 },
-  );
-  if (residual <= tolerance) return new Matrix(rows, columns, solution);
-  throw new ConvergenceError("the variance of the delay", { error: residual, tolerance });
+  const apply = (x: Float64Array, out: Float64Array = new Float64Array(x.length)): Float64Array => {
+    const moved = recursion.step(new Matrix(rows, columns, re, rescale(x.slice(), COMPLEX_STEP)));
+    out.set(x);
+    return addMultiple(out, moved.imaginary(), -1 / COMPLEX_STEP);
+  };
+  const solve = (side: Float64Array, tolerance: number): Float64Array => {
+    const { solution, residual } = gmres(apply, side, { tolerance, maxSteps: 600 });
+    if (residual <= tolerance) return solution;
+    throw new ConvergenceError("the variance of the delay", { error: residual, tolerance });
+  };
+  const solution = solve(source.re, LINEAR_TOLERANCE);
+  // Errors make an empty group far shorter than any other, so a small residual may still be large beside its entries.
+  if (chain.channel.errorRate > 0) {
+    addMultiple(solution, solve(addMultiple(source.re.slice(), apply(solution), -1), REFINING_TOLERANCE));
+  }
+  return new Matrix(rows, columns, solution);
 }
 
 /**
@@ -121,7 +130,7 @@ function standardDeviation(state: CtmSteadyState): Exact {
   }
   const passageSeries = asSeries(passages, phases);
   const retry = retrySolver(state.recursion, state.passages);
-  const timeLeft = [retry(aloneIn(chain))];
+  const timeLeft = [retry(leavingAtOnce(chain))];
   for (let power = 1; power < ORDERS; power++) {
     const known = afterCollision(expanded, passageSeries, expanded.slot(firstColumn(asSeries(timeLeft, phases))));
     timeLeft.push(retry(termOf(known, power, phases, 1)));
@@ -134,16 +143,16 @@ function standardDeviation(state: CtmSteadyState): Exact {
 
 /** Σ P(D > k) z^k. Its values are kept, since a search for a quantile asks for the same circle again and again. */
 function tailTransform(state: CtmSteadyState, progress: ReportProgress): GeneratingFunction {
-  const solveAt = dampedPassages(state.chain, SLOTS.all);
+  const solveAt = dampedPassages(state.chain, "all");
   const average = firstSlotAverage(state);
-  const alone = aloneIn(state.chain);
+  const leaving = leavingAtOnce(state.chain);
   const known = new Map<string, ComplexValue[]>();
   return (point) => {
     const key = `${point.z.re} ${point.z.im}`;
     if (!known.has(key)) {
       progress(`the distribution of the delay, point ${known.size + 1}`);
       const { recursion, passages } = solveAt(point);
-      const delay = average(retrySolver(recursion, passages)(alone)).times(point.z);
+      const delay = average(retrySolver(recursion, passages)(leaving)).times(point.z);
       known.set(key, [new Complex(1).minus(delay).over(point.oneMinusZ)]);
     }
     return known.get(key) as ComplexValue[];
@@ -173,7 +182,7 @@ export function delayDistribution(
       return { value: 0, error: Math.abs(value) + error };
     }
     requireAffordable(state.chain, circleFor(k), "the distribution of the delay");
-    const directions = rootsOfUnity(periodOf(state.chain, SLOTS.all));
+    const directions = rootsOfUnity(periodOf(state.chain, "all"));
     const [{ values, errors }] = invert(transform(), [k, circleFor(k)], {
       directions,
       accuracy: 2e-13,

@@ -2,9 +2,8 @@
 import { NotCoveredError } from "../../../scenario/errors.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { add, dot, Matrix, maxNorm, multiply, rowTimes, total } from "../../linalg/index.js";
-import { type CtmRules, requireRoom } from "./chain.js";
-
-export type MarkedSlots = "all" | "success" | "collision";
+import { type CtmRules, leastColliding, requireRoom } from "./chain.js";
+import type { MarkedSlots } from "./recursion.js";
 
 /** How many marked slots a run is sure to hold. The mean time of a mark that may never come is infinite. */
 export interface Horizon {
@@ -41,35 +40,46 @@ function maySettleBelow({ initial, stationary, phases, batchesUpTo }: ArrivalPro
   return dot(possible, stationary) > 0;
 }
 
+/** The fewest successes or collisions in which these packets may leave, if no others join them. */
+function fewestMarks({ split, channel }: CtmRules, packets: number, marking: MarkedSlots): number {
+  const { reception, capture } = channel;
+  // Packets that stay together may be captured one by one, but for the last.
+  if (marking === "success") return capture > 0 ? Math.min(packets, 1) : Math.ceil(packets / reception);
+  // A collision adds at most Q − 1 groups that each take as many as the reception, and may capture one packet more.
+  return Math.ceil(Math.max(packets - reception, 0) / (reception * (split.length - 1) + Number(capture > 0)));
+}
+
 export function horizonOf(
   process: ArrivalProcess,
   start: CtmRules & { initialCollision: number },
   marking: MarkedSlots,
 ): Horizon {
-  const { largestBatch, chances } = process;
-  const { split, initialCollision } = start;
-  const occurs = (size: number): boolean => maxNorm(chances(size)) > 0;
   if (marking === "all") return ENDLESS;
-  // A collision adds at most Q − 1 groups, and the packets must end in a group each.
-  const fewest = Math.ceil(Math.max(initialCollision - 1, 0) / (split.length - 1));
-  const marked = marking === "success" ? 1 : 2;
+  const { largestBatch, chances } = process;
+  const { initialCollision, channel } = start;
+  const occursUpTo = (most: number): boolean => {
+    for (let size = 0; size <= Math.min(most, largestBatch); size++) if (maxNorm(chances(size)) > 0) return true;
+    return false;
+  };
+  const fewest = fewestMarks(start, initialCollision, marking);
+  const marked = marking === "success" ? 1 : leastColliding(start);
   if (largestBatch >= marked && diesOut(process, marked)) {
     // The initial packets see the fewest marks if no others join them.
     if (maySettleBelow(process, initialCollision > 0 ? 1 : marked) && (initialCollision === 0 || process.load === 0)) {
-      return exactly(marking === "success" ? initialCollision : fewest);
+      return exactly(fewest);
     }
     throw new NotCoveredError(
       `the ${marking === "success" ? "arrivals" : "collisions"} die out, and the solver cannot tell how many are sure to come`,
     );
   }
   if (marking === "success") {
-    if (largestBatch === 0) return exactly(initialCollision);
-    return !Number.isFinite(largestBatch) || occurs(0) || occurs(1) ? ENDLESS : exactly(0);
+    if (largestBatch === 0) return exactly(fewest);
+    return !Number.isFinite(largestBatch) || occursUpTo(channel.reception) ? ENDLESS : exactly(0);
   }
-  if (largestBatch > 1) return ENDLESS;
+  if (largestBatch >= marked) return ENDLESS;
   if (initialCollision === 0) return exactly(0);
-  // With a packet in every slot, the initial ones are never all gone.
-  if (!occurs(0)) return { ...ENDLESS, ends: true };
+  // If every batch fills the reception, the initial packets are never all gone.
+  if (!occursUpTo(channel.reception - 1)) return { ...ENDLESS, ends: true };
   // The search is cubic in the phases, so it waits for the check that the least chain would fit.
   requireRoom(process, start, 2);
   return mayStaySilent(process) ? exactly(fewest) : { sure: fewest, possible: Number.POSITIVE_INFINITY, ends: true };
@@ -82,10 +92,10 @@ const greatestCommonDivisor = (a: number, b: number): number =>
 const LONGEST_PERIOD = 24;
 
 /**
- * The greatest number that divides the marks of every cycle of phases: its slots, or its packets. The transients ripple
- * with this period. Those in slots do not if the first phase is stationary.
+ * The greatest number that divides the marks of every cycle of phases: its slots, or the successes that its batches need.
+ * The transients ripple with this period. Those in slots do not if the first phase is stationary.
  */
-export function arrivalPeriod(process: ArrivalProcess, marking: MarkedSlots): number {
+export function arrivalPeriod(process: ArrivalProcess, { channel }: CtmRules, marking: MarkedSlots): number {
   const { phases, largestBatch, batch, initial, stationary } = process;
   const isSmooth = marking === "collision" || (marking === "all" && initial === stationary);
   if (isSmooth || !Number.isFinite(largestBatch)) return 1;
@@ -95,7 +105,7 @@ export function arrivalPeriod(process: ArrivalProcess, marking: MarkedSlots): nu
     for (let size = 0; size <= largestBatch; size++) {
       for (let to = 0; to < phases; to++) {
         if (batch(size).get(from, to) === 0) continue;
-        const marks = marksBefore + (marking === "all" ? 1 : size);
+        const marks = marksBefore + (marking === "all" ? 1 : Math.ceil(size / channel.reception));
         if (!marksTo.has(to)) marksTo.set(to, marks);
         period = greatestCommonDivisor(period, marks - (marksTo.get(to) as number));
       }

@@ -150,7 +150,9 @@ export function levelDistribution(state: CtmSteadyState, quantity: LevelQuantity
     if (k < 0) return { value: 1, error: 0 };
     const { value, error } = fine().at(k);
     const change = Math.abs(value - coarse().at(k).value);
-    const truncation = 2 * change + (change > 0.1 * value ? state.truncationError : 0);
+    // A cap within the reception hides every true collision from both solutions.
+    const isUnsettled = change > 0.1 * value || chain.cap <= chain.channel.reception;
+    const truncation = 2 * change + (isUnsettled ? state.truncationError : 0);
     const rounding = value > 0 ? state.roundingError * value * (1 - Math.log(value)) : 0;
     return { value, error: error + truncation + rounding };
   };

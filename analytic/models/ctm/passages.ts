@@ -7,7 +7,7 @@ import { anderson } from "../../numerics/anderson.js";
 import type { VectorMap } from "../../numerics/iteration.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import type { CappedChain, CtmRules } from "./chain.js";
-import { Recursion, SLOTS, type SlotKind } from "./recursion.js";
+import { type MarkedSlots, Recursion } from "./recursion.js";
 import { WarmStarts } from "./warm-starts.js";
 
 export interface Passages {
@@ -83,8 +83,8 @@ export function stochasticPassages(
 }
 
 /** With no skipping, a resolution lasts 1 slot more than a multiple of the number of groups. */
-export const periodOf = ({ split, skipDoomed }: CtmRules, isMarked: SlotKind): number =>
-  isMarked === SLOTS.all && !skipDoomed ? split.length : 1;
+export const periodOf = ({ split, skipDoomed }: CtmRules, marking: MarkedSlots): number =>
+  marking === "all" && !skipDoomed ? split.length : 1;
 
 /**
  * Gives the recursion and its solution at one point after another inside the unit circle. The wanted solution is the
@@ -92,16 +92,16 @@ export const periodOf = ({ split, skipDoomed }: CtmRules, isMarked: SlotKind): n
  */
 export function dampedPassages(
   chain: CappedChain,
-  isMarked: SlotKind,
+  marking: MarkedSlots,
 ): (point: ContourPoint) => Passages & { recursion: Recursion } {
   const { order, phases } = chain;
   const size = order * phases;
   const asStack = (x: Float64Array): Matrix => unflatten(x, order, phases);
   const isWanted = (x: Float64Array): boolean => maxRowSum(asStack(x)) <= 1 + 1e-12;
-  const warmStarts = new WarmStarts(2 * size, periodOf(chain, isMarked));
+  const warmStarts = new WarmStarts(2 * size, periodOf(chain, marking));
   const zero = new Float64Array(2 * size);
   return (point) => {
-    const recursion = new Recursion(chain, point.z, isMarked);
+    const recursion = new Recursion(chain, point.z, marking);
     // A solution's error is magnified by the mean length of a resolution, which is small away from the roots of unity.
     const tolerance = Math.max(TOLERANCE, 1e-12 * warmStarts.distanceToRoot(point.z));
     const twin = warmStarts.fromTwin(point.z);

@@ -1,24 +1,38 @@
-import { complementOf, Matrix, power, type Scalar, scale, subtract } from "../../linalg/index.js";
+import type { SlotOutcome } from "../../chains/channel.js";
+import {
+  complementOf,
+  imaginaryPart,
+  Matrix,
+  power,
+  realPart,
+  type Scalar,
+  scale,
+  subtract,
+} from "../../linalg/index.js";
 import { type CappedChain, columnOf } from "./chain.js";
-import { BlockSums, blockOf, scaleBlocks, stackOf, sumProducts } from "./stack.js";
+import { BlockSums, blockOf, stackOf, sumProducts } from "./stack.js";
 
-/** A set of slots, told by their number of senders. */
-export type SlotKind = (senders: number) => boolean;
+/** The mean of a count in a slot with this many senders. */
+export type SlotMean = (senders: number, outcome: SlotOutcome) => number;
 
+/** A slot in which a packet is captured is a collision, and no success, though it adds to the throughput. */
 export const SLOTS = {
-  all: () => true,
-  idle: (senders) => senders === 0,
-  success: (senders) => senders === 1,
-  collision: (senders) => senders > 1,
-} satisfies Record<string, SlotKind>;
+  all: () => 1,
+  idle: (senders) => Number(senders === 0),
+  success: (senders, { resolved }) => (senders > 0 ? resolved : 0),
+  collision: (_, { allStay, oneCaptured }) => allStay + oneCaptured,
+  throughput: (senders, { leaves }) => senders * leaves,
+} satisfies Record<string, SlotMean>;
+
+export type MarkedSlots = "all" | "success" | "collision";
 
 /** A weight for a group of a split, given its number from 0, its size and the packets in the groups after it. */
 export type GroupWeight = (group: number, size: number, rest: number) => number;
 
 /**
- * The recursion of the protocol: a group of old packets sends with the slot's new ones, and if they collide they are
- * split into groups that are resolved in turn. Each marked slot counts a factor z. Only blocks of the order l of the
- * arrivals are ever multiplied, so a step costs O(Q d² l³) for Q groups and a cap d.
+ * The recursion of the protocol: a group of old packets sends with the slot's new ones, and if a collision is heard,
+ * those that were not captured are split into groups that are resolved in turn. Each marked slot counts a factor z. Only
+ * blocks of the order l of the arrivals are ever multiplied, so a step costs O(Q d² l³) for Q groups and a cap d.
  *
  * The unknown is the stack of `passages`: its block k is the change of phase while a group of k is resolved.
  */
@@ -31,13 +45,13 @@ export class Recursion {
   constructor(
     readonly chain: CappedChain,
     private readonly z: Scalar = 1,
-    private readonly isMarked: SlotKind = SLOTS.all,
+    private readonly marking: MarkedSlots = "all",
   ) {
-    const { skipDoomed, split, batches, phases, cap } = chain;
+    const { skipDoomed, split, batches, phases, cap, channel } = chain;
     if (!skipDoomed) return;
-    const silence = power(scale(blockOf(batches, 0, phases), isMarked(0) ? z : 1), split.length - 1);
+    const silence = power(scale(blockOf(batches, 0, phases), this.factorOf("idle")), split.length - 1);
     const blocks = Array.from({ length: cap + 1 }, (_, senders) => {
-      const doomed = scale(silence, senders > 1 ? split[split.length - 1] ** senders : 0);
+      const doomed = scale(silence, senders > channel.reception ? split[split.length - 1] ** senders : 0);
       return complementOf(doomed).solve(doomed);
     });
     this.skips = { sums: new BlockSums(cap + 1, (n) => [{ weight: 1, left: n, right: n }]), blocks: stackOf(blocks) };
@@ -45,26 +59,34 @@ export class Recursion {
 
   /** One step of the fixed point that the passages obey. */
   step(passages: Matrix): Matrix {
-    const { shares, phases } = this.chain;
+    const { shares, phases, outcomes, arrivals, batches } = this.chain;
     let fromGroup = passages;
     for (let group = shares.length - 2; group >= 0; group--) {
       fromGroup = sumProducts(shares[group], passages, fromGroup);
     }
-    const afterSlot = this.afterSplit(fromGroup, passages);
-    for (let row = 0; row < 2 * phases; row++) afterSlot.re[row * phases + (row % phases)] = 1;
-    return this.slot(afterSlot);
-  }
-
-  /** Takes what follows a slot with n senders to what follows the start of a slot with k old packets. */
-  slot(bySenders: Matrix): Matrix {
-    const { arrivals, batches, phases } = this.chain;
-    const { z, isMarked } = this;
-    const weighted = z === 1 ? bySenders : scaleBlocks(bySenders, phases, (senders) => (isMarked(senders) ? z : 1));
-    return sumProducts(arrivals, batches, weighted);
+    const bySenders = this.markCollisions(this.afterSplit(fromGroup, passages));
+    for (let senders = 0; senders < outcomes.length && outcomes[senders].resolved > 0; senders++) {
+      const { resolved } = outcomes[senders];
+      const factor = this.factorOf(senders === 0 ? "idle" : "success");
+      for (let phase = 0; phase < phases; phase++) {
+        const diagonal = (senders * phases + phase) * phases + phase;
+        bySenders.re[diagonal] += resolved * realPart(factor);
+        if (imaginaryPart(factor) !== 0) bySenders.imaginary()[diagonal] += resolved * imaginaryPart(factor);
+      }
+    }
+    return sumProducts(arrivals, batches, bySenders);
   }
 
   /**
-   * The weighted sum, over the groups of a collision of n, of a value that each has when its turn comes.
+   * Takes what follows a slot with n senders to what follows the start of a slot with k old packets. Unless all slots are
+   * marked, what follows must be 0 but for a collision.
+   */
+  slot(bySenders: Matrix): Matrix {
+    return sumProducts(this.chain.arrivals, this.chain.batches, this.markCollisions(bySenders));
+  }
+
+  /**
+   * The weighted sum, over the groups that a slot with n senders may split into, of a value that each has when its turn comes.
    * `values` is a column by the group's size, or picks such a column by the group's place.
    */
   overGroups(passages: Matrix, weigh: GroupWeight, values: Matrix | ((group: number, rest: number) => Matrix)): Matrix {
@@ -98,6 +120,15 @@ export class Recursion {
     return this.slot(this.groupMatrix(passages, weigh));
   }
 
+  private factorOf(slot: "idle" | "success" | "collision"): Scalar {
+    return this.marking === "all" || this.marking === slot ? this.z : 1;
+  }
+
+  private markCollisions(bySenders: Matrix): Matrix {
+    const factor = this.factorOf("collision");
+    return factor === 1 ? bySenders : scale(bySenders, factor);
+  }
+
   private eachShare(group: number, weigh: GroupWeight, use: (weight: number, packets: number, size: number) => void) {
     const { count, starts, weights, left, right } = this.chain.shares[group];
     for (let packets = 0; packets < count; packets++) {
@@ -119,21 +150,36 @@ export class Recursion {
     return this.afterSplit(fromGroup, last);
   }
 
-  /** Where the last group is doomed, a new split takes the place of its turn. Fewer than two senders never split. */
+  /**
+   * Takes what follows a split of m packets to what follows a slot with n senders, in place. Where the last group is
+   * doomed, a new split takes the place of its turn.
+   */
   private afterSplit(fromFirst: Matrix, fromLast: Matrix): Matrix {
     if (this.skips) sumProducts(this.skips.sums, this.skips.blocks, subtract(fromFirst, fromLast), fromFirst);
-    const unsplit = 2 * this.chain.phases * fromFirst.columns;
-    fromFirst.re.fill(0, 0, unsplit);
-    fromFirst.im?.fill(0, 0, unsplit);
+    weighSplits(this.chain, fromFirst.re);
+    if (fromFirst.im) weighSplits(this.chain, fromFirst.im);
     return fromFirst;
   }
 }
 
-/** A column: the mean of a function of the senders, in a slot that starts with k old packets. */
-export function meanInSlot(chain: CappedChain, ofCount: (senders: number) => number | boolean): Matrix {
+/** Block n becomes the mean, over the outcomes of a slot with n senders, of the block of those that split; 0 if none do. */
+function weighSplits({ outcomes }: CappedChain, stack: Float64Array): void {
+  const size = stack.length / outcomes.length;
+  for (let senders = outcomes.length - 1; senders > 0; senders--) {
+    const { allStay, oneCaptured } = outcomes[senders];
+    if (allStay === 1 && oneCaptured === 0) continue;
+    for (let at = senders * size; at < (senders + 1) * size; at++) {
+      stack[at] = allStay * stack[at] + oneCaptured * stack[at - size];
+    }
+  }
+  stack.fill(0, 0, size);
+}
+
+/** A column: the mean of a count in a slot that starts with k old packets. */
+export function meanInSlot(chain: CappedChain, mean: SlotMean): Matrix {
   return sumProducts(
     chain.arrivals,
     chain.batches,
-    columnOf(chain, (senders) => Number(ofCount(senders))),
+    columnOf(chain, (senders) => mean(senders, chain.outcomes[senders])),
   );
 }

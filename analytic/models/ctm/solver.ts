@@ -4,21 +4,29 @@ import { arrivalProcess } from "../../chains/arrivals.js";
 import { once } from "../../numerics/once.js";
 import type { SolverFactory } from "../solver.js";
 import { ctmCapacity, stabilityOf } from "./capacity.js";
-import { steadyMeasures, withoutCollisions } from "./steady-measures.js";
+import { leastColliding } from "./chain.js";
+import { loneWithErrors, steadyMeasures, withoutCollisions } from "./steady-measures.js";
 import { solveSteadyState } from "./steady-state.js";
 import { ctmTransients } from "./transients.js";
+
+export const takesAnyChannel = true;
 
 export const createSolver: SolverFactory<CtmScenario> = (scenario, progress) => {
   const arrivals = scenario.arrivals as ModelledArrivals;
   const process = arrivalProcess(arrivals);
-  const mayCollide = process.largestBatch > 1 && process.load > 0;
+  const mayCollide = process.largestBatch >= leastColliding(scenario) && process.load > 0;
   const state = once(() => solveSteadyState(process, scenario, progress));
   const capacity = once(() => ctmCapacity(arrivals, scenario, progress));
-  const steady = once(() => (mayCollide ? steadyMeasures(state(), progress) : withoutCollisions(process.load)));
+  const steady = once(() => {
+    if (mayCollide) return steadyMeasures(state(), progress);
+    return process.load === 0 && scenario.channel.errorRate > 0
+      ? loneWithErrors(scenario, progress)
+      : withoutCollisions(process);
+  });
   return {
     stability() {
       if (!mayCollide) return { stable: true };
-      return stabilityOf(process.load, process.load < 1 ? state() : undefined, capacity);
+      return stabilityOf(process.load, process.load < scenario.channel.reception ? state() : undefined, capacity);
     },
     capacity,
     steady: (measure) => steady()(measure),

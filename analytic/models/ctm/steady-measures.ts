@@ -1,16 +1,18 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
-import { Matrix } from "../../linalg/index.js";
+import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
+import { dot } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { withRelativeError } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { delayDistribution } from "./delay.js";
+import type { CtmRules } from "./chain.js";
+import { delayDistribution, firstAttemptShare } from "./delay.js";
 import { backlog, levelDistribution, stackDepth } from "./levels.js";
-import { meanInSlot, SLOTS } from "./recursion.js";
-import { type CtmSteadyState, WORST_ERROR } from "./steady-state.js";
+import { meanInSlot, SLOTS, type SlotMean } from "./recursion.js";
+import { type CtmSteadyState, solveSteadyState, WORST_ERROR } from "./steady-state.js";
 
 type Quantities = Record<string, () => Exact | DiscreteDistribution>;
 export type SteadyMeasures = (measure: Measure) => Exact;
@@ -24,11 +26,16 @@ function measuresOf(quantities: Quantities): SteadyMeasures {
 
 const exactly = (value: number): Exact => withRelativeError(value, 4 * Number.EPSILON);
 
-/** Where no batch exceeds 1, every packet succeeds at once. */
-export function withoutCollisions(load: number): SteadyMeasures {
+const isPerPacket = (quantity: string): boolean => ["delay", "transmissions", "firstAttempt"].includes(quantity);
+const ON_ITS_OWN = "no packets arrive; this is for a packet on its own";
+
+/** Where there are no errors and no batch exceeds the reception, every packet succeeds at once. */
+export function withoutCollisions(process: ArrivalProcess): SteadyMeasures {
+  const { load, phases } = process;
   const answer = measuresOf({
     throughput: () => exactly(load),
-    idle: () => ({ value: Math.max(1 - load, 0), error: exactly(load).error }),
+    idle: () =>
+      withRelativeError(load > 0 ? dot(process.stationary, process.chances(0)) : 1, 4 * phases * Number.EPSILON),
     collision: () => exactly(0),
     drift: () => exactly(1),
     transmissions: () => exactly(1),
@@ -37,21 +44,28 @@ export function withoutCollisions(load: number): SteadyMeasures {
     backlog: () => fromPmf([1]),
     stackDepth: () => fromPmf([1]),
   });
-  const isPerPacket = (quantity: string): boolean => ["delay", "transmissions", "firstAttempt"].includes(quantity);
   return (measure) => ({
     ...answer(measure),
-    ...(load === 0 && isPerPacket(measure.quantity) && { note: "no packets arrive; this is for a packet on its own" }),
+    ...(load === 0 && isPerPacket(measure.quantity) && { note: ON_ITS_OWN }),
   });
+}
+
+/** At this load the chance that a packet meets another is far below rounding, however long errors keep it. */
+const VANISHING_LOAD = 1e-60;
+
+/** At load 0 every slot is idle, but a packet on its own would still be split after each error. */
+export function loneWithErrors(rules: CtmRules, progress: ReportProgress): SteadyMeasures {
+  const poisson = (rate: number): ArrivalProcess => arrivalProcess({ type: "poisson", rate });
+  const perSlot = withoutCollisions(poisson(0));
+  const perPacket = once(() => steadyMeasures(solveSteadyState(poisson(VANISHING_LOAD), rules, progress), progress));
+  return (measure) =>
+    isPerPacket(measure.quantity) ? { ...perPacket()(measure), note: ON_ITS_OWN } : perSlot(measure);
 }
 
 export function steadyMeasures(state: CtmSteadyState, progress: ReportProgress): SteadyMeasures {
   const { chain } = state;
   const { load } = state.process;
-  const perSlot = (ofCount: (senders: number) => number | boolean): number => state.average(meanInSlot(chain, ofCount));
-  const firstAttempt = (): Exact => {
-    const alone = meanInSlot(chain, SLOTS.success).re.fill(0, chain.phases);
-    return state.withError(state.average(Matrix.column(alone)) / load, 1);
-  };
+  const perSlot = (mean: SlotMean): number => state.average(meanInSlot(chain, mean));
   const transmissions = (): Exact => state.withError(perSlot((senders) => senders) / load);
   const backlogDistribution = once(() => levelDistribution(state, backlog));
   /** By Little's law. */
@@ -65,7 +79,7 @@ export function steadyMeasures(state: CtmSteadyState, progress: ReportProgress):
     collision: () => state.withError(perSlot(SLOTS.collision), load),
     drift: () => state.withError(state.drift),
     transmissions,
-    firstAttempt,
+    firstAttempt: () => state.withError(firstAttemptShare(state), 1),
     delay: once(() => delayDistribution(state, meanDelay, progress)),
     backlog: backlogDistribution,
     stackDepth: once(() => levelDistribution(state, stackDepth)),

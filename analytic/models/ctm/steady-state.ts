@@ -76,7 +76,7 @@ export class CtmSteadyState {
     this.stable = this.descendants.pivots().every((pivot) => pivot > 0) && Number.isFinite(this.condition);
     this.lostShare = this.average(chain.losses) / process.load;
     this.noise = ROUNDING + residual;
-    const deliveredShare = this.average(meanInSlot(chain, SLOTS.success)) / process.load;
+    const deliveredShare = this.average(meanInSlot(chain, SLOTS.throughput)) / process.load;
     this.loadError = this.noise * memory + Math.abs(deliveredShare + this.lostShare - 1);
   }
 
@@ -102,7 +102,9 @@ export class CtmSteadyState {
    * costs its share of `sensitivity`: about what one more slot in such a resolution adds to the mean.
    */
   withError(value: number, sensitivity = 0): Exact {
-    return { value, error: this.roundingError * value + this.truncationError * (value + sensitivity) };
+    // The chance of a rare batch is an exponential, and has the rounding of its exponent.
+    const rarity = value > 0 && value < 1 ? -ROUNDING * Math.log(value) : 0;
+    return { value, error: (this.roundingError + rarity) * value + this.truncationError * (value + sensitivity) };
   }
 }
 
@@ -138,7 +140,7 @@ export function solveSteadyState(
   progress: ReportProgress,
   near?: CtmSteadyState,
 ): CtmSteadyState {
-  const first = Math.max(firstCap(process), near?.chain.cap ?? 0);
+  const first = Math.max(firstCap(process, rules), near?.chain.cap ?? 0);
   requireRoom(process, rules, first);
   let guess = near?.passages ?? roughPassages(process, rules, first);
   for (let cap = first; ; cap = nextCap(cap)) {

@@ -20,11 +20,11 @@ import { memoize } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../../transforms/invert.js";
-import { type CappedChain, type CtmRules, capChain, firstCap, nextCap } from "./chain.js";
+import { type CappedChain, type CtmRules, capChain, firstCap, leastColliding, nextCap } from "./chain.js";
 import { requireAffordable } from "./cost.js";
-import { arrivalPeriod, type Horizon, horizonOf, type MarkedSlots } from "./horizon.js";
+import { arrivalPeriod, type Horizon, horizonOf } from "./horizon.js";
 import { dampedPassages, periodOf } from "./passages.js";
-import { meanInSlot, SLOTS } from "./recursion.js";
+import { type MarkedSlots, meanInSlot, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
 import { ROUNDING } from "./steady-state.js";
 
@@ -51,7 +51,7 @@ interface Run {
  */
 function runsOf(chain: CappedChain, initial: Matrix, start: CtmStart, marking: MarkedSlots, end: boolean) {
   const { phases, order } = chain;
-  const solveAt = dampedPassages(chain, SLOTS[marking]);
+  const solveAt = dampedPassages(chain, marking);
   const marks = meanInSlot(chain, SLOTS[marking]);
   return (point: ContourPoint): Run => {
     const { oneMinusZ } = point;
@@ -84,22 +84,22 @@ function runsOf(chain: CappedChain, initial: Matrix, start: CtmStart, marking: M
 
 type RunTransform = (run: Run) => Complex;
 
-const probabilityOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
-  const chances = meanInSlot(chain, SLOTS[kind]);
-  return (run: Run): Complex => run.sum(chances);
+const meanOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
+  const means = meanInSlot(chain, SLOTS[kind]);
+  return (run: Run): Complex => run.sum(means);
 };
 
 /** The n-th mark falls in the last of the slots that follow fewer than n marks. */
 const markTime = (chain: CappedChain) => (run: Run) => run.sum(Matrix.ones(chain.order)).over(run.oneMinusZ);
 
-/** Each quantity at n is the coefficient of z^(n − 1) in its transform. */
+/** Each quantity at n is the coefficient of z^(n − 1) in its transform. `most` is its greatest value, if it has one. */
 const QUANTITIES: Record<
   string,
-  { marking: MarkedSlots; transform(chain: CappedChain): RunTransform; isProbability?: true }
+  { marking: MarkedSlots; transform(chain: CappedChain): RunTransform; most?(rules: CtmRules): number }
 > = {
-  idle: { marking: "all", transform: probabilityOf("idle"), isProbability: true },
-  throughput: { marking: "all", transform: probabilityOf("success"), isProbability: true },
-  collision: { marking: "all", transform: probabilityOf("collision"), isProbability: true },
+  idle: { marking: "all", transform: meanOf("idle"), most: () => 1 },
+  throughput: { marking: "all", transform: meanOf("throughput"), most: ({ channel }) => channel.reception },
+  collision: { marking: "all", transform: meanOf("collision"), most: () => 1 },
   backlog: { marking: "all", transform: () => (run) => run.sum(run.waiting()) },
   successTime: { marking: "success", transform: markTime },
   collisionTime: { marking: "collision", transform: markTime },
@@ -118,8 +118,12 @@ class MarkedRuns {
   readonly lost: number;
 
   constructor(process: ArrivalProcess, start: CtmStart, marking: MarkedSlots, horizon: Horizon, last: number) {
-    const neverCollides = process.largestBatch <= 1 && start.initialCollision === 0;
-    for (let room = neverCollides ? 2 : firstCap(process); ; room = nextCap(room)) {
+    const neverCollides = process.largestBatch < leastColliding(start) && start.initialCollision === 0;
+    for (
+      let room = neverCollides ? Math.max(process.largestBatch + 1, 2) : firstCap(process, start);
+      ;
+      room = nextCap(room)
+    ) {
       this.chain = capChain(process, start, Math.max(room, start.initialCollision + room - 4));
       requireAffordable(this.chain, last - 1, `the first ${last} ${marking === "all" ? "slots" : "events"}`);
       this.at = runsOf(this.chain, Matrix.row(process.initial), start, marking, horizon.ends);
@@ -167,7 +171,7 @@ function solveMarking(
     },
     finite.map(({ index }) => index - 1),
     {
-      directions: [periodOf(start, SLOTS[marking]), arrivalPeriod(process, marking)].flatMap(rootsOfUnity),
+      directions: [periodOf(start, marking), arrivalPeriod(process, start, marking)].flatMap(rootsOfUnity),
       accuracy: 2e-13,
     },
   );
@@ -176,10 +180,10 @@ function solveMarking(
     finite.map((measure, i): [TransientMeasure, Exact] => {
       const { values, errors } = coefficients[i];
       const component = names.indexOf(measure.quantity);
-      const { isProbability } = QUANTITIES[measure.quantity];
-      const value = Math.min(Math.max(values[component], 0), isProbability ? 1 : Number.POSITIVE_INFINITY);
+      const most = QUANTITIES[measure.quantity].most?.(start) ?? Number.POSITIVE_INFINITY;
+      const value = Math.min(Math.max(values[component], 0), most);
       const scale = Math.min(16 ** Math.ceil(Math.log2(measure.index) / 4), last);
-      const truncation = runs.lost * (isProbability ? 1 : value + runs.chain.cap);
+      const truncation = runs.lost * Math.min(most, value + runs.chain.cap);
       const exact = { value, error: errors[component] + truncation + value * noiseUpTo(scale) };
       if (measure.index <= horizon.sure) return [measure, exact];
       const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];

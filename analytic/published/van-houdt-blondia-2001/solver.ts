@@ -54,7 +54,8 @@ function distributionsOf(
 export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
   requireBasicBinary(given);
   const scenario = { ...given, initialCollision: 0 };
-  const { load, phases, largestBatch, likelyBatch } = arrivalProcess(scenario.arrivals as ModelledArrivals);
+  const process = arrivalProcess(scenario.arrivals as ModelledArrivals);
+  const { load, phases, largestBatch, likelyBatch } = process;
   const mayCollide = largestBatch > 1 && load > 0;
 
   /** The solution with one cap. Undefined if unstable. */
@@ -86,7 +87,7 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
 
   const steady = (measure: Measure): Exact => {
     const { quantity } = measure;
-    if (!mayCollide) return withoutCollisions(load)(measure);
+    if (!mayCollide) return withoutCollisions(process)(measure);
     const { state, distributions, relativeError } = solution() as Solution;
     const mean = (): Exact => {
       const value = MEANS[quantity](state);

@@ -9,7 +9,6 @@ import { arrivalProcess } from "../../chains/arrivals.js";
 import { joinParts, type MarkedBlock } from "../../chains/marks.js";
 import { keepRows } from "../../chains/tree-process/reachability.js";
 import { add, Matrix, total } from "../../linalg/index.js";
-import { SLOTS, type SlotKind } from "../../models/ctm/recursion.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
@@ -18,7 +17,12 @@ import type { AtMark, ResetChain } from "../van-houdt-blondia-2005/reset/station
 import { type MarkedResetChain, resetTransients } from "../van-houdt-blondia-2005/reset/transients.js";
 import { treeResetChain } from "./reset-chain.js";
 
-const { idle, success, collision } = SLOTS;
+/** A set of slots, told by their number of senders. */
+type SlotKind = (senders: number) => boolean;
+
+const idle: SlotKind = (senders) => senders === 0;
+const success: SlotKind = (senders) => senders === 1;
+const collision: SlotKind = (senders) => senders > 1;
 
 /** The most numbers in all the blocks. */
 const MAX_ENTRIES = 5e6;

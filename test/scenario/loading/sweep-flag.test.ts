@@ -66,7 +66,7 @@ describe("--sweep", () => {
 });
 
 it("--strict leaves a run undecided if one measure is unchecked", async () => {
-  const scenario = { ...CTM, channel: { capture: 0.1 }, measures: ["delay"] };
+  const scenario = { ...CTM, model: "exponential-backoff", stations: 4, measures: ["delay"] };
   const results = await validate(scenario, { strict: true, precision: 0.2, threads: 1 });
   expect(results.results[0].measures.delay.verdict).toBe("unchecked");
   expect([exitCodeOf(results), exitCodeOf(results, { strict: false })]).toEqual([3, 0]);

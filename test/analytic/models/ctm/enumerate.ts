@@ -14,11 +14,21 @@ function shares(packets, split) {
   return ways;
 }
 
+/** What the receiver may make of a slot: whether it hears a collision, and how many packets leave. */
+function receptions(senders, { reception = 1, errorRate = 0, capture = 0 } = {}) {
+  if (senders === 0) return [{ collided: false, leaving: 0, chance: 1 }];
+  const lucky =
+    senders > reception
+      ? { collided: true, leaving: 1, chance: capture }
+      : { collided: false, leaving: senders, chance: 1 - errorRate };
+  return [lucky, { collided: true, leaving: 0, chance: 1 - lucky.chance }].filter(({ chance }) => chance > 0);
+}
+
 /** The ways in which a slot may leave the stack. `idles` counts idle slots since a split, and is -1 once one is busy. */
-function afterSlot(senders, waiting, idles, { split, skipDoomed }) {
+function afterSlot(senders, { collided, leaving }, waiting, idles, { split, skipDoomed }) {
   const splitting = (packets, below) =>
     shares(packets, split).map(({ sizes, chance }) => ({ levels: [...sizes, ...below], idles: 0, chance }));
-  if (senders > 1) return splitting(senders, waiting);
+  if (collided) return splitting(senders - leaving, waiting);
   const run = senders === 0 && idles >= 0 ? idles + 1 : -1;
   if (skipDoomed && run === split.length - 1) return splitting(waiting[0], waiting.slice(1));
   return [{ levels: waiting, idles: skipDoomed ? run : -1, chance: 1 }];
@@ -35,14 +45,20 @@ export function enumerateSlots(scenario, slots) {
     for (const { levels, idles, phase, chance } of states) {
       const [old = 0, ...waiting] = levels;
       sums.backlog += chance * waiting.reduce((a, b) => a + b, 0);
-      for (const [size, matrix] of arrivals.matrices.entries()) {
-        const outcomes = slot < slots ? afterSlot(old + size, waiting, idles, scenario) : [];
-        for (const [to, move] of matrix[phase].entries()) {
-          if (move === 0) continue;
-          sums[["idle", "throughput"][old + size] ?? "collision"] += chance * move;
+      const cases = arrivals.matrices.flatMap((matrix, size) =>
+        receptions(old + size, scenario.channel).map((heard) => ({ senders: old + size, heard, moves: matrix[phase] })),
+      );
+      for (const { senders, heard, moves } of cases) {
+        const outcomes = slot < slots ? afterSlot(senders, heard, waiting, idles, scenario) : [];
+        for (const [to, move] of moves.entries()) {
+          const reached = chance * move * heard.chance;
+          if (reached === 0) continue;
+          sums.idle += senders === 0 ? reached : 0;
+          sums.collision += heard.collided ? reached : 0;
+          sums.throughput += heard.leaving * reached;
           for (const outcome of outcomes) {
             const key = `${outcome.levels} ${outcome.idles} ${to}`;
-            const sum = (next.get(key)?.chance ?? 0) + chance * move * outcome.chance;
+            const sum = (next.get(key)?.chance ?? 0) + reached * outcome.chance;
             next.set(key, { ...outcome, phase: to, chance: sum });
           }
         }

@@ -3,16 +3,21 @@ import { describe, expect, test } from "vitest";
 import { anyArrivals, anyRules, bulk, expectCovered, measured, poisson } from "./cases.js";
 import { enumerateSlots } from "./enumerate.js";
 
-test("the first slots match a count of every history", () =>
+test.for([
+  [{}, 6],
+  [{ skipDoomed: true, channel: { reception: 2 } }, 2],
+  [{ skipDoomed: false, channel: { reception: 2, errorRate: 0.3, capture: 0.6 } }, 2],
+])("the first slots match a count of every history: %j", ([keys, numRuns]) =>
   fc.assert(
     fc.asyncProperty(anyArrivals(2), anyRules, fc.nat(3), async (arrivals, rules, initialCollision) => {
-      const scenario = { arrivals, ...rules, initialCollision };
+      const scenario = { arrivals, ...rules, initialCollision, ...keys };
       const counted = enumerateSlots(scenario, rules.split.length === 2 ? 5 : 4);
       const found = await measured(scenario, Object.keys(counted));
       for (const [key, value] of Object.entries(counted)) expectCovered(found[key], value, 1e-13);
     }),
-    { seed: 2, numRuns: 6 },
-  ));
+    { seed: 2, numRuns },
+  ),
+);
 
 test("a late slot is in the steady state", async () => {
   const quantities = ["idle", "collision", "backlog"];
