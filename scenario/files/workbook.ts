@@ -1,8 +1,8 @@
 // The cells of an .xlsx workbook (ECMA-376): a zip archive of XML files.
 import { posix } from "node:path";
 import { ScenarioError } from "../errors.js";
-import { fflate, saxen } from "../libraries.js";
-import { LIMITS, pastLimit } from "../limits.js";
+import { saxen } from "../libraries.js";
+import { unzip } from "./containers/zip.js";
 import type { Row } from "./table.js";
 
 /** `cells` has each number in full, and `shown` with the digits that its format gives it. */
@@ -24,8 +24,12 @@ const MOST_COLUMNS = 16_384;
 const BUILT_IN_FORMATS: Record<string, string> = {
   ...{ 1: "0", 2: "0.00", 3: "0", 4: "0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00" },
   ...{ 37: "0", 38: "0", 39: "0.00", 40: "0.00" },
-  ...Object.fromEntries([14, 15, 16, 17, 18, 19, 20, 21, 22, 45, 46, 47].map((id) => [id, "d"])),
+  ...Object.fromEntries([14, 15, 16, 17, 22].map((id) => [id, "d"])),
+  ...Object.fromEntries([18, 19, 20, 21, 45, 46, 47].map((id) => [id, "h"])),
 };
+/** 1 January 1970, in days as a workbook counts them: from 1900 or, if it says so, from 1904. */
+const DAY_OF_1970 = { from1900: 25_569, from1904: 24_107 };
+const NO_DATE = "(a date)";
 
 /** Whether a file is a zip archive, or in the container of .xls and of encrypted workbooks. */
 export const isWorkbook = (bytes: Buffer): boolean => ["504b0304", "d0cf11e0"].includes(bytes.toString("hex", 0, 4));
@@ -64,10 +68,25 @@ function walk(
   if (xml !== "") parser.parse(xml);
 }
 
-/** A number in full, and as its format shows it. A date is neither, since "1/3" turns into one as it is typed. */
-function numberTexts(value: number, format = ""): [string, string] {
+/**
+ * Days as a date and time or, if the format shows no day and they are few, as hours, minutes and seconds.
+ * A workbook keeps 15 digits, which fix a date to 10 microseconds and a time of day to less than 1.
+ */
+function dateText(days: number, code: string, dayOf1970: number): string {
+  const isTime = days >= 0 && days < 366 && !/[dy]/i.test(code);
+  const decimals = isTime ? 6 : 5;
+  const ticks = Math.round((isTime ? days : days - dayOf1970) * 86_400 * 10 ** decimals);
+  const seconds = Math.floor(ticks / 10 ** decimals);
+  const fraction = `.${String(ticks - seconds * 10 ** decimals).padStart(decimals, "0")}`.replace(/\.?0*$/, "");
+  const text = new Date(1000 * seconds).toJSON()?.slice(0, -5);
+  if (text === undefined) return NO_DATE;
+  return (isTime ? String(Math.floor(seconds / 3600)).padStart(2, "0") + text.slice(-6) : text) + fraction;
+}
+
+/** A number in full, and as its format shows it. A date is neither unless asked for, since "1/3" turns into one as it is typed. */
+function numberTexts(value: number, format = "", dayOf1970?: number): [string, string] {
   const [code] = format.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|general/gi, "").split(";");
-  if (/[dmyhs]/i.test(code)) return ["(a date)", "(a date)"];
+  if (/[dmyhs]/i.test(code)) return [dayOf1970 === undefined ? NO_DATE : dateText(value, code, dayOf1970), NO_DATE];
   const full = String(Number(value.toPrecision(15)));
   const [digits, zeros = "", optional = ""] = /[0#](?:\.(0*)([#?]*))?(?![0#,.])/.exec(code) ?? [];
   if (digits === undefined || code.includes("/")) return [String(value), full];
@@ -80,7 +99,7 @@ function numberTexts(value: number, format = ""): [string, string] {
 function rowsIn(
   xml: string,
   strings: readonly string[],
-  formats: readonly (string | undefined)[],
+  textsOf: (value: number, style: number) => [string, string],
   goOn: Parameters<Sheet["rows"]>[0] = () => true,
 ): SheetRow[] {
   let isDone = false;
@@ -101,7 +120,7 @@ function rowsIn(
       const isNumber = type === "n" && content !== "" && Number.isFinite(Number(content));
       if (content !== "")
         [cells[column], shown[column]] = isNumber
-          ? numberTexts(Number(content), formats[Number(style ?? 0)])
+          ? textsOf(Number(content), Number(style ?? 0))
           : [content.trim(), content.trim()];
       content = "";
     } else if (name === "row") {
@@ -116,20 +135,10 @@ function rowsIn(
   return rows;
 }
 
-/** The sheets that are not hidden, in their order. */
-export function readWorkbook(bytes: Uint8Array): Sheet[] {
-  const part = (path: string): string => {
-    const filter = ({ name, originalSize }: { name: string; originalSize: number }): boolean => {
-      if (name === path && originalSize > LIMITS.fileBytes)
-        throw new ScenarioError(pastLimit("fileBytes", "Keep only the table in the workbook."));
-      return name === path;
-    };
-    try {
-      return new TextDecoder().decode(fflate().unzipSync(bytes, { filter })[path]);
-    } catch (error) {
-      throw error instanceof ScenarioError ? error : damaged();
-    }
-  };
+/** The sheets that are not hidden, in their order. Without `readsDates`, a date is the cell "(a date)". */
+export function readWorkbook(bytes: Buffer, { readsDates = false } = {}): Sheet[] {
+  const part = (path: string): string =>
+    new TextDecoder().decode(unzip(bytes, (name) => name === path, damaged).get(path));
 
   const targets = new Map<string | undefined, string>();
   walk(part("xl/_rels/workbook.xml.rels"), (_, { Id, Target = "" }) =>
@@ -150,9 +159,13 @@ export function readWorkbook(bytes: Uint8Array): Sheet[] {
     if (name === "xf" && around.at(-1) === "cellXfs") formats.push(codes.get(numFmtId));
   });
   const sheets: Sheet[] = [];
-  walk(part("xl/workbook.xml"), (element, { name = "", id, state = "visible" }) => {
+  let dayOf1970 = DAY_OF_1970.from1900;
+  const textsOf = (value: number, style: number): [string, string] =>
+    numberTexts(value, formats[style], readsDates ? dayOf1970 : undefined);
+  walk(part("xl/workbook.xml"), (element, { name = "", id, state = "visible", date1904 }) => {
+    if (date1904 === "1" || date1904 === "true") dayOf1970 = DAY_OF_1970.from1904;
     if (element === "sheet" && state === "visible")
-      sheets.push({ name, rows: (goOn) => rowsIn(part(targets.get(id) ?? damaged()), strings, formats, goOn) });
+      sheets.push({ name, rows: (goOn) => rowsIn(part(targets.get(id) ?? damaged()), strings, textsOf, goOn) });
   });
   return sheets.length > 0 ? sheets : damaged();
 }
