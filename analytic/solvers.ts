@@ -54,7 +54,7 @@ const SOLVERS: Record<string, Row> = {
     best: () => import("./models/tree-process/solver.js"),
     published: () => import("./published/van-velthoven-2006/solver.js"),
   },
-  sicta: { best: gatedTree, saturated: fixedCount },
+  sicta: { best: gatedTree, saturated: fixedCount, burst: fixedCount },
   "slotted-aloha": { saturated: saturatedAloha },
   "threshold-aloha": { saturated: saturatedAloha },
   "framed-aloha": { best: overload, burst: () => import("./models/framed-aloha/solver.js") },

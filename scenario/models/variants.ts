@@ -35,15 +35,12 @@ export type SictaScenario = ScenarioOf<typeof sictaKeys>;
 export const sicta = defineModel({
   ...common,
   name: "sicta",
-  summary: "the gated binary tree with successive interference cancellation",
+  summary: "the gated tree algorithm with successive interference cancellation",
   keys: sictaKeys,
   example: { arrivals: exampleArrivals },
   ...measuring(intervalQuantities, HEADLINE),
   check(scenario, warn) {
     checkSplitting(scenario, warn);
-    if (scenario.split.length !== 2) {
-      refuse("split", `sicta splits into two groups, not ${scenario.split.length}`, "Give two probabilities.");
-    }
     const reason = "its cancellation of signals is defined only for the plain collision channel";
     refuseChannel(scenario.channel, "sicta", { reception: reason, errorRate: reason, capture: reason }, "use sta");
   },

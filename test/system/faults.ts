@@ -196,7 +196,7 @@ export const FAULTS = [
   ],
   [
     "the standard tree solved for the modified one",
-    "analytic/models/gated-tree/solver.js",
+    "analytic/models/gated-tree/rules.js",
     'skipsDoomed: scenario.model === "mta"',
     "skipsDoomed: false",
     mta,

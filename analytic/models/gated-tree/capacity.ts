@@ -1,25 +1,22 @@
-import { total } from "../../linalg/vector.js";
 import type { Exact } from "../../numerics/exact.js";
 import { findRoot } from "../../numerics/roots.js";
-import { lengthGivenPoisson } from "./interval/given-poisson.js";
-import { lastShare, type TreeRules } from "./rules.js";
+import { exactUpTo, roughLength, slotsPerPacket } from "./long-intervals.js";
+import { channelOf, entropyOf, type TreeRules } from "./rules.js";
 
-/** Packets per slot that a long interval delivers: −Σ pᵢ ln pᵢ / (Q − s(p + (1 − p) ln(1 − p))), for p = p_Q. */
-export function gatedCapacity(rules: TreeRules): number {
-  const { split, skipsDoomed } = rules;
-  const last = lastShare(rules);
-  const skipped = skipsDoomed ? last + (1 - last) * Math.log1p(-last) : 0;
-  return -total(split.map((share) => share * Math.log(share))) / (split.length - skipped);
-}
+/** Packets per slot that a long interval delivers. */
+export const gatedCapacity = (rules: TreeRules): number => 1 / slotsPerPacket(rules).value;
 
 /** The oscillation falls as exp(−π²/period), so a shorter period leaves none that doubles can hold. */
 const SHORTEST_PERIOD = 0.25;
 
+/** Near the reception K, a group's fate changes within a factor 1 + 1/√K of its mean. That sharpens the oscillation. */
+const sharpness = (rules: TreeRules): number => Math.sqrt(channelOf(rules).reception);
+
 /** The largest h, if there is one, such that every share is a whole power of e⁻ʰ. */
-function commonPeriod({ split }: TreeRules): number | undefined {
-  const logs = split.map((share) => -Math.log(share));
+function commonPeriod(rules: TreeRules): number | undefined {
+  const logs = rules.split.map((share) => -Math.log(share));
   const least = Math.min(...logs);
-  for (let parts = 1; least / parts >= SHORTEST_PERIOD; parts++) {
+  for (let parts = 1; least / parts >= SHORTEST_PERIOD / sharpness(rules); parts++) {
     const period = least / parts;
     if (logs.every((log) => Math.abs(log / period - Math.round(log / period)) < 1e-9)) return period;
   }
@@ -38,19 +35,24 @@ const SAMPLES = 24;
 export function capacityOscillation(rules: TreeRules): number {
   const period = commonPeriod(rules);
   if (period === undefined) return 0;
-  const [lengthOf, capacity] = [lengthGivenPoisson(rules), gatedCapacity(rules)];
-  const strays = Array.from({ length: SAMPLES }, (_, sample) => {
-    const contenders = MANY * Math.exp((period * sample) / SAMPLES);
+  const [lengthOf, capacity] = [roughLength(rules), gatedCapacity(rules)];
+  const samples = Math.max(SAMPLES, Math.ceil(10 * period * sharpness(rules)));
+  const strays = Array.from({ length: samples }, (_, sample) => {
+    const contenders = MANY * Math.exp((period * sample) / samples);
     return Math.abs(contenders / lengthOf(contenders).mean - capacity);
   });
-  // The peak of a sine wave lies at most half a step from a sample.
-  return Math.max(...strays) / Math.cos(Math.PI / SAMPLES);
+  // The peak of a sine wave lies at most half a step from a sample. A rough length may be a little flatter, too.
+  return (Math.max(...strays) / Math.cos(Math.PI / SAMPLES)) * (MANY > exactUpTo(rules) ? 1.05 : 1);
 }
 
 /** The Poisson load λ at which a full window takes as long to resolve as it is wide: L(λΔ) = Δ. */
 export function windowCapacity(rules: TreeRules, window: number): Exact {
-  const lengthOf = lengthGivenPoisson(rules);
-  // Each packet takes a slot, so the load 1 is too high.
-  const { value, error } = findRoot((load) => lengthOf(load * window).mean - window, 0, 1);
-  return { value, error: error + value * Number.EPSILON * (16 + 2 / (window - 1)) };
+  const { reception, errorRate, capture } = channelOf(rules);
+  const lengthOf = roughLength(rules);
+  // No slot delivers more than the reception, so that load is too high.
+  const { value, error } = findRoot((load) => lengthOf(load * window).mean - window, 0, reception);
+  const rounding = (Number.EPSILON * (16 * reception + 2 / (window - 1))) / (1 - errorRate);
+  // One group in H · exactUpTo packets is larger than that, and errs by less than the slots that its capture saves.
+  const roughness = value * window > exactUpTo(rules) ? capture / (entropyOf(rules) * exactUpTo(rules)) : 0;
+  return { value, error: error + value * (rounding + roughness) };
 }

@@ -1,6 +1,7 @@
 // Tree algorithms in which every interval has the same contenders: a burst at time 0, or saturated stations.
 import type { ClosedArrivals } from "../../../scenario/arrivals.js";
 import { formatCount } from "../../../scenario/errors.js";
+import type { Channel } from "../../../scenario/models/slotted.js";
 import { total } from "../../linalg/vector.js";
 import {
   constantAt,
@@ -14,25 +15,30 @@ import { fftSize } from "../../numerics/fft.js";
 import { once } from "../../numerics/once.js";
 import { distributed, meanOnly, partialSolver, type Quantities, quotient, simulatedOnly } from "../partial-solver.js";
 import type { AnySolver } from "../solver.js";
+import { costsGivenCount } from "./interval/costs.js";
 import { pmfOfSeries } from "./interval/distributions.js";
-import { costsGivenCount, excessGivenCount, lastSuccessGivenCount, successGivenCount } from "./interval/given-count.js";
-import { type Algebra, MOMENTS, meanVarianceOf, type Series } from "./interval/series.js";
-import { lengthStep, separationSlots, type TreeRules } from "./rules.js";
+import { type GivenCount, givenCount, momentsGivenCount } from "./interval/given-count.js";
+import { meanVarianceOf, type Series } from "./interval/series.js";
+import { channelOf, lengthStep, rulesOf, separationSlots, type TreeRules } from "./rules.js";
+
+export const takesAnyChannel = true;
 
 /** For the moments: packets² × (groups − 1). */
 const MOST_SQUARES = 1e8;
 /** For a distribution: products of two values of a generating function. */
 const MOST_PRODUCTS = 4.5e8;
 const MOST_POINTS = 2 ** 20;
+const DROPPED = 1e-17;
 
 interface Keys {
   model: string;
   arrivals: ClosedArrivals;
   split: number[];
+  channel: Channel;
   window?: number;
 }
 
-/** One interval with n ≥ 2 contenders. */
+/** One interval with n contenders that can collide. */
 function interval(rules: TreeRules, n: number) {
   const splits = rules.split.length - 1;
   const most = Math.floor(Math.sqrt(MOST_SQUARES / splits));
@@ -40,12 +46,13 @@ function interval(rules: TreeRules, n: number) {
   // The probability that two packets part is found by subtraction, and so loses digits if it is small.
   const parting = 1 - total(rules.split.map((share) => share * share));
   if (!(parting > 1e-8)) simulatedOnly("with this split two packets practically never part");
-  const rounding = 16 * Number.EPSILON * (n + splits + 1 / parting) * (1 + Math.log(n));
-  const excess = (algebra: Algebra): Series[] => excessGivenCount(rules, algebra, n);
-  const excessMoments = once(() => excess(MOMENTS));
+  const passing = 1 - channelOf(rules).errorRate;
+  if (!(passing > 1e-8)) simulatedOnly("with this errorRate practically no packet is delivered");
+  const rounding = 16 * Number.EPSILON * (n + splits + 1 / Math.min(parting, passing)) * (1 + Math.log(n));
+  const momentsOf = (name: keyof GivenCount): Series => momentsGivenCount(rules)[name].upTo(n)[n];
 
   const circle = (): { size: number; noise: number } => {
-    const { mean, variance } = meanVarianceOf(excessMoments()[n]);
+    const { mean, variance } = meanVarianceOf(momentsOf("excess"));
     const size = fftSize(mean + 12 * Math.sqrt(variance) + 1.5 * separationSlots(rules));
     const products = (size / 2) * n * splits * (Math.min(n / 2, 6 * Math.sqrt(n)) + 20);
     if (size > MOST_POINTS || products > MOST_PRODUCTS) {
@@ -55,13 +62,11 @@ function interval(rules: TreeRules, n: number) {
     return { size, noise: 16 * Number.EPSILON * (mean + n + Math.log2(size)) };
   };
 
-  /** `generate` gives a generating function from those of the intervals of up to n contenders. */
-  const distribution = (generate: (algebra: Algebra, excess: Series[]) => Series): DiscreteDistribution => {
-    const moments = once(() => generate(MOMENTS, excessMoments()));
-    const moment = (order: number): Exact => withRelativeError(moments()[order], order * rounding);
+  const distribution = (name: keyof GivenCount): DiscreteDistribution => {
+    const moment = (order: number): Exact => withRelativeError(momentsOf(name)[order], order * rounding);
     const table = once(() => {
       const { size, noise } = circle();
-      const pmf = pmfOfSeries(size, (algebra) => generate(algebra, excess(algebra)));
+      const pmf = pmfOfSeries(size, (algebra) => givenCount(rules, algebra)[name].upTo(n)[n]);
       return fromPmf(pmf, { absoluteError: noise });
     });
     return {
@@ -71,13 +76,17 @@ function interval(rules: TreeRules, n: number) {
       tail: (k) => table().tail(k),
     };
   };
-  const costs = once(() => costsGivenCount(rules, n));
+  const costs = () => {
+    const [slots, idle, collisions, transmissions] = costsGivenCount(rules).upTo(n)[n];
+    // Every total is found beside the slots, and terms that are negligible for those are dropped.
+    const exact = (value: number): Exact => ({ value, error: value * rounding + DROPPED * slots });
+    return { idle: exact(idle), collisions: exact(collisions), sends: exact(transmissions / n) };
+  };
   return {
-    excess: distribution((_, all) => all[n]),
-    success: distribution((algebra, all) => successGivenCount(rules, algebra, all.slice(0, n))[n - 1]),
-    lastSuccess: distribution((algebra, all) => lastSuccessGivenCount(rules, algebra, all)[n]),
-    collisions: () => withRelativeError(costs().collisions[n], rounding),
-    sends: () => withRelativeError(costs().sends[n - 1], rounding),
+    excess: distribution("excess"),
+    success: distribution("success"),
+    lastSuccess: distribution("lastSuccess"),
+    costs,
   };
 }
 
@@ -92,42 +101,38 @@ const inStrides = (whole: DiscreteDistribution, stride: number): DiscreteDistrib
   };
 };
 
-/** One packet succeeds in every slot. */
-function alone(): Quantities {
-  const [zero, one] = [0, 1].map((value) => distributed(() => constantAt(value)));
+/** All n packets succeed in every slot. */
+function alwaysReceived(n: number): Quantities {
+  const [zero, one, all] = [0, 1, n].map((value) => distributed(() => constantAt(value)));
   const times = { delay: one, age: one, clearTime: one, criLength: one };
-  return { ...times, contenders: one, transmissions: one, throughput: one, idle: zero, collision: zero };
+  return { ...times, contenders: all, transmissions: one, throughput: all, idle: zero, collision: zero };
 }
 
-export function createSolver({ model, arrivals, split, window }: Keys): AnySolver {
+export function createSolver(scenario: Keys): AnySolver {
+  const { model, arrivals, channel, window } = scenario;
   if (window !== undefined) simulatedOnly(`with a window, ${model} has no solver for ${arrivals.type} arrivals`);
   if (arrivals.type === "burst" && arrivals.slots > 0) simulatedOnly(`${model} is solved only for a burst at time 0`);
   const n = arrivals.type === "burst" ? arrivals.packets : arrivals.stations;
-  if (n === 1) return partialSolver(alone());
-  const rules = { split, skipsDoomed: model === "mta" };
+  if (n <= channel.reception && channel.errorRate === 0) return partialSolver(alwaysReceived(n));
+  const rules = rulesOf(scenario);
   const solved = once(() => interval(rules, n));
-  // sicta makes the splits of sta, but each costs it one slot and not two.
   const step = lengthStep(rules);
-  const length = () => onLattice(inStrides(solved().excess, step), 1, model === "sicta" ? 1 : step);
+  const length = () => onLattice(inStrides(solved().excess, step), 1, step);
   const shared = { criLength: distributed(length), contenders: distributed(() => constantAt(n)) };
-  const transmissions = meanOnly(() => solved().sends());
+  const transmissions = meanOnly(() => solved().costs().sends);
   if (arrivals.type === "burst") {
     const [delay, clearTime] = [distributed(() => solved().success), distributed(() => solved().lastSuccess)];
     return partialSolver({ ...shared, transmissions, delay, clearTime });
   }
 
   const perSlot = (count: Exact): Exact => quotient(count, length().mean());
-  const idle = (): Exact => {
-    const { value, error } = solved().collisions();
-    const busy = perSlot({ value: value + n, error });
-    return { value: 1 - busy.value, error: busy.error };
-  };
-  const collision = meanOnly(() => perSlot(solved().collisions()));
   return partialSolver({
     ...shared,
     throughput: meanOnly(() => perSlot({ value: n, error: 0 })),
     // Each station delivers one packet in each interval.
     delay: meanOnly(() => length().mean()),
-    ...(model !== "sicta" && { transmissions, collision, idle: meanOnly(idle) }),
+    transmissions,
+    collision: meanOnly(() => perSlot(solved().costs().collisions)),
+    idle: meanOnly(() => perSlot(solved().costs().idle)),
   });
 }

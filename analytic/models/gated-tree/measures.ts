@@ -7,6 +7,7 @@ import { asProbability, type DiscreteDistribution, sdFromVariance } from "../../
 import { attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
+import { lengthStep, type TreeRules } from "./rules.js";
 import type { GatedTreeSteadyState, Refinement, SteadyMoments } from "./steady-state.js";
 
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
@@ -57,8 +58,8 @@ function refiner(refinement: Refinement): Refine {
   };
 }
 
-/** Gives every steady-state measure. `lengthStep` is the spacing of the lengths that an interval can have. */
-export function measuresOf(refinement: Refinement, load: number, lengthStep: number): (measure: Measure) => Exact {
+/** Gives every steady-state measure. */
+export function measuresOf(refinement: Refinement, load: number, rules: TreeRules): (measure: Measure) => Exact {
   const refine = refiner(refinement);
   const moment = (read: (moments: SteadyMoments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
 
@@ -82,11 +83,12 @@ export function measuresOf(refinement: Refinement, load: number, lengthStep: num
     return { value: load * Math.max(value, 0), error: load * error };
   };
 
-  const isLength = (slots: number): boolean => slots !== 0 && slots !== 2 && (slots - 1) % lengthStep === 0;
+  const isLength = (slots: number): boolean =>
+    slots !== 0 && (slots !== 2 || rules.cancels === true) && (slots - 1) % lengthStep(rules) === 0;
   const quantities: Record<string, (measure: Measure) => Exact> = {
     throughput: () => ({ value: load, error: 8 * Number.EPSILON * load }),
     collision: () => asProbability(moment((moments) => moments.collision)),
-    idle: () => asProbability(moment((moments) => 1 - load - moments.collision)),
+    idle: () => asProbability(moment((moments) => moments.idle)),
     transmissions: () => moment((moments) => moments.transmissions),
     delay: (measure) => statisticOfTime(delay, measure),
     backlog(measure) {

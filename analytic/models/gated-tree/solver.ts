@@ -1,4 +1,4 @@
-// Picks the method for a scenario of `sta` or `mta`.
+// Picks the method for a scenario of `sta`, `mta` or `sicta`.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
@@ -11,9 +11,12 @@ import { phaseRefinement } from "./markovian/refinement.js";
 import { measuresOf } from "./measures.js";
 import { gatedRefinement } from "./poisson/gated/refinement.js";
 import { windowRefinement } from "./poisson/windowed/refinement.js";
-import { lengthStep, type TreeRules } from "./rules.js";
+import { channelOf, requireModestReception, rulesOf, type TreeRules } from "./rules.js";
+import { neverCollides, staysShort, withoutCollisions } from "./short-intervals.js";
 import { everyLoadStable, gatedLimits, type StabilityLimits, windowLimits } from "./stability.js";
-import { continuousTail, type GatedTreeSteadyState, ONE_SLOT, type Refinement, tableOf } from "./steady-state.js";
+import type { Refinement } from "./steady-state.js";
+
+export const takesAnyChannel = true;
 
 /** Poisson arrivals, under any of their names. */
 const isPoisson = (arrivals: ModelledArrivals): boolean =>
@@ -21,27 +24,15 @@ const isPoisson = (arrivals: ModelledArrivals): boolean =>
   (arrivals.type === "erlang" && arrivals.phases === 1) ||
   (arrivals.type === "mmpp" && arrivals.rates.every((rate) => rate === arrivals.rates[0]));
 
-/** No slot brings two packets: every interval is one slot, which delivers the packet of the slot before, if any. */
-function withoutCollisions(load: number): Refinement {
-  const state: GatedTreeSteadyState = {
-    moments: () => ({
-      collision: 0,
-      transmissions: 1,
-      delay: { mean: 3 / 2, variance: 1 / 12 },
-      criLength: ONE_SLOT,
-      contenders: { mean: load, variance: load * (1 - load) },
-    }),
-    criLength: () => tableOf(Float64Array.of(0, 1)),
-    contenders: () => tableOf(Float64Array.of(1 - load, load)),
-    delayTail: continuousTail(tableOf(Float64Array.of(0, 1))),
-  };
-  return { level: () => state, levels: 2, tolerance: 0 };
-}
-
 function notCovered(): never {
   throw new NotCoveredError(
-    "a window has an exact solution only under Poisson arrivals: with others, successive windows are not independent",
+    "a window has an exact solution only under Poisson arrivals: with others, successive windows are not independent. " +
+      "Without the window, or with Poisson arrivals, there is a solver.",
   );
+}
+
+function noCapacity(): never {
+  throw new NotCoveredError("capacity is not defined for these dbmap arrivals, which never make a long interval");
 }
 
 function limitsOf(
@@ -55,14 +46,22 @@ function limitsOf(
   const highest = scaler?.highest ?? Number.POSITIVE_INFINITY;
   // Capacity concerns every load of this kind of traffic, and at the load 0 no kind ever collides.
   const busiest = scaler && Number.isFinite(highest) ? arrivalProcess(scaler.at(highest)) : process;
-  if (busiest.largestBatch <= 1 && (Number.isFinite(highest) || arrivals.type === "dbmap")) {
-    return { stability: () => ({ stable: true }), capacity: () => everyLoadStable(scaler ? highest : 1) };
+  const isAlwaysStable = (arriving: ArrivalProcess): boolean =>
+    neverCollides(rules, arriving) || (window === undefined && staysShort(rules, arriving));
+  if (isAlwaysStable(busiest) && (Number.isFinite(highest) || arrivals.type === "dbmap")) {
+    const capacity = () =>
+      scaler || neverCollides(rules, process)
+        ? everyLoadStable(scaler ? highest : Math.max(process.largestBatch, 1))
+        : noCapacity();
+    return { stability: () => ({ stable: true }), capacity };
   }
+  requireModestReception(rules);
   if (window === undefined) return gatedLimits(rules, load, highest);
   if (isPoisson(arrivals)) return windowLimits(rules, load, window);
   return {
     stability() {
-      if (load >= 1) return { stable: false, reason: `the load ${formatNumber(load)} leaves no slot for a collision` };
+      if (load >= channelOf(rules).reception)
+        return { stable: false, reason: `the load ${formatNumber(load)} leaves no slot for a collision` };
       return load === 0 ? { stable: true } : notCovered();
     },
     capacity: notCovered,
@@ -70,17 +69,18 @@ function limitsOf(
 }
 
 export function createSolver(scenario: GatedTreeScenario, progress: ReportProgress): Solver {
-  if ((scenario.model as string) === "sicta") throw new NotCoveredError("sicta is solved only for saturated stations");
-  const { split, window } = scenario;
+  const { window } = scenario;
   const arrivals = scenario.arrivals as ModelledArrivals;
-  const rules = { split, skipsDoomed: scenario.model === "mta" };
+  const rules = rulesOf(scenario);
   const process = arrivalProcess(arrivals);
   const { load } = process;
   const refinement = (): Refinement => {
-    if (process.largestBatch <= 1) return withoutCollisions(load);
+    if (neverCollides(rules, process)) return withoutCollisions(process);
+    // In the limit of no load a packet is alone, whatever the arrivals and the window.
+    if (load === 0) return gatedRefinement(rules, 0);
     if (!isPoisson(arrivals)) return phaseRefinement(rules, process, progress);
     return window === undefined ? gatedRefinement(rules, load) : windowRefinement(rules, load, window);
   };
-  const measures = once(() => measuresOf(refinement(), load, lengthStep(rules)));
+  const measures = once(() => measuresOf(refinement(), load, rules));
   return { ...limitsOf(rules, arrivals, process, window), steady: (measure) => measures()(measure) };
 }

@@ -4,12 +4,19 @@ import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import type { Solver } from "../solver.js";
 import { capacityOscillation, gatedCapacity, windowCapacity } from "./capacity.js";
+import { slotsPerPacket } from "./long-intervals.js";
 import type { TreeRules } from "./rules.js";
 
 export type StabilityLimits = Required<Pick<Solver, "stability" | "capacity">>;
 
-/** A load within rounding of the capacity is at it. */
-function against(load: number, capacity: number): Stability {
+/** A load within rounding of the capacity is at it. Within a larger error of it, nothing can be said. */
+function against(load: number, { value: capacity, error }: Exact): Stability {
+  if (error > 1e-9 * capacity && Math.abs(load - capacity) < error) {
+    throw new BeyondReachError(
+      `the load ${formatNumber(load)} may be stable or not: the capacity is known only to lie within ` +
+        `${formatNumber(capacity, 8)} ± ${formatNumber(error, 2)}. Try a load outside that band.`,
+    );
+  }
   if (load < capacity * (1 - 1e-14)) return { stable: true };
   const relation = load > capacity * (1 + 1e-14) ? "above" : "at";
   return {
@@ -27,19 +34,20 @@ const VISIBLE_OSCILLATION = 1e-3;
 /** Gated access, for any arrivals that can collide. Their parameter allows loads up to `highest`. */
 export function gatedLimits(rules: TreeRules, load: number, highest = Number.POSITIVE_INFINITY): StabilityLimits {
   const value = gatedCapacity(rules);
+  const ownError = slotsPerPacket(rules).error * value * value;
   const oscillation = once(() => capacityOscillation(rules));
   const band = (): string => `${formatNumber(value, 8)} ± ${formatNumber(oscillation(), 2)}`;
   return {
     stability() {
-      if (Math.abs(load - value) >= oscillation()) return against(load, value);
+      if (Math.abs(load - value) >= oscillation()) return against(load, { value, error: ownError });
       throw new BeyondReachError(
         `the load ${formatNumber(load)} may be stable or not: with this split, the rate at which long intervals ` +
           `deliver packets oscillates within ${band()}. Try a load outside that band.`,
       );
     },
     capacity(): Exact {
-      if (highest < value - oscillation()) return everyLoadStable(highest);
-      const error = 16 * Number.EPSILON * value + (oscillation() >= VISIBLE_OSCILLATION * value ? oscillation() : 0);
+      if (highest < value - oscillation() - ownError) return everyLoadStable(highest);
+      const error = ownError + (oscillation() >= VISIBLE_OSCILLATION * value ? oscillation() : 0);
       if (oscillation() < 1e-12) return { value, error };
       return {
         value,
@@ -53,7 +61,7 @@ export function gatedLimits(rules: TreeRules, load: number, highest = Number.POS
 /** Windowed access under Poisson arrivals. */
 export function windowLimits(rules: TreeRules, load: number, window: number): StabilityLimits {
   const capacity = once(() => windowCapacity(rules, window));
-  return { stability: () => against(load, capacity().value), capacity };
+  return { stability: () => against(load, capacity()), capacity };
 }
 
 export const everyLoadStable = (highest: number): Exact => ({

@@ -2,6 +2,7 @@ import { tailSums } from "../../numerics/discrete-distribution.js";
 import type { MeanVariance } from "./interval/series.js";
 
 export interface SteadyMoments {
+  idle: number;
   collision: number;
   transmissions: number;
   delay: MeanVariance;

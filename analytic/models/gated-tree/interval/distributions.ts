@@ -1,14 +1,16 @@
 // The distributions of an interval's length and of a packet's slot in it, from their generating functions at roots of
 // unity.
+import { isPlain, slotOutcome } from "../../../chains/channel.js";
 import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
 import type { Budget } from "../../../numerics/work.js";
-import { lengthStep, separationSlots, type TreeRules } from "../rules.js";
-import { excessGivenCount, successGivenCount } from "./given-count.js";
+import { roughLength } from "../long-intervals.js";
+import { channelOf, lengthStep, separationSlots, type TreeRules } from "../rules.js";
+import { givenCount } from "./given-count.js";
 import {
   excessGivenPoisson,
-  lengthGivenPoisson,
   noCollisionProbability,
   resolutionGivenPoisson,
+  sharedWorkGivenPoisson,
   VANISHED,
   workGivenPoisson,
 } from "./given-poisson.js";
@@ -34,7 +36,10 @@ export function likelyLengths(
   { mean, variance }: MeanVariance,
 ): { shortest: number; longest: number } {
   const range = 9 * Math.sqrt(Math.max(variance, 0));
-  return { shortest: Math.max(1, mean - range), longest: Math.ceil(mean + range) + separationSlots(rules) };
+  const separation = separationSlots(rules);
+  // On other channels a length can be all but certain, and its rare shorter values then hardly show in the variance.
+  const shortest = mean - range - (isPlain(rules.channel) ? 0 : separation);
+  return { shortest: Math.max(1, shortest), longest: Math.ceil(mean + range) + separation };
 }
 
 /** Some of the points z = exp(−2πi·frequency/(size·step)). The others are conjugates, or have negligible values. */
@@ -105,41 +110,67 @@ export interface LengthPmf {
   thinned(): LatticePmf;
 }
 
-/** The frequencies of a circle twice as large that lie next to those given. */
-function doubled({ size, step, frequencies }: Circle): Circle {
-  const near = new Set(frequencies.flatMap((frequency) => [2 * frequency - 1, 2 * frequency, 2 * frequency + 1]));
-  return { size: 2 * size, step, frequencies: [...near].filter((frequency) => frequency >= 0 && frequency <= size) };
+/** A circle with the frequencies that still count, and for each the last mean at which its value had not vanished. */
+interface LiveCircle extends Circle {
+  seenAt: number[];
 }
 
-/** Roughly the multiplications, for each point and group, that the series for small counts take. */
-const TABLE_WORK = 1500;
+const liveCircle = (size: number, step: number, seen: Iterable<[frequency: number, mean: number]>): LiveCircle => {
+  const entries = [...seen];
+  return { size, step, frequencies: entries.map(([frequency]) => frequency), seenAt: entries.map(([, mean]) => mean) };
+};
+
+/** The frequencies of a circle twice as large that lie next to those given. */
+function doubled({ size, step, frequencies, seenAt }: LiveCircle): LiveCircle {
+  const near = new Map<number, number>();
+  frequencies.forEach((frequency, i) => {
+    for (let next = Math.max(2 * frequency - 1, 0); next <= Math.min(2 * frequency + 1, size); next++) {
+      near.set(next, Math.max(near.get(next) ?? 0, seenAt[i]));
+    }
+  });
+  return liveCircle(2 * size, step, near);
+}
+
+/**
+ * Leaves out the frequencies whose values have vanished at the largest mean. With a reception above 1 the variance can
+ * fall again as the mean grows, so a value must have vanished at the means of all the groups of a split as well.
+ */
+function thinnedOut(rules: TreeRules, circle: LiveCircle, means: number[], values: Float64Array[]): LiveCircle {
+  const since = means[means.length - 1] * (channelOf(rules).reception > 1 ? Math.min(...rules.split) : 1);
+  const seen = circle.frequencies.map((frequency, i): [number, number] => {
+    const isLive = (row: Float64Array, node: number): boolean =>
+      Math.abs(row[2 * i]) + Math.abs(row[2 * i + 1]) > VANISHED || noCollisionProbability(rules, means[node]) > 0;
+    return [frequency, means[values.findLastIndex(isLive)] ?? circle.seenAt[i]];
+  });
+  const kept = seen.filter(([, mean]) => mean >= since);
+  return liveCircle(circle.size, circle.step, kept);
+}
+
+/** Roughly the multiplications, for each slot of `separationSlots`, that the smallest means take. */
+const LEAST_WORK = 1500;
 
 /**
  * The length's distribution for Poisson contenders, for ascending means that come in batches of similar size. As the
  * mean grows the distribution becomes smooth, and a frequency whose value has vanished is not looked at again.
  */
 export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthPmf[] {
-  const [step, lengthOf] = [lengthStep(rules), lengthGivenPoisson(rules)];
-  budget.expect(separationSlots(rules) * TABLE_WORK);
-  let live = halfCircle(2, step);
+  const [step, lengthOf] = [lengthStep(rules), roughLength(rules)];
+  budget.expect(separationSlots(rules) * LEAST_WORK);
+  let live: LiveCircle = { ...halfCircle(2, step), seenAt: [0, 0] };
   return batches.flatMap((means) => {
     const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
     const size = sizeToHold(spans, step);
     while (live.size < size) live = doubled(live);
-    const circle = live;
-    const perPoint = means.length * workGivenPoisson(rules, means[means.length - 1]) + TABLE_WORK * rules.split.length;
+    const [circle, top] = [live, means[means.length - 1]];
+    const perPoint = means.length * workGivenPoisson(rules, top) + sharedWorkGivenPoisson(rules, top);
     budget.spend(circle.frequencies.length * perPoint);
     const values = valuesOn(circle, (algebra) => means.map(excessGivenPoisson(rules, algebra)));
-    const top = values[values.length - 1];
-    if (noCollisionProbability(means[means.length - 1]) === 0) {
-      const isLive = (_: number, i: number): boolean => Math.abs(top[2 * i]) + Math.abs(top[2 * i + 1]) > VANISHED;
-      live = { ...circle, frequencies: circle.frequencies.filter(isLive) };
-    }
+    live = thinnedOut(rules, circle, means, values);
     const enough = Math.min(fftSize(2 * circle.frequencies[circle.frequencies.length - 1] + 1), circle.size);
     return means.map((mean, i) => {
       const sample = (points: number): LatticePmf => {
         const wrapped = wrappedPmf(circle, values[i], points);
-        wrapped[0] += noCollisionProbability(mean);
+        wrapped[0] += noCollisionProbability(rules, mean);
         return unwrapped(wrapped, (step * circle.size) / points, spans[i]);
       };
       return { whole: () => sample(circle.size), thinned: () => sample(enough) };
@@ -148,11 +179,13 @@ export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly numbe
 }
 
 /**
- * Roughly the multiplications that `successPmfsGivenPoisson` takes for each mean up to this one. Past a mean of 100,
+ * Roughly the multiplications that `successPmfsGivenPoisson` takes for some means up to this one. Past a mean of 100,
  * the transform of the length has vanished at most points, which then cost little.
  */
-export const successPmfWork = (rules: TreeRules, mean: number, longest: number): number =>
-  fftSize(longest + 1) * (workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4 + 150);
+export function successPmfWork(rules: TreeRules, means: number, mean: number, longest: number): number {
+  const forEach = workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4;
+  return fftSize(longest + 1) * (means * forEach + sharedWorkGivenPoisson(rules, mean));
+}
 
 /**
  * The distribution of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than
@@ -172,11 +205,17 @@ export function lengthPmfsGivenCount(rules: TreeRules, lengths: readonly MeanVar
   const step = lengthStep(rules);
   const spans = lengths.map((length) => likelyLengths(rules, length));
   const circle = halfCircle(sizeToHold(spans, step), step);
-  return valuesOn(circle, (algebra) => excessGivenCount(rules, algebra, lengths.length - 1)).map((values, n) =>
-    n < 2
-      ? { first: 1, stride: step, masses: Float64Array.of(1) }
-      : unwrapped(wrappedPmf(circle, values), step, spans[n]),
-  );
+  const values = valuesOn(circle, (algebra) => {
+    const { excess } = givenCount(rules, algebra);
+    return lengths.map((_, n) => excess.afterCollision(n));
+  });
+  return values.map((row, n) => {
+    const { resolved } = slotOutcome(channelOf(rules), n);
+    if (resolved === 1) return { first: 1, stride: step, masses: Float64Array.of(1) };
+    const wrapped = wrappedPmf(circle, row);
+    wrapped[0] += resolved;
+    return unwrapped(wrapped, step, spans[n]);
+  });
 }
 
 /** Gives the distribution of the slot in which a packet succeeds, by its number of rivals. */
@@ -187,7 +226,9 @@ export function successPmfsGivenCount(
 ): (rivals: number) => Float64Array {
   const circle = halfCircle(fftSize(longest + 1), 1);
   const values = valuesOn(circle, (algebra) =>
-    successGivenCount(rules, algebra, excessGivenCount(rules, algebra, mostRivals)),
+    givenCount(rules, algebra)
+      .success.upTo(mostRivals + 1)
+      .slice(1),
   );
   return (rivals) => wrappedPmf(circle, values[rivals]).subarray(0, longest + 1);
 }

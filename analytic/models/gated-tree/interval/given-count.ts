@@ -1,26 +1,14 @@
-// What becomes of a given number of packets that send together.
-import { binomialTerms } from "../../../numerics/special.js";
-import { lastShare, type TreeRules } from "../rules.js";
-import { type Algebra, addScaled, polynomial, product, type Series } from "./series.js";
-
-const NEGLIGIBLE = 1e-19;
-
-/** Calls `visit` with each number of the packets that join a group, and its probability, unless that is negligible. */
-function forEachShare(packets: number, chance: number, visit: (joining: number, probability: number) => void): void {
-  const terms = binomialTerms(packets, chance);
-  for (let joining = 0; joining <= packets; joining++) if (terms[joining] > NEGLIGIBLE) visit(joining, terms[joining]);
-}
-
-/** For each group but the last, the probability to join it of a packet that has joined no earlier one. */
-function joiningProbabilities({ split }: TreeRules): number[] {
-  let later = split[split.length - 1];
-  const chances: number[] = [];
-  for (let group = split.length - 2; group >= 0; group--) {
-    later += split[group];
-    chances[group] = split[group] / later;
-  }
-  return chances;
-}
+// What becomes of a given number of packets that send together, as generating functions of slots.
+//
+// A slot with n senders ends their group with probability rₙ, or m of them split with probability Sₙₘ, where m is n or,
+// after a capture, n − 1. Each function X obeys
+//   Xₙ = rₙ·unit + Σ Sₙₘ Πₘ + [n > reception] c p_Qⁿ Xₙ,
+// where Πₘ is the same function for the groups of a split of m packets, and c comes from `skipping`. The multinomial
+// group sizes are taken as nested binomials, from the last group to the first.
+import { slotOutcome } from "../../../chains/channel.js";
+import { channelOf, lastShare, perRules, sharesFrom, type TreeRules } from "../rules.js";
+import { likelyShares } from "./likely-counts.js";
+import { type Algebra, addScaled, MOMENTS, product, type Series } from "./series.js";
 
 /** What skipping a slot adds when all groups but the last are idle: (1 − z)z^(Q−1), or 0 if no slot is ever skipped. */
 export function skipping({ split, skipsDoomed }: TreeRules, algebra: Algebra): Series {
@@ -31,128 +19,165 @@ export function skipping({ split, skipsDoomed }: TreeRules, algebra: Algebra): S
   return series;
 }
 
-/**
- * Entry n generates the slots that an interval of n contenders lasts after its first. With c from `skipping`,
- *   Eₙ = z^Q E[∏ E_{nᵢ}] + c p_Qⁿ Eₙ,  E₀ = E₁ = 1,
- * over the multinomial group sizes nᵢ, which are taken as nested binomials from the last group to the first.
- */
-export function excessGivenCount(rules: TreeRules, algebra: Algebra, largest: number): Series[] {
-  const chances = joiningProbabilities(rules);
-  const [one, allGroups, skip] = [algebra.power(0), algebra.power(rules.split.length), skipping(rules, algebra)];
-  const excess = [one, one];
-  // fromGroup[i][n] is the product over group i and those after it, given that they hold n packets.
-  const fromGroup = [...chances.map(() => [one, one]), excess];
-  for (let n = 2; n <= largest; n++) {
-    excess[n] = algebra.zero(); // Its own terms, in which all packets stay together, are collected apart.
-    const together = [...chances.map(() => 0), 1];
-    for (let group = chances.length - 1; group >= 0; group--) {
-      const [chance, later, sum] = [chances[group], fromGroup[group + 1], algebra.zero()];
-      forEachShare(n, chance, (k, weight) => algebra.addProduct(sum, weight, excess[k], later[n - k]));
-      fromGroup[group][n] = sum;
-      together[group] = chance ** n + (1 - chance) ** n * together[group + 1];
-    }
-    const parting = one.slice();
-    addScaled(parting, -together[0], allGroups);
-    addScaled(parting, -(lastShare(rules) ** n), skip);
-    excess[n] = algebra.normalize(algebra.quotient(product(algebra, allGroups, fromGroup[0][n]), parting));
-    for (let group = 1; group < chances.length; group++) addScaled(fromGroup[group][n], together[group], excess[n]);
-  }
-  return excess;
+/** Roughly the multiplications, for each point z, that one function takes for up to this many senders. */
+export const workGivenCount = ({ split }: TreeRules, senders: number): number =>
+  4 * (split.length - 1) * senders * Math.min(senders / 2, 6 * Math.sqrt(senders));
+
+/** One group of a split, and the packets that have joined no earlier one. */
+interface Turn {
+  packets: number;
+  /** The probability that each of them joins this group. */
+  chance: number;
+  /** The function for one group, and for all later groups together, by their packets. */
+  own: readonly Series[];
+  later: readonly Series[];
 }
 
-/**
- * Entry n generates the slot of its interval in which a packet with n rivals succeeds:
- *   Gₙ = z Σ pᵢ E[G_{nᵢ} ∏_{j<i} zE_{nⱼ}] + c p_Qⁿ⁺¹ Gₙ,  G₀ = z.
- */
-export function successGivenCount(rules: TreeRules, algebra: Algebra, excess: readonly Series[]): Series[] {
-  const chances = joiningProbabilities(rules);
-  const [one, z, skip] = [algebra.power(0), algebra.power(1), skipping(rules, algebra)];
-  const lengths = excess.map((series) => product(algebra, z, series));
-  const success: Series[] = [];
-  // fromGroup[i][n] counts from the turn of group i, given that it and those after it hold the packet and n rivals.
-  const fromGroup = [...chances.map((): Series[] => []), success];
-  for (let n = 0; n < excess.length; n++) {
-    success[n] = algebra.zero();
-    const together = [...chances.map(() => one), one];
-    for (let group = chances.length - 1; group >= 0; group--) {
-      const [chance, later, sum] = [chances[group], fromGroup[group + 1], algebra.zero()];
-      forEachShare(n, chance, (k, weight) => {
-        addScaled(sum, weight * chance, success[k]);
-        algebra.addProduct(sum, weight * (1 - chance), lengths[k], later[n - k]);
-      });
-      fromGroup[group][n] = sum;
-      together[group] = polynomial(algebra, [[chance ** (n + 1), 0]]);
-      algebra.addProduct(together[group], (1 - chance) ** (n + 1), z, together[group + 1]);
-    }
-    const parting = one.slice();
-    algebra.addProduct(parting, -1, z, together[0]);
-    addScaled(parting, -(lastShare(rules) ** (n + 1)), skip);
-    success[n] = n === 0 ? z : algebra.normalize(algebra.quotient(product(algebra, z, fromGroup[0][n]), parting));
-    for (let group = 1; group < chances.length; group++) {
-      algebra.addProduct(fromGroup[group][n], 1, together[group], success[n]);
-    }
-  }
-  return success;
+/** What sets one function apart from the others. */
+interface Kind {
+  /** Its value if the first slot ends the group. */
+  unit: Series;
+  /** It follows one chosen sender, who may be the one that is captured. */
+  isTagged: boolean;
+  /** It counts the idle groups that follow the last packet. */
+  countsTrailing: boolean;
+  /** Adds its mean over the packets that join a group, counted from after the group's first slot. */
+  addTurn(sum: Series, turn: Turn): void;
 }
 
-/**
- * Entry n ≥ 1 generates the slot of an interval's last success, with n contenders. With j the last group that has one,
- *   Mₙ = z E[M_{nⱼ} ∏_{i<j} zE_{nᵢ}] + c p_Qⁿ Mₙ,  M₁ = z.
- */
-export function lastSuccessGivenCount(rules: TreeRules, algebra: Algebra, excess: readonly Series[]): Series[] {
-  const chances = joiningProbabilities(rules);
-  const [one, z, skip] = [algebra.power(0), algebra.power(1), skipping(rules, algebra)];
-  const lengths = excess.map((series) => product(algebra, z, series));
-  const last: Series[] = [];
-  // fromGroup[i][n] counts from the turn of group i, given that it and those after it hold n packets.
-  const fromGroup = [...chances.map((): Series[] => []), last];
-  for (let n = 1; n < excess.length; n++) {
-    last[n] = algebra.zero();
-    const together = [...chances.map(() => one), one];
-    for (let group = chances.length - 1; group >= 0; group--) {
+/** One function by the number of senders, computed as far as it is asked for. */
+export class BySenders {
+  private readonly values: Series[];
+  /** Entry [i][m] counts from the turn of group i, given that it and those after it hold m packets. So [0] is Π. */
+  private readonly fromGroup: Series[][];
+  private readonly chances: number[];
+  private readonly skip: Series;
+
+  constructor(
+    private readonly rules: TreeRules,
+    private readonly algebra: Algebra,
+    private readonly kind: Kind,
+  ) {
+    const { split, cancels } = rules;
+    this.values = [kind.unit];
+    this.fromGroup = split.map((_, group) => [algebra.power(cancels ? 0 : split.length - group)]);
+    this.chances = sharesFrom(rules).map((share, group) => split[group] / share);
+    this.skip = skipping(rules, algebra);
+  }
+
+  /** The values for 0 senders up to at least this many. They are shared, and must not be changed. */
+  upTo(senders: number): readonly Series[] {
+    while (this.values.length <= senders) this.addNext(this.values.length);
+    return this.values;
+  }
+
+  /** The part of a value in which the first slot is heard as a collision. It keeps its digits if that is rare. */
+  afterCollision(senders: number): Series {
+    const { reception, errorRate } = channelOf(this.rules);
+    const value = this.upTo(senders)[senders];
+    if (senders > reception) return value;
+    const part = this.algebra.zero();
+    if (senders > 0) addScaled(part, errorRate, this.fromGroup[0][senders]);
+    return part;
+  }
+
+  /** How a value differs from what it would be if its senders were sure to collide and all stay. */
+  correction(senders: number): Series {
+    const value = this.upTo(senders)[senders];
+    const difference = value.slice();
+    addScaled(difference, -1, this.fromGroup[0][senders]);
+    this.algebra.addProduct(difference, -(lastShare(this.rules) ** senders), this.skip, value);
+    return difference;
+  }
+
+  private addNext(n: number): void {
+    const { rules, algebra, kind, values, fromGroup, chances } = this;
+    if (rules.cancels && n === 1) {
+      for (const list of [values, ...fromGroup]) list[n] = kind.unit;
+      return;
+    }
+    // The terms in which all packets stay together hold the unknown value. They are collected apart.
+    const [last, z] = [chances.length - 1, algebra.power(1)];
+    values[n] = algebra.zero();
+    fromGroup[last][n] = algebra.zero();
+    const together = chances.map(() => algebra.power(rules.cancels ? 0 : 1));
+    for (let group = last - 1; group >= 0; group--) {
       const [chance, later, sum] = [chances[group], fromGroup[group + 1], algebra.zero()];
-      forEachShare(n, chance, (k, weight) => {
-        if (k < n) algebra.addProduct(sum, weight, lengths[k], later[n - k]);
-      });
-      fromGroup[group][n] = sum;
-      together[group] = polynomial(algebra, [[chance ** n, 0]]);
+      kind.addTurn(sum, { packets: n, chance, own: values, later });
+      fromGroup[group][n] = product(algebra, z, sum);
+      const trailing = kind.countsTrailing && !rules.cancels ? last - group : 0;
+      together[group] = algebra.zero();
+      addScaled(together[group], chance ** n, algebra.power(1 + trailing));
       algebra.addProduct(together[group], (1 - chance) ** n, z, together[group + 1]);
     }
-    const parting = one.slice();
-    algebra.addProduct(parting, -1, z, together[0]);
-    addScaled(parting, -(lastShare(rules) ** n), skip);
-    last[n] = n === 1 ? z : algebra.normalize(algebra.quotient(product(algebra, z, fromGroup[0][n]), parting));
-    for (let group = 1; group < chances.length; group++) {
-      algebra.addProduct(fromGroup[group][n], 1, together[group], last[n]);
-    }
+    values[n] = this.solve(n, together[0]);
+    for (let group = 0; group <= last; group++) algebra.addProduct(fromGroup[group][n], 1, together[group], values[n]);
   }
-  return last;
+
+  private solve(n: number, together: Series): Series {
+    const { rules, algebra, kind } = this;
+    const [channel, splits] = [channelOf(rules), this.fromGroup[0]];
+    const { resolved, allStay, oneCaptured, leaves } = slotOutcome(channel, n);
+    const ending = kind.isTagged ? leaves : resolved;
+    const known = algebra.zero();
+    addScaled(known, allStay, splits[n]);
+    if (ending > 0) addScaled(known, ending, kind.unit);
+    if (oneCaptured > 0) addScaled(known, kind.isTagged ? oneCaptured - leaves : oneCaptured, splits[n - 1]);
+    const parting = algebra.power(0).slice();
+    addScaled(parting, -allStay, together);
+    if (rules.skipsDoomed && n > channel.reception) addScaled(parting, -(lastShare(rules) ** n), this.skip);
+    return algebra.normalize(algebra.quotient(known, parting));
+  }
 }
 
-export interface Costs<Value> {
-  /** The mean number of collisions in the interval, by its contenders. */
-  collisions: Value;
-  /** The mean number of times that a packet sends, by its rivals. */
-  sends: Value;
+/** The generating functions of one interval, by its contenders. */
+export interface GivenCount {
+  /** The slots after its first. */
+  excess: BySenders;
+  /** The slot in which a chosen packet succeeds. */
+  success: BySenders;
+  /** The slot of its last success. */
+  lastSuccess: BySenders;
 }
 
-export function costsGivenCount(rules: TreeRules, largest: number): Costs<number[]> {
-  const skipped = (packets: number): number => (rules.skipsDoomed ? lastShare(rules) ** packets : 0);
-  const [collisions, sends] = [[0], [1]];
-  for (let n = 1; n <= largest; n++) {
-    let [colliding, sending] = [1 - skipped(n), 1 - skipped(n + 1)];
-    let [parting, partingWithPacket] = [1, 1];
-    for (const share of rules.split) {
-      forEachShare(n, share, (k, weight) => {
-        if (k === n) return;
-        colliding += weight * collisions[k];
-        sending += weight * share * sends[k];
-      });
-      parting -= share ** n;
-      partingWithPacket -= share ** (n + 1);
-    }
-    collisions[n] = n === 1 ? 0 : colliding / parting;
-    sends[n] = sending / partingWithPacket;
-  }
-  return { collisions, sends };
+export function givenCount(rules: TreeRules, algebra: Algebra): GivenCount {
+  const z = algebra.power(1);
+  const excess = new BySenders(rules, algebra, {
+    unit: algebra.power(0),
+    isTagged: false,
+    countsTrailing: true,
+    addTurn(sum, { packets, chance, own, later }) {
+      const { first, weights } = likelyShares(packets, chance);
+      for (let i = 0, k = first; i < weights.length; i++, k++) {
+        algebra.addProduct(sum, weights[i], own[k], later[packets - k]);
+      }
+    },
+  });
+  const success = new BySenders(rules, algebra, {
+    unit: z,
+    isTagged: true,
+    countsTrailing: false,
+    addTurn(sum, { packets, chance, own, later }) {
+      const [{ first, weights }, lengths] = [likelyShares(packets - 1, chance), excess.upTo(packets - 1)];
+      for (let i = 0, rivals = first; i < weights.length; i++, rivals++) {
+        addScaled(sum, weights[i] * chance, own[rivals + 1]);
+        algebra.addProduct(sum, weights[i] * (1 - chance), lengths[rivals], later[packets - rivals]);
+      }
+    },
+  });
+  const lastSuccess = new BySenders(rules, algebra, {
+    unit: z,
+    isTagged: false,
+    countsTrailing: false,
+    addTurn(sum, { packets, chance, later }) {
+      const [{ first, weights }, lengths] = [likelyShares(packets, chance), excess.upTo(packets - 1)];
+      for (let i = 0, k = first; i < weights.length && k < packets; i++, k++) {
+        algebra.addProduct(sum, weights[i], lengths[k], later[packets - k]);
+      }
+    },
+  });
+  return { excess, success, lastSuccess };
 }
+
+/** The same as series of MOMENTS. */
+export const momentsGivenCount = perRules((rules) => givenCount(rules, MOMENTS));

@@ -1,36 +1,39 @@
 // What becomes of a Poisson number of packets that send together. A split leaves independent Poisson groups, so each
-// function of the mean x follows from its values at the pᵢx. Small means are mixtures of the values for given counts.
+// function of the mean x follows from its values at the pᵢx: as if every slot collided, plus a correction for each count
+// up to the reception. Small means are mixtures of the values for given counts. So are all means under capture, which
+// leaves a number that is not Poisson.
 import { BeyondReachError } from "../../../../scenario/errors.js";
+import { slotOutcome } from "../../../chains/channel.js";
+import { memoize } from "../../../numerics/once.js";
 import { poissonTerms } from "../../../numerics/special.js";
-import { lastShare, type TreeRules } from "../rules.js";
-import { type Costs, costsGivenCount, excessGivenCount, skipping, successGivenCount } from "./given-count.js";
-import {
-  type Algebra,
-  addScaled,
-  type MeanVariance,
-  MOMENTS,
-  meanVarianceOf,
-  polynomial,
-  product,
-  type Series,
-} from "./series.js";
+import { channelOf, lastShare, sharesFrom, type TreeRules } from "../rules.js";
+import { collisionCosts, costsGivenCount, type IntervalCosts, intervalCosts, poissonCrowd } from "./costs.js";
+import { type BySenders, givenCount, momentsGivenCount, skipping, workGivenCount } from "./given-count.js";
+import { likelyPoisson } from "./likely-counts.js";
+import { type Algebra, addScaled, type MeanVariance, MOMENTS, meanVarianceOf, product, type Series } from "./series.js";
 
-/** Up to this mean, more than LARGEST_COUNT packets have a probability below 1e-18. */
-const SMALL_MEAN = 2;
-const LARGEST_COUNT = 24;
 const MAX_MEANS = 200_000;
 /** A smaller value of a generating function counts as 0. */
 export const VANISHED = 1e-18;
 
+/** Up to this mean a collision may be rare. */
+const lightMean = (rules: TreeRules): number => channelOf(rules).reception + 1;
+
+/** Up to this mean a value is a mixture. */
+const smallMean = (rules: TreeRules): number =>
+  channelOf(rules).capture > 0 ? Number.POSITIVE_INFINITY : lightMean(rules);
+
+const likelyCounts = (rules: TreeRules, mean: number) => likelyPoisson(mean, channelOf(rules).reception);
+
 /** The distinct means that splitting leads to, the smallest first. A small one has no groups. */
 type Descent = { mean: number; groups?: number[] }[];
 
-function descentFrom({ split }: TreeRules, mean: number): Descent {
+function descentFrom({ split }: TreeRules, mean: number, small: number): Descent {
   // Products of shares are told apart by their logarithms in fixed point, whose sums do not depend on the order.
   const steps = split.map((share) => Math.round(Math.log(share) * 2 ** 42));
   const means = new Map([[0, mean]]);
   for (const [key, parent] of means) {
-    if (parent <= SMALL_MEAN) continue;
+    if (parent <= small) continue;
     for (let group = 0; group < split.length; group++) {
       if (!means.has(key + steps[group])) means.set(key + steps[group], parent * split[group]);
     }
@@ -42,114 +45,163 @@ function descentFrom({ split }: TreeRules, mean: number): Descent {
   const places = new Map(keys.map((key, place) => [key, place]));
   return keys.map((key) => {
     const mean = means.get(key) as number;
-    return { mean, groups: mean > SMALL_MEAN ? steps.map((step) => places.get(key + step) as number) : undefined };
+    return { mean, groups: mean > small ? steps.map((step) => places.get(key + step) as number) : undefined };
   });
 }
 
-/** Roughly the multiplications, for each point z, that the excess at this mean takes. */
+/** Roughly the multiplications, for each point z, that the excess at this mean takes once those for counts are known. */
 export function workGivenPoisson(rules: TreeRules, mean: number): number {
-  const forSplit = 4 * rules.split.length + 12;
-  return descentFrom(rules, mean).reduce((work, { groups }) => work + (groups ? forSplit : 2 * LARGEST_COUNT), 0);
+  const small = smallMean(rules);
+  const forSplit = 4 * rules.split.length + 10 + 2 * channelOf(rules).reception;
+  const forMixture = 2 * likelyCounts(rules, Math.min(mean, small)).weights.length;
+  return descentFrom(rules, mean, small).reduce((work, { groups }) => work + (groups ? forSplit : forMixture), 0);
+}
+
+/** The same for the values for counts, which all means up to this one share. */
+export function sharedWorkGivenPoisson(rules: TreeRules, mean: number): number {
+  const { first, weights } = likelyCounts(rules, Math.min(mean, smallMean(rules)));
+  return workGivenCount(rules, first + weights.length) + 1000 * rules.split.length;
 }
 
 /** A function of the mean, given its value at a small one and the rule that joins the values for the groups. */
-function bySplitting<Value>(
+export function bySplitting<Value>(
   rules: TreeRules,
-  small: (mean: number) => Value,
+  atSmall: (mean: number) => Value,
   join: (mean: number, groups: Value[]) => Value,
+  small = smallMean(rules),
 ): (mean: number) => Value {
   return (largest) => {
-    if (largest <= SMALL_MEAN) return small(largest);
+    if (largest <= small) return atSmall(largest);
     const values: Value[] = [];
-    for (const { mean, groups } of descentFrom(rules, largest)) {
+    for (const { mean, groups } of descentFrom(rules, largest, small)) {
       const parts = groups?.map((place) => values[place]);
-      values.push(parts ? join(mean, parts) : small(mean));
+      values.push(parts ? join(mean, parts) : atSmall(mean));
     }
     return values[values.length - 1];
   };
 }
 
-function mixture(algebra: Algebra, byCount: readonly Series[], mean: number, least = 0): Series {
-  const sum = algebra.zero();
-  const negligible = 1e-19 * mean * mean;
-  for (let n = 0, weight = Math.exp(-mean); n <= LARGEST_COUNT && weight > negligible; weight *= mean / ++n) {
-    if (n >= least) addScaled(sum, weight, byCount[n]);
-  }
+/** The mean of a table's entry for a Poisson count plus `more`. */
+function mixture(rules: TreeRules, table: Pick<BySenders, "upTo">, mean: number, more = 0): Series {
+  const { first, weights } = likelyCounts(rules, mean);
+  const values = table.upTo(first + weights.length - 1 + more);
+  const sum = values[0].slice().fill(0);
+  for (let i = 0; i < weights.length; i++) addScaled(sum, weights[i], values[first + i + more]);
   return sum;
 }
 
-/** E(x) = z^Q ∏ E(pᵢx) + (1 + x)e⁻ˣ(1 − z^Q) + c(hE(px) − (1 + px)e⁻ˣ), for p = p_Q and h = exp(−(1 − p)x). */
-function joinExcess(rules: TreeRules, algebra: Algebra): (mean: number, groups: Series[]) => Series {
-  const [one, allGroups, skip] = [algebra.power(0), algebra.power(rules.split.length), skipping(rules, algebra)];
-  const last = lastShare(rules);
+/** Gives a function that adds the corrections for a Poisson count plus `more`. */
+function correcting(rules: TreeRules, table: Pick<BySenders, "correction">, more = 0) {
+  const { reception } = channelOf(rules);
+  const correctionAt = memoize((senders: number) => table.correction(senders));
+  const neverReceived = reception + 10 * Math.sqrt(reception) + 50;
+  return (sum: Series, mean: number): void => {
+    if (mean > neverReceived) return;
+    const weights = poissonTerms(mean, reception + 1 - more);
+    for (let n = 0; n < weights.length; n++) addScaled(sum, weights[n], correctionAt(n + more));
+  };
+}
+
+/**
+ * E(x) = z^Q ∏ E(pᵢx) + chE(px) + corrections, for p = p_Q and h = exp(−(1 − p)x). With cancellation the last group
+ * has no z, and each other loses its z where at most one packet is left for it and those after it.
+ */
+function joinExcess(rules: TreeRules, algebra: Algebra, table: BySenders): (mean: number, groups: Series[]) => Series {
+  const { split, skipsDoomed, cancels } = rules;
+  const [slots, skip] = [algebra.power(split.length - (cancels ? 1 : 0)), skipping(rules, algebra)];
+  const [shares, correct] = [sharesFrom(rules), correcting(rules, table)];
   return (mean, groups) => {
-    const none = Math.exp(-mean);
-    let excess = allGroups;
-    for (const group of groups) excess = product(algebra, excess, group);
-    addScaled(excess, (1 + mean) * none, one);
-    addScaled(excess, -(1 + mean) * none, allGroups);
-    if (rules.skipsDoomed) {
-      algebra.addProduct(excess, Math.exp((last - 1) * mean), skip, groups[groups.length - 1]);
-      addScaled(excess, -(1 + last * mean) * none, skip);
+    const last = groups[groups.length - 1];
+    let excess = product(algebra, slots, last);
+    for (let group = split.length - 2; group >= 0; group--) {
+      excess = product(algebra, excess, groups[group]);
+      if (!cancels) continue;
+      const few = (1 + shares[group] * mean) * Math.exp(-shares[group] * mean);
+      addScaled(excess, few, algebra.power(group));
+      addScaled(excess, -few, algebra.power(group + 1));
     }
+    if (skipsDoomed) algebra.addProduct(excess, Math.exp((lastShare(rules) - 1) * mean), skip, last);
+    correct(excess, mean);
     return algebra.normalize(excess);
   };
 }
 
-/** G(x) = z Σ pᵢ G(pᵢx) ∏_{j<i} zE(pⱼx) + e⁻ˣ(z − Σ pᵢzⁱ⁺¹) + cp(hG(px) − e⁻ˣz). */
-function joinSuccess(rules: TreeRules, algebra: Algebra): (mean: number, groups: Resolution[]) => Series {
-  const { split } = rules;
+/** G(x) = z Σ pᵢ G(pᵢx) ∏_{j<i} zE(pⱼx) + cphG(px) + corrections. Cancellation saves the same slots as above. */
+function joinSuccess(
+  rules: TreeRules,
+  algebra: Algebra,
+  table: BySenders,
+): (mean: number, groups: Resolution[]) => Series {
+  const { split, skipsDoomed, cancels } = rules;
   const [z, skip, last] = [algebra.power(1), skipping(rules, algebra), lastShare(rules)];
-  const alone = polynomial(algebra, [[1, 1], ...split.map((share, group) => [-share, group + 2] as const)]);
-  algebra.addProduct(alone, -last, skip, z);
+  const [shares, correct] = [sharesFrom(rules), correcting(rules, table, 1)];
   return (mean, groups) => {
     const lastSuccess = groups[groups.length - 1].success;
     let success = algebra.zero();
-    algebra.addProduct(success, last, z, lastSuccess);
+    algebra.addProduct(success, last, algebra.power(cancels ? 0 : 1), lastSuccess);
     for (let group = split.length - 2; group >= 0; group--) {
       const fromGroup = product(algebra, groups[group].excess, success);
       addScaled(fromGroup, split[group], groups[group].success);
       success = product(algebra, z, fromGroup);
+      if (!cancels) continue;
+      const alone = shares[group] * Math.exp(-shares[group] * mean);
+      addScaled(success, alone, z);
+      addScaled(success, -alone, algebra.power(2));
     }
-    addScaled(success, Math.exp(-mean), alone);
-    if (rules.skipsDoomed) algebra.addProduct(success, last * Math.exp((last - 1) * mean), skip, lastSuccess);
+    if (skipsDoomed) algebra.addProduct(success, last * Math.exp((last - 1) * mean), skip, lastSuccess);
+    correct(success, mean);
     return algebra.normalize(success);
   };
 }
 
+const tablesFor = (rules: TreeRules, algebra: Algebra) =>
+  algebra === MOMENTS ? momentsGivenCount(rules) : givenCount(rules, algebra);
+
 /** The probability of no collision where it is large, and 0 elsewhere. Set apart, it adds no noise to a transform. */
-export const noCollisionProbability = (mean: number): number => (mean <= SMALL_MEAN ? (1 + mean) * Math.exp(-mean) : 0);
+export function noCollisionProbability(rules: TreeRules, mean: number): number {
+  if (mean > lightMean(rules)) return 0;
+  const { first, weights } = likelyCounts(rules, mean);
+  return weights.reduce((sum, weight, i) => sum + weight * slotOutcome(channelOf(rules), first + i).resolved, 0);
+}
+
+function wholeExcess(rules: TreeRules, algebra: Algebra, table: BySenders): (mean: number) => Series {
+  return bySplitting(rules, (mean) => mixture(rules, table, mean), joinExcess(rules, algebra, table));
+}
 
 /** Generates the slots of an interval after its first, less `noCollisionProbability`, by the mean of its contenders. */
 export function excessGivenPoisson(rules: TreeRules, algebra: Algebra): (mean: number) => Series {
-  const byCount = excessGivenCount(rules, algebra, LARGEST_COUNT);
-  const whole = bySplitting(rules, (mean) => mixture(algebra, byCount, mean), joinExcess(rules, algebra));
-  return (mean) => (mean <= SMALL_MEAN ? mixture(algebra, byCount, mean, 2) : whole(mean));
+  const { excess } = tablesFor(rules, algebra);
+  const whole = wholeExcess(rules, algebra, excess);
+  const parts: Series[] = [];
+  const upTo = (senders: number): Series[] => {
+    while (parts.length <= senders) parts.push(excess.afterCollision(parts.length));
+    return parts;
+  };
+  return (mean) => (mean <= lightMean(rules) ? mixture(rules, { upTo }, mean) : whole(mean));
 }
 
 /** The mean and variance of an interval's length, by the mean of its contenders. */
 export function lengthGivenPoisson(rules: TreeRules): (mean: number) => MeanVariance {
-  const excess = excessGivenPoisson(rules, MOMENTS);
+  const excess = wholeExcess(rules, MOMENTS, momentsGivenCount(rules).excess);
   return (contenders) => {
     const { mean, variance } = meanVarianceOf(excess(contenders));
     return { mean: 1 + mean, variance };
   };
 }
 
-/** The generating functions of `excessGivenCount` and `successGivenCount`. */
+/** Two generating functions of `GivenCount`. For `success`, the contenders are the chosen packet's rivals. */
 export interface Resolution {
   excess: Series;
   success: Series;
 }
 
 export function resolutionGivenPoisson(rules: TreeRules, algebra: Algebra): (mean: number) => Resolution {
-  const excess = excessGivenCount(rules, algebra, LARGEST_COUNT);
-  const success = successGivenCount(rules, algebra, excess);
-  const [excessOf, successOf] = [joinExcess(rules, algebra), joinSuccess(rules, algebra)];
+  const { excess, success } = tablesFor(rules, algebra);
+  const [excessOf, successOf] = [joinExcess(rules, algebra, excess), joinSuccess(rules, algebra, success)];
   const [vanished, z] = [algebra.zero(), algebra.power(1)];
   return bySplitting<Resolution>(
     rules,
-    (mean) => ({ excess: mixture(algebra, excess, mean), success: mixture(algebra, success, mean) }),
+    (mean) => ({ excess: mixture(rules, excess, mean), success: mixture(rules, success, mean, 1) }),
     (mean, groups) => {
       // Where the first group's length has a transform of 0, as at most points of a long one, no later group shows.
       if (groups[0].excess === vanished) {
@@ -165,30 +217,21 @@ export function resolutionGivenPoisson(rules: TreeRules, algebra: Algebra): (mea
   );
 }
 
-export function costsGivenPoisson(rules: TreeRules): (mean: number) => Costs<number> {
-  const byCount = costsGivenCount(rules, LARGEST_COUNT);
-  const last = lastShare(rules);
-  const small = (mean: number): Costs<number> => {
-    const weights = poissonTerms(mean, LARGEST_COUNT + 1);
-    const costs = { collisions: 0, sends: 0 };
-    for (let n = LARGEST_COUNT; n >= 0; n--) {
-      costs.collisions += weights[n] * byCount.collisions[n];
-      costs.sends += weights[n] * byCount.sends[n];
-    }
+/** At a smaller mean a packet has no rivals. */
+const NOBODY = 1e-100;
+
+export function costsGivenPoisson(rules: TreeRules): (mean: number) => IntervalCosts {
+  const table = costsGivenCount(rules);
+  const correct = correcting(rules, table);
+  const join = (mean: number, groups: number[][]): number[] => {
+    const costs = collisionCosts(rules, poissonCrowd(mean));
+    correct(costs, mean);
+    for (const group of groups) addScaled(costs, 1, group);
     return costs;
   };
-  return bySplitting(rules, small, (mean, groups) => {
-    const none = Math.exp(-mean);
-    const costs = { collisions: 1 - (1 + mean) * none, sends: 1 - none };
-    if (rules.skipsDoomed) {
-      const othersIdle = Math.exp((last - 1) * mean);
-      costs.collisions -= othersIdle - (1 + last * mean) * none;
-      costs.sends -= last * (othersIdle - none);
-    }
-    groups.forEach(({ collisions, sends }, group) => {
-      costs.collisions += collisions;
-      costs.sends += rules.split[group] * sends;
-    });
-    return costs;
-  });
+  const totalsOf = bySplitting(rules, (mean) => mixture(rules, table, mean), join);
+  return (mean) => {
+    const [, idle, collisions, transmissions] = totalsOf(mean);
+    return { idle, collisions, sends: mean > NOBODY ? transmissions / mean : intervalCosts(rules, 0).sends };
+  };
 }

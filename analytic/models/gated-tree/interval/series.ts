@@ -23,16 +23,6 @@ export function product(algebra: Algebra, a: Series, b: Series): Series {
   return result;
 }
 
-/** Σ coefficient · z^exponent */
-export function polynomial(
-  algebra: Algebra,
-  terms: readonly (readonly [coefficient: number, exponent: number])[],
-): Series {
-  const result = algebra.zero();
-  for (const [coefficient, exponent] of terms) addScaled(result, coefficient, algebra.power(exponent));
-  return result;
-}
-
 /** Keeps f(eᵗ) and its first two derivatives at t = 0: the total mass, the mean and the mean square. */
 export const MOMENTS: Algebra = {
   zero: () => [0, 0, 0],

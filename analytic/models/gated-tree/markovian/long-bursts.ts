@@ -10,11 +10,12 @@ import type { Budget, ReportProgress } from "../../../numerics/work.js";
 import { budgetFor } from "../budget.js";
 import { gatedCapacity } from "../capacity.js";
 import { addLatticePmf, type LatticePmf, lastOf, lengthPmfsGivenPoisson } from "../interval/distributions.js";
-import { costsGivenPoisson, lengthGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
+import { costsGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";
+import { roughLength } from "../long-intervals.js";
 import { LEVELS } from "../poisson/gated/refinement.js";
 import { edgesForMoments, Panels } from "../poisson/panels.js";
-import { separationSlots, type TreeRules } from "../rules.js";
+import { channelOf, separationSlots, type TreeRules } from "../rules.js";
 import type { Refinement, SteadyMoments } from "../steady-state.js";
 import { momentsOverStates, steadyStateOf } from "./phase-chain.js";
 
@@ -33,7 +34,10 @@ const MANY_CONTENDERS = 1000;
  */
 function decayRate(rules: TreeRules, { rates, transitions }: Modulation): number {
   const slots = 1 / gatedCapacity(rules);
-  const variance = lengthGivenPoisson(rules)(MANY_CONTENDERS).variance / MANY_CONTENDERS;
+  // With a reception above 1 the variance oscillates, and its peak is used.
+  const [{ reception }, lengthOf] = [channelOf(rules), roughLength(rules)];
+  const means = Array.from({ length: reception > 1 ? 16 : 1 }, (_, i) => reception * MANY_CONTENDERS * 1.1 ** i);
+  const variance = Math.max(...means.map((mean) => lengthOf(mean).variance / mean));
   const shrinks = (decay: number): boolean => {
     const growth = rates.map((rate) => Math.exp(decay * (rate * (slots + (decay * variance) / 2) - 1)));
     const tilted = Matrix.build(rates.length, rates.length, (i, j) => growth[i] * transitions.get(i, j));
@@ -190,7 +194,7 @@ export function longBurstRefinement(
       const moments = once(() => {
         const longest = rarity / decay() + separationSlots(rules);
         const most = longest * gatedCapacity(rules) + 2 * Math.max(...rates);
-        const panels = new Panels(edgesForMoments(1, most), degree);
+        const panels = new Panels(edgesForMoments(1, most, channelOf(rules).reception), degree);
         const work = (most / gatedCapacity(rules)) * slotWork(modulation, panels);
         // The next level takes half as much again, and an answer needs both.
         budget.expect(work * (level === 0 ? 1.6 : 1));

@@ -4,6 +4,7 @@ import { NotCoveredError } from "../../../../scenario/errors.js";
 import { addMultiple, Matrix, multiplyAdd, rescale, rowTimes, total } from "../../../linalg/index.js";
 import { stationaryWeights } from "../../../linalg/stationary-weights.js";
 import { convolve } from "../../../numerics/fft.js";
+import { type IntervalCosts, intervalCosts } from "../interval/costs.js";
 import {
   addLatticePmf,
   type LatticePmf,
@@ -11,9 +12,9 @@ import {
   lengthPmfsGivenCount,
   successPmfsGivenCount,
 } from "../interval/distributions.js";
-import { type Costs, costsGivenCount, excessGivenCount, successGivenCount } from "../interval/given-count.js";
+import { momentsGivenCount } from "../interval/given-count.js";
 import type { Resolution } from "../interval/given-poisson.js";
-import { type MeanVariance, MOMENTS, meanVarianceOf, type Series } from "../interval/series.js";
+import { type MeanVariance, meanVarianceOf, type Series } from "../interval/series.js";
 import { lengthStep, type TreeRules } from "../rules.js";
 import { Mixture, ONE_SLOT, REST_OF_SLOT, type SteadyMoments } from "../steady-state.js";
 import { Counts, type Move, reversed, withChosenPacket } from "./arrival-counts.js";
@@ -36,7 +37,7 @@ export function steadyStateOf(transitions: Matrix): Float64Array {
 }
 
 /** What becomes of an interval that starts in one state of a chain, as series of MOMENTS. */
-type Outcome = Resolution & Costs<number> & { contenders: MeanVariance };
+type Outcome = Resolution & IntervalCosts & { contenders: MeanVariance };
 
 /**
  * The moments from the weights of a chain's states: over intervals, and over packets, whose rivals the state then
@@ -48,7 +49,7 @@ export function momentsOverStates(
   outcomeOf: (state: number) => Outcome,
 ): SteadyMoments {
   const [delay, excess, contenders] = [new Mixture(), new Mixture(), new Mixture()];
-  let [collisions, sends] = [0, 0];
+  let [idle, collisions, sends] = [0, 0, 0];
   intervals.forEach((weight, state) => {
     const outcome = outcomeOf(state);
     const [[, slot, slotSquare], { mean, variance }] = [outcome.success, outcome.contenders];
@@ -56,11 +57,13 @@ export function momentsOverStates(
     delay.addSums(0, waits[state], waitSquares[state] + 2 * waits[state] * slot);
     excess.add(weight, outcome.excess[1], outcome.excess[2]);
     contenders.add(weight, mean, mean * mean + variance);
+    idle += weight * outcome.idle;
     collisions += weight * outcome.collisions;
     sends += packets[state] * outcome.sends;
   });
   const criLength = excess.meanVariance(ONE_SLOT);
   return {
+    idle: idle / criLength.mean,
     collision: collisions / criLength.mean,
     transmissions: sends / delay.mass,
     delay: delay.meanVariance(REST_OF_SLOT),
@@ -84,7 +87,9 @@ export class PhaseChain {
     readonly cap: number,
   ) {
     const { phases } = traffic;
-    this.excess = excessGivenCount(rules, MOMENTS, cap);
+    this.excess = momentsGivenCount(rules)
+      .excess.upTo(cap)
+      .slice(0, cap + 1);
     const lengthMoments = this.excess.map(meanVarianceOf).map(({ mean, variance }) => ({ mean: mean + 1, variance }));
     const lengths = lengthPmfsGivenCount(rules, lengthMoments);
     this.longest = Math.max(...lengths.map(lastOf));
@@ -150,14 +155,12 @@ export class PhaseChain {
     for (const [wait, packets] of this.packetsByWait()) {
       byPower = byPower.map((counts, power) => counts.after(traffic.moves).add(packets, wait ** power));
     }
-    const success = successGivenCount(rules, MOMENTS, this.excess);
-    const { collisions, sends } = costsGivenCount(rules, cap);
+    const success = momentsGivenCount(rules).success.upTo(cap + 1);
     const packets = byPower.map((counts) => counts.byCount());
     return momentsOverStates(this.contenders, packets, (n) => ({
       excess: this.excess[n],
-      success: success[n],
-      collisions: collisions[n],
-      sends: sends[n],
+      success: success[n + 1],
+      ...intervalCosts(rules, n),
       contenders: { mean: n, variance: 0 },
     }));
   }

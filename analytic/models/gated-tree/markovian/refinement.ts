@@ -8,8 +8,9 @@ import { once } from "../../../numerics/once.js";
 import type { ReportProgress } from "../../../numerics/work.js";
 import { budgetFor, SOLUTION_WORK } from "../budget.js";
 import { likelyLengths } from "../interval/distributions.js";
-import { lengthGivenPoisson } from "../interval/given-poisson.js";
-import { lengthStep, type TreeRules } from "../rules.js";
+import { workGivenCount } from "../interval/given-count.js";
+import { roughLength } from "../long-intervals.js";
+import { channelOf, lengthStep, type TreeRules } from "../rules.js";
 import { continuousTail, type GatedTreeSteadyState, type Refinement, tableOf } from "../steady-state.js";
 import { movesOf } from "./arrival-counts.js";
 import { longBurstRefinement } from "./long-bursts.js";
@@ -25,9 +26,9 @@ const ACCEPTED_SHARE = 1e-5;
 
 /** Roughly the multiplications that a chain takes, and that the distribution of its delay takes after that. */
 function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { chain: number; delayPmf: number } {
-  const { shortest, longest } = likelyLengths(rules, lengthGivenPoisson(rules)(cap));
+  const { shortest, longest } = likelyLengths(rules, roughLength(rules)(cap));
   const [states, points] = [cap * phases, (longest - shortest) / lengthStep(rules)];
-  const perPoint = 4 * (rules.split.length - 1) * cap * Math.min(cap / 2, 6 * Math.sqrt(cap));
+  const perPoint = workGivenCount(rules, cap);
   const perSlot = (moves.length * cap) / 2;
   const dense = (states ** 3 / 3 + points * states ** 2) / KERNEL_GAIN;
   return {
@@ -68,7 +69,11 @@ function stateOf(chain: PhaseChain, requirePmfWork: () => void): GatedTreeSteady
 
 export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Refinement {
   const budget = budgetFor(`the load ${formatNumber(process.load, 6)} with these arrivals`);
-  const leastCap = once(() => Math.max(16, Math.ceil(GROWTH * process.likelyBatch(1e-12))));
+  const leastCap = once(() => {
+    // The chain must reach past the counts that collide, however rare they are.
+    const colliding = Math.min(channelOf(rules).reception, process.likelyBatch(1e-22));
+    return Math.max(16, 14 + 2 * colliding, Math.ceil(GROWTH * process.likelyBatch(1e-12)));
+  });
   const traffic = once((): Traffic => {
     // The table of moves may be huge, and is not built if not even the smallest chain would fit.
     if (leastCap() * process.phases > MAX_STATES) budget.giveUp();

@@ -15,8 +15,9 @@ import {
   successPmfsGivenPoisson,
   successPmfWork,
 } from "../interval/distributions.js";
-import { costsGivenPoisson, lengthGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
+import { costsGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";
+import { roughLength } from "../long-intervals.js";
 import type { TreeRules } from "../rules.js";
 import { Mixture, ONE_SLOT, type SteadyMoments } from "../steady-state.js";
 import type { Panels } from "./panels.js";
@@ -60,7 +61,7 @@ export interface ResidualLag {
 export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, leftover?: ResidualLag): SteadyMoments {
   const [resolutionOf, costsOf] = [resolutionGivenPoisson(rules, MOMENTS), costsGivenPoisson(rules)];
   const [delay, excess, contenders] = [new Mixture(), new Mixture(), new Mixture()];
-  let [collisions, sends] = [0, 0];
+  let [idle, collisions, sends] = [0, 0, 0];
   panels.widths.forEach((width, node) => {
     const [weight, mean] = [weights[node], rate * width];
     const [resolution, costs] = [resolutionOf(mean), costsOf(mean)];
@@ -68,6 +69,7 @@ export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, le
     delay.add(weight * width, width / 2 + slot, (width * width) / 3 + width * slot + slotSquare);
     excess.add(weight, resolution.excess[1], resolution.excess[2]);
     contenders.add(weight, mean, mean * (mean + 1));
+    idle += weight * costs.idle;
     collisions += weight * costs.collisions;
     sends += weight * width * costs.sends;
     if (leftover && node === weights.length - 1) {
@@ -75,6 +77,7 @@ export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, le
     }
   });
   return {
+    idle: idle / delay.mass,
     collision: collisions / delay.mass,
     transmissions: sends / delay.mass,
     delay: delay.meanVariance(),
@@ -85,7 +88,7 @@ export function momentsOf({ rules, rate, panels, weights }: PoissonIntervals, le
 
 /** The longest likely interval at each edge of the panels. */
 export function longestAtEdges({ rules, rate, panels }: Grid): number[] {
-  const lengthOf = lengthGivenPoisson(rules);
+  const lengthOf = roughLength(rules);
   return panels.edges.map((edge) => likelyLengths(rules, lengthOf(rate * edge)).longest);
 }
 
@@ -138,8 +141,10 @@ function partsInPanel(
 /** Roughly the multiplications that `delayCells` takes. */
 export function delayCellsWork(grid: Grid): number {
   const { rules, rate, panels } = grid;
-  const perNode = longestAtEdges(grid).map((longest, i) => successPmfWork(rules, rate * panels.edges[i], longest));
-  return (panels.degree + 1) * total(perNode.slice(1));
+  const perPanel = longestAtEdges(grid).map((longest, i) =>
+    successPmfWork(rules, panels.degree + 1, rate * panels.edges[i], longest),
+  );
+  return total(perPanel.slice(1));
 }
 
 /**

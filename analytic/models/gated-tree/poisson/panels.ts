@@ -59,25 +59,37 @@ export class Panels {
   }
 }
 
-/** Edges from 0 to `last`, each twice the one before, down to a first panel no wider than `first`. */
-function halving(last: number, first: number): number[] {
+/** Edges from 0 to `last`, each `ratio` times the one before, down to a first panel no wider than `first`. */
+function shrinking(last: number, first: number, ratio = 2): number[] {
   const edges = [last];
-  while (edges[0] > first) edges.unshift(edges[0] / 2);
+  while (edges[0] > first) edges.unshift(edges[0] / ratio);
   return [0, ...edges];
 }
 
 /** High powers of the width would drown the shortest intervals in rounding if their panel were wider. */
 const WIDEST_FIRST_PANEL = 32;
 
-/** Edges for moments, which are smooth in the logarithm of the width. */
-export const edgesForMoments = (rate: number, last: number): number[] =>
-  halving(last, Math.min(2 / rate, WIDEST_FIRST_PANEL));
+/**
+ * With a reception of K, the probability of a collision rises as the power K + 1 of the width. So the commonest width,
+ * one slot, is made a node, and no later panel more than doubles the width.
+ */
+function withShortWidths(edges: number[], reception: number): number[] {
+  if (reception === 1) return edges;
+  const finer = edges.flatMap((edge, i) => (i === 0 ? [] : shrinking(edge, Math.max(2 * edges[i - 1], 2))));
+  return [0, 1, ...finer.filter((edge) => edge > 1)];
+}
+
+/** Edges for moments, which are smooth in the logarithm of the width: on a scale of 1/√K, for a reception of K. */
+export function edgesForMoments(rate: number, last: number, reception: number): number[] {
+  const ratio = Math.min(2, 1 + 2 / Math.sqrt(reception));
+  return withShortWidths(shrinking(last, Math.min(2 / rate, WIDEST_FIRST_PANEL), ratio), reception);
+}
 
 /** Edges for pmfs, which change when the contenders move by their standard deviation: even in its square root. */
-export function edgesForPmfs(rate: number, last: number): number[] {
-  const count = Math.ceil(Math.sqrt(rate * last) / 1.5);
+export function edgesForPmfs(rate: number, last: number, reception: number): number[] {
+  const count = Math.max(Math.ceil(Math.sqrt(rate * last) / 1.5), 1);
   const upper = Array.from({ length: count - 1 }, (_, i) => last * ((i + 2) / count) ** 2);
-  return [...halving(last / count ** 2, WIDEST_FIRST_PANEL), ...upper];
+  return withShortWidths([...shrinking(last / count ** 2, WIDEST_FIRST_PANEL), ...upper], reception);
 }
 
 /** The same edges, except that past `rare`, where little weight needs few digits, each is well above the one before. */
@@ -88,8 +100,8 @@ export function sparserPast(edges: readonly number[], rare: number): number[] {
 }
 
 /** Edges that resolve the pmf of short lengths, and beyond them what is smooth in about a tenth of the width. */
-export function edgesForTransforms(rate: number, last: number): number[] {
-  const edges = edgesForPmfs(rate, WIDEST_FIRST_PANEL);
+export function edgesForTransforms(rate: number, last: number, reception: number): number[] {
+  const edges = edgesForPmfs(rate, WIDEST_FIRST_PANEL, reception);
   for (let edge = WIDEST_FIRST_PANEL; edge < last; edges.push(edge)) edge *= 1.15;
   return edges;
 }

@@ -1,6 +1,5 @@
 import { expect } from "vitest";
 import { measuresOf } from "../../../../analytic/models/gated-tree/measures.js";
-import { lengthStep } from "../../../../analytic/models/gated-tree/rules.js";
 import { pointOf } from "../../../support/exact.js";
 
 export const poisson = (rate) => ({ type: "poisson", rate });
@@ -10,7 +9,7 @@ export const FAIR = { split: [0.5, 0.5], skipsDoomed: false };
 /** Measures from one method, whichever the solver would pick. */
 export async function measuredBy(refinement, rules, load, keys) {
   const { measures } = await pointOf({ model: "sta", arrivals: poisson(load), measures: keys });
-  return measures.map(measuresOf(refinement, load, lengthStep(rules)));
+  return measures.map(measuresOf(refinement, load, rules));
 }
 
 /** Two lists of values differ by no more than their errors, and those are small. */

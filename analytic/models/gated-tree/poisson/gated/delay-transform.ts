@@ -10,7 +10,7 @@ import { memoize } from "../../../../numerics/once.js";
 import { erfc } from "../../../../numerics/special.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { addLatticePmf, inBatches } from "../../interval/distributions.js";
-import { resolutionGivenPoisson, workGivenPoisson } from "../../interval/given-poisson.js";
+import { resolutionGivenPoisson, sharedWorkGivenPoisson, workGivenPoisson } from "../../interval/given-poisson.js";
 import { valuesAt } from "../../interval/series.js";
 import { lengthStep } from "../../rules.js";
 import type { PmfTable } from "../../steady-state.js";
@@ -117,7 +117,8 @@ function tableUpTo(intervals: PoissonIntervals, last: number, contour: ContourRe
   const [size, band, step] = [OVERSAMPLING * last, contour.band / last, lengthStep(rules)];
   const isWhole = last <= contour.wholeUpTo || band * step >= Math.PI;
   const points = isWhole ? halfCircle(size) : pointsNear(step, size, band);
-  budget.expect(points.length * widths.length * workGivenPoisson(rules, rate * widths[widths.length >> 1]));
+  const forWidths = widths.length * workGivenPoisson(rules, rate * widths[widths.length >> 1]);
+  budget.expect(points.length * (forWidths + 2 * sharedWorkGivenPoisson(rules, rate * widths[widths.length - 1])));
   const sums = isWhole
     ? sumsOnWholeCircle(intervals, points, last)
     : sumOverWidths(intervals, points, { widths, weights }, oneMinusPower);

@@ -6,8 +6,8 @@ import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor } from "../../budget.js";
 import { lengthPmfsGivenPoisson } from "../../interval/distributions.js";
-import { lengthGivenPoisson } from "../../interval/given-poisson.js";
-import { separationSlots, type TreeRules } from "../../rules.js";
+import { roughLength } from "../../long-intervals.js";
+import { channelOf, entropyOf, separationSlots, type TreeRules } from "../../rules.js";
 import { continuousTail, type GatedTreeSteadyState, type Refinement, tableOf } from "../../steady-state.js";
 import {
   contendersPmf,
@@ -30,7 +30,7 @@ export const LEVELS = [
 ];
 
 /** Past this length, rounding in the recursions would show. */
-const LONGEST_FOR_MOMENTS = 1e9;
+export const LONGEST_FOR_MOMENTS = 1e9;
 const LONGEST_FOR_PMFS = 1.5e6;
 const LONGEST_FOR_TRANSFORMS = 1e7;
 /** Lengths past this share of the cut have a probability of 1e-6 or less. */
@@ -38,20 +38,24 @@ const RARE = 0.45;
 const STRIDE = 1.2;
 
 /**
- * The length that intervals pass with a probability near exp(−rarity), or Infinity if that is out of sight. Long
+ * The length that intervals pass with a probability near exp(−rarity), or Infinity if that is past `limit`. Long
  * intervals follow one another as a diffusion, whose density falls by 2·drift/variance per slot. The drift oscillates
- * with the logarithm of the length, so it must go on pointing down for a whole period beyond the cut.
+ * with the logarithm of the length, so it must go on pointing down for a whole period beyond the cut. With a
+ * reception above 1, short intervals are too regular for a diffusion, and the variance oscillates: its peaks are used.
  */
-export function longestInterval(rules: TreeRules, rate: number, rarity: number): number {
-  const lengthOf = lengthGivenPoisson(rules);
+export function longestInterval(rules: TreeRules, rate: number, rarity: number, limit = LONGEST_FOR_MOMENTS): number {
+  const lengthOf = roughLength(rules);
   const period = Math.min(1 / Math.min(...rules.split), 64);
-  let [fallen, cut] = [0, Number.POSITIVE_INFINITY];
-  for (let length = 1; length < LONGEST_FOR_MOMENTS * period; length *= STRIDE) {
+  const isRegular = channelOf(rules).reception > 1;
+  const shortest = isRegular ? (4 * rules.split.length) / entropyOf(rules) : 1;
+  let [fallen, cut, spread] = [0, Number.POSITIVE_INFINITY, 0];
+  for (let length = shortest; length < limit * period * STRIDE; length *= STRIDE) {
     if (length > cut * period) return Math.ceil(cut) + separationSlots(rules);
     const { mean, variance } = lengthOf(rate * length);
     // The mean's constant term only adds a power of the length, which the higher moments take away again.
     const drift = length - mean - 1 / (rules.split.length - 1);
-    const slope = (2 * drift) / Math.max(variance, Number.EPSILON);
+    spread = Math.max(variance / length, isRegular ? spread : 0);
+    const slope = (2 * drift) / Math.max(spread * length, Number.EPSILON);
     const reached = Math.max(0, fallen + slope * length * (STRIDE - 1));
     if (drift <= 0) cut = Number.POSITIVE_INFINITY;
     else if (reached >= rarity) cut = Math.min(cut, length + Math.max(rarity - fallen, 0) / slope);
@@ -68,15 +72,17 @@ function solveIntervals(rules: TreeRules, rate: number, panels: Panels, budget: 
 }
 
 function gatedState(rules: TreeRules, rate: number, level: number): GatedTreeSteadyState {
-  const { degree, rarity } = LEVELS[level];
+  const [{ degree, rarity }, { reception }] = [LEVELS[level], channelOf(rules)];
   const longest = longestInterval(rules, rate, rarity);
   const moments = once(() => {
     const budget = budgetFor(`the load ${formatNumber(rate)}`);
     if (longest > LONGEST_FOR_MOMENTS) budget.giveUp();
-    return momentsOf(solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest), degree), budget));
+    return momentsOf(
+      solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest, reception), degree), budget),
+    );
   });
   const budget = budgetFor(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
-  const edges = once(() => (longest > LONGEST_FOR_PMFS ? budget.giveUp() : edgesForPmfs(rate, longest)));
+  const edges = once(() => (longest > LONGEST_FOR_PMFS ? budget.giveUp() : edgesForPmfs(rate, longest, reception)));
   const intervals = once(() => solveIntervals(rules, rate, new Panels(edges(), degree), budget));
   const lengths = once(() => lengthPmf(intervals()));
   const delayTail = once(() => {
@@ -98,12 +104,17 @@ function gatedState(rules: TreeRules, rate: number, level: number): GatedTreeSte
 
 /** The delay's tail alone, by a way whose work hardly grows towards capacity, but which keeps fewer digits. */
 function transformedState(rules: TreeRules, rate: number, level: number): GatedTreeSteadyState {
-  const { degree, rarity } = LEVELS[level];
+  const [{ degree, rarity }, { reception }] = [LEVELS[level], channelOf(rules)];
   const budget = budgetFor(`the delay's tail at the load ${formatNumber(rate)}`);
   const delayTail = once(() => {
     const longest = longestInterval(rules, rate, rarity);
     if (longest > LONGEST_FOR_TRANSFORMS) budget.giveUp();
-    const intervals = solveIntervals(rules, rate, new Panels(edgesForTransforms(rate, longest), degree), budget);
+    const intervals = solveIntervals(
+      rules,
+      rate,
+      new Panels(edgesForTransforms(rate, longest, reception), degree),
+      budget,
+    );
     const contour = { wholeUpTo: level === 0 ? 128 : 256, band: 170 + 20 * level };
     return continuousTail(delayByTransform(intervals, contour, budget));
   });

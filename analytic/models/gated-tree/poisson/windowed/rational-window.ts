@@ -10,7 +10,7 @@ import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor } from "../../budget.js";
 import { type LatticePmf, lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
-import { lengthStep, type TreeRules } from "../../rules.js";
+import { channelOf, lengthStep, type TreeRules } from "../../rules.js";
 import { continuousTail, type GatedTreeSteadyState, tableOf } from "../../steady-state.js";
 import {
   contendersPmf,
@@ -73,7 +73,7 @@ function lagWalk(rules: TreeRules, rate: number, fraction: Fraction): LagWalk {
 function shortWindows(walk: LagWalk, degree: number): PoissonIntervals {
   const { rules, rate, window, cells, cellsPerSlot, longest, ladder } = walk;
   const budget = walk.newBudget();
-  const panels = new Panels(edgesForPmfs(rate, window), degree);
+  const panels = new Panels(edgesForPmfs(rate, window, channelOf(rules).reception), degree);
   const nodes = panels.widths.length;
   budget.spend(((longest - window) / lengthStep(rules)) * (cells * (RENEWAL_WORK + 3 * degree) + nodes ** 2));
   const nextShort: Float64Array[] = [];

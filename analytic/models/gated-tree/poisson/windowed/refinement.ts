@@ -2,11 +2,11 @@
 import { BeyondReachError } from "../../../../../scenario/errors.js";
 import { once } from "../../../../numerics/once.js";
 import { windowCapacity } from "../../capacity.js";
-import { lengthGivenPoisson } from "../../interval/given-poisson.js";
 import type { MeanVariance } from "../../interval/series.js";
+import { roughLength } from "../../long-intervals.js";
 import type { TreeRules } from "../../rules.js";
 import type { GatedTreeSteadyState, PmfTable, Refinement } from "../../steady-state.js";
-import { gatedRefinement, LEVELS, longestInterval } from "../gated/refinement.js";
+import { gatedRefinement, LEVELS, LONGEST_FOR_MOMENTS, longestInterval } from "../gated/refinement.js";
 import { type Fraction, windowStates } from "./rational-window.js";
 
 const slotsOf = ({ cells, cellsPerSlot }: Fraction): number => cells / cellsPerSlot;
@@ -29,7 +29,7 @@ const finestAt = (window: number, level: number): number =>
 
 /** The lag's drift is the window less its mean interval, and loses the digits that those two share. */
 const driftRounding = (rules: TreeRules, rate: number, window: number): number =>
-  (1e-13 * window) / Math.abs(window - lengthGivenPoisson(rules)(rate * window).mean);
+  (1e-13 * window) / Math.abs(window - roughLength(rules)(rate * window).mean);
 
 /** The straight line from one steady state to another. */
 function between(from: GatedTreeSteadyState, to: GatedTreeSteadyState, share: number): GatedTreeSteadyState {
@@ -46,6 +46,7 @@ function between(from: GatedTreeSteadyState, to: GatedTreeSteadyState, share: nu
     moments() {
       const [a, b] = [from.moments(), to.moments()];
       return {
+        idle: mix(a.idle, b.idle),
         collision: mix(a.collision, b.collision),
         transmissions: mix(a.transmissions, b.transmissions),
         delay: mixMoments(a.delay, b.delay),
@@ -76,7 +77,8 @@ export function bracketed(rules: TreeRules, rate: number, window: number): Refin
 
 export function windowRefinement(rules: TreeRules, rate: number, window: number): Refinement {
   // A window that no likely interval fills is a gate.
-  if (window >= longestInterval(rules, rate, LEVELS[1].rarity)) return gatedRefinement(rules, rate);
+  if (window >= longestInterval(rules, rate, LEVELS[1].rarity, Math.min(window, LONGEST_FOR_MOMENTS)))
+    return gatedRefinement(rules, rate);
   const isWindow = (fraction: Fraction): boolean => Math.abs(slotsOf(fraction) - window) <= 4 * Number.EPSILON * window;
   const exact = neighbours(window, finestAt(window, LEVELS.length - 1)).find(isWindow);
   const fallback = bracketed(rules, rate, window);
