@@ -59,7 +59,6 @@ test.for(
     [{ ...tree, down: [0.7, 0.6] }, "down[1][0]: row 0 of down[1] + up[0] + up[1] sums to 0.9,"],
     [{ ...tree, marks: { up: [0.1] } }, "marks.up: this has 1 block, but up has 2"],
     [{ ...tree, marks: { local: 0.1 } }, "marks.local[0][0]: "],
-    [{ ...ctm, model: "sicta", split: [0.2, 0.3, 0.5] }, "two groups"],
     [{ ...ctm, model: "exponential-backoff", stations: 2, minWindow: 8, maxWindow: 4 }, "8 is above maxWindow"],
     [channel("sicta", { reception: 2 }), "channel.reception: sicta cannot work"],
     [channel("fcfs-splitting", { reception: 2 }), "channel.reception: "],

@@ -73,6 +73,7 @@ describe("short traces (i idle, s success, c collision)", () => {
 
 test.for([
   [{ model: "sicta" }, [3, 13 / 3, 121 / 21, 14.426598]],
+  [{ model: "sicta", split: [0.2, 0.5, 0.3] }, [3.64516129, 5.33548387, 7.0288466, 17.47130752]],
   [{ model: "sta", channel: { reception: 2 } }, [1, 11 / 3, 101 / 21, 13.432275]],
 ])("%j resolves 2, 3, 4 and 10 packets in the known mean number of slots", async ([keys, expected]) => {
   for (const [i, packets] of [2, 3, 4, 10].entries()) {

@@ -19,7 +19,9 @@ describe("rare features", () => {
       [0.001, 0, 0, 0.999],
     ];
     const arrivals = { type: "mmpp", rates: [0.05, 0.05, 0.05, 4], transitions };
-    const found = first(await validate({ model: "sicta", arrivals, claims: { delay: "1.6" } }, { slots: 2e6 }));
+    const found = first(
+      await validate({ model: "sta", window: 50, arrivals, claims: { delay: "1.6" } }, { slots: 2e6 }),
+    );
     expect(found).toMatchObject({
       verdict: "inconclusive",
       unsettled: true,
@@ -69,7 +71,13 @@ describe("rare features", () => {
 });
 
 test("a disagreement stands once a longer run on fresh streams has found it too, against a claim or a baseline", async () => {
-  const keys = { model: "sicta", arrivals: poisson(0.1), measures: ["throughput"], run: { precision: 0.05 } };
+  const keys = {
+    model: "exponential-backoff",
+    stations: 3,
+    arrivals: poisson(0.1),
+    measures: ["throughput"],
+    run: { precision: 0.05 },
+  };
   const alone = await simulate(keys);
   const baseline = { format: 1, results: [{ ...alone.results[0], measures: { throughput: { exact: 0.12 } } }] };
   for (const judged of [

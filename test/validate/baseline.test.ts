@@ -99,7 +99,7 @@ test("the matcher passes on agreement, and otherwise fails with the table", asyn
     expect(scenario).toAgreeWithTheory(quick),
     expect(wrong).not.toAgreeWithTheory(quick),
     expect(expect(wrong).toAgreeWithTheory(quick)).rejects.toThrow(/delay +1\.9\d+ .* 2\.5 +disagree/),
-    expect(expect({ ...scenario, model: "sicta" }).toAgreeWithTheory(quick)).rejects.toThrow(
+    expect(expect({ ...scenario, model: "exponential-backoff", stations: 3 }).toAgreeWithTheory(quick)).rejects.toThrow(
       "no measure has two sides",
     ),
   ]);

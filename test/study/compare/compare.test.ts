@@ -9,7 +9,12 @@ import { HOSTILE } from "../../support/report-results.js";
 import { expectWithin, poisson, SURE } from "../../support/simulated.js";
 
 const LOAD = { arrivals: poisson(0.25), measures: ["delay"] };
-const SIMULATED = { ...LOAD, sweep: { model: ["sicta", "fcfs-splitting"] } };
+/** A window has no solver under these arrivals. */
+const SIMULATED = {
+  arrivals: { type: "erlang", phases: 2, rate: 0.42 },
+  window: 2.6,
+  sweep: { model: ["mta", "sta"] },
+};
 const placesOf = ({ comparisons }) => comparisons.map(({ reference, variant }) => [reference, variant]);
 
 test("solved variants have exact differences at each point, and a crossing where the exact curves meet", async () => {
@@ -49,7 +54,7 @@ test("a user's protocol is simulated, even if it names a solved model, and the i
 });
 
 test("runs whose own warm-ups differ still meet the same arrivals", async () => {
-  const study = { ...SIMULATED, arrivals: poisson(0.42), measures: ["throughput"] };
+  const study = { ...SIMULATED, measures: ["throughput"] };
   const { results, comparisons } = await compare(study, { slots: 4e6, confidence: SURE });
   expect(results.map(({ slots, warmup }) => [slots, warmup])).toEqual([0, 1].map(() => [4e6, results[1].warmup]));
   // Only the few packets that wait at the two ends can differ.
@@ -81,7 +86,11 @@ test.for([
   [{ model: "sta", sweep: { window: [2] } }, { by: "window" }, /window has one value/],
   [{ model: "ctm", cases: [{}, { measures: ["backlog"] }] }, {}, /no measure in common/],
   [{ model: "sta", cases: [{ sweep: { window: [2] } }, { sweep: { window: [3] } }] }, {}, /no point in common/],
-  [{ model: "sicta", cases: [{}, { run: { slots: 1000 } }] }, {}, /only some variants have a fixed length/],
+  [
+    { model: "exponential-backoff", stations: 3, cases: [{}, { run: { slots: 1000 } }] },
+    {},
+    /only some variants have a fixed length/,
+  ],
   [SIMULATED, { shard: "1/2" }, /compare does not take it/],
 ])("%j with %j is refused", async ([keys, options, message]) => {
   await expect(compare({ ...LOAD, ...keys }, options)).rejects.toThrow(message);

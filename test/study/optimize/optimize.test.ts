@@ -47,7 +47,8 @@ test("progress counts each run of a round as it ends", async () => {
   const stop = new AbortController();
   const onProgress = ({ activity }) => /scanning, 3 runs/.test(activity) && stop.abort();
   const options = { vary: "split[0]=0.4..0.6", minimize: "delay", threads: 1, signal: stop.signal, onProgress };
-  const { optima, partial } = await optimize({ model: "sicta", arrivals: poisson(0.2) }, options);
+  const simulatedOnly = { model: "sta", window: 3, arrivals: { type: "erlang", phases: 2, rate: 0.2 } };
+  const { optima, partial } = await optimize(simulatedOnly, options);
   expect([partial, optima[0].tried.length, optima[0].undecided]).toEqual([true, 3, true]);
 });
 

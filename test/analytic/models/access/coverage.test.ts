@@ -6,11 +6,9 @@ import { burst, expectExact, poisson, saturated } from "./support.js";
 test.for([
   [{ model: "ctm", arrivals: burst(3) }, "delay", "ctm has no solver for burst arrivals"],
   [{ model: "ctm", arrivals: saturated(3) }, "throughput", "ctm has no solver for saturated arrivals"],
-  [{ model: "sicta", arrivals: poisson(0.1) }, "delay", "sicta has no solver for poisson arrivals"],
   [{ model: "sta", arrivals: burst(3), window: 3 }, "delay", "with a window"],
   [{ model: "sta", arrivals: burst(3, 2) }, "delay", "only for a burst at time 0"],
   [{ model: "sta", arrivals: burst(3) }, "idle@2", "@n measures have no exact solution"],
-  [{ model: "sta", arrivals: burst(3), channel: { reception: 2 } }, "delay", "plain collision channel"],
   [{ model: "sta", arrivals: saturated(3) }, "age", "age has no exact solution"],
   [{ model: "sta", arrivals: burst(20000) }, "delay", "up to 10,000 packets"],
   [{ model: "sta", arrivals: burst(2), split: [1e-6, 1 - 1e-6] }, "delay.tail(5)", "uneven or wide split"],
