@@ -42,8 +42,11 @@ export interface ModelDefinition<Keys extends z.ZodObject = z.ZodObject> {
   headline: readonly string[];
   /** What is left of `quantities` and `headline` in one scenario, where that depends on its keys. */
   narrow?(scenario: z.output<Keys>): Pick<ModelDefinition, "quantities" | "headline">;
-  /** Checks what a schema cannot, and normalises rounded probabilities in place, once for the simulator and the solver. */
-  check?(scenario: z.output<Keys>, warn: Warn): void;
+  /**
+   * Checks what a schema cannot, and normalises rounded probabilities in place, once for the simulator and the solver.
+   * `given` has the keys as the user wrote them.
+   */
+  check?(scenario: z.output<Keys>, warn: Warn, given?: unknown): void;
 }
 
 /** Keeps the name as a literal type, for editors to offer. */

@@ -10,8 +10,10 @@ export const whole = (least: number, most: number = LIMITS.count) => real.int().
 export const phaseCount = whole(1, LIMITS.phases);
 export const vector = z.array(nonNegative).min(1);
 
+const copyOf = (rows: Rows): Rows => rows.map((row) => row.slice());
+
 /** The loader has already made it a rectangle of finite numbers. A schema for each entry would be ten times slower. */
-export const signedMatrix = z.custom<Rows>(Array.isArray).overwrite((rows) => rows.map((row) => row.slice()));
+export const signedMatrix = z.custom<Rows>(Array.isArray).overwrite(copyOf);
 export const matrix = signedMatrix.check(({ value: rows, issues }) => {
   const isNegative = (entry: number): boolean => entry < 0;
   const row = rows.findIndex((entries) => entries.some(isNegative));
@@ -19,6 +21,17 @@ export const matrix = signedMatrix.check(({ value: rows, issues }) => {
   const path = [row, rows[row].findIndex(isNegative)];
   issues.push({ code: "too_small", origin: "number", minimum: 0, inclusive: true, input: rows, path });
 });
+
+/** A matrix, or a list of matrices. It stays in the form that it was given in. */
+export type OneOrMore = Rows | Rows[];
+export const isList = (blocks: OneOrMore): blocks is Rows[] => Array.isArray(blocks[0]?.[0]);
+export const asList = (blocks: OneOrMore = []): Rows[] =>
+  isList(blocks) || blocks.length === 0 ? (blocks as Rows[]) : [blocks];
+export const oneOrMoreMatrices = z
+  .custom<OneOrMore>(Array.isArray, { params: { orList: true } })
+  .overwrite((blocks) => (isList(blocks) ? blocks.map(copyOf) : copyOf(blocks)));
+export const takesList = (schema: z.ZodType): boolean => (schema as z.ZodCustom).def.params?.orList === true;
+
 export const section = z.strictObject;
 
 export type Rows = number[][];

@@ -2,6 +2,7 @@
 // spelt, for an editor to offer, and as a pattern that takes any letter case.
 import * as z from "zod";
 import type { ModelDefinition } from "./definition.js";
+import { takesList } from "./fields.js";
 import { formulaField, stabilityClaim, valueClaim } from "./loading/claims.js";
 import { BOOLEANS, bare, rankOf } from "./loading/conform.js";
 import { columnsField, tableCases } from "./loading/table-cases.js";
@@ -86,6 +87,7 @@ class Definitions {
 
   private formsOf(schema: z.ZodType, types?: object): JsonSchema[] {
     const rank = rankOf(schema);
+    if (takesList(schema)) return [ref("numbers"), listOf(ref("numbers"))];
     if (rank > 0) return [rank === 3 ? listOf(ref("numbers")) : ref("numbers")];
     if (schema instanceof z.ZodObject) return [this.section(this.keysOf(schema))];
     if (schema instanceof z.ZodDiscriminatedUnion) {

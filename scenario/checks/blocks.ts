@@ -9,12 +9,17 @@ export interface Block {
   path: string;
   rows: Rows;
   marked?: Rows;
+  /** The key of the marked part, if that is not `marks.` and the path. */
+  markedPath?: string;
 }
+
+/** What a block holds. A generator has rates, and minus their total on its diagonal. */
+export type Entries = "probabilities" | "rates" | "generator";
 
 /** The blocks that hold all the moves out of one kind of state, so that together their rows sum to 1. */
 export type Exits = readonly Block[];
 
-function nameOf(blocks: Exits): string {
+export function nameOf(blocks: Exits): string {
   const paths = blocks.map(({ path }) => path);
   return (paths.length > 4 ? [...paths.slice(0, 2), "...", paths.at(-1)] : paths).join(" + ");
 }
@@ -39,24 +44,31 @@ export function orderOf(block: Block): number {
   return order;
 }
 
-/** Checks that a marked part lies within its block, and trims any excess that is only rounding. */
-export function checkMarks({ path, rows, marked }: Block): void {
+/**
+ * Checks that a marked part lies within its block, and trims any excess that is only rounding. On a generator's diagonal
+ * it is the rate of events that change nothing, which has no bound.
+ */
+export function checkMarks(
+  { path, rows, marked, markedPath = `marks.${path}` }: Block,
+  holds: Entries = "probabilities",
+): void {
   if (marked === undefined) return;
-  checkSize({ path: `marks.${path}`, rows: marked }, rows.length, rows[0].length, `like ${path}`);
+  checkSize({ path: markedPath, rows: marked }, rows.length, rows[0].length, `like ${path}`);
   for (const [i, row] of rows.entries()) {
     for (let j = 0; j < row.length; j++) {
-      if (marked[i][j] > row[j] + SILENT) {
+      if (holds === "generator" && i === j) continue;
+      if (marked[i][j] > row[j] + SILENT * (holds === "probabilities" ? 1 : row[j])) {
         const problem = `the marked part ${formatNumber(marked[i][j])} is above its entry of ${path}, ${formatNumber(row[j])}`;
-        const fix =
-          "Give the probability that the move is made and marked, which lies between 0 and the block's entry.";
-        refuse(`marks.${path}[${i}][${j}]`, problem, fix);
+        const part = holds === "probabilities" ? "probability that" : "rate at which";
+        const fix = `Give the ${part} the move is made and marked, which lies between 0 and the block's entry.`;
+        refuse(`${markedPath}[${i}][${j}]`, problem, fix);
       }
       marked[i][j] = Math.min(marked[i][j], row[j]);
     }
   }
 }
 
-const rowSum = (blocks: Exits, phase: number): number => sum(blocks.map(({ rows }) => sum(rows[phase])));
+export const rowSum = (blocks: Exits, phase: number): number => sum(blocks.map(({ rows }) => sum(rows[phase])));
 
 function columnsSumToOne(blocks: Exits): boolean {
   const order = blocks[0].rows.length;

@@ -4,7 +4,7 @@ import { type Block, checkOneClass, normaliseRows, orderOf } from "./blocks.js";
 import { isRounding, SILENT, sum } from "./probabilities.js";
 
 /** Whether rates sum to 0, but for rounding, beside the one on the diagonal. */
-function balances(rates: readonly number[], diagonal: number): boolean {
+export function balances(rates: readonly number[], diagonal: number): boolean {
   const [miss, size] = [Math.abs(sum(rates)), Math.abs(diagonal)];
   return miss <= SILENT * size || (miss <= 1e-3 * size && isRounding(miss / Math.max(1, size), [rates]));
 }

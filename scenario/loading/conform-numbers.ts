@@ -3,6 +3,7 @@ import type { Rows } from "../fields.js";
 import { parseMatrix, type Rank } from "../files/matrix.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { readNumber } from "../number-text.js";
+import { isSection } from "./paths.js";
 
 /** YAML cuts MATLAB text without quotes at its commas: `[1, 0; 0, 1]` comes as the list 1, "0; 0", 1. */
 function asMatlabText(value: unknown): string | undefined {
@@ -58,9 +59,24 @@ function conformRows(rows: readonly unknown[], path: string): Rows {
   });
 }
 
+/** Several texts, each with several numbers in one row. */
+export const listsTextRows = (value: unknown): boolean =>
+  Array.isArray(value) && value.length > 1 && value.every((row) => asMatlabText([row]) && !/;/.test(row));
+
+/** Whether this is a list of matrices, and not the rows of one: it has three levels of brackets, files or MATLAB texts. */
+export function listsMatrices(value: unknown): boolean {
+  if (!Array.isArray(value)) return false;
+  const holds = (entry: unknown, pattern: RegExp): boolean => typeof entry === "string" && pattern.test(entry);
+  const isMatrix = (entry: unknown): boolean =>
+    Array.isArray(entry) ? entry.some((row) => Array.isArray(row) || holds(row, /;/)) : isSection(entry);
+  if (value.some(isMatrix)) return true;
+  if (value.length < 2) return false;
+  const areRows = listsTextRows(value) && !value.some((entry) => holds(entry, /\S\s*\n\s*\S/));
+  return !areRows && value.every((entry) => holds(entry, /^\s*\[|[;\n]/));
+}
+
 export function conformMatrix(value: unknown, path: string): Rows {
-  const isListOfTextRows =
-    Array.isArray(value) && value.length > 1 && value.every((row) => asMatlabText([row]) && !/;/.test(row));
+  const isListOfTextRows = listsTextRows(value);
   const text = isListOfTextRows ? undefined : asMatlabText(value);
   if (text !== undefined) return rowsOfText(text, 2, path);
   if (!Array.isArray(value)) return [[readNumber(value, path)]];

@@ -1,9 +1,10 @@
 import type { z } from "zod";
 import { formatValue, refuse } from "../errors.js";
+import { signedMatrix, takesList } from "../fields.js";
 import type { Rank } from "../files/matrix.js";
 import { fold, formatList, matchName, nearestName, suggestName } from "../names.js";
 import { readNumber } from "../number-text.js";
-import { conformMatrix, conformVector } from "./conform-numbers.js";
+import { conformMatrix, conformVector, listsMatrices } from "./conform-numbers.js";
 import { formatPath, isAbsent, isSection, type Path, type Section, valueAt } from "./paths.js";
 
 /** What the caller knows beyond the schema. */
@@ -147,8 +148,14 @@ export function conform(wrapped: Schema, value: unknown, path: Path, context: Co
     case "object":
       return conformSection(schema as z.ZodObject, value, path, context);
     case "array":
-    case "custom":
       return conformList(schema, value, path, context);
+    case "custom":
+      return conformList(
+        takesList(schema) && listsMatrices(value) ? signedMatrix.array() : schema,
+        value,
+        path,
+        context,
+      );
     case "union":
       if ("discriminator" in schema.def) {
         return conformTyped((schema as z.ZodUnion<z.ZodObject[]>).options, value, path, context);

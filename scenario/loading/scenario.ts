@@ -116,7 +116,7 @@ export function checkKeys(
     const filled = fromFiles.reduce((data: unknown, { at, value }) => withValue(data, at, value), typed);
     const keys = checkRanges(model.keys, filled);
     const arrivals = (keys as Partial<Scenario>).arrivals as Section | undefined;
-    model.check?.(keys, warn);
+    model.check?.(keys, warn, own);
     if (arrivals?.type === "trace") arrivals.file = fileAt(layers, ["arrivals", "file"], arrivals.file as string);
     return { keys, typed };
   });

@@ -1,4 +1,6 @@
-import { checkQbd, checkTreeProcess } from "../checks/chains.js";
+import * as z from "zod";
+import { checkTreeProcess } from "../checks/chains.js";
+import { checkQbd } from "../checks/qbd.js";
 import {
   DISCRETE_STATISTICS,
   defineModel,
@@ -8,7 +10,7 @@ import {
   quantity,
   type ScenarioOf,
 } from "../definition.js";
-import { matrix, section, vector } from "../fields.js";
+import { matrix, oneOrMoreMatrices, section, signedMatrix, vector, whole } from "../fields.js";
 import { resetPhases } from "./slotted.js";
 
 const coordinate = (meaning: string): Quantity =>
@@ -28,23 +30,48 @@ const common = {
 const MARKS = "the marked part of each block; a block left out is unmarked (default: every step is marked)";
 const initial = vector.optional().describe("probabilities of the first phase, at level 0 (default: phase 0)");
 
-const moves = section({ up: matrix, local: matrix, down: matrix });
+const moves = section({ up: oneOrMoreMatrices, local: signedMatrix, down: oneOrMoreMatrices });
 const qbdKeys = section({
-  up: matrix.describe("level i to i + 1, for i from 1"),
-  local: matrix.describe("level i to i, for i from 1"),
-  down: matrix.describe("level i to i - 1, for i from 2"),
-  boundary: moves.describe("local (level 0 to 0), up (0 to 1) and down (1 to 0)"),
+  up: oneOrMoreMatrices.describe("level i to i + 1, for i from 1; or a list, whose k-th block rises k levels"),
+  local: signedMatrix.describe("level i to i, for i from 1"),
+  down: oneOrMoreMatrices.describe("level i to i - 1, for i from 2; or a list, whose k-th block falls k levels"),
+  boundary: moves.describe("local (level 0 to 0), up (0 to 1) and down (1 to 0); in a list, 0 to k and k to 0"),
   marks: moves.extend({ boundary: moves.partial() }).partial().optional().describe(MARKS),
   initial,
+  maxLevel: whole(1, 1e9).optional().describe("the top level; a move that would pass it ends on it (default: none)"),
+  time: z.enum(["discrete", "continuous"]).optional().describe("continuous: the blocks hold rates (default: discrete)"),
   resetPhases,
 });
 export type QbdScenario = ScenarioOf<typeof qbdKeys>;
 
+const qbdQuantities = {
+  ...common.quantities,
+  loss: quantity("share of the levels that moves try to rise that maxLevel cuts off", "", "indicator", MEAN),
+};
+
+/** Without marks the clock does the marking. */
+function inContinuousTime(hasMarks: boolean): Record<string, Quantity> {
+  const indexUnit = hasMarks ? "marked event" : "unit of time";
+  const atIndex = hasMarks ? "the one that the n-th marked event leaves" : "at time n";
+  return {
+    ...qbdQuantities,
+    level: { ...coordinate(`the level, over time; with @n, ${atIndex}`), indexUnit },
+    phase: { ...coordinate(`the phase, from 0, over time; with @n, ${atIndex}`), indexUnit },
+    markRate: { ...quantity("rate of marked events", "events per unit of time", "real", MEAN), perTime: true },
+    markTime: quantity("time of the n-th marked event", "units of time", "real", NONE, MEAN, indexUnit),
+  };
+}
+
 export const qbd = defineModel({
   ...common,
   name: "qbd",
-  summary: "your own quasi-birth-death chain, with marked steps",
+  summary: "your own chain of levels and phases: a QBD, or of M/G/1 or GI/M/1 type",
   keys: qbdKeys,
+  quantities: qbdQuantities,
+  narrow: ({ time, marks, maxLevel }) => ({
+    quantities: time === "continuous" ? inContinuousTime(marks !== undefined) : qbdQuantities,
+    headline: maxLevel === undefined ? common.headline : [...common.headline, "loss"],
+  }),
   check: checkQbd,
   example: { up: [[0.3]], local: [[0.3]], down: [[0.4]], boundary: { local: [[0.7]], up: [[0.3]], down: [[0.4]] } },
 });

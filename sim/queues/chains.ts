@@ -1,41 +1,45 @@
-import type { Rows } from "../../scenario/fields.js";
+import { asList, type OneOrMore, type Rows } from "../../scenario/fields.js";
 import type { QbdScenario, TreeProcessScenario } from "../../scenario/models/chains.js";
-import { closedPhase, sumOfMatrices, switchingTime, total } from "../arrivals/phases.js";
-import { phaseFeatures, type RareFeature, timeUntilHome } from "../features.js";
+import { sumOfMatrices, switchingTime } from "../arrivals/phases.js";
 import { Choice, Random } from "../random.js";
 import {
   enlarged,
+  MAX_BACKLOG,
   type Process,
   type ProcessContext,
+  type Profile,
   type Simulator,
   type SimulatorFactory,
   type StepView,
 } from "../simulator.js";
+import { type Exit, FALL, jumpFeatures, STAY, walkFeatures } from "./chain-features.js";
 
-const STAY = -1;
-const FALL = -2;
-
-/** One block out of a node. It stays, falls to the parent, or rises to a node of the kind that it names. */
-interface Block {
-  move: number;
-  chances: Rows;
+interface Block extends Exit {
+  /** The change of the level. */
+  rise: number;
   /** The marked part. Undefined: none of it. */
   marked: Rows | undefined;
+}
+
+function block(move: number, chances: Rows, marked: Rows | undefined, levels = 1): Block {
+  return { move, chances, marked, rise: move === STAY ? 0 : move === FALL ? -levels : levels };
 }
 
 /** Everything that can happen in one step, from one phase of one kind of node. */
 interface Steps {
   choice: Choice;
   move: Int32Array;
+  rise: Int32Array;
   phase: Int32Array;
   markChance: Float64Array;
 }
 
 function stepsFrom(blocks: readonly Block[]): Steps[] {
   return blocks[0].chances.map((_, from) => {
-    const entries = blocks.flatMap(({ move, chances, marked }) =>
+    const entries = blocks.flatMap(({ move, rise, chances, marked }) =>
       chances[from].map((chance, phase) => ({
         move,
+        rise,
         phase,
         chance,
         markChance: (marked?.[from][phase] ?? 0) / chance,
@@ -44,66 +48,113 @@ function stepsFrom(blocks: readonly Block[]): Steps[] {
     return {
       choice: new Choice(entries.map(({ chance }) => chance)),
       move: Int32Array.from(entries, ({ move }) => move),
+      rise: Int32Array.from(entries, ({ rise }) => rise),
       phase: Int32Array.from(entries, ({ phase }) => phase),
       markChance: Float64Array.from(entries, ({ markChance }) => markChance),
     };
   });
 }
 
+/** A user's chain, ready to be walked. */
+interface Chain {
+  /** By kind of node and by phase. Outside a tree, the kinds are level 0, level 1 and the levels above. */
+  steps: readonly Steps[][];
+  firstPhase: Choice;
+  isTree?: true;
+  /** `landings[k - 1]` takes the place of a fall from level k that would reach or pass level 0. */
+  landings?: readonly Steps[][];
+  maxLevel?: number;
+  /** In continuous time: the rate of a Poisson stream of steps, many of which change nothing. */
+  stepRate?: number;
+  /** In continuous time: each unit of time ends with a mark, and no step has one. */
+  clockMarks?: boolean;
+}
+
 interface State {
+  /** The steps so far or, on a path in continuous time, the time. */
   step: number;
   level: number;
   phase: number;
-  /** The kind of each node from the root, which is of kind 0, up to the current one. */
-  kinds: Int32Array;
+  /** In a tree: the kind of each node from the root, which is of kind 0, up to the current one. */
+  kinds?: Int32Array;
 }
 
-const atRoot = (): State => ({ step: 0, level: 0, phase: 0, kinds: new Int32Array(16) });
-
-/** A walk on a user's blocks. A QBD is the tree in which every node has one child. */
+/** A walk on a user's blocks: up and down the levels, or through a tree. */
 class Walk implements Process {
   private readonly state: State;
   private readonly random: Random;
 
   constructor(
-    private readonly steps: readonly Steps[][],
-    private readonly firstPhase: Choice,
+    private readonly chain: Chain,
     private readonly context: ProcessContext,
     saved?: unknown,
   ) {
     this.random = new Random(context.streams.protocol);
-    this.state = Object.assign(atRoot(), saved);
+    const { step = 0, level = 0, phase = 0, kinds } = (saved ?? {}) as Partial<State>;
+    this.state = { step, level, phase, kinds: chain.isTree && (kinds ?? new Int32Array(16)) };
   }
 
   restart(): void {
     this.state.step = this.state.level = 0;
-    this.state.phase = this.firstPhase.draw(this.random);
+    this.state.phase = this.chain.firstPhase.draw(this.random);
   }
 
   advance(count: number): void {
-    const { state, random } = this;
+    const { state, random, chain } = this;
+    const { landings, maxLevel = Infinity, stepRate, clockMarks } = chain;
     const { transient, observers } = this.context;
-    const { level, phase, markRate, markTime } = observers;
+    let [marks, risen, cutOff] = [0, 0, 0];
     for (let i = 0; i < count; i++) {
-      const steps = this.steps[state.kinds[state.level]][state.phase];
-      const drawn = steps.choice.draw(random);
+      if (stepRate === undefined || !transient) state.step++;
+      else if (!this.waitForStep(stepRate)) continue;
+
+      let steps = chain.steps[state.kinds ? state.kinds[state.level] : Math.min(state.level, 2)][state.phase];
+      let drawn = steps.choice.draw(random);
+      if (landings && state.level > 1 && state.level + steps.rise[drawn] <= 0) {
+        steps = landings[state.level - 1][state.phase];
+        drawn = steps.choice.draw(random);
+      }
       const markChance = steps.markChance[drawn];
       const marked = markChance >= 1 || (markChance > 0 && random.chance(markChance));
-      state.step++;
-      markRate?.add(+marked, 1);
-      if (marked || !transient) {
-        level?.add(state.level, 1);
-        phase?.add(state.phase, 1);
-        markTime?.add(state.step, 1);
-      }
+      marks += +marked;
+      if (marked || !transient) this.observe();
+
       state.phase = steps.phase[drawn];
-      const move = steps.move[drawn];
-      if (move === FALL) state.level--;
-      else if (move !== STAY) {
-        if (++state.level === state.kinds.length) state.kinds = enlarged(state.kinds, state.level);
-        state.kinds[state.level] = move;
+      const rise = steps.rise[drawn];
+      state.level += rise;
+      if (rise <= 0) continue;
+      risen += rise;
+      if (state.level > maxLevel) {
+        cutOff += state.level - maxLevel;
+        state.level = maxLevel;
       }
+      if (!state.kinds) continue;
+      if (state.level === state.kinds.length) state.kinds = enlarged(state.kinds, state.level);
+      state.kinds[state.level] = steps.move[drawn];
     }
+    const { markRate, loss } = observers;
+    if (stepRate === undefined) {
+      markRate?.add(1, marks);
+      markRate?.add(0, count - marks);
+    } else markRate?.addTotal(clockMarks ? count / stepRate : marks, count / stepRate, count);
+    loss?.addTotal(cutOff, risen);
+  }
+
+  private observe(): void {
+    const { level, phase, markTime } = this.context.observers;
+    level?.add(this.state.level, 1);
+    phase?.add(this.state.phase, 1);
+    markTime?.add(this.state.step, 1);
+  }
+
+  /** False if a mark of the clock comes first. The wait has no memory, so it is then drawn anew. */
+  private waitForStep(rate: number): boolean {
+    const { state } = this;
+    const nextMark = this.chain.clockMarks ? Math.floor(state.step) + 1 : Infinity;
+    state.step = Math.min(state.step + this.random.exponential() / rate, nextMark);
+    if (state.step < nextMark) return true;
+    this.observe();
+    return false;
   }
 
   showStep(): StepView {
@@ -111,7 +162,12 @@ class Walk implements Process {
     return { level: this.state.level, phase: this.state.phase };
   }
 
+  /** A level takes no memory, and below a top it cannot grow without end. */
   backlog(): number {
+    return this.chain.maxLevel === undefined ? this.state.level : Math.min(this.state.level, MAX_BACKLOG);
+  }
+
+  waited(): number {
     return this.state.level;
   }
 
@@ -120,83 +176,84 @@ class Walk implements Process {
   }
 }
 
-/** Finding the features costs the cube of this. */
-const MOST_STATES = 768;
-
-/** The chain on pairs of a kind of node and a phase, in which a fall leads to each kind of parent alike. */
-function foldedChain(nodes: readonly Block[][]): { transitions: Rows; phases: number[] } {
-  const sizes = nodes.map((blocks) => blocks[0].chances.length);
-  const starts = sizes.map((_, kind) => total(sizes.slice(0, kind)));
-  const transitions = nodes.flatMap((blocks, kind) => {
-    const parents = [...nodes.keys()].filter((parent) => nodes[parent].some(({ move }) => move === kind));
-    return blocks[0].chances.map((_, from) => {
-      const row = new Array<number>(total(sizes)).fill(0);
-      for (const { move, chances } of blocks) {
-        const targets = move === FALL ? parents : [move === STAY ? kind : move];
-        for (const target of targets)
-          for (const [to, chance] of chances[from].entries()) row[starts[target] + to] += chance / targets.length;
-      }
-      return row;
-    });
-  });
-  return { transitions, phases: sizes.flatMap((size) => Array.from({ length: size }, (_, phase) => phase)) };
-}
-
-/** The rare phases, at the boundary too unless the chain is large. In each step of a visit the level may rise. */
-function walkFeatures(nodes: readonly Block[][], phaseMoves: Rows, initial: readonly number[]): RareFeature[] {
-  const folds = total(nodes.map((blocks) => blocks[0].chances.length)) <= MOST_STATES;
-  if (!folds && phaseMoves.length > MOST_STATES) return [];
-  const { transitions, phases } = folds
-    ? foldedChain(nodes)
-    : { transitions: phaseMoves, phases: [...phaseMoves.keys()] };
-  const recurrent = closedPhase(transitions, Number.MIN_VALUE);
-  const shares = [...(timeUntilHome(transitions, recurrent)?.[recurrent] ?? [1])];
-  return phaseFeatures({
-    transitions,
-    home: shares.indexOf(Math.max(...shares)),
-    initial: folds ? initial : undefined,
-    work: () => 1,
-    excess: () => 1,
-    nameOf: (state) => `phase ${phases[state]} of the chain`,
-  });
-}
-
 /** `nodes[k]` holds the blocks out of a node of kind k. The last kind is typical of the high levels. */
-function walkOn(nodes: readonly Block[][], initial: readonly number[] = [1]): Simulator {
-  const steps = nodes.map(stepsFrom);
-  const firstPhase = new Choice(initial);
+function profileOf(nodes: readonly Block[][], initial: readonly number[]): Profile {
   const phaseMoves = sumOfMatrices(nodes[nodes.length - 1].map(({ chances }) => chances));
   // A chain that seldom changes its level is slow too, whatever its phases do.
   const lingering = nodes.flatMap((blocks) =>
     blocks.flatMap(({ move, chances }) => (move === STAY ? chances.map((row, phase) => 1 / (1 - row[phase])) : [])),
   );
   return {
-    profile: () => ({
-      timeScale: Math.max(switchingTime(phaseMoves), ...lingering.filter(Number.isFinite)),
-      features: walkFeatures(nodes, phaseMoves, initial),
-      stepCost: 3,
-    }),
-    open: (context, saved) => new Walk(steps, firstPhase, context, saved),
+    timeScale: Math.max(switchingTime(phaseMoves), ...lingering.filter(Number.isFinite)),
+    features: walkFeatures(nodes, phaseMoves, initial),
+    stepCost: 3,
   };
 }
 
-const block = (move: number, chances: Rows, marked: Rows | undefined): Block => ({ move, chances, marked });
+/** The rate of events in each phase: the moves out of it, and the marked events that change nothing. */
+const eventRates = ({ chances, marked }: Block): number[] =>
+  chances.map((row, phase) => (marked?.[phase][phase] ?? 0) - row[phase]);
 
-export const qbd: SimulatorFactory<QbdScenario> = (scenario) => {
-  const { up, local, down, boundary, marks = scenario } = scenario;
-  const upwards = [block(STAY, local, marks.local), block(2, up, marks.up)];
-  const levels = [
-    [block(STAY, boundary.local, marks.boundary?.local), block(1, boundary.up, marks.boundary?.up)],
-    [...upwards, block(FALL, boundary.down, marks.boundary?.down)],
-    [...upwards, block(FALL, down, marks.down)],
+/** A block of rates, as the probabilities of a step that comes at this rate. */
+function perStep(rates: Block, stepRate: number): Block {
+  const divided = (rows: Rows): Rows => rows.map((row) => row.map((rate) => rate / stepRate));
+  const chances = divided(rates.chances);
+  if (rates.move === STAY) for (const [phase, row] of chances.entries()) row[phase] += 1;
+  return { ...rates, chances, marked: rates.marked && divided(rates.marked) };
+}
+
+export const qbd: SimulatorFactory<QbdScenario> = (scenario): Simulator => {
+  const { boundary, maxLevel, initial = [1] } = scenario;
+  const isContinuous = scenario.time === "continuous";
+  const marks = scenario.marks ?? (isContinuous ? {} : scenario);
+  const list = (move: number, blocks: OneOrMore, marked: OneOrMore | undefined): Block[] =>
+    asList(blocks).map((chances, k) => block(move, chances, asList(marked)[k], k + 1));
+  const given = [
+    list(STAY, boundary.local, marks.boundary?.local),
+    list(STAY, scenario.local, marks.local),
+    list(1, boundary.up, marks.boundary?.up),
+    list(2, scenario.up, marks.up),
+    list(FALL, boundary.down, marks.boundary?.down),
+    list(FALL, scenario.down, marks.down),
   ];
-  return walkOn(levels, scenario.initial);
+  const stepRate = isContinuous ? Math.max(...eventRates(given[0][0]), ...eventRates(given[1][0])) || 1 : undefined;
+  const [firstLocal, local, firstUp, up, landings, down] = given.map((blocks) =>
+    stepRate === undefined ? blocks : blocks.map((rates) => perStep(rates, stepRate)),
+  );
+  const levels = (toZero: Block[]): Block[][] => [
+    [...firstLocal, ...firstUp],
+    [...local, ...up, ...toZero],
+    [...local, ...up, ...down],
+  ];
+  const chain: Chain = {
+    steps: levels([landings[0]]).map(stepsFrom),
+    firstPhase: new Choice(initial),
+    landings: landings.length > 1 ? landings.map((landing) => stepsFrom([landing])) : undefined,
+    maxLevel,
+    stepRate,
+    clockMarks: isContinuous && scenario.marks === undefined,
+  };
+  return {
+    profile() {
+      const profile = profileOf(levels(landings), initial);
+      const jumps = (blocks: Block[], from: string) =>
+        jumpFeatures(
+          blocks.map(({ chances }) => chances),
+          from,
+        );
+      const features = [...profile.features, ...jumps(up, ""), ...jumps(firstUp, " from level 0")];
+      return { ...profile, features, ...(maxLevel !== undefined && { alwaysStable: true }) };
+    },
+    open: (context, saved) => new Walk(chain, context, saved),
+  };
 };
 
-export const treeProcess: SimulatorFactory<TreeProcessScenario> = (scenario) => {
-  const { root, local, up, down, marks = scenario } = scenario;
+export const treeProcess: SimulatorFactory<TreeProcessScenario> = (scenario): Simulator => {
+  const { root, local, up, down, marks = scenario, initial = [1] } = scenario;
   const rises = up.map((chances, child) => block(child + 1, chances, marks.up?.[child]));
   const stays = local ? [block(STAY, local, marks.local)] : [];
   const children = down.map((chances, child) => [block(FALL, chances, marks.down?.[child]), ...stays, ...rises]);
-  return walkOn([[block(STAY, root, marks.root), ...rises], ...children], scenario.initial);
+  const nodes = [[block(STAY, root, marks.root), ...rises], ...children];
+  const chain: Chain = { steps: nodes.map(stepsFrom), firstPhase: new Choice(initial), isTree: true };
+  return { profile: () => profileOf(nodes, initial), open: (context, saved) => new Walk(chain, context, saved) };
 };

@@ -1,6 +1,6 @@
 import { formatNumber } from "../../../scenario/errors.js";
-import { add, dot, Matrix, type MatrixLike, rowSums, stationaryVector } from "../../linalg/index.js";
-import { type MarkedBlock, markBlock, markProbability } from "../marks.js";
+import { add, dot, type Matrix, rowSums, stationaryVector } from "../../linalg/index.js";
+import { type MarkedBlock, markProbability } from "../marks.js";
 import type { Stability } from "../questions.js";
 
 /** The three kinds of step. In Van Houdt and Blondia (2005) they are A₀, A₁ and A₂, and at the boundary B₀, B₁ and B₂. */
@@ -21,14 +21,6 @@ export interface MarkedQbd extends QbdBlocks<MarkedBlock> {
   initial: Float64Array;
 }
 
-/** A chain as users write it. */
-export interface QbdDescription extends QbdBlocks<MatrixLike> {
-  /** The marked part of each block. A block left out is unmarked; without `marks` every step is marked. */
-  marks?: Partial<Moves<MatrixLike>> & { boundary?: Partial<Moves<MatrixLike>> };
-  /** The distribution of the first phase, at level 0 (phase 0). */
-  initial?: ArrayLike<number>;
-}
-
 export function mapMoves<From, To>(
   moves: Moves<From>,
   change: (block: From, name: keyof Moves<From>) => To,
@@ -38,18 +30,6 @@ export function mapMoves<From, To>(
 
 export function mapBlocks<From, To>(blocks: QbdBlocks<From>, change: (block: From) => To): QbdBlocks<To> {
   return { ...mapMoves(blocks, change), boundary: mapMoves(blocks.boundary, change) };
-}
-
-export function userChain(description: QbdDescription): MarkedQbd {
-  const { marks, initial } = description;
-  const mark = (blocks: Moves<MatrixLike>, parts?: Partial<Moves<MatrixLike>>): Moves<MarkedBlock> =>
-    mapMoves(blocks, (block, name) => markBlock(block, parts?.[name], marks !== undefined));
-  const boundary = mark(description.boundary, marks?.boundary);
-  return {
-    ...mark(description, marks),
-    boundary,
-    initial: Float64Array.from(initial ?? Matrix.build(1, boundary.local.whole.rows, (_, j) => (j === 0 ? 1 : 0)).re),
-  };
 }
 
 /** A number for each state, as one column for level 0, one for level 1 and one for every level above. */
@@ -70,7 +50,7 @@ export function markProbabilities({ up, local, down, boundary }: MarkedQbd): ByL
 
 /** How the level moves far from the boundary. */
 export interface Drift {
-  /** The long-run probabilities of a step up and of a step down. */
+  /** The long-run mean numbers of levels that a step rises and falls. */
   up: number;
   down: number;
   /** "level" if the two agree to within rounding. Only a chain that trends down is stable. */
@@ -79,19 +59,33 @@ export interface Drift {
   phases: Float64Array;
 }
 
-export function driftOf(chain: MarkedQbd): Drift {
-  const phases = stationaryVector(add(chain.up.whole, chain.local.whole, chain.down.whole));
-  const [up, down] = [chain.up, chain.down].map(({ whole }) => dot(phases, rowSums(whole).re));
+export const driftOf = ({ up, local, down }: MarkedQbd): Drift =>
+  driftOfMoves(add(up.whole, local.whole, down.whole), up.whole, down.whole);
+
+/** `rises` and `falls` are the blocks up and down, each weighted by the levels that it moves. */
+export function driftOfMoves(phaseMoves: Matrix, rises: Matrix, falls: Matrix): Drift {
+  const phases = stationaryVector(phaseMoves);
+  const [up, down] = [rises, falls].map((block) => dot(phases, rowSums(block).re));
   const rounding = 8 * Number.EPSILON * Math.sqrt(phases.length) * (up + down);
   return { up, down, phases, trend: Math.abs(up - down) <= rounding ? "level" : up < down ? "down" : "up" };
 }
 
-export function stabilityOf({ trend, up, down }: Drift): Stability {
+/** With a `pace`, the reason counts levels in its unit, which has so many steps. Without, it gives probabilities. */
+export function stabilityOf({ trend, up, down }: Drift, pace?: { steps: number; unit: string }): Stability {
   if (trend === "down") return { stable: true };
-  const [rises, falls] = [formatNumber(up), formatNumber(down)];
+  const [rises, falls] = [up, down].map((levels) => formatNumber(levels * (pace?.steps ?? 1)));
+  const [same, more] = pace
+    ? [
+        `rises and falls by the same ${rises} levels per ${pace.unit}`,
+        `rises by ${rises} levels per ${pace.unit}, and falls by only ${falls}`,
+      ]
+    : [
+        `steps up and down with the same probability, ${rises}`,
+        `steps up with probability ${rises}, and down with only ${falls}`,
+      ];
   const reason =
     trend === "level"
-      ? `the chain is exactly critical: far from level 0 it steps up and down with the same probability, ${rises}`
-      : `far from level 0 the chain steps up with probability ${rises}, and down with only ${falls}`;
+      ? `the chain is exactly critical: far from level 0 it ${same}`
+      : `far from level 0 the chain ${more}`;
   return { stable: false, reason };
 }

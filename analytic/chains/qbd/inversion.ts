@@ -9,6 +9,7 @@ import type { Budget } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, type InversionOptions, invert } from "../../transforms/invert.js";
 import type { Question } from "../questions.js";
+import type { Clock } from "./clock.js";
 
 /** Σ (a quantity at mark n) z^(n − 1). It charges its work to the budget. */
 export type Transform<Value> = (point: ContourPoint, budget: Budget) => Value;
@@ -17,6 +18,8 @@ export type Transform<Value> = (point: ContourPoint, budget: Budget) => Value;
 export interface Invertible<Value> {
   transform: Transform<Value>;
   directions?: readonly number[];
+  /** If given, the index of a question is a time, and not a mark. */
+  clock?: Clock;
 }
 
 /** The most bytes that the solutions kept for one chain may take. */
@@ -46,8 +49,12 @@ export function cachedTransform<Value>(
 export function valuesAtMarks(
   transform: (point: ContourPoint) => Complex[],
   marks: readonly number[],
-  options: InversionOptions = {},
+  { clock, ...options }: InversionOptions & { clock?: Clock } = {},
 ): (mark: number, component?: number) => Exact {
+  if (clock) {
+    const found = valuesAtMarks(transform, [...clock.marksAt(marks)], options);
+    return (time, component) => clock.average(time, (mark) => found(mark, component));
+  }
   const accuracy = 1e-14 + 4 * Number.EPSILON * Math.sqrt(marks.reduce((a, b) => Math.max(a, b)));
   const indices = marks.map((mark) => mark - 1);
   const coefficients = invert(transform, indices, { accuracy, budget: 4e5, ...options });
@@ -99,12 +106,13 @@ const MOST_DAMPING = 600;
  * whole sum.
  */
 export function rareProbabilities(
-  { transform, directions = [] }: Invertible<LinearStatistics>,
+  { transform, directions = [], clock }: Invertible<LinearStatistics>,
   budget: Budget,
   { kind, mark, level }: { kind: ProbabilityKind; mark: number; level: number },
 ): (k: number) => Exact {
   const bound = (damping: number): number =>
-    Math.exp(damping) * transform(contourPoint(damping / mark, 0, false), budget)[kind](level).re;
+    Math.exp(damping) *
+    transform(contourPoint(damping / (clock?.lastMark(mark) ?? mark), 0, false), budget)[kind](level).re;
   let damping = 2;
   while (1.2 * damping < MOST_DAMPING && bound(1.2 * damping) < bound(damping)) damping *= 1.2;
   return (k) => {
@@ -112,6 +120,7 @@ export function rareProbabilities(
     const atLevels = (distribution: LinearStatistics): Complex[] => levels.map((place) => distribution[kind](place));
     const found = valuesAtMarks((point) => atLevels(transform(point, budget)), [mark], {
       directions,
+      clock,
       damping,
       negligible: 0,
     });
@@ -141,19 +150,19 @@ export function invertedAnswers(
   questions: readonly Question[],
   budget: Budget,
 ): (question: Question) => Exact {
-  const { transform, directions = [] } = invertible;
+  const { transform, directions = [], clock } = invertible;
   const marksOf = (asked: readonly Question[]): number[] => asked.map(({ index }) => index);
   const about = (...parts: Part[]): Question[] => questions.filter((question) => parts.includes(partRead(question)));
   const moments = once(() => {
     const both = (distribution: LinearStatistics): Complex[] => [distribution.mean(), distribution.square()];
     // The variance may be a small difference of the two.
-    const options = about("sd").length > 0 ? { directions, tolerance: 1e-13 } : { directions };
+    const options = about("sd").length > 0 ? { directions, clock, tolerance: 1e-13 } : { directions, clock };
     return valuesAtMarks((point) => both(transform(point, budget)), marksOf(about("mean", "sd", "search")), options);
   });
   const chances = (kind: ProbabilityKind, levels: number[], marks: number[]): ((mark: number, k: number) => Exact) => {
     const all = withNearerLevels(levels);
     const atLevels = (distribution: LinearStatistics): Complex[] => all.map((k) => distribution[kind](k));
-    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), marks, { directions });
+    const found = valuesAtMarks((point) => atLevels(transform(point, budget)), marks, { directions, clock });
     return (mark, k) => found(mark, all.indexOf(k));
   };
   const asked = (kind: ProbabilityKind): ((mark: number, k: number) => Exact) => {

@@ -27,37 +27,47 @@ export interface GeometricLevels {
   complement: Factors;
 }
 
-export interface SteadyLevels extends GeometricLevels {
-  /** The visits to a level before the first step below it. */
-  stay: Matrix;
-}
-
 /** The probability, in each step, of the restart that tells which closed class the chain is in. */
 const RESTART = 1e-250;
 
+/** The factors of I − rate, for a stable chain. */
+export function stableComplement(rate: Matrix): Factors {
+  const complement = complementOf(rate);
+  if (complement.pivots().every((pivot) => pivot > 0)) return complement;
+  throw new ConvergenceError("the distribution of a chain this close to instability", { error: 1, tolerance: 1e-6 });
+}
+
 /**
- * The long-run distribution of a stable chain. A chain may have several closed classes although its phases have one, as
+ * The long-run probabilities of level 0. `cycles` leads from one visit there to the next, and entry·(I − rate)⁻¹ holds the
+ * visits to the levels above in between. A chain may have several closed classes although its phases have one, as
  * when level and phase change parity together. So it restarts from `initial` at a vanishing rate, which gives each
  * class its probability of being the one entered.
  */
-export function steadyLevels(chain: MarkedQbd): SteadyLevels {
-  const { boundary, ...moves } = mapBlocks(chain, (block) => block.whole);
-  new Budget().expect(reductionWork(moves.up.rows));
-  const stay = stableStay(moves);
-  const rate = multiply(moves.up, stay);
-  const complement = complementOf(rate);
-  if (!complement.pivots().every((pivot) => pivot > 0)) {
-    throw new ConvergenceError("the distribution of a chain this close to instability", { error: 1, tolerance: 1e-6 });
-  }
-  const entry = multiply(boundary.up, stay);
-  const stepsPerCycle = multiplyAdd(Matrix.ones(entry.rows), entry, complement.solve(Matrix.ones(rate.rows)));
-  const cycles = multiplyAdd(boundary.local.clone(), entry, boundary.down);
-  const zero = scale(multiply(Matrix.row(chain.initial), visits(cycles, scale(stepsPerCycle, RESTART))), RESTART);
+export function steadyAtZero(initial: Float64Array, cycles: Matrix, entry: Matrix, complement: Factors): Matrix {
+  const stepsPerCycle = multiplyAdd(Matrix.ones(entry.rows), entry, complement.solve(Matrix.ones(entry.columns)));
+  const zero = scale(multiply(Matrix.row(initial), visits(cycles, scale(stepsPerCycle, RESTART))), RESTART);
   // These are the states that only a restart leads back to.
   zero.re.forEach((chance, i) => {
     if (chance < 1e-200) zero.re[i] = 0;
   });
-  return { zero, first: multiply(zero, entry), rate, complement, stay };
+  return zero;
+}
+
+/** The long-run distribution of a stable chain. */
+export function steadyLevels(chain: MarkedQbd): GeometricLevels {
+  const { boundary, ...moves } = mapBlocks(chain, (block) => block.whole);
+  new Budget().expect(reductionWork(moves.up.rows));
+  const stay = stableStay(moves);
+  const rate = multiply(moves.up, stay);
+  const complement = stableComplement(rate);
+  const entry = multiply(boundary.up, stay);
+  const zero = steadyAtZero(
+    chain.initial,
+    multiplyAdd(boundary.local.clone(), entry, boundary.down),
+    entry,
+    complement,
+  );
+  return { zero, first: multiply(zero, entry), rate, complement };
 }
 
 /** Expected visits, each path weighted by z to the number of its marks. */

@@ -47,25 +47,38 @@ export function levelDistribution(walk: QbdWalk, { same, lower }: Readout): Disc
   return fromPmf(pmf, walk.accuracy);
 }
 
-/** The weight of each phase, from the rows of visits to level 0, to level 1 and to all levels above. */
-function weighPhases(rows: ByLevel, chances: ByLevel): Complex[] {
-  const parts = (["zero", "first", "above"] as const).map((part) => hadamard(transpose(rows[part]), chances[part]));
-  return Array.from({ length: Math.max(rows.zero.columns, rows.first.columns) }, (_, phase) =>
-    parts.reduce((sum, part) => (phase < part.rows ? sum.plus(part.getComplex(phase, 0)) : sum), new Complex(0)),
-  );
+/**
+ * The weight of each phase, from the rows of visits to level 0, to level 1 and to all levels above. Above level 0 the
+ * phases count modulo `period`.
+ */
+function weighPhases(rows: ByLevel, chances: ByLevel, period = rows.first.columns): Complex[] {
+  const weights = Array.from({ length: Math.max(rows.zero.columns, period) }, () => new Complex(0));
+  for (const part of ["zero", "first", "above"] as const) {
+    const column = hadamard(transpose(rows[part]), chances[part]);
+    for (let at = 0; at < column.rows; at++) {
+      const phase = part === "zero" ? at : at % period;
+      weights[phase] = weights[phase].plus(column.getComplex(at, 0));
+    }
+  }
+  return weights;
 }
 
-export function phaseWeights({ zero, first, rate, complement }: GeometricLevels, chances: ByLevel): Complex[] {
-  return weighPhases({ zero, first, above: complement.solveRows(multiply(first, rate)) }, chances);
+export function phaseWeights(
+  { zero, first, rate, complement }: GeometricLevels,
+  chances: ByLevel,
+  period?: number,
+): Complex[] {
+  return weighPhases({ zero, first, above: complement.solveRows(multiply(first, rate)) }, chances, period);
 }
 
-export function phaseDistribution(walk: QbdWalk, chances: ByLevel): DiscreteDistribution {
+export function phaseDistribution(walk: QbdWalk, chances: ByLevel, period?: number): DiscreteDistribution {
   const phases = chances.above.rows;
   const above = Matrix.zeros(1, phases);
   for (let at = phases; at < walk.top * phases; at++) above.re[at % phases] += walk.rows[at];
   const weights = weighPhases(
     { zero: Matrix.row(walk.zero), first: Matrix.row(walk.rows.subarray(0, phases)), above },
     chances,
+    period,
   );
   return fromPmf(
     weights.map(({ re }) => re),

@@ -2,11 +2,12 @@ import type { Complex } from "../../linalg/index.js";
 import type { DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
+import { memoize, once } from "../../numerics/once.js";
 import { type Part, partRead, statisticOf } from "../../numerics/statistics.js";
 import { Budget, WORK_LIMIT } from "../../numerics/work.js";
 import { leastPoints } from "../../transforms/invert.js";
 import { lastIndex, type Question } from "../questions.js";
+import type { Clock } from "./clock.js";
 import {
   type Invertible,
   invertedAnswers,
@@ -19,7 +20,8 @@ import {
 export interface Walk<Value> {
   /** Goes on to the next mark, and gives the work that this took. */
   advance(): number;
-  read(): Value;
+  /** For the questions of this index, once the walk has got as far as they need. */
+  read(index: number): Value;
 }
 
 /** The two ways to a quantity at mark n. The walk's work grows with n; the transform's hardly does. */
@@ -52,26 +54,59 @@ export function better(first: Answer, second: Answer): Answer {
 const withoutNoise = (answer: Answer): Answer =>
   answer instanceof Error || answer.value > answer.error ? answer : { value: 0, error: answer.value + answer.error };
 
+const markFor = (index: number, clock?: Clock): number => clock?.lastMark(index) ?? index;
+
+/** A walk that keeps the distributions at the marks that make up these times, until the times are past. */
+function walkInTime(
+  walk: Walk<DiscreteDistribution>,
+  clock: Clock,
+  times: readonly number[],
+): Walk<DiscreteDistribution> {
+  const needed = clock.marksAt(times);
+  const kept = new Map<number, DiscreteDistribution>();
+  let marks = 0;
+  return {
+    advance() {
+      const work = walk.advance();
+      if (needed.has(++marks)) {
+        const distribution = walk.read(marks);
+        kept.set(marks, { ...distribution, mean: once(distribution.mean), sd: once(distribution.sd) });
+      }
+      return work;
+    },
+    read(time) {
+      for (const mark of kept.keys()) {
+        if (mark >= clock.firstMark(time)) break;
+        kept.delete(mark);
+      }
+      return clock.distributionAt(time, (mark) => kept.get(mark) as DiscreteDistribution);
+    },
+  };
+}
+
 /** Answers the questions in the order of their marks, and stops as soon as the next one would pass the allowance. */
 function walkThrough<Value>(
   start: () => Walk<Value>,
   questions: readonly Question[],
   allowance: number,
   answer: (value: Value, question: Question) => Exact,
+  clock?: Clock,
 ): Map<Question, Answer> {
   const answers = new Map<Question, Answer>();
   const walk = once(start);
   attempt(() => {
     let [mark, spent, latest] = [0, 0, LEAST_MARK_WORK];
-    let value = once(() => walk().read());
+    const reader = () => memoize((index: number) => walk().read(index));
+    let value = reader();
     for (const question of questions.toSorted((a, b) => a.index - b.index)) {
-      for (; mark < question.index; mark++) {
-        if (spent + (question.index - mark) * latest > allowance) return;
+      const last = markFor(question.index, clock);
+      for (; mark < last; mark++) {
+        if (spent + (last - mark) * latest > allowance) return;
         latest = walk().advance();
         spent += latest;
-        value = once(() => walk().read());
+        value = reader();
       }
-      const atMark = value();
+      const atMark = value(question.index);
       answers.set(
         question,
         attempt(() => answer(atMark, question)),
@@ -86,24 +121,24 @@ function walkThrough<Value>(
  * the walk has another try with all the work allowed.
  */
 function byEitherRoute<Value>(
-  { walk, pointWork, directions = [] }: Routes<Value, unknown>,
+  { walk, pointWork, directions = [], clock }: Routes<Value, unknown>,
   questions: readonly Question[],
   read: (value: Value, question: Question) => Exact,
   inverted: (rest: readonly Question[], budget: Budget) => (question: Question) => Exact,
 ): Answer[] {
   const points = questions.reduce((most, question) => Math.max(most, USUAL_POINTS[partRead(question)]), 0);
   const allowance = Math.min(points * (1 + directions.length) * pointWork, WORK_LIMIT);
-  const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read);
+  const walked = walkThrough(() => walk(CUTOFF), questions, allowance, read, clock);
   const rest = questions.filter((question) => !walked.has(question));
   const budget = new Budget();
   const invert = once(() => {
-    budget.expect(leastPoints(lastIndex(rest), directions) * pointWork);
+    budget.expect(leastPoints(markFor(lastIndex(rest), clock), directions) * pointWork);
     return inverted(rest, budget);
   });
   const answers = questions.map((question) => walked.get(question) ?? attempt(() => invert()(question)));
   if (allowance === WORK_LIMIT) return answers;
   const failed = questions.filter((_, i) => answers[i] instanceof Error);
-  const retried = walkThrough(() => walk(CUTOFF), failed, WORK_LIMIT, read);
+  const retried = walkThrough(() => walk(CUTOFF), failed, WORK_LIMIT, read, clock);
   return questions.map((question, i) => retried.get(question) ?? answers[i]);
 }
 
@@ -125,9 +160,14 @@ export function meansAtMarks(routes: Routes<Exact, Complex>, questions: readonly
 
 /** Any statistics of a distribution. Probabilities too small for the first try get a second that keeps their digits. */
 export function statisticsAtMarks(
-  routes: Routes<DiscreteDistribution, LinearStatistics>,
+  atMarks: Routes<DiscreteDistribution, LinearStatistics>,
   questions: readonly Question[],
+  clock?: Clock,
 ): Answer[] {
+  const times = questions.map(({ index }) => index);
+  const routes = clock
+    ? { ...atMarks, clock, walk: (cutoff: number) => walkInTime(atMarks.walk(cutoff), clock, times) }
+    : atMarks;
   const { walk, directions, pointWork } = routes;
   const answers = byEitherRoute(routes, questions, statisticOf, (rest, budget) =>
     invertedAnswers(routes, rest, budget),
@@ -138,11 +178,12 @@ export function statisticsAtMarks(
     rare,
     Math.min(DEEP_WORK + USUAL_POINTS.mean * pointWork, WORK_LIMIT),
     statisticOf,
+    clock,
   );
   const budget = new Budget(4 * DEEP_WORK);
   const invertRare = (question: Question): Exact => {
     const { index: mark, argument } = question;
-    budget.expect(leastPoints(mark, directions) * pointWork);
+    budget.expect(leastPoints(markFor(mark, clock), directions) * pointWork);
     const level = Math.floor(argument);
     return rareProbabilities(routes, budget, { kind: partRead(question) as ProbabilityKind, mark, level })(level);
   };

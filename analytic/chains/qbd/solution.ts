@@ -14,6 +14,7 @@ import { Budget, productWork } from "../../numerics/work.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import { lastIndex, type Question } from "../questions.js";
 import { type ByLevel, driftOf, type MarkedQbd, markProbabilities } from "./chain.js";
+import type { Clock } from "./clock.js";
 import { cachedTransform, type Transform } from "./inversion.js";
 import { betweenMarks, type GeometricLevels, steadyLevels, weightedVisits, withoutColumns } from "./levels.js";
 import {
@@ -89,10 +90,12 @@ export class QbdSolution {
     );
   }
 
-  phaseRoutes(): Routes<DiscreteDistribution, LinearStatistics> {
+  /** Above level 0 the phases count modulo `period`, if that is given. */
+  phaseRoutes(period?: number): Routes<DiscreteDistribution, LinearStatistics> {
     return this.routes(
-      (walk) => phaseDistribution(walk, this.chances),
-      (levels) => finiteStatistics(phaseWeights(levels, this.chances).map((weight) => weight.times(levels.norm))),
+      (walk) => phaseDistribution(walk, this.chances, period),
+      (levels) =>
+        finiteStatistics(phaseWeights(levels, this.chances, period).map((weight) => weight.times(levels.norm))),
     );
   }
 
@@ -103,12 +106,12 @@ export class QbdSolution {
     );
   }
 
-  levelsAt(questions: readonly Question[]): Answer[] {
-    return statisticsAtMarks(this.levelRoutes(), questions);
+  levelsAt(questions: readonly Question[], clock?: Clock): Answer[] {
+    return statisticsAtMarks(this.levelRoutes(), questions, clock);
   }
 
-  phasesAt(questions: readonly Question[]): Answer[] {
-    return statisticsAtMarks(this.phaseRoutes(), questions);
+  phasesAt(questions: readonly Question[], clock?: Clock): Answer[] {
+    return statisticsAtMarks(this.phaseRoutes(), questions, clock);
   }
 
   markTimesAt(questions: readonly Question[]): Answer[] {
@@ -124,7 +127,7 @@ export class QbdSolution {
     return new QbdWalk(this.chain, this.between(), cutoff);
   }
 
-  private routes<Value, Transformed>(
+  protected routes<Value, Transformed>(
     read: (walk: QbdWalk) => Value,
     convert: (levels: TransformedLevels, point: ContourPoint, budget: Budget) => Transformed,
   ): Routes<Value, Transformed> {

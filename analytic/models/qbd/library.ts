@@ -1,22 +1,52 @@
-import { type QbdDescription, userChain } from "../../chains/qbd/chain.js";
-import type { SteadyLevels } from "../../chains/qbd/levels.js";
-import { QbdSolution } from "../../chains/qbd/solution.js";
-import { type Matrix, multiply } from "../../linalg/index.js";
+import { NotCoveredError } from "../../../scenario/errors.js";
+import { asList } from "../../../scenario/fields.js";
+import type { QbdScenario } from "../../../scenario/models/chains.js";
+import { userChain } from "../../chains/jumps/description.js";
+import { Recurrence } from "../../chains/jumps/recurrence.js";
+import type { Moves, QbdBlocks } from "../../chains/qbd/chain.js";
+import type { Matrix, MatrixLike } from "../../linalg/index.js";
+import type { Exact } from "../../numerics/exact.js";
+import { once } from "../../numerics/once.js";
 import { answersOf, checkedChain, requireStable, type SolvedChain } from "../solved-chain.js";
-import { qbdSolver } from "./solver.js";
+import { createSolver } from "./solver.js";
 
-export type { QbdDescription } from "../../chains/qbd/chain.js";
+/** A quasi-birth-death chain as users write it. */
+export interface QbdDescription extends QbdBlocks<MatrixLike> {
+  /** The marked part of each block. A block left out is unmarked; without `marks` every step is marked. */
+  marks?: Partial<Moves<MatrixLike>> & { boundary?: Partial<Moves<MatrixLike>> };
+  /** The distribution of the first phase, at level 0 (phase 0). */
+  initial?: ArrayLike<number>;
+}
+
+/** The k-th block of a list moves k levels. */
+interface GivenJumps {
+  up: MatrixLike | readonly MatrixLike[];
+  local: MatrixLike;
+  down: MatrixLike | readonly MatrixLike[];
+}
+
+/** All the keys of a `qbd` scenario. */
+export interface LevelChainDescription extends GivenJumps, Pick<QbdDescription, "initial"> {
+  boundary: GivenJumps;
+  marks?: Partial<GivenJumps> & { boundary?: Partial<GivenJumps> };
+  /** The top level. A move that would pass it ends on it. */
+  maxLevel?: number;
+  /** In continuous time the blocks hold rates ("discrete"). */
+  time?: "discrete" | "continuous" | (string & {});
+}
 
 export interface SolvedQbd extends SolvedChain {
-  /** Neuts's R: the steady-state row of level k + 1 is that of level k times R, for k from 1. */
+  /** The share of the levels that moves try to rise that `maxLevel` cuts off. */
+  loss(): Exact;
+  /** Neuts's R, for a chain that rises one level at a time: the steady-state row of level k + 1 is that of k times R, for k from 1. */
   rateMatrix(): Matrix;
-  /** G: the phase in which a stable chain first enters the level below. */
+  /** G, for a chain that falls one level at a time: the phase in which it first enters the level below. */
   firstPassage(): Matrix;
 }
 
 /**
- * Solves a quasi-birth-death chain in discrete time. The blocks are those of a `qbd` scenario, as arrays of rows or
- * ml-matrix matrices. Work is done when first needed.
+ * Solves a chain of levels and phases: a quasi-birth-death chain, or one with jumps, a top level or continuous time. The
+ * blocks are those of a `qbd` scenario, as arrays of rows or ml-matrix matrices. Work is done when first needed.
  *
  * @example
  * const moves = { up: [[0.3]], local: [[0.3]], down: [[0.4]] };
@@ -24,16 +54,24 @@ export interface SolvedQbd extends SolvedChain {
  * walk.level().mean().value; // 3
  * walk.level(50).quantile(0.99).value; // the level that step 50 leaves
  */
-export function solveQbd(description: QbdDescription): SolvedQbd {
-  const { chain, warnings } = checkedChain<QbdDescription>("qbd", description);
-  const solution = new QbdSolution(userChain(chain));
-  const solver = qbdSolver(solution, () => {});
-  const steady = (): SteadyLevels => {
+export function solveQbd(description: LevelChainDescription): SolvedQbd {
+  const { chain, warnings } = checkedChain<QbdScenario>("qbd", description);
+  const solver = createSolver(chain, () => {});
+  const recurrence = once(() => new Recurrence(userChain(chain)));
+  const only = (name: string, key: "up" | "down", blocks: () => Matrix[]): Matrix => {
+    if (chain.maxLevel !== undefined)
+      throw new NotCoveredError(`${name} changes with the level if there is a maxLevel`);
+    if (asList(chain[key]).length > 1)
+      throw new NotCoveredError(`${name} is defined only for a chain with one block ${key}`);
     requireStable(solver.stability());
-    return solution.steady();
+    return blocks()[0].clone();
   };
   return Object.assign(answersOf(solver, warnings), {
-    rateMatrix: () => steady().rate.clone(),
-    firstPassage: () => multiply(steady().stay, solution.chain.down.whole),
+    loss() {
+      requireStable(solver.stability());
+      return solver.steady({ key: "loss", quantity: "loss", statistic: "mean", argument: 0 });
+    },
+    rateMatrix: () => only("R", "up", () => recurrence().rates),
+    firstPassage: () => only("G", "down", () => recurrence().falls),
   });
 }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { userChain } from "../../../../analytic/chains/qbd/chain.js";
+import { userChain } from "../../../../analytic/chains/jumps/description.js";
+import { grouped } from "../../../../analytic/chains/jumps/grouped.js";
 import { valuesAtMarks } from "../../../../analytic/chains/qbd/inversion.js";
 import { QbdSolution } from "../../../../analytic/chains/qbd/solution.js";
 import {
@@ -15,6 +16,7 @@ import {
 } from "../../../../analytic/linalg/index.js";
 import { visits } from "../../../../analytic/linalg/visits.js";
 import { Budget } from "../../../../analytic/numerics/work.js";
+import { checkScenario } from "../../../../scenario/loading/check-scenario.js";
 import { expectRoutesAgree, expectSame, walkedTo } from "./support.js";
 
 const RUNS = 12;
@@ -40,7 +42,8 @@ const chains = fc
       local: scale(blocks.local, (1 + (digit() % 2)) / 2),
       down: scale(blocks.down, (digit() % 3) / 2),
     });
-    return userChain({ ...moves, boundary, marks: { ...marks(moves), boundary: marks(boundary) } });
+    const blocks = { ...moves, boundary, marks: { ...marks(moves), boundary: marks(boundary) } };
+    return grouped(userChain(checkScenario({ model: "qbd", ...blocks })));
   });
 
 test("walking and inverting agree within their errors on any chain", () => {
@@ -67,7 +70,7 @@ test("the distribution at a late mark of a stable chain is the steady distributi
 
 test.for([0, 1e-3])("the routes agree on a far level of an overloaded chain that stays put with chance %d", (stays) => {
   const moves = { up: [[0.6]], local: [[stays]], down: [[0.4 - stays]] };
-  const solution = new QbdSolution(userChain({ ...moves, boundary: { ...moves, up: [[1]], local: [[0]] } }));
+  const solution = new QbdSolution(grouped(userChain({ ...moves, boundary: { ...moves, up: [[1]], local: [[0]] } })));
   expectRoutesAgree(solution.levelRoutes(), 1501, 300);
 });
 
@@ -79,7 +82,7 @@ test("the routes agree on a far level of a chain whose phases cycle", () => {
   ];
 
   const moves = { up: cycle(1, 0.8, 0), local: cycle(0, 0, 0), down: cycle(0, 0.2, 1) };
-  const solution = new QbdSolution(userChain({ ...moves, boundary: { ...moves, local: moves.down } }));
+  const solution = new QbdSolution(grouped(userChain({ ...moves, boundary: { ...moves, local: moves.down } })));
   expectRoutesAgree(solution.levelRoutes(), 301, 60);
 });
 
