@@ -11,6 +11,7 @@ export type {
   MeasureResult,
   Results,
   ScenarioResult,
+  TraceReading,
   Verdict,
 } from "./scenario/results.js";
 export { compare, merge, optimize, type Scenarios, simulate, solve, validate } from "./study/library.js";

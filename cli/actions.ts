@@ -46,6 +46,10 @@ function warn(warnings: readonly string[] = []): void {
   for (const warning of warnings) tell(`warning: ${printable(warning)}`);
 }
 
+function tellOf(traces: Results["traces"] = []): void {
+  for (const { summary } of traces) tell(printable(`${summary}.`));
+}
+
 async function runAndPrint(
   flags: Options,
   names: readonly string[],
@@ -75,7 +79,10 @@ async function runAndPrint(
       `${results.verdict && !results.shard ? `Verdict: ${results.verdict} (${countVerdicts(results)}). ` : ""}The results are in ${output}.`,
     );
   for (const message of new Set(results.results.flatMap(({ error }) => error?.message ?? []))) tell(message);
-  if (output !== undefined || format !== "table") warn(results.missing);
+  if (output !== undefined || format !== "table") {
+    tellOf(results.traces);
+    warn(results.missing);
+  }
   if (report !== undefined) tell(failures.report?.message ?? `The report is in ${report}.`);
   return delivered || results.partial ? exitCodeOf(results) : EXIT.badInput;
 }
@@ -107,12 +114,17 @@ export async function timeline(
   }
   const sources = await readSources([name]);
   const { timelineOf } = await import("../study/timeline.js");
-  const { rows, fault, seed, warnings } = await timelineOf(sources, { ...flags, signal: interruption() }, flagOf);
+  const { rows, fault, seed, warnings, traces } = await timelineOf(
+    sources,
+    { ...flags, signal: interruption() },
+    flagOf,
+  );
   warn(warnings);
+  tellOf(traces);
   const header = Object.keys(rows[0] ?? {});
   const cells = rows.map((row) => Object.values(row));
   const asText = (row: unknown[]): string[] => row.map((cell) => printable(String(cell)));
-  if (format === "json") writeText(STDOUT, toJson({ seed, rows, fault }));
+  if (format === "json") writeText(STDOUT, toJson({ seed, traces, rows, fault }));
   else if (format === "csv")
     writeText(STDOUT, forStandardOutput((await import("../output/csv.js")).toCsv([header, ...cells]), format));
   else writeText(STDOUT, `${alignColumns(header, cells.map(asText)).join("\n")}\n`);

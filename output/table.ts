@@ -71,7 +71,7 @@ function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) 
 /** Results for people: only the digits that mean something, and the notes under each table. */
 export function formatTable(document: Results, colour = false, answer?: Answer): string {
   const paint = (verdict: Verdict): string => (colour ? `\x1b[${COLOURS[verdict]}m${verdict}\x1b[0m` : verdict);
-  const { verdict, partial, missing = [], diagnoses = [] } = document;
+  const { verdict, partial, missing = [], diagnoses = [], traces = [] } = document;
   const { results } = answer?.scenarios?.(document) ?? document;
   const counts = countVerdicts(document);
   const closing = [
@@ -84,6 +84,7 @@ export function formatTable(document: Results, colour = false, answer?: Answer):
     verdict && `Verdict: ${paint(verdict)}${counts && ` (${counts})`}`,
   ].filter(Boolean);
   const blocks = [
+    traces.map(({ summary }) => printable(`${summary}.`)),
     ...groupBySweep(results).map((group) => groupLines(group, paint)),
     answer?.table(document) ?? [],
     closing,

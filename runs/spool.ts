@@ -6,10 +6,10 @@ import { join } from "node:path";
 import type { TraceArrivals } from "../scenario/arrivals.js";
 import { ScenarioError } from "../scenario/errors.js";
 import { causeOf, codeOf, writeAll } from "../scenario/files/write.js";
+import type { TraceReading } from "../scenario/results.js";
 import type { SpooledTrace } from "../sim/simulator.js";
 
 const PAGE = 2 ** 14;
-const MOST_PACKETS_A_SLOT = 2 ** 20;
 
 export interface Spooled extends SpooledTrace {
   /** Tells one content from another, for journals and shards. */
@@ -18,6 +18,8 @@ export interface Spooled extends SpooledTrace {
 
 /** Reads each trace once into a temporary file that the workers page through, so memory does not grow with its length. */
 export class TraceSpool {
+  /** What has been read so far. */
+  readonly readings: TraceReading[] = [];
   private folder: string | undefined;
   private readonly traces = new Map<string, Promise<Spooled>>();
 
@@ -36,39 +38,36 @@ export class TraceSpool {
   }
 
   private async write(arrivals: TraceArrivals, name: string): Promise<Spooled> {
-    const { readTrace } = await import("../scenario/files/trace.js");
+    const { scanTrace } = await import("../scenario/files/trace.js");
     this.folder ??= spooling(() => mkdtempSync(join(tmpdir(), "contend-")));
     const path = join(this.folder, name);
-    const timestamps = arrivals.slotLength !== undefined;
     const file = spooling(() => openSync(path, "w"));
     const hash = createHash("sha256");
     const page = new Float64Array(PAGE);
     let packets = 0;
-    let slots = 0;
-    let ties = 0;
+    let repeats = 0;
     const flush = (length: number): void => {
       const bytes = new Uint8Array(page.buffer, 0, length * page.BYTES_PER_ELEMENT);
       hash.update(bytes);
       spooling(() => writeAll(file, bytes));
     };
-    try {
-      for await (const chunk of readTrace(arrivals, this.warn)) {
-        for (const value of chunk) {
-          const [instant, count] = timestamps ? [value, 1] : [slots, value];
-          if (count > MOST_PACKETS_A_SLOT) throw tooDense(arrivals.file, slots + 1, count);
-          if (timestamps && packets > 0 && instant === page[(packets - 1) % PAGE]) ties++;
-          slots = Math.floor(instant) + 1;
-          for (let i = 0; i < count; i++) {
-            page[packets++ % PAGE] = instant;
-            if (packets % PAGE === 0) flush(PAGE);
-          }
-        }
+    const take = (instant: number, count: number): void => {
+      for (let i = 0; i < count; i++) {
+        if (packets > 0 && instant === page[(packets - 1) % PAGE]) repeats++;
+        page[packets++ % PAGE] = instant;
+        if (packets % PAGE === 0) flush(PAGE);
       }
+    };
+    try {
+      const reading = await scanTrace(arrivals, take, this.warn);
       flush(packets % PAGE);
+      this.readings.push(reading);
+      const { slots, timestamps } = reading;
+      const digest = hash.update(`${slots} ${timestamps}`).digest("hex");
+      return { path, packets, slots, timestamps, ties: timestamps ? repeats : 0, digest };
     } finally {
       spooling(() => closeSync(file));
     }
-    return { path, packets, slots, timestamps, ties, digest: hash.update(`${slots} ${timestamps}`).digest("hex") };
   }
 }
 
@@ -83,9 +82,4 @@ function spooling<Result>(write: () => Result): Result {
       fix: "Set TMPDIR to a folder with room for 8 bytes per packet.",
     });
   }
-}
-
-function tooDense(file: string, slot: number, count: number): ScenarioError {
-  const problem = `slot ${slot} has ${count} arrivals, and the limit is ${MOST_PACKETS_A_SLOT}`;
-  return new ScenarioError({ file, problem, fix: "If the file holds timestamps, give slotLength." });
 }

@@ -190,6 +190,7 @@ export interface Results {
   unmatched?: { name: string; missingFrom: "run" | "baseline" }[];
   diagnoses?: Diagnosis[];
   warnings?: string[];
+  traces?: TraceReading[];
   /** Only from `--shard`: what `merge` needs to join this shard to the others. */
   shard?: ShardRecord;
   results: ScenarioResult[];

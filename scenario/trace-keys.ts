@@ -42,6 +42,8 @@ export const slotLength = z.union([z.string(), positive]).overwrite(readSlotLeng
 
 export type Wanted = string | number | boolean;
 
+const EXAMPLE = "Write where: {event: r}, or {event: [r, d]}.";
+
 /** A dotted name such as `ip.src` may have been read as nested sections. */
 function conditionsOf(typed: unknown, names: readonly string[]): [string, Wanted | Wanted[]][] {
   if (typeof typed === "object" && typed !== null && !Array.isArray(typed))
@@ -50,11 +52,13 @@ function conditionsOf(typed: unknown, names: readonly string[]): [string, Wanted
   const values = [typed].flat();
   const path = ["arrivals.where", ...names].join(".");
   if (values.length === 0 || values.some((value) => !["string", "number", "boolean"].includes(typeof value)))
-    refuse(path, "this is neither a value nor a list of values", "Write where: {event: r}, or {event: [r, d]}.");
+    refuse(path, "this is neither a value nor a list of values", EXAMPLE);
   return [[names.join("."), typed as Wanted | Wanted[]]];
 }
 
 /** The values that a row must have, by column. */
 export const rowFilter = z
-  .record(z.string(), z.unknown() as z.ZodType<Wanted | Wanted[]>, "this is not a section of columns and their values")
+  .record(z.string(), z.unknown() as z.ZodType<Wanted | Wanted[]>, {
+    error: () => refuse("arrivals.where", "this is not a section of columns and their values", EXAMPLE),
+  })
   .overwrite((typed) => Object.fromEntries(conditionsOf(typed, [])));

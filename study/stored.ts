@@ -15,6 +15,7 @@ const stored = z.looseObject({
   results: z.array(
     z.looseObject({ scenario: z.looseObject({ model: z.string() }), measures: z.record(z.string(), measure) }),
   ),
+  traces: z.array(z.looseObject({ summary: z.string() })).optional(),
   shard: z
     .looseObject({
       ...{ index: z.int(), count: z.int(), total: z.int(), study: z.string(), places: z.array(z.int()) },

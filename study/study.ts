@@ -8,7 +8,7 @@ import type { Source } from "../scenario/loading/load.js";
 import type { StudyPlan } from "../scenario/plan.js";
 import type { Results } from "../scenario/results.js";
 import { withDiagnoses } from "../validate/diagnosis.js";
-import { resultsDocument, scenarioResult } from "../validate/result.js";
+import { resultsDocument, scenarioResult, withTraces } from "../validate/result.js";
 import { runAndConfirm } from "./confirmation.js";
 import { type RunResources, StudyExecutor } from "./executor.js";
 import { traceOf } from "./identity.js";
@@ -122,7 +122,10 @@ export async function runStudy(
     sources.flatMap((source) => ("file" in source ? source.file : [])),
     reportContext(options, commandLine),
   );
-  const { results, confidence } = await withResources(options, async (resources, warnings) => {
+  const run = async (
+    resources: RunResources,
+    warnings: string[],
+  ): Promise<{ results: Results; confidence?: number }> => {
     const study = await planStudy(command, sources, options, resources.pool).catch((error) => {
       if (!options.signal?.aborted) throw error;
     });
@@ -134,6 +137,10 @@ export async function runStudy(
     if (options.on)
       return { confidence, results: await (await import("./cluster/slurm.js")).runOnSlurm(study, options, resources) };
     return { confidence, results: await runHere(study, resources, warnings, { ...options, baseline }) };
-  });
-  return deliver(results, confidence);
+  };
+  const { results, confidence, traces } = await withResources(options, async (resources, warnings) => ({
+    ...(await run(resources, warnings)),
+    traces: resources.spool.readings,
+  }));
+  return deliver(withTraces(results, traces), confidence);
 }

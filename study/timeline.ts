@@ -1,5 +1,6 @@
 import type { Timeline, TimelineRow } from "../runs/timeline.js";
 import type { Source } from "../scenario/loading/load.js";
+import type { Results } from "../scenario/results.js";
 import { traceOf } from "./identity.js";
 import { type Scenarios, sourcesOf } from "./library.js";
 import { checkOptions, type Options, wholeOption } from "./options.js";
@@ -25,7 +26,7 @@ export async function timelineOf(
   sources: readonly Source[],
   given: TimelineOptions,
   nameOf = (key: string): string => key,
-): Promise<Timeline & { seed: string; warnings: string[] }> {
+): Promise<Timeline & { seed: string; warnings: string[] } & Pick<Results, "traces">> {
   const { from: first = 1, replication: number = 1, steady, ...rest } = given;
   const options = checkOptions({ ...rest, threads: 1 }, nameOf);
   const count = (key: string, typed: unknown, most: number): number => wholeOption(nameOf(key), typed, most);
@@ -43,7 +44,7 @@ export async function timelineOf(
     const request = { scenario, trace, seed, replication, from, to, transient: !steady, seconds };
     const snapshot = study.protocols?.[scenario.model];
     const found = await (snapshot ? protocolTimeline(pool, snapshot, request) : pool.call(TIMELINE, request));
-    return { ...found, seed, warnings: [...study.warnings, ...warnings] };
+    return { ...found, seed, warnings: [...study.warnings, ...warnings], ...(trace && { traces: spool.readings }) };
   });
 }
 

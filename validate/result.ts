@@ -8,6 +8,7 @@ import {
   RESULTS_FORMAT,
   type Results,
   type ScenarioResult,
+  type TraceReading,
   type Verdict,
 } from "../scenario/results.js";
 import { VERSION } from "../scenario/version.js";
@@ -121,6 +122,12 @@ export function scenarioResult(
       plan.measures.map((measure) => [measure.key, measureResult(measure, plan, work, command, firstOf(measure))]),
     ),
   });
+}
+
+/** Adds what was read from the traces of a run, each reading once. */
+export function withTraces(results: Results, readings: readonly TraceReading[]): Results {
+  const traces = [...new Map(readings.map((reading) => [reading.summary, reading])).values()];
+  return traces.length > 0 ? { ...results, traces } : results;
 }
 
 export function resultsDocument(command: Command, results: ScenarioResult[], warnings: readonly string[]): Results {

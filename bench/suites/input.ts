@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { readTrace } from "../../scenario/files/trace.js";
+import { scanTrace } from "../../scenario/files/trace.js";
 import { loadStudy } from "../../scenario/loading/load.js";
 import { inFolder, type Suite, seconds } from "../harness.js";
 
@@ -25,7 +25,11 @@ function traceSeconds(folder: string, rows: number): Promise<number> {
   const file = join(folder, "trace.csv");
   writeFileSync(file, Array.from({ length: rows }, (_, i) => (1.7e9 + i / 7).toFixed(6)).join("\n"));
   return seconds(async () => {
-    for await (const _chunk of readTrace({ type: "trace", file, slotLength: 0.01 }, () => {}));
+    await scanTrace(
+      { type: "trace", file, slotLength: 0.01 },
+      () => {},
+      () => {},
+    );
   }, 2);
 }
 

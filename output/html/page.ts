@@ -99,13 +99,14 @@ function header(
   sections: readonly ReportSection[],
   own?: { headline: string; summary: Content },
 ): Markup {
-  const { verdict, partial, results, missing = [], diagnoses = [], warnings = [] } = document;
+  const { verdict, partial, results, missing = [], diagnoses = [], warnings = [], traces = [] } = document;
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
   const items = [
     ...diagnoses.slice(0, MOST.problems).map(({ note }) => html`<b>Diagnosis:</b> ${note}.`),
     ...problems(sections),
     ...missing,
+    ...traces.map(({ summary }) => `${summary}.`),
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
   return html`<header class="${verdict}"><h1>${headline(document, own?.headline)}</h1>${own && html`<p>${own.summary}</p>`}

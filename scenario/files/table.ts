@@ -90,7 +90,7 @@ export function mayBeCommaDecimals(texts: readonly string[]): boolean {
 export function detectMark(cells: readonly string[]): DecimalMark | undefined {
   const telling = cells.filter(
     (cell) =>
-      /^[-−+\d.,]+(?:e[+-]?\d+)?$/i.test(cell) &&
+      /^[-−+\d.,'’ ]+(?:e[+-]?\d+)?$/i.test(cell) &&
       !/^[-−+]?[1-9]\d{0,2}(?:[.,]\d{3})$/.test(cell) &&
       parseNumber(cell) !== undefined,
   );
@@ -118,7 +118,7 @@ function splitQuoted(texts: readonly string[], delimiter: Delimiter): string[][]
   const spaced =
     delimiter === " "
       ? texts.map((text) => text.trim().replace(/("[^"]*")|\s+/g, (_, quoted) => quoted ?? " "))
-      : texts;
+      : texts.map((text) => (delimiter === "" ? text : text.replace(/(^|[,;|\t]) +"|" +(?=[,;|\t]|$)/g, '$1"')));
   try {
     const options = {
       delimiter: delimiter || "\0",

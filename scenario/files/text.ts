@@ -15,6 +15,10 @@ const BINARY_FORMS: [start: string, what: string][] = [
   ["MATLAB 7.3", "a MATLAB .mat file"],
   ["\x93NUMPY", "a numpy .npy file"],
   ["\x1f\x8b", "a gzip archive"],
+  ["BZh91AY", "a bzip2 archive"],
+  ["\xfd7zXZ", "an xz archive"],
+  ["\x28\xb5\x2f\xfd", "a zstd archive"],
+  ["PAR1", "a Parquet file"],
   ["\xd4\xc3\xb2\xa1", "a packet capture"],
   ["{\\rtf", "a rich text document"],
   ["\xff\xfe\0\0", "UTF-32 text"],
@@ -32,6 +36,7 @@ function refuseBinary(what: string): never {
 function wideEncoding(head: Buffer): "utf-16le" | "utf-16be" | undefined {
   const start = head.toString("latin1", 0, 16);
   for (const [magic, what] of BINARY_FORMS) if (start.startsWith(magic)) refuseBinary(what);
+  if (head.toString("latin1", 257, 262) === "ustar" && head.includes(0)) refuseBinary("a tar archive");
   if (start.startsWith("\xff\xfe")) return "utf-16le";
   if (start.startsWith("\xfe\xff")) return "utf-16be";
   const sample = head.subarray(0, 1024);

@@ -7,7 +7,7 @@ import { formatList } from "../../scenario/names.js";
 import type { Plan, StudyPlan } from "../../scenario/plan.js";
 import type { Results, ScenarioResult, ShardRecord } from "../../scenario/results.js";
 import { withDiagnoses } from "../../validate/diagnosis.js";
-import { resultsDocument, scenarioResult } from "../../validate/result.js";
+import { resultsDocument, scenarioResult, withTraces } from "../../validate/result.js";
 import type { Work } from "../../validate/work.js";
 import { runAndConfirm } from "../confirmation.js";
 import { type Assignment, type RunResources, StudyExecutor } from "../executor.js";
@@ -156,5 +156,6 @@ export function mergeShards(given: readonly ShardResults[]): Results {
     });
   }
   const warnings = shards.flatMap(({ results }) => results.warnings ?? []);
-  return withDiagnoses(resultsDocument(shards[0].results.command, results, warnings));
+  const traces = shards.flatMap(({ results }) => results.traces ?? []);
+  return withTraces(withDiagnoses(resultsDocument(shards[0].results.command, results, warnings)), traces);
 }

@@ -1,14 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Decoder } from "../../../scenario/files/text.js";
-import { readTrace } from "../../../scenario/files/trace.js";
-import { ENCODINGS, refusal, saved } from "../support.js";
-
-async function read(content, keys = {}) {
-  const [chunks, warnings] = [[], []];
-  const arrivals = { type: "trace", file: saved({ "t.csv": content }), ...keys };
-  for await (const chunk of readTrace(arrivals, (warning) => warnings.push(warning))) chunks.push(chunk);
-  return { values: chunks.flat(), chunks, warnings };
-}
+import { ENCODINGS, refusal } from "../support.js";
+import { read } from "./traces/support.js";
 
 describe("counts", () => {
   test.for([
@@ -39,11 +32,10 @@ describe("counts", () => {
     expect(await read(text)).toMatchObject({ values: [0, 3], warnings: [expect.stringMatching(warning)] });
   });
 
-  test("come in bounded chunks, and a late fault has its line", async () => {
+  test("span many pieces of a file, and a late fault has its line", async () => {
     const text = "1\r\n2\r\n".repeat(100_000);
-    const { values, chunks } = await read(text);
+    const { values } = await read(text);
     expect([values.length, values.reduce((a, b) => a + b)]).toEqual([200_000, 300_000]);
-    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(40_000);
     expect(await refusal(read(`${text}x`))).toMatch(/t.csv:200001: /);
   });
 });

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseMatrix } from "../../../scenario/files/matrix.js";
-import { readTrace } from "../../../scenario/files/trace.js";
+import { scanTrace } from "../../../scenario/files/trace.js";
 import { loadStudy } from "../../../scenario/loading/load.js";
 import { MODELS } from "../../../scenario/models/index.js";
 import { CTM_YAML, ctm, load, saved } from "../support.js";
@@ -192,7 +192,8 @@ test("any text as a trace gives counts, or instants in order", () => {
   return fuzz(fc.tuple(textOf([...TABLE, "2024-01-31", "T", "10:00:00"]), keys), async ([text, more]) => {
     writeFileSync(file, text);
     const values = [];
-    for await (const chunk of readTrace({ type: "trace", file, ...more }, () => {})) values.push(...chunk);
+    const take = (instant, count) => values.push(more?.slotLength ? instant : count);
+    await scanTrace({ type: "trace", file, ...more }, take, () => {});
     expect(values.length).toBeGreaterThan(0);
     if (more.slotLength)
       expect(values.every((value, i) => (i === 0 ? value >= 0 && value < 1 : value >= values[i - 1]))).toBe(true);

@@ -1,0 +1,113 @@
+// A trace whose rows are the counts of successive slots.
+import { formatValue, refuse, ScenarioError } from "../../errors.js";
+import { LIMITS, pastLimit } from "../../limits.js";
+import { type DecimalMark, readNumber } from "../../number-text.js";
+import type { Row } from "../table.js";
+import { Clock } from "./clock.js";
+import { type Columns, isNamed } from "./columns.js";
+import type { Take } from "./order.js";
+import type { Request, RowReader } from "./source.js";
+import { dateStyleOf } from "./timestamps.js";
+
+const AS_TIMESTAMPS = "If these are timestamps, set arrivals.slotLength.";
+/** Counts that rise over this many rows and never fall are hardly chance. */
+const TELLING_ROWS = 8;
+
+export function readCount(cell: string, mark: DecimalMark | undefined, advice = AS_TIMESTAMPS): number {
+  if (/^\d{1,6}$/.test(cell)) return Number(cell);
+  if (/\d[:-]\d/.test(cell)) refuse("", `${formatValue(cell)} is not a count of packets`, advice);
+  if (mark === undefined && /^[1-9]\d{0,2}[.,]\d{3}$/.test(cell)) {
+    const problem = `the count ${cell} is ambiguous: its mark may part decimals or thousands`;
+    refuse("", problem, `Write counts as plain digits. ${advice}`);
+  }
+  const count = readNumber(cell, "", mark);
+  if (count < 0) refuse("", `the count ${cell} is negative`, "Give the packets that arrive in each slot.");
+  if (count > LIMITS.count) throw new ScenarioError(pastLimit("count", advice));
+  if (!Number.isInteger(count)) refuse("", `the count ${cell} is not a whole number`, advice);
+  return count;
+}
+
+/** Whole timestamps would pass for counts. */
+function checkNotTimes(columns: Columns, column: number, { warn }: Request): void {
+  const values = columns.cellsOf(column).map(Number);
+  const name = columns.names[column];
+  const rises = values.filter((value, i) => value > values[i - 1]).length;
+  const neverFalls = !values.some((value, i) => value < values[i - 1]);
+  const kind = isNamed(name, "gaps") ? "gaps" : isNamed(name, "times") && neverFalls ? "times" : undefined;
+  if (kind && !isNamed(name, "counts")) {
+    throw new ScenarioError({
+      problem: `this trace is ambiguous: ${columns.label(column)} seems to hold ${kind}, but would be read as counts per slot`,
+      fix: `Set arrivals.slotLength${kind === "gaps" ? " and holds: gaps" : ""}. If these are counts, set arrivals.holds to counts.`,
+    });
+  }
+  if (neverFalls && rises >= TELLING_ROWS)
+    warn("the first counts never fall; if they are timestamps, set arrivals.slotLength, and if not, holds: counts");
+}
+
+/** Watches a column of slot numbers or times, and warns once if its steps are uneven: a missing row is not an empty slot. */
+function stepWatch(
+  columns: Columns,
+  counts: number,
+  mark: DecimalMark | undefined,
+  { warn }: Request,
+): (row: Row) => void {
+  const isIndex = (column: number): boolean => {
+    const name = columns.names[column];
+    if (name)
+      return (
+        isNamed(name, "times") ||
+        /slot|^bin|interval|^(?:second|minute|hour)$/i.test(name) ||
+        columns.shapeOf(column) !== undefined
+      );
+    const values = columns.cellsOf(column).map(Number);
+    return column === 0 && values.length > 2 && !values.some((value, i) => value <= values[i - 1]);
+  };
+  const found = columns.choices().filter((one) => one !== counts && isIndex(one));
+  let column = found.find((one) => columns.shapeOf(one) !== "date") ?? found.at(0);
+  if (column === undefined) return () => {};
+  const clock = new Clock(1, { mark, ...dateStyleOf(columns.cellsOf(column)) });
+  let previous: { time: bigint; text: string } | undefined;
+  let usual: bigint | undefined;
+  return ({ cells, line }) => {
+    if (column === undefined) return;
+    const text = cells[column] ?? "";
+    let time: bigint;
+    try {
+      time = clock.next(text);
+    } catch (error) {
+      if (!(error instanceof ScenarioError)) throw error;
+      column = undefined;
+      return;
+    }
+    const step = previous && time - previous.time;
+    usual ??= step;
+    if (previous && step !== undefined && usual !== undefined && (2n * step > 3n * usual || 3n * step < 2n * usual)) {
+      warn(
+        `${columns.label(column)} skips or repeats values: ${previous.text} is followed by ${text}. Each row is still read as the next slot; ` +
+          `to fill missing slots with 0, set column: ${columns.spelling(column)}, counts: ${columns.spelling(counts)} and slotLength`,
+        line,
+      );
+      column = undefined;
+    }
+    previous = { time, text };
+  };
+}
+
+export function countReader(
+  columns: Columns,
+  column: number,
+  mark: DecimalMark | undefined,
+  request: Request,
+  take: Take,
+): RowReader {
+  if (request.holds === undefined) checkNotTimes(columns, column, request);
+  const watch = stepWatch(columns, column, mark, request);
+  let slot = 0;
+  return {
+    read(row) {
+      take(slot++, readCount(row.cells[column], mark));
+      watch(row);
+    },
+    finish: () => [],
+  };
+}

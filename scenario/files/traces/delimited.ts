@@ -1,0 +1,206 @@
+// A trace in CSV or plain text.
+import { refuse, ScenarioError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import {
+  type Delimiter,
+  detectDelimiter,
+  endsInQuotes,
+  filledWidth,
+  isBlank,
+  isComment,
+  isValue,
+  isWord,
+  type Line,
+  mayBeCommaDecimals,
+  mostCommon,
+  type Row,
+  splitRows,
+} from "../table.js";
+import { type Bytes, readLines } from "./bytes.js";
+import { isNamed, valueColumns } from "./columns.js";
+import { findTable, type GridRow } from "./layout.js";
+import { packetTable } from "./packet-text.js";
+import { type Request, SAMPLE_SIZE, type TraceTable, takeHead } from "./source.js";
+import { alignHeader, findSpan, hasRowNames, joinSpan, type Span, splitSpaced } from "./spaced.js";
+import { timestampShape } from "./timestamps.js";
+
+const SPACED_THOUSANDS = /^-?\d{1,3}(?: \d{3})*(?:[.,]\d+)?$/;
+
+/** Joins the lines of a row that has a line end within a quoted cell. */
+class RowJoiner {
+  private open: Line | undefined;
+
+  constructor(private readonly delimiter: Delimiter) {}
+
+  join(lines: readonly Line[]): Line[] {
+    const whole: Line[] = [];
+    for (const next of lines) {
+      const { open } = this;
+      const line = open ? { text: `${open.text} ${next.text}`, line: open.line } : next;
+      const goesOn = open
+        ? endsInQuotes(`"${next.text}`, this.delimiter)
+        : endsInQuotes(next.text, this.delimiter) && !isComment(next.text);
+      this.open = goesOn ? line : undefined;
+      if (!goesOn) whole.push(line);
+      else if (line.text.length > LIMITS.lineLength) this.finish();
+    }
+    return whole;
+  }
+
+  finish(): void {
+    if (!this.open) return;
+    throw new ScenarioError({
+      line: this.open.line,
+      problem: "a quote opens here and is never closed",
+      fix: "Close it, or remove it.",
+    });
+  }
+}
+
+/** Whether a line starts with a timestamp and a space, so that its commas part nothing. */
+function isLogLine(text: string): boolean {
+  const [start] = /^(?:[^,;|\t]|(?<=:\d\d),(?=\d+\]? [^\s,;|]))*/.exec(text.slice(0, 200).trim()) as RegExpExecArray;
+  const words = start.trim().split(/ +/);
+  const isTime = (count: number): boolean => /time|both/.test(timestampShape(words.slice(0, count).join(" ")) ?? "");
+  return !timestampShape(start.trim()) && [1, 2, 3, 4, 5, 6].some((count) => count < words.length && isTime(count));
+}
+
+/** Whether each line is one timestamp. `13:05:00,25` may also be a time and a count, and `13:05:00 -11` a time and a level. */
+function areTimestamps(texts: readonly string[]): boolean {
+  const start = texts.findIndex((text) => /time|both/.test(timestampShape(text) ?? ""));
+  const [name, values] = [texts[start - 1], texts.slice(start, start + 20)];
+  if (start < 0 || name?.includes(",")) return false;
+  const isDoubtful = name === undefined ? /:\d\d,\d+$| [-+]\d\d?$/ : / [-+]\d\d?$/;
+  const isDateAndTime = (text: string): boolean => /\s/.test(name ?? "") && /^\S+\s+\S+$/.test(text);
+  return values.every((text) => timestampShape(text) && !isDoubtful.test(text) && !isDateAndTime(text));
+}
+
+/** Whether rows such as `0,25` or `1 200,5` are single numbers, since a header of one name stands above them. */
+function areSingleNumbers(texts: readonly string[], delimiter: Delimiter, isTimed: boolean): boolean {
+  const start = texts.findIndex(isValue);
+  if (start < 1 || texts[start - 1].includes(",")) return false;
+  const values = texts.slice(start);
+  if (delimiter === ",") return isTimed && mayBeCommaDecimals(values);
+  return delimiter === " " && !/\s[^([]/.test(texts[start - 1]) && values.every((text) => SPACED_THOUSANDS.test(text));
+}
+
+function delimiterOf(lines: readonly Line[], { column, isTimed }: Request): Delimiter {
+  const delimiter = detectDelimiter(lines);
+  const texts = lines.map(({ text }) => text.trim()).filter((text) => !isComment(text));
+  const mayBeOne = typeof column !== "number" && delimiter !== "\t";
+  if (mayBeOne && ((isTimed && areTimestamps(texts)) || areSingleNumbers(texts, delimiter, isTimed))) return "";
+  const last = texts.slice(-20);
+  return isTimed && 2 * last.filter(isLogLine).length > last.length ? " " : delimiter;
+}
+
+/** How lines are cut into cells. */
+interface Cutting {
+  delimiter: Delimiter;
+  joinsDates: boolean;
+  span?: Span;
+}
+
+function cut(lines: readonly Line[], { delimiter, joinsDates, span }: Cutting): Row[] {
+  if (delimiter !== " ") return splitRows(lines, delimiter);
+  return lines.map(({ text, line }) => {
+    const cells = splitSpaced(text, joinsDates);
+    return { cells: span ? joinSpan(cells, span) : cells, line };
+  });
+}
+
+const uncommented = (text: string): string => text.replace(/^\s*[#%]+(?:fields:?\s)?/i, "");
+
+/** Only the first comments are cut into cells, since one of them may be the header. */
+function gridOf(lines: readonly Line[], cutting: Cutting, isHead = false): GridRow[] {
+  const plain = lines.filter(({ text }) => !isComment(text));
+  const rows = cut(plain, cutting);
+  if (plain.length === lines.length) return rows;
+  let next = 0;
+  return lines.map(({ text, line }) => {
+    if (line === rows[next]?.line) return rows[next++];
+    const hasWords = isHead && /^\s*[#%]+\s*[^\s#%]/.test(text) && !isBlank(uncommented(text));
+    return { cells: hasWords ? cut([{ text: uncommented(text), line }], cutting)[0].cells : [], line, isComment: true };
+  });
+}
+
+/** A comma in a number or in a text makes a row too long. */
+function commaCheck({ header, head }: TraceTable): TraceTable["checkRow"] {
+  const sample = head.slice(0, SAMPLE_SIZE);
+  const names = header?.cells.length ?? 0;
+  const usual = Math.max(head[0].cells.length, mostCommon(sample.map(filledWidth)));
+  const width = names > 1 && valueColumns(sample).length > 1 ? names : Math.max(names, usual);
+  return (row, column) => {
+    if (filledWidth(row) <= width || (column === 0 && isWord(row.cells[1]))) return;
+    const problem = `this row has ${row.cells.length} cells, where ${width} are expected`;
+    refuse("", problem, "Write decimals with a point, and put text with commas in quotes.");
+  };
+}
+
+/** Spaces leave no sign of an empty cell, or of a label of two words. */
+function spaceCheck({ header, head }: TraceTable, { warn }: Request): TraceTable["checkRow"] {
+  const width = mostCommon(head.slice(0, SAMPLE_SIZE).map(filledWidth));
+  let isDone = header?.cells.length !== width;
+  return ({ cells, line }, column) => {
+    if (isDone || column === 0 || cells.length === width || !isValue(cells[cells.length - 1])) return;
+    isDone = true;
+    warn(`this row has ${cells.length} cells under a header of ${width}, and they are counted from the left`, line);
+  };
+}
+
+/** Puts each name of the header above its column. */
+function withAlignedHeader(table: TraceTable, lines: readonly Line[], { delimiter, span }: Cutting): TraceTable {
+  const { header } = table;
+  if (!header) return table;
+  const rows = table.head.slice(0, SAMPLE_SIZE);
+  const textOf = (row: Row): string => uncommented(lines.find(({ line }) => line === row.line)?.text ?? "");
+  const {
+    readings = [header.cells],
+    names = undefined,
+    trusted = undefined,
+  } = delimiter === " " ? alignHeader(header, textOf(header), rows, span) : {};
+  if (names) return { ...table, header: { ...header, cells: names } };
+  const areQuoted = /^\s*"/.test(textOf(rows[0]));
+  const short = readings.find((one) => !isNamed(one[0], "index") && hasRowNames(rows, one, areQuoted));
+  if (!short || (!areQuoted && delimiter === ",")) return { ...table, trustedNames: trusted };
+  const remarks = ["the first column is taken for names of rows"];
+  return { ...table, header: { ...header, cells: ["", ...short] }, remarks };
+}
+
+/** Whether a date and its time are one cell. They are two in a file with quotes, and if the header has a name for each. */
+function cuttingOf(lines: readonly Line[], delimiter: Delimiter): Cutting {
+  if (delimiter !== " ") return { delimiter, joinsDates: false };
+  const plain = lines.filter(({ text }) => !isComment(text));
+  const [joined, apart] = [true, false].map((joinsDates) => cut(plain.slice(-40), { delimiter, joinsDates }));
+  const width = mostCommon(apart.map(filledWidth));
+  const namesBoth = lines.some(({ text }) => {
+    const names = splitSpaced(uncommented(text), false);
+    return (
+      names.length === width &&
+      !names.some((name) => isValue(name) || /^[([]/.test(name)) &&
+      !/\S \S.*\S {2}|\S {2}.*\S \S/.test(text)
+    );
+  });
+  const hasDates = joined.some(({ cells }) => cells.some((cell) => / \d\d?:/.test(cell)));
+  const joinsDates = !(hasDates && namesBoth) && !plain.some(({ text }) => /["']/.test(text));
+  return { delimiter, joinsDates, span: findSpan(joinsDates ? joined : apart) };
+}
+
+export async function delimitedTable(bytes: Bytes, request: Request): Promise<TraceTable> {
+  const batches = readLines(bytes, (text) => !isBlank(text));
+  const first = await takeHead(batches);
+  const packets = packetTable(first, batches);
+  if (packets) return packets;
+  const sample = first.slice(0, SAMPLE_SIZE);
+  const joiner = new RowJoiner(detectDelimiter(sample));
+  const head = joiner.join(first);
+  if (first.length < SAMPLE_SIZE) joiner.finish();
+  const lines = head.slice(0, SAMPLE_SIZE);
+  const cutting = cuttingOf(lines, delimiterOf(lines, request));
+  async function* rest(): AsyncGenerator<GridRow[]> {
+    for await (const batch of batches) yield gridOf(joiner.join(batch), cutting);
+    joiner.finish();
+  }
+  const table = withAlignedHeader(findTable(gridOf(head, cutting, true), rest(), request), lines, cutting);
+  if (cutting.delimiter === ",") return { ...table, checkRow: commaCheck(table) };
+  return cutting.delimiter === " " ? { ...table, checkRow: spaceCheck(table, request) } : table;
+}

@@ -1,0 +1,111 @@
+// Tables whose cells are parted by spaces, in which a name or a timestamp may have spaces too.
+import { filledWidth, isValue, isWord, mostCommon, type Row } from "../table.js";
+import { isNamed, isRowCounter } from "./columns.js";
+import { isZone, timestampShape } from "./timestamps.js";
+
+const WORD = /"(?:[^"]|"")*"(?!\S)|\S+/g;
+const DATE = /^[[(]?\d+(?:[-./]\d+[-./]|[-/])\d+$/;
+const SUFFIX = /^(?:[AP]M|UTC|GMT|%)$/;
+/** "Thu Apr 2 09:42:24 CEST 2020" and "Thu, 02 Apr 2020 09:42:24 +0200". */
+const MOST_WORDS = 7;
+
+const unquoted = (word: string): string =>
+  /^(["']).*\1$/s.test(word) ? word.slice(1, -1).replaceAll('""', '"').trim() : word;
+
+/** With `joinsDates`, a date and its time are one cell, and so are a number or a time and a suffix such as % or PM. */
+export function splitSpaced(text: string, joinsDates: boolean): string[] {
+  const cells: string[] = [];
+  for (const word of text.match(WORD) ?? []) {
+    const goesOn =
+      joinsDates &&
+      cells.length > 0 &&
+      (SUFFIX.test(word) || (/^\d\d?:\d\d/.test(word) && DATE.test(cells[cells.length - 1])));
+    if (goesOn) cells[cells.length - 1] += ` ${word}`;
+    else cells.push(unquoted(word));
+  }
+  return cells;
+}
+
+/** Cells from `from` up to, but without, `to`. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+function longestTimestamp({ cells }: Row): Span | undefined {
+  for (let from = 0; from < Math.min(cells.length, 20); from++) {
+    for (let to = Math.min(cells.length, from + MOST_WORDS); to > from + 1; to--) {
+      const last = cells[to - 1];
+      // What follows a time may be a signal's level or a protocol's name, and only look like a zone.
+      const endsWell = /:\d\d|^(?:19|20)\d\d\]?$|^[AP]M$/.test(last) || isZone(last);
+      const shape = endsWell ? timestampShape(cells.slice(from, to).join(" ")) : undefined;
+      if (shape === "both" || shape === "time") return { from, to };
+    }
+  }
+  return undefined;
+}
+
+/** The cells that together are a timestamp in most rows. A date and a time alone are left to be two columns. */
+export function findSpan(rows: readonly Row[]): Span | undefined {
+  const sample = rows.slice(-20);
+  const spans = sample.map(longestTimestamp);
+  const isLike = (one?: Span) => (other?: Span) => one?.from === other?.from && one?.to === other?.to;
+  const row = spans.findIndex((span) => span && 2 * spans.filter(isLike(span)).length > spans.length);
+  const span = spans[row];
+  return span && !(span.to === span.from + 2 && timestampShape(sample[row].cells[span.from]) === "date")
+    ? span
+    : undefined;
+}
+
+/** Puts the whole timestamp into each of its cells, so that the columns keep their numbers. */
+export function joinSpan(cells: string[], { from, to }: Span): string[] {
+  const text = cells.slice(from, to).join(" ");
+  return timestampShape(text) ? cells.fill(text, from, to) : cells;
+}
+
+/** The ways to cut a header into names, the plainest first. */
+function headerReadings(cells: string[], text: string, span?: Span): string[][] {
+  const withUnits = text.match(/\S+(?: (?:\([^)]*\)|\[[^\]]*\]))?/g) ?? [];
+  const readings = [cells, text.trim().split(/\s{2,}|\t/), withUnits];
+  if (!span) return readings;
+  const blanks = Array<string>(span.to - span.from - 1).fill("");
+  return [
+    ...readings,
+    ...readings.map((names) => [...names.slice(0, span.from + 1), ...blanks, ...names.slice(span.from + 1)]),
+  ];
+}
+
+/** Whether the first cells are names of rows, as R and pandas write them under a header that has no cell for them. */
+export function hasRowNames(rows: readonly Row[], names: readonly string[], areQuoted: boolean): boolean {
+  if (!rows.every(({ cells }) => cells.length === names.length + 1)) return false;
+  const firsts = rows.map(({ cells }) => cells[0]);
+  return areQuoted ? new Set(firsts).size === firsts.length : isRowCounter(firsts);
+}
+
+/** The names of a header, one above each cell if they can be made to fit. If not, the first `trusted` are still in place. */
+export function alignHeader(
+  header: Row,
+  text: string,
+  rows: readonly Row[],
+  span?: Span,
+): { readings: string[][]; names?: string[]; trusted?: number } {
+  const widths = rows.map(filledWidth);
+  const width = mostCommon(widths);
+  const readings = headerReadings(header.cells, text, span);
+  const { length } = header.cells;
+  const fitting = readings.filter((names) => names.length === width);
+  // A name in brackets is a unit, though a row may happen to have a cell for it.
+  const names = fitting.find((one) => !one.some((name) => /^[([]/.test(name)));
+  if (names) return { readings, names };
+  if (length > width) return { readings, trusted: widths.includes(length) ? undefined : 1 };
+  // The extra cells are a remark at the end, unless a label with a space has pushed values there.
+  const { cells } = rows.find((row) => filledWidth(row) === width) as Row;
+  const firstWord = cells.findIndex(isWord);
+  if (!isValue(cells[width - 1])) return { readings };
+  const firsts = rows.map((row) => Number(row.cells[0]));
+  const mayBeRowNames =
+    width === length + 1 &&
+    !isNamed(header.cells[0], "index") &&
+    firsts.every((one, i) => Number.isInteger(one) && !(one <= firsts[i - 1]));
+  return { readings, trusted: mayBeRowNames ? 0 : firstWord < 0 ? undefined : firstWord + 1 };
+}

@@ -1,0 +1,143 @@
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { refusal } from "../../support.js";
+import { asSeconds, holds, microseconds, quarters, read } from "./support.js";
+
+describe("the counts 3 0 2 come from the right column", () => {
+  test.for([
+    ["day clock n lost\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1\n2024-05-01 08:00:02 2 0", "n"],
+    ["day clock n lost\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1\n2024-05-01 08:00:02 2 0", 3],
+    ["# day clock n lost\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1\n2024-05-01 08:00:02 2 0", "n"],
+    ["when n lost\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1\n2024-05-01 08:00:02 2 0", "n"],
+    ["when  n  lost frames\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1\n2024-05-01 08:00:02 2 0", "n"],
+    ["when n lost\nMay 1 08:00:00 3 1\nMay 1 08:00:01 0 1\nMay 1 08:00:02 2 0", "n"],
+    ['"n" "lost"\n"4" 3 1\n"7" 0 1\n"9" 2 0', "n"],
+    ['"n","lost"\n"a",3,1\n"b",0,1\n"c",2,0', "n"],
+    ["n\tlost\n1\t3\t1\n2\t0\t1\n3\t2\t0", "n"],
+    ["   n  lost\n0  3     1\n1  0     1\n2  2     0", "n"],
+    ["slot n\n1 3 9\n2 0 9\n3 2 9", "n"],
+    ["t (s) n lost\n0 3 1\n1 0 1\n2 2 0", "n"],
+    ["slot no.   packets in   lost\n0 3 1\n1 0 1\n2 2 0", "packets in"],
+    ["slot n remark\n1 3\n2 0 reset\n3 2", "n"],
+    ["slot n remark\n1 3 all is well\n2 0 link went down\n3 2 link is up", "n"],
+    ['id , place , n\n1 , "a, b" , 3\n2 , "c, d" , 0\n3 , "e" , 2', "n"],
+    [",0,1\n0,9,3\n1,9,0\n2,9,2", 3],
+    ["slot,n\n1,3\nslot,n\n2,0\n3,2", "n"],
+    ["| slot | n |\n|---|---|\n| 1 | 3 |\n| 2 | 0 |\n| 3 | 2 |", "n"],
+    ["#fields\tslot\tn\n#types\tint\tint\n1\t3\n2\t0\n3\t2", "n"],
+  ])("%j, column %j", async ([text, column]) => {
+    expect(await read(text, { column })).toMatchObject({ values: [3, 0, 2], warnings: [] });
+  });
+});
+
+describe("no packet is lost or taken from another column", () => {
+  test.for([
+    ["t,what,a,b\n0.5,boot\n2.5,up,1,2\n2.6,up,1,2\n3,up,1,2", { column: "t" }],
+    ["0.5 boot\n2.5 up 1 2\n2.6 up 1 2\n3 up 1 2", { column: 1 }],
+    ["0.5,boot\n2.5,boot\n2.6,boot\n3,up,1,2", { column: 1 }],
+    [
+      "id;seen\n1;Fri May  3 08:00:00 2024\n2;Fri May  3 08:00:02 2024\n3;Fri May  3 08:00:02 2024\n4;Fri May  3 08:00:03 2024",
+    ],
+    [
+      "id seen\n1 Fri May 3 08:00:00 2024\n2 Fri May 3 08:00:02 2024\n3 Fri May 3 08:00:02 2024\n4 Fri May 3 08:00:03 2024",
+    ],
+    ["t;who\n999,500;a\n1 001,500;b\n1 001,600;a\n1 002,000;a"],
+    ["t\n1 000,500\n1 002,500\n1 002,600\n1 003,000"],
+    ["t\n1 000.5\n1 002.5\n1 002.6\n1 003.0"],
+    ["Date,Time\n2024-05-01,23:59:58\n2024-05-02,00:00:00\n2024-05-02,00:00:00\n2024-05-02,00:00:01"],
+    [
+      "Date,Time\n2024-05-01,23:59:58\n2024-05-02,00:00:00\n2024-05-02,00:00:00\n2024-05-02,00:00:01",
+      { column: "Date" },
+    ],
+    ["Date,Time\n01/05/24,08:00:00\n01/05/24,08:00:02\n01/05/24,08:00:02\n01/05/24,08:00:03", { column: "Time" }],
+    ["+ 0.1 0 1\nr 0.5 0 1\nr 2.5 0 1\n- 2.5 0 1\nd 2.6 0 1\nr 3 0 1", { column: 2, where: { 1: ["r", "d"] } }],
+    [
+      "t,sf,ok\n0,7,TRUE\n1,7,FALSE\n1,9,TRUE\n2,7.0,TRUE\n2,7,TRUE\n3,7,TRUE",
+      { column: "t", where: { sf: 7, OK: true } },
+    ],
+    ["slot,n\n10,1\n12,2\n13,1", { counts: "n" }],
+    ["slot,n\n13,1\n12,1\n10,1\n12,1", { counts: 2, sort: true }],
+    ["gap,to\n,a\n1,b\n1,a\n0,a\n1,a", { holds: "gaps", where: { to: "a" } }],
+    ["[0.5] boot\n[2.5] up\n[2.6] up\n[3.0] up"],
+  ])("%j with %j", async ([text, keys]) => {
+    expect((await read(text, { slotLength: 1, ...keys })).counts).toEqual([1, 0, 2, 1]);
+  });
+
+  test("in a table with any delimiter, order of columns, quotes and packing", () => {
+    const form = fc.record({
+      delimiter: fc.constantFrom(",", ", ", ";", "\t", " ", " | "),
+      names: fc.shuffledSubarray(["id", "at", "host", "size"], { minLength: 4 }),
+      quote: fc.constantFrom("", '"'),
+      title: fc.constantFrom("", "# made by hand\n", "Run of the lab\n\n"),
+      isPacked: fc.boolean(),
+    });
+    return holds(
+      fc.tuple(microseconds, form),
+      async ([times, { delimiter, names, quote, title, isPacked }]) => {
+        const rows = times.map((time, id) =>
+          names.map((name) => ({ id, at: asSeconds(time), host: "ap", size: 60 })[name]),
+        );
+        const text =
+          title + [names, ...rows].map((row) => row.map((cell) => quote + cell + quote).join(delimiter)).join("\n");
+        const { counts } = await read(isPacked ? gzipSync(text) : text, { column: "at", slotLength: 0.25 });
+        expect(counts).toEqual(quarters(times));
+      },
+      100,
+    );
+  });
+
+  test("in the lines of tcpdump, whatever follows the protocol", () =>
+    holds(fc.tuple(microseconds, fc.string()), async ([times, text]) => {
+      const lines = times.map((time) => `${asSeconds(time, 1.7e9)} IP a.1 > b.2: ${text}`);
+      expect((await read(lines.join("\n"), { slotLength: 0.25 })).counts).toEqual(quarters(times));
+    }));
+});
+
+test.for([
+  ["slot,n\n0,1\n1,2\n4,1", { column: "n" }, /t.csv:4: the column "slot" skips .* 1 is followed by 4.*counts: "n"/],
+  ["0 1\n5 2\n6 1", { column: 2 }, /t.csv:3: column 1 skips/],
+  ["at,n\n08:00:00,1\n08:00:01,2\n08:00:04,1", { column: "n" }, /t.csv:4: the column "at" skips/],
+  ["1\n3\n4\n9\n12\n13\n20\n21\n30", {}, /never fall; if they are timestamps, set arrivals.slotLength/],
+  ["t,count\n0,4\n1,2", { column: "t", slotLength: 1 }, /if the column "count" says how many/],
+  ["n\nlost\n1\n2", {}, /line 2 is taken for a header/],
+  ["slot n lost\n1 3 1\n2 1\n3 2 0", { column: "n" }, /t.csv:3: this row has 2 cells under a header of 3/],
+])("%j with %j is read with a warning", async ([text, keys, warning]) => {
+  expect((await read(text, keys)).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test.for([
+  ["hits,site\n,north\n1,north\n2,north", {}, /t.csv:2: this is empty/],
+  ["n,site\n,south\n1,north\n2,north", {}, /t.csv:2: this is empty/],
+  ["slot number n lost\n0 3 1\n1 0 1", { column: "n" }, /t.csv:1: arrivals.column: the header has 4 names/],
+  ["place n\nroom 1 3\nroom 2 0", { column: "n" }, /the header has 2 names/],
+  ["n lost\n4 3 1\n7 0 1", { column: "n" }, /the header has 2 names/],
+  ["time_us\n10\n30\n40", {}, /seems to hold times.*\nSet arrivals.slotLength/],
+  ["iat\n1\n3\n4", { slotLength: 1 }, /seems to hold gaps/],
+  ["0.3\n0.1\n0.2", { slotLength: 1 }, /all lie in one slot.\n.*gaps/],
+  ["seq,at\n1,noon 2024\n2,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
+  ["no,t,,\n1,0,,\n2,3,,\n,,average,1.5", { column: "t", slotLength: 1 }, /t.csv:4: this row is a summary, "average"/],
+  ["no,t\n1,0\n2,\n3,4", { column: "t", slotLength: 1 }, /t.csv:3: this row has no time/],
+  ["t,e\n1,r\n2,d", { slotLength: 1, where: { e: "R" } }, /no row has "R" in the column "e".\n.* "r" and "d"/],
+  ["t,event\n1,r", { slotLength: 1, where: { evnt: "r" } }, /arrivals.where: no column .*\nDid you mean "event"/],
+  ["1\n2", { holds: "gaps" }, /gaps need the length of a slot/],
+  ["t,n\n1,2", { counts: "n" }, /arrivals.counts: this key needs times/],
+  ["1\n2", { sheet: "A" }, /sheet/],
+])("%j with %j is refused", async ([text, keys, message]) => expect(await refusal(read(text, keys))).toMatch(message));
+
+test("holds settles what a name leaves in doubt", async () => {
+  expect(await read("t\n1\n3", { holds: "counts", slotLength: 1 })).toMatchObject({
+    values: [1, 3],
+    timestamps: false,
+  });
+  expect((await read("0.3\n0.1", { holds: "times", slotLength: 1 })).values).toEqual([0.1, 0.3]);
+});
+
+test("the summary names every choice", async () => {
+  const text = "time_ms,n,e\n1500,2,r\n1200,1,r\n2000,7,d\n4000,0,r";
+  const { summary } = await read(text, { slotLength: "1s", counts: "n", where: { e: "r" } });
+  expect(summary.split("t.csv: ")[1]).toBe(
+    'read 3 packets over 4 slots, as times from the column "time_ms", with counts from the column "n"; ' +
+      '3 of 4 rows had "r" in the column "e"; numbers are taken to be in ms; 1 row was put in order',
+  );
+});
