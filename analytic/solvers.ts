@@ -16,7 +16,6 @@ type Row = Partial<Record<Method | ClosedArrivals["type"], Load>>;
 const fixedCount: Load = () => import("./models/gated-tree/fixed-count.js");
 const irsa: Load = () => import("./models/irsa/solver.js");
 const overload: Load = () => import("./models/overload.js");
-const saturatedAloha: Load = () => import("./models/threshold-aloha/solver.js");
 const gatedTree: Load = () => import("./models/gated-tree/solver.js");
 
 const GATED_TREE: Row = {
@@ -24,6 +23,11 @@ const GATED_TREE: Row = {
   burst: fixedCount,
   best: gatedTree,
   published: () => import("./published/molle-shih-1992/solver.js"),
+};
+
+const STATIONS: Row = {
+  best: () => import("./models/stations/solver.js"),
+  saturated: () => import("./models/stations/saturated.js"),
 };
 
 /** A row for each model that has a solver. Only the solver in use is loaded. */
@@ -55,8 +59,10 @@ const SOLVERS: Record<string, Row> = {
     published: () => import("./published/van-velthoven-2006/solver.js"),
   },
   sicta: { best: gatedTree, saturated: fixedCount, burst: fixedCount },
-  "slotted-aloha": { saturated: saturatedAloha },
-  "threshold-aloha": { saturated: saturatedAloha },
+  "fcfs-splitting": { best: () => import("./models/fcfs-splitting/solver.js") },
+  "slotted-aloha": STATIONS,
+  "exponential-backoff": STATIONS,
+  "threshold-aloha": { saturated: () => import("./models/threshold-aloha/solver.js") },
   "framed-aloha": { best: overload, burst: () => import("./models/framed-aloha/solver.js") },
   irsa: { best: irsa, saturated: irsa, burst: irsa },
   dcf: { best: overload, saturated: () => import("./models/dcf/solver.js") },

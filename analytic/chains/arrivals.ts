@@ -222,6 +222,12 @@ function describe(arrivals: ModelledArrivals): Description {
   }
 }
 
+/** Poisson arrivals, under any of their names. */
+export const isPoisson = (arrivals: ModelledArrivals): boolean =>
+  arrivals.type === "poisson" ||
+  (arrivals.type === "erlang" && arrivals.phases === 1) ||
+  (arrivals.type === "mmpp" && arrivals.rates.every((rate) => rate === arrivals.rates[0]));
+
 /** The most numbers that the matrices of one process may hold. */
 const MAX_ENTRIES = 5e7;
 

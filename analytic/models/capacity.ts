@@ -1,6 +1,7 @@
 import type { ModelledArrivals } from "../../scenario/arrivals.js";
 import { BeyondReachError, formatNumber, NotCoveredError } from "../../scenario/errors.js";
 import { arrivalProcess } from "../chains/arrivals.js";
+import type { Stability } from "../chains/questions.js";
 import { total } from "../linalg/vector.js";
 import type { Exact } from "../numerics/exact.js";
 import { findRoot, type Sample } from "../numerics/roots.js";
@@ -49,6 +50,29 @@ export function loadScaler(arrivals: ModelledArrivals): LoadScaler | undefined {
     case "dbmap":
       return undefined;
   }
+}
+
+/** Whether no slot brings two packets, at any load of this kind of traffic. */
+export function bringsNoBatches(arrivals: ModelledArrivals): boolean {
+  const scaler = loadScaler(arrivals);
+  if (scaler ? !Number.isFinite(scaler.highest) : arrivals.type !== "dbmap") return false;
+  return arrivalProcess(scaler?.at(scaler.highest) ?? arrivals).largestBatch <= 1;
+}
+
+export const everyLoadStable = (highest: number): Exact => ({
+  value: highest,
+  error: Number.EPSILON * highest,
+  note: "these arrivals are stable at the highest load that they allow",
+});
+
+/** A load within `slack` of the capacity is at it, and the caller knows that to be unstable. */
+export function against(load: number, capacity: number, slack = 1e-14 * capacity): Stability {
+  if (load < capacity - slack) return { stable: true };
+  const relation = load > capacity + slack ? "above" : "at";
+  return {
+    stable: false,
+    reason: `the load ${formatNumber(load)} is ${relation} the capacity ${formatNumber(capacity, 7)}`,
+  };
 }
 
 export interface CapacitySearch {

@@ -9,15 +9,24 @@ import type { AnySolver } from "./solver.js";
 /** How each quantity is found, by its name. Undefined is a statistic with no exact solution. */
 export type Quantities = Record<string, ((measure: Measure) => Exact | undefined) | undefined>;
 
-export function simulatedOnly(reason: string): never {
-  throw new NotCoveredError(`${reason}, so this is simulated only`);
+/** `nearest` names the nearest scenario or measure that has a solver. */
+export function simulatedOnly(reason: string, nearest?: string): never {
+  throw new NotCoveredError(`${reason}, so this is simulated only${nearest ? `; ${nearestIs(nearest)}` : ""}`);
 }
+
+export const nearestIs = (nearest: string): string => `the nearest that is solved is ${nearest}`;
 
 /** A quantity of which only the mean is known. */
 export const meanOnly =
   (mean: () => Exact) =>
   (measure: Measure): Exact | undefined =>
     statisticOfMoments({ mean }, measure);
+
+/** A quantity of which the mean and the sd are known. */
+export const meanAndSd =
+  (mean: () => Exact, sd: () => Exact) =>
+  (measure: Measure): Exact | undefined =>
+    statisticOfMoments({ mean, sd }, measure);
 
 export const distributed =
   (distribution: () => DiscreteDistribution) =>
@@ -44,13 +53,16 @@ export const infinite = (reason: string): Exact => ({
   note: `infinite: ${reason}`,
 });
 
-/** A limit that is passed fails nothing here: it is part of what the solver is said to cover. */
-export const partialSolver = (quantities: Quantities): AnySolver => ({
+/**
+ * A limit that is passed fails nothing here: it is part of what the solver is said to cover. `nearest` is where the
+ * quantities that are left out have a solver.
+ */
+export const partialSolver = (quantities: Quantities, nearest?: string): AnySolver => ({
   steady(measure) {
     const { quantity, statistic } = measure;
-    const find = quantities[quantity] ?? simulatedOnly(`${quantity} has no exact solution here`);
+    const find = quantities[quantity] ?? simulatedOnly(`${quantity} has no exact solution here`, nearest);
     try {
-      return find(measure) ?? simulatedOnly(`the ${statistic} of ${quantity} has no exact solution here`);
+      return find(measure) ?? simulatedOnly(`the ${statistic} of ${quantity} has no exact solution here`, "its mean");
     } catch (error) {
       if (error instanceof BeyondReachError) simulatedOnly(error.message.split(";")[0]);
       throw error;

@@ -1,33 +1,14 @@
-// Saturated threshold-aloha, and saturated slotted-aloha, which is the same with the threshold 1.
 import type { SaturatedArrivals } from "../../../scenario/arrivals.js";
-import { constantAt } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { binomialOutcomes, OUTCOME_ROUNDING } from "../../numerics/senders.js";
-import {
-  distributed,
-  infinite,
-  meanOnly,
-  partialSolver,
-  type Quantities,
-  quotient,
-  UNDERFLOW,
-} from "../partial-solver.js";
+import { distributed, meanOnly, partialSolver, type Quantities, quotient, UNDERFLOW } from "../partial-solver.js";
 import type { AnySolver } from "../solver.js";
 import { activeTime } from "./active-time.js";
 import { ageDistributions } from "./ages.js";
 import { silentCount, type ThresholdAloha } from "./silent-count.js";
 
-/** Every station sends in every slot. */
-function alwaysSending(stations: number): Quantities {
-  const constant = (value: number, note?: string) => distributed(() => constantAt(value, note));
-  const { value, note } = infinite("the stations collide in every slot");
-  const time = stations === 1 ? constant(1) : constant(value, note);
-  const [throughput, collision] = [constant(Number(stations === 1)), constant(Number(stations > 1))];
-  return { throughput, collision, idle: constant(0), delay: time, age: time, transmissions: time };
-}
-
-function sendingAtRandom(model: ThresholdAloha): Quantities {
+function quantitiesOf(model: ThresholdAloha): Quantities {
   const { stations, probability, threshold } = model;
   const silent = once(() => silentCount(model));
   /** The steady-state mean of a function of the number of active stations. */
@@ -66,11 +47,8 @@ function sendingAtRandom(model: ThresholdAloha): Quantities {
 export function createSolver(scenario: {
   arrivals: SaturatedArrivals;
   probability: number;
-  threshold?: number;
+  threshold: number;
 }): AnySolver {
-  const { arrivals, probability, threshold = 1 } = scenario;
-  const { stations } = arrivals;
-  return partialSolver(
-    probability === 1 ? alwaysSending(stations) : sendingAtRandom({ stations, probability, threshold }),
-  );
+  const { arrivals, probability, threshold } = scenario;
+  return partialSolver(quantitiesOf({ stations: arrivals.stations, probability, threshold }));
 }
