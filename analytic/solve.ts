@@ -6,7 +6,7 @@ import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
 import type { Stability } from "./chains/questions.js";
 import type { AnySolver } from "./models/solver.js";
-import { type Answer, attempt, type Exact, isSolverLimit } from "./numerics/exact.js";
+import { type Answer, attempt, type Exact, isSolverLimit, nearestIs } from "./numerics/exact.js";
 import { once } from "./numerics/once.js";
 import type { ReportProgress } from "./numerics/work.js";
 import { loadSolver } from "./solvers.js";
@@ -76,9 +76,9 @@ const neverDrops = ({ model, attempts, buffer, maxLevel }: Scenario): boolean =>
 function solveTransients(solver: () => AnySolver, measures: readonly Measure[]): Map<Measure, Answer> {
   const transient = measures.filter(isTransient);
   if (transient.length === 0) return new Map();
-  const answers = attempt(
-    () => solver().transient?.(transient) ?? new NotCoveredError("this model's @n measures have no exact solution"),
-  );
+  const nearest = nearestIs("ctm under a stream of arrivals, or this model's measures without @n");
+  const unsolved = new NotCoveredError(`this model's @n measures have no exact solution; ${nearest}`);
+  const answers = attempt(() => solver().transient?.(transient) ?? unsolved);
   return new Map(transient.map((measure, i) => [measure, answers instanceof Error ? answers : answers[i]]));
 }
 

@@ -2,10 +2,10 @@ import { arrivalsOf, type ClosedArrivals, isClosed } from "../scenario/arrivals.
 import type { Scenario } from "../scenario/definition.js";
 import { NotCoveredError } from "../scenario/errors.js";
 import type { Channel } from "../scenario/models/slotted.js";
-import { PROTOCOL_FILE } from "../scenario/names.js";
 import type { Method } from "../scenario/results.js";
 import { isPlain } from "./chains/channel.js";
 import type { SolverFactory } from "./models/solver.js";
+import { nearestIs } from "./numerics/exact.js";
 
 /** A solver is given only the plain collision channel, unless its module exports `takesAnyChannel`. */
 type Load = () => Promise<{ createSolver: SolverFactory<never>; takesAnyChannel?: true }>;
@@ -30,7 +30,7 @@ const STATIONS: Row = {
   saturated: () => import("./models/stations/saturated.js"),
 };
 
-/** A row for each model that has a solver. Only the solver in use is loaded. */
+/** A row for each built-in model. Only the solver in use is loaded. */
 const SOLVERS: Record<string, Row> = {
   ctm: {
     best: () => import("./models/ctm/solver.js"),
@@ -69,24 +69,38 @@ const SOLVERS: Record<string, Row> = {
   rach: { best: overload, burst: () => import("./models/rach/solver.js") },
 };
 
+const none = (reason: string, nearest: string): NotCoveredError =>
+  new NotCoveredError(`${reason}; ${nearestIs(nearest)}`);
+
+/** The arrivals that a row solves. `overload` tells only whether a stream is unstable. */
+function solvedArrivals({ best, saturated, burst }: Row): string {
+  const kinds = [best && best !== overload && "poisson", saturated && "saturated", burst && "burst"];
+  return `${kinds.filter(Boolean).join(" or ")} arrivals`;
+}
+
 /** The solver for a scenario, or the reason why there is none. The loader has checked the keys that it expects. */
 export async function loadSolver(scenario: Scenario, method: Method): Promise<SolverFactory | NotCoveredError> {
   const { model } = scenario;
   const row = SOLVERS[model];
   // The model of a user's protocol is the absolute path of its file, which has no place in results.
-  if (!row) return new NotCoveredError(`${PROTOCOL_FILE.test(model) ? "this protocol" : model} has no solver`);
+  if (!row) return none("this protocol has no solver", "a built-in model, which contend list names");
   const arrivals = arrivalsOf(scenario);
-  if (arrivals?.type === "trace") return new NotCoveredError("a trace has no exact solution");
+  if (arrivals?.type === "trace") {
+    const fitted = "arrivals fitted to it by contend fit";
+    return none("a trace has no exact solution", row.best === overload ? solvedArrivals(row) : fitted);
+  }
   const closed = arrivals && isClosed(arrivals) ? arrivals.type : undefined;
   const best = row[closed ?? "best"];
-  if (!best) return new NotCoveredError(`${model} has no solver for ${arrivals?.type} arrivals`);
+  if (!best) return none(`${model} has no solver for ${arrivals?.type} arrivals`, solvedArrivals(row));
   const load = closed && method === "best" ? best : !closed && row[method];
   if (!load) {
     return new NotCoveredError(`${model} has no ${method} method for ${arrivals?.type} arrivals; use --method best`);
   }
   const { createSolver, takesAnyChannel } = await load();
-  if (!takesAnyChannel && !isPlain(scenario.channel as Channel | undefined)) {
-    return new NotCoveredError("the solver covers only the plain collision channel");
+  if (takesAnyChannel || isPlain(scenario.channel as Channel | undefined)) return createSolver as SolverFactory;
+  if (load !== best && (await best()).takesAnyChannel) {
+    return new NotCoveredError("the published method covers only the plain collision channel; use --method best");
   }
-  return createSolver as SolverFactory;
+  const plain = load === overload ? `${solvedArrivals(row)} without channel` : "the same without channel";
+  return none("the solver covers only the plain collision channel", plain);
 }

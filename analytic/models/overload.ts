@@ -16,7 +16,9 @@ function causeOfJam(scenario: Keys): string | undefined {
 
 /** Batches with no upper bound reach any backlog in the end, and the throughput falls to 0 as the backlog grows. */
 export function createSolver(scenario: Keys): Solver {
-  const unsolved = (): never => simulatedOnly(`${scenario.model} has no solver for ${scenario.arrivals.type} arrivals`);
+  const nearest = scenario.model === "dcf" ? "saturated arrivals" : "burst arrivals";
+  const unsolved = (): never =>
+    simulatedOnly(`${scenario.model} has no solver for ${scenario.arrivals.type} arrivals`, nearest);
   return {
     stability() {
       const cause = causeOfJam(scenario);

@@ -2,7 +2,7 @@
 import { BeyondReachError, NotCoveredError } from "../../scenario/errors.js";
 import type { Measure } from "../../scenario/measure.js";
 import type { DiscreteDistribution } from "../numerics/discrete-distribution.js";
-import type { Exact } from "../numerics/exact.js";
+import { type Exact, nearestIs } from "../numerics/exact.js";
 import { statisticOf, statisticOfMoments } from "../numerics/statistics.js";
 import type { AnySolver } from "./solver.js";
 
@@ -13,8 +13,6 @@ export type Quantities = Record<string, ((measure: Measure) => Exact | undefined
 export function simulatedOnly(reason: string, nearest?: string): never {
   throw new NotCoveredError(`${reason}, so this is simulated only${nearest ? `; ${nearestIs(nearest)}` : ""}`);
 }
-
-export const nearestIs = (nearest: string): string => `the nearest that is solved is ${nearest}`;
 
 /** A quantity of which only the mean is known. */
 export const meanOnly =

@@ -11,6 +11,9 @@ export interface Exact {
 /** A value, or the reason why there is none. */
 export type Answer = Exact | Error;
 
+/** Ends the note on something that has no solver. */
+export const nearestIs = (nearest: string): string => `nearest with a solver: ${nearest}`;
+
 export const isSolverLimit = (error: unknown): error is Error =>
   error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;
 

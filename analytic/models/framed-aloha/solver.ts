@@ -22,7 +22,7 @@ function fixedFrames(packets: number, frame: number): Quantities {
 export function createSolver(scenario: FramedAlohaScenario & { arrivals: BurstArrivals }): AnySolver {
   const { arrivals, frame, perCollision } = scenario;
   const { packets, slots } = arrivals;
-  if (slots > 0) simulatedOnly("framed-aloha is solved only for a burst at time 0");
+  if (slots > 0) simulatedOnly("framed-aloha is solved only for a burst at time 0", "a burst with slots 0");
   if (packets === 1) {
     const time = distributed(() => constantAt(frame));
     return partialSolver({ clearTime: time, delay: time, transmissions: distributed(() => constantAt(1)) });

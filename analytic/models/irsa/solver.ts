@@ -45,7 +45,10 @@ function trafficOf(arrivals: SlottedArrivals, frame: number): Traffic {
   if (arrivals.type === "burst" && arrivals.slots === 0) return binomialTraffic(arrivals.packets, 1);
   if (arrivals.type === "bernoulli") return binomialTraffic(frame, arrivals.rate);
   if (arrivals.type !== "poisson") {
-    simulatedOnly("irsa is solved only for poisson, bernoulli and saturated arrivals, and for a burst at time 0");
+    simulatedOnly(
+      "irsa is solved only for poisson, bernoulli and saturated arrivals, and for a burst at time 0",
+      "poisson arrivals at the same load",
+    );
   }
   const mean = arrivals.rate * frame;
   const onChannel = (chance: number): Outcomes => poissonOutcomes(mean * chance);

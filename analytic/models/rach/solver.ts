@@ -125,12 +125,15 @@ function staggered(scenario: RachBurst): Quantities {
 
 export function createSolver(scenario: RachBurst): AnySolver {
   const { arrivals, backoff, barring, preambles, attempts, wait, ramping } = scenario;
-  if (backoff > 1) simulatedOnly("rach is solved only with backoff 1");
+  if (backoff > 1) simulatedOnly("rach is solved only with backoff 1", "the same with that backoff");
   if (arrivals.slots === 0 && barring === 1) {
     return partialSolver(preambles === 1 && arrivals.packets > 1 ? alwaysColliding(scenario) : together(scenario));
   }
   if (attempts !== undefined || wait > 0 || ramping) {
-    simulatedOnly("with attempts, wait or ramping, rach is solved only for a burst at time 0 with no barring");
+    simulatedOnly(
+      "with attempts, wait or ramping, rach is solved only for a burst at time 0 with no barring",
+      "the same without those three keys",
+    );
   }
   return partialSolver(staggered(scenario));
 }
