@@ -83,7 +83,7 @@ export async function loadSolver(scenario: Scenario, method: Method): Promise<So
   const { model } = scenario;
   const row = SOLVERS[model];
   // The model of a user's protocol is the absolute path of its file, which has no place in results.
-  if (!row) return none("this protocol has no solver", "a built-in model, which contend list names");
+  if (!row) return new NotCoveredError("this protocol has no solver");
   const arrivals = arrivalsOf(scenario);
   if (arrivals?.type === "trace") {
     const fitted = "arrivals fitted to it by contend fit";

@@ -53,12 +53,14 @@ export const infinite = (reason: string): Exact => ({
 
 /**
  * A limit that is passed fails nothing here: it is part of what the solver is said to cover. `nearest` is where the
- * quantities that are left out have a solver.
+ * quantities that are left out have a solver; without it, their note names the quantities that do.
  */
 export const partialSolver = (quantities: Quantities, nearest?: string): AnySolver => ({
   steady(measure) {
     const { quantity, statistic } = measure;
-    const find = quantities[quantity] ?? simulatedOnly(`${quantity} has no exact solution here`, nearest);
+    const others = Object.keys(quantities).filter((name) => quantities[name]);
+    const find =
+      quantities[quantity] ?? simulatedOnly(`${quantity} has no exact solution here`, nearest ?? others.join(", "));
     try {
       return find(measure) ?? simulatedOnly(`the ${statistic} of ${quantity} has no exact solution here`, "its mean");
     } catch (error) {

@@ -90,11 +90,12 @@ test("a disagreement stands once a longer run on fresh streams has found it too,
 });
 
 describe("two regimes", () => {
-  test("ALOHA above its capacity is unstable, however calm it is from empty, and the table says who found that", async () => {
+  test("a fixed backoff above its capacity is unstable, however calm it is from empty, and the table says who found that", async () => {
     const keys = {
-      model: "slotted-aloha",
+      model: "exponential-backoff",
       stations: 30,
-      probability: 0.2,
+      minWindow: 9,
+      maxWindow: 9,
       arrivals: poisson(0.06),
       measures: ["throughput"],
     };

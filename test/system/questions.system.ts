@@ -106,7 +106,12 @@ describe("a search on a protocol's reducesTo", () => {
 
 test("a finding on simulated capacities claims no confidence", async () => {
   const found = await compare(
-    { arrivals: poisson(0.2), measures: ["capacity"], sweep: { model: ["sicta", "fcfs-splitting"] } },
+    {
+      model: "fcfs-splitting",
+      arrivals: { type: "erlang", phases: 2, rate: 0.2 },
+      measures: ["capacity"],
+      cases: [{ window: 2.6 }, { window: 1.1 }],
+    },
     { precision: 0.1 },
   );
   expect(found.comparisons).toMatchObject([{ finding: "lower", note: expect.stringMatching(/no stated confidence/) }]);

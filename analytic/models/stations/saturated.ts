@@ -87,4 +87,4 @@ function backoff(scenario: ExponentialBackoffScenario): Quantities {
 }
 
 export const createSolver = (scenario: SlottedAlohaScenario | ExponentialBackoffScenario): AnySolver =>
-  partialSolver("probability" in scenario ? aloha(scenario) : backoff(scenario), "one station");
+  "probability" in scenario ? partialSolver(aloha(scenario)) : partialSolver(backoff(scenario), "one station");

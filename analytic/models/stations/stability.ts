@@ -18,8 +18,6 @@ export interface Stations {
   busyRate?: Exact;
 }
 
-export const NEAREST = "one station";
-
 /** No slot delivers more than this, on average. */
 const mostDelivered = ({ stations, channel: { reception, errorRate, capture } }: Stations): number =>
   Math.max(Math.min(stations, reception) * (1 - errorRate), stations > reception ? capture : 0);
@@ -40,11 +38,11 @@ function canFill({ stations, channel, service }: Stations, process: ArrivalProce
 const assuredRate = ({ stations, service }: Stations, busyRate: number): number =>
   Math.min(busyRate, stations / serviceMoments(service).mean);
 
-const unknown = (reason: string): never => simulatedOnly(reason, NEAREST);
+const unknown = (reason: string, nearest = "one station"): never => simulatedOnly(reason, nearest);
 const BACKOFF = "the capacity of exponential-backoff is not known if stations can collide";
 const FAVOURS_CROWDS = "on this channel a station does worse alone than in a crowd, and the capacity is not known";
 const MAY_NOT_FILL =
-  "stations that always send may never fall behind these bounded batches, and the capacity is not known";
+  "stations that always send may never fall behind these bounded batches, and their stability is not known";
 
 export function stationLimits(
   model: Stations,
@@ -65,10 +63,10 @@ export function stationLimits(
       if (load < assuredRate(model, value) - error || (load === 0 && error > 0)) return { stable: true };
       if (load < value - error) return unknown(FAVOURS_CROWDS);
       // Above the rate of busy stations, queues that are all long may never empty again.
-      if (!canFill(model, process) && load <= ceiling + error) return unknown(MAY_NOT_FILL);
+      if (!canFill(model, process) && load <= ceiling + error) return unknown(MAY_NOT_FILL, "poisson arrivals");
       // At that rate, one queue or two take an infinite mean time to empty. The first of three or more need not.
       if (load <= value + error && stations > Math.max(channel.reception, 2)) {
-        simulatedOnly("at exactly their capacity, three or more stations may be stable or not", "a lower load");
+        return unknown("at exactly their capacity, three or more stations may be stable or not", "a lower load");
       }
       return against(load, value, error);
     },
@@ -82,7 +80,7 @@ export function stationLimits(
       if (assured < value - error) return unknown(FAVOURS_CROWDS);
       // Every load above 0 of one kind of traffic has the same batch sizes.
       const busier = load === 0 && scaler && highest > 0 ? arrivalProcess(scaler.at(Math.min(highest, 1))) : process;
-      return canFill(model, busier) || value >= ceiling - error ? busyRate : unknown(MAY_NOT_FILL);
+      return canFill(model, busier) || value >= ceiling - error ? busyRate : unknown(MAY_NOT_FILL, "poisson arrivals");
     },
   };
 }

@@ -63,7 +63,8 @@ test("runs whose own warm-ups differ still meet the same arrivals", async () => 
 });
 
 test("an interrupted run gives what it knows, and its journal leads to the digits of an unbroken run on other threads", async () => {
-  const study = { ...LOAD, model: "fcfs-splitting", cases: [{ window: 2.6 }, { window: 2.61 }] };
+  const arrivals = { type: "erlang", phases: 2, rate: 0.3 };
+  const study = { ...LOAD, arrivals, model: "fcfs-splitting", cases: [{ window: 2.6 }, { window: 2.61 }] };
   const options = { journal: join(folderWith(), "journal"), confidence: SURE };
   const stop = new AbortController();
   const onProgress = ({ activity }) => activity.startsWith("look 3") && stop.abort();
