@@ -1,0 +1,58 @@
+import { euclideanNorm } from "../analytic/linalg/index.js";
+import type { Likelihood } from "./likelihood.js";
+import { type Model, modelFromUses, withParameters } from "./model.js";
+
+/** A model, and how well it explains the trace for its size. */
+export interface Candidate {
+  model: Model;
+  logLikelihood: number;
+  /** The Bayesian information criterion: parameters × ln(slots with packets) − 2 ln(likelihood). Lower is better. */
+  criterion: number;
+}
+
+const LEAST_GAIN = 0.05;
+
+/** A `dbmap` is charged only for the entries that it uses. Counting all would favour `mmpp` where batches are large. */
+export function assess(likelihood: Likelihood, model: Model): Candidate {
+  const { family, phases } = model;
+  const logLikelihood = likelihood.of(model);
+  const parameters =
+    family === "mmpp" ? phases * phases : Math.max(0, likelihood.uses().filter((uses) => uses >= 0.5).length - phases);
+  return { model, logLikelihood, criterion: parameters * Math.log(likelihood.trace.busySlots) - 2 * logLikelihood };
+}
+
+/** The step of Baum and Welch from the model whose likelihood was last taken. */
+const stepFrom = (likelihood: Likelihood, { family, phases }: Model): Model =>
+  modelFromUses(family, phases, likelihood.trace, likelihood.uses());
+
+/** Goes on along the parabola through three models, for at most `limit` steps' worth. Square roots keep it positive. */
+function extrapolate(path: readonly Model[], limit: number): { model: Model; length: number } {
+  const [start, middle, end] = path.map(({ parameters }) => parameters.map(Math.sqrt));
+  const slope = start.map((root, at) => middle[at] - root);
+  const bend = start.map((root, at) => end[at] - 2 * middle[at] + root);
+  const length = Math.min(limit, Math.max(1, euclideanNorm(slope) / euclideanNorm(bend) || 1));
+  const parameters = start.map((root, at) => (root + 2 * length * slope[at] + length * length * bend[at]) ** 2);
+  return { model: withParameters(path[0], parameters), length };
+}
+
+/**
+ * Raises the likelihood by expectation-maximisation. A cycle takes two steps, extrapolates, and takes a third, which is
+ * kept if it is no worse. This is SQUAREM: Varadhan and Roland, Scand. J. Statist. 35 (2008), 335–353.
+ */
+export function maximiseLikelihood(likelihood: Likelihood, start: Model, cycles: number): Candidate {
+  let model = start;
+  let limit = 4;
+  for (let cycle = 0, last = -Infinity; cycle < cycles; cycle++) {
+    const value = likelihood.of(model);
+    if (cycle > 1 && value - last < LEAST_GAIN) break;
+    last = value;
+    const once = stepFrom(likelihood, model);
+    const reached = likelihood.of(once);
+    const twice = stepFrom(likelihood, once);
+    const leap = extrapolate([model, once, twice], limit);
+    const isKept = likelihood.of(leap.model) >= reached;
+    model = isKept ? stepFrom(likelihood, leap.model) : twice;
+    if (leap.length === limit) limit = isKept ? 4 * limit : Math.max(4, limit / 4);
+  }
+  return assess(likelihood, model);
+}

@@ -1,0 +1,72 @@
+import { randomBinomial, randomLcg } from "d3-random";
+import type { CountSummary, SlotCounts } from "./counts.js";
+
+/**
+ * A queue that does one unit of work in each slot: W ← max(W + work − 1, 0). With probability `chance`, a packet brings
+ * `units` of work. A fit that gets the mean of W right, at loads near that of the user's system, gets its delays right.
+ */
+export interface Queue {
+  units: number;
+  chance: number;
+}
+
+/** A queue, and the mean of its W when it is fed the trace. */
+export interface ReferenceQueue extends Queue {
+  traceMean: number;
+}
+
+/** Each queue's load, as a multiple of the system's. */
+const RELATIVE_LOADS = [0.35, 0.7, 1, 1.35];
+/** Below this much work per packet, packets are thinned. Above it, the work is rounded. */
+const LEAST_ROUNDED = 0.7;
+/** Beyond these, the trace says too little of a queue. */
+const HIGHEST_LOAD = 0.85;
+const LEAST_BACKLOG = 100;
+
+/** In packets per slot: that of the basic tree algorithm or, for traffic too heavy for it, twice the rate. */
+export const defaultCapacity = (rate: number): number => (rate < 0.3 ? 0.36 : 2 * rate);
+
+/** The sum of W over the slots of a trace, from an empty queue. */
+function totalBacklog({ slots, busy, counts }: SlotCounts, workOf: (packets: number) => number): number {
+  let sum = 0;
+  let backlog = 0;
+  for (let at = 0; at < busy.length; at++) {
+    backlog += workOf(counts[at]);
+    const served = Math.min(backlog, (at + 1 < busy.length ? busy[at + 1] : slots) - busy[at]);
+    sum += served * (backlog - (served + 1) / 2);
+    backlog -= served;
+  }
+  return sum;
+}
+
+/** Thinning is random, so a short trace is played several times. The seed is fixed, and so is the fit. */
+const THINNED_SLOTS = 1e6;
+const MOST_PLAYS = 32;
+
+function playTrace(trace: SlotCounts, { units, chance }: Queue): number {
+  if (chance === 1) return totalBacklog(trace, (packets) => units * packets);
+  const binomial = randomBinomial.source(randomLcg(0.5));
+  const samplers: (() => number)[] = [];
+  const thin = (packets: number): number => {
+    samplers[packets] ??= binomial(packets, chance);
+    return samplers[packets]();
+  };
+  const plays = Math.min(MOST_PLAYS, Math.ceil(THINNED_SLOTS / trace.busy.length));
+  let sum = 0;
+  for (let play = 0; play < plays; play++) sum += totalBacklog(trace, thin);
+  return sum / plays;
+}
+
+/** Up to four queues that are about as busy as a system of this capacity, in packets per slot. */
+export function referenceQueues(trace: SlotCounts, { rate }: CountSummary, capacity: number): ReferenceQueue[] {
+  const works = RELATIVE_LOADS.map((load) => load / capacity).map((work) =>
+    work < LEAST_ROUNDED ? work : Math.round(work),
+  );
+  return [...new Set(works)]
+    .filter((work) => work * rate < HIGHEST_LOAD)
+    .flatMap((work) => {
+      const queue = { units: Math.max(1, work), chance: Math.min(1, work) };
+      const backlog = playTrace(trace, queue);
+      return backlog < LEAST_BACKLOG ? [] : { ...queue, traceMean: backlog / trace.slots };
+    });
+}
