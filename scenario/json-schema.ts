@@ -1,6 +1,7 @@
 // The JSON Schema (draft 7) of scenario files. It must pass whatever the loader takes, so a name is given twice: as it is
 // spelt, for an editor to offer, and as a pattern that takes any letter case.
 import * as z from "zod";
+import { traceArrivals } from "./arrivals.js";
 import type { ModelDefinition } from "./definition.js";
 import { takesList } from "./fields.js";
 import { formulaField, stabilityClaim, valueClaim } from "./loading/claims.js";
@@ -44,6 +45,7 @@ function removable(keys: readonly string[], own: object): Keys {
 }
 
 const PROTOCOL_FILE = { type: "string", pattern: `\\.${anyCase(["ts", "mts", "cts", "js", "mjs", "cjs"])}\\s*$` };
+const ARRIVALS_FILE = { type: "string", pattern: `\\.${anyCase(["yaml", "yml", "json"])}\\s*$` };
 const BUILT_IN = spelling(...MODELS.map(({ name }) => name));
 
 /** The schemas that others refer to. Those that are alike are written once. */
@@ -93,10 +95,16 @@ class Definitions {
     if (schema instanceof z.ZodDiscriminatedUnion) {
       // A case that changes the type may remove the keys of the old one.
       const known = sectionsIn(schema).flatMap(({ shape }) => Object.keys(shape));
-      return sectionsIn(schema, types).map((option) => ({
+      const forms = sectionsIn(schema, types).map((option) => ({
         description: option.description,
         ...this.section(this.keysOf(option), removable(known, option.shape)),
       }));
+      if (!schema.options.includes(traceArrivals)) return forms;
+      const inFile = this.section({ file: ARRIVALS_FILE, type: NULL }, {}, true);
+      return [
+        ...forms,
+        { description: "the arrivals in a file, as contend fit writes them", ...inFile, ...having("file", {}) },
+      ];
     }
     if (schema instanceof z.ZodUnion) return (schema.options as z.ZodType[]).flatMap((one) => this.formsOf(one));
     if (schema === formulaField) return [TEXT];

@@ -44,3 +44,4 @@ export function suggestName(typed: string, known: readonly string[]): string {
 
 /** A model by such a name is a user's protocol. */
 export const PROTOCOL_FILE = /\.[mc]?[jt]s$/i;
+export const YAML_FILE = /\.ya?ml\s*$/i;

@@ -1,5 +1,6 @@
 import type { Scenario } from "../definition.js";
 import { refuse } from "../errors.js";
+import { withArrivalsFiles } from "./arrivals-file.js";
 import { expandCases } from "./cases.js";
 import { flatten } from "./layers.js";
 import { valueAt } from "./paths.js";
@@ -16,7 +17,8 @@ export function checkScenario<Checked = Scenario>(data: unknown, warn: (message:
     if (valueAt(plain, key) !== undefined) refuse(key, "only one scenario can be checked here", `Leave ${key} out.`);
   }
   const shared = new LoadContext();
-  const [layers] = expandCases(plain, { origin: { folder: process.cwd() }, from: [] }, shared);
+  const [given] = expandCases(plain, { origin: { folder: process.cwd() }, from: [] }, shared);
+  const layers = withArrivalsFiles(given, shared);
   const flat = flatten(layers);
   const model = readModel(flat);
   const { keys } = checkKeys(model, flat, layers, shared);

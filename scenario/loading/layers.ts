@@ -36,6 +36,8 @@ export interface Layer extends SourceLocation {
   /** The key that gets the value. A layer for the whole scenario is laid deeply over those before it. */
   at: Path;
   value: unknown;
+  /** For the contents of a file of arrivals: the layer that named it. */
+  replaces?: Layer;
   /** A cell of a table whose header only the model can explain. Until then its layer changes nothing. */
   cell?: { header: string; text: string; shown: string; columns: readonly { header: string; at?: Path }[] };
 }

@@ -8,6 +8,7 @@ import { LIMITS } from "../limits.js";
 import { PROTOCOL_FILE } from "../names.js";
 import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
+import { withArrivalsFiles } from "./arrivals-file.js";
 import { expandCases, setLayer, setsCases } from "./cases.js";
 import { readText } from "./conform.js";
 import { flatten, type Layer, type Origin, placeOf, within } from "./layers.js";
@@ -121,7 +122,8 @@ class Loader {
     // `--sweep` wins over the other flags, but for those that set a key within a section that it sweeps.
     const after = this.overrides.filter((layer) => this.added.some(({ at }) => startsWith(layer.at, at)));
     const before = this.overrides.filter((layer) => !after.includes(layer));
-    return { own, all: [...own, ...before, ...byFlag, ...after] };
+    const all = [...own, ...before, ...byFlag, ...after];
+    return { own: withArrivalsFiles(own, this.shared), all: withArrivalsFiles(all, this.shared) };
   }
 
   private noteClaim(path: string, complaint: InputProblem | undefined, layers: Layer[]): void {
@@ -193,7 +195,7 @@ class Loader {
 
   private async checkPoint(given: Layer[], axes: SweepAxis[], family: number): Promise<Point> {
     const { model: general, ...names } = await this.modelOf(flatten(given), given);
-    const layers = placeCells(given, general, this.shared);
+    const layers = withArrivalsFiles(placeCells(given, general, this.shared), this.shared);
     const flat = flatten(layers);
     const checked = checkKeys(general, flat, layers, this.shared);
     const model = narrowed(general, checked.keys);
@@ -208,7 +210,7 @@ class Loader {
         typed,
         ...(name !== undefined && { name: readText(name, "name") }),
         family,
-        swept: Object.fromEntries(axes.map((axis) => sweptEntry(axis, { ...typed, run }, flat))),
+        swept: Object.fromEntries(axes.map((axis) => sweptEntry(axis, { ...typed, run }, flat, layers))),
         ...readMeasuresAndClaims(flat, model, measures, {
           calculator: new Calculator(checked.keys, commonValue(flat, "define", model), this.shared.formulas),
           judges,
@@ -221,8 +223,10 @@ class Loader {
   }
 }
 
-/** A swept key in its proper spelling, with its value as checked. A key that is not checked is given as typed. */
-function sweptEntry({ at }: SweepAxis, checked: Section, flat: Section): [string, unknown] {
+/** A swept key in its proper spelling, with its value as checked. A key that is not checked, or names a file of arrivals, is given as typed. */
+function sweptEntry({ at }: SweepAxis, checked: Section, flat: Section, layers: Layer[]): [string, unknown] {
+  const naming = layers.findLast(({ replaces }) => replaces && samePath(replaces.at, at))?.replaces;
+  if (naming) return [formatPath(at).toLowerCase(), naming.value];
   const { found, value } = follow(checked, at);
   if (found.length === at.length) return [formatPath(found), value];
   const typed = valueAt(flat, ...at) ?? null;

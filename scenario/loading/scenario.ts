@@ -1,7 +1,9 @@
 import type { ModelDefinition, Scenario } from "../definition.js";
 import { type InputProblem, placing, ScenarioError } from "../errors.js";
+import { parseDocument } from "../files/document.js";
+import type { Document } from "../files/literals.js";
 import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
-import { displayPath, readTextFile, requireFile, resolveFile } from "../files/text.js";
+import { displayPath, readFileBytes, readTextFile, requireFile, resolveFile } from "../files/text.js";
 import { FormulaContext } from "../formulas/calculator.js";
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
@@ -51,15 +53,25 @@ function adviseOn(key: string, model: ModelDefinition): string | undefined {
 /** What the scenarios of one run share. */
 export class LoadContext {
   readonly warnings = new Set<string>();
-  /** Every matrix file that has been read. */
+  /** Every file of a matrix or of arrivals that has been read. */
   readonly files = new Set<string>();
   readonly formulas = new FormulaContext();
   private readonly matrices = new Map<string, MatrixText>();
+  private readonly documents = new Map<string, Document>();
 
   /** Keeps a warning, with the place in `layers` that it is about. */
   warn(warning: InputProblem, layers?: readonly Layer[]): void {
     const { message } = new ScenarioError({ ...warning, ...(layers && placeOf(layers, warning)) });
     this.warnings.add(message.replace("\n", " ").trim());
+  }
+
+  document(file: string): Document {
+    const name = displayPath(file);
+    const read = (): Document => parseDocument(readFileBytes(file), name, (message) => this.warnings.add(message));
+    const document = this.documents.get(file) ?? placing(() => ({ file: name }), read);
+    this.documents.set(file, document);
+    this.files.add(file);
+    return document;
   }
 
   /** A file is read once, however many scenarios name it. */
