@@ -1,6 +1,7 @@
 export { exitCodeOf } from "./output/exit-code.js";
 export { formatResults } from "./output/index.js";
 export { ScenarioError } from "./scenario/errors.js";
+export type { Fit, FitDiagnostics } from "./scenario/fit.js";
 export type { FormulaFunction, ScenarioInput } from "./scenario/input-types.js";
 export type { Optimum } from "./scenario/optimum.js";
 export type {
@@ -14,7 +15,7 @@ export type {
   TraceReading,
   Verdict,
 } from "./scenario/results.js";
-export { compare, merge, optimize, type Scenarios, simulate, solve, validate } from "./study/library.js";
+export { compare, fit, merge, optimize, type Scenarios, simulate, solve, validate } from "./study/library.js";
 export type { Options } from "./study/options.js";
 export type { Progress } from "./study/progress.js";
 export { OutputError } from "./study/result-writer.js";

@@ -6,6 +6,7 @@ import { countVerdicts, printable, shellWord } from "../output/words.js";
 import type { Pool } from "../runs/pool/pool.js";
 import type { Command } from "../scenario/commands.js";
 import { ScenarioError } from "../scenario/errors.js";
+import { hasFinishedFit } from "../scenario/fit.js";
 import type { Source } from "../scenario/loading/load.js";
 import type { Results } from "../scenario/results.js";
 import { requireWritable, STDIN, STDOUT, writeText } from "../study/files.js";
@@ -57,7 +58,7 @@ async function runAndPrint(
   command?: Command,
 ): Promise<number> {
   const checked = checkOptions(flags, flagOf, command);
-  const { output, report, format } = checked;
+  const { output, arrivalsFile, report, format } = checked;
   // The shell may have joined a standard stream to a file that a flag names.
   requireWritable(
     [...(output === undefined ? [STDOUT] : []), ...outputsOf(checked)],
@@ -71,7 +72,7 @@ async function runAndPrint(
     )
     .finally(bar?.clear);
   warn(results.warnings);
-  let delivered = !failures.output && !failures.report;
+  let delivered = Object.keys(failures).length === 0;
   if (failures.output) tell(failures.output.message);
   if (output === undefined || failures.output) delivered = (await printResults(results, checked)) && delivered;
   else
@@ -82,6 +83,13 @@ async function runAndPrint(
   if (output !== undefined || format !== "table") {
     tellOf(results.traces);
     warn(results.missing);
+  }
+  if (arrivalsFile !== undefined) {
+    const use = `A scenario takes them as arrivals: {file: ${arrivalsFile}}.`;
+    const outcome = hasFinishedFit(results)
+      ? `The arrivals are in ${arrivalsFile}. ${use}`
+      : `The fit is not finished, so ${arrivalsFile} was not written.`;
+    tell(failures.arrivalsFile?.message ?? outcome);
   }
   if (report !== undefined) tell(failures.report?.message ?? `The report is in ${report}.`);
   return delivered || results.partial ? exitCodeOf(results) : EXIT.badInput;
@@ -95,6 +103,12 @@ export async function study(command: Command, names: readonly string[], flags: O
     (options) => runStudy(command, sources, { ...options, pool }, commandLine()),
     command,
   );
+}
+
+export async function fit(name: string, flags: Options): Promise<number> {
+  const source = name === "-" ? { piped: await buffer(process.stdin) } : name;
+  const { runFit } = await import("../study/fit/source.js");
+  return runAndPrint(flags, [name], (options) => runFit(source, options, flagOf, commandLine()), "fit");
 }
 
 export function merge(files: readonly string[], flags: Options): Promise<number> {

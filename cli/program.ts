@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { Command, Option } from "commander";
 import { Pool } from "../runs/pool/pool.js";
-import type { Command as StudyCommand } from "../scenario/commands.js";
+import type { CommandTraits, Command as StudyCommand } from "../scenario/commands.js";
 import { COMMANDS } from "../scenario/commands.js";
 import { VERSION } from "../scenario/version.js";
 import { STDOUT, writeText } from "../study/files.js";
@@ -14,11 +14,14 @@ const repeatable = (value: string, earlier: string[] = []): string[] => [...earl
 
 const SOURCES = "a file, - for standard input, a built-in run, or a model's name";
 
+const traitsOf = (verb: StudyCommand): CommandTraits => COMMANDS[verb];
+
 function addFlags(command: Command, names: readonly FlagName[], verb?: StudyCommand): Command {
   for (const name of names) {
     const { value, meaning, repeats, needs }: Flag = FLAGS[name];
-    const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), meaning).hideHelp(
-      !!verb && (!!refusalOf(verb, name) || (!!needs && !COMMANDS[verb][needs])),
+    const own = name === "strict" && verb ? traitsOf(verb).strictly : undefined;
+    const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), own ?? meaning).hideHelp(
+      !!verb && !own && (!!refusalOf(verb, name) || (!!needs && !COMMANDS[verb][needs])),
     );
     command.addOption(repeats ? option.argParser(repeatable) : option);
   }
@@ -56,12 +59,18 @@ export function createProgram(finish: (code: number) => void): Command {
     .addHelpText("after", "\nExit codes: 0 done; 1 something disagrees; 2 bad input; 3 undecided; 130 interrupted.");
 
   // Each knows every flag, so that a script can change the verb alone, or be told why not. Help shows those that matter.
-  for (const [name, traits] of Object.entries(COMMANDS)) {
+  for (const [name, traits] of Object.entries<CommandTraits>(COMMANDS)) {
     addFlags(program.command(name), Object.keys(FLAGS) as FlagName[], name as StudyCommand)
       .description(traits.summary)
-      .argument("<source...>", SOURCES)
+      .argument(traits.source ? "<source>" : "<source...>", traits.source ?? SOURCES)
       .addHelpText("after", examples(...traits.examples.map((line) => `${name} ${line}`)))
-      .action(async (sources, flags) => finish(await study(name as StudyCommand, sources, flags)));
+      .action(async (sources, flags) =>
+        finish(
+          name === "fit"
+            ? await (await actions()).fit(sources, flags)
+            : await study(name as StudyCommand, sources, flags),
+        ),
+      );
   }
 
   program

@@ -1,15 +1,11 @@
 import type { ModelledArrivals } from "../scenario/arrivals.js";
 import { flagAncestors } from "../scenario/checks/classes.js";
 import { batchesOf } from "./batches.js";
-import { type Model, matricesEnd, ratesOf, rowTotals, stationaryPhases, transitionsOf, weightedSum } from "./model.js";
+import { type Model, matricesEnd, phaseRates, ratesOf, rowTotals, stationaryPhases, transitionsOf } from "./model.js";
 
 const DIGITS = 8;
 /** A move that a trace of this length would make less often than this is written as 0. */
 const NEGLIGIBLE_USES = 1e-4;
-
-/** Packets per slot in each phase. */
-export const phaseRates = (model: Model): Float64Array =>
-  rowTotals(weightedSum(batchesOf(model).matrices, model.phases, (n) => n).re, model.phases);
 
 /** The same model, with its phases from the quietest to the busiest. */
 function ordered(model: Model): Model {

@@ -1,4 +1,5 @@
 import { euclideanNorm } from "../analytic/linalg/index.js";
+import type { CountSummary } from "./counts.js";
 import type { Likelihood } from "./likelihood.js";
 import { type Model, modelFromUses, withParameters } from "./model.js";
 
@@ -12,12 +13,24 @@ export interface Candidate {
 
 const LEAST_GAIN = 0.05;
 
-/** A `dbmap` is charged only for the entries that it uses. Counting all would favour `mmpp` where batches are large. */
+/**
+ * A `dbmap` is charged for the entries that it uses, and for at least one for each count that occurs. Charging for all
+ * would favour `mmpp` where batches are large.
+ */
+function usedEntries(uses: Float64Array, phases: number, { shares }: CountSummary): number {
+  const area = phases * phases;
+  const usedOf = (place: number): number =>
+    uses.subarray(place * area, (place + 1) * area).filter((one) => one >= 0.5).length;
+  return shares.reduce((sum, share, place) => sum + (share > 0 ? Math.max(1, usedOf(place)) : 0), 0);
+}
+
 export function assess(likelihood: Likelihood, model: Model): Candidate {
   const { family, phases } = model;
   const logLikelihood = likelihood.of(model);
   const parameters =
-    family === "mmpp" ? phases * phases : Math.max(0, likelihood.uses().filter((uses) => uses >= 0.5).length - phases);
+    family === "mmpp"
+      ? phases * phases
+      : Math.max(0, usedEntries(likelihood.uses(), phases, likelihood.trace) - phases);
   return { model, logLikelihood, criterion: parameters * Math.log(likelihood.trace.busySlots) - 2 * logLikelihood };
 }
 

@@ -24,13 +24,18 @@ export class SlotCounter {
   private readonly busy: number[] = [];
   private readonly counts: number[] = [];
 
-  add(instant: number): void {
+  get busySlots(): number {
+    return this.busy.length;
+  }
+
+  add(instant: number, count: number): void {
+    if (count === 0) return;
     const slot = Math.floor(instant);
     const last = this.busy.length - 1;
-    if (last >= 0 && this.busy[last] === slot) this.counts[last]++;
+    if (last >= 0 && this.busy[last] === slot) this.counts[last] += count;
     else {
       this.busy.push(slot);
-      this.counts.push(1);
+      this.counts.push(count);
     }
   }
 

@@ -62,6 +62,17 @@ export const transitionsOf = (model: Model): Matrix =>
 
 export const stationaryPhases = (model: Model): Float64Array => stationaryVector(transitionsOf(model));
 
+/** Σ n D_n: the moves of the phase, each weighted by its packets. */
+export function packetMoves(model: Model): Matrix {
+  const { family, phases, sizes, parameters } = model;
+  if (family === "dbmap") return weightedSum(parameters, phases, (place) => sizes[place]);
+  const rates = ratesOf(model);
+  return Matrix.build(phases, phases, (i, j) => rates[i] * parameters[i * phases + j]);
+}
+
+/** Packets per slot in each phase. */
+export const phaseRates = (model: Model): Float64Array => rowTotals(packetMoves(model).re, model.phases);
+
 /** Expected uses that are spread over all moves, so that the phases stay connected. */
 const CONNECTING_USES = 1e-7;
 

@@ -22,6 +22,8 @@ const LEAST_ROUNDED = 0.7;
 /** Beyond these, the trace says too little of a queue. */
 const HIGHEST_LOAD = 0.85;
 const LEAST_BACKLOG = 100;
+/** Solving a queue takes time in proportion to the largest batch that it gets. */
+const LARGEST_BATCH = 5000;
 
 /** In packets per slot: that of the basic tree algorithm or, for traffic too heavy for it, twice the rate. */
 export const defaultCapacity = (rate: number): number => (rate < 0.3 ? 0.36 : 2 * rate);
@@ -41,7 +43,7 @@ function totalBacklog({ slots, busy, counts }: SlotCounts, workOf: (packets: num
 
 /** Thinning is random, so a short trace is played several times. The seed is fixed, and so is the fit. */
 const THINNED_SLOTS = 1e6;
-const MOST_PLAYS = 32;
+const MOST_PLAYS = 256;
 
 function playTrace(trace: SlotCounts, { units, chance }: Queue): number {
   if (chance === 1) return totalBacklog(trace, (packets) => units * packets);
@@ -58,12 +60,12 @@ function playTrace(trace: SlotCounts, { units, chance }: Queue): number {
 }
 
 /** Up to four queues that are about as busy as a system of this capacity, in packets per slot. */
-export function referenceQueues(trace: SlotCounts, { rate }: CountSummary, capacity: number): ReferenceQueue[] {
+export function referenceQueues(trace: SlotCounts, { rate, sizes }: CountSummary, capacity: number): ReferenceQueue[] {
   const works = RELATIVE_LOADS.map((load) => load / capacity).map((work) =>
     work < LEAST_ROUNDED ? work : Math.round(work),
   );
   return [...new Set(works)]
-    .filter((work) => work * rate < HIGHEST_LOAD)
+    .filter((work) => work * rate < HIGHEST_LOAD && Math.min(1, work) * sizes[sizes.length - 1] <= LARGEST_BATCH)
     .flatMap((work) => {
       const queue = { units: Math.max(1, work), chance: Math.min(1, work) };
       const backlog = playTrace(trace, queue);

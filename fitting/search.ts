@@ -1,5 +1,5 @@
 import type { Candidate } from "./baum-welch.js";
-import { gapsOf, type SlotCounts } from "./counts.js";
+import { type CountSummary, gapsOf, type SlotCounts } from "./counts.js";
 import { type Matched, standingOf, withTraceRate } from "./matching.js";
 import type { Family, Model } from "./model.js";
 import type { ReferenceQueue } from "./reference-queues.js";
@@ -17,12 +17,11 @@ export interface Search {
   counts: SlotCounts;
   trace: TokenisedTrace;
   queues: readonly ReferenceQueue[];
-  families: readonly Family[];
   /** If it is not to be chosen. */
   phases?: number;
 }
 
-export const SIZES = [1, 2, 3, 4, 6];
+const SIZES = [1, 2, 3, 4, 6];
 const CYCLES = 25;
 const TRIAL_CYCLES = 8;
 /** Misses below this are left as they are. */
@@ -30,6 +29,23 @@ const CLOSE_ENOUGH = 0.05;
 const MOST_MATCHED = 6;
 /** So many are matched first. Their result rules out others, whose likelihood can only fall. */
 const FIRST_MATCHED = 2;
+const MATCHING_CYCLES = 40;
+
+/** A `dbmap` has a matrix for every count up to the largest. */
+const LARGEST_LISTED_COUNT = 1000;
+
+const familiesFor = ({ sizes }: CountSummary): Family[] =>
+  sizes[sizes.length - 1] > LARGEST_LISTED_COUNT ? ["mmpp"] : ["mmpp", "dbmap"];
+
+/** About what one task costs, and what all of a search do, in one unit. They serve only to show progress. */
+export const costOf = (task: MaximiseTask | MatchTask): number =>
+  ("cycles" in task ? task.cycles : MATCHING_CYCLES) * (task.start.phases ** 2 + 4);
+
+export function expectedCost({ trace, phases }: Search): number {
+  const costs = (phases === undefined ? SIZES : [phases]).map((size) => size ** 2 + 4);
+  const cycles = familiesFor(trace).length * (2 * TRIAL_CYCLES + 2.5 * CYCLES);
+  return cycles * costs.reduce((sum, cost) => sum + cost) + FIRST_MATCHED * MATCHING_CYCLES * Math.max(...costs);
+}
 
 const leastBy = <Item>(items: readonly Item[], score: (item: Item) => number): Item =>
   items.reduce((best, item) => (score(item) < score(best) ? item : best));
@@ -76,8 +92,8 @@ const isAlike = (one: Candidate, other: Candidate): boolean =>
 
 /** The best model of a trace: by the information criterion, and then by how well it can be made to match the queues. */
 export async function searchModels(search: Search, workers: Workers): Promise<Model> {
-  const { trace, queues, families } = search;
-  const ranked = (await Promise.all(families.map((family) => fitFamily(search, family, workers))))
+  const { trace, queues } = search;
+  const ranked = (await Promise.all(familiesFor(trace).map((family) => fitFamily(search, family, workers))))
     .flat()
     .filter(({ criterion }) => Number.isFinite(criterion))
     .sort((a, b) => a.criterion - b.criterion);

@@ -1,8 +1,8 @@
 // What the fit matches to the trace, as functions of the model: its rate, and the mean work in each reference queue.
-import { dot, factor, Matrix, rowTimes, stationaryVector, timesColumn } from "../analytic/linalg/index.js";
+import { dot, factor, Matrix, rescale, rowTimes, stationaryVector, timesColumn } from "../analytic/linalg/index.js";
 import { batchesOf } from "./batches.js";
 import { firstPassage } from "./first-passage.js";
-import { type Model, rowTotals, weightedSum } from "./model.js";
+import { type Model, matricesEnd, phaseRates, rowTotals, transitionsOf, weightedSum } from "./model.js";
 import type { Queue } from "./reference-queues.js";
 
 export interface Differentiable {
@@ -32,16 +32,21 @@ function byEntry(
 
 /** Packets per slot. */
 export function meanRate(model: Model): Differentiable {
-  const { phases } = model;
-  const { matrices, pullBack } = batchesOf(model);
-  const { stationary, fundamental } = longRun(weightedSum(matrices, phases, () => 1));
-  const rates = rowTotals(weightedSum(matrices, phases, (n) => n).re, phases);
+  const { family, phases, sizes, parameters } = model;
+  const { stationary, fundamental } = longRun(transitionsOf(model));
+  const rates = phaseRates(model);
   const value = dot(stationary, rates);
-  const toCome = timesColumn(fundamental, rates);
-  return {
-    value,
-    logGradient: () => pullBack(byEntry(matrices, phases, (n, i, j) => (stationary[i] * (n + toCome[j])) / value)),
+  const logGradient = (): Float64Array => {
+    const [toCome, end] = [timesColumn(fundamental, rates), matricesEnd(model)];
+    const gradient = new Float64Array(parameters.length);
+    // An mmpp's one matrix is in the place of the size 0, and its packets come through its rates.
+    gradient.set(
+      byEntry(gradient.subarray(0, end), phases, (place, i, j) => stationary[i] * (sizes[place] + toCome[j])),
+    );
+    if (family === "mmpp") gradient.set(stationary, end);
+    return rescale(gradient, 1 / value);
   };
+  return { value, logGradient };
 }
 
 /**

@@ -10,6 +10,7 @@ export function exitCodeOf(document: Results, { strict = document.strict }: { st
   if (results.some(({ error }) => error?.input)) return EXIT.badInput;
   if (verdict === "disagree") return EXIT.disagreement;
   if (strict && verdictsIn(document).includes("unchecked")) return EXIT.undecided;
+  if (strict && document.diagnostics?.shortfalls.length) return EXIT.undecided;
   const undecided = results.some(
     ({ error, measures }) => error || Object.values(measures).some((measure) => measure.undecided),
   );

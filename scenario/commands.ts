@@ -8,6 +8,9 @@ export interface CommandTraits {
   refuses?: Readonly<Record<string, string>>;
   /** For --help. */
   summary: string;
+  /** What its one source is, if it does not take the usual ones, and what --strict means to it if it judges nothing. */
+  source?: string;
+  strictly?: string;
   examples: readonly string[];
 }
 
@@ -70,6 +73,23 @@ export const COMMANDS = {
       "sta --vary window=1.5..6 --maximize capacity",
       "ctm --vary arrivals.rate=0.01..0.5 --maximize arrivals.rate --subject-to 'delay <= 5'",
       "./my-protocol.ts --vary bias=0.1..0.9 --minimize delay --report best.html",
+    ],
+  },
+  fit: {
+    solves: true,
+    simulates: true,
+    judges: false,
+    refuses: {
+      baseline: "it holds the fit against the trace, and not against earlier results",
+      ...withoutShards("a fit runs on one machine"),
+    },
+    source: "a trace, or a scenario whose arrivals are a trace; - for standard input",
+    strictly: "exit with 3 if the fit is poor",
+    summary: "arrivals that behave like a measured trace, for the exact solvers",
+    examples: [
+      "packets.csv --column time --slot-length 1ms --output fit.yaml",
+      "counts.txt --phases 2 --capacity 0.5 --report fit.html",
+      "study.yaml --measure delay --output fit.yaml",
     ],
   },
 } satisfies Record<string, CommandTraits>;

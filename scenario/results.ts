@@ -1,5 +1,6 @@
 import type { Command } from "./commands.js";
 import type { Scenario } from "./definition.js";
+import type { Fit } from "./fit.js";
 import type { Optimum } from "./optimum.js";
 import type { ClaimForm } from "./point.js";
 
@@ -176,7 +177,7 @@ export interface TraceReading {
 }
 
 /** What every command and library call gives back. */
-export interface Results {
+export interface Results extends Partial<Fit> {
   format: number;
   version: string;
   command: Command;

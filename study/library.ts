@@ -37,6 +37,15 @@ export const compare = (scenarios: Scenarios, options: Options = {}): Promise<Re
 export const optimize = (scenarios: Scenarios, options: Options): Promise<Results> =>
   run("optimize", scenarios, options ?? {});
 
+/**
+ * Arrivals that behave like a trace. The source is a trace's file, its numbers, or a scenario whose arrivals are a trace.
+ * For a scenario, each measure is also solved under the fit and simulated on the trace.
+ */
+export async function fit(source: Scenarios | ArrayLike<number>, options: Options = {}): Promise<Results> {
+  const { runFit } = await import("./fit/source.js");
+  return runFit(source, checkOptions(options, undefined, "fit"), (key) => key);
+}
+
 export async function mergeChecked(
   shards: readonly (Results | string)[],
   options: CheckedOptions,

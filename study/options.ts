@@ -2,10 +2,12 @@ import { availableParallelism } from "node:os";
 import { FORMATS, type Format } from "../output/index.js";
 import type { Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
+import type { TraceArrivals } from "../scenario/arrivals.js";
 import type { Command } from "../scenario/commands.js";
-import { ScenarioError } from "../scenario/errors.js";
+import { formatNumber, ScenarioError } from "../scenario/errors.js";
 import type { NumberInput } from "../scenario/input-types.js";
-import { suggestName } from "../scenario/names.js";
+import { suggestName, YAML_FILE } from "../scenario/names.js";
+import { readNumber } from "../scenario/number-text.js";
 import type { RunSettings } from "../scenario/point.js";
 import type { Method, Results } from "../scenario/results.js";
 import { checkRunSettings } from "../scenario/run-settings.js";
@@ -39,10 +41,22 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   maximize?: string;
   /** For `optimize`: such as `"delay <= 5"`. */
   subjectTo?: string | readonly string[];
+  /** For `fit`: how to read the trace, as the keys of `{type: trace}` say it. `where` may also be `["event=r"]`. */
+  column?: string | number;
+  slotLength?: NumberInput;
+  holds?: "counts" | "times" | "gaps";
+  counts?: string | number;
+  where?: string | readonly string[] | Record<string, unknown>;
+  sort?: boolean;
+  variable?: string;
+  sheet?: string;
+  /** For `fit`: the number of phases, and the packets per slot that the system to be studied can carry. */
+  phases?: number;
+  capacity?: NumberInput;
   /** A file of earlier JSON results, or the results themselves. */
   baseline?: string | Results;
   journal?: string;
-  /** A file for the results, in `format`. */
+  /** A file for the results, in `format`. For `fit`, one that ends in .yaml gets the arrivals. */
   output?: string;
   format?: Format;
   report?: string;
@@ -58,7 +72,8 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   onProgress?: (progress: Progress) => void;
 }
 
-export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" | "sweep" | "measure" | "shard"> {
+export interface CheckedOptions
+  extends Omit<Options, keyof RunSettings | "set" | "sweep" | "measure" | "shard" | "capacity"> {
   run: RunSettings;
   threads: number;
   method: Method;
@@ -66,7 +81,12 @@ export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" 
   set: string[];
   sweep: string[];
   measures?: string[];
+  capacity?: number;
   shard?: Shard;
+  /** For `fit`: a trace that is given without a scenario, and what turns its keys into options in a message. */
+  trace?: { arrivals: TraceArrivals; reword(text: string): string };
+  /** For `fit`: a YAML file that was given as `output`. */
+  arrivalsFile?: string;
   /** Threads that the caller has started ahead. The run closes them. */
   pool?: Pool;
 }
@@ -74,6 +94,9 @@ export interface CheckedOptions extends Omit<Options, keyof RunSettings | "set" 
 const KNOWN = [...Object.keys(FLAGS), ...LIBRARY_OPTIONS];
 export const MOST_THREADS = 1024;
 const MOST_SHARDS = 10_000;
+/** Matching a queue costs the sixth power of the phases. */
+const MOST_PHASES = 16;
+const LEAST_CAPACITY = 1e-9;
 
 /** An option that counts from 1, which may still be a flag's text. */
 export function wholeOption(path: string, typed: unknown, most: number): number {
@@ -102,7 +125,7 @@ export function checkOptions(
   const refuse = (key: string, problem: string, fix: string): never => {
     throw new ScenarioError({ path: nameOf(key), problem, fix });
   };
-  const count = (key: "threads" | "shards", most: number): number | undefined =>
+  const count = (key: "threads" | "shards" | "phases", most: number): number | undefined =>
     options[key] === undefined ? undefined : wholeOption(nameOf(key), options[key], most);
   const choice = <Choice extends string>(
     key: "method" | "format" | "on",
@@ -137,9 +160,11 @@ export function checkOptions(
   const asList = (value: string | readonly string[]): string[] => (typeof value === "string" ? [value] : [...value]);
   const checked: CheckedOptions = {
     ...options,
+    capacity: undefined,
     run: checkRunSettings(options, nameOf),
     threads: count("threads", MOST_THREADS) ?? availableParallelism(),
     shards: count("shards", MOST_SHARDS),
+    phases: count("phases", MOST_PHASES),
     method: choice("method", ["best", "published"]) ?? "best",
     format: choice("format", FORMATS) ?? (shard === undefined ? "table" : "json"),
     on: choice("on", ["slurm"]),
@@ -154,6 +179,17 @@ export function checkOptions(
     measures: measure === undefined ? undefined : asList(measure),
     shard: shard === undefined ? undefined : readShard(shard),
   };
+  if (options.capacity !== undefined) {
+    checked.capacity = readNumber(options.capacity, nameOf("capacity"));
+    if (!(checked.capacity >= LEAST_CAPACITY))
+      refuse(
+        "capacity",
+        `${options.capacity} is not a capacity`,
+        `Give packets per slot, at least ${formatNumber(LEAST_CAPACITY)}.`,
+      );
+  }
+  if (command === "fit" && YAML_FILE.test(checked.output ?? ""))
+    [checked.arrivalsFile, checked.output] = [checked.output, undefined];
   if (checked.shard) {
     if (checked.on)
       refuse(
@@ -176,5 +212,5 @@ export function checkOptions(
   return checked;
 }
 
-export const outputsOf = ({ output, report, journal }: CheckedOptions): string[] =>
-  [output, report, journal].flatMap((file) => file ?? []);
+export const outputsOf = ({ output, arrivalsFile, report, journal }: CheckedOptions): string[] =>
+  [output, arrivalsFile, report, journal].flatMap((file) => file ?? []);

@@ -20,4 +20,5 @@ export type Procedure = (study: StudyPlan, context: ProcedureContext) => Promise
 export const PROCEDURES: Partial<Record<Command, () => Promise<Procedure>>> = {
   compare: async () => (await import("./compare/compare.js")).compareVariants,
   optimize: async () => (await import("./optimize/optimize.js")).optimize,
+  fit: async () => (await import("./fit/fit.js")).fitTrace,
 };

@@ -1,10 +1,11 @@
 import { formatResults } from "../output/index.js";
 import { ScenarioError } from "../scenario/errors.js";
+import { hasFinishedFit } from "../scenario/fit.js";
 import type { Results } from "../scenario/results.js";
 import { requireWritable, writeText } from "./files.js";
 import { type CheckedOptions, outputsOf } from "./options.js";
 
-type Output = "output" | "report";
+type Output = "output" | "arrivalsFile" | "report";
 
 /** The work is done, but a file that was asked for could not be written. The other files have been. */
 export class OutputError extends ScenarioError {
@@ -65,6 +66,9 @@ export async function prepareResultWriter(
       }
     };
     await attempt("output", () => formatResults(results, options.format));
+    // Other runs will read this file, and would not see that its fit was cut short.
+    if (hasFinishedFit(results))
+      await attempt("arrivalsFile", async () => (await import("../output/fit/arrivals-file.js")).arrivalsFile(results));
     await attempt("report", () => reportOf(results, context));
     if (Object.keys(failures).length > 0) throw new OutputError(failures, results);
     return results;

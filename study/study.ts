@@ -119,7 +119,7 @@ export async function runStudy(
 ): Promise<Results> {
   const { baseline, deliver } = await prepareResultWriter(
     options,
-    sources.flatMap((source) => ("file" in source ? source.file : [])),
+    [...sources, options.trace?.arrivals].flatMap((source) => (source && "file" in source ? source.file : [])),
     reportContext(options, commandLine),
   );
   const run = async (

@@ -7,6 +7,7 @@ body { max-width: 68rem; margin: 0 auto; padding: 1.5rem 1rem 4rem; font: 15px/1
   color: #1a1a1a; background: #fff; overflow-wrap: anywhere; }
 h1 { margin: 0; font-size: 1.7rem; line-height: 1.25; }
 h2 { margin: 2.5rem 0 0.25rem; padding-top: 1rem; border-top: 1px solid var(--line); font-size: 1.15rem; }
+h3 { margin: 1.5rem 0 0.25rem; font-size: 0.95rem; }
 p { margin: 0.4rem 0; }
 a, button { color: #005a8f; }
 button { padding: 0; border: 0; background: none; font: inherit; text-decoration: underline; cursor: pointer; }

@@ -102,6 +102,7 @@ function header(
   const { verdict, partial, results, missing = [], diagnoses = [], warnings = [], traces = [] } = document;
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
+  const extent = `${formatCount(measures, "measure")} in ${formatCount(results.length, "scenario")}${counts ? `; the checks: ${counts}` : ""}.`;
   const items = [
     ...diagnoses.slice(0, MOST.problems).map(({ note }) => html`<b>Diagnosis:</b> ${note}.`),
     ...problems(sections),
@@ -110,7 +111,7 @@ function header(
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
   return html`<header class="${verdict}"><h1>${headline(document, own?.headline)}</h1>${own && html`<p>${own.summary}</p>`}
-<p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${formatCount(measures, "measure")} in ${formatCount(results.length, "scenario")}${counts && `; the checks: ${counts}`}.</p>
+<p>${partial && "The run was interrupted, so these results are partial. "}${verdict && `${MEANINGS[verdict]} `}${results.length > 0 && extent}</p>
 ${items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`}</header>`;
 }
 
@@ -162,8 +163,8 @@ function reproduction(document: Results, commandLine?: string): Markup {
     ["Version", `contend ${version}`],
     ["Seed", all("seed")],
     ["Method", all("method")],
-    ["Scenarios", "Each is under its table, as the text of a scenario file."],
-    ["All results", csvLink(formatCsv(document), "results.csv", "Save CSV, at full precision")],
+    ["Scenarios", command !== "fit" && "Each is under its table, as the text of a scenario file."],
+    ["All results", results.length > 0 && csvLink(formatCsv(document), "results.csv", "Save CSV, at full precision")],
   ];
   return html`<section id="reproduce"><h2>Reproducing this run</h2>
 <dl>${facts.map(([term, fact]) => fact && html`<dt>${term}</dt><dd>${fact}</dd>\n`)}</dl></section>`;

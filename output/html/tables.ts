@@ -17,6 +17,12 @@ const SIGNS: Record<Verdict, string> = { agree: "✓", erratum: "†", unchecked
 export const badge = (verdict: Verdict): Markup =>
   html`<span class="badge ${verdict}">${SIGNS[verdict]} ${verdict}</span>`;
 
+/** Rows of text, the header first. */
+export function tableOf([header, ...rows]: string[][]): Markup {
+  return html`<div class="scroll"><table><thead><tr>${header.map((cell) => html`<th>${cell}</th>`)}</tr></thead>
+<tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td class="word">${cell}</td>`)}</tr>`)}</tbody></table></div>`;
+}
+
 export const sectionRows = ({ members }: ReportSection): MemberRow[] =>
   members.flatMap((member) =>
     rowsOf(member.result, "none").map((row) => ({ ...row, member, note: row.notes.join("; ") })),

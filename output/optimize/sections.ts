@@ -2,15 +2,11 @@ import { formatCount } from "../../scenario/errors.js";
 import type { Results } from "../../scenario/results.js";
 import type { Answer } from "../answer.js";
 import { html, type Markup } from "../html/markup.js";
+import { tableOf } from "../html/tables.js";
 import { mapPlot, profilePlot, sweepPlot } from "./plots.js";
 import { findingOf, keyRows, type Pair, pairsOf, questionOf, settingOf, summaryOf, titleOf, workOf } from "./words.js";
 
 const MOST_PLOTTED = 24;
-
-function tableOf([header, ...rows]: string[][]): Markup {
-  return html`<div class="scroll"><table><thead><tr>${header.map((cell) => html`<th>${cell}</th>`)}</tr></thead>
-<tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td class="word">${cell}</td>`)}</tr>`)}</tbody></table></div>`;
-}
 
 /** All the optima in one table and, for a sweep of one number, each key's best value against that. */
 function overviewOf(pairs: readonly Pair[], figure: Parameters<Answer["report"]>[1]): Markup {

@@ -75,6 +75,7 @@ test("every command's help has examples", () => {
     "validate",
     "compare",
     "optimize",
+    "fit",
     "list",
     "timeline",
     "merge",
