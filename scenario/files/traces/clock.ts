@@ -52,7 +52,8 @@ export class Clock {
 
   /** The time of the next row. With a `date` from another column, it counts from the start of the first row's day. */
   next(text: string, date?: string): bigint {
-    const reading = this.read(text);
+    // Beside a date, 10:30 is hours and minutes.
+    const reading = this.read(date !== undefined && /^\d\d?:\d\d$/.test(text) ? `${text}:00` : text);
     const { previous = reading } = this;
     if (reading.kind !== previous.kind) {
       const problem = `${formatValue(text)} is ${reading.kind}, but the first timestamp is ${previous.kind}`;

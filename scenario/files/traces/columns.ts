@@ -18,8 +18,11 @@ export const NAMES = {
   index: [/^(?:#|no\.?|nr\.?|id|seq\w*|index|row|slot|bin|interval|(?:frame|packet|seq)[ _.]?(?:number|no|id))$/i],
 };
 
+/** A title or a comment above a single column is no name. */
+export const isSentence = (text: string): boolean => /(?:\S+ +){3}|(?:^| )\d+ /.test(text.slice(0, 100));
+
 export const isNamed = (name: string | undefined, kind: keyof typeof NAMES): boolean =>
-  NAMES[kind].some((pattern) => pattern.test(name ?? ""));
+  name !== undefined && !isSentence(name) && NAMES[kind].some((pattern) => pattern.test(name));
 export const isLikelyName = (name: string, isTimed: boolean): boolean =>
   NAMES[isTimed ? "times" : "counts"][0].test(name);
 
@@ -134,9 +137,8 @@ export class Columns {
           : [],
       ),
     );
-    const stamps = isTimed ? choices.filter((one) => this.shapeOf(one)) : [];
-    const clocks = stamps.filter((one) => this.shapeOf(one) !== "date");
-    const [likely, ...rivals] = [...byName, clocks, stamps].find(({ length }) => length > 0) ?? [];
+    const clocks = isTimed ? choices.filter((one) => /time|both/.test(this.shapeOf(one) ?? "")) : [];
+    const [likely, ...rivals] = [...byName, clocks].find(({ length }) => length > 0) ?? [];
     const isClear = likely !== undefined && rivals.length === 0;
     if (choices.length === 1 && (!isClear || likely === choices[0] || this.sample[0].cells.length === 1)) {
       this.checkNoCounter(choices[0]);
@@ -147,11 +149,13 @@ export class Columns {
     return likely;
   }
 
-  /** The columns of values. A timestamp of several words stands in each of their columns, and counts once. */
+  /** The columns of values, but for the nameless index of R and pandas. A timestamp of several words stands in each of their columns, and counts once. */
   choices(): number[] {
     const isRepeat = (column: number): boolean =>
       this.shapeOf(column) !== undefined && this.sample.every(({ cells }) => cells[column] === cells[column - 1]);
-    return valueColumns(this.sample).filter((column) => !isRepeat(column));
+    const columns = valueColumns(this.sample).filter((column) => !isRepeat(column));
+    const hasIndex = this.names[0] === "" && columns.length > 1 && isRowCounter(this.cellsOf(0));
+    return hasIndex ? columns.slice(1) : columns;
   }
 
   /** The only numbers may be those of the rows, beside values in a form that is not known. */

@@ -10,6 +10,7 @@ import type { Request, RowReader } from "./source.js";
 import { dateStyleOf } from "./timestamps.js";
 
 const AS_TIMESTAMPS = "If these are timestamps, set arrivals.slotLength.";
+const SLOT_NUMBER = /^slot(?:[ _]?(?:no|number|index|id))?$/i;
 /** Counts that rise over this many rows and never fall are hardly chance. */
 const TELLING_ROWS = 8;
 
@@ -30,10 +31,13 @@ export function readCount(cell: string, mark: DecimalMark | undefined, advice = 
 /** Whole timestamps would pass for counts. */
 function checkNotTimes(columns: Columns, column: number, { warn }: Request): void {
   const values = columns.cellsOf(column).map(Number);
-  const name = columns.names[column];
+  const name = columns.names[column] ?? "";
   const rises = values.filter((value, i) => value > values[i - 1]).length;
   const neverFalls = !values.some((value, i) => value < values[i - 1]);
-  const kind = isNamed(name, "gaps") ? "gaps" : isNamed(name, "times") && neverFalls ? "times" : undefined;
+  // The difference of a counter is a count.
+  const isGaps = isNamed(name, "gaps") && !/delta/i.test(name);
+  const isTimes = isNamed(name, "times") || SLOT_NUMBER.test(name);
+  const kind = isGaps ? "gaps" : isTimes && neverFalls && rises > 0 ? "times" : undefined;
   if (kind && !isNamed(name, "counts")) {
     throw new ScenarioError({
       problem: `this trace is ambiguous: ${columns.label(column)} seems to hold ${kind}, but would be read as counts per slot`,
@@ -67,7 +71,7 @@ function stepWatch(
   if (column === undefined) return () => {};
   const clock = new Clock(1, { mark, ...dateStyleOf(columns.cellsOf(column)) });
   let previous: { time: bigint; text: string } | undefined;
-  let usual: bigint | undefined;
+  let usual = SLOT_NUMBER.test(columns.names[column] ?? "") ? clock.slot : undefined;
   return ({ cells, line }) => {
     if (column === undefined) return;
     const text = cells[column] ?? "";
@@ -76,12 +80,22 @@ function stepWatch(
       time = clock.next(text);
     } catch (error) {
       if (!(error instanceof ScenarioError)) throw error;
+      if (previous)
+        warn(
+          `this row has ${formatValue(text)} in ${columns.label(column)}, and is still read as a slot; if it is a summary, remove it`,
+          line,
+        );
       column = undefined;
       return;
     }
     const step = previous && time - previous.time;
     usual ??= step;
-    if (previous && step !== undefined && usual !== undefined && (2n * step > 3n * usual || 3n * step < 2n * usual)) {
+    if (
+      previous &&
+      step !== undefined &&
+      usual !== undefined &&
+      (step <= 0n || 2n * step > 3n * usual || 3n * step < 2n * usual)
+    ) {
       warn(
         `${columns.label(column)} skips or repeats values: ${previous.text} is followed by ${text}. Each row is still read as the next slot; ` +
           `to fill missing slots with 0, set column: ${columns.spelling(column)}, counts: ${columns.spelling(counts)} and slotLength`,

@@ -24,6 +24,8 @@ import { type Request, SAMPLE_SIZE, type TraceTable, takeHead } from "./source.j
 import { alignHeader, findSpan, hasRowNames, joinSpan, type Span, splitSpaced } from "./spaced.js";
 import { timestampShape } from "./timestamps.js";
 
+/** tshark does not put `Mar 1, 2024 10:00:00` in quotes unless it is asked to. */
+const COMMA_IN_DATE = /((?:^|,)[a-z]{3} +\d\d?),(?= \d{4} \d\d?:)/gi;
 const SPACED_THOUSANDS = /^-?\d{1,3}(?: \d{3})*(?:[.,]\d+)?$/;
 
 /** Joins the lines of a row that has a line end within a quoted cell. */
@@ -65,6 +67,11 @@ function isLogLine(text: string): boolean {
   return !timestampShape(start.trim()) && [1, 2, 3, 4, 5, 6].some((count) => count < words.length && isTime(count));
 }
 
+function areLogLines(lines: readonly Line[]): boolean {
+  const last = lines.filter(({ text }) => !isComment(text)).slice(-20);
+  return 2 * last.filter(({ text }) => isLogLine(text)).length > last.length;
+}
+
 /** Whether each line is one timestamp. `13:05:00,25` may also be a time and a count, and `13:05:00 -11` a time and a level. */
 function areTimestamps(texts: readonly string[]): boolean {
   const start = texts.findIndex((text) => /time|both/.test(timestampShape(text) ?? ""));
@@ -89,26 +96,31 @@ function delimiterOf(lines: readonly Line[], { column, isTimed }: Request): Deli
   const texts = lines.map(({ text }) => text.trim()).filter((text) => !isComment(text));
   const mayBeOne = typeof column !== "number" && delimiter !== "\t";
   if (mayBeOne && ((isTimed && areTimestamps(texts)) || areSingleNumbers(texts, delimiter, isTimed))) return "";
-  const last = texts.slice(-20);
-  return isTimed && 2 * last.filter(isLogLine).length > last.length ? " " : delimiter;
+  return delimiter;
 }
 
 /** How lines are cut into cells. */
 interface Cutting {
   delimiter: Delimiter;
+  /** Whether a date is kept in one cell: with its time among spaces, and with its year among commas. */
   joinsDates: boolean;
   span?: Span;
 }
 
 function cut(lines: readonly Line[], { delimiter, joinsDates, span }: Cutting): Row[] {
-  if (delimiter !== " ") return splitRows(lines, delimiter);
+  if (delimiter !== " ") {
+    const mended = joinsDates
+      ? lines.map(({ text, line }) => ({ text: text.replace(COMMA_IN_DATE, "$1"), line }))
+      : lines;
+    return splitRows(mended, delimiter);
+  }
   return lines.map(({ text, line }) => {
     const cells = splitSpaced(text, joinsDates);
     return { cells: span ? joinSpan(cells, span) : cells, line };
   });
 }
 
-const uncommented = (text: string): string => text.replace(/^\s*[#%]+(?:fields:?\s)?/i, "");
+const uncommented = (text: string): string => text.replace(/^\s*[#%]+(?:fields\t|\s*(?:fields|columns): (?=\D))?/i, "");
 
 /** Only the first comments are cut into cells, since one of them may be the header. */
 function gridOf(lines: readonly Line[], cutting: Cutting, isHead = false): GridRow[] {
@@ -118,7 +130,8 @@ function gridOf(lines: readonly Line[], cutting: Cutting, isHead = false): GridR
   let next = 0;
   return lines.map(({ text, line }) => {
     if (line === rows[next]?.line) return rows[next++];
-    const hasWords = isHead && /^\s*[#%]+\s*[^\s#%]/.test(text) && !isBlank(uncommented(text));
+    const hasWords =
+      isHead && /^\s*[#%]+\s*[^\s#%]/.test(text) && !isBlank(uncommented(text)) && !/^\s*\w+: /.test(uncommented(text));
     return { cells: hasWords ? cut([{ text: uncommented(text), line }], cutting)[0].cells : [], line, isComment: true };
   });
 }
@@ -166,10 +179,16 @@ function withAlignedHeader(table: TraceTable, lines: readonly Line[], { delimite
   return { ...table, header: { ...header, cells: ["", ...short] }, remarks };
 }
 
-/** Whether a date and its time are one cell. They are two in a file with quotes, and if the header has a name for each. */
-function cuttingOf(lines: readonly Line[], delimiter: Delimiter): Cutting {
-  if (delimiter !== " ") return { delimiter, joinsDates: false };
+/** Among spaces, a date and its time are two cells in a file with quotes, and if the header has a name for each. */
+function cuttingOf(lines: readonly Line[], delimiter: Delimiter, { column }: Request): Cutting {
   const plain = lines.filter(({ text }) => !isComment(text));
+  if (delimiter !== " ") {
+    const last = plain.at(-1)?.text ?? "";
+    // A column's number counts every comma.
+    const isUnmoved =
+      typeof column !== "number" || last.split(",", column - 1).join().length <= last.search(COMMA_IN_DATE);
+    return { delimiter, joinsDates: delimiter === "," && last.search(COMMA_IN_DATE) >= 0 && isUnmoved };
+  }
   const [joined, apart] = [true, false].map((joinsDates) => cut(plain.slice(-40), { delimiter, joinsDates }));
   const width = mostCommon(apart.map(filledWidth));
   const namesBoth = lines.some(({ text }) => {
@@ -188,14 +207,18 @@ function cuttingOf(lines: readonly Line[], delimiter: Delimiter): Cutting {
 export async function delimitedTable(bytes: Bytes, request: Request): Promise<TraceTable> {
   const batches = readLines(bytes, (text) => !isBlank(text));
   const first = await takeHead(batches);
-  const packets = packetTable(first, batches);
+  const keys = [request.column, request.counts, ...Object.keys(request.where ?? {})];
+  const needsHeader = keys.some((key) => /\D/.test(String(key ?? "")));
+  const packets = needsHeader ? undefined : packetTable(first, batches);
   if (packets) return packets;
   const sample = first.slice(0, SAMPLE_SIZE);
-  const joiner = new RowJoiner(detectDelimiter(sample));
+  const isLog = request.isTimed && areLogLines(sample);
+  // A quote in a log's free text need not close.
+  const joiner = new RowJoiner(isLog ? "" : detectDelimiter(sample));
   const head = joiner.join(first);
   if (first.length < SAMPLE_SIZE) joiner.finish();
   const lines = head.slice(0, SAMPLE_SIZE);
-  const cutting = cuttingOf(lines, delimiterOf(lines, request));
+  const cutting = cuttingOf(lines, isLog ? " " : delimiterOf(lines, request), request);
   async function* rest(): AsyncGenerator<GridRow[]> {
     for await (const batch of batches) yield gridOf(joiner.join(batch), cutting);
     joiner.finish();

@@ -17,11 +17,13 @@ const isNumbering = ({ cells, line }: Row): boolean =>
   line === 1 && cells.length > 1 && cells.every((cell, i) => cell === (i === 0 ? "" : String(i - 1)));
 
 /** Whether a row, though it holds a number, stands above the data. */
-function isPreamble(row: Row, next: Row | undefined, width: number): boolean {
+function isPreamble(row: Row, next: Row | undefined, width: number, columns: readonly number[]): boolean {
   if (next === undefined) return false;
   if (isNumbering(row)) return next.cells[0] !== "";
-  const isAboveHeader = next.line > row.line + 1 && !next.cells.some(isDatum);
-  return row.cells.some((cell) => isWord(cell) && !isDatum(cell)) && (row.cells.length < width || isAboveHeader);
+  const isLabel = (cell = ""): boolean => isWord(cell) && !isDatum(cell);
+  const standsApart =
+    next.line > row.line + 1 && (!next.cells.some(isDatum) || columns.some((column) => isLabel(row.cells[column])));
+  return row.cells.some(isLabel) && (row.cells.length < width || standsApart);
 }
 
 /** Whether a row is one of the data, though it is short or lacks its values. */
@@ -36,7 +38,8 @@ function resemblesData(row: Row, data: readonly Row[], columns: readonly number[
 function firstDataRow(rows: readonly Row[], columns: readonly number[]): number {
   const width = mostCommon(rows.slice(-40).map(filledWidth));
   let first = rows.findIndex(
-    (row, i) => columns.some((column) => isDatum(row.cells[column] ?? "")) && !isPreamble(row, rows[i + 1], width),
+    (row, i) =>
+      columns.some((column) => isDatum(row.cells[column] ?? "")) && !isPreamble(row, rows[i + 1], width, columns),
   );
   const data = rows.slice(first);
   while (first > 0 && resemblesData(rows[first - 1], data, columns)) first--;
@@ -61,7 +64,7 @@ function startBelow(header: Row | undefined, rows: readonly Row[], first: number
     line > (header?.line ?? Infinity) &&
     cells.length > 1 &&
     !cells.every((cell) => UNIT.test(cell)) &&
-    columns.every((column) => !cells[column] || isValue(cells[column]));
+    (cells.some(isDatum) || columns.every((column) => !cells[column]));
   const found = rows.slice(0, first).findIndex(lacksValue);
   return found < 0 ? first : found;
 }
@@ -118,6 +121,8 @@ export function findTable(head: readonly GridRow[], rest: AsyncIterable<GridRow[
   const data = head.filter(isData);
   if (data.length > 1 || header || columns.length < 3 || request.column !== undefined)
     return { header, units, head: data, rest: others() };
-  const values = data[0].cells.filter(Boolean).map((cell) => ({ cells: [cell], line: start }));
+  // One row is a list of the values. R prints [1] before it, and numpy brackets around it.
+  const list = data[0].cells.map((cell) => cell.replace(/^\[1\]$|^\[|\]$/g, "")).filter(Boolean);
+  const values = list.map((cell) => ({ cells: [cell], line: start }));
   return { head: values, rest: others() };
 }

@@ -97,7 +97,9 @@ export function alignHeader(
   // A name in brackets is a unit, though a row may happen to have a cell for it.
   const names = fitting.find((one) => !one.some((name) => /^[([]/.test(name)));
   if (names) return { readings, names };
-  if (length > width) return { readings, trusted: widths.includes(length) ? undefined : 1 };
+  // A first name such as "slot" or "time" is a whole name, so the next word starts the second.
+  const startsWithAxis = isNamed(header.cells[0], "index") || isNamed(header.cells[0], "times");
+  if (length > width) return { readings, trusted: widths.includes(length) ? undefined : startsWithAxis ? 2 : 1 };
   // The extra cells are a remark at the end, unless a label with a space has pushed values there.
   const { cells } = rows.find((row) => filledWidth(row) === width) as Row;
   const firstWord = cells.findIndex(isWord);

@@ -4,7 +4,7 @@ import { type DecimalMark, parseNumber } from "../../number-text.js";
 import { type TimeUnit, unitNamed } from "../../trace-keys.js";
 import type { Row } from "../table.js";
 import { Clock, type TimeStyle } from "./clock.js";
-import { type Columns, isNamed, NAMES } from "./columns.js";
+import { type Columns, isNamed, isSentence, NAMES } from "./columns.js";
 import { readCount } from "./counts.js";
 import { FullOrder, type Order, SlotOrder, type Take } from "./order.js";
 import type { Request, RowReader, TraceTable } from "./source.js";
@@ -24,7 +24,10 @@ export interface TimeColumns {
 /** The unit of plain numbers: from a name such as `time_ms`, from a row of units, or from the size of an epoch time. */
 function unitOf(columns: Columns, { column, mark }: TimeColumns, { units }: TraceTable, isGaps: boolean): TimeUnit {
   const lastWord = (text = ""): string => /([A-Z]?[a-zµμ]+|[A-Z]+)[)\]]?$/.exec(text.slice(-30))?.[1] ?? "";
-  const named = unitNamed(lastWord(units?.cells[column])) ?? unitNamed(lastWord(columns.names[column]));
+  const name = columns.names[column] ?? "";
+  const named =
+    unitNamed(lastWord(units?.cells[column])) ??
+    unitNamed(lastWord(isSentence(name) && !/[)\]]$| in \S+$/.test(name) ? "" : name));
   if (named || isGaps) return named ?? "s";
   const first = parseNumber(columns.cellsOf(column)[0], mark) ?? 0;
   const epoch = Object.entries(EPOCH.units).find(
@@ -57,6 +60,8 @@ export class TimeReader implements RowReader {
   /** The start of the first row's slot. */
   private origin: bigint | undefined;
   private previous: { time: bigint; text: string } | undefined;
+  /** A column of days that are not dates, until it first changes. */
+  private unreadDay: { column: number; first?: string } | undefined;
   private sumOfGaps: bigint | undefined;
   private lateRows = 0;
   private lastSlot = 0n;
@@ -91,7 +96,8 @@ export class TimeReader implements RowReader {
     if (this.isGaps) this.addGap(this.textOf(cells));
   }
 
-  read({ cells }: Row): void {
+  read({ cells, line }: Row): void {
+    this.watchDay(cells, line);
     const { clock, chosen } = this;
     const text = this.textOf(cells);
     const time = this.isGaps
@@ -136,6 +142,16 @@ export class TimeReader implements RowReader {
     ].filter((remark) => typeof remark === "string");
   }
 
+  private watchDay(cells: readonly string[], line: number): void {
+    const day = this.unreadDay;
+    if (!day) return;
+    day.first ??= cells[day.column];
+    if (cells[day.column] === day.first) return;
+    const problem = `${this.columns.label(day.column)} changes here, but is ignored: only the times of day are read`;
+    this.request.warn(`${problem}; write its dates as 2024-01-31`, line);
+    this.unreadDay = undefined;
+  }
+
   private textOf(cells: readonly string[]): string {
     return this.hasUnits ? cells.slice(this.time, this.time + 2).join(" ") : (cells[this.time] ?? "");
   }
@@ -144,8 +160,14 @@ export class TimeReader implements RowReader {
     const { columns, chosen, request } = this;
     const name = columns.names[chosen.column];
     if (request.holds === undefined && isNamed(name, "gaps")) {
-      const problem = `this trace is ambiguous: ${columns.label(chosen.column)} seems to hold gaps, but would be read as times`;
-      refuse("", problem, "Set arrivals.holds to gaps or times.");
+      const values = columns.cellsOf(chosen.column).map((cell) => parseNumber(cell, chosen.mark) ?? Number.NaN);
+      const problem = `${columns.label(chosen.column)} seems to hold gaps, but is read as times`;
+      if (values.some((value, i) => value < values[i - 1])) refuse("", problem, "Set arrivals.holds to gaps or times.");
+      if (values.some(Number.isFinite)) request.warn(`${problem}; set arrivals.holds to gaps or times`);
+    }
+    if (this.date === undefined && columns.shapeOf(this.time) === "time") {
+      const days = columns.names.findIndex((one, i) => i !== this.time && /^(?:date|(?:week)?day|datum)$/i.test(one));
+      this.unreadDay = days < 0 ? undefined : { column: days };
     }
     if (chosen.counts !== undefined) return;
     const unused = columns
