@@ -22,6 +22,7 @@ export const SOUND = [
   "- {model: ctm, arrivals: {type: bernoulli, rate: 0.1}}\n- {model: sta, arrivals: {type: bernoulli, rate: 0.1}}",
   `${QUEUE}arrivals: {type: ibp, sources: 1, probability: 0.2, meanOn: 2, meanOff: 2, switching: Single}`,
   'model: tree-process\nroot: "[0.7]"\nup: [0.1, [[0.2]]]\ndown: [0.7, 0.7]\nmarks.root: 0.1',
+  'model: qbd\nup: [[[1]], "[2]"]\nlocal: -9\ndown: 6\nboundary: {local: -3, up: [[[1]], [[2]]], down: [[6]]}\nmaxLevel: 1e3\ntime: Continuous',
 ];
 
 /** Files that the loader refuses, each with the text that an editor must flag. */

@@ -10,12 +10,14 @@ import { groupBlocks } from "./grouped.js";
 
 /** Up to this work, grouping takes no time that anyone would notice. */
 const LITTLE_WORK = 2e7;
+const NOISE = 4 * Number.EPSILON;
 
 export interface Passage {
   /** Gⱼ: the first level below k is k − j, entered in this phase. With one block down it is Neuts's G. */
   falls: Matrix[];
-  /** The rounds of the linear iteration, which leaves an error in proportion to them. 0 if it was not used. */
+  /** The rounds of the linear iteration, and the relative change in its last. Both are 0 if it was not used. */
   rounds: number;
+  change: number;
 }
 
 /** `arrivals[t]` holds moves to one level after another. Adds to each those that come down to it from above `floor`. */
@@ -38,9 +40,20 @@ export function censored(
   return { ...moves, stay: visits(moves.local, rowSums(sumOfBlocks(moves.down))) };
 }
 
-/** The relative error that one round leaves in an entry. */
+/** The relative error that one round leaves in an entry. The blocks of a list are often alike, and so are their roundings. */
 export const roundingOf = ({ up, local, down }: Jumps<Matrix>): number =>
-  Number.EPSILON * (4 + Math.sqrt(local.rows * (up.length + down.length)));
+  Number.EPSILON * (4 + Math.sqrt(local.rows) + (up.length + down.length) / 2);
+
+/** The largest change of an entry, as a share of it. */
+function largestChange(before: readonly Matrix[], after: readonly Matrix[]): number {
+  let largest = 0;
+  for (const [j, { re }] of after.entries()) {
+    for (let at = 0; at < re.length; at++) {
+      if (re[at] !== before[j].re[at]) largest = Math.max(largest, Math.abs(re[at] - before[j].re[at]) / re[at]);
+    }
+  }
+  return largest;
+}
 
 /**
  * The natural iteration G ← (I − Σ UₖGᵏ)⁻¹D, for any number of blocks down. It starts from stochastic falls and keeps them
@@ -50,17 +63,18 @@ export const roundingOf = ({ up, local, down }: Jumps<Matrix>): number =>
 function iterate(blocks: Jumps<Matrix>, allowance: number): Passage | undefined {
   const { up, local, down } = blocks;
   const work = ((up.length + 3) * down.length + 2 * up.length) * productWork(local.rows);
-  const tolerance = roundingOf(blocks);
+  let least = { change: Infinity, rounds: 0 };
   const flat = visits(sumOfBlocks([local, ...up]), rowSums(sumOfBlocks(down)));
   let falls = down.map((block) => multiply(flat, block));
   for (let rounds = 1; rounds * work <= allowance; rounds++) {
     const [before, moves] = [falls, censored(blocks, falls)];
     falls = moves.down.map((block) => multiply(moves.stay, block));
     for (const { re } of falls) for (let at = 0; at < re.length; at++) if (re[at] < UNDERFLOW) re[at] = 0;
-    const hasSettled = falls.every(({ re }, j) =>
-      re.every((entry, at) => Math.abs(entry - before[j].re[at]) <= tolerance * entry),
-    );
-    if (hasSettled) return { falls, rounds };
+    const change = largestChange(before, falls);
+    if (change < least.change) least = { change, rounds };
+    // It goes on until only noise is left.
+    const hasStalled = change <= roundingOf(blocks) && rounds - least.rounds > 2 + rounds / 32;
+    if (change <= NOISE || hasStalled) return { falls, rounds, change: Math.max(change, NOISE) };
   }
   return undefined;
 }
@@ -75,5 +89,5 @@ export function firstPassage(blocks: JumpBlocks<Matrix>): Passage {
   new Budget().expect(work);
   const moves = groupBlocks({ ...blocks, boundary: { ...blocks.boundary, up: blocks.boundary.up.slice(0, 1) } });
   const passage = multiply(stableStay(moves).block(0, 0, phases, size * phases), moves.down);
-  return { falls: blocks.down.map((_, j) => passage.block(0, (size - 1 - j) * phases, phases, phases)), rounds: 0 };
+  return { falls: blocks.down.map((_, j) => passage.block(0, (size - 1 - j) * phases, phases, phases)), rounds: 0, change: 0 };
 }
