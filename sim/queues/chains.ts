@@ -241,7 +241,9 @@ export const qbd: SimulatorFactory<QbdScenario> = (scenario): Simulator => {
           blocks.map(({ chances }) => chances),
           from,
         );
-      const features = [...profile.features, ...jumps(up, ""), ...jumps(firstUp, " from level 0")];
+      // A visit puts off a mark by its time.
+      const phases = profile.features.map((one) => ({ ...one, duration: (one.duration ?? 0) / (stepRate ?? 1) }));
+      const features = [...phases, ...jumps(up, ""), ...jumps(firstUp, " from level 0")];
       return { ...profile, features, ...(maxLevel !== undefined && { alwaysStable: true }) };
     },
     open: (context, saved) => new Walk(chain, context, saved),

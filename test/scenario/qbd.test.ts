@@ -26,7 +26,10 @@ test.for([
   [{ ...jumps, up: [[[0.2]], []] }, /^up\[1\]: this matrix is empty/],
   [{ ...jumps, local: 0.4 }, /sums to 1.1,/],
   [atBoundary(jumps, { down: 0.5 }), /^boundary.down: this has 1 block, but down has 2/],
-  [atBoundary(jumps, { down: scalars(0.3, 0.2) }), /^boundary.down\[0\]\[0\]: .*0.3, but row 0 of down\[0\] \+ down\[1\] to 0.5/],
+  [
+    atBoundary(jumps, { down: scalars(0.3, 0.2) }),
+    /^boundary.down\[0\]\[0\]: .*0.3, but row 0 of down\[0\] \+ down\[1\] to 0.5/,
+  ],
   [{ ...jumps, marks: { up: scalars(0, 0, 0) } }, /^marks.up: this has 3 blocks, but up has only 2/],
   [{ ...jumps, marks: { down: 0.4 } }, /^marks.down\[0\]\[0\]: .* above its entry of down\[0\], 0.3/],
   [{ ...jumps, maxLevel: 0 }, /^maxLevel: 0 is too small/],
@@ -54,7 +57,8 @@ test("texts of one row each are the rows of a matrix, unless a block has only on
   });
   expect(checked.up.flat()).toEqual([0.1, 0.1, 0.2, 0]);
   expect(checked.down).toHaveLength(2);
-  for (const blocks of [checked.boundary.up, checked.marks.boundary.up]) expect(blocks).toEqual([[[0.1, 0.2]], [[0.3, 0]]]);
+  for (const blocks of [checked.boundary.up, checked.marks.boundary.up])
+    expect(blocks).toEqual([[[0.1, 0.2]], [[0.3, 0]]]);
 });
 
 test("a scenario without the new keys is checked into what it was given as", () => {

@@ -89,5 +89,9 @@ export function firstPassage(blocks: JumpBlocks<Matrix>): Passage {
   new Budget().expect(work);
   const moves = groupBlocks({ ...blocks, boundary: { ...blocks.boundary, up: blocks.boundary.up.slice(0, 1) } });
   const passage = multiply(stableStay(moves).block(0, 0, phases, size * phases), moves.down);
-  return { falls: blocks.down.map((_, j) => passage.block(0, (size - 1 - j) * phases, phases, phases)), rounds: 0, change: 0 };
+  return {
+    falls: blocks.down.map((_, j) => passage.block(0, (size - 1 - j) * phases, phases, phases)),
+    rounds: 0,
+    change: 0,
+  };
 }

@@ -1,11 +1,11 @@
 // The way to each measure of a chain, by its jumps and its top.
 
-import { total } from "../../linalg/index.js";
+import { type Matrix, multiply, total } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { Budget } from "../../numerics/work.js";
-import { stabilityOf } from "../qbd/chain.js";
+import { type Pace, stabilityOf } from "../qbd/chain.js";
 import type { Clock } from "../qbd/clock.js";
 import { reductionWork } from "../qbd/reduction.js";
 import { QbdSolution } from "../qbd/solution.js";
@@ -32,6 +32,9 @@ export interface ChainSolution extends AtMarks {
   markRate(): Exact;
   /** The share of the levels that steps try to rise that the top cuts off. */
   loss(): Exact;
+  /** Neuts's R and G. Each is there only if the chain has no top, and one block up or one block down. */
+  rateMatrix?(): Matrix;
+  firstPassage?(): Matrix;
 }
 
 const NOTHING: Exact = { value: 0, error: 0 };
@@ -85,15 +88,17 @@ function withTop(chain: JumpChain, maxLevel: number): ChainSolution {
   };
 }
 
-function withoutJumps(chain: JumpChain, stability: (solution: QbdSolution) => Stability): ChainSolution {
+function withoutJumps(chain: JumpChain, pace?: Pace): ChainSolution {
   const solution = new QbdSolution(grouped(chain));
   return {
     ...inTurn([() => solution]),
-    stability: () => stability(solution),
+    stability: () => stabilityOf(solution.drift(), pace),
     steadyLevel: () => solution.steadyLevel(),
     steadyPhase: () => solution.steadyPhase(),
     markRate: () => solution.markRate(),
     loss: () => NOTHING,
+    rateMatrix: () => solution.steady().rate,
+    firstPassage: () => multiply(solution.steady().stay, solution.chain.down.whole),
   };
 }
 
@@ -103,7 +108,7 @@ export function solveChain(chain: JumpChain & { stepRate?: number }, maxLevel?: 
   const size = longestJump(chain);
   const { stepRate } = chain;
   const pace = stepRate === undefined ? { steps: 1, unit: "step" } : { steps: stepRate, unit: "unit of time" };
-  if (size === 1) return withoutJumps(chain, (solution) => stabilityOf(solution.drift(), stepRate ? pace : undefined));
+  if (size === 1) return withoutJumps(chain, stepRate === undefined ? undefined : pace);
   const steady = once(() => new Recurrence(chain));
   const groupedPhases = size * chain.local.whole.rows;
   const byGroups = once(() => {
@@ -118,5 +123,7 @@ export function solveChain(chain: JumpChain & { stepRate?: number }, maxLevel?: 
     steadyPhase: () => steady().phase(),
     markRate: () => steady().markRate(),
     loss: () => NOTHING,
+    rateMatrix: chain.up.length === 1 ? () => steady().rates[0] : undefined,
+    firstPassage: chain.down.length === 1 ? () => steady().falls[0] : undefined,
   };
 }

@@ -70,8 +70,14 @@ export function driftOfMoves(phaseMoves: Matrix, rises: Matrix, falls: Matrix): 
   return { up, down, phases, trend: Math.abs(up - down) <= rounding ? "level" : up < down ? "down" : "up" };
 }
 
-/** With a `pace`, the reason counts levels in its unit, which has so many steps. Without, it gives probabilities. */
-export function stabilityOf({ trend, up, down }: Drift, pace?: { steps: number; unit: string }): Stability {
+/** A unit of time, and the steps that it has. */
+export interface Pace {
+  steps: number;
+  unit: string;
+}
+
+/** With a `pace`, the reason counts levels in its unit. Without, it gives the probabilities of a step. */
+export function stabilityOf({ trend, up, down }: Drift, pace?: Pace): Stability {
   if (trend === "down") return { stable: true };
   const [rises, falls] = [up, down].map((levels) => formatNumber(levels * (pace?.steps ?? 1)));
   const [same, more] = pace

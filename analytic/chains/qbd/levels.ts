@@ -27,6 +27,11 @@ export interface GeometricLevels {
   complement: Factors;
 }
 
+export interface SteadyLevels extends GeometricLevels {
+  /** The visits to a level before the first step below it. */
+  stay: Matrix;
+}
+
 /** The probability, in each step, of the restart that tells which closed class the chain is in. */
 const RESTART = 1e-250;
 
@@ -54,7 +59,7 @@ export function steadyAtZero(initial: Float64Array, cycles: Matrix, entry: Matri
 }
 
 /** The long-run distribution of a stable chain. */
-export function steadyLevels(chain: MarkedQbd): GeometricLevels {
+export function steadyLevels(chain: MarkedQbd): SteadyLevels {
   const { boundary, ...moves } = mapBlocks(chain, (block) => block.whole);
   new Budget().expect(reductionWork(moves.up.rows));
   const stay = stableStay(moves);
@@ -67,7 +72,7 @@ export function steadyLevels(chain: MarkedQbd): GeometricLevels {
     entry,
     complement,
   );
-  return { zero, first: multiply(zero, entry), rate, complement };
+  return { zero, first: multiply(zero, entry), rate, complement, stay };
 }
 
 /** Expected visits, each path weighted by z to the number of its marks. */

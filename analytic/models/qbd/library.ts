@@ -1,12 +1,8 @@
 import { NotCoveredError } from "../../../scenario/errors.js";
-import { asList } from "../../../scenario/fields.js";
 import type { QbdScenario } from "../../../scenario/models/chains.js";
-import { userChain } from "../../chains/jumps/description.js";
-import { Recurrence } from "../../chains/jumps/recurrence.js";
 import type { Moves, QbdBlocks } from "../../chains/qbd/chain.js";
 import type { Matrix, MatrixLike } from "../../linalg/index.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { answersOf, checkedChain, requireStable, type SolvedChain } from "../solved-chain.js";
 import { createSolver } from "./solver.js";
 
@@ -38,7 +34,10 @@ export interface LevelChainDescription extends GivenJumps, Pick<QbdDescription, 
 export interface SolvedQbd extends SolvedChain {
   /** The share of the levels that moves try to rise that `maxLevel` cuts off. */
   loss(): Exact;
-  /** Neuts's R, for a chain that rises one level at a time: the steady-state row of level k + 1 is that of k times R, for k from 1. */
+  /**
+   * Neuts's R, for a chain that rises one level at a time: the steady-state row of level k + 1 is that of k times R, for k from 1,
+   * or from the length of `boundary.up`.
+   */
   rateMatrix(): Matrix;
   /** G, for a chain that falls one level at a time: the phase in which it first enters the level below. */
   firstPassage(): Matrix;
@@ -57,21 +56,18 @@ export interface SolvedQbd extends SolvedChain {
 export function solveQbd(description: LevelChainDescription): SolvedQbd {
   const { chain, warnings } = checkedChain<QbdScenario>("qbd", description);
   const solver = createSolver(chain, () => {});
-  const recurrence = once(() => new Recurrence(userChain(chain)));
-  const only = (name: string, key: "up" | "down", blocks: () => Matrix[]): Matrix => {
-    if (chain.maxLevel !== undefined)
-      throw new NotCoveredError(`${name} changes with the level if there is a maxLevel`);
-    if (asList(chain[key]).length > 1)
-      throw new NotCoveredError(`${name} is defined only for a chain with one block ${key}`);
+  const { solution } = solver;
+  const inSteadyState = <Value>(find: () => Value): Value => {
     requireStable(solver.stability());
-    return blocks()[0].clone();
+    return find();
+  };
+  const matrixFrom = (find: (() => Matrix) | undefined, name: string, key: string): Matrix => {
+    if (find) return inSteadyState(find).clone();
+    throw new NotCoveredError(`${name} is defined only for a chain with one block ${key} and no maxLevel`);
   };
   return Object.assign(answersOf(solver, warnings), {
-    loss() {
-      requireStable(solver.stability());
-      return solver.steady({ key: "loss", quantity: "loss", statistic: "mean", argument: 0 });
-    },
-    rateMatrix: () => only("R", "up", () => recurrence().rates),
-    firstPassage: () => only("G", "down", () => recurrence().falls),
+    loss: () => inSteadyState(solution.loss),
+    rateMatrix: () => matrixFrom(solution.rateMatrix, "R", "up"),
+    firstPassage: () => matrixFrom(solution.firstPassage, "G", "down"),
   });
 }

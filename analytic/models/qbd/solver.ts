@@ -1,7 +1,7 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
 import type { QbdScenario } from "../../../scenario/models/chains.js";
 import { userChain } from "../../chains/jumps/description.js";
-import { solveChain } from "../../chains/jumps/solve.js";
+import { type ChainSolution, solveChain } from "../../chains/jumps/solve.js";
 import { Clock } from "../../chains/qbd/clock.js";
 import { inGroups, type Question } from "../../chains/questions.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
@@ -21,7 +21,7 @@ const scaled = (exact: Exact, factor: number): Exact => ({
 });
 
 /** The measures of a user's own chain. One in continuous time is uniformised, which keeps the steady state and the marks. */
-export function createSolver(scenario: QbdScenario, progress: ReportProgress): Solver {
+export function createSolver(scenario: QbdScenario, progress: ReportProgress): Solver & { solution: ChainSolution } {
   const chain = userChain(scenario);
   const { stepRate = 1 } = chain;
   const solution = solveChain(chain, scenario.maxLevel);
@@ -35,6 +35,7 @@ export function createSolver(scenario: QbdScenario, progress: ReportProgress): S
       : solution.markTimesAt(questions).map((steps) => (steps instanceof Error ? steps : scaled(steps, 1 / stepRate)));
 
   return {
+    solution,
     stability: () => solution.stability(),
     steady(measure) {
       if (measure.quantity === "loss") return solution.loss();

@@ -76,7 +76,15 @@ describe("a top level", () => {
     const swap = "[0 1; 1 0]";
     const zeros = "[0 0; 0 0]";
     const boundary = { local: zeros, up: [zeros, swap], down: zeros };
-    const chain = { model: "qbd", up: swap, local: zeros, down: zeros, boundary, marks: { up: "[0 1; 0 0]" }, maxLevel: 1 };
+    const chain = {
+      model: "qbd",
+      up: swap,
+      local: zeros,
+      down: zeros,
+      boundary,
+      marks: { up: "[0 1; 0 0]" },
+      maxLevel: 1,
+    };
     const [phase, rate, time] = await results(chain, ["phase", "markRate", "markTime@1000000"]);
     expectExact(phase, 0.5);
     expectExact(rate, 0.5);
@@ -85,7 +93,14 @@ describe("a top level", () => {
 
   test("a periodic chain has its value at a late mark, and not the average over the period", async () => {
     const [swap, stay] = ["[0 0.5; 0.5 0]", "[0 0; 0 0]"];
-    const chain = { model: "qbd", up: swap, local: stay, down: swap, boundary: { local: swap, up: swap, down: swap }, maxLevel: 4 };
+    const chain = {
+      model: "qbd",
+      up: swap,
+      local: stay,
+      down: swap,
+      boundary: { local: swap, up: swap, down: swap },
+      maxLevel: 4,
+    };
     const [even, odd] = await results(chain, ["phase@100000", "phase@100001"]);
     expectExact(even, 1, 1e-7);
     expect(odd.exact).toBeLessThanOrEqual(odd.exactError);
@@ -159,7 +174,9 @@ describe("jumps", () => {
     const up = Array.from({ length: 40 }, (_, k) => block(0.0005, k % 2 === 0 ? 1 : 3));
     const moves = { up, local: block(0.48, 1), down: [block(0.5, 3)] };
     const { falls, rounds } = firstPassage({ ...moves, boundary: moves });
-    const image = [moves.down[0], moves.local, ...up].reduceRight((inner, next) => add(next, multiply(inner, falls[0])));
+    const image = [moves.down[0], moves.local, ...up].reduceRight((inner, next) =>
+      add(next, multiply(inner, falls[0])),
+    );
     expect(rounds).toBeGreaterThan(0);
     expect(maxAbs(subtract(image, falls[0]))).toBeLessThan(1e-15);
   });
@@ -223,5 +240,9 @@ test("solveQbd takes lists, a top and rates, and gives R and G where they are de
   expect(falling.rateMatrix().get(0, 0)).toBeCloseTo(Math.sqrt(2.5) - 1, 14);
   expect(falling.loss()).toEqual({ value: 0, error: 0 });
   expect(() => falling.firstPassage()).toThrow(/one block down/);
-  expect(solveQbd(jumping([0.1, 0.1], [0.5])).firstPassage().get(0, 0)).toBeCloseTo(1, 14);
+  expect(
+    solveQbd(jumping([0.1, 0.1], [0.5]))
+      .firstPassage()
+      .get(0, 0),
+  ).toBeCloseTo(1, 14);
 });
