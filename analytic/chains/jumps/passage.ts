@@ -1,6 +1,6 @@
 // Where a stable chain with no top lands when it first falls below a level, far from level 0.
 
-import { type Matrix, multiply, multiplyAdd, rowSums } from "../../linalg/index.js";
+import { add, Matrix, multiply, multiplyAdd, rowSums, subtract } from "../../linalg/index.js";
 import { visits } from "../../linalg/visits.js";
 import { Budget, productWork, WORK_LIMIT } from "../../numerics/work.js";
 import { reductionWork, stableStay } from "../qbd/reduction.js";
@@ -10,15 +10,9 @@ import { groupBlocks } from "./grouped.js";
 
 /** Up to this work, grouping takes no time that anyone would notice. */
 const LITTLE_WORK = 2e7;
+/** From this many blocks down, the natural iteration takes hundreds of rounds even at a low load. */
+const LONG_LIST = 16;
 const NOISE = 4 * Number.EPSILON;
-
-export interface Passage {
-  /** Gⱼ: the first level below k is k − j, entered in this phase. With one block down it is Neuts's G. */
-  falls: Matrix[];
-  /** The rounds of the linear iteration, and the relative change in its last. Both are 0 if it was not used. */
-  rounds: number;
-  change: number;
-}
 
 /** `arrivals[t]` holds moves to one level after another. Adds to each those that come down to it from above `floor`. */
 export function passDown(arrivals: readonly Matrix[], falls: readonly Matrix[], floor = 0): Matrix[] {
@@ -55,32 +49,69 @@ function largestChange(before: readonly Matrix[], after: readonly Matrix[]): num
   return largest;
 }
 
+/** Tells, from the change in each round, when only noise is left. */
+function noiseTest(blocks: Jumps<Matrix>): (change: number, round: number) => boolean {
+  let least = { change: Infinity, round: 0 };
+  return (change, round) => {
+    if (change < least.change) least = { change, round };
+    return change <= NOISE || (change <= roundingOf(blocks) && round - least.round > 2 + round / 32);
+  };
+}
+
+/** The falls of a chain whose rises change only the phase. */
+function withoutRising({ up, local, down }: Jumps<Matrix>): Matrix[] {
+  const stay = visits(sumOfBlocks([local, ...up]), rowSums(sumOfBlocks(down)));
+  return down.map((block) => multiply(stay, block));
+}
+
+/**
+ * For one block up: the falls from Neuts's R ← U(I − L − Σ RᵏDₖ)⁻¹, whose rounds do not grow in number with the length of the
+ * list. It subtracts, and is slow next to capacity, so it gives only a start.
+ */
+function fromRateMatrix(blocks: Jumps<Matrix>, mostRounds: number): Matrix[] {
+  const { up, local, down } = blocks;
+  const [rising, falling] = [rowSums(up[0]), rowSums(sumOfBlocks(down))];
+  const isNoise = noiseTest(blocks);
+  let rate = Matrix.zeros(local.rows);
+  for (let round = 1; ; round++) {
+    const sums = down.map((block) => block.clone());
+    for (let k = sums.length - 1; k > 0; k--) multiplyAdd(sums[k - 1], rate, sums[k]);
+    const back = multiply(rate, sums[0]);
+    const passing = Matrix.column(subtract(rising, rowSums(back)).re.map((chance) => Math.max(chance, 0)));
+    const stay = visits(add(local, back), add(falling, passing));
+    const before = rate;
+    rate = multiply(up[0], stay);
+    if (round < mostRounds && !isNoise(largestChange([before], [rate]), round)) continue;
+    const falls = sums.map((sum) => multiply(stay, sum));
+    const toOne = Matrix.diagonal(rowSums(sumOfBlocks(falls)).re.map((sum) => 1 / sum));
+    return falls.map((block) => multiply(toOne, block));
+  }
+}
+
 /**
  * The natural iteration G ← (I − Σ UₖGᵏ)⁻¹D, for any number of blocks down. It starts from stochastic falls and keeps them
  * so, which spares it the slow mode next to capacity. A round costs pqd³ for p blocks up and q down.
- * Bini, Latouche and Meini, "Numerical Methods for Structured Markov Chains" (2005), chapter 6.
  */
-function iterate(blocks: Jumps<Matrix>, allowance: number): Passage | undefined {
+function iterate(blocks: Jumps<Matrix>, allowance: number): Matrix[] | undefined {
   const { up, local, down } = blocks;
-  const work = ((up.length + 3) * down.length + 2 * up.length) * productWork(local.rows);
-  let least = { change: Infinity, rounds: 0 };
-  const flat = visits(sumOfBlocks([local, ...up]), rowSums(sumOfBlocks(down)));
-  let falls = down.map((block) => multiply(flat, block));
-  for (let rounds = 1; rounds * work <= allowance; rounds++) {
+  const mostRounds = allowance / (((up.length + 3) * down.length + 2 * up.length) * productWork(local.rows));
+  const isLongDown = up.length === 1 && down.length >= LONG_LIST;
+  const isNoise = noiseTest(blocks);
+  let falls = isLongDown ? fromRateMatrix(blocks, Math.min(mostRounds, 100 * down.length)) : withoutRising(blocks);
+  for (let round = 1; round <= mostRounds; round++) {
     const [before, moves] = [falls, censored(blocks, falls)];
     falls = moves.down.map((block) => multiply(moves.stay, block));
     for (const { re } of falls) for (let at = 0; at < re.length; at++) if (re[at] < UNDERFLOW) re[at] = 0;
-    const change = largestChange(before, falls);
-    if (change < least.change) least = { change, rounds };
-    // It goes on until only noise is left.
-    const hasStalled = change <= roundingOf(blocks) && rounds - least.rounds > 2 + rounds / 32;
-    if (change <= NOISE || hasStalled) return { falls, rounds, change: Math.max(change, NOISE) };
+    if (isNoise(largestChange(before, falls), round)) return falls;
   }
   return undefined;
 }
 
-/** Iterates for as long as that is less work than cyclic reduction on the grouped chain, which costs (md)³. */
-export function firstPassage(blocks: JumpBlocks<Matrix>): Passage {
+/**
+ * Gⱼ for each block down: the first level below k is k − j, entered in this phase. With one block it is Neuts's G.
+ * It iterates for as long as that is less work than cyclic reduction on the grouped chain, which costs (md)³.
+ */
+export function firstPassage(blocks: JumpBlocks<Matrix>): Matrix[] {
   const phases = blocks.local.rows;
   const size = Math.max(blocks.up.length, blocks.down.length);
   const work = reductionWork(size * phases);
@@ -89,9 +120,5 @@ export function firstPassage(blocks: JumpBlocks<Matrix>): Passage {
   new Budget().expect(work);
   const moves = groupBlocks({ ...blocks, boundary: { ...blocks.boundary, up: blocks.boundary.up.slice(0, 1) } });
   const passage = multiply(stableStay(moves).block(0, 0, phases, size * phases), moves.down);
-  return {
-    falls: blocks.down.map((_, j) => passage.block(0, (size - 1 - j) * phases, phases, phases)),
-    rounds: 0,
-    change: 0,
-  };
+  return blocks.down.map((_, j) => passage.block(0, (size - 1 - j) * phases, phases, phases));
 }

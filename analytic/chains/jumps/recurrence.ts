@@ -37,7 +37,7 @@ export class Recurrence {
   constructor(private readonly chain: JumpChain) {
     const blocks = mapJumps(chain, ({ whole }) => whole);
     const { boundary } = blocks;
-    const { falls, rounds, change } = firstPassage(blocks);
+    const falls = firstPassage(blocks);
     const { up, stay } = censored(blocks, falls);
     this.falls = falls;
     this.rates = up.map((block) => multiply(block, stay));
@@ -56,8 +56,8 @@ export class Recurrence {
     this.entries = rises.map((rise) => multiply(zero, rise, stay));
     this.aboveZero = this.complement.solveRows(multiply(zero, entry));
     this.amplification = amplificationOf(multiply(zero, entry), this.complement);
-    // An error in the falls shrinks by ΣCᵢ in each round at least, and the number of rounds shows if it was faster.
-    this.accuracy = 2 * roundingOf(blocks) + change * Math.min(rounds / 4, this.amplification);
+    // The falls solve their equation to within one rounding, which acts as a further one at each level.
+    this.accuracy = 3 * roundingOf(blocks);
     this.relativeError = this.accuracy * (4 + this.amplification);
   }
 

@@ -2,12 +2,12 @@ import { describe, expect, test } from "vitest";
 import { CappedSolution } from "../../../../analytic/chains/jumps/capped.js";
 import { userChain } from "../../../../analytic/chains/jumps/description.js";
 import { firstPassage } from "../../../../analytic/chains/jumps/passage.js";
-import { add, Matrix, maxAbs, multiply, subtract } from "../../../../analytic/linalg/index.js";
+import { add, Matrix, maxAbs, multiply, rowSums, subtract } from "../../../../analytic/linalg/index.js";
 import { solveQbd } from "../../../../analytic/models/qbd/library.js";
 import { poissonTerm } from "../../../../analytic/numerics/special.js";
 import { NotCoveredError } from "../../../../scenario/errors.js";
 import { solution } from "../../../support/exact.js";
-import { expectExact, expectRoutesAgree, walk } from "../qbd/support.js";
+import { expectExact, expectRoutesAgree, expectSame, walk } from "../qbd/support.js";
 
 const results = async (scenario, measures, method = "best") =>
   Object.values((await solution(scenario, measures, method)).measures);
@@ -165,19 +165,38 @@ describe("jumps", () => {
     const down = Array(300).fill(2 ** -16);
     const up = sum(down.map((chance, k) => (chance * ratio * (1 - ratio ** (k + 1))) / (1 - ratio)));
     const [level, tail] = await results(jumping([up], down), ["level", "level.tail(9999)"]);
-    expectExact(level, 255, 1e-8);
-    expectExact(tail, ratio ** 10000, 1e-7);
+    expectExact(level, 255);
+    expectExact(tail, ratio ** 10000, 1e-8);
   });
 
-  test("a long list is iterated and not grouped, to a G that solves its equation", () => {
+  test.for([
+    [1, 30],
+    [30, 1],
+    [12, 12],
+  ])("the iteration for %j blocks up and down agrees with a far top", async ([rises, falls]) => {
+    const block = (weight, shift) =>
+      Matrix.build(6, 6, (i, j) => ((i + j * shift) % 3 === 0 ? (weight * (j < 3 ? 1 + i : 9 - i)) / 10 : 0));
+    const list = (count, drift) =>
+      Array.from({ length: count }, (_, k) => block((2 * drift) / count / (count + 1), 1 + (k % 2)));
+    const [up, down] = [list(rises, 0.2), list(falls, 0.4)];
+    const rest = (blocks) =>
+      Matrix.build(6, 6, (i, j) => (j === (i + 1) % 6 ? 1 - rowSums(add(...blocks)).get(i, 0) : 0));
+    const boundary = { up, local: rest(up), down: down.map((_, k) => add(...down.slice(k))) };
+    const chain = { up, local: rest([...up, ...down]), down, boundary, marks: { down, boundary: { up } } };
+    const [open, capped] = [solveQbd(chain), solveQbd({ ...chain, maxLevel: 900 })];
+    expectSame(open.level().sd(), capped.level().sd(), 1e-9);
+    expectSame(open.phase().mean(), capped.phase().mean(), 1e-9);
+    expectSame(open.markRate(), capped.markRate(), 1e-9);
+  });
+
+  test("a list too long to group has a G that solves its equation", () => {
     const block = (weight, shift) => Matrix.build(4, 4, (i, j) => (weight * (1 + ((i + j * shift) % 4))) / 10);
-    const up = Array.from({ length: 40 }, (_, k) => block(0.0005, k % 2 === 0 ? 1 : 3));
-    const moves = { up, local: block(0.48, 1), down: [block(0.5, 3)] };
-    const { falls, rounds } = firstPassage({ ...moves, boundary: moves });
+    const up = Array.from({ length: 400 }, (_, k) => block(0.000005, k % 2 === 0 ? 1 : 3));
+    const moves = { up, local: block(0.498, 1), down: [block(0.5, 3)] };
+    const falls = firstPassage({ ...moves, boundary: moves });
     const image = [moves.down[0], moves.local, ...up].reduceRight((inner, next) =>
       add(next, multiply(inner, falls[0])),
     );
-    expect(rounds).toBeGreaterThan(0);
     expect(maxAbs(subtract(image, falls[0]))).toBeLessThan(1e-15);
   });
 });
