@@ -7,7 +7,7 @@ import { asProbability, type DiscreteDistribution, sdFromVariance } from "../../
 import { attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
-import { lengthStep, type TreeRules } from "./rules.js";
+import { channelOf, lengthStep, type TreeRules } from "./rules.js";
 import type { GatedTreeSteadyState, Refinement, SteadyMoments } from "./steady-state.js";
 
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
@@ -20,10 +20,19 @@ const NOISE_SCALE = 1e-11;
 /** When no finer level is in reach, a larger relative error than this is no answer. */
 const LAST_RESORT = 1e-3;
 
+/**
+ * How much a channel adds to the rounding. With a large reception, the lengths that are kept lie far beyond the usual
+ * ones, and their noise weighs on the moments. The probability of no error is found by subtraction.
+ */
+function roundingGrowth(rules: TreeRules): number {
+  const { reception, errorRate } = channelOf(rules);
+  return reception ** 2 * Math.max(1, 0.1 / (1 - errorRate));
+}
+
 /** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
 type Refine = (read: (state: GatedTreeSteadyState) => number, noise: number) => Exact;
 
-function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement): Refine {
+function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement, sharedRounding: number): Refine {
   const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
   return (read, noise) => {
     let [value, change] = [read(states[0]()), Number.POSITIVE_INFINITY];
@@ -40,15 +49,15 @@ function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement): Refin
     if (!isWithin(LAST_RESORT)) {
       throw new ConvergenceError("the steady state", { error: change / Math.abs(value), tolerance: LAST_RESORT });
     }
-    const shared = ROUNDING * Math.abs(value) + rounding * (Math.abs(value) + noise / NOISE);
+    const shared = sharedRounding * Math.abs(value) + rounding * (Math.abs(value) + noise / NOISE);
     return { value, error: 2 * change + shared + noise };
   };
 }
 
-function refiner(refinement: Refinement): Refine {
-  const preferred = byLevels(refinement);
+function refiner(refinement: Refinement, sharedRounding: number): Refine {
+  const preferred = byLevels(refinement, sharedRounding);
   if (!refinement.fallback) return preferred;
-  const fallback = refiner(refinement.fallback);
+  const fallback = refiner(refinement.fallback, sharedRounding);
   return (read, noise) => {
     const first = attempt(() => preferred(read, noise));
     if (!(first instanceof Error)) return first;
@@ -60,8 +69,9 @@ function refiner(refinement: Refinement): Refine {
 
 /** Gives every steady-state measure. */
 export function measuresOf(refinement: Refinement, load: number, rules: TreeRules): (measure: Measure) => Exact {
-  const refine = refiner(refinement);
-  const moment = (read: (moments: SteadyMoments) => number): Exact => refine((state) => read(state.moments()), DROPPED);
+  const growth = roundingGrowth(rules);
+  const refine = refiner(refinement, growth * ROUNDING);
+  const moment = (read: (moments: SteadyMoments) => number): Exact => refine((state) => read(state.moments()), growth * DROPPED);
 
   const discrete = (quantity: "criLength" | "contenders", isPossible = (_k: number) => true): DiscreteDistribution => ({
     mean: () => moment((moments) => moments[quantity].mean),
@@ -79,7 +89,7 @@ export function measuresOf(refinement: Refinement, load: number, rules: TreeRule
   /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
   const meanBacklog = (): Exact => {
     const silentSlots = ({ delay, transmissions }: SteadyMoments): number => delay.mean - 1 / 2 - transmissions;
-    const { value, error } = refine((state) => silentSlots(state.moments()), 2 * ROUNDING);
+    const { value, error } = refine((state) => silentSlots(state.moments()), 2 * growth * ROUNDING);
     return { value: load * Math.max(value, 0), error: load * error };
   };
 

@@ -48,14 +48,16 @@ export const lengthStep = ({ split, skipsDoomed, cancels }: TreeRules): number =
   skipsDoomed || cancels ? 1 : split.length;
 
 /**
- * Slots within which two packets part and a lone one gets past the errors, but for a probability of e⁻⁴⁰. It bounds the
- * geometric tail of every length. Errors can also take apart a group that would have been received whole, which is too
- * rare to show in the variance, so the mean slots that this takes are added.
+ * Slots within which packets that collide part, and those that do not get past the errors, but for a probability of
+ * e⁻⁴⁰. It bounds the geometric tail of every length.
  */
 export function separationSlots(rules: TreeRules): number {
   const { split } = rules;
   const { reception, errorRate } = channelOf(rules);
-  const repeating = Math.max(total(split.map((share) => share * share)), errorRate);
+  const together = (packets: number): number => total(split.map((share) => share ** packets));
+  // It takes reception + 1 packets to collide. Counting fewer leaves a margin for the larger groups that hold them.
+  const repeating = Math.max(together((reception + 3) / 2), Math.min(together(2), 0.5), errorRate);
+  // Errors can take apart a group that would have been received whole, which is too rare to show in the variance.
   const takingApart = errorRate > 0 ? (reception - 1) * (1 / entropyOf(rules) + errorRate / (1 - errorRate)) : 0;
   return Math.ceil(split.length * (takingApart - 40 / Math.log(repeating)));
 }

@@ -31,8 +31,11 @@ function notCovered(): never {
   );
 }
 
-function noCapacity(): never {
-  throw new NotCoveredError("capacity is not defined for these dbmap arrivals, which never make a long interval");
+function stableOnlyFromEmpty(): never {
+  throw new NotCoveredError(
+    "under sure capture these arrivals never make a long interval, but their load is too high to recover from one. " +
+      "With a capture below 1, or a load below the capacity, there is a solver.",
+  );
 }
 
 function limitsOf(
@@ -46,17 +49,16 @@ function limitsOf(
   const highest = scaler?.highest ?? Number.POSITIVE_INFINITY;
   // Capacity concerns every load of this kind of traffic, and at the load 0 no kind ever collides.
   const busiest = scaler && Number.isFinite(highest) ? arrivalProcess(scaler.at(highest)) : process;
-  const isAlwaysStable = (arriving: ArrivalProcess): boolean =>
-    neverCollides(rules, arriving) || (window === undefined && staysShort(rules, arriving));
-  if (isAlwaysStable(busiest) && (Number.isFinite(highest) || arrivals.type === "dbmap")) {
-    const capacity = () =>
-      scaler || neverCollides(rules, process)
-        ? everyLoadStable(scaler ? highest : Math.max(process.largestBatch, 1))
-        : noCapacity();
+  if (neverCollides(rules, busiest) && (Number.isFinite(highest) || arrivals.type === "dbmap")) {
+    const capacity = () => everyLoadStable(scaler ? highest : Math.max(process.largestBatch, 1));
     return { stability: () => ({ stable: true }), capacity };
   }
   requireModestReception(rules);
-  if (window === undefined) return gatedLimits(rules, load, highest);
+  if (window === undefined) {
+    const limits = gatedLimits(rules, load, highest);
+    if (!staysShort(rules, process) || load < limits.capacity().value) return limits;
+    return { ...limits, stability: stableOnlyFromEmpty };
+  }
   if (isPoisson(arrivals)) return windowLimits(rules, load, window);
   return {
     stability() {
