@@ -47,13 +47,12 @@ export function gatedLimits(rules: TreeRules, load: number, highest = Number.POS
     },
     capacity(): Exact {
       if (highest < value - oscillation() - ownError) return everyLoadStable(highest);
-      const error = ownError + (oscillation() >= VISIBLE_OSCILLATION * value ? oscillation() : 0);
-      if (oscillation() < 1e-12) return { value, error };
-      return {
-        value,
-        error,
-        note: `the threshold of stability lies within ± ${formatNumber(oscillation(), 2)} of this`,
-      };
+      if (oscillation() < 1e-12) return { value, error: ownError };
+      // A value is shown only to the digits that its error leaves, so the note must then give it.
+      const isVisible = oscillation() >= VISIBLE_OSCILLATION * value;
+      const range = isVisible ? band() : `± ${formatNumber(oscillation(), 2)} of this`;
+      const error = ownError + (isVisible ? oscillation() : 0);
+      return { value, error, note: `the threshold of stability lies within ${range}` };
     },
   };
 }

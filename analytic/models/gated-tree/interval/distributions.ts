@@ -146,6 +146,18 @@ function thinnedOut(rules: TreeRules, circle: LiveCircle, means: number[], value
   return liveCircle(circle.size, circle.step, kept);
 }
 
+/** Under capture most of the work is in the values for counts. Batches within a factor 2 of each other share them. */
+function joined(rules: TreeRules, batches: readonly number[][]): number[][] {
+  const joint: number[][] = [];
+  for (const means of batches) {
+    const [open, top] = [joint.at(-1), means[means.length - 1]];
+    const sharesWork = channelOf(rules).capture > 0 && open !== undefined && top <= 2 * open[0];
+    if (sharesWork) open.push(...means);
+    else joint.push([...means]);
+  }
+  return joint;
+}
+
 /** Roughly the multiplications, for each slot of `separationSlots`, that the smallest means take. */
 const LEAST_WORK = 1500;
 
@@ -157,7 +169,7 @@ export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly numbe
   const [step, lengthOf] = [lengthStep(rules), roughLength(rules)];
   budget.expect(separationSlots(rules) * LEAST_WORK);
   let live: LiveCircle = { ...halfCircle(2, step), seenAt: [0, 0] };
-  return batches.flatMap((means) => {
+  return joined(rules, batches).flatMap((means) => {
     const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
     const size = sizeToHold(spans, step);
     while (live.size < size) live = doubled(live);

@@ -37,8 +37,14 @@ export function renewal(kernel: Float64Array, length: number): Float64Array {
   return terms.subarray(0, length);
 }
 
+/** Above this many products, transforms are faster than plain sums. */
+const MOST_DIRECT_WORK = 4e6;
+
 /** Entry t, for t below `length`, is Σ masses[i] · terms[position i − t] over the positions at or above t. */
 function shiftedDown({ first, stride, masses }: LatticePmf, terms: Float64Array, length: number): Float64Array {
+  if (stride === 1 && masses.length * length > MOST_DIRECT_WORK && first <= 0 && masses.length + first > 0) {
+    return correlate(terms.subarray(0, masses.length + first), masses.subarray(-first), length);
+  }
   const result = new Float64Array(length);
   for (let i = 0; i < masses.length; i++) {
     const [position, mass] = [first + stride * i, masses[i]];
@@ -49,8 +55,10 @@ function shiftedDown({ first, stride, masses }: LatticePmf, terms: Float64Array,
 }
 
 /** Entry s is Σ near[t] · far[s + t]. */
-function correlate(near: Float64Array, far: Float64Array): Float64Array {
-  return convolve(near, far.toReversed(), far.length).reverse();
+function correlate(near: Float64Array, far: Float64Array, length = far.length): Float64Array {
+  const sums = new Float64Array(length);
+  sums.set(convolve(near, far.toReversed(), far.length).reverse().subarray(0, length));
+  return sums;
 }
 
 const TOLERANCE = 1e-14;
