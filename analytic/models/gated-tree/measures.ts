@@ -71,7 +71,8 @@ function refiner(refinement: Refinement, sharedRounding: number): Refine {
 export function measuresOf(refinement: Refinement, load: number, rules: TreeRules): (measure: Measure) => Exact {
   const growth = roundingGrowth(rules);
   const refine = refiner(refinement, growth * ROUNDING);
-  const moment = (read: (moments: SteadyMoments) => number): Exact => refine((state) => read(state.moments()), growth * DROPPED);
+  const moment = (read: (moments: SteadyMoments) => number): Exact =>
+    refine((state) => read(state.moments()), growth * DROPPED);
 
   const discrete = (quantity: "criLength" | "contenders", isPossible = (_k: number) => true): DiscreteDistribution => ({
     mean: () => moment((moments) => moments[quantity].mean),
