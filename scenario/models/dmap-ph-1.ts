@@ -35,7 +35,7 @@ const quantities = {
   loss: quantity("share of the arriving customers that find the buffer full", "", "indicator", MEAN),
   capacity: capacity("customers per slot"),
 };
-const headline = ["queueLength", "waiting", "sojourn"];
+const headline = ["queueLength", "waiting", "sojourn", "loss"];
 
 export const dmapPh1 = defineModel({
   name: "dmap-ph-1",
@@ -46,7 +46,10 @@ export const dmapPh1 = defineModel({
   example: { arrivals: { type: "bernoulli", rate: 0.2 }, service: { type: "geometric", mean: 4 } },
   quantities,
   headline,
-  narrow: ({ buffer }) => ({ quantities, headline: buffer === undefined ? headline : [...headline, "loss"] }),
+  narrow: ({ buffer }) => ({
+    quantities,
+    headline: headline.filter((name) => name !== "loss" || buffer !== undefined),
+  }),
   check(scenario, warn) {
     checkArrivals(scenario.arrivals, warn);
     trimSingleArrivals(scenario.arrivals);

@@ -21,7 +21,7 @@ function loneCustomer({ start, moves, ends }: DiscretePhaseType, quantity: Queue
   return fromGeometricWeights(weights, 8 * Number.EPSILON, amplificationOf(start, complement));
 }
 
-/** The steady distribution of a quantity of a stable queue. */
+/** The steady distribution of a quantity of a stable queue with single arrivals and no buffer, or of any with no load. */
 export function steadyDistribution(
   arrivals: ArrivalProcess,
   service: DiscretePhaseType,
@@ -36,7 +36,7 @@ export function steadyDistribution(
 const LEAST_LOAD = 1e-40;
 
 /** Slot n, or customer n, has no meaning unless it comes. */
-function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): void {
+export function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuantity): void {
   if (arrivals.load >= LEAST_LOAD || quantity === "queueLength") return;
   if (arrivals.load > 0) {
     throw new BeyondReachError(`${quantity}@n needs a load of at least ${LEAST_LOAD}; ask for the steady state`);
@@ -61,7 +61,6 @@ export function queueAtMarks(
   quantity: QueueQuantity,
   questions: readonly Question[],
 ): Answer[] {
-  requireCustomers(arrivals, quantity);
   const { chain, readout } = QUEUE_CHAINS[quantity](arrivals, service);
   const routes = new QbdSolution(chain).levelRoutes(readout);
   if (quantity === "queueLength")

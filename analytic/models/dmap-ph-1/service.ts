@@ -52,10 +52,14 @@ export function serviceOf(service: DiscreteService, arrivalPhases: number): Disc
   return { start: Matrix.row(service.initial), moves, ends: Matrix.column(ends) };
 }
 
-export function meanOf({ start, moves, ends }: DiscretePhaseType): number {
-  // The tiny leak keeps a phase that is never entered, and never left, from spoiling the sum.
-  return dot(start.re, rowSums(visits(moves, Matrix.column(ends.re.map((chance) => chance + 1e-100)))).re);
-}
+/** This much is added to each probability of an end, so that a phase that is never entered, and never left, spoils no sum. */
+export const LEAK = 1e-100;
+
+/** From each phase, the mean slots that the rest of a service spends in each. */
+export const slotsInPhases = ({ moves, ends }: DiscretePhaseType): Matrix =>
+  visits(moves, Matrix.column(ends.re.map((chance) => chance + LEAK)));
+
+export const meanOf = (service: DiscretePhaseType): number => dot(service.start.re, rowSums(slotsInPhases(service)).re);
 
 export const meanService = (service: DiscreteService): number =>
   service.type === "phase-type" ? meanOf(serviceOf(service, 1)) : service.mean;
