@@ -4,9 +4,10 @@ import type { arrivals } from "../scenario/arrivals.js";
 import type { ModelDefinition, Quantity } from "../scenario/definition.js";
 import { describeScenario, formatSetting } from "../scenario/describe.js";
 import { printableLines, ScenarioError } from "../scenario/errors.js";
+import { adviceOnKendall } from "../scenario/kendall.js";
 import { MODELS } from "../scenario/models/index.js";
 import { matchName, PROTOCOL_FILE, suggestName } from "../scenario/names.js";
-import { builtInRuns } from "../study/sources.js";
+import { type BuiltInRun, builtInRuns, textOfRun } from "../study/sources.js";
 
 const section = (header: string[], rows: string[][]): string =>
   alignColumns(header, rows)
@@ -58,27 +59,43 @@ function describeModel({
       ["quantity", "statistics", "meaning"],
       Object.entries(quantities).map(([key, quantity]) => [key, forms(quantity), quantity.meaning]),
     ),
-    `Default measures: ${headline.join(", ")}${narrow ? ", as far as the scenario has them; in a burst also clearTime" : ""}\nAs a source, its name stands for: ${describeScenario({ model: name, ...example })}`,
+    `Default measures: ${headline.join(", ")}${narrow ? ", as far as the scenario has them" : ""}${"clearTime" in quantities ? "; in a burst also clearTime" : ""}\nAs a source, its name stands for: ${describeScenario({ model: name, ...example })}`,
   ];
 }
 
+const tableOfRuns = (runs: readonly BuiltInRun[]): string =>
+  section(
+    ["built-in run", "summary"],
+    runs.map((run) => [run.name, run.summary]),
+  );
+
+const HINTS = [
+  "contend list MODEL shows a model's keys and quantities, and contend list RUN prints a run's scenario file.",
+  "For M/M/1 and the other textbook queues, see docs/guides/textbook-queues.md, or try",
+  "  contend validate textbook-mm1 --set arrivals.rate=0.9",
+].join("\n");
+
 /** The text of `contend list`. */
 export function list(name?: string): string {
+  const runs = builtInRuns();
   if (name === undefined) {
     const models = section(
       ["model", "summary"],
       MODELS.map((model) => [model.name, model.summary]),
     );
-    const runs = section(
-      ["built-in run", "summary"],
-      builtInRuns().map((run) => [run.name, run.summary]),
-    );
-    return `${models}\n\n${runs}\n\ncontend list MODEL shows a model's keys and quantities.\n`;
+    return `${models}\n\n${tableOfRuns(runs)}\n\n${HINTS}\n`;
   }
   const names = MODELS.map((model) => model.name);
-  const model = MODELS.find((model) => model.name === matchName(name, names));
-  if (!model) throw new ScenarioError({ problem: `there is no model "${name}"`, fix: suggestName(name, names) });
-  return `${describeModel(model).join("\n\n")}\n`;
+  const match = matchName(name, [...names, ...runs.map((run) => run.name)]);
+  const model = MODELS.find((model) => model.name === match);
+  if (model) return `${describeModel(model).join("\n\n")}\n`;
+  const run = runs.find((run) => run.name === match);
+  if (!run) {
+    const fix = adviceOnKendall(name) ?? suggestName(name, [...names, "textbook"]);
+    throw new ScenarioError({ problem: `there is no model "${name}"`, fix });
+  }
+  if (run.parts.includes(run.name)) return textOfRun(run.name);
+  return `${tableOfRuns(runs.filter((part) => run.parts.includes(part.name)))}\n\n${HINTS}\n`;
 }
 
 /** The same, where the name may also be that of a protocol file. */

@@ -1,10 +1,11 @@
 import type { ModelDefinition, Scenario } from "../definition.js";
-import { type InputProblem, placing, ScenarioError } from "../errors.js";
+import { formatValue, type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import type { Document } from "../files/literals.js";
 import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
 import { displayPath, readFileBytes, readTextFile, requireFile, resolveFile } from "../files/text.js";
 import { FormulaContext } from "../formulas/calculator.js";
+import { adviceOnKendall } from "../kendall.js";
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
 import { runSettings } from "../run-settings.js";
@@ -31,6 +32,8 @@ const MODEL_NAMES = MODELS.map(({ name }) => name);
 
 export function readModel(scenario: Section): ModelDefinition {
   const typed = valueAt(scenario, "model") ?? refuseWithout("model", scenario, [], MODEL_NAMES);
+  const kendall = typeof typed === "string" && !matchName(typed, MODEL_NAMES) && adviceOnKendall(typed);
+  if (kendall) refuse("model", `${formatValue(typed)} is not a known model`, kendall);
   return MODELS[MODEL_NAMES.indexOf(readChoice(typed, MODEL_NAMES, "model", "model"))];
 }
 
