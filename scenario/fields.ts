@@ -34,6 +34,14 @@ export const takesList = (schema: z.ZodType): boolean => (schema as z.ZodCustom)
 
 export const section = z.strictObject;
 
+/** What may stand for a vector, a matrix or a list of matrices. */
+export const matrixFile = section({
+  file: z.string(),
+  variable: z.string().optional().describe("which variable of a file that has several"),
+  sheet: z.string().optional().describe("which sheet of a workbook"),
+});
+export type MatrixFile = z.output<typeof matrixFile>;
+
 export type Rows = number[][];
 
 /** A model's words for what its keys are measured in. Models share keys, so a key names only an entry of these. */

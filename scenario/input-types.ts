@@ -13,7 +13,8 @@ export interface MatrixObject {
 }
 
 /** A list, a typed array, MATLAB text or a file. */
-export type VectorInput = NumberInput | ArrayLike<NumberInput> | MatrixObject | { file: string };
+export type VectorInput =
+  NumberInput | ArrayLike<NumberInput> | MatrixObject | { file: string; variable?: string; sheet?: string };
 export type MatrixInput = VectorInput | readonly ArrayLike<NumberInput>[];
 
 /** Offers the names to an editor, and takes any text, since a literal kept in a variable widens to `string`. */

@@ -3,7 +3,7 @@
 import * as z from "zod";
 import { traceArrivals } from "./arrivals.js";
 import type { ModelDefinition } from "./definition.js";
-import { takesList } from "./fields.js";
+import { matrixFile, takesList } from "./fields.js";
 import { formulaField, stabilityClaim, valueClaim } from "./loading/claims.js";
 import { BOOLEANS, bare, rankOf } from "./loading/conform.js";
 import { columnsField, tableCases } from "./loading/table-cases.js";
@@ -90,7 +90,7 @@ class Definitions {
   private formsOf(schema: z.ZodType, types?: object): JsonSchema[] {
     const rank = rankOf(schema);
     if (takesList(schema)) return [ref("numbers"), listOf(ref("numbers"))];
-    if (rank > 0) return [rank === 3 ? listOf(ref("numbers")) : ref("numbers")];
+    if (rank > 0) return rank === 3 ? [listOf(ref("numbers")), ref("file")] : [ref("numbers")];
     if (schema instanceof z.ZodObject) return [this.section(this.keysOf(schema))];
     if (schema instanceof z.ZodDiscriminatedUnion) {
       // A case that changes the type may remove the keys of the old one.
@@ -225,11 +225,12 @@ function commonForms(definitions: Definitions): Keys {
     },
     number: { anyOf: [{ type: "number" }, ref("fraction")] },
     boolean: { anyOf: [{ type: "boolean" }, { enum: [0, 1] }, spelling(...BOOLEANS.true, ...BOOLEANS.false)] },
+    file: { ...definitions.field(matrixFile), minProperties: 1 },
     numbers: {
       anyOf: [
         { ...entry, description: 'MATLAB text, such as "[0.9 0.1; 0.2 0.8]"' },
         listOf({ anyOf: [entry, listOf(entry)] }),
-        { ...definitions.section({ file: TEXT }), minProperties: 1 },
+        ref("file"),
       ],
     },
     table: { ...definitions.field(tableCases), minProperties: 1 },

@@ -14,6 +14,8 @@ export const LIMITS = {
   nesting: 64,
   entries: 1_000_000,
   matrixOrder: 4000,
+  /** Some formats give each entry a line. */
+  matrixLines: 2_500_000,
   phases: 10_000,
   /** Packets in a slot, stations, slots in a frame and the like. */
   count: 1_000_000,
@@ -47,6 +49,7 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
   nesting: "levels of nesting",
   entries: "entries in a list",
   matrixOrder: "rows or columns in a matrix",
+  matrixLines: "lines in a file of matrices",
   phases: "phases",
   count: "packets in a slot",
   stations: "saturated stations",

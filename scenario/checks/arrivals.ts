@@ -1,7 +1,7 @@
 import type { Arrivals } from "../arrivals.js";
 import type { Warn } from "../definition.js";
 import { formatCount, formatNumber, refuse } from "../errors.js";
-import { type Block, checkOneClass, checkSize, normaliseRows, orderOf } from "./blocks.js";
+import { type Block, checkOneClass, checkSize, normaliseRows, orderOf, turnToSquares } from "./blocks.js";
 import { checkInitial } from "./probabilities.js";
 
 type Of<Type> = Extract<Arrivals, { type: Type }>;
@@ -53,6 +53,7 @@ function checkPhases(arrivals: Exclude<Arrivals, Of<"poisson" | "bernoulli" | "t
     case "mmpp":
       return checkMmpp(arrivals, warn);
     case "dbmap":
+      turnToSquares(arrivals.matrices);
       return checkPhaseMoves(
         arrivals.matrices.map((rows, batch) => ({ path: `arrivals.matrices[${batch}]`, rows })),
         warn,

@@ -24,8 +24,10 @@ export function nameOf(blocks: Exits): string {
   return (paths.length > 4 ? [...paths.slice(0, 2), "...", paths.at(-1)] : paths).join(" + ");
 }
 
-/** `reason` says where the size comes from, such as "like local". */
+/** `reason` says where the size comes from, such as "like local". A row becomes a column if one is needed: JSON writes both alike. */
 export function checkSize({ path, rows }: Block, height: number, width: number, reason: string): void {
+  if (width === 1 && rows.length === 1 && rows[0].length === height)
+    rows.splice(0, 1, ...rows[0].map((entry) => [entry]));
   if (rows.length === height && rows[0].length === width) return;
   const problem = `this matrix is ${rows.length} × ${rows[0].length}, but must be ${height} × ${width}, ${reason}`;
   const [extraRows, extraColumns] = [rows.length - height, rows[0].length - width];
@@ -35,6 +37,20 @@ export function checkSize({ path, rows }: Block, height: number, width: number, 
     fix += " If the first row or column only numbers the phases, remove it.";
   }
   refuse(path, problem, fix);
+}
+
+/**
+ * Turns a list that should hold square matrices, if it is an array with three axes of which only two are equally long.
+ * The third then counts the matrices. Programs differ in where they put it: MATLAB's JSON has it last.
+ */
+export function turnToSquares(list: Rows[]): void {
+  const [count, height, width] = [list.length, list[0].length, list[0][0].length];
+  if (height === width || list.some((rows) => rows.length !== height || rows[0].length !== width)) return;
+  const given = list.slice();
+  if (count === height)
+    list.splice(0, count, ...given[0][0].map((_, k) => given.map((rows) => rows.map((row) => row[k]))));
+  else if (count === width)
+    list.splice(0, count, ...given[0].map((_, k) => given.map((_, i) => given.map((rows) => rows[k][i]))));
 }
 
 /** The order of a block that must be square. */

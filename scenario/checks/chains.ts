@@ -1,7 +1,7 @@
 import type { Warn } from "../definition.js";
 import { formatCount, refuse } from "../errors.js";
 import type { Rows } from "../fields.js";
-import { type Block, checkMarks, checkOneClass, checkSize, normaliseRows, orderOf } from "./blocks.js";
+import { type Block, checkMarks, checkOneClass, checkSize, normaliseRows, orderOf, turnToSquares } from "./blocks.js";
 import { checkInitial } from "./probabilities.js";
 
 interface TreeBlocks {
@@ -29,6 +29,7 @@ function childBlocks(chain: TreeProcess, key: "up" | "down"): Block[] {
 export function checkTreeProcess(chain: TreeProcess, warn: Warn): void {
   const root = { path: "root", rows: chain.root, marked: chain.marks?.root };
   const phases = orderOf(root);
+  for (const list of [chain.up, chain.down, chain.marks?.up, chain.marks?.down]) if (list) turnToSquares(list);
   const [up, down] = [childBlocks(chain, "up"), childBlocks(chain, "down")];
   const zeros = (): Rows => chain.root.map((row) => row.map(() => 0));
   const local = { path: "local", rows: chain.local ?? zeros(), marked: chain.marks?.local };

@@ -14,6 +14,7 @@ import {
   orderOf,
   refuseReducible,
   rowSum,
+  turnToSquares,
 } from "./blocks.js";
 import { balances } from "./chain-matrix.js";
 import { separateClasses } from "./classes.js";
@@ -211,6 +212,8 @@ function checkBoundaryClasses(fromAbove: Exits, { up, local, down }: Jumps): voi
 
 export function checkQbd(chain: Qbd, warn: Warn, given?: unknown): void {
   splitTextRows(chain, given);
+  for (const blocks of [chain.up, chain.down, chain.marks?.up, chain.marks?.down])
+    if (blocks && isList(blocks)) turnToSquares(blocks);
   const above = jumpsOf(chain, chain.marks, "");
   const boundary = jumpsOf(chain.boundary, chain.marks?.boundary, "boundary.");
   const isContinuous = chain.time === "continuous";

@@ -1,8 +1,8 @@
-import { formatValue, ScenarioError } from "../errors.js";
+import { formatValue, type InputProblem, ScenarioError } from "../errors.js";
 import { jsonc } from "../libraries.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Path } from "../loading/paths.js";
-import { checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
+import { BACKSLASH_FAULT, checkDecimalCommas, checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
 
 const OPTIONS = { allowTrailingComma: true, allowEmptyContent: true };
 
@@ -10,6 +10,8 @@ const OPTIONS = { allowTrailingComma: true, allowEmptyContent: true };
 interface OpenContainer {
   entries: unknown[];
   keys?: Set<string>;
+  /** Where its bracket is in the text. */
+  offset: number;
 }
 
 function sectionOf(entries: readonly unknown[]): unknown {
@@ -34,6 +36,7 @@ function syntaxFault(code: string, token: string, line: number): ScenarioError {
       fix: "Look for a division by 0 where it was computed.",
     });
   }
+  if (/^Invalid(?:EscapeCharacter|Unicode)$/.test(code)) return new ScenarioError({ line, ...BACKSLASH_FAULT });
   const cause = code.replace(/\B[A-Z]/g, " $&").toLowerCase();
   const problem = `this is not valid JSON: ${cause} ${token === "" ? "at the end" : `at ${formatValue(token)}`}`;
   return new ScenarioError({
@@ -65,15 +68,18 @@ function lineOf(text: string, path: Path): number | undefined {
 
 /** Reads JSON, which may have comments and trailing commas. */
 export function parseJson(text: string): Document {
-  const open: OpenContainer[] = [{ entries: [] }];
+  const open: OpenContainer[] = [{ entries: [], offset: 0 }];
+  const doubts: InputProblem[] = [];
   const add = (value: unknown): void => {
     if (open[open.length - 1].entries.push(value) > LIMITS.entries)
       throw new ScenarioError(pastLimit("entries", "Keep long traces in files of their own."));
   };
-  const begin = (line: number, keys?: Set<string>): void =>
-    checkNesting(open.push({ entries: [], keys }), () => line + 1);
-  const end = (_offset: number, _length: number, line: number): void => {
-    const { entries, keys } = open.pop() as OpenContainer;
+  const begin = (offset: number, line: number, keys?: Set<string>): void =>
+    checkNesting(open.push({ entries: [], keys, offset }), () => line + 1);
+  const end = (closing: number, _length: number, line: number): void => {
+    const { entries, keys, offset } = open.pop() as OpenContainer;
+    const doubt = !keys && checkDecimalCommas(text.slice(offset + 1, closing), () => line + 1);
+    if (doubt) doubts.push(doubt);
     if (!keys && entries.length > LIMITS.matrixOrder && typeof entries[0] === "number" && isAmongRows(open))
       throw new ScenarioError({ line: line + 1, ...pastLimit("matrixOrder", "Use fewer phases.") });
     add(keys ? sectionOf(entries) : entries);
@@ -81,8 +87,8 @@ export function parseJson(text: string): Document {
   jsonc().visit(
     text,
     {
-      onObjectBegin: (_offset, _length, line) => begin(line, new Set()),
-      onArrayBegin: (_offset, _length, line) => begin(line),
+      onObjectBegin: (offset, _length, line) => begin(offset, line, new Set()),
+      onArrayBegin: (offset, _length, line) => begin(offset, line),
       onObjectEnd: end,
       onArrayEnd: end,
       onObjectProperty(key, _offset, _length, line) {
@@ -102,6 +108,7 @@ export function parseJson(text: string): Document {
   const lines = new Map<string, number | undefined>();
   return {
     data: open[0].entries[0],
+    doubts,
     lineOf(path) {
       const key = JSON.stringify(path);
       if (!lines.has(key)) lines.set(key, lineOf(text, path));

@@ -1,12 +1,22 @@
-import { formatValue, ScenarioError } from "../errors.js";
+import { formatValue, type InputProblem, ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Path } from "../loading/paths.js";
 import { fold } from "../names.js";
 import { DECIMAL } from "../number-text.js";
 
+/** A longer list was written by a program. */
+const LONGEST_TYPED_LIST = 10_000;
+
+export const BACKSLASH_FAULT = {
+  problem: "within double quotes a backslash starts an escape, and this is not a valid one",
+  fix: "Write a path with forward slashes, or double each backslash.",
+};
+
 /** A parsed scenario file. */
 export interface Document {
   data: unknown;
+  /** What may have been meant otherwise than it is read. */
+  doubts: InputProblem[];
   /** The line of the key or entry at a path, or of the nearest one around it. */
   lineOf(path: Path): number | undefined;
 }
@@ -33,4 +43,30 @@ export function noteKey(seen: Set<string>, key: string, line: () => number): voi
 
 export function checkNesting(depth: number, line: () => number): void {
   if (depth > LIMITS.nesting) throw new ScenarioError({ line: line(), ...pastLimit("nesting", "Check the brackets.") });
+}
+
+/**
+ * Doubts a list whose spaces suggest decimal commas, as in `0,1, 0,2`. One such as `1,2, 3` may well be whole numbers
+ * with uneven spaces, so that doubt is only returned. The others are refused.
+ */
+export function checkDecimalCommas(list: string, line: () => number): InputProblem | undefined {
+  if (list.length > LONGEST_TYPED_LIST || !/\d,\d/.test(list)) return undefined;
+  for (const row of list.split(";")) {
+    const groups = row
+      .trim()
+      .replace(/,$/, "")
+      .split(/\s*,\s+|\s+,?/);
+    if (!groups.every((group) => /^[-+]?\d+(?:,\d+(?:e[-+]?\d+)?)?%?$/i.test(group))) continue;
+    const isSpaced = /[\d%],? +[-+\d]/.test(row);
+    const likely = groups.find((group) => /,0+[1-9]/.test(group) || (isSpaced && /^[-+]?0,[1-9]/.test(group)));
+    const doubtful = likely ?? (groups.length > 1 ? groups.find((group) => group.includes(",")) : undefined);
+    if (doubtful === undefined) continue;
+    const doubt = {
+      line: line(),
+      problem: `${doubtful} looks like a number with a decimal comma, but in a list it is two numbers`,
+      fix: `Write decimals with a point, as ${doubtful.replace(",", ".")}, or put a space after every comma.`,
+    };
+    if (likely) throw new ScenarioError(doubt);
+    return doubt;
+  }
 }

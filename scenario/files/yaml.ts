@@ -1,9 +1,9 @@
 import type { Alias, Node, YAMLError, YAMLMap } from "yaml";
-import { placing, ScenarioError } from "../errors.js";
+import { type InputProblem, placing, ScenarioError } from "../errors.js";
 import { yaml } from "../libraries.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { isSection, type Path } from "../loading/paths.js";
-import { checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
+import { BACKSLASH_FAULT, checkDecimalCommas, checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
 
 const TAB_WIDTHS = [2, 4, 8];
 const INDENT = /^[ \t]*(?:-[ \t]+)*/gm;
@@ -19,11 +19,15 @@ interface Anchored {
 class Converter {
   /** The line of each key or entry of a section or list. Lines of numbers within one line need no record. */
   readonly lines = new WeakMap<object, Map<string | number, number>>();
+  readonly doubts: InputProblem[] = [];
   private readonly anchors = new Map<string, Anchored>();
   private readonly spent = { values: 0, aliases: 0 };
   private readonly library = yaml();
 
-  constructor(private readonly lineAt: (offset: number) => number) {}
+  constructor(
+    private readonly text: string,
+    private readonly lineAt: (offset: number) => number,
+  ) {}
 
   lineOf(node: unknown): number {
     return this.lineAt((node as Node | null)?.range?.[0] ?? 0);
@@ -35,6 +39,10 @@ class Converter {
     checkNesting(depth, () => this.lineOf(node));
     const { values, aliases } = this.spent;
     this.spent.values++;
+    if (isSeq(node) && node.flow && node.range) {
+      const doubt = checkDecimalCommas(this.text.slice(node.range[0] + 1, node.range[1] - 1), () => this.lineOf(node));
+      if (doubt) this.doubts.push(doubt);
+    }
     let value: unknown = null;
     if (isMap(node)) value = this.convertSection(node, depth);
     else if (isSeq(node)) value = this.convertList(node.items, depth);
@@ -91,6 +99,7 @@ class Converter {
 function syntaxFault({ code, message }: YAMLError, line: number, text: string): ScenarioError {
   if (code === "RESOURCE_EXHAUSTION")
     return new ScenarioError({ line, ...pastLimit("nesting", "Check the brackets.") });
+  if (code === "BAD_DQ_ESCAPE") return new ScenarioError({ line, ...BACKSLASH_FAULT });
   const problem = `this is not valid YAML: ${message[0].toLowerCase()}${message.slice(1, 200)}`;
   return new ScenarioError({
     line,
@@ -115,7 +124,7 @@ function parseSpaced(text: string): Document {
   const lineAt = (offset: number): number => lineCounter.linePos(Math.min(offset, end)).line;
   const [error] = [...documents].flatMap(({ errors }) => errors.slice(0, 1));
   if (error) throw syntaxFault(error, lineAt(error.pos[0]), text);
-  const converter = new Converter(lineAt);
+  const converter = new Converter(text, lineAt);
   const roots = [...documents].map(({ contents }) => contents).filter((root) => root && root.range[1] > root.range[0]);
   const scenarios = roots.flatMap((root): unknown[] => (yaml().isSeq(root) ? root.items : [root]));
   const data = roots.length > 1 ? converter.convertList(scenarios, 0) : converter.convert(roots[0]);
@@ -128,7 +137,7 @@ function parseSpaced(text: string): Document {
     }
     return line;
   };
-  return { data, lineOf };
+  return { data, doubts: converter.doubts, lineOf };
 }
 
 function expandTabs(indent: string, width: number): string {

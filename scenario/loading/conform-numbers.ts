@@ -1,6 +1,7 @@
 import { formatCount, formatValue, placing, refuse, ScenarioError } from "../errors.js";
 import type { Rows } from "../fields.js";
-import { parseMatrix, type Rank } from "../files/matrix.js";
+import type { Rank } from "../files/matrices/matrix.js";
+import { parseMatrix } from "../files/matrices/text.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { readNumber } from "../number-text.js";
 import { isSection } from "./paths.js";

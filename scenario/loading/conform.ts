@@ -1,16 +1,18 @@
 import type { z } from "zod";
 import { formatValue, refuse } from "../errors.js";
-import { signedMatrix, takesList } from "../fields.js";
-import type { Rank } from "../files/matrix.js";
+import { type MatrixFile, matrixFile, signedMatrix, takesList } from "../fields.js";
 import { fold, formatList, matchName, nearestName, suggestName } from "../names.js";
 import { readNumber } from "../number-text.js";
 import { conformMatrix, conformVector, listsMatrices } from "./conform-numbers.js";
 import { formatPath, isAbsent, isSection, type Path, type Section, valueAt } from "./paths.js";
 
+/** What a key that holds numbers takes. A list is one of matrices. */
+export type Wanted = "vector" | "matrix" | "list" | "matrix or list";
+
 /** What the caller knows beyond the schema. */
 export interface ConformContext {
-  /** Takes note of a `{file: …}` that stands for a vector or a matrix. */
-  useFile?(path: Path, file: string, rank: Rank): void;
+  /** Takes note of a `{file: …}` that stands for numbers. */
+  useFile?(path: Path, file: MatrixFile, wanted: Wanted): void;
   /** Whether a key was given before its section's `type` was changed. */
   predatesType?(path: Path): boolean;
   /** Advice on an unknown key that is no misspelling. */
@@ -122,20 +124,20 @@ function conformTyped(options: readonly z.ZodObject[], value: unknown, path: Pat
 
 function conformList(schema: Schema, value: unknown, path: Path, context: ConformContext): unknown {
   const rank = rankOf(schema);
+  const { useFile } = context;
+  if (useFile && rank > 0 && isSection(value) && valueAt(value, "file") !== undefined) {
+    const file = conformSection(matrixFile, value, path, {}) as MatrixFile;
+    useFile(path, file, takesList(schema) ? "matrix or list" : (["vector", "matrix", "list"] as const)[rank - 1]);
+    return file;
+  }
   if (rank !== 1 && rank !== 2) {
     const { element } = schema as z.ZodArray<Schema>;
     if (Array.isArray(value)) return value.map((inner, i) => conform(element, inner, [...path, i], context));
     return refuse(formatPath(path), `${formatValue(value)} is not a list of matrices`, "Write [first, second, ...].");
   }
   if (!isSection(value)) return (rank === 1 ? conformVector : conformMatrix)(value, formatPath(path));
-  const typed = valueAt(value, "file");
-  if (typed === undefined || Object.keys(value).length > 1 || !context.useFile) {
-    const fix = "Write a list, MATLAB text in quotes, or {file: name.csv}.";
-    refuse(formatPath(path), `this is not a ${rank === 1 ? "vector" : "matrix"}`, fix);
-  }
-  const file = readText(typed, formatPath([...path, "file"]));
-  context.useFile(path, file, rank);
-  return { file };
+  const fix = "Write a list, MATLAB text in quotes, or {file: name.csv}.";
+  return refuse(formatPath(path), `this is not a ${rank === 1 ? "vector" : "matrix"}`, fix);
 }
 
 /**

@@ -1,6 +1,7 @@
 import { dirname, parse, resolve } from "node:path";
 import { type ModelDefinition, narrowed } from "../definition.js";
 import { type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
+import { matrixFile } from "../fields.js";
 import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
 import { Calculator } from "../formulas/calculator.js";
@@ -16,6 +17,7 @@ import { readMeasuresAndClaims } from "./measures.js";
 import { flagLayers, flagName, type Overridden, replacedBy, withoutCopies } from "./overrides.js";
 import { follow, formatPath, isSection, parsePath, type Section, samePath, startsWith, valueAt } from "./paths.js";
 import { plainData } from "./plain-data.js";
+import { readBySchema } from "./ranges.js";
 import { RunSize, sizeAsTyped, sizeOf } from "./run-size.js";
 import { checkKeys, commonValue, fileAt, LoadContext, readModel } from "./scenario.js";
 import { countPoints, fixes, pointLayers, refusePoints, type SweepAxis, sweepAxes } from "./sweep.js";
@@ -163,10 +165,11 @@ class Loader {
   private foreseePoints(all: Layer[], alike: number): void {
     const flat = flatten(all);
     const inFile = (keys: string[]): number => {
-      const path = [...parsePath(keys.join(".")), "file"];
+      const at = parsePath(keys.join("."));
       try {
-        const { rows } = this.shared.matrix(fileAt(all, path, `${valueAt(flat, ...path)}`), 2, "");
-        return rows.length * rows[0].length;
+        const { file, ...part } = readBySchema(matrixFile, valueAt(flat, ...at), at);
+        const contents = this.shared.matrices.contents(fileAt(all, [...at, "file"], file), part, 2, "");
+        return [contents].flat().reduce((count, { rows }) => count + rows.length * rows[0].length, 0);
       } catch (error) {
         if (error instanceof ScenarioError) return 0; // The check of the point says what is wrong, and where.
         throw error;

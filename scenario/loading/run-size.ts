@@ -11,9 +11,9 @@ type Size = Record<"numbers" | "results", number>;
 function countNumbers(value: unknown, inFile?: (path: string[]) => number, path: string[] = []): number {
   if (Array.isArray(value) && typeof value[0] !== "object") return value.length;
   if (typeof value !== "object" || value === null) return 1;
-  const entries = Object.entries(value);
-  if (inFile && isSection(value) && entries.length === 1 && valueAt(value, "file") !== undefined) return inFile(path);
-  return entries.reduce(
+  const isFile = valueAt(value, "file") !== undefined && valueAt(value, "type") === undefined;
+  if (inFile && isFile) return inFile(path);
+  return Object.entries(value).reduce(
     (count, [key, inner]) => count + countNumbers(inner, inFile, inFile ? [...path, key] : path),
     0,
   );

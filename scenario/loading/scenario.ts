@@ -2,16 +2,15 @@ import type { ModelDefinition, Scenario } from "../definition.js";
 import { formatValue, type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
 import type { Document } from "../files/literals.js";
-import { type MatrixText, parseMatrix, type Rank } from "../files/matrix.js";
-import { displayPath, readFileBytes, readTextFile, requireFile, resolveFile } from "../files/text.js";
+import { displayPath, readFileBytes, requireFile, resolveFile } from "../files/text.js";
 import { FormulaContext } from "../formulas/calculator.js";
 import { adviceOnKendall } from "../kendall.js";
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
 import { runSettings } from "../run-settings.js";
 import { type ConformContext, conform, readChoice, refuseWithout } from "./conform.js";
-import { vectorOfRows } from "./conform-numbers.js";
 import { type Layer, locate, placeOf, within, withValue } from "./layers.js";
+import { type FileUse, fileLayers, MatrixFiles } from "./matrix-files.js";
 import { formatPath, type Path, type Section, valueAt } from "./paths.js";
 import { checkRanges } from "./ranges.js";
 
@@ -59,7 +58,7 @@ export class LoadContext {
   /** Every file of a matrix or of arrivals that has been read. */
   readonly files = new Set<string>();
   readonly formulas = new FormulaContext();
-  private readonly matrices = new Map<string, MatrixText>();
+  readonly matrices = new MatrixFiles();
   private readonly documents = new Map<string, Document>();
 
   /** Keeps a warning, with the place in `layers` that it is about. */
@@ -76,20 +75,6 @@ export class LoadContext {
     this.files.add(file);
     return document;
   }
-
-  /** A file is read once, however many scenarios name it. */
-  matrix(file: string, rank: Rank, path: string): MatrixText {
-    const key = `${rank} ${file}`;
-    const matrix =
-      this.matrices.get(key) ??
-      placing(
-        ({ path: cell = "" }) => ({ file: displayPath(file), path: path + (rank === 2 ? cell : "") }),
-        () => parseMatrix(readTextFile(file), rank),
-      );
-    this.matrices.set(key, matrix);
-    this.files.add(file);
-    return matrix;
-  }
 }
 
 /** The absolute path of a file that a key names. It is relative to wherever that key was typed. */
@@ -99,15 +84,6 @@ export function fileAt(layers: readonly Layer[], path: Path, typed: string): str
   return file;
 }
 
-function matrixLayer(layers: readonly Layer[], at: Path, typed: string, rank: Rank, shared: LoadContext): Layer {
-  const file = fileAt(layers, [...at, "file"], typed);
-  const { rows, lines } = shared.matrix(file, rank, formatPath(at));
-  const lineOf = ([row]: Path): number | undefined =>
-    rank === 1 && rows.length === 1 ? lines[0] : lines[row as number];
-  const value = rank === 1 ? vectorOfRows(rows, formatPath(at)) : rows;
-  return { at, value, origin: { folder: "", file: displayPath(file), lineOf }, from: [] };
-}
-
 /** Checks a model's own keys in `flat`, which `layers` add up to. Gives them in full, and as typed. */
 export function checkKeys(
   model: ModelDefinition,
@@ -115,9 +91,13 @@ export function checkKeys(
   layers: readonly Layer[],
   shared: LoadContext,
 ): { keys: Section; typed: Section } {
-  const fromFiles: Layer[] = [];
+  const uses: FileUse[] = [];
   const context: ConformContext = {
-    useFile: (at, file, rank) => fromFiles.push(matrixLayer(layers, at, file, rank, shared)),
+    useFile(at, { file: typed, ...part }, wanted) {
+      const file = fileAt(layers, [...at, "file"], typed);
+      shared.files.add(file);
+      uses.push(shared.matrices.use(at, file, part, wanted));
+    },
     predatesType: (path) => locate(layers, path).layer < locate(layers, [...path.slice(0, -1), "type"]).layer,
     adviseOn: (key) => adviseOn(key, model),
   };
@@ -125,6 +105,7 @@ export function checkKeys(
     !isCommonKey(key, model) && !(value === null && modelsWith(key).length > 0);
   const own = Object.fromEntries(Object.entries(flat).filter(isOwn));
   const typed = within(layers, () => conform(model.keys, own, [], context)) as Section;
+  const fromFiles = fileLayers(uses);
   const all = [...layers, ...fromFiles];
   const warn = (path: string, problem: string): void => shared.warn({ path, problem, fix: "" }, all);
   return within(all, () => {

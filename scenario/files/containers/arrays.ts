@@ -41,7 +41,7 @@ export function refuseUnpackedSize(): never {
 }
 
 /** The shortest decimal that rounds to a single-precision number: 0.1, not 0.10000000149. */
-function shortestSingle(value: number): number {
+export function shortestSingle(value: number): number {
   for (let digits = 6; digits < 9; digits++) {
     const decimal = Number(value.toPrecision(digits));
     if (Math.fround(decimal) === value) return decimal;

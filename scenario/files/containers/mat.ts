@@ -14,7 +14,7 @@ import {
   sparseArray,
   visitCompressed,
 } from "./arrays.js";
-import { otherValue, type Value, type Variable } from "./variables.js";
+import { cellArray, otherValue, type Value, type Variable } from "./variables.js";
 
 const HEADER_BYTES = 128;
 /** The types of data elements. */
@@ -120,9 +120,11 @@ function readValue(elements: Elements, flags: number, shape: number[], depth: nu
       ? readStruct(elements, depth)
       : otherValue("an array of structs", "Save one field, as [s.name].");
   if (kind === CLASS.cell) {
-    if (Math.max(...shape) < count) return otherValue("a cell array with rows and columns", "Save one row of it.");
     if (count > LIMITS.entries) return otherValue("a very long cell array", "Save it as cell2mat gives it.");
-    return { kind: "list", items: Array.from({ length: count }, () => readArray(elements.inner(), depth + 1).value) };
+    return cellArray(
+      shape,
+      Array.from({ length: count }, () => readArray(elements.inner(), depth + 1).value),
+    );
   }
   if (kind < CLASS.firstNumeric || kind > CLASS.lastNumeric) return OBJECT;
   const entries = elements.numbers();

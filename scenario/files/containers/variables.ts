@@ -31,7 +31,13 @@ export const otherValue = (what: string, fix = "Save an array of real numbers.")
   fix,
 });
 
-export function formatChoices(names: readonly string[]): string {
+export function cellArray(shape: readonly number[], items: Value[]): Value {
+  if (items.length === 0) return otherValue("empty");
+  if (Math.max(...shape) < items.length) return otherValue("a cell array with rows and columns", "Save one row of it.");
+  return { kind: "list", items };
+}
+
+function formatChoices(names: readonly string[]): string {
   const rest = names.length > MOST_NAMED ? [formatCount(names.length - MOST_NAMED, "other")] : [];
   return formatList([...names.slice(0, MOST_NAMED).map(formatValue), ...rest], "and");
 }

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { parseMatrix } from "../../../scenario/files/matrix.js";
+import { parseMatrix } from "../../../scenario/files/matrices/text.js";
 import { readTextFile } from "../../../scenario/files/text.js";
 import { checkScenario } from "../../../scenario/loading/check-scenario.js";
-import { ENCODINGS, pointOf, saved } from "../support.js";
+import { ENCODINGS, faultOf, load, pointOf, saved } from "../support.js";
 
 const ROWS = [
   [0.9, 0.1],
@@ -38,6 +38,33 @@ test.for(
     "a title and a header": "Table 3, of 2024\n\noff,on\n0.9,0.1\n0.25,0.75",
     "a header of numbers": "1,2\n0.9,0.1\n0.25,0.75",
     "labels on both sides": "from/to;off;on\noff;0,9;0,1\non;0,25;0,75",
+    "a title left of the table": "Phases,,,\n,,off,on\n,off,0.9,0.1\n,on,0.25,0.75",
+    "labels, then an empty column": ",,off,on\noff,,0.9,0.1\non,,0.25,0.75",
+    "columns in another order": ",on,off\noff,0.1,0.9\non,0.75,0.25",
+    "the same, with no corner": "On Off\noff 0.1 0.9\non 0.75 0.25",
+    "the same, with from and to": "P,to on,to off\nfrom off,0.1,0.9\nfrom on,0.75,0.25",
+    "the same, above a row of units": "phase,on,off\nunit,per slot,per slot\noff,0.1,0.9\non,0.75,0.25",
+    "the same, with R's names": '"","X2","X1"\n"1",0.1,0.9\n"2",0.75,0.25',
+    "the same, with numbers": "from,1,0\n0,0.1,0.9\n1,0.75,0.25",
+    "the same, with numbers and no corner": "      1     0\n0  0.10  0.90\n1  0.75  0.25",
+    "the same, with numbered names": "         state 2  state 1\nstate 1     0.10     0.90\nstate 2     0.75     0.25",
+    "the same, in Markdown": "| | on | off |\n|:--|--:|--:|\n| off | 0.1 | 0.9 |\n| on | 0.75 | 0.25 |",
+    "labels that differ, in order": ",low,high\noff,0.9,0.1\non,0.25,0.75",
+    "MATLAB's live editor": "P = 2×2\n    0.9000    0.1000\n    0.2500    0.7500",
+    "MATLAB's table":
+      "T =\n\n  2×2 table\n\n         on     off\n        ____    ____\n\n  off    0.1     0.9\n  on    0.75    0.25",
+    "MATLAB's sparse display":
+      "S = 2×2 sparse double matrix (4 nonzeros)\n (1,1) 0.9\n (2,1) 0.25\n (1,2) 0.1\n (2,2) 0.75",
+    "a pasted session": ">> P\n\nP =\n\n    0.9000    0.1000\n    0.2500    0.7500\n\n>> ",
+    "an older Octave's factor": "P =\nCommon scale factor is 0.1\n 9 1\n 2.5 7.5",
+    "Julia's display": "2×2 Matrix{Float64}:\n 0.9   0.1\n 0.25  0.75",
+    "Mathematica's braces": "{{9/10, 1/10},\n {0.25, 0.75}}",
+    "a Python script": "P = np.array(\n  [[0.9, 0.1],\n   [0.25, 0.75]],\n)",
+    "LaTeX in a formula":
+      "\\[ P = \\begin{pmatrix} \\frac{9}{10} & 10^{-1} \\\\[2pt] \\tfrac14 & 7.5\\times10^{-1} \\end{pmatrix}. \\]",
+    "LaTeX with a factor":
+      "$P=\\frac{1}{20}\\left[\\begin{array}{c|c}18&2\\\\ \\hline % off\n5&\\mathbf{15}\\\\\\end{array}\\right]$",
+    "LaTeX with decimal commas": "0{,}9 & 0{,}1 \\\\\n0{,}25 & 75\\,\\% \\\\",
     "empty rows and margins": ";;;\n;0,9;0,1;\n\n;;;\n;0,25;0,75;\n;;;\n",
   }),
 )("a matrix as %s", ([, text]) => expect(parseMatrix(text, 2).rows).toEqual(ROWS));
@@ -68,6 +95,9 @@ test.for([
   ["0,25\n0,75", 1, [[0.25], [0.75]]],
   ["0,25;0,75", 1, [[0.25, 0.75]]],
   ["phase,rate\n0,0.5\n1,2", 1, [[0.5], [2]]],
+  ["0    0.5\n1    2.0\ndtype: float64", 1, [[0.5], [2]]],
+  ["rates <- c(0.5,\n 2)", 1, [[0.5, 2]]],
+  ["phase,batch\n1,3\n2,5", 1, [[3], [5]]],
   ["1,2,3", 1, [[1, 2, 3]]],
   ["[0.25\n 0.75]", 1, [[0.25, 0.75]]],
 ])("%j of rank %i is %j", ([text, rank, rows]) => expect(parseMatrix(text, rank).rows).toEqual(rows));
@@ -95,6 +125,26 @@ test.for([
   ["[0.9 0.25; 0.1 0.75]'", 1, "nothing is computed or transposed"],
   ["A = [1]\nB = [1]", 2, "a second matrix"],
   ["[0.9 0.1; 0.25", 1, "brackets do not match"],
+  ["state,off,on\noff,about 0.9,0.1\non,0.25,0.75", 2, '"about 0.9" is not a number'],
+  ["off,0.9,unknown\non,0.25,0.75", 1, '"unknown" is not a number'],
+  ["off,on\nabout 0.9,about 0.1\n0.25,0.75", 2, '"about 0.9" is not a number'],
+  [",on,of\noff,0.1,0.9\non,0.75,0.25", 3, '"on" labels row 2 but column 1'],
+  [",1,0\n1,0.9,0.1\n0,0.25,0.75", 2, "not in the order of their numbers"],
+  ["np.array([[0.9, 0.25], [0.1, 0.75]]).T", 1, "nothing is computed or transposed"],
+  ["P = transpose([0.9 0.25; 0.1 0.75])", 1, "nothing is computed or transposed"],
+  ["\\begin{bmatrix} 0.9 & 0.25 \\\\\n 0.1 & 0.75 \\end{bmatrix}^{\\top}", 2, "nothing is computed or transposed"],
+  ["P = I + \\begin{bmatrix} 0 & 1 \\\\ 1 & 0 \\end{bmatrix}", 1, "nothing is computed or transposed"],
+  ["\\begin{bmatrix} 1\\frac12 & 0 \\end{bmatrix}", 1, "is not a number"],
+  ["\\begin{bmatrix} 1 & 0 \\\\\n \\vdots & \\ddots \\end{bmatrix}", 2, "left out"],
+  ["\\begin{bmatrix} 1 & 0 \\\\", 1, "never closed"],
+  ["P = 3×2\n 0.9 0.1\n 0.25 0.75", 1, "said to be 3 × 2"],
+  ["P =\n 0.9 0.1\n 0.25 0.75\n  ⋮", 4, "left out"],
+  ["Columns 1 through 2\n 1 0\nColumn 4\n 0", 3, "starts at column 4, not at 3"],
+  ["Columns 1 through 2\n 1 0\n 0 1", 1, "no other block"],
+  ["    0    1  \\\n0  0.9  0.1\n1  0.2  0.8", 1, "is not there"],
+  ["[1] 0.1 0.2\n[5] 0.3", 2, "should start with [3]"],
+  ["   (1,1)  0.9\n   (2,1)  0.25", 1, "without its size"],
+  ["[0,9, 0,1; 0,25, 0,75]", 1, "decimal comma"],
   ["off,on\n", undefined, "holds no row of numbers"],
 ])("%j is refused", ([text, line, cause]) => {
   const complaint = expect.objectContaining({ problem: expect.stringContaining(cause), ...(line && { line }) });
@@ -118,4 +168,31 @@ test("a dense QBD of order 1000 loads from files", () => {
     boundary: { local: half, up: half, down: half },
   });
   expect(chain.down[999][999]).toBeCloseTo(0.0005, 15);
+});
+
+test.for(["[0,1, 0,2]", "[0,1 0,2]", "[0,05,  1]", "[0,05]", '"[0,1, 0,2]"'])(
+  "the list %s is refused",
+  async (rates) => {
+    const yaml = `model: ctm\narrivals:\n  type: mmpp\n  transitions: [[0,1],[1,0]]\n  rates: ${rates}`;
+    expect(await faultOf(yaml)).toMatch(/^s.yaml:5: .*0,\d+ looks like a number with a decimal comma/);
+  },
+);
+
+test.for([
+  ["[1,5, 2,5]", [1, 5, 2, 5], 1],
+  ["[0,1,0,2]", [0, 1, 0, 2], 0],
+  ["[0, 1, 0, 2]", [0, 1, 0, 2], 0],
+  ["[0,1]", [0, 1], 0],
+  ["[0,1,0, 2,0,1]", [0, 1, 0, 2, 0, 1], 0],
+])("the list %s is whole numbers, in YAML and JSON", async ([typed, batches, warned]) => {
+  const json = `{"model": "ctm", "arrivals": {"type": "bulk", "meanGap": 100, "batches": ${typed}}}`;
+  for (const text of [json, json.replaceAll('"', "")]) {
+    const { points, warnings } = await load(text);
+    expect(points[0].scenario.arrivals.batches).toEqual(batches);
+    expect(warnings.filter((warning) => warning.includes("decimal comma"))).toHaveLength(warned);
+  }
+});
+
+test.for(['file: "C:\\Users\\p.csv"', '{"file": "C:\\Users\\p.csv"}'])("the backslash in %s is named", async (text) => {
+  expect(await faultOf(text)).toMatch(/backslash.*\n.*forward slashes/);
 });

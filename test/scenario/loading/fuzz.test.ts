@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseMatrix } from "../../../scenario/files/matrix.js";
+import { parseMatrix } from "../../../scenario/files/matrices/text.js";
 import { scanTrace } from "../../../scenario/files/trace.js";
 import { loadStudy } from "../../../scenario/loading/load.js";
 import { MODELS } from "../../../scenario/models/index.js";

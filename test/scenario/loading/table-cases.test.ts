@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { parseMatrix } from "../../../scenario/files/matrix.js";
+import { parseMatrix } from "../../../scenario/files/matrices/text.js";
 import { readRecords } from "../../../scenario/files/records.js";
 import { ENCODINGS, faultOf, load, pointsOf, saved } from "../support.js";
 

@@ -1,0 +1,44 @@
+// A matrix as a file gives it.
+import { ScenarioError } from "../../errors.js";
+import type { Rows } from "../../fields.js";
+import { LIMITS, pastLimit } from "../../limits.js";
+
+/** 1 for a vector, 2 for a matrix. */
+export type Rank = 1 | 2;
+
+export interface FileMatrix {
+  rows: Rows;
+  /** The line of each row, from 1. Empty for an array, which has no lines. */
+  lines: number[];
+  rowLabels?: string[];
+  columnLabels?: string[];
+}
+
+export function refuseLine(line: number | undefined, problem: string, fix: string): never {
+  throw new ScenarioError({ line, problem, fix });
+}
+
+export function checkOrder(order: number, rank: Rank): void {
+  const limit = rank === 2 ? "matrixOrder" : "phases";
+  if (order > LIMITS[limit]) throw new ScenarioError(pastLimit(limit, "Use fewer phases."));
+}
+
+export const SAVE_WHOLE = "Save it whole, with writematrix, numpy.savetxt, to_csv or write.csv.";
+
+export function refuseComputed(line: number): never {
+  return refuseLine(
+    line,
+    "there is more here than a matrix; nothing is computed or transposed",
+    "Write the entries out.",
+  );
+}
+
+export function refuseSecond(line: number): never {
+  return refuseLine(line, "a second matrix starts here", "Keep one matrix to a file.");
+}
+
+/** The product of printed numbers, without the noise of binary rounding. */
+export function scaled(matrix: FileMatrix, factor: number): FileMatrix {
+  if (factor === 1) return matrix;
+  return { ...matrix, rows: matrix.rows.map((row) => row.map((entry) => Number((entry * factor).toPrecision(15)))) };
+}
