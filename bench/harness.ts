@@ -73,7 +73,7 @@ export async function* inFolder<Item>(work: (folder: string) => AsyncIterable<It
 }
 
 /** Ten times the work may take ten times as long, and no more memory but for the noise of the collector. */
-export function* growth(name: string, small: Run, large: Run): Iterable<Figure> {
+export function* growth(name: string, small: Omit<Run, "results">, large: Omit<Run, "results">): Iterable<Figure> {
   yield { name: `time, ${name}`, value: large.seconds / small.seconds, unit: "times", atMost: 10 };
   yield { name: `peak memory, ${name}`, value: large.megabytes / small.megabytes, unit: "times", atMost: 1.1 };
 }

@@ -108,10 +108,16 @@ export function displayPath(file: string): string {
 /** A path as the user gave it, unless that is absolute. */
 export const shownPath = (given: string): string => (isAbsolute(given) ? displayPath(given) : given);
 
+/** In double quotes, YAML and JSON take the `\n` of `data\new.csv` for a line end. These are the letters of such escapes. */
+const ESCAPES: Record<string, string> = Object.fromEntries(
+  [..."\0\x07\b\t\n\v\f\r\x1b\x85\xa0\u2028\u2029"].map((character, i) => [character, "0abtnvfreN_LP"[i]]),
+);
+
 /** The absolute path of a file named in a scenario, which may have been written on Windows. */
 export function resolveFile(typed: string, folder: string): string {
   const file = resolve(folder, typed.replace(/^~(?=\/)/, homedir));
-  const withSlashes = resolve(folder, typed.replaceAll("\\", "/"));
+  const slashed = typed.replace(/[\\\p{Cc}\xa0\u2028\u2029]/gu, (one) => `/${ESCAPES[one] ?? ""}`);
+  const withSlashes = resolve(folder, slashed);
   return existsSync(file) || !existsSync(withSlashes) ? file : withSlashes;
 }
 
@@ -130,6 +136,10 @@ export function unreadable(file: string, error: unknown, subject = "this file"):
   if (code === "EISDIR") return { problem: `${subject} is a folder`, fix: "Name a file in it." };
   if (code !== "ENOENT")
     return { problem: `${subject} cannot be read (${code ?? message})`, fix: "Check its path and its permissions." };
+  if (/\p{Cc}/u.test(file)) {
+    const fix = "In double quotes a backslash starts an escape. Use single quotes, or write / for each backslash.";
+    return { problem: `${subject} does not exist`, fix };
+  }
   const similar = similarFile(file);
   const fix = similar
     ? `Did you mean "${similar}"?`

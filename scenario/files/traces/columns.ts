@@ -23,12 +23,12 @@ export const isSentence = (text: string): boolean => /(?:\S+ +){3}|(?:^| )\d+ /.
 
 export const isNamed = (name: string | undefined, kind: keyof typeof NAMES): boolean =>
   name !== undefined && !isSentence(name) && NAMES[kind].some((pattern) => pattern.test(name));
-export const isLikelyName = (name: string, isTimed: boolean): boolean =>
-  NAMES[isTimed ? "times" : "counts"][0].test(name);
+export const isLikelyName = (name: string, { isTimed, holds }: Request): boolean =>
+  NAMES[holds ?? (isTimed ? "times" : "counts")][0].test(name);
 
 /** Whether a cell is a number, a length of time or a timestamp, though perhaps a faulty one. */
 export function isDatum(cell: string): boolean {
-  if (isValue(cell)) return true;
+  if (isValue(cell) || parseNumber(cell) !== undefined) return true;
   const { amount, word } = splitUnit(cell);
   return timestampShape(cell) !== undefined || (unitNamed(word) !== undefined && parseNumber(amount) !== undefined);
 }

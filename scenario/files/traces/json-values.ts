@@ -1,5 +1,7 @@
 // Cuts a stream of JSON into pieces that JSON.parse can take one at a time.
+import type { ParseError } from "jsonc-parser";
 import { ScenarioError } from "../../errors.js";
+import { jsonc } from "../../libraries.js";
 import { LIMITS, pastLimit } from "../../limits.js";
 
 export interface JsonValue {
@@ -17,6 +19,9 @@ function parse(text: string, line: number): JsonValue {
   try {
     return { value: JSON.parse(quoted), line };
   } catch {
+    const faults: ParseError[] = [];
+    const value: unknown = jsonc().parse(quoted, faults, { allowTrailingComma: true });
+    if (faults.length === 0) return { value, line };
     const fix = "Check its brackets and commas, and put names in double quotes.";
     throw new ScenarioError({ line, problem: "the value that starts here is not valid JSON", fix });
   }
@@ -28,6 +33,7 @@ export class JsonCutter {
   private depth = 0;
   private line = 1;
   private inString = false;
+  private inComment = false;
   private isEscaped = false;
   private hasEnded = false;
   /** The value that is being read: its earlier pieces, and its first line. */
@@ -51,6 +57,11 @@ export class JsonCutter {
         if (character === "\n") this.refuse("a quote opens in the value that starts here, and is not closed");
         this.inString = this.isEscaped || character !== '"';
         this.isEscaped = !this.isEscaped && character === "\\";
+      } else if (this.inComment || character === "/") {
+        if (!this.inComment && (piece[i + 1] ?? "/") !== "/")
+          this.refuse("this is not valid JSON: it has a lone slash");
+        this.inComment = character !== "\n";
+        if (this.depth <= this.level) close(i);
       } else if (character <= " " || character === ",") {
         if (this.depth === this.level && (character === "," || this.level === 0)) close(i);
       } else if (this.depth < this.level) {

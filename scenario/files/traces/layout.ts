@@ -12,6 +12,8 @@ export interface GridRow extends Row {
 
 const UNIT = /^(?:|[-=_:+—–#]+|[([].*[)\]]|[nuµμm]?s|sec\w*|min|h|packets|pkts|bytes|bits?|dBm?|UTC|<\w+>)$/i;
 
+const NO_VALUE = /^(?:[-–—?.]|n\.a\.|missing|unknown)$/i;
+
 /** pandas numbers the columns that have no names, above an index that has none. */
 const isNumbering = ({ cells, line }: Row): boolean =>
   line === 1 && cells.length > 1 && cells.every((cell, i) => cell === (i === 0 ? "" : String(i - 1)));
@@ -26,13 +28,15 @@ function isPreamble(row: Row, next: Row | undefined, width: number, columns: rea
   return row.cells.some(isLabel) && (row.cells.length < width || standsApart);
 }
 
+/** Whether a row has a label that the data have in the same column. */
+const sharesLabel = ({ cells }: Row, data: readonly Row[]): boolean =>
+  cells.some((cell, column) => !UNIT.test(cell) && data.some((other) => other.cells[column] === cell));
+
 /** Whether a row is one of the data, though it is short or lacks its values. */
 function resemblesData(row: Row, data: readonly Row[], columns: readonly number[]): boolean {
-  const { cells } = row;
-  if (isNumbering(row) || columns.some((column) => cells[column] && !isDatum(cells[column]))) return false;
-  const recurs = (cell: string, column: number): boolean =>
-    !UNIT.test(cell) && data.some((other) => other.cells[column] === cell);
-  return isDatum(cells[0]) || cells.some(recurs);
+  const values = columns.map((column) => row.cells[column] ?? "");
+  if (isNumbering(row) || values.some((cell) => cell && !isDatum(cell) && !NO_VALUE.test(cell))) return false;
+  return isDatum(row.cells[0]) || NO_VALUE.test(row.cells[0]) || sharesLabel(row, data);
 }
 
 function firstDataRow(rows: readonly Row[], columns: readonly number[]): number {
@@ -41,15 +45,15 @@ function firstDataRow(rows: readonly Row[], columns: readonly number[]): number 
     (row, i) =>
       columns.some((column) => isDatum(row.cells[column] ?? "")) && !isPreamble(row, rows[i + 1], width, columns),
   );
-  const data = rows.slice(first);
+  const data = rows.slice(first).filter(({ cells }) => cells.some(isDatum));
   while (first > 0 && resemblesData(rows[first - 1], data, columns)) first--;
   return first;
 }
 
 function findHeader(above: readonly GridRow[], width: number, request: Request): Row | undefined {
-  const { column, isTimed } = request;
+  const { column } = request;
   const isSought = (cell: string): boolean =>
-    typeof column === "string" ? fold(cell) === fold(column) : isLikelyName(cell, isTimed);
+    typeof column === "string" ? fold(cell) === fold(column) : isLikelyName(cell, request);
   const plain = above.filter(({ isComment }) => !isComment);
   const comments = above.filter((row, i) => row.isComment && (i === above.length - 1 || row.cells.length === width));
   const candidates = [...comments, ...plain];
@@ -58,20 +62,27 @@ function findHeader(above: readonly GridRow[], width: number, request: Request):
   return named ?? plain.findLast((row) => !isUnits(row) && plain.length > 1) ?? candidates.at(-1);
 }
 
-/** Between the header and the first value: units and rules are passed over, and a row with an empty value is data. */
+/** Between the header and the first value: units and rules are passed over, and a row with a faulty value is data. */
 function startBelow(header: Row | undefined, rows: readonly Row[], first: number, columns: readonly number[]): number {
-  const lacksValue = ({ cells, line }: Row): boolean =>
-    line > (header?.line ?? Infinity) &&
-    cells.length > 1 &&
-    !cells.every((cell) => UNIT.test(cell)) &&
-    (cells.some(isDatum) || columns.every((column) => !cells[column]));
+  const data = rows.slice(first, first + 40).filter(({ cells }) => cells.some(isDatum));
+  const lacksValue = (row: Row): boolean =>
+    row.line > (header?.line ?? Infinity) &&
+    !row.cells.every((cell) => UNIT.test(cell)) &&
+    (row.cells.some((cell) => isDatum(cell) || /\s[\d.]+$/.test(cell)) ||
+      columns.every((column) => !row.cells[column]) ||
+      sharesLabel(row, data));
   const found = rows.slice(0, first).findIndex(lacksValue);
   return found < 0 ? first : found;
 }
 
-/** Drops comments and repetitions of the header. In a single column of counts, it warns of the first empty row. */
-function dataFilter(header: Row | undefined, start: number, onGap?: (line: number) => void): (row: GridRow) => boolean {
-  let [last, hasGap] = [start, false];
+/** Drops comments and repetitions of the header. `onGap` gets the first empty row after the line `above`. */
+function dataFilter(
+  header: Row | undefined,
+  start: number,
+  above: number,
+  onGap?: (line: number) => void,
+): (row: GridRow) => boolean {
+  let [last, hasGap] = [above, false];
   const names = header?.cells ?? [];
   const canRepeat = !names.some(isValue) && names.length > 0;
   return ({ cells, line, isComment }) => {
@@ -87,6 +98,7 @@ function dataFilter(header: Row | undefined, start: number, onGap?: (line: numbe
 
 /** The table in rows that may have titles, comments and a header. */
 export function findTable(head: readonly GridRow[], rest: AsyncIterable<GridRow[]>, request: Request): TraceTable {
+  const { isTimed, holds } = request;
   const sample = head.slice(0, SAMPLE_SIZE);
   const rows = sample.filter(({ isComment }) => !isComment);
   const columns = valueColumns(rows);
@@ -111,10 +123,20 @@ export function findTable(head: readonly GridRow[], rest: AsyncIterable<GridRow[
   if (isOdd) request.warn(`line ${last.line} is taken for a header, not for data`);
 
   const onGap = (line: number): void =>
-    request.warn("empty rows are passed over; write 0 for a slot with no arrivals", line);
+    request.warn(
+      `empty rows are passed over; write 0 for ${isTimed ? "a first packet with no gap" : "a slot with no arrivals"}`,
+      line,
+    );
   const isOneColumn =
     rows[first].cells.filter(Boolean).length === 1 && (header?.cells.filter(Boolean).length ?? 1) <= 1;
-  const isData = dataFilter(header, start, !request.isTimed && isOneColumn ? onGap : undefined);
+  const isUnderName = last === header && header !== undefined && isLikelyName(header.cells[0], request);
+  const mindsGaps = isOneColumn && (!isTimed || holds === "gaps");
+  const isData = dataFilter(
+    header,
+    start,
+    isUnderName ? (sample.findLast(({ line }) => line < start)?.line ?? start) : start,
+    mindsGaps ? onGap : undefined,
+  );
   async function* others(): AsyncGenerator<Row[]> {
     for await (const batch of rest) yield batch.filter(isData);
   }

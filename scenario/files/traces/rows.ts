@@ -12,6 +12,7 @@ const SUMMARY = /^(?:grand )?(?:totals?|sum|mean|average):?$/i;
 const SUMMARY_WORD = /\b(?:totals?|sum|mean|average|avg|median|min|max|std|count|rows)\b/i;
 
 function checkRow({ cells }: Row, column: number): void {
+  if (/^\d/.test(cells[0]) && column < cells.length) return;
   const label = SUMMARY.test(cells[0])
     ? cells[0]
     : !/^\d/.test(cells[column] ?? "") &&

@@ -56,6 +56,7 @@ export class TimeReader implements RowReader {
   private readonly date: number | undefined;
   /** Whether the next column has the unit of each number, as in `20 ms`. */
   private readonly hasUnits: boolean;
+  private readonly isUnitStated: boolean;
   private readonly style: TimeStyle;
   /** The start of the first row's slot. */
   private origin: bigint | undefined;
@@ -85,6 +86,7 @@ export class TimeReader implements RowReader {
       columns.cellsOf(time + 1).map((cell) => (/^[dh]$/i.test(cell) ? undefined : unitNamed(cell))),
     );
     this.hasUnits = !units.has(undefined) && !columns.shapeOf(time) && (unit !== undefined || units.size > 1);
+    this.isUnitStated = table.units?.cells[time] === unit;
     this.style = { mark: chosen.mark, unit, ...dateStyleOf(columns.cellsOf(date ?? time)) };
     this.clock = new Clock(slotLength, this.style);
     this.order = sort ? new FullOrder(take) : new SlotOrder(take);
@@ -131,7 +133,10 @@ export class TimeReader implements RowReader {
     this.order.finish();
     const other = this.time === this.chosen.column ? this.date : this.time;
     return [
-      style.unit && (this.isGaps || clock.kind === "a number") && `numbers are taken to be in ${style.unit}`,
+      !this.isUnitStated &&
+        style.unit &&
+        (this.isGaps || clock.kind === "a number") &&
+        `numbers are taken to be in ${style.unit}`,
       other !== undefined &&
         `the ${other === this.date ? "dates" : "times of day"} are from ${this.columns.label(other)}`,
       style.isPacked && "its digits are read as dates and times",

@@ -23,6 +23,7 @@ test.for([
   ['{"tags": ["x"], "run": {"packets": [{"t": 0.5}, {"t": 2}, {"t": 2.25}]}}'],
   ['{"a": [1], "b": [0.5, 2, 2.25]}', { variable: "b" }],
   ['{"t": 1700000000000000005}\n{"t": 1700000000000000020}\n{"t": 1700000000000000022.5}', { slotLength: "10ns" }],
+  ['// from the lab\n{"t": 0.5,}\n{"t": 2} // it\'s "late\n{"t": 2.25}'],
   ["[NaN, 0.5, 1.5, 0.25]", { holds: "gaps" }, [0, 0.5, 2, 2.25]],
 ])("%j with %j", async ([text, keys, values = [0.5, 2, 2.25]]) => {
   expect((await read(text, { slotLength: 1, ...keys })).values).toEqual(values);
@@ -43,6 +44,7 @@ test.for([
   ['[{"t": 1}] [{"t": 2}]', /more follows the end/],
   ['{"a": [1], "b": [1, 2]}', /several lists.\nSet arrivals.variable to "a" or "b"/],
   ['{"a": 1, "b": 2}\n{"a": 2, "b": 3}', /ambiguous.*\nSet arrivals.column to "a" or "b".$/],
+  ["[1, 3/2, 4]", /lone slash/],
   ["[]", /empty/],
 ])("%j is refused", async ([text, message]) => expect(await refusal(read(text, { slotLength: 1 }))).toMatch(message));
 

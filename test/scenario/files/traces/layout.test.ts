@@ -1,8 +1,9 @@
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { refusal } from "../../support.js";
-import { asSeconds, holds, microseconds, quarters, read } from "./support.js";
+import { asSeconds, holds, microseconds, quarters, read, sample } from "./support.js";
 
 describe("the counts 3 0 2 come from the right column", () => {
   test.for([
@@ -61,6 +62,7 @@ describe("no packet is lost or taken from another column", () => {
     ["slot,n\n10,1\n12,2\n13,1", { counts: "n" }],
     ["slot,n\n13,1\n12,1\n10,1\n12,1", { counts: 2, sort: true }],
     ["gap,to\n,a\n1,b\n1,a\n0,a\n1,a", { holds: "gaps", where: { to: "a" } }],
+    ["t\n０.５\n2.5\n2.6\n3"],
     ["[1] 0.5 2.5 2.6 3.0"],
     ['"","x"\n"1",0.5\n"2",2.5\n"3",2.6\n"4",3'],
     ["samples,4\n\n1,0.5\n2,2.5\n3,2.6\n4,3", { column: 2 }],
@@ -116,6 +118,7 @@ test.for([
   ["iat\n1\n3\n4", { slotLength: 1 }, /seems to hold gaps/],
   ["slot,n\n1,1\n2,2\nSumme,3", { column: "n" }, /t.csv:4: .*if it is a summary/],
   ["Day,at\nMon,08:00:00\nTue,08:00:02", { slotLength: 1 }, /t.csv:3: the column "Day" changes here, but is ignored/],
+  ['n\n""\n1\n2', {}, /t.csv:2: empty rows are passed over/],
   ["n\nlost\n1\n2", {}, /line 2 is taken for a header/],
   ["slot n lost\n1 3 1\n2 1\n3 2 0", { column: "n" }, /t.csv:3: this row has 2 cells under a header of 3/],
 ])("%j with %j is read with a warning", async ([text, keys, warning]) => {
@@ -124,6 +127,10 @@ test.for([
 
 test.for([
   ["hits,site\n,north\n1,north\n2,north", {}, /t.csv:2: this is empty/],
+  ["n,site\nbroken,north\n1,north\n2,south", {}, /t.csv:2: "broken" is not a number/],
+  ["?,east\n1,north\n2,south", {}, /t.csv:1: "\?" is not a number/],
+  ["n\n-\n1", {}, /t.csv:2: "-" is not a number/],
+  ["gap\nabout 2\n1", { holds: "gaps", slotLength: 1 }, /t.csv:2: "about" is not a number/],
   ["n,site\n,south\n1,north\n2,north", {}, /t.csv:2: this is empty/],
   ["slot number n lost\n0 3 1\n1 0 1", { column: "n" }, /t.csv:1: arrivals.column: the header has 4 names/],
   ["place n\nroom 1 3\nroom 2 0", { column: "n" }, /the header has 2 names/],
@@ -141,6 +148,25 @@ test.for([
   ["t,n\n1,2", { counts: "n" }, /arrivals.counts: this key needs times/],
   ["1\n2", { sheet: "A" }, /sheet/],
 ])("%j with %j is refused", async ([text, keys, message]) => expect(await refusal(read(text, keys))).toMatch(message));
+
+test.for([
+  [
+    "numpy-all.npz",
+    { variable: "nanoseconds" },
+    [1, 0, 0, 1],
+    /of variable "nanoseconds"; numbers are taken to be in ns/,
+  ],
+  ["numpy-all.npz", { variable: "packets", where: { event: "drop" } }, [1], /column "time" of variable "packets"/],
+  ["octave-v7.mat", { variable: "rates", slotLength: 0.1 }, [1, 1, 1], /column 1 of variable "rates"/],
+  ["calc-book.xlsx", { sheet: "Log", column: "seen" }, [1], /column "seen" of sheet "Log"/],
+])("a trace is read from %s with %j, gzipped or not", async ([name, keys, counts, summary]) => {
+  const bytes = readFileSync(sample(name));
+  for (const file of [bytes, gzipSync(bytes)])
+    expect(await read(file, { slotLength: "250ms", ...keys })).toMatchObject({
+      counts,
+      summary: expect.stringMatching(summary),
+    });
+});
 
 test("holds settles what a name leaves in doubt", async () => {
   expect(await read("t\n1\n3", { holds: "counts", slotLength: 1 })).toMatchObject({

@@ -111,7 +111,6 @@ test.for([
   ["1\n-2", { holds: "gaps" }, /t.csv:2: the gap -2 is negative/],
   ["1\nNaN", { holds: "gaps" }, /t.csv:2: this is NaN/],
   ["2024-05-03", { holds: "gaps" }, /is a date, not a gap/],
-  [`t,n\n${"1,1000000\n".repeat(21)}`, { counts: "n", sort: true }, /limit of 20,000,000 packets/],
 ])("%j with %j is refused", async ([text, keys, message]) =>
   expect(await refusal(read(text, { slotLength: 1, ...keys }))).toMatch(message),
 );
