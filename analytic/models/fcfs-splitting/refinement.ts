@@ -39,13 +39,15 @@ export function refinedMeans(rate: number, window: number): Required<GatedMeans>
     const grids = FINENESS.map((times, i) => ({ pointsPerSlot: times * points, exactDepths: 6 + i }));
     // The walk's drift is the difference of two means, and loses the digits that they share.
     const rounding = 1e-10 + 1e-13 / fallOf(rate, width);
-    return { states: grids.map((grid) => splittingMeans(rate, width, grid)), rounding };
+    // Grids with hardly a point between 1 and the window all miss the same: the short window that ends a long lag.
+    const unseen = (width - 1) * points < 2 ? (rate * (width - 1)) ** 2 : 0;
+    return { states: grids.map((grid) => splittingMeans(rate, width, grid)), shared: rounding + unseen };
   });
   /** A grid's error falls as the square of its spacing, but unevenly if the window is off it. So two changes count. */
   const refined = (name: keyof SplittingMeans) => (): Exact => {
-    const { states, rounding } = solved();
+    const { states, shared } = solved();
     const [first, second, value] = states.slice(1).map((fine, i) => (4 * fine[name] - states[i][name]) / 3);
-    const error = 3 * Math.abs(value - second) + Math.abs(second - first) + rounding * value;
+    const error = 3 * Math.abs(value - second) + Math.abs(second - first) + shared * value;
     if (error <= LAST_RESORT * value) return { value, error };
     throw new BeyondReachError("the solver's grid is too coarse for this window at this load");
   };

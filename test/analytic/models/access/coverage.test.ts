@@ -32,6 +32,28 @@ test.for([
   expect(solved.infinite).toBeUndefined();
 });
 
+const ALOHA = { model: "slotted-aloha", arrivals: poisson(0.1), stations: 3, probability: 0.3 };
+
+test.for([
+  [ALOHA, "delay", "one station or two"],
+  [{ ...ALOHA, stations: 2 }, "delay.sd", "its mean"],
+  [ALOHA, "backlog@3", "without @n"],
+  [{ ...ALOHA, arrivals: burst(3) }, "delay", "poisson or saturated arrivals"],
+  [{ model: "exponential-backoff", arrivals: poisson(0.1), stations: 2 }, "delay", "one station"],
+  [{ model: "dcf", arrivals: burst(3) }, "delay", "saturated arrivals"],
+  [{ model: "rach", arrivals: poisson(0.1), attempts: 3 }, "delay", "burst arrivals"],
+  [{ model: "dcf", arrivals: saturated(2), channel: { capture: 0.5 } }, "idle", "the same without channel"],
+  [{ model: "threshold-aloha", arrivals: saturated(2), probability: 0.5 }, "backlog", "throughput, idle"],
+])("the note of %j on %s names the nearest that is solved", async ([scenario, measure, nearest]) => {
+  const { note } = (await solution(scenario, [measure])).measures[measure];
+  expect(note.split("nearest with a solver: ")[1]).toContain(nearest);
+});
+
+test("a published method on another channel points to the default one", async () => {
+  const scenario = { model: "ctm", arrivals: poisson(0.1), channel: { capture: 0.5 } };
+  expect((await solution(scenario, ["delay"], "published")).measures.delay.note).toMatch(/channel; use --method best/);
+});
+
 test("a published method is not given a fixed number of packets", async () => {
   const { measures } = await solution({ model: "sta", arrivals: saturated(2) }, ["throughput"], "published");
   expect(measures.throughput).toEqual({ exact: null, note: expect.stringContaining("use --method best") });
