@@ -15,11 +15,14 @@ const BURSTS = {
     [0.001, 0.999],
   ],
 };
-const PROTOCOLS = [{ model: "sicta" }, { model: "fcfs-splitting" }];
+const PROTOCOLS = [
+  { model: "slotted-aloha", stations: 10, probability: 0.1 },
+  { model: "exponential-backoff", stations: 10, maxWindow: 64 },
+];
 
 const STUDIES: [name: string, arrivals: object, cases: object[]][] = [
   ["CTM, bias 0.5 and 0.4", poisson(0.25), [0.5, 0.4].map((bias) => ({ model: TWIN, bias }))],
-  ["sicta and fcfs-splitting", poisson(0.4), PROTOCOLS],
+  ["slotted-aloha and exponential-backoff", poisson(0.15), PROTOCOLS],
   ["fcfs-splitting, two windows, bursts", BURSTS, [2.6, 3].map((window) => ({ model: "fcfs-splitting", window }))],
 ];
 
