@@ -8,7 +8,7 @@
 import { slotOutcome } from "../../../chains/channel.js";
 import { channelOf, lastShare, perRules, sharesFrom, type TreeRules } from "../rules.js";
 import { likelyShares } from "./likely-counts.js";
-import { type Algebra, addScaled, MOMENTS, product, type Series } from "./series.js";
+import { type Algebra, addScaled, MOMENTS, product, type Series, scaled } from "./series.js";
 
 /** What skipping a slot adds when all groups but the last are idle: (1 − z)z^(Q−1), or 0 if no slot is ever skipped. */
 export function skipping({ split, skipsDoomed }: TreeRules, algebra: Algebra): Series {
@@ -76,9 +76,7 @@ export class BySenders {
     const { reception, errorRate } = channelOf(this.rules);
     const value = this.upTo(senders)[senders];
     if (senders > reception) return value;
-    const part = this.algebra.zero();
-    if (senders > 0) addScaled(part, errorRate, this.fromGroup[0][senders]);
-    return part;
+    return scaled(senders > 0 ? errorRate : 0, this.fromGroup[0][senders]);
   }
 
   /** How a value differs from what it would be if its senders were sure to collide and all stay. */
@@ -98,20 +96,22 @@ export class BySenders {
     }
     // The terms in which all packets stay together hold the unknown value. They are collected apart.
     const [last, z] = [chances.length - 1, algebra.power(1)];
-    values[n] = algebra.zero();
-    fromGroup[last][n] = algebra.zero();
+    values[n] = fromGroup[last][n] = algebra.zero();
     const together = chances.map(() => algebra.power(rules.cancels ? 0 : 1));
     for (let group = last - 1; group >= 0; group--) {
       const [chance, later, sum] = [chances[group], fromGroup[group + 1], algebra.zero()];
       kind.addTurn(sum, { packets: n, chance, own: values, later });
       fromGroup[group][n] = product(algebra, z, sum);
       const trailing = kind.countsTrailing && !rules.cancels ? last - group : 0;
-      together[group] = algebra.zero();
-      addScaled(together[group], chance ** n, algebra.power(1 + trailing));
+      together[group] = scaled(chance ** n, algebra.power(1 + trailing));
       algebra.addProduct(together[group], (1 - chance) ** n, z, together[group + 1]);
     }
     values[n] = this.solve(n, together[0]);
-    for (let group = 0; group <= last; group++) algebra.addProduct(fromGroup[group][n], 1, together[group], values[n]);
+    // The whole of Πₙ is needed again only for a correction or after a capture.
+    const { reception, capture } = channelOf(rules);
+    for (let group = n <= reception || capture > 0 ? 0 : 1; group <= last; group++) {
+      algebra.addProduct(fromGroup[group][n], 1, together[group], values[n]);
+    }
   }
 
   private solve(n: number, together: Series): Series {
@@ -119,8 +119,7 @@ export class BySenders {
     const [channel, splits] = [channelOf(rules), this.fromGroup[0]];
     const { resolved, allStay, oneCaptured, leaves } = slotOutcome(channel, n);
     const ending = kind.isTagged ? leaves : resolved;
-    const known = algebra.zero();
-    addScaled(known, allStay, splits[n]);
+    const known = scaled(allStay, splits[n]);
     if (ending > 0) addScaled(known, ending, kind.unit);
     if (oneCaptured > 0) addScaled(known, kind.isTagged ? oneCaptured - leaves : oneCaptured, splits[n - 1]);
     const parting = algebra.power(0).slice();

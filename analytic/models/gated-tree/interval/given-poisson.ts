@@ -5,12 +5,21 @@
 import { BeyondReachError } from "../../../../scenario/errors.js";
 import { slotOutcome } from "../../../chains/channel.js";
 import { memoize } from "../../../numerics/once.js";
-import { poissonTerms } from "../../../numerics/special.js";
-import { channelOf, lastShare, sharesFrom, type TreeRules } from "../rules.js";
+import { poissonTerm } from "../../../numerics/special.js";
+import { channelOf, lastShare, perRules, sharesFrom, type TreeRules } from "../rules.js";
 import { collisionCosts, costsGivenCount, type IntervalCosts, intervalCosts, poissonCrowd } from "./costs.js";
 import { type BySenders, givenCount, momentsGivenCount, skipping, workGivenCount } from "./given-count.js";
 import { likelyPoisson } from "./likely-counts.js";
-import { type Algebra, addScaled, type MeanVariance, MOMENTS, meanVarianceOf, product, type Series } from "./series.js";
+import {
+  type Algebra,
+  addScaled,
+  type MeanVariance,
+  MOMENTS,
+  meanVarianceOf,
+  product,
+  type Series,
+  scaled,
+} from "./series.js";
 
 const MAX_MEANS = 200_000;
 /** A smaller value of a generating function counts as 0. */
@@ -28,7 +37,7 @@ const likelyCounts = (rules: TreeRules, mean: number) => likelyPoisson(mean, cha
 /** The distinct means that splitting leads to, the smallest first. A small one has no groups. */
 type Descent = { mean: number; groups?: number[] }[];
 
-function descentFrom({ split }: TreeRules, mean: number, small: number): Descent {
+function findDescent({ split }: TreeRules, mean: number, small: number): Descent {
   // Products of shares are told apart by their logarithms in fixed point, whose sums do not depend on the order.
   const steps = split.map((share) => Math.round(Math.log(share) * 2 ** 42));
   const means = new Map([[0, mean]]);
@@ -47,6 +56,18 @@ function descentFrom({ split }: TreeRules, mean: number, small: number): Descent
     const mean = means.get(key) as number;
     return { mean, groups: mean > small ? steps.map((step) => places.get(key + step) as number) : undefined };
   });
+}
+
+/** Each function of a node's mean takes the same descent. Short ones are kept, since finding them is much of their cost. */
+const shortDescents = perRules(() => new Map<number, Descent>());
+const SHORT_DESCENT = 64;
+
+function descentFrom(rules: TreeRules, mean: number, small: number): Descent {
+  // Given the rules, all functions that split at all stop at the same small mean.
+  if (mean <= small) return [{ mean }];
+  const descent = shortDescents(rules).get(mean) ?? findDescent(rules, mean, small);
+  if (descent.length <= SHORT_DESCENT) shortDescents(rules).set(mean, descent);
+  return descent;
 }
 
 /** Roughly the multiplications, for each point z, that the excess at this mean takes once those for counts are known. */
@@ -85,8 +106,8 @@ export function bySplitting<Value>(
 function mixture(rules: TreeRules, table: Pick<BySenders, "upTo">, mean: number, more = 0): Series {
   const { first, weights } = likelyCounts(rules, mean);
   const values = table.upTo(first + weights.length - 1 + more);
-  const sum = values[0].slice().fill(0);
-  for (let i = 0; i < weights.length; i++) addScaled(sum, weights[i], values[first + i + more]);
+  const sum = scaled(weights[0], values[first + more]);
+  for (let i = 1; i < weights.length; i++) addScaled(sum, weights[i], values[first + i + more]);
   return sum;
 }
 
@@ -97,8 +118,7 @@ function correcting(rules: TreeRules, table: Pick<BySenders, "correction">, more
   const neverReceived = reception + 10 * Math.sqrt(reception) + 50;
   return (sum: Series, mean: number): void => {
     if (mean > neverReceived) return;
-    const weights = poissonTerms(mean, reception + 1 - more);
-    for (let n = 0; n < weights.length; n++) addScaled(sum, weights[n], correctionAt(n + more));
+    for (let n = 0; n + more <= reception; n++) addScaled(sum, poissonTerm(n, mean), correctionAt(n + more));
   };
 }
 

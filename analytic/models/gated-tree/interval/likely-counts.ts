@@ -46,7 +46,7 @@ export function likelyPoisson(mean: number, reception: number): LikelyCounts {
   const weights = [1];
   let [largest, largestColliding] = [1, 0];
   for (let n = first + 1, weight = mean / n; ; weight *= mean / ++n) {
-    if (weight <= 10 * NEGLIGIBLE * largestColliding || (n > 2 && weight < RAREST * largest)) break;
+    if (weight <= 20 * NEGLIGIBLE * largestColliding || (n > 2 && weight < RAREST * largest)) break;
     weights.push(weight);
     largest = Math.max(largest, weight);
     if (n > reception) largestColliding = Math.max(largestColliding, weight);

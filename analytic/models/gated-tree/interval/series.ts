@@ -17,6 +17,12 @@ export function addScaled(target: Series, scale: number, source: Series): void {
   for (let i = 0; i < target.length; i++) target[i] += scale * source[i];
 }
 
+export function scaled(scale: number, source: Series): Series {
+  const result = source.slice();
+  for (let i = 0; i < result.length; i++) result[i] *= scale;
+  return result;
+}
+
 export function product(algebra: Algebra, a: Series, b: Series): Series {
   const result = algebra.zero();
   algebra.addProduct(result, 1, a, b);
