@@ -110,8 +110,10 @@ function alwaysReceived(n: number): Quantities {
 
 export function createSolver(scenario: Keys): AnySolver {
   const { model, arrivals, channel, window } = scenario;
-  if (window !== undefined) simulatedOnly(`with a window, ${model} has no solver for ${arrivals.type} arrivals`);
-  if (arrivals.type === "burst" && arrivals.slots > 0) simulatedOnly(`${model} is solved only for a burst at time 0`);
+  if (window !== undefined)
+    simulatedOnly(`with a window, ${model} has no solver for ${arrivals.type} arrivals`, "the same without a window");
+  if (arrivals.type === "burst" && arrivals.slots > 0)
+    simulatedOnly(`${model} is solved only for a burst at time 0`, "a burst with slots 0");
   const n = arrivals.type === "burst" ? arrivals.packets : arrivals.stations;
   if (n <= channel.reception && channel.errorRate === 0) return partialSolver(alwaysReceived(n));
   const rules = rulesOf(scenario);

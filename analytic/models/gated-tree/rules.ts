@@ -1,7 +1,8 @@
-import { formatCount, NotCoveredError } from "../../../scenario/errors.js";
+import { formatCount } from "../../../scenario/errors.js";
 import type { Channel } from "../../../scenario/models/slotted.js";
 import { PLAIN_CHANNEL } from "../../chains/channel.js";
 import { total } from "../../linalg/vector.js";
+import { simulatedOnly } from "../partial-solver.js";
 
 /** How a collision is resolved. The loader allows only reception with `skipsDoomed`, and no channel with `cancels`. */
 export interface TreeRules {
@@ -28,7 +29,7 @@ const LARGEST_RECEPTION = 1000;
 
 export function requireModestReception(rules: TreeRules): void {
   if (channelOf(rules).reception <= LARGEST_RECEPTION) return;
-  throw new NotCoveredError(`the solver takes a reception of up to ${formatCount(LARGEST_RECEPTION, "packet")}`);
+  simulatedOnly(`the solver takes a reception of up to ${formatCount(LARGEST_RECEPTION, "packet")}`);
 }
 
 export const lastShare = ({ split }: TreeRules): number => split[split.length - 1];

@@ -1,11 +1,12 @@
 // Picks the method for a scenario of `sta`, `mta` or `sicta`.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
-import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
+import { formatNumber } from "../../../scenario/errors.js";
 import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
-import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
+import { type ArrivalProcess, arrivalProcess, isPoisson } from "../../chains/arrivals.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { loadScaler } from "../capacity.js";
+import { everyLoadStable, loadScaler } from "../capacity.js";
+import { simulatedOnly } from "../partial-solver.js";
 import type { Solver } from "../solver.js";
 import { phaseRefinement } from "./markovian/refinement.js";
 import { measuresOf } from "./measures.js";
@@ -13,28 +14,22 @@ import { gatedRefinement } from "./poisson/gated/refinement.js";
 import { windowRefinement } from "./poisson/windowed/refinement.js";
 import { channelOf, requireModestReception, rulesOf, type TreeRules } from "./rules.js";
 import { neverCollides, staysShort, withoutCollisions } from "./short-intervals.js";
-import { everyLoadStable, gatedLimits, type StabilityLimits, windowLimits } from "./stability.js";
+import { gatedLimits, type StabilityLimits, windowLimits } from "./stability.js";
 import type { Refinement } from "./steady-state.js";
 
 export const takesAnyChannel = true;
 
-/** Poisson arrivals, under any of their names. */
-const isPoisson = (arrivals: ModelledArrivals): boolean =>
-  arrivals.type === "poisson" ||
-  (arrivals.type === "erlang" && arrivals.phases === 1) ||
-  (arrivals.type === "mmpp" && arrivals.rates.every((rate) => rate === arrivals.rates[0]));
-
 function notCovered(): never {
-  throw new NotCoveredError(
-    "a window has an exact solution only under Poisson arrivals: with others, successive windows are not independent. " +
-      "Without the window, or with Poisson arrivals, there is a solver.",
+  simulatedOnly(
+    "successive windows are independent only under Poisson arrivals",
+    "the same without a window, or with poisson arrivals",
   );
 }
 
 function stableOnlyFromEmpty(): never {
-  throw new NotCoveredError(
-    "under sure capture these arrivals never make a long interval, but their load is too high to recover from one. " +
-      "With a capture below 1, or a load below the capacity, there is a solver.",
+  simulatedOnly(
+    "under sure capture these arrivals never make a long interval, but their load is too high to recover from one",
+    "the same with a load below the capacity",
   );
 }
 

@@ -2,6 +2,7 @@ import { BeyondReachError, formatNumber } from "../../../scenario/errors.js";
 import type { Stability } from "../../chains/questions.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
+import { against, everyLoadStable } from "../capacity.js";
 import type { Solver } from "../solver.js";
 import { capacityOscillation, gatedCapacity, windowCapacity } from "./capacity.js";
 import { slotsPerPacket } from "./long-intervals.js";
@@ -9,20 +10,15 @@ import type { TreeRules } from "./rules.js";
 
 export type StabilityLimits = Required<Pick<Solver, "stability" | "capacity">>;
 
-/** A load within rounding of the capacity is at it. Within a larger error of it, nothing can be said. */
-function against(load: number, { value: capacity, error }: Exact): Stability {
+/** Nothing can be said of a load within the error of the capacity, if that is more than rounding. */
+function againstInexact(load: number, { value: capacity, error }: Exact): Stability {
   if (error > 1e-9 * capacity && Math.abs(load - capacity) < error) {
     throw new BeyondReachError(
       `the load ${formatNumber(load)} may be stable or not: the capacity is known only to lie within ` +
         `${formatNumber(capacity, 8)} ± ${formatNumber(error, 2)}. Try a load outside that band.`,
     );
   }
-  if (load < capacity * (1 - 1e-14)) return { stable: true };
-  const relation = load > capacity * (1 + 1e-14) ? "above" : "at";
-  return {
-    stable: false,
-    reason: `the load ${formatNumber(load)} is ${relation} the capacity ${formatNumber(capacity, 7)}`,
-  };
+  return against(load, capacity);
 }
 
 /**
@@ -39,7 +35,7 @@ export function gatedLimits(rules: TreeRules, load: number, highest = Number.POS
   const band = (): string => `${formatNumber(value, 8)} ± ${formatNumber(oscillation(), 2)}`;
   return {
     stability() {
-      if (Math.abs(load - value) >= oscillation()) return against(load, { value, error: ownError });
+      if (Math.abs(load - value) >= oscillation()) return againstInexact(load, { value, error: ownError });
       throw new BeyondReachError(
         `the load ${formatNumber(load)} may be stable or not: with this split, the rate at which long intervals ` +
           `deliver packets oscillates within ${band()}. Try a load outside that band.`,
@@ -60,11 +56,5 @@ export function gatedLimits(rules: TreeRules, load: number, highest = Number.POS
 /** Windowed access under Poisson arrivals. */
 export function windowLimits(rules: TreeRules, load: number, window: number): StabilityLimits {
   const capacity = once(() => windowCapacity(rules, window));
-  return { stability: () => against(load, capacity()), capacity };
+  return { stability: () => againstInexact(load, capacity()), capacity };
 }
-
-export const everyLoadStable = (highest: number): Exact => ({
-  value: highest,
-  error: Number.EPSILON * highest,
-  note: "these arrivals are stable at the highest load that they allow",
-});

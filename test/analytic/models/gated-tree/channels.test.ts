@@ -93,7 +93,12 @@ describe("a fixed number of packets", () => {
   const burst = (packets) => ({ type: "burst", packets });
 
   test("a pair under sure capture takes three slots, and is through after two or three", async () => {
-    await expectValues(sta(burst(2), { capture: 1 }), { criLength: 3, clearTime: 2.5, delay: 1.75, transmissions: 1.5 });
+    await expectValues(sta(burst(2), { capture: 1 }), {
+      criLength: 3,
+      clearTime: 2.5,
+      delay: 1.75,
+      transmissions: 1.5,
+    });
   });
 
   test("stations within the reception all succeed in every slot", async () => {
