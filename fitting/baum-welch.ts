@@ -24,14 +24,21 @@ function usedEntries(uses: Float64Array, phases: number, { shares }: CountSummar
   return shares.reduce((sum, share, place) => sum + (share > 0 ? Math.max(1, usedOf(place)) : 0), 0);
 }
 
+/** The charge for a parameter is multiplied by at most this. */
+const STEEPEST_CHARGE = 20;
+
+/**
+ * The criterion holds for many more observations than parameters. On a short trace a model would learn the very slots,
+ * so the charge rises as the parameters near half their number. No model is charged less than an `mmpp` of its size.
+ */
 export function assess(likelihood: Likelihood, model: Model): Candidate {
   const { family, phases } = model;
+  const { trace } = likelihood;
   const logLikelihood = likelihood.of(model);
-  const parameters =
-    family === "mmpp"
-      ? phases * phases
-      : Math.max(0, usedEntries(likelihood.uses(), phases, likelihood.trace) - phases);
-  return { model, logLikelihood, criterion: parameters * Math.log(likelihood.trace.busySlots) - 2 * logLikelihood };
+  const free = family === "mmpp" ? 0 : usedEntries(likelihood.uses(), phases, trace) - phases;
+  const parameters = Math.max(phases * phases, free);
+  const charge = Math.log(trace.busySlots) / Math.max(1 / STEEPEST_CHARGE, 1 - (2 * parameters) / trace.busySlots);
+  return { model, logLikelihood, criterion: parameters * charge - 2 * logLikelihood };
 }
 
 /** The step of Baum and Welch from the model whose likelihood was last taken. */

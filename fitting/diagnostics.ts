@@ -12,6 +12,7 @@ import { arrivalsFrom, tidied } from "./arrivals.js";
 import type { CountSummary } from "./counts.js";
 import { Likelihood } from "./likelihood.js";
 import { type Model, phaseRates, stationaryPhases, transitionsOf } from "./model.js";
+import { workOf } from "./reference-queues.js";
 import type { Search } from "./search.js";
 import { correlationsOf, countDistribution } from "./statistics.js";
 import { meanRate, meanWorkload } from "./workload.js";
@@ -87,7 +88,7 @@ export function describeFit(
     ...correlationsOf(counts, trace, model),
     ...system,
     queues: queues.map((queue) => {
-      const work = queue.units * queue.chance;
+      const work = workOf(queue);
       return { work, load: work * trace.rate, trace: queue.traceMean, fit: meanWorkload(model, queue).value };
     }),
   };

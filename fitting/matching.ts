@@ -13,11 +13,14 @@ const SOFTNESS = 0.1;
 const MOST_STEPS = 40;
 const MOST_CUTS = 6;
 const LEAST_GAIN = 0.05;
-/** An added use keeps a phase that is hardly ever entered from taking the whole of a step. */
+/** An added slot keeps a phase that is hardly ever entered from taking the whole of a step. */
 const ADDED_SLOTS = 1;
 
-/** The log-likelihood that a miss of 1 is worth. In dense traffic, the packets of one slot are no separate evidence. */
-const weightOf = ({ packets, busySlots }: CountSummary): number => 0.02 * Math.min(packets, 3 * busySlots);
+/**
+ * The log-likelihood that a miss of 1 is worth. A third of this leaves misses of 25% on measured traffic, and much more
+ * buys the mean with the tail. In dense traffic, the packets of one slot are no separate evidence.
+ */
+const weightOf = ({ packets, busySlots }: CountSummary): number => 0.06 * Math.min(packets, 3 * busySlots);
 
 const slotsByPhase = (model: Model, { slots }: CountSummary): Float64Array =>
   stationaryPhases(model).map((share) => share * slots + ADDED_SLOTS);

@@ -29,11 +29,11 @@ const LARGEST_BATCH = 5000;
 export const defaultCapacity = (rate: number): number => (rate < 0.3 ? 0.36 : 2 * rate);
 
 /** The sum of W over the slots of a trace, from an empty queue. */
-function totalBacklog({ slots, busy, counts }: SlotCounts, workOf: (packets: number) => number): number {
+function totalBacklog({ slots, busy, counts }: SlotCounts, workIn: (packets: number) => number): number {
   let sum = 0;
   let backlog = 0;
   for (let at = 0; at < busy.length; at++) {
-    backlog += workOf(counts[at]);
+    backlog += workIn(counts[at]);
     const served = Math.min(backlog, (at + 1 < busy.length ? busy[at + 1] : slots) - busy[at]);
     sum += served * (backlog - (served + 1) / 2);
     backlog -= served;
@@ -51,7 +51,7 @@ function playTrace(trace: SlotCounts, { units, chance }: Queue): number {
   const samplers: (() => number)[] = [];
   const thin = (packets: number): number => {
     samplers[packets] ??= binomial(packets, chance);
-    return samplers[packets]();
+    return units * samplers[packets]();
   };
   const plays = Math.min(MOST_PLAYS, Math.ceil(THINNED_SLOTS / trace.busy.length));
   let sum = 0;
@@ -59,15 +59,25 @@ function playTrace(trace: SlotCounts, { units, chance }: Queue): number {
   return sum / plays;
 }
 
+/**
+ * The queue to which a packet brings this much work on average. Thinning adds chance that hides the trace's own, so whole
+ * units are preferred. But one queue must have the system's very capacity: a long burst just above it decides the delay.
+ */
+function queueWith(work: number, isExact: boolean): Queue {
+  const whole = Math.round(work);
+  if (isExact ? Math.abs(whole / work - 1) < 0.01 : work >= LEAST_ROUNDED) return { units: whole, chance: 1 };
+  return { units: Math.ceil(work), chance: work / Math.ceil(work) };
+}
+
+export const workOf = ({ units, chance }: Queue): number => units * chance;
+
 /** Up to four queues that are about as busy as a system of this capacity, in packets per slot. */
 export function referenceQueues(trace: SlotCounts, { rate, sizes }: CountSummary, capacity: number): ReferenceQueue[] {
-  const works = RELATIVE_LOADS.map((load) => load / capacity).map((work) =>
-    work < LEAST_ROUNDED ? work : Math.round(work),
-  );
-  return [...new Set(works)]
-    .filter((work) => work * rate < HIGHEST_LOAD && Math.min(1, work) * sizes[sizes.length - 1] <= LARGEST_BATCH)
-    .flatMap((work) => {
-      const queue = { units: Math.max(1, work), chance: Math.min(1, work) };
+  const queues = RELATIVE_LOADS.map((load) => queueWith(load / capacity, load === 1));
+  return [...new Map(queues.map((queue) => [workOf(queue), queue])).values()]
+    .sort((a, b) => workOf(a) - workOf(b))
+    .filter((queue) => workOf(queue) * rate < HIGHEST_LOAD && queue.chance * sizes[sizes.length - 1] <= LARGEST_BATCH)
+    .flatMap((queue) => {
       const backlog = playTrace(trace, queue);
       return backlog < LEAST_BACKLOG ? [] : { ...queue, traceMean: backlog / trace.slots };
     });

@@ -11,8 +11,8 @@ import type { RunResources } from "../executor.js";
 import { workersFor } from "../optimize/workers.js";
 
 const CAPACITY: Measure = { key: "capacity", quantity: "capacity", statistic: "mean", argument: 0 };
-/** The reference queues are rounded to whole units of work, so a rough capacity will do. The fit must not depend on --seed. */
-const ROUGHLY = { seed: "1", precision: 0.1, confidence: 0.9, runConfidence: 0.9 };
+/** A rough capacity will do. The fit must not depend on --seed. */
+const ROUGHLY = { seed: "1", precision: 0.03, confidence: 0.9, runConfidence: 0.9 };
 
 const withArrivals = (plan: Plan, arrivals: ModelledArrivals): Plan => ({
   ...plan,
@@ -35,7 +35,7 @@ export async function capacityOf(study: StudyPlan, resources: RunResources, rate
     found[unsolved[i]] = simulated?.estimates.capacity?.value;
   const capacities = plans.flatMap(({ scenario }, place) => {
     const capacity = (found[place] ?? 0) * (findModel(scenario.model)?.slotsPerStep?.(scenario) ?? 1);
-    return capacity > 0 && Number.isFinite(capacity) ? capacity : [];
+    return capacity > 0 && Number.isFinite(capacity) ? Number(capacity.toPrecision(3)) : [];
   });
   return capacities.length > 0 ? capacities.reduce((least, one) => Math.min(least, one)) : undefined;
 }

@@ -6,7 +6,7 @@ import { batchesOf } from "../../fitting/batches.js";
 import { SlotCounter } from "../../fitting/counts.js";
 import { Likelihood } from "../../fitting/likelihood.js";
 import { modelFromUses, stationaryPhases, steepestAscent, withParameters } from "../../fitting/model.js";
-import { referenceQueues } from "../../fitting/reference-queues.js";
+import { referenceQueues, workOf } from "../../fitting/reference-queues.js";
 import { correlationsOf, countDistribution } from "../../fitting/statistics.js";
 import { tokenise } from "../../fitting/tokens.js";
 import { meanRate, meanWorkload } from "../../fitting/workload.js";
@@ -86,13 +86,13 @@ describe.for(Object.entries(MODELS))("an %s", ([family, model]) => {
   test.for([
     { units: 1, chance: 0.6 },
     { units: 1, chance: 1 },
-    { units: 3, chance: 1 },
+    { units: 3, chance: 0.9 },
   ])("has the mean workload that its queue reaches slot by slot, with %o", (queue) => {
     const blocks = blocksOf(model, queue.chance);
-    const levels = 150;
+    const levels = 100;
     let state = new Float64Array(3 * levels);
     state.set(stationaryPhases(model));
-    for (let slot = 0; slot < 1500; slot++) {
+    for (let slot = 0; slot < 1000; slot++) {
       const next = new Float64Array(state.length);
       for (const [n, { re }] of blocks.entries())
         for (let from = 0; from < state.length; from++) {
@@ -102,7 +102,7 @@ describe.for(Object.entries(MODELS))("an %s", ([family, model]) => {
       state = next;
     }
     const mean = total(state.map((chance, at) => chance * Math.floor(at / 3)));
-    // The cut at 150 units of work loses a little of the longest queue.
+    // The cut at 100 units of work loses a little of the longest queue.
     expect(meanWorkload(model, queue).value / mean).toBeCloseTo(1, queue.units > 1 ? 2 : 8);
   });
 
@@ -168,7 +168,7 @@ test("the ranges of counts hold every slot once, however large the batches", () 
 
 test("a reference queue on the trace follows Lindley's recursion, and one that is too busy is left out", () => {
   const queues = referenceQueues(countsOf(SLOTS), trace, 0.095);
-  expect(queues.map(({ units }) => units)).toEqual([4, 7, 11, 14].filter((units) => units * trace.rate < 0.85));
+  expect(queues.map(workOf)).toEqual([4, 7, expect.closeTo(1 / 0.095, 9)]);
   let backlog = 0;
   const backlogs = SLOTS.map((count) => {
     backlog = Math.max(backlog + 4 * count - 1, 0);

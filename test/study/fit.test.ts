@@ -21,7 +21,7 @@ test("a scenario's measures are exact under the file that is written, and simula
   );
   expect(found).toMatchObject({
     phases: 2,
-    diagnostics: { capacity: expect.closeTo(0.4016, 4), capacityFrom: "scenario" },
+    diagnostics: { capacity: 0.402, capacityFrom: "scenario" },
   });
   expect(parseYaml(readFileSync(output, "utf8"))).toEqual({ arrivals: found.arrivals });
 

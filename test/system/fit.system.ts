@@ -34,6 +34,7 @@ test.for([
 describe("the exact ctm delay under the fit is within 15% of that on the trace", () => {
   test.for([
     ["heavy-tailed on/off sources", () => heavyTailedTrace(0.12, 2e5)],
+    ["long bursts just above the capacity", () => modulatedTrace([0.1, 0.39], [8000, 2000], 2e5)],
     ["periodic sources with jitter", () => periodicTrace([20, 33, 50], 4, 1e5)],
     ["large batches", () => batchTrace(0.1, 5, 2e5)],
     ["a rate that changes once", () => [...modulatedTrace([0.05], [1], 1e5), ...modulatedTrace([0.22], [1], 5e4)]],
