@@ -154,9 +154,8 @@ describe("jumps", () => {
   // With steps X of at least −1 and falls at level 0 that change nothing, the mean is E X(X + 1)/(−2 E X).
   test("a list of 1,000 jumps up has its closed mean, within the stated error", async () => {
     const up = Array(1000).fill(0.45 / 500500);
-    const [level, early] = await results(jumping(up, [0.5]), ["level", "level@2"]);
+    const [level] = await results(jumping(up, [0.5]), ["level"]);
     expectExact(level, (0.45 * (2 * 1000 + 4)) / 3 / 0.1, 1e-10);
-    expectExact(early, 0.45);
   });
 
   // The level is geometric, with the ratio r that solves up = Σ downₖ (r + … + rᵏ).
@@ -164,7 +163,8 @@ describe("jumps", () => {
     const ratio = 1 - 2 ** -8;
     const down = Array(300).fill(2 ** -16);
     const up = sum(down.map((chance, k) => (chance * ratio * (1 - ratio ** (k + 1))) / (1 - ratio)));
-    const [level, tail] = await results(jumping([up], down), ["level", "level.tail(9999)"]);
+    const [level, tail, early] = await results(jumping([up], down), ["level", "level.tail(9999)", "level@2"]);
+    expectExact(early, up);
     expectExact(level, 255);
     expectExact(tail, ratio ** 10000, 1e-8);
   });

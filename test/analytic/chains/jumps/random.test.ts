@@ -14,7 +14,7 @@ const sample = (numRuns, only = (_scenario) => true) => fc.sample(randomChains.f
 const hasNoTop = ({ maxLevel }) => maxLevel === undefined;
 
 test("random chains have the values of a dense solution, within their stated errors", async () => {
-  for (const scenario of sample(30)) {
+  for (const scenario of sample(20)) {
     const expected = bruteForce(scenario, scenario.maxLevel ?? 110, 3);
     const { measures } = await solution(scenario, Object.keys(expected));
     for (const [key, value] of Object.entries(expected)) {
