@@ -110,10 +110,16 @@ const AT_LEAST_0 = "Give a number that is at least 0.";
 const ADD_TIME = "Give probabilities; or, if the blocks hold the rates of a generator, add time: continuous.";
 const MARK_A_RATE = "Give the rate of the marked events that change nothing, which is at least 0.";
 
+/** Sums of larger rates could overflow. */
+const LARGEST_RATE = 1e300;
+
 function checkEntries({ up, local, down }: Jumps, isContinuous: boolean): void {
   checkSigns(local.path, local.rows, isContinuous ? undefined : ADD_TIME);
   if (local.marked) checkSigns(`marks.${local.path}`, local.marked, isContinuous ? MARK_A_RATE : AT_LEAST_0);
   checkMarks(local, isContinuous ? "generator" : "probabilities");
+  const fastest = local.rows.findIndex((row, i) => Math.max(-row[i], local.marked?.[i][i] ?? 0) > LARGEST_RATE);
+  if (fastest >= 0)
+    refuse(`${local.path}[${fastest}]`, `the rates of this phase pass ${LARGEST_RATE}`, "Use a shorter unit of time.");
   for (const block of [...up, ...down]) {
     checkSigns(block.path, block.rows, AT_LEAST_0);
     if (block.marked) checkSigns(`${block.markedPath}`, block.marked, AT_LEAST_0);

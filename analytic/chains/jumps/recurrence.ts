@@ -57,7 +57,7 @@ export class Recurrence {
     this.aboveZero = this.complement.solveRows(multiply(zero, entry));
     this.amplification = amplificationOf(multiply(zero, entry), this.complement);
     // The falls solve their equation to within one rounding, which acts as a further one at each level.
-    this.accuracy = 3 * roundingOf(blocks);
+    this.accuracy = 3 * roundingOf({ ...blocks, up: boundary.up.length > up.length ? boundary.up : up });
     this.relativeError = this.accuracy * (4 + this.amplification);
   }
 

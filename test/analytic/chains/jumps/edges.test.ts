@@ -158,6 +158,13 @@ describe("jumps", () => {
     expectExact(level, (0.45 * (2 * 1000 + 4)) / 3 / 0.1, 1e-10);
   });
 
+  // A rise to k takes 5k steps to fall back, and the levels on the way sum to 5k(k + 1)/2 + 5k on average.
+  test("a long list out of level 0 alone has its closed mean, within the stated error", async () => {
+    const boundary = { local: 0.5, up: scalars(...Array(2000).fill(0.5 / 2000)), down: 0.4 };
+    const [level] = await results(walk(0.2, 0.4, { boundary }), ["level"]);
+    expectExact(level, (2.5 * ((2001 * 2002) / 6 + 1000.5)) / (1 + 2.5 * 1000.5));
+  });
+
   // The level is geometric, with the ratio r that solves up = Σ downₖ (r + … + rᵏ).
   test("a list of 300 jumps down has a geometric level, within the stated error", async () => {
     const ratio = 1 - 2 ** -8;
