@@ -73,7 +73,7 @@ export function readNpy(bytes: Buffer): Value {
   const { header, data } = splitHeader(bytes);
   const [, plain, record] = /'descr': (?:'([^']*)'|\[(.*)\])/.exec(header) ?? damaged();
   const [, order] = /'fortran_order': (True|False)/.exec(header) ?? damaged();
-  const [, lengths] = /'shape': \(([\d, L]*)\)/.exec(header) ?? damaged();
+  const [, lengths] = /'shape': \(([\d, L]{0,1000})\)/.exec(header) ?? damaged();
   const shape = (lengths.match(/\d+/g) ?? []).map(Number);
   if (record?.replace(FIELD, "")) return otherValue("a record array with nested fields");
   const fields = [...(record ?? "").matchAll(FIELD)].map(([, , name, type]) => ({ name, type }));

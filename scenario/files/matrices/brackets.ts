@@ -6,6 +6,8 @@ import { checkOrder, type Rank, refuseComputed, refuseLine, refuseSecond, SAVE_W
 
 /** An opening bracket at the start of a line, or after `A =` or `array(`. R's row labels, `[1,]`, are not one. */
 const OPENING = /^(?:[^[]*[=(:])?\s*\[(?!,\d+\]|\d+,?\]\s+[-\d[]|\s*[a-mo-z])/;
+/** A factor or a sign before a bracket, R's `matrix(c(…), 2)`, or a range. */
+const COMPUTED = /^(?:[\w.]+\s*=)?[-+*/\d.\s]*[-+*/]\s*\[|\w\(\s*c\(|^(?:[\w.]+\s*=)?\s*-?[\d.]*\.\d+(?::-?[\d.]+){1,2};?\s*$/;
 /** The functions that only wrap a matrix. Any other, such as `diag` or `transpose`, would change it. */
 const WRAPPER = /^(?:[\w.]*\.)?(?:array|asarray|matrix|mat|tensor|dataframe|series|sparse|double|single)$/i;
 
@@ -75,7 +77,10 @@ export function bracketedLines(all: readonly Line[], rank: Rank): Line[] | undef
   if (isBareMatlab(lines) && !lines[0].text.includes("["))
     return cutRows([{ ...lines[0], text: `[${lines[0].text}]` }], false);
   const start = lines.findIndex(({ text }) => text.includes("[") && OPENING.test(text.slice(0, 1000)));
-  if (start < 0) return undefined;
+  if (start < 0) {
+    const computed = lines.slice(0, 50).find(({ text }) => COMPUTED.test(text.slice(0, 200)));
+    return computed && refuseComputed(computed.line);
+  }
   const body = lines.slice(start).map(withoutComment);
   const opening = body[0].text.indexOf("[");
   const lead = `${lines[start - 1]?.text.match(/[\w.]+\(\s*$/)?.[0] ?? ""} ${body[0].text.slice(0, opening)}`;
@@ -97,7 +102,7 @@ export function splitBracketed(lines: readonly Line[], hasDecimalCommas: boolean
   if (commasPart) for (const { text, line } of lines) checkDecimalCommas(text, () => line);
   return lines.map(({ text, line }) => ({
     cells: text
-      .replace(/["']/g, "")
+      .replace(/["']|np\.\w+\(([^()]*)\)/g, "$1")
       .trim()
       .replace(/,$/, "")
       .trim()

@@ -2,7 +2,7 @@
 import { formatCount, placing, refuse } from "../../errors.js";
 import { type DecimalMark, parseNumber, readNumber } from "../../number-text.js";
 import { detectMark, filledWidth, type Row } from "../table.js";
-import { matchLabels } from "./labels.js";
+import { matchLabels, withoutTotals } from "./labels.js";
 import { layoutOf } from "./layout.js";
 import { checkOrder, type FileMatrix, type Rank } from "./matrix.js";
 
@@ -61,5 +61,5 @@ export function readTable(table: Iterable<Row>, rank: Rank, knownMark?: DecimalM
     }
   }
   if (!matrix.rows[0]?.length) refuseEmpty();
-  return matchLabels(columnLabels?.length === matrix.rows[0].length ? { ...matrix, columnLabels } : matrix);
+  return matchLabels(withoutTotals(columnLabels?.length === matrix.rows[0].length ? { ...matrix, columnLabels } : matrix));
 }

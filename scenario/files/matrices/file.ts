@@ -32,7 +32,12 @@ const fromVariables = (variables: readonly Variable[], part: Part, rank: Rank): 
   matricesOf(chooseVariable(variables, part, isListOfArrays).value, rank);
 
 function fromText(text: string, part: Part, rank: Rank): Matrices {
-  if (isJsonObject(text)) return fromVariables(readJsonObject(text), part, rank);
+  if (isJsonObject(text)) {
+    const contents = readJsonObject(text, rank);
+    if (Array.isArray(contents)) return fromVariables(contents, part, rank);
+    refusePart(part);
+    return contents;
+  }
   const all = linesOf(text);
   if (isOctaveText(text)) return fromVariables(readOctaveText(all), part, rank);
   if (isMatrixMarket(text)) {

@@ -3,15 +3,17 @@ import { parseNumber } from "../../number-text.js";
 import { entriesFrom } from "../containers/arrays.js";
 import { otherValue, type Value, type Variable } from "../containers/variables.js";
 import { parseJson } from "../json.js";
+import { matrixOfArray } from "./arrays.js";
+import { matchLabels } from "./labels.js";
+import type { FileMatrix, Rank } from "./matrix.js";
 
 export const isJsonObject = (text: string): boolean => /^\s*\{\s*"/.test(text);
 
 /** The lengths of nested lists. Undefined unless all lists of one depth are equally long. */
 function shapeOf(data: unknown): number[] | undefined {
   if (!Array.isArray(data)) return typeof data === "object" && data !== null ? undefined : [];
-  const [first, ...others] = data.map((entry) => shapeOf(entry)?.join());
-  if (first === undefined || others.some((other) => other !== first)) return undefined;
-  return [data.length, ...(shapeOf(data[0]) as number[])];
+  const [first, ...others] = data.map(shapeOf);
+  return first && others.every((other) => other?.join() === first.join()) ? [data.length, ...first] : undefined;
 }
 
 function valueIn(data: unknown): Value {
@@ -31,4 +33,12 @@ function valueIn(data: unknown): Value {
   return otherValue("not a rectangle of numbers", "Give every row the same length.");
 }
 
-export const readJsonObject = (text: string): Variable[] => [{ name: "", value: valueIn(parseJson(text).data) }];
+/** pandas' `to_json(orient="split")` is one matrix with its labels. */
+export function readJsonObject(text: string, rank: Rank): Variable[] | FileMatrix {
+  const object = parseJson(text).data as Record<string, unknown>;
+  const { index, columns, data } = object;
+  const table = Array.isArray(index) && Array.isArray(columns) && valueIn(data ?? null);
+  if (!table || table.kind !== "array" || `${table.shape}` !== `${[index.length, columns.length]}`)
+    return [{ name: "", value: valueIn(object) }];
+  return matchLabels({ ...matrixOfArray(table, rank), rowLabels: index.map(String), columnLabels: columns.map(String) });
+}

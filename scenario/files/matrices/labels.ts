@@ -46,6 +46,22 @@ export function inOrderOf(labels: readonly string[], matrix: FileMatrix): FileMa
   return result;
 }
 
+const isTotal = (labels: readonly string[] = []): boolean => /^(?:\w+ )?(?:totals?|sums?)$/i.test(labels.at(-1) ?? "");
+
+/** Drops a last row and a last column that are labelled as totals, if they are the sums of the others. */
+export function withoutTotals(matrix: FileMatrix): FileMatrix {
+  const endsInSum = (entries: number[]): boolean => {
+    const total = entries[entries.length - 1];
+    return entries.length > 1 && Math.abs(entries.reduce((sum, entry) => sum + entry) - 2 * total) <= 1e-3 * Math.max(1, total);
+  };
+  let { rows, lines, rowLabels, columnLabels } = matrix;
+  if (isTotal(columnLabels) && rows.every(endsInSum))
+    [rows, columnLabels] = [rows.map((row) => row.slice(0, -1)), columnLabels?.slice(0, -1)];
+  if (isTotal(rowLabels) && rows[0].every((_, j) => endsInSum(rows.map((row) => row[j]))))
+    [rows, lines, rowLabels] = [rows.slice(0, -1), lines.slice(0, -1), rowLabels?.slice(0, -1)];
+  return { rows, lines, rowLabels, columnLabels };
+}
+
 /** Puts the columns in the order of the rows. Labels that contradict the order, but give no other, are refused. */
 export function matchLabels(matrix: FileMatrix): FileMatrix {
   const { rows, lines, rowLabels, columnLabels } = matrix;
@@ -58,8 +74,9 @@ export function matchLabels(matrix: FileMatrix): FileMatrix {
   }
   if (placesOf(rowLabels, columnLabels)) return inOrderOf(rowLabels, matrix);
   const [down, across] = [keysOf(rowLabels), keysOf(columnLabels)];
-  // A number that both have may be chance, as in a title "Table 2".
-  const moved = down.findIndex((key, i) => across[i] !== key && across.includes(key) && /\D/.test(key));
+  // One number that both have may be chance, as in a title "Table 2", and rows 0, 1 may lead to columns 1, 2.
+  const numbersTell = down.filter((key) => across.includes(key)).length > 1 && !(isRising(down) && isRising(across));
+  const moved = down.findIndex((key, i) => across[i] !== key && across.includes(key) && (numbersTell || /\D/.test(key)));
   if (moved < 0) return matrix;
   const places = `row ${moved + 1} but column ${across.indexOf(down[moved]) + 1}`;
   return refuseLine(

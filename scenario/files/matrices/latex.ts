@@ -4,13 +4,15 @@ import type { Line, Row } from "../table.js";
 import { readCells, readTable } from "./cells.js";
 import { type FileMatrix, type Rank, refuseComputed, refuseLine, refuseSecond, SAVE_WHOLE, scaled } from "./matrix.js";
 
-const BEGIN = /\\begin\s*\{([pbBvV]?(?:small)?matrix\*?|array|tabular|longtable)\}(?:\[\w*\])?/;
+const BEGIN = /\\begin\s*\{([pbBvV]?(?:small)?matrix\*?|(?:block)?array|tabular|longtable)\}(?:\[\w*\])?/;
+/** `\bordermatrix{…}` and its kin. */
+const PLAIN_TEX = /\\(?:k?border|p)matrix\s*\{/;
 /** The columns of an array or a table, as in `{l@{}rr}`. */
 const COLUMN_TYPES = /^\s*\{(?:[^{}]|\{[^{}]*\})*\}/;
 const ROW_END = /(\\\\\*?(?:\[[^\]]*\])?|\\cr\b|\\tabularnewline\b)/;
 /** Rules, spaces and the like. */
 const UNSEEN =
-  /\\(?:hline|(?:top|mid|bottom)rule|displaystyle|q?quad|nonumber|notag)\b|\\(?:c(?:line|midrule)(?:\(\w*\))?|[hv]?phantom|label|tag)\{[^{}]*\}|\\[,;:! ]|[$~]/g;
+  /\\(?:hline|(?:top|mid|bottom)rule|displaystyle|q?quad|nonumber|notag)\b|\\(?:c(?:line|midrule)(?:\(\w*\))?|[hv]?phantom|label|tag)\{[^{}]*\}|\\(?:begin\{block\}\{[^&]*?\}(?=\s)|end\{block\})|\\[,;:! ]|[$~]/g;
 const STYLED =
   /\\(?:text(?:bf|it|rm|tt|sf)?|math(?:bf|it|rm|sf)|bm|emph|mbox|num|multicolumn\{\d+\}\{[^{}]*\})\s*\{([^{}]*)\}/g;
 const FRACTION = /^([-+]?)\s*\\(?:[dts]|nice)?frac\s*(?:\{([^{}]*)\}|(\d))\s*(?:\{([^{}]*)\}|(\d))$/;
@@ -19,7 +21,7 @@ const DOTS = /\\(?:[cldv]?dots|hdotsfor)/;
 
 /** The rows of a table may come without their environment. */
 export const isLatex = (lines: readonly Line[]): boolean =>
-  lines.some(({ text }) => text.includes("\\") && (BEGIN.test(text) || (text.includes("&") && text.includes("\\\\"))));
+  lines.some(({ text }) => text.includes("\\") && (BEGIN.test(text) || PLAIN_TEX.test(text) || (text.includes("&") && text.includes("\\\\"))));
 
 function plainCell(typed: string): string {
   const cell = typed
@@ -34,11 +36,22 @@ function plainCell(typed: string): string {
   return power ? `${power[1] ?? 1}e${power[2] ?? power[3]}` : cell.replace(/^\{([^{}]*)\}$/, "$1");
 }
 
+/** Rewrites a matrix of plain TeX, which ends at its closing brace, as an array. */
+function asEnvironment(text: string): string {
+  const opening = PLAIN_TEX.exec(text);
+  if (!opening) return text;
+  const start = opening.index + opening[0].length;
+  let end = start;
+  for (let depth = 1; depth > 0 && end < text.length; end++) depth += Number(text[end] === "{") - Number(text[end] === "}");
+  return `${text.slice(0, opening.index)}\\begin{array}{}${text.slice(start, end - 1)}\\end{array}${text.slice(end)}`;
+}
+
 /** The number in front of a matrix. Anything else in its formula, such as a transposition, is refused. */
 function factorOf(before: string, after: string, [first, last]: number[]): number {
   const lead = before.split(/=|\$|\\[[(]|\\begin\{[\w*]+\}/).pop() as string;
   const [tail] = after.replace(/^\s*(?:\\right\s*\\?.|[)\]])/, "").split(/[$,.;]|\\[\])\\]|\\end\b/);
   if (plainCell(tail) !== "") refuseComputed(last);
+  if (/\^\{?(?:T|\\top|\\mathsf\{T\}|-1)\}?\s*&?=[^=]*$/.test(before.slice(-200))) refuseComputed(first);
   const factor = plainCell(
     lead
       .replace(/(?:\\left\s*\\?.|[([])\s*$/, "")
@@ -50,7 +63,7 @@ function factorOf(before: string, after: string, [first, last]: number[]): numbe
 }
 
 export function readLatex(lines: readonly Line[], rank: Rank): FileMatrix {
-  const text = lines.map((line) => line.text.replace(/(?<!\\)%.*/, "")).join("\n");
+  const text = asEnvironment(lines.map((line) => line.text.replace(/(?<!\\)%.*/, "")).join("\n"));
   let [passed, index] = [0, 0];
   /** Offsets must rise from call to call. */
   const lineAt = (offset: number): number => {
@@ -75,7 +88,7 @@ export function readLatex(lines: readonly Line[], rank: Rank): FileMatrix {
   }
   const [last, second] = [lineAt(end), text.slice(end).search(BEGIN)];
   if (second >= 0) refuseSecond(lineAt(end + second));
-  const isFormula = begin && (isMatrix || environment === "array");
+  const isFormula = begin && (isMatrix || environment.endsWith("array"));
   const factor = isFormula ? factorOf(text.slice(0, begin.index), text.slice(end + closing.length), [first, last]) : 1;
   return scaled(isMatrix ? readCells(rows, rank) : readTable(rows, rank), factor);
 }

@@ -84,7 +84,7 @@ function isFaultyRow(rows: readonly Row[], at: number, labelled: boolean): boole
   return entries.length > 1 && rows.length - at === entries.length && entries.some(hasDecimal);
 }
 
-/** Of the rows above the entries that are as wide as they are, the one with most labels of rows, or else the lowest. */
+/** Of the rows above the entries, the one that ends in most labels of rows, or else the lowest that is as wide as they. */
 function headerOf(
   above: readonly Row[],
   width: number,
@@ -94,9 +94,9 @@ function headerOf(
   const keys = new Set(keysOf(rowLabels));
   const score = (labels: readonly string[]): number => keysOf(labels).filter((key) => keys.has(key)).length;
   const headers = above
-    .filter(({ cells }) => cells.length === width || cells.length === width + left)
+    .filter(({ cells }) => [width, width + left].includes(cells.length) || score(cells.slice(-width)) > 1)
     .map(({ cells }) => cells.slice(-width))
-    .filter((labels) => labels.every(Boolean));
+    .filter((labels) => labels.length === width && labels.every(Boolean));
   return headers.reverse().sort((one, other) => score(other) - score(one))[0];
 }
 

@@ -3,6 +3,8 @@ import { isComment, type Line } from "../table.js";
 import { refuseLine, refuseSecond, SAVE_WHOLE } from "./matrix.js";
 
 const FACTOR = /^\s*(?:(\d[\d.]*(?:e[+-]?\d+)?)\s*\*|Common scale factor is (\d[\d.]*(?:e[+-]?\d+)?))\s*$/i;
+/** MATLAB's live editor shows the factor as a power, whose exponent may lose its height when copied. */
+const POWER = /^\s*10\^?([-−]?\d+) *×\s*$/;
 /** As in MATLAB's `P = 3×3`, Julia's `3×3 Matrix{Float64}:`, R's `3 x 3 Matrix of class` and pandas' last line. */
 const SIZE =
   /^\s*(?:\w+ = *)?(\d+) ?[×x] ?(\d+)(?:\s*$| [a-z ]*(?:Matrix\{|Matrix of class|(?:single|double) \w+\s*$|table\s*$))|^\[(\d+) rows x (\d+) columns\]/;
@@ -40,7 +42,8 @@ export function withoutNotes(all: readonly Line[]): Printed {
   // R's sparse matrices show a zero as a dot.
   const hasDots = all.some(({ text }) => /^\d+ x \d+ sparse Matrix/.test(text));
   for (const { text, line } of all) {
-    const [factor, size] = [FACTOR, SIZE].map((pattern) => pattern.exec(text)?.slice(1).filter(Boolean).map(Number));
+    const start = text.slice(0, 200).normalize("NFKC").replace(POWER, (_, power) => `1e${power.replace("−", "-")} *`);
+    const [factor, size] = [FACTOR, SIZE].map((pattern) => pattern.exec(start)?.slice(1).filter(Boolean).map(Number));
     if (factor) {
       if (printed.factor !== 1) refuseSecond(line);
       printed.factor = factor[0];

@@ -19,7 +19,7 @@ interface Block {
 }
 
 export const isOctaveText = (text: string): boolean =>
-  /^[#%] Created by Octave/.test(text) || START.test(text.slice(0, 1000));
+  /^[#%] Created by Octave.*\n[#%] name: /.test(text) || START.test(text.slice(0, 1000));
 
 function damaged({ name, line }: Block): never {
   return refuseLine(line, `the variable ${formatValue(name)} is cut short or damaged`, "Save or copy the file again.");
@@ -46,6 +46,7 @@ function shapeOf(block: Block): number[] {
   const typed = keywords.has("ndims")
     ? (data.shift() ?? "").trim().split(/\s+/)
     : ["rows", "columns"].map((key) => keywords.get(key) ?? keywords.get("size"));
+  if (typed.length > LIMITS.nesting) damaged(block);
   return typed.map((length) => countIn(block, length));
 }
 

@@ -60,6 +60,7 @@ test.for([
   ["[array([[1, 0]]), array([[0, 1]])]", undefined, [[[1, 0]], [[0, 1]]]],
   ["$D0\n     [,1]\n[1,]  0.7\n\n$D1\n     [,1]\n[1,]  0.3", "D1", [[0.3]]],
   ['{"name":"two","P":[[0.50,0.5],[1,0]]}', undefined, rowsIn("0.5 0.5; 1 0")],
+  ['{"columns":["b","a"],"index":["a","b"],"data":[[0,1],[0.75,0.25]]}', undefined, rowsIn("1 0; 0.25 0.75")],
   ['{"model":{"rates":[1,2],"P":1}}', "model.rates", [[1, 2]]],
   ["%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n2 1", undefined, rowsIn("0 1; 1 0")],
 ])("%j holds %s", ([text, variable, rows]) => expect(read(text, { variable })).toEqual(rows));

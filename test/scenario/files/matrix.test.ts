@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { parseMatrix } from "../../../scenario/files/matrices/text.js";
-import { readTextFile } from "../../../scenario/files/text.js";
+import { decodeText } from "../../../scenario/files/text.js";
 import { checkScenario } from "../../../scenario/loading/check-scenario.js";
 import { ENCODINGS, faultOf, load, pointOf, saved } from "../support.js";
 
@@ -49,6 +49,8 @@ test.for(
     "the same, with numbers and no corner": "      1     0\n0  0.10  0.90\n1  0.75  0.25",
     "the same, with numbered names": "         state 2  state 1\nstate 1     0.10     0.90\nstate 2     0.75     0.25",
     "the same, in Markdown": "| | on | off |\n|:--|--:|--:|\n| off | 0.1 | 0.9 |\n| on | 0.75 | 0.25 |",
+    "the same, with spaces in the corner": "from \\ to on off\noff 0.1 0.9\non 0.75 0.25",
+    "the same, with totals": ",on,off,Row sum\noff,0.1,0.9,1\non,0.75,0.25,1\nTotal,0.85,1.15,2",
     "labels that differ, in order": ",low,high\noff,0.9,0.1\non,0.25,0.75",
     "MATLAB's live editor": "P = 2×2\n    0.9000    0.1000\n    0.2500    0.7500",
     "MATLAB's table":
@@ -64,14 +66,18 @@ test.for(
       "\\[ P = \\begin{pmatrix} \\frac{9}{10} & 10^{-1} \\\\[2pt] \\tfrac14 & 7.5\\times10^{-1} \\end{pmatrix}. \\]",
     "LaTeX with a factor":
       "$P=\\frac{1}{20}\\left[\\begin{array}{c|c}18&2\\\\ \\hline % off\n5&\\mathbf{15}\\\\\\end{array}\\right]$",
+    "TeX's bordermatrix": "P = \\bordermatrix{ & b & a \\cr a & 0.1 & 0.9 \\cr b & \\frac{3}{4} & 0.25}",
+    "LaTeX's blockarray": "\\begin{blockarray}{ccc} & b & a \\\\ \\begin{block}{c[cc]} a & 0.1 & 0.9 \\\\ b & 0.75 & 0.25 \\\\ \\end{block} \\end{blockarray}",
+    "the live editor with a factor": "P = 2×2\n10⁻³ ×\n  900  100\n  250  750",
+    "a list of numpy's numbers": "[[np.float64(0.9), np.float64(0.1)], [0.25, 0.75]]",
     "LaTeX with decimal commas": "0{,}9 & 0{,}1 \\\\\n0{,}25 & 75\\,\\% \\\\",
     "empty rows and margins": ";;;\n;0,9;0,1;\n\n;;;\n;0,25;0,75;\n;;;\n",
   }),
 )("a matrix as %s", ([, text]) => expect(parseMatrix(text, 2).rows).toEqual(ROWS));
 
 test.for(ENCODINGS)("a matrix saved with %s", ([, encode]) => {
-  const file = saved({ "p.csv": encode("Übergänge – P\n0.9 0.1\n0.25 0.75\n") });
-  expect(parseMatrix(readTextFile(file), 2).rows).toEqual(ROWS);
+  const bytes = Buffer.from(encode("Übergänge – P\n0.9 0.1\n0.25 0.75\n"));
+  expect(parseMatrix(decodeText(bytes), 2).rows).toEqual(ROWS);
 });
 
 test.for([
@@ -131,6 +137,9 @@ test.for([
   [",on,of\noff,0.1,0.9\non,0.75,0.25", 3, '"on" labels row 2 but column 1'],
   [",1,0\n1,0.9,0.1\n0,0.25,0.75", 2, "not in the order of their numbers"],
   ["np.array([[0.9, 0.25], [0.1, 0.75]]).T", 1, "nothing is computed or transposed"],
+  ["P = 0.1 * [9 1; 2 8]", 1, "nothing is computed or transposed"],
+  ["P <- matrix(c(0.9, 0.2, 0.1, 0.8), 2)", 1, "nothing is computed or transposed"],
+  ["P^T = \\begin{bmatrix} 0 & 1 \\\\ 1 & 0 \\end{bmatrix}", 1, "nothing is computed or transposed"],
   ["P = transpose([0.9 0.25; 0.1 0.75])", 1, "nothing is computed or transposed"],
   ["\\begin{bmatrix} 0.9 & 0.25 \\\\\n 0.1 & 0.75 \\end{bmatrix}^{\\top}", 2, "nothing is computed or transposed"],
   ["P = I + \\begin{bmatrix} 0 & 1 \\\\ 1 & 0 \\end{bmatrix}", 1, "nothing is computed or transposed"],
