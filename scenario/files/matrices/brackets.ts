@@ -7,7 +7,8 @@ import { checkOrder, type Rank, refuseComputed, refuseLine, refuseSecond, SAVE_W
 /** An opening bracket at the start of a line, or after `A =` or `array(`. R's row labels, `[1,]`, are not one. */
 const OPENING = /^(?:[^[]*[=(:])?\s*\[(?!,\d+\]|\d+,?\]\s+[-\d[]|\s*[a-mo-z])/;
 /** A factor or a sign before a bracket, R's `matrix(c(…), 2)`, or a range. */
-const COMPUTED = /^(?:[\w.]+\s*=)?[-+*/\d.\s]*[-+*/]\s*\[|\w\(\s*c\(|^(?:[\w.]+\s*=)?\s*-?[\d.]*\.\d+(?::-?[\d.]+){1,2};?\s*$/;
+const COMPUTED =
+  /^(?:[\w.]+\s*=)?[-+*/\d.\s]*[-+*/]\s*\[|\w\(\s*c\(|^(?:[\w.]+\s*=)?\s*-?[\d.]*\.\d+(?::-?[\d.]+){1,2};?\s*$/;
 /** The functions that only wrap a matrix. Any other, such as `diag` or `transpose`, would change it. */
 const WRAPPER = /^(?:[\w.]*\.)?(?:array|asarray|matrix|mat|tensor|dataframe|series|sparse|double|single)$/i;
 
@@ -83,7 +84,7 @@ export function bracketedLines(all: readonly Line[], rank: Rank): Line[] | undef
   }
   const body = lines.slice(start).map(withoutComment);
   const opening = body[0].text.indexOf("[");
-  const lead = `${lines[start - 1]?.text.match(/[\w.]+\(\s*$/)?.[0] ?? ""} ${body[0].text.slice(0, opening)}`;
+  const lead = `${lines[start - 1]?.text.slice(-200).match(/[\w.]+\(\s*$/)?.[0] ?? ""} ${body[0].text.slice(0, opening)}`;
   const calls = lead
     .slice(lead.search(/[=:]/) + 1)
     .split("(")

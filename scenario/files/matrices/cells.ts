@@ -61,5 +61,7 @@ export function readTable(table: Iterable<Row>, rank: Rank, knownMark?: DecimalM
     }
   }
   if (!matrix.rows[0]?.length) refuseEmpty();
-  return matchLabels(withoutTotals(columnLabels?.length === matrix.rows[0].length ? { ...matrix, columnLabels } : matrix));
+  return matchLabels(
+    withoutTotals(columnLabels?.length === matrix.rows[0].length ? { ...matrix, columnLabels } : matrix),
+  );
 }

@@ -37,8 +37,13 @@ function valueIn(data: unknown): Value {
 export function readJsonObject(text: string, rank: Rank): Variable[] | FileMatrix {
   const object = parseJson(text).data as Record<string, unknown>;
   const { index, columns, data } = object;
-  const table = Array.isArray(index) && Array.isArray(columns) && valueIn(data ?? null);
-  if (!table || table.kind !== "array" || `${table.shape}` !== `${[index.length, columns.length]}`)
+  const table = valueIn(data ?? null);
+  const isSplit = Array.isArray(index) && Array.isArray(columns) && table.kind === "array";
+  if (!isSplit || `${table.shape}` !== `${[index.length, columns.length]}`)
     return [{ name: "", value: valueIn(object) }];
-  return matchLabels({ ...matrixOfArray(table, rank), rowLabels: index.map(String), columnLabels: columns.map(String) });
+  return matchLabels({
+    ...matrixOfArray(table, rank),
+    rowLabels: index.map(String),
+    columnLabels: columns.map(String),
+  });
 }

@@ -52,7 +52,10 @@ const isTotal = (labels: readonly string[] = []): boolean => /^(?:\w+ )?(?:total
 export function withoutTotals(matrix: FileMatrix): FileMatrix {
   const endsInSum = (entries: number[]): boolean => {
     const total = entries[entries.length - 1];
-    return entries.length > 1 && Math.abs(entries.reduce((sum, entry) => sum + entry) - 2 * total) <= 1e-3 * Math.max(1, total);
+    return (
+      entries.length > 1 &&
+      Math.abs(entries.reduce((sum, entry) => sum + entry) - 2 * total) <= 1e-3 * Math.max(1, total)
+    );
   };
   let { rows, lines, rowLabels, columnLabels } = matrix;
   if (isTotal(columnLabels) && rows.every(endsInSum))
@@ -76,7 +79,9 @@ export function matchLabels(matrix: FileMatrix): FileMatrix {
   const [down, across] = [keysOf(rowLabels), keysOf(columnLabels)];
   // One number that both have may be chance, as in a title "Table 2", and rows 0, 1 may lead to columns 1, 2.
   const numbersTell = down.filter((key) => across.includes(key)).length > 1 && !(isRising(down) && isRising(across));
-  const moved = down.findIndex((key, i) => across[i] !== key && across.includes(key) && (numbersTell || /\D/.test(key)));
+  const moved = down.findIndex(
+    (key, i) => across[i] !== key && across.includes(key) && (numbersTell || /\D/.test(key)),
+  );
   if (moved < 0) return matrix;
   const places = `row ${moved + 1} but column ${across.indexOf(down[moved]) + 1}`;
   return refuseLine(

@@ -21,7 +21,11 @@ const DOTS = /\\(?:[cldv]?dots|hdotsfor)/;
 
 /** The rows of a table may come without their environment. */
 export const isLatex = (lines: readonly Line[]): boolean =>
-  lines.some(({ text }) => text.includes("\\") && (BEGIN.test(text) || PLAIN_TEX.test(text) || (text.includes("&") && text.includes("\\\\"))));
+  lines.some(
+    ({ text }) =>
+      text.includes("\\") &&
+      (BEGIN.test(text) || PLAIN_TEX.test(text) || (text.includes("&") && text.includes("\\\\"))),
+  );
 
 function plainCell(typed: string): string {
   const cell = typed
@@ -42,7 +46,8 @@ function asEnvironment(text: string): string {
   if (!opening) return text;
   const start = opening.index + opening[0].length;
   let end = start;
-  for (let depth = 1; depth > 0 && end < text.length; end++) depth += Number(text[end] === "{") - Number(text[end] === "}");
+  for (let depth = 1; depth > 0 && end < text.length; end++)
+    depth += Number(text[end] === "{") - Number(text[end] === "}");
   return `${text.slice(0, opening.index)}\\begin{array}{}${text.slice(start, end - 1)}\\end{array}${text.slice(end)}`;
 }
 

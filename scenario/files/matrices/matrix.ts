@@ -2,6 +2,7 @@
 import { ScenarioError } from "../../errors.js";
 import type { Rows } from "../../fields.js";
 import { LIMITS, pastLimit } from "../../limits.js";
+import { readNumber } from "../../number-text.js";
 
 /** 1 for a vector, 2 for a matrix. */
 export type Rank = 1 | 2;
@@ -40,5 +41,6 @@ export function refuseSecond(line: number): never {
 /** The product of printed numbers, without the noise of binary rounding. */
 export function scaled(matrix: FileMatrix, factor: number): FileMatrix {
   if (factor === 1) return matrix;
-  return { ...matrix, rows: matrix.rows.map((row) => row.map((entry) => Number((entry * factor).toPrecision(15)))) };
+  const times = (entry: number): number => readNumber(Number((entry * factor).toPrecision(15)), "");
+  return { ...matrix, rows: matrix.rows.map((row) => row.map(times)) };
 }

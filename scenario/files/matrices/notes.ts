@@ -9,7 +9,7 @@ const POWER = /^\s*10\^?([-−]?\d+) *×\s*$/;
 const SIZE =
   /^\s*(?:\w+ = *)?(\d+) ?[×x] ?(\d+)(?:\s*$| [a-z ]*(?:Matrix\{|Matrix of class|(?:single|double) \w+\s*$|table\s*$))|^\[(\d+) rows x (\d+) columns\]/;
 const ELLIPSIS = /(?:^|[\s,;|])(?:\.\.\.?|[…⋮⋯⋱])(?=$|[\s,;|])/;
-const OMISSION = /^\s*\[ reached |^\s*\.+(?:suppressing|\s*$)|^# .*\d+ more (?:rows?|variables?)|Output truncated/;
+const OMISSION = /^\s*\[ reached |^\s*\.+suppressing|^# .*\d+ more (?:rows?|variables?)|Output truncated/;
 /** A line that only rules a table, as in Markdown. */
 const RULE = /^[-=_+:|\s]*$/;
 /** The prompts of MATLAB, Python, R, Octave and Julia, with a command that holds no numbers in brackets. */
@@ -42,7 +42,10 @@ export function withoutNotes(all: readonly Line[]): Printed {
   // R's sparse matrices show a zero as a dot.
   const hasDots = all.some(({ text }) => /^\d+ x \d+ sparse Matrix/.test(text));
   for (const { text, line } of all) {
-    const start = text.slice(0, 200).normalize("NFKC").replace(POWER, (_, power) => `1e${power.replace("−", "-")} *`);
+    const start = text
+      .slice(0, 200)
+      .normalize("NFKC")
+      .replace(POWER, (_, power) => `1e${power.replace("−", "-")} *`);
     const [factor, size] = [FACTOR, SIZE].map((pattern) => pattern.exec(start)?.slice(1).filter(Boolean).map(Number));
     if (factor) {
       if (printed.factor !== 1) refuseSecond(line);

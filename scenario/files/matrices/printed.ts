@@ -29,7 +29,8 @@ function sideBySide(blocks: readonly Line[][], cellsOf: (line: Line, first?: Lin
 /** MATLAB and Octave head each block with the numbers of its columns. */
 function joinNumbered(lines: readonly Line[]): Line[] | undefined {
   const starts = lines.flatMap(({ text }, i) => (COLUMNS.test(text) ? i : []));
-  if (starts.length === 0) return undefined;
+  // "Column 1" alone is a spreadsheet's header.
+  if (starts.length === 0 || (starts.length === 1 && lines[starts[0]].text.trim() === "Column 1")) return undefined;
   const stray = lines.slice(0, starts[0]).find(({ text }) => wordsOf(text).every(isValue));
   if (stray) refuseMissing(stray, "this row is above the first block of columns");
   const blocks = starts.map((start, k) => lines.slice(start + 1, starts[k + 1]));
@@ -50,10 +51,12 @@ function joinNumbered(lines: readonly Line[]): Line[] | undefined {
 
 function joinVector(lines: readonly Line[]): Line[] | undefined {
   const start = lines.findIndex(({ text }) => POSITION.test(text));
-  if (start < 0) return undefined;
+  const numberOf = (line?: Line): number => Number(POSITION.exec(line?.text ?? "")?.[1]);
+  // Numbers that rise by one label the rows of a matrix.
+  if (start < 0 || numberOf(lines[start + 1]) === numberOf(lines[start]) + 1) return undefined;
   const entries: string[] = [];
   for (const line of lines.slice(start)) {
-    if (Number(POSITION.exec(line.text)?.[1]) !== entries.length + 1)
+    if (numberOf(line) !== entries.length + 1)
       refuseMissing(line, `this line should start with [${entries.length + 1}]`);
     for (const word of wordsOf(line.text).slice(1)) entries.push(word);
   }
@@ -114,11 +117,12 @@ function joinLabelled(lines: readonly Line[], split: (text: string) => string[])
   let end = lines.length;
   for (; isLabelled && height > 1 && end >= height && lines[end - 1].text.startsWith(start); end -= height)
     blocks.unshift(lines.slice(end - height, end));
-  const isHeader = ({ text }: Line): boolean => {
-    const cells = split(text.replace(CONTINUED, ""));
-    return continues.length > 0 || cells.every((cell) => isWord(cell) || /^\[,\d+\]$/.test(cell));
+  const startsWithHeader = ([header, below]: Line[]): boolean => {
+    const cells = split(header.text);
+    const areNumbers = cells.every((cell) => /^\d+$/.test(cell)) && cells.length === split(below.text).length - 1;
+    return continues.length > 0 || areNumbers || cells.every((cell) => isWord(cell) || /^\[,\d+\]$/.test(cell));
   };
-  if (blocks.length < 2 || !blocks.every(([first]) => isHeader(first)) || continues.length >= blocks.length) {
+  if (blocks.length < 2 || !blocks.every(startsWithHeader) || continues.length >= blocks.length) {
     const open = continues.at(-1);
     return open && refuseMissing(open, "the block of columns that should follow this one is not there");
   }

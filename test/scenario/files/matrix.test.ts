@@ -25,6 +25,8 @@ test.for(
     "pandas' CSV": ",0,1\n0,0.9,0.1\n1,0.25,0.75\n",
     "pandas' print": "      0     1\n0  0.90  0.10\n1  0.25  0.75\n",
     "R's print": "     [,1] [,2]\n[1,] 0.90 0.10\n[2,] 0.25 0.75\n",
+    "R's blocks, with numbers for names": "     0\n0 0.90\n1 0.25\n     1\n0 0.10\n1 0.75",
+    "rows numbered in brackets": "[1] 0.9 0.1\n[2] 0.25 0.75",
     "R's CSV": '"","V1","V2"\n"1",0.9,0.1\n"2",0.25,0.75\n',
     commas: "0.9,0.1\n0.25,0.75",
     "commas and spaces": "0.9, 0.1\n0.25, 0.75",
@@ -67,7 +69,8 @@ test.for(
     "LaTeX with a factor":
       "$P=\\frac{1}{20}\\left[\\begin{array}{c|c}18&2\\\\ \\hline % off\n5&\\mathbf{15}\\\\\\end{array}\\right]$",
     "TeX's bordermatrix": "P = \\bordermatrix{ & b & a \\cr a & 0.1 & 0.9 \\cr b & \\frac{3}{4} & 0.25}",
-    "LaTeX's blockarray": "\\begin{blockarray}{ccc} & b & a \\\\ \\begin{block}{c[cc]} a & 0.1 & 0.9 \\\\ b & 0.75 & 0.25 \\\\ \\end{block} \\end{blockarray}",
+    "LaTeX's blockarray":
+      "\\begin{blockarray}{ccc} & b & a \\\\ \\begin{block}{c[cc]} a & 0.1 & 0.9 \\\\ b & 0.75 & 0.25 \\\\ \\end{block} \\end{blockarray}",
     "the live editor with a factor": "P = 2×2\n10⁻³ ×\n  900  100\n  250  750",
     "a list of numpy's numbers": "[[np.float64(0.9), np.float64(0.1)], [0.25, 0.75]]",
     "LaTeX with decimal commas": "0{,}9 & 0{,}1 \\\\\n0{,}25 & 75\\,\\% \\\\",
@@ -104,6 +107,7 @@ test.for([
   ["0    0.5\n1    2.0\ndtype: float64", 1, [[0.5], [2]]],
   ["rates <- c(0.5,\n 2)", 1, [[0.5, 2]]],
   ["phase,batch\n1,3\n2,5", 1, [[3], [5]]],
+  ["Column 1\n0.5\n2", 1, [[0.5], [2]]],
   ["1,2,3", 1, [[1, 2, 3]]],
   ["[0.25\n 0.75]", 1, [[0.25, 0.75]]],
 ])("%j of rank %i is %j", ([text, rank, rows]) => expect(parseMatrix(text, rank).rows).toEqual(rows));
