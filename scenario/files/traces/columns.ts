@@ -137,7 +137,7 @@ export class Columns {
           : [],
       ),
     );
-    const clocks = isTimed ? choices.filter((one) => /time|both/.test(this.shapeOf(one) ?? "")) : [];
+    const clocks = isTimed ? choices.filter((one) => this.isClock(one)) : [];
     const [likely, ...rivals] = [...byName, clocks].find(({ length }) => length > 0) ?? [];
     const isClear = likely !== undefined && rivals.length === 0;
     if (choices.length === 1 && (!isClear || likely === choices[0] || this.sample[0].cells.length === 1)) {
@@ -158,6 +158,12 @@ export class Columns {
     return hasIndex ? columns.slice(1) : columns;
   }
 
+  /** Whether a column has clock times. Not so the first of `10:00:00,25`, whose comma may be decimal. */
+  private isClock(column: number): boolean {
+    const mayBeCut = this.sample.every(({ cells }) => /:\d\d,\d+$/.test(cells.slice(column).join()));
+    return /time|both/.test(this.shapeOf(column) ?? "") && !(mayBeCut && !this.table.header && this.table.hasCommas);
+  }
+
   /** The only numbers may be those of the rows, beside values in a form that is not known. */
   private checkNoCounter(column: number): void {
     const [{ cells, line }] = this.sample;
@@ -175,7 +181,7 @@ export class Columns {
   }
 
   private refuseChoice(choices: readonly number[]): never {
-    const mayBeDecimals = !this.table.header && choices.length === 2 && this.request.isTimed && !this.table.mark;
+    const mayBeDecimals = !this.table.header && choices.length === 2 && this.request.isTimed && this.table.hasCommas;
     const commas = mayBeDecimals ? " If the commas are decimal, add a header line." : "";
     const list = formatList(choices.slice(0, 10).map((column) => this.spelling(column)));
     throw new ScenarioError({

@@ -67,7 +67,9 @@ function stepWatch(
     return column === 0 && values.length > 2 && !values.some((value, i) => value <= values[i - 1]);
   };
   const found = columns.choices().filter((one) => one !== counts && isIndex(one));
-  let column = found.find((one) => columns.shapeOf(one) !== "date") ?? found.at(0);
+  // Several slots may share a date.
+  const isDaily = (one: number): boolean => new Set(columns.cellsOf(one)).size === columns.sample.length;
+  let column = found.find((one) => columns.shapeOf(one) !== "date") ?? found.find(isDaily);
   if (column === undefined) return () => {};
   const clock = new Clock(1, { mark, ...dateStyleOf(columns.cellsOf(column)) });
   let previous: { time: bigint; text: string } | undefined;

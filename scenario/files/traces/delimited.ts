@@ -1,6 +1,7 @@
 // A trace in CSV or plain text.
 import { refuse, ScenarioError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
+import { fold } from "../../names.js";
 import {
   type Delimiter,
   detectDelimiter,
@@ -17,11 +18,20 @@ import {
   splitRows,
 } from "../table.js";
 import { type Bytes, readLines } from "./bytes.js";
-import { isNamed, valueColumns } from "./columns.js";
+import { isNamed, isRowCounter, valueColumns } from "./columns.js";
 import { findTable, type GridRow } from "./layout.js";
 import { packetTable } from "./packet-text.js";
 import { type Request, SAMPLE_SIZE, type TraceTable, takeHead } from "./source.js";
-import { alignHeader, findSpan, hasRowNames, joinSpan, type Span, splitSpaced } from "./spaced.js";
+import {
+  type Alignment,
+  alignHeader,
+  findSpan,
+  hasRowNames,
+  joinSpan,
+  namesDateAndTime,
+  type Span,
+  splitSpaced,
+} from "./spaced.js";
 import { timestampShape } from "./timestamps.js";
 
 /** tshark does not put `Mar 1, 2024 10:00:00` in quotes unless it is asked to. */
@@ -83,20 +93,22 @@ function areTimestamps(texts: readonly string[]): boolean {
 }
 
 /** Whether rows such as `0,25` or `1 200,5` are single numbers, since a header of one name stands above them. */
-function areSingleNumbers(texts: readonly string[], delimiter: Delimiter, isTimed: boolean): boolean {
+function areSingleNumbers(texts: readonly string[], delimiter: Delimiter, { column, isTimed }: Request): boolean {
   const start = texts.findIndex(isValue);
-  if (start < 1 || texts[start - 1].includes(",")) return false;
-  const values = texts.slice(start);
+  if (start < 1 || typeof column === "number" || texts[start - 1].includes(",")) return false;
+  const [name, values] = [texts[start - 1], texts.slice(start)];
   if (delimiter === ",") return isTimed && mayBeCommaDecimals(values);
-  return delimiter === " " && !/\s[^([]/.test(texts[start - 1]) && values.every((text) => SPACED_THOUSANDS.test(text));
+  const isName = column === undefined ? isNamed(name, isTimed ? "times" : "counts") : fold(name) === fold(column);
+  if (delimiter !== " " || !isName || /\s[^([]/.test(name)) return false;
+  return values.every((text) => SPACED_THOUSANDS.test(text)) && !isRowCounter(values.map((text) => text.split(" ")[0]));
 }
 
-function delimiterOf(lines: readonly Line[], { column, isTimed }: Request): Delimiter {
+function delimiterOf(lines: readonly Line[], request: Request): Delimiter {
+  const { column, isTimed } = request;
   const delimiter = detectDelimiter(lines);
   const texts = lines.map(({ text }) => text.trim()).filter((text) => !isComment(text));
-  const mayBeOne = typeof column !== "number" && delimiter !== "\t";
-  if (mayBeOne && ((isTimed && areTimestamps(texts)) || areSingleNumbers(texts, delimiter, isTimed))) return "";
-  return delimiter;
+  const mayBeTimestamps = isTimed && !(Number(column) > 1) && delimiter !== "\t";
+  return (mayBeTimestamps && areTimestamps(texts)) || areSingleNumbers(texts, delimiter, request) ? "" : delimiter;
 }
 
 /** How lines are cut into cells. */
@@ -166,11 +178,8 @@ function withAlignedHeader(table: TraceTable, lines: readonly Line[], { delimite
   if (!header) return table;
   const rows = table.head.slice(0, SAMPLE_SIZE);
   const textOf = (row: Row): string => uncommented(lines.find(({ line }) => line === row.line)?.text ?? "");
-  const {
-    readings = [header.cells],
-    names = undefined,
-    trusted = undefined,
-  } = delimiter === " " ? alignHeader(header, textOf(header), rows, span) : {};
+  const { readings, names, trusted }: Alignment =
+    delimiter === " " ? alignHeader(header, textOf(header), rows, span) : { readings: [header.cells] };
   if (names) return { ...table, header: { ...header, cells: names } };
   const areQuoted = /^\s*"/.test(textOf(rows[0]));
   const short = readings.find((one) => !isNamed(one[0], "index") && hasRowNames(rows, one, areQuoted));
@@ -191,16 +200,9 @@ function cuttingOf(lines: readonly Line[], delimiter: Delimiter, { column }: Req
   }
   const [joined, apart] = [true, false].map((joinsDates) => cut(plain.slice(-40), { delimiter, joinsDates }));
   const width = mostCommon(apart.map(filledWidth));
-  const namesBoth = lines.some(({ text }) => {
-    const names = splitSpaced(uncommented(text), false);
-    return (
-      names.length === width &&
-      !names.some((name) => isValue(name) || /^[([]/.test(name)) &&
-      !/\S \S.*\S {2}|\S {2}.*\S \S/.test(text)
-    );
-  });
-  const hasDates = joined.some(({ cells }) => cells.some((cell) => / \d\d?:/.test(cell)));
-  const joinsDates = !(hasDates && namesBoth) && !plain.some(({ text }) => /["']/.test(text));
+  const cells = apart.findLast((row) => filledWidth(row) === width)?.cells ?? [];
+  const areApart = lines.some(({ text }) => namesDateAndTime(uncommented(text), cells));
+  const joinsDates = !areApart && !plain.some(({ text }) => /["']/.test(text));
   return { delimiter, joinsDates, span: findSpan(joinsDates ? joined : apart) };
 }
 
@@ -224,6 +226,6 @@ export async function delimitedTable(bytes: Bytes, request: Request): Promise<Tr
     joiner.finish();
   }
   const table = withAlignedHeader(findTable(gridOf(head, cutting, true), rest(), request), lines, cutting);
-  if (cutting.delimiter === ",") return { ...table, checkRow: commaCheck(table) };
+  if (cutting.delimiter === ",") return { ...table, hasCommas: true, checkRow: commaCheck(table) };
   return cutting.delimiter === " " ? { ...table, checkRow: spaceCheck(table, request) } : table;
 }

@@ -17,7 +17,7 @@ const isRecord = (value: unknown): value is Fields => isObject(value) && !Array.
 /** `lines` are values one after another, and a `list` is one value. A log's `[10:00:00]` or R's `[1]` is neither. */
 export function jsonKind(head: Buffer): "lines" | "list" | undefined {
   const text = decodeText(head.subarray(0, 1024)).replace(/^(?:\s*\/\/.*\n)*\s*/, "");
-  if (/^\{\s*["}]/.test(text) || /^\[.*,.*\] *\n\s*\[.*,/.test(text)) return "lines";
+  if (/^\{\s*["}]/.test(text) || /^\[ *(?:"[^"]*"|[\d.eE+-]+) *,.*\] *\n\s*\[.*,/.test(text)) return "lines";
   if (/^\[[^\]]*\] *[^\s,\]}]/.test(text) && !/^\[\s*["[{]/.test(text)) return undefined;
   return /^\[\s*(?:[[{"\]]|(?:null|NaN|-?\d[\d.eE+-]*)\s*(?:,|\]\s*$))/.test(text) ? "list" : undefined;
 }

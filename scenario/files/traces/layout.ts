@@ -119,7 +119,8 @@ export function findTable(head: readonly GridRow[], rest: AsyncIterable<GridRow[
   const last = rows[first - 1];
   const isOdd = between.includes(last)
     ? !last.cells.every((cell) => UNIT.test(cell))
-    : last?.line === start - 1 && last.cells.some((cell) => /^\d|\s[\d.]+$/.test(cell) && isWord(cell));
+    : last?.line === start - 1 &&
+      last.cells.some((cell) => (isWord(cell) ? /^\d|\s[\d.]+$/.test(cell) : /\d:\d/.test(cell)));
   if (isOdd) request.warn(`line ${last.line} is taken for a header, not for data`);
 
   const onGap = (line: number): void =>

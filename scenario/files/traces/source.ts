@@ -24,6 +24,8 @@ export interface TraceTable {
   /** Where the format decides it. */
   mark?: DecimalMark;
   timeColumn?: number;
+  /** Whether commas part the cells. */
+  hasCommas?: boolean;
   /** Refuses a row in which the cell of this column may have slipped. */
   checkRow?(row: Row, column: number): void;
   /** The format or the part of the file, for the user: `sheet "Log"`. */

@@ -5,6 +5,8 @@ import { isZone, timestampShape } from "./timestamps.js";
 
 const WORD = /"(?:[^"]|"")*"(?!\S)|\S+/g;
 const DATE = /^[[(]?\d+(?:[-./]\d+[-./]|[-/])\d+$/;
+/** But not a MAC address. */
+const TIME = /^\d\d?:\d\d(?!:\w\w:\w)/;
 const SUFFIX = /^(?:[AP]M|UTC|GMT|%)$/;
 /** "Thu Apr 2 09:42:24 CEST 2020" and "Thu, 02 Apr 2020 09:42:24 +0200". */
 const MOST_WORDS = 7;
@@ -17,9 +19,7 @@ export function splitSpaced(text: string, joinsDates: boolean): string[] {
   const cells: string[] = [];
   for (const word of text.match(WORD) ?? []) {
     const goesOn =
-      joinsDates &&
-      cells.length > 0 &&
-      (SUFFIX.test(word) || (/^\d\d?:\d\d/.test(word) && DATE.test(cells[cells.length - 1])));
+      joinsDates && cells.length > 0 && (SUFFIX.test(word) || (TIME.test(word) && DATE.test(cells[cells.length - 1])));
     if (goesOn) cells[cells.length - 1] += ` ${word}`;
     else cells.push(unquoted(word));
   }
@@ -65,7 +65,7 @@ export function joinSpan(cells: string[], { from, to }: Span): string[] {
 
 /** The ways to cut a header into names, the plainest first. */
 function headerReadings(cells: string[], text: string, span?: Span): string[][] {
-  const withUnits = text.match(/\S+(?: (?:\([^)]*\)|\[[^\]]*\]))?/g) ?? [];
+  const withUnits = text.match(/\S+(?: (?:\([^)]{0,40}\)|\[[^\]]{0,40}\]))?/g) ?? [];
   const readings = [cells, text.trim().split(/\s{2,}|\t/), withUnits];
   if (!span) return readings;
   const blanks = Array<string>(span.to - span.from - 1).fill("");
@@ -75,20 +75,38 @@ function headerReadings(cells: string[], text: string, span?: Span): string[][] 
   ];
 }
 
-/** Whether the first cells are names of rows, as R and pandas write them under a header that has no cell for them. */
-export function hasRowNames(rows: readonly Row[], names: readonly string[], areQuoted: boolean): boolean {
-  if (!rows.every(({ cells }) => cells.length === names.length + 1)) return false;
-  const firsts = rows.map(({ cells }) => cells[0]);
-  return areQuoted ? new Set(firsts).size === firsts.length : isRowCounter(firsts);
+/** Whether a line is a header with a word for each of `cells`, and so with one for their date and one for their time. */
+export function namesDateAndTime(text: string, cells: readonly string[]): boolean {
+  const names = splitSpaced(text, false);
+  const date = cells.findIndex((cell, i) => DATE.test(cell) && TIME.test(cells[i + 1] ?? ""));
+  if (date < 0 || names.length !== cells.length || names.some((name) => isValue(name) || /^[([]/.test(name)))
+    return false;
+  // Single spaces beside wider ones show a name of several words.
+  const isUneven = /\S \S/.test(text) && /\S {2,}\S/.test(text);
+  return !isUneven && (/dat|day|^d$/i.test(names[date]) || /time|clock/i.test(names[date + 1]));
 }
 
-/** The names of a header, one above each cell if they can be made to fit. If not, the first `trusted` are still in place. */
-export function alignHeader(
-  header: Row,
-  text: string,
-  rows: readonly Row[],
-  span?: Span,
-): { readings: string[][]; names?: string[]; trusted?: number } {
+/** Whether the first cells are names of rows, as R and pandas write them under a header that has no cell for them. */
+export function hasRowNames(rows: readonly Row[], names: readonly string[], areQuoted: boolean): boolean {
+  if (!rows.every(({ cells }) => cells.length === names.length + 1) || rows.every(({ cells }) => !cells.at(-1)))
+    return false;
+  const firsts = rows.map(({ cells }) => cells[0]);
+  if (areQuoted) return new Set(firsts).size === firsts.length && !firsts.some((cell) => /\d[.,:-]\d/.test(cell));
+  // The times themselves may be 0, 1, 2, with a remark at the end of each row.
+  const falls = rows.some(({ cells }, i) => i > 0 && Number(cells[1]) < Number(rows[i - 1].cells[1]));
+  return isRowCounter(firsts) && !(isNamed(names[0], "times") && falls && isWord(rows[0].cells[names.length]));
+}
+
+export interface Alignment {
+  /** The ways to cut the header into names. */
+  readings: string[][];
+  /** The one of them that has a name above each cell. */
+  names?: string[];
+  /** Without such a one: how many of the first names are still surely in place, if not all. */
+  trusted?: number;
+}
+
+export function alignHeader(header: Row, text: string, rows: readonly Row[], span?: Span): Alignment {
   const widths = rows.map(filledWidth);
   const width = mostCommon(widths);
   const readings = headerReadings(header.cells, text, span);

@@ -19,6 +19,9 @@ describe("the counts 3 0 2 come from the right column", () => {
     ["   n  lost\n0  3     1\n1  0     1\n2  2     0", "n"],
     ["slot n mean delay\n1 3 9\n2 0 9\n3 2 9", "n"],
     ["# a delta test run\n3\n0\n2"],
+    ["t;n\n0;3;\n1;0;\n2;2;", "n"],
+    ["t n\n0 3 ok\n1 0 ok\n2 2 ok", "n"],
+    ["date,n\n2024-05-01,3\n2024-05-01,0\n2024-05-02,2", "n"],
     ["slot n\n1 3 9\n2 0 9\n3 2 9", "n"],
     ["t (s) n lost\n0 3 1\n1 0 1\n2 2 0", "n"],
     ["slot no.   packets in   lost\n0 3 1\n1 0 1\n2 2 0", "packets in"],
@@ -63,6 +66,7 @@ describe("no packet is lost or taken from another column", () => {
     ["slot,n\n13,1\n12,1\n10,1\n12,1", { counts: 2, sort: true }],
     ["gap,to\n,a\n1,b\n1,a\n0,a\n1,a", { holds: "gaps", where: { to: "a" } }],
     ["t\n０.５\n2.5\n2.6\n3"],
+    ["at\n08:00:00,5\n08:00:01,25\n08:00:01,3\n08:00:01,5", { column: 1, slotLength: "250ms" }, [1, 0, 0, 2, 1]],
     ["[1] 0.5 2.5 2.6 3.0"],
     ['"","x"\n"1",0.5\n"2",2.5\n"3",2.6\n"4",3'],
     ["samples,4\n\n1,0.5\n2,2.5\n3,2.6\n4,3", { column: 2 }],
@@ -75,8 +79,8 @@ describe("no packet is lost or taken from another column", () => {
       { column: 2 },
     ],
     ["[0.5] boot\n[2.5] up\n[2.6] up\n[3.0] up"],
-  ])("%j with %j", async ([text, keys]) => {
-    expect((await read(text, { slotLength: 1, ...keys })).counts).toEqual([1, 0, 2, 1]);
+  ])("%j with %j", async ([text, keys, counts = [1, 0, 2, 1]]) => {
+    expect((await read(text, { slotLength: 1, ...keys })).counts).toEqual(counts);
   });
 
   test("in a table with any delimiter, order of columns, quotes and packing", () => {
@@ -127,6 +131,13 @@ test.for([
 
 test.for([
   ["hits,site\n,north\n1,north\n2,north", {}, /t.csv:2: this is empty/],
+  ["Totals\n1 200\n3 300", {}, /2 columns of numbers/],
+  ["08:00:00,25\n08:00:01,5", { slotLength: 1 }, /If the commas are decimal/],
+  [
+    "when n lost frames\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1",
+    { column: "lost" },
+    /the header has 4 names/,
+  ],
   ["n,site\nbroken,north\n1,north\n2,south", {}, /t.csv:2: "broken" is not a number/],
   ["?,east\n1,north\n2,south", {}, /t.csv:1: "\?" is not a number/],
   ["n\n-\n1", {}, /t.csv:2: "-" is not a number/],
