@@ -189,5 +189,3 @@ export function readFileBytes(file: string): Buffer {
     throw error instanceof ScenarioError ? error : new ScenarioError(unreadable(file, error));
   }
 }
-
-export const readTextFile = (file: string): string => decodeText(readFileBytes(file));
