@@ -86,7 +86,8 @@ export async function loadSolver(scenario: Scenario, method: Method): Promise<So
   if (!row) return new NotCoveredError("this protocol has no solver");
   const arrivals = arrivalsOf(scenario);
   if (arrivals?.type === "trace") {
-    const fitted = "arrivals fitted to it by contend fit";
+    const needsPoisson = scenario.window !== undefined || model === "irsa";
+    const fitted = `${needsPoisson ? "poisson " : ""}arrivals fitted to it by contend fit`;
     return none("a trace has no exact solution", row.best === overload ? solvedArrivals(row) : fitted);
   }
   const closed = arrivals && isClosed(arrivals) ? arrivals.type : undefined;

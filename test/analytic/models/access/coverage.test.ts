@@ -1,5 +1,7 @@
 // What the solvers for bursts, saturated stations and frames say where they have no finite value.
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { folderWith } from "../../../support/command.js";
 import { solution } from "../../../support/exact.js";
 import { burst, expectExact, poisson, saturated } from "./support.js";
 
@@ -47,6 +49,15 @@ test.for([
 ])("the note of %j on %s names the nearest that is solved", async ([scenario, measure, nearest]) => {
   const { note } = (await solution(scenario, [measure])).measures[measure];
   expect(note.split("nearest with a solver: ")[1]).toContain(nearest);
+});
+
+test.for([
+  ["ctm", "solver: arrivals fitted to it by contend fit"],
+  ["fcfs-splitting", "solver: poisson arrivals fitted"],
+])("under a trace, %s points to arrivals that it solves", async ([model, note]) => {
+  const file = join(folderWith({ "counts.txt": "0\n1\n0\n2\n" }), "counts.txt");
+  const { measures } = await solution({ model, arrivals: { type: "trace", file } }, ["delay"]);
+  expect(measures.delay).toEqual({ exact: null, note: expect.stringContaining(note) });
 });
 
 test("a published method on another channel points to the default one", async () => {
