@@ -32,7 +32,7 @@ export interface BuiltInRun {
   parts: string[];
 }
 
-/** The scenario file of one that is no collection. */
+/** The scenario file of a run that is not a collection. */
 export const textOfRun = (name: string): string => readFileSync(catalogFile(name), "utf8");
 
 /** The built-in runs, each collection before its parts. Each file's first line is a comment that says what it holds. */

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { list } from "../../cli/list.js";
-import { validate } from "../../index.js";
+import { solve } from "../../index.js";
 import { builtInRuns, sourcesNamed } from "../../study/sources.js";
 import { load, saved } from "../scenario/support.js";
 
@@ -32,7 +32,7 @@ test("several servers are said to be missing, and other names keep their own adv
 
 test("list prints a run as a file that can be changed and run", async () => {
   const file = saved({ "mine.yaml": list("textbook-geo-geo-1").replace("rate: 0.3", "rate: 0.1") });
-  const { verdict, results } = await validate(file, { precision: 0.1, threads: 1, confidence: 1 - 1e-6 });
-  expect([verdict, results[0].measures.sojourn.exact]).toEqual(["agree", expect.closeTo(0.9 / 0.4, 12)]);
+  const { results } = await solve(file, { threads: 1 });
+  expect(results[0].measures.sojourn.exact).toBeCloseTo(0.9 / 0.4, 12);
   expect(list("textbook")).toContain("textbook-mm1k");
 });

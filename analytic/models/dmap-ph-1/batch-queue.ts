@@ -9,7 +9,7 @@ import { type Routes, statisticsAtMarks } from "../../chains/qbd/routes.js";
 import { QbdSolution } from "../../chains/qbd/solution.js";
 import type { Question } from "../../chains/questions.js";
 import { kronecker, rowSums } from "../../linalg/index.js";
-import type { DiscreteDistribution } from "../../numerics/discrete-distribution.js";
+import { constantAt, type DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
 import { memoize, once } from "../../numerics/once.js";
@@ -110,6 +110,7 @@ export class BatchQueue {
       const departing = batches.matrices.map((batch) => kronecker(rowSums(batch), service.ends));
       return isUnlimited ? leftBehindOf(this.unlimited(), departing) : this.buffered().leftBehind(departing);
     }
+    if (quantity === "waiting" && this.buffer === 1) return constantAt(0);
     if (isUnlimited) return customerTimeOf(this.unlimited(), batches.matrices, service, quantity);
     return new ServiceTimes(service, this.cutoff).of(this.served(this.buffered().line(), quantity));
   }

@@ -16,7 +16,7 @@ import { meanService, serviceOf } from "./service.js";
 /** A load that is closer than this to the capacity, as a share of it, differs only by rounding. */
 const ROUNDING = 16 * Number.EPSILON;
 
-/** What the truncations of a queue with batches or a buffer may misplace: at first, and for a value that is tiny. */
+/** What the truncations for a queue with batches or a buffer may misplace: at first, and for a value that is tiny. */
 const CUTOFF = 1e-25;
 const DEEP_CUTOFF = 1e-250;
 
@@ -34,12 +34,9 @@ export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress)
 
   const withDigits = (read: (queue: BatchQueue) => Exact): Exact => {
     const first = read(queue(CUTOFF));
-    return needsDeepCutoff(first)
-      ? (better(
-          first,
-          attempt(() => read(queue(DEEP_CUTOFF))),
-        ) as Exact)
-      : first;
+    if (!needsDeepCutoff(first)) return first;
+    const deep = attempt(() => read(queue(DEEP_CUTOFF)));
+    return better(first, deep) as Exact;
   };
   const batchesAtMarks = (quantity: QueueQuantity, questions: readonly Question[]): Answer[] => {
     const answers = queue(CUTOFF).atMarks(quantity, questions);

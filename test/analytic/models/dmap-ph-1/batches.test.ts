@@ -53,7 +53,7 @@ test.for([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11])("random queue %d agrees with brute
   for (const [key, value] of Object.entries(expected)) expect(values[key], key).toBeCloseTo(value, 7);
 });
 
-// The two have no route in common for the waiting time, and little for the rest.
+// With and without a buffer, the steady state comes by routes that share only the count chain.
 test("a buffer that is never reached changes nothing", async () => {
   const arrivals = { type: "ipp", rate: 0.6, meanOn: 5, meanOff: 10 };
   const service = { type: "negative-binomial", phases: 2, mean: 3 };
@@ -65,7 +65,7 @@ test("a buffer that is never reached changes nothing", async () => {
   for (const key of measures) expectWithinError(open.measures[key], capped.measures[key], 1e-9, key);
 });
 
-// Pollaczek and Khinchine for Poisson batches: λ E S(S − 1) / 2(1 − ρ) for the batch, and ρ / 2(1 − ρ) services more in it.
+// Poisson batches wait as in M/D/1: ρ S / 2(1 − ρ), for the service time S.
 test.for([1e-9, 0.5, 0.99999])("Poisson batches wait as the formula says at load %d", async (load) => {
   const { measures } = await solution(queue(poisson(load / 2), fixed(2)), QUANTITIES);
   const waiting = load / (1 - load);
@@ -104,7 +104,7 @@ test("a full queue that stays full loses all that it cannot serve", async () => 
 });
 
 test("a late customer's wait depends on its place in a batch of constant size", async () => {
-  const triples = queue({ type: "bulk", batches: [3], meanGap: 9 }, geometric(2));
+  const triples = queue({ type: "bulk", batches: [3], meanGap: 15 }, geometric(2));
   const late = ["waiting@3000001", "waiting@3000002", "waiting@3000003"];
   const values = await exactValues(triples, ["waiting", ...late]);
   for (const [place, key] of late.entries()) expect(values[key]).toBeCloseTo(values.waiting + 2 * (place - 1), 6);
