@@ -1,12 +1,13 @@
 // Reads each measure, with its error, from ever finer steady states.
 
-import { BeyondReachError, ConvergenceError, NotCoveredError } from "../../../scenario/errors.js";
+import { BeyondReachError, ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
 import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { asProbability, type DiscreteDistribution, sdFromVariance } from "../../numerics/discrete-distribution.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
+import { simulatedOnly } from "../partial-solver.js";
 import { channelOf, lengthStep, type TreeRules } from "./rules.js";
 import type { GatedTreeSteadyState, Refinement, SteadyMoments } from "./steady-state.js";
 
@@ -105,7 +106,7 @@ export function measuresOf(refinement: Refinement, load: number, rules: TreeRule
     backlog(measure) {
       const found = statisticOfMoments({ mean: meanBacklog }, measure);
       if (found) return found;
-      throw new NotCoveredError("only the mean of the backlog has an exact solution here");
+      return simulatedOnly("only the mean of the backlog has an exact solution here", "backlog.mean");
     },
     criLength: (measure) => statisticOf(discrete("criLength", isLength), measure),
     contenders: (measure) => statisticOf(discrete("contenders"), measure),

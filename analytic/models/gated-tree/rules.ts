@@ -29,7 +29,10 @@ const LARGEST_RECEPTION = 1000;
 
 export function requireModestReception(rules: TreeRules): void {
   if (channelOf(rules).reception <= LARGEST_RECEPTION) return;
-  simulatedOnly(`the solver takes a reception of up to ${formatCount(LARGEST_RECEPTION, "packet")}`);
+  simulatedOnly(
+    `the solver takes a reception of up to ${formatCount(LARGEST_RECEPTION, "packet")}`,
+    "a smaller reception",
+  );
 }
 
 export const lastShare = ({ split }: TreeRules): number => split[split.length - 1];
