@@ -51,6 +51,11 @@ function tellOf(traces: Results["traces"] = []): void {
   for (const { summary } of traces) tell(printable(`${summary}.`));
 }
 
+const fateOfArrivals = (results: Results, file: string): string =>
+  hasFinishedFit(results)
+    ? `The arrivals are in ${file}. A scenario takes them as arrivals: {file: ${file}}.`
+    : `The fit is not finished, so ${file} was not written.`;
+
 async function runAndPrint(
   flags: Options,
   names: readonly string[],
@@ -84,13 +89,8 @@ async function runAndPrint(
     tellOf(results.traces);
     warn(results.missing);
   }
-  if (arrivalsFile !== undefined) {
-    const use = `A scenario takes them as arrivals: {file: ${arrivalsFile}}.`;
-    const outcome = hasFinishedFit(results)
-      ? `The arrivals are in ${arrivalsFile}. ${use}`
-      : `The fit is not finished, so ${arrivalsFile} was not written.`;
-    tell(failures.arrivalsFile?.message ?? outcome);
-  }
+  if (arrivalsFile !== undefined) tell(failures.arrivalsFile?.message ?? fateOfArrivals(results, arrivalsFile));
+  else if (format === "table" && hasFinishedFit(results)) tell("Add --output fit.yaml to write these arrivals.");
   if (report !== undefined) tell(failures.report?.message ?? `The report is in ${report}.`);
   return delivered || results.partial ? exitCodeOf(results) : EXIT.badInput;
 }

@@ -19,7 +19,7 @@ const traitsOf = (verb: StudyCommand): CommandTraits => COMMANDS[verb];
 function addFlags(command: Command, names: readonly FlagName[], verb?: StudyCommand): Command {
   for (const name of names) {
     const { value, meaning, repeats, needs }: Flag = FLAGS[name];
-    const own = name === "strict" && verb ? traitsOf(verb).strictly : undefined;
+    const own = verb && traitsOf(verb).meanings?.[name];
     const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), own ?? meaning).hideHelp(
       !!verb && !own && (!!refusalOf(verb, name) || (!!needs && !COMMANDS[verb][needs])),
     );

@@ -8,9 +8,9 @@ export interface CommandTraits {
   refuses?: Readonly<Record<string, string>>;
   /** For --help. */
   summary: string;
-  /** What its one source is, if it does not take the usual ones, and what --strict means to it if it judges nothing. */
+  /** What its one source is, if it does not take the usual ones, and the flags that have a meaning of their own for it. */
   source?: string;
-  strictly?: string;
+  meanings?: Readonly<Record<string, string>>;
   examples: readonly string[];
 }
 
@@ -84,7 +84,10 @@ export const COMMANDS = {
       ...withoutShards("a fit runs on one machine"),
     },
     source: "a trace, or a scenario whose arrivals are a trace; - for standard input",
-    strictly: "exit with 3 if the fit is poor",
+    meanings: {
+      output: "FILE.yaml gets the arrivals, for a scenario to use; any other file gets the results",
+      strict: "exit with 3 if there is a warning about the fit",
+    },
     summary: "arrivals that behave like a measured trace, for the exact solvers",
     examples: [
       "packets.csv --column time --slot-length 1ms --output fit.yaml",

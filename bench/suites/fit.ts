@@ -32,14 +32,14 @@ export const run: Suite = () =>
       writeFileSync(file, firstPackets(counts, packets).join("\n"));
 
     write(heavyTailedTrace(0.15, 6e5));
-    const onTwo = await timeFit(2, 3);
+    const onTwo = await timeFit(2, 2);
     yield {
       name: "fit 50,000 packets of heavy-tailed on/off sources, two threads",
       value: onTwo,
       unit: "s",
       atMost: 15,
     };
-    yield { name: "the same on one thread, against two", value: (await timeFit(1, 3)) / onTwo, unit: "times" };
+    yield { name: "the same on one thread, against two", value: (await timeFit(1, 2)) / onTwo, unit: "times" };
 
     write(modulatedTrace([0.004, 0.05, 0.3], [5000, 500, 50], 6e6));
     yield {

@@ -101,7 +101,7 @@ export function measureTables(results: readonly ScenarioResult[]): Table[] {
     );
     const { name, scenario, seed } = group[0];
     return {
-      title: [name, describeScenario(scenario, [...swept, "arrivals"])].filter(Boolean).join(": "),
+      title: [name, describeScenario(scenario, [...swept, "arrivals"])].filter(Boolean).join(": ") || "Measures",
       rows: [[...swept, "measure", "trace (simulated)", "interval", "fit (exact)", "error", "note"], ...rows],
       notes: [...notes.map((note, i) => `[${i + 1}] ${note}`), ...remarksOn(group, notes), `seed ${seed}`],
     };

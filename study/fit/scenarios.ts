@@ -48,13 +48,17 @@ export async function measureBoth(
 ): Promise<ScenarioResult[]> {
   const { solve, simulate } = workersFor(study, resources);
   const fitted = study.plans.map((plan) => withArrivals(plan, arrivals));
-  resources.onProgress?.({ finished: 0, total: 1, fraction: 0, activity: "solving under the fit" });
+  const { onProgress } = resources;
+  const announce = (): void => onProgress?.({ finished: 0, total: 1, fraction: 0, activity: "solving under the fit" });
+  announce();
   // A solver keeps one thread busy, and the simulation takes the others.
   const [solved, simulated] = await Promise.all([
     solve(fitted),
-    simulate(study.plans, undefined, resources.onProgress),
+    simulate(study.plans, undefined, onProgress).finally(announce),
   ]);
-  return fitted.map((plan, place) => scenarioResult(plan, { ...solved[place], ...simulated[place] }, study));
+  return fitted.map((plan, place) =>
+    scenarioResult(plan, { ...solved[place], ...simulated[place], solution: solved[place].solution }, study),
+  );
 }
 
 /** The measure that is furthest from its interval on the trace, if that is far. */

@@ -58,6 +58,8 @@ test.for([
     },
     true,
   ],
+  [{ ...ctm, arrivals: { file: "fit.yaml", initial: [1, 0] }, sweep: { "arrivals.file": ["a.yaml"] } }, true],
+  [{ ...ctm, arrivals: { file: "packets.csv", initial: [1, 0] } }, false],
   [{ ...ctm, model: "cmt" }, false],
   [{ ...ctm, window: 2 }, false],
   [{ ...ctm, arrivals: { type: "poisson", rate: -1 } }, false],
