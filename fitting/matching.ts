@@ -17,8 +17,8 @@ const LEAST_GAIN = 0.05;
 const ADDED_SLOTS = 1;
 
 /**
- * The log-likelihood that a miss of 1 is worth. A third of this leaves misses of 25% on measured traffic, and much more
- * buys the mean with the tail. In dense traffic, the packets of one slot are no separate evidence.
+ * The log-likelihood that a miss of 1 is worth. A third of this leaves misses of 25% on measured traffic, and more
+ * gains little. In dense traffic, the packets of one slot are no separate evidence.
  */
 const weightOf = ({ packets, busySlots }: CountSummary): number => 0.06 * Math.min(packets, 3 * busySlots);
 
