@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
 import { simulate } from "../../index.js";
-import { referenceCases } from "../support/reference.js";
+import { referenceCases, testExactReferences } from "../support/reference.js";
 import { SURE } from "../support/simulated.js";
+
+testExactReferences("channels-and-variants", ({ scenario }) => scenario.model === "fcfs-splitting");
 
 /** What a short simulation can see: means, sds and probabilities above 0.01, no later than n = 1000. */
 function isVisible(key, value) {
@@ -16,7 +18,7 @@ function isVisible(key, value) {
 /** Cases whose backlog is this long settle too slowly for a quick test. */
 const isSlow = ({ expect: values }) => values.drift < 0.1 || values.delay > 50 || values.sojourn > 50;
 
-test.for(["ctm", "gated-tree", "gated-tandem", "fs-aloha", "qbd"])(
+test.for(["ctm", "gated-tree", "gated-tandem", "fs-aloha", "qbd", "channels-and-variants", "general-chains"])(
   "the simulator meets the reference values: %s",
   async (name) => {
     const cases = referenceCases(name)
