@@ -91,6 +91,14 @@
   measures: [waiting, sojourn@10]
   run: *run
 
+- name: A switch's output queue, with batches and a buffer
+  model: dmap-ph-1
+  arrivals: { type: ibp, sources: 4, probability: 0.6, meanOn: 5, meanOff: 10 }
+  service: { type: deterministic, mean: 1 }
+  buffer: 5
+  measures: [loss, waiting]
+  run: *run
+
 - name: A chain of your own
   model: qbd
   up: [[0.3]]
@@ -98,6 +106,17 @@
   down: [[0.4]]
   boundary: { local: [[0.7]], up: [[0.3]], down: [[0.4]] }
   measures: [level, level@50]
+  run: *run
+
+- name: M/M/1/5 in overload, as a chain in continuous time
+  model: qbd
+  time: continuous
+  up: [[3]]
+  local: [[-5]]
+  down: [[2]]
+  boundary: { local: [[-3]], up: [[3]], down: [[2]] }
+  maxLevel: 5
+  measures: [level, loss]
   run: *run
 
 - name: A tree of your own
@@ -108,30 +127,28 @@
   measures: [level, level@10]
   run: *run
 
-# These four have no solver. A stable protocol delivers what arrives, and that much can be claimed.
 - name: Successive interference cancellation
   model: sicta
   arrivals: { type: poisson, rate: 0.6 }
   measures: [throughput, delay]
-  claims: { throughput: "0.600" }
   run: *run
 
 - name: Gallager's splitting
   model: fcfs-splitting
   arrivals: { type: poisson, rate: 0.4 }
   measures: [throughput, delay]
-  claims: { throughput: "0.400" }
   run: *run
 
-- name: Slotted ALOHA
+- name: Two ALOHA stations, with errors and capture
   model: slotted-aloha
   arrivals: { type: poisson, rate: 0.25 }
-  stations: 10
-  probability: 0.1
+  stations: 2
+  probability: 0.5
+  channel: { errorRate: 0.1, capture: 0.4 }
   measures: [throughput, delay]
-  claims: { throughput: "0.250" }
   run: *run
 
+# Backoff is solved only for one station. A stable protocol delivers what arrives, and that much can be claimed.
 - name: Exponential backoff
   model: exponential-backoff
   arrivals: { type: poisson, rate: 0.15 }

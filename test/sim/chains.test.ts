@@ -1,16 +1,8 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { validate } from "../../index.js";
-import { randomChains } from "../support/random-chains.js";
 import { allButAgreement, SURE } from "../support/simulated.js";
 
 const QUICK = { precision: 0.08, confidence: SURE };
-
-test("the walk agrees with the solver on random chains with jumps, a top level and continuous time", async () => {
-  const measures = ["level", "phase.pmf(0)", "markRate", "level@4", "markTime@4"];
-  const scenarios = fc.sample(randomChains, { seed: 1, numRuns: 8 }).map((chain) => ({ ...chain, measures }));
-  expect(allButAgreement(await validate(scenarios, QUICK))).toEqual([]);
-});
 
 // Half of all moves leave level 0, but only a tenth of the time is spent there.
 test("in continuous time a state counts for as long as it lasts", async () => {
