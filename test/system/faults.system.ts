@@ -5,7 +5,17 @@ import { expect, test } from "vitest";
 import { validate } from "../../index.js";
 import { folderWith, ROOT } from "../support/command.js";
 import { allButAgreement, SURE } from "../support/simulated.js";
-import { FAULTS } from "./faults.js";
+import { SIMULATOR_FAULTS } from "./faults/simulator.js";
+import { SOLVER_FAULTS } from "./faults/solvers.js";
+
+/** Mistakes of the kinds that people make: what it is, the built file, the text there, what it becomes, and a scenario that shows it. */
+const FAULTS = [...SIMULATOR_FAULTS, ...SOLVER_FAULTS].map(([name, file, right, wrong, scenario]) => ({
+  name,
+  file,
+  right,
+  wrong,
+  scenario,
+}));
 
 const DEFAULT_PRECISION = 0.01;
 
