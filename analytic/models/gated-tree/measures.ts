@@ -91,7 +91,8 @@ export function measuresOf(refinement: Refinement, load: number, rules: TreeRule
   /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */
   const meanBacklog = (): Exact => {
     const silentSlots = ({ delay, transmissions }: SteadyMoments): number => delay.mean - 1 / 2 - transmissions;
-    const { value, error } = refine((state) => silentSlots(state.moments()), 2 * growth * ROUNDING);
+    // Far lengths weigh less on these means than on a variance.
+    const { value, error } = refine((state) => silentSlots(state.moments()), 2 * Math.sqrt(growth) * ROUNDING);
     return { value: load * Math.max(value, 0), error: load * error };
   };
 

@@ -136,24 +136,41 @@ function doubled({ size, step, frequencies, seenAt }: LiveCircle): LiveCircle {
  * fall again as the mean grows, so a value must have vanished at the means of all the groups of a split as well.
  */
 function thinnedOut(rules: TreeRules, circle: LiveCircle, means: number[], values: Float64Array[]): LiveCircle {
-  const since = means[means.length - 1] * (channelOf(rules).reception > 1 ? Math.min(...rules.split) : 1);
+  const top = means[means.length - 1];
+  if (noCollisionProbability(rules, top) > 0) return { ...circle, seenAt: circle.seenAt.map(() => top) };
+  const since = top * (channelOf(rules).reception > 1 ? Math.min(...rules.split) : 1);
   const seen = circle.frequencies.map((frequency, i): [number, number] => {
-    const isLive = (row: Float64Array, node: number): boolean =>
-      Math.abs(row[2 * i]) + Math.abs(row[2 * i + 1]) > VANISHED || noCollisionProbability(rules, means[node]) > 0;
+    const isLive = (row: Float64Array): boolean => Math.abs(row[2 * i]) + Math.abs(row[2 * i + 1]) > VANISHED;
     return [frequency, means[values.findLastIndex(isLive)] ?? circle.seenAt[i]];
   });
   const kept = seen.filter(([, mean]) => mean >= since);
   return liveCircle(circle.size, circle.step, kept);
 }
 
-/** Under capture most of the work is in the values for counts. Batches within a factor 2 of each other share them. */
-function joined(rules: TreeRules, batches: readonly number[][]): number[][] {
-  const joint: number[][] = [];
+/** Up to this mean no frequency has vanished, since no collision at all is still likely enough. */
+const ALL_LIVE = 40;
+
+interface Batch {
+  means: number[];
+  spans: { shortest: number; longest: number }[];
+  /** Of the circle that holds the spans. */
+  size: number;
+}
+
+/**
+ * Batches on the same circle can share the values for counts. That pays while no frequency can be dropped between them,
+ * and under capture, where those values are most of the work.
+ */
+function joined(rules: TreeRules, batches: readonly number[][]): Batch[] {
+  const [step, lengthOf] = [lengthStep(rules), roughLength(rules)];
+  const joint: Batch[] = [];
   for (const means of batches) {
-    const [open, top] = [joint.at(-1), means[means.length - 1]];
-    const sharesWork = channelOf(rules).capture > 0 && open !== undefined && top <= 2 * open[0];
-    if (sharesWork) open.push(...means);
-    else joint.push([...means]);
+    const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
+    const [open, size] = [joint.at(-1), sizeToHold(spans, step)];
+    if (open?.size === size && (channelOf(rules).capture > 0 || means[0] <= ALL_LIVE)) {
+      open.means.push(...means);
+      open.spans.push(...spans);
+    } else joint.push({ means: [...means], spans, size });
   }
   return joint;
 }
@@ -166,12 +183,10 @@ const LEAST_WORK = 1500;
  * mean grows the distribution becomes smooth, and a frequency whose value has vanished is not looked at again.
  */
 export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthPmf[] {
-  const [step, lengthOf] = [lengthStep(rules), roughLength(rules)];
+  const step = lengthStep(rules);
   budget.expect(separationSlots(rules) * LEAST_WORK);
   let live: LiveCircle = { ...halfCircle(2, step), seenAt: [0, 0] };
-  return joined(rules, batches).flatMap((means) => {
-    const spans = means.map((mean) => likelyLengths(rules, lengthOf(mean)));
-    const size = sizeToHold(spans, step);
+  return joined(rules, batches).flatMap(({ means, spans, size }) => {
     while (live.size < size) live = doubled(live);
     const [circle, top] = [live, means[means.length - 1]];
     const perPoint = means.length * workGivenPoisson(rules, top) + sharedWorkGivenPoisson(rules, top);
