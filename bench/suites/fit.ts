@@ -24,8 +24,9 @@ export const run: Suite = () =>
     const timeFit = async (threads: number, repeats: number): Promise<number> => {
       const args = [COMMAND, "fit", file, "--threads", `${threads}`, "--format", "json"];
       return seconds(() => {
-        const { phases = 0 }: Results = JSON.parse(execute(process.execPath, args));
-        if (phases < 2) throw new Error("the fit has missed the bursts, so its time means nothing");
+        const { diagnostics }: Results = JSON.parse(execute(process.execPath, args));
+        if (diagnostics?.shortfalls.some(({ check }) => check === "queues"))
+          throw new Error("the fit is poor, so its time means nothing");
       }, repeats);
     };
     const write = (counts: number[], packets = PACKETS): void =>
