@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { type Experiment, type Replication, STRIDE, type Stretch } from "../sim/replication.js";
 import type { Profile } from "../sim/simulator.js";
+import type { Pilot } from "../sim/splitting/pilot.js";
 import type { Task, TaskResult } from "./task.js";
 
 /** One scenario's share of the threads. */
@@ -35,18 +36,21 @@ export class Ensemble {
 
   constructor(private readonly threads: ThreadShare) {}
 
-  /** Asks a worker what can be said of the experiment before it is run. */
-  async profile(experiment: Experiment, { limit }: TimeSlice): Promise<Profile> {
-    const result = await this.threads.run({
-      until: 0,
-      sampleAt: [],
-      key: this.key,
-      experiment,
-      replications: [],
-      secondsAllowed: limit,
-    });
+  private async ask(experiment: Experiment, { limit }: TimeSlice, pilot?: Pilot): Promise<Exclude<TaskResult, string>> {
+    const task = { until: 0, sampleAt: [], key: this.key, experiment, replications: [], pilot, secondsAllowed: limit };
+    const result = await this.threads.run(task);
     if (result === "time is up") throw new TimeIsUp();
-    return result.profile as Profile;
+    return result;
+  }
+
+  /** Asks a worker what can be said of the experiment before it is run. */
+  async profile(experiment: Experiment, slice: TimeSlice): Promise<Profile> {
+    return (await this.ask(experiment, slice)).profile as Profile;
+  }
+
+  /** A whole round of the pilot of splitting, on one thread. */
+  async advancePilot(experiment: Experiment, pilot: Pilot, slice: TimeSlice): Promise<Pilot> {
+    return (await this.ask(experiment, slice, pilot)).pilot as Pilot;
   }
 
   /** One slice of the stretch. The replications given are left as they are. */

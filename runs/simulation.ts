@@ -1,10 +1,7 @@
 import { type ThreadShare, TimeIsUp } from "./ensemble.js";
 import { jobsFor } from "./jobs/index.js";
-import type { Job, Request } from "./jobs/job.js";
+import type { Checkpoint, Job, Request } from "./jobs/job.js";
 import { type SimulationResult, WORK_LIMIT } from "./statistics/result.js";
-
-/** The state of each job of a scenario, by the job's name. From it a simulation goes on to the same digits. */
-export type Checkpoint = Record<string, unknown>;
 
 export interface Limits {
   /**
@@ -26,7 +23,8 @@ const TRIAL_SECONDS = 0.5;
 
 /** All the simulation of one scenario. Its jobs take turns, and share the time. */
 export class Simulation {
-  private readonly jobs = new Map<string, Job>();
+  private jobs = new Map<string, Job>();
+  private readonly timedThreads: ThreadShare;
   private readonly keys = new Map<string, string[]>();
   /** The seconds that each job has had by the workers' own clocks, which leave out waiting, and the work that it had done before. */
   private readonly clocks = new Map<Job, { seconds: number; since: number }>();
@@ -36,10 +34,10 @@ export class Simulation {
   private elapsed = 0;
 
   constructor(
-    request: Request,
+    private readonly request: Request,
     private readonly threads: ThreadShare,
     private readonly limits: Limits,
-    saved: Checkpoint = {},
+    private readonly saved: Checkpoint = {},
   ) {
     // A run that checks another is twice as long, and may stop only on a rung.
     const usual = request.outnumber ? 3 * WORK_LIMIT : WORK_LIMIT;
@@ -49,20 +47,36 @@ export class Simulation {
       if (result !== "time is up") this.workerSeconds += result.seconds / threads.workers();
       return result;
     };
-    for (const { name, kind, measures } of jobsFor(request)) {
-      this.jobs.set(name, kind.create(request, measures, { ...threads, run }, saved[name]));
+    this.timedThreads = { ...threads, run };
+    this.updateJobs(saved);
+    // A saved job may come to a decision as it is taken up.
+    this.updateJobs(this.checkpoint());
+  }
+
+  /** What one job finds can call for another. */
+  private updateJobs(checkpoint: Checkpoint): void {
+    const { request, timedThreads, saved } = this;
+    const jobs = new Map<string, Job>();
+    for (const { name, kind, measures } of jobsFor(request, checkpoint)) {
+      jobs.set(name, this.jobs.get(name) ?? kind.create(request, measures, timedThreads, saved[name], checkpoint));
       this.keys.set(
         name,
         measures.map(({ key }) => key),
       );
     }
+    this.jobs = jobs;
+  }
+
+  private limitOf({ hasFixedLength, shareOfLimit = 1 }: Job): number {
+    return hasFixedLength ? Infinity : this.workLimit * shareOfLimit;
   }
 
   private isWithinWorkLimit(job: Job): boolean {
-    if (this.workLimit === Infinity || job.hasFixedLength) return true;
+    if (this.limitOf(job) === Infinity) return true;
     const { next, soonest } = job.forecast();
-    const isHopeless = this.limits.giveUpEarly && next > TRIAL_PART * this.workLimit && soonest > 1.5 * this.workLimit;
-    return next <= this.workLimit && !isHopeless;
+    const limit = this.limitOf(job);
+    const isHopeless = this.limits.giveUpEarly && next > TRIAL_PART * limit && soonest > 1.5 * limit;
+    return next <= limit && !isHopeless;
   }
 
   private pending(): Job[] {
@@ -96,6 +110,7 @@ export class Simulation {
     }
     this.elapsed += ((performance.now() - start) / 1000) * share;
     this.clocks.set(job, { seconds: seconds + this.workerSeconds * share, since });
+    this.updateJobs(this.checkpoint());
     if (job.finished()) return;
     const hadItsTrial = spentBy(job) >= Math.max(TRIAL_SECONDS, TRIAL_PART * maxTime);
     if (giveUpEarly && hadItsTrial && this.secondsUntil("soonest", job) > 1.5 * (maxTime - this.elapsed))
@@ -106,7 +121,7 @@ export class Simulation {
   private secondsUntil(goal: "soonest" | "latest", job: Job): number {
     const { seconds = 0, since = 0 } = this.clocks.get(job) ?? {};
     const { done, [goal]: needed } = job.forecast();
-    const most = job.hasFixedLength ? Infinity : this.workLimit;
+    const most = this.limitOf(job);
     return done > since ? (seconds * Math.max(0, Math.min(needed, most) - done)) / (done - since) : 0;
   }
 
@@ -140,6 +155,9 @@ const NO_THREADS: ThreadShare = {
 
 /** The result of the plain run, from the checkpoints of all the shards of one scenario, in order. */
 export function joinShards(request: Request, shards: readonly Checkpoint[]): SimulationResult {
-  const states = jobsFor(request).map(({ name, kind }) => [name, kind.join(shards.map((shard) => shard[name]))]);
+  const states = jobsFor(request, shards[0]).map(({ name, kind }) => [
+    name,
+    kind.join(shards.map((shard) => shard[name])),
+  ]);
   return new Simulation(request, NO_THREADS, { maxTime: 0, giveUpEarly: false }, Object.fromEntries(states)).result();
 }

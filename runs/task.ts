@@ -1,19 +1,24 @@
 import { createContext, Script } from "node:vm";
+import { openReplication } from "../sim/open.js";
+import { streamsOf } from "../sim/random.js";
 import { simulatorOf } from "../sim/registry.js";
-import { type Experiment, profileOf, type Replication, Runner, type Stretch } from "../sim/replication.js";
+import { type Experiment, profileOf, type Replication, type Stretch } from "../sim/replication.js";
 import type { Profile, Simulator } from "../sim/simulator.js";
+import { advancePilot, type Pilot } from "../sim/splitting/pilot.js";
 import { Supervisor } from "../sim/user/supervisor.js";
 
-/** Some replications of one experiment, to be taken a stretch further on one thread. With none, it asks for the profile. */
+/** Some replications of one experiment, to be taken a stretch further on one thread. With none, it asks for the profile, or for a round of the pilot. */
 export interface Task extends Stretch {
   /** Tasks with one key share a scenario, so a thread prepares it only once. */
   key: string;
   experiment: Experiment;
   replications: Replication[];
+  pilot?: Pilot;
   secondsAllowed: number;
 }
 
-export type TaskResult = { replications: Replication[]; profile?: Profile; seconds: number } | "time is up";
+export type TaskResult =
+  { replications: Replication[]; profile?: Profile; pilot?: Pilot; seconds: number } | "time is up";
 
 const KEPT_SIMULATORS = 8;
 const simulators = new Map<string, Simulator>();
@@ -52,16 +57,18 @@ export async function runTask(task: Task): Promise<TaskResult> {
     if (replication.overflowed) return replication;
     // One burst that does not clear voids them all, and each would take as long to be given up.
     if (replications.some(({ stalled }) => stalled)) return replication;
-    return supervisor ? supervisor.advance(replication) : new Runner(simulator, experiment, replication).run(task);
+    return supervisor ? supervisor.advance(replication) : openReplication(simulator, experiment, replication).run(task);
   };
   const start = performance.now();
   try {
     let profile: Profile | undefined;
+    let { pilot } = task;
     const inTime = endsWithin(task.secondsAllowed, () => {
-      if (task.replications.length === 0) profile = profileOf(simulator);
+      if (pilot) pilot = advancePilot(simulator, pilot, streamsOf(`${experiment.seed}, pilot`, pilot.round));
+      else if (task.replications.length === 0) profile = profileOf(simulator);
       for (const replication of task.replications) replications.push(advance(replication));
     });
-    if (inTime) return { replications, profile, seconds: (performance.now() - start) / 1000 };
+    if (inTime) return { replications, profile, pilot, seconds: (performance.now() - start) / 1000 };
   } catch (error) {
     throw supervisor?.fault(error) ?? error;
   }

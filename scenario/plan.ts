@@ -1,7 +1,7 @@
 import type { Command } from "./commands.js";
 import type { Quantity, Scenario } from "./definition.js";
 import type { Measure } from "./measure.js";
-import type { Point } from "./point.js";
+import type { EstimatorChoice, Point } from "./point.js";
 import type { Method, ScenarioResult } from "./results.js";
 
 export interface Settings {
@@ -12,6 +12,8 @@ export interface Settings {
   runConfidence: number;
   slots?: number;
   maxTime?: number;
+  /** Absent for auto. */
+  estimator?: EstimatorChoice;
   /** In place of the default limit on work. It holds under `maxTime` too. */
   workLimit?: number;
 }

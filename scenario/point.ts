@@ -1,6 +1,9 @@
 import type { ModelDefinition, Scenario } from "./definition.js";
 import type { Measure } from "./measure.js";
 
+export const ESTIMATOR_CHOICES = ["auto", "plain", "splitting"] as const;
+export type EstimatorChoice = (typeof ESTIMATOR_CHOICES)[number];
+
 /** The `run` key. Flags of the same names are laid over it. */
 export interface RunSettings {
   seed?: string;
@@ -8,6 +11,7 @@ export interface RunSettings {
   confidence?: number;
   slots?: number;
   maxTime?: number;
+  estimator?: EstimatorChoice;
 }
 
 /** A formula or a bound is exact up to this share of its value, which allows for the rounding of the keys that it reads. */

@@ -8,6 +8,7 @@ import type { ClaimForm } from "./point.js";
 export const RESULTS_FORMAT = 1;
 
 export type Method = "best" | "published";
+export type Estimator = "plain" | "splitting";
 export type Verdict = "agree" | "erratum" | "unchecked" | "inconclusive" | "disagree";
 export type Side = "exact" | "simulation" | "claim" | "baseline";
 
@@ -32,6 +33,8 @@ export interface MeasureResult {
   exactError?: number;
   /** Null, with a note, where no estimate can be given. */
   estimate?: number | null;
+  /** How the simulator came to it. Results of format 1 may lack this, and are then plain. */
+  estimator?: Estimator;
   low?: number;
   high?: number;
   /** Absent where the interval is a bound or a bracket: quantiles, capacities and events never seen. */

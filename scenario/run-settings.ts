@@ -2,7 +2,7 @@ import * as z from "zod";
 import { placing } from "./errors.js";
 import { positive, section, whole } from "./fields.js";
 import { readBySchema } from "./loading/ranges.js";
-import type { RunSettings } from "./point.js";
+import { ESTIMATOR_CHOICES, type RunSettings } from "./point.js";
 
 const fraction = positive.lt(1);
 
@@ -12,6 +12,9 @@ export const runSettings = section({
   confidence: fraction.describe("of each interval for simulate; of the whole run for validate"),
   slots: whole(1, 1e15).describe("measure this many slots in all, with no stopping rule"),
   maxTime: positive.describe("seconds of simulation for each scenario"),
+  estimator: z
+    .enum(ESTIMATOR_CHOICES)
+    .describe("auto turns to splitting for a tail or a quantile that a plain run cannot reach"),
 }).partial();
 
 /** Checks a scenario's `run` key. */

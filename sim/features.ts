@@ -18,6 +18,9 @@ export interface RareFeature {
   duration?: number;
   /** For a jam: what it adds to a time, while `size` is what it adds to a count. It hardly moves a probability. */
   addedTime?: number;
+  /** The phase of the arrivals or of the chain that it is, or the size of the batch. */
+  phase?: number;
+  batch?: number;
 }
 
 /** A feature that is this common is met in any run, and one that weighs this little moves no digit. */
@@ -61,7 +64,7 @@ export interface PhaseProcess {
   /** What a step in each phase brings, and how much of that may pile up. */
   work(phase: number): number;
   excess(phase: number): number;
-  nameOf(phase: number): string;
+  describe(phase: number): Pick<RareFeature, "name" | "phase">;
   initial?: readonly number[];
 }
 
@@ -77,14 +80,14 @@ export function timeUntilHome(transitions: Rows, home: number): Float64Array[] |
  * Visits to a phase count as one until the chain has been home, so a group of phases that pass the chain among themselves is
  * as rare as the way into it. A visit weighs all that the chain brings until then.
  */
-export function phaseFeatures({ transitions, home, work, excess, nameOf, initial }: PhaseProcess): RareFeature[] {
+export function phaseFeatures({ transitions, home, work, excess, describe, initial }: PhaseProcess): RareFeature[] {
   const time = timeUntilHome(transitions, home);
   if (!time) return [];
   const cycle = weighted(time[home], () => 1);
   const load = weighted(time[home], work) / cycle;
   return time.flatMap((row, phase): RareFeature[] => {
     const extent = weighted(row, (other) => Math.max(work(other), load));
-    const common = { name: nameOf(phase), size: Math.max(1, weighted(row, excess)), duration: weighted(row, () => 1) };
+    const common = { ...describe(phase), size: Math.max(1, weighted(row, excess)), duration: weighted(row, () => 1) };
     const rate = time[home][phase] / cycle / row[phase];
     const opening = initial ? weighted(initial, (start) => time[start][phase]) / row[phase] : 0;
     return [

@@ -34,6 +34,8 @@ export interface SimulatorEntry<Keys = Scenario> {
   create: SimulatorFactory<Keys>;
   /** Its runs can open with a surge. */
   surges?: true;
+  /** Its processes have a copier. */
+  copies?: true;
   /** Absent, or undefined for a scenario, if its capacity cannot be found by moving the load. */
   scaler?(scenario: Keys): LoadScaler<Keys> | undefined;
 }
@@ -54,6 +56,7 @@ function slotted<State, Keys extends SlottedScenario>(
     create: (scenario, options) => slottedSimulator(rules, scenario, options, optionsFor?.(scenario, options.trace)),
     scaler: slottedScaler,
     surges: true,
+    copies: true,
   });
 }
 
@@ -69,6 +72,7 @@ function fromFile<Keys extends SlottedScenario>(
     create: (scenario, options) =>
       slottedSimulator(protocol as Rules<unknown, Keys>, complete(scenario), options, optionsFor(scenario)),
     surges: true,
+    copies: true,
   });
 }
 
@@ -138,6 +142,7 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   })),
   "fs-aloha": entry({
     create: fsAloha,
+    copies: true,
     scaler: (scenario) => arrivalsScaler(scenario, 0.6, scenario.newSlots + scenario.retrySlots),
   }),
   "gated-tandem": entry({
@@ -148,6 +153,7 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   }),
   "dmap-ph-1": entry<DmapPh1Scenario>({
     create: singleServer,
+    copies: true,
     // The server's capacity is the same for all arrivals and buffers. Without a buffer, an overload shows as a growing queue.
     scaler: (scenario) =>
       arrivalsScaler<DmapPh1Scenario>({ ...scenario, buffer: undefined, arrivals: { type: "bernoulli", rate: 1 } }, 1),
@@ -156,7 +162,7 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   "tree-process": entry({ create: treeProcess }),
 };
 
-const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler, surges: true });
+const USER_PROTOCOL = entry({ create: userSimulator, scaler: slottedScaler, surges: true, copies: true });
 
 export const simulatorOf = (model: string): SimulatorEntry =>
   Object.hasOwn(SIMULATORS, model) ? SIMULATORS[model as ModelName] : USER_PROTOCOL;

@@ -12,6 +12,8 @@ import {
   type Simulator,
   type SimulatorOptions,
 } from "./simulator.js";
+import type { Guide } from "./splitting/pilot.js";
+import type { Trees } from "./splitting/trees.js";
 import { Tally, type TallyPlan, type Totals } from "./tally.js";
 
 /** One tally to keep: a quantity in steady state or over a whole trace, or at one n. */
@@ -25,8 +27,10 @@ export interface TallySpec {
 export interface Experiment extends SimulatorOptions {
   scenario: Scenario;
   seed: string;
-  /** What a replication repeats: steps of one long run, paths from the empty system, or plays of the whole trace or burst. */
-  unit: "step" | "path" | "play";
+  /** What a replication repeats: steps of one long run, paths from the empty system, plays of the whole trace or burst, or turns of splitting. */
+  unit: "step" | "path" | "play" | "turn";
+  /** For turns: where to split, and the steps to run before the first. */
+  splitting?: { guide: Guide; warmUp: number };
   /** In ascending order of n. */
   tallySpecs: TallySpec[];
 }
@@ -56,6 +60,7 @@ export interface Replication {
   stalled?: string;
   /** For plays, if the process counts it: the work of all so far. */
   work?: number;
+  trees?: Trees;
 }
 
 export interface Stretch {

@@ -65,6 +65,29 @@ export interface Process {
   awaitsFirstDeparture?(): boolean;
   /** For messages: the step in hand, counting from 1. */
   step?(): number;
+  /** For splitting. From then on the process is advanced through its copier alone. */
+  copier?(): Copier;
+}
+
+/** What splitting needs of a process: to go back to an earlier state, and to tell how near a rare event it is. */
+export interface Copier<Memo = unknown> {
+  /** Draws nothing beyond these steps, so that the copies of a state share no part of their future. */
+  advance(steps: number): void;
+  /** A copy of the state without the random streams, written over an earlier copy if one is given. */
+  remember(memo?: Memo): Memo;
+  recall(memo: Memo): void;
+  /** The phase of the arrivals or of the chain. */
+  phase(): number;
+  /** The phase of the service in hand, where phases may differ much in length. */
+  stage?(): number;
+  /** The time since the start, in the unit of the delays. */
+  time(): number;
+  /** How long the oldest packet has been present or, in a queue, the one so many places behind it. 0 if there is none. */
+  age(place: number): number;
+  /** By size, the probability that the next step brings a batch, or that a chain rises by so many levels. */
+  batchChances(): readonly number[];
+  /** Makes that happen. */
+  forceBatch(size: number): void;
 }
 
 /** What can be said of a scenario before it is run. It is plain data. */

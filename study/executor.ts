@@ -1,8 +1,8 @@
 import type { Solution } from "../analytic/solve.js";
 import type { ThreadShare } from "../runs/ensemble.js";
-import type { Request, Shard } from "../runs/jobs/job.js";
+import type { Checkpoint, Request, Shard } from "../runs/jobs/job.js";
 import type { Pool } from "../runs/pool/pool.js";
-import type { Checkpoint, Simulation } from "../runs/simulation.js";
+import type { Simulation } from "../runs/simulation.js";
 import type { TraceSpool } from "../runs/spool.js";
 import { COMMANDS } from "../scenario/commands.js";
 import type { Scenario } from "../scenario/definition.js";
@@ -119,11 +119,16 @@ export class StudyExecutor {
   }
 
   /** The key that this work is journalled under, what the journal holds of it, and what earlier revisions left there. */
-  private async recall<Kept>(scenario: Scenario, asked: object): Promise<{ key: string; own?: Kept; earlier: Kept[] }> {
+  private async recall<Kept>(
+    scenario: Scenario,
+    asked: object,
+    askedEarlier = asked,
+  ): Promise<{ key: string; own?: Kept; earlier: Kept[] }> {
     const { journal, spool } = this.resources;
     if (!journal) return { key: "", earlier: [] };
     const { current, earlier } = await scenarioDigests(scenario, spool, this.study.protocols);
-    const [key, ...earlierKeys] = [current, ...earlier].map((digest) => digestOf({ ...asked, scenario: digest }));
+    const key = digestOf({ ...asked, scenario: current });
+    const earlierKeys = earlier.map((digest) => digestOf({ ...askedEarlier, scenario: digest }));
     return {
       key,
       own: journal.recall<Kept>(key),
@@ -154,7 +159,7 @@ export class StudyExecutor {
   ): Promise<void> {
     const { spool, journal, signal } = this.resources;
     const { scenario, quantities, measures, settings } = plan;
-    const { seed, precision, confidence, slots, maxTime, workLimit } = settings;
+    const { seed, precision, confidence, slots, maxTime, workLimit, estimator } = settings;
     const asked = {
       measures,
       seed,
@@ -168,7 +173,13 @@ export class StudyExecutor {
     };
     const request: Request = { ...asked, scenario, trace: await traceOf(scenario, spool), quantities, confidence };
     const giveUpEarly = COMMANDS[this.study.command].judges && slots === undefined;
-    const { key, own, earlier } = await this.recall<JournalledSimulation>(scenario, asked);
+    // Revision 1 knew only the plain estimator.
+    const keyed = { ...asked, ...(estimator && { estimator }) };
+    const { key, own, earlier } = await this.recall<JournalledSimulation>(
+      scenario,
+      keyed,
+      estimator === "splitting" ? keyed : asked,
+    );
     const { Simulation } = await import("../runs/simulation.js");
 
     // A run passes through every state of one with a lower confidence, so a grown sweep goes on from those.
@@ -190,7 +201,7 @@ export class StudyExecutor {
       .find((simulation) => simulation.ended());
     const current = own && serves(own) ? own : undefined;
     if (finishedEarlier && !current) work.isFromEarlierRelease = true;
-    else request.watchRegimes = true;
+    else Object.assign(request, { watchRegimes: true, estimator: estimator ?? "auto" } satisfies Partial<Request>);
     const simulation = (!current && finishedEarlier) || resume(request, current);
     const keep = (endedWithin?: number): void =>
       journal?.keep(key, { checkpoint: simulation.checkpoint(), confidence, endedWithin, giveUpEarly });

@@ -84,6 +84,12 @@ export const FLAGS = {
     meaning: "of simulation for each scenario, in place of the default limit on work",
     needs: "simulates",
   },
+  estimator: {
+    value: "name",
+    meaning:
+      "plain, splitting for tails and quantiles, or auto: splitting where a plain run cannot reach them (default: auto)",
+    needs: "simulates",
+  },
   strict: { meaning: "exit with 3 if anything is unchecked", needs: "judges" },
   threads: { value: "n", meaning: "never changes a result (default: all cores)" },
   format: { value: "name", meaning: "table, json, csv or junit (default: table)" },

@@ -23,6 +23,7 @@ export interface Options extends Partial<Record<FlagName, unknown>> {
   confidence?: number;
   slots?: number;
   maxTime?: number;
+  estimator?: RunSettings["estimator"];
   threads?: number;
   method?: Method;
   /** `["arrivals.rate=0.3"]`, or `{ "arrivals.rate": 0.3 }`. */

@@ -73,7 +73,7 @@ export async function planStudy(
   const plans: Plan[] = [];
   for (const point of points) {
     const { name, source, scenario, typed, measures, claims, define, stabilityClaim, model, swept, family } = point;
-    const { seed, precision, confidence, slots, maxTime } = { ...DEFAULTS, ...point.run };
+    const { seed, precision, confidence, slots, maxTime, estimator } = { ...DEFAULTS, ...point.run };
     const widened = checks > 1 ? 1 - (1 - confidence) / checks : confidence;
     plans.push({
       ...{ name, source, scenario, typed, measures, claims, stabilityClaim, quantities: model.quantities },
@@ -83,7 +83,15 @@ export async function planStudy(
         COMMANDS[command].solves && !findModel(scenario.model)
           ? await reductionOf({ ...point, quantities: model.quantities }, pool, protocols[scenario.model], maxTime)
           : undefined,
-      settings: { seed, precision, confidence: widened, runConfidence: confidence, slots, maxTime },
+      settings: {
+        seed,
+        precision,
+        confidence: widened,
+        runConfidence: confidence,
+        slots,
+        maxTime,
+        ...(estimator && estimator !== "auto" && { estimator }),
+      },
     });
   }
   return { command, method: options.method, plans, protocols, warnings };

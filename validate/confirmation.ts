@@ -29,5 +29,7 @@ export function decisiveSimulation({ simulated: first, second }: Work): Simulati
   const stable = first.stable === again?.stable ? first.stable : undefined;
   const note =
     first.stable === false && stable !== false ? "a second run did not bear out that it is unstable" : first.note;
-  return { ...first, estimates, stable, note, unfinished: first.unfinished ?? again?.unfinished };
+  const plain = { ...first.plain };
+  for (const key of second.keys) plain[key] = again?.plain?.[key] ?? unrepeated;
+  return { ...first, estimates, plain, stable, note, unfinished: first.unfinished ?? again?.unfinished };
 }

@@ -66,8 +66,11 @@ export function simulatedFields(
     ...found,
     undecided: fellShort ? undecided : undefined,
     note: joinNotes(
+      estimate.estimator && `estimated by ${estimate.estimator}`,
       estimate.note,
-      fellShort ? outOfReach(estimate.doubt ? "a trustworthy interval" : `precision ${precision}`) : undefined,
+      fellShort && estimate.effort !== 0
+        ? outOfReach(estimate.doubt ? "a trustworthy interval" : `precision ${precision}`)
+        : undefined,
       precise ? undefined : (estimate.doubt ?? usualDoubt),
     ),
   };

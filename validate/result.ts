@@ -40,6 +40,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
   const found = {
     ...exact,
     ...estimated,
+    estimator: estimate && (estimate.estimator ?? ("plain" as const)),
     undecided: exact?.undecided ?? estimated?.undecided,
     reason: reasonFor(measure, exact, plan, work, command),
     note: joinNotes(exact?.note, estimated?.note),
@@ -78,6 +79,22 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
     firstEstimate: first?.value,
     note: joinNotes(note, unjudged?.note, first && secondRunNote(verdict, first), found.note),
   });
+}
+
+/**
+ * Where splitting has fallen short and decides nothing, the plain run's bound may still refute a value or confirm a claimed
+ * limit. The result is then the plain one.
+ */
+function decidedResult(measure: Measure, plan: Plan, work: Work, command: Command, first?: Estimate): MeasureResult {
+  const isDecided = ({ verdict, compared }: MeasureResult): boolean =>
+    compared?.includes("simulation") === true && verdict !== "unchecked" && verdict !== "inconclusive";
+  const result = measureResult(measure, plan, work, command, first);
+  const { simulated } = work;
+  const plain = simulated?.plain?.[measure.key];
+  if (!plain || !result.unsettled || isDecided(result)) return result;
+  const asPlain = { ...work, simulated: { ...simulated, estimates: { [measure.key]: plain } } };
+  const fallback = measureResult(measure, plan, asPlain, command, first);
+  return isDecided(fallback) ? fallback : result;
 }
 
 export function scenarioResult(
@@ -119,7 +136,7 @@ export function scenarioResult(
       reduction && `the exact values are those of ${reduction.scenario.model}`,
     ),
     measures: Object.fromEntries(
-      plan.measures.map((measure) => [measure.key, measureResult(measure, plan, work, command, firstOf(measure))]),
+      plan.measures.map((measure) => [measure.key, decidedResult(measure, plan, work, command, firstOf(measure))]),
     ),
   });
 }

@@ -186,7 +186,8 @@ export function judge({
   }
   if (interval?.precise && !miss(interval, other))
     return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
-  const isTooWide = interval?.reliable && !interval.sparse;
+  // An event that is too rare to be measured to the precision fails no run.
+  const isTooWide = interval?.reliable && !interval.sparse && !interval.estimator;
   if (isTooWide || isDisputed || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
   return { verdict: "unchecked", compared: compared.filter((side) => side !== "simulation") };
 }

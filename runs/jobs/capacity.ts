@@ -166,6 +166,6 @@ export const capacityJobs: JobKind<CapacityJobState> = {
     const capacity = measures.filter(isCapacity);
     return capacity.length > 0 && (shard?.index ?? 1) === 1 ? { capacity } : {};
   },
-  create: (...parts) => new CapacityJob(...parts),
+  create: (request, measures, threads, saved) => new CapacityJob(request, measures, threads, saved),
   join: ([first]) => first,
 };

@@ -1,11 +1,15 @@
 import { isPlayed } from "../../scenario/arrivals.js";
 import type { Scenario } from "../../scenario/definition.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
+import type { EstimatorChoice } from "../../scenario/point.js";
 import type { Replication } from "../../sim/replication.js";
 import type { SpooledTrace } from "../../sim/simulator.js";
 import type { ThreadShare, TimeSlice } from "../ensemble.js";
 import type { Demands } from "../statistics/measures.js";
 import type { SimulationResult } from "../statistics/result.js";
+
+/** The state of each job of a scenario, by the job's name. From it a simulation goes on to the same digits. */
+export type Checkpoint = Record<string, unknown>;
 
 /** One of several parts of a run, counted from 1. */
 export interface Shard {
@@ -35,6 +39,8 @@ export interface Request extends Demands {
   watchStability?: boolean;
   /** Start some replications from overload too. Work of revision 1 lacks this. */
   watchRegimes?: boolean;
+  /** Absent for work of revision 1, which is all plain. */
+  estimator?: EstimatorChoice;
   /** With `slots`: measure only this shard of the replications. */
   shard?: Shard;
   /** In place of the stopping rule. */
@@ -60,15 +66,23 @@ export interface Job<State = unknown> {
   forecast(): WorkForecast;
   /** The user has fixed its length, so no limit on work applies. */
   readonly hasFixedLength?: boolean;
+  /** The part of the limit on work that it may take, if not all. */
+  readonly shareOfLimit?: number;
   /** Adds what it has found to what the jobs before it have. */
   addTo(result: SimulationResult): SimulationResult;
 }
 
 /** One kind of job: which measures it takes, and how it is started, resumed and joined. */
 export interface JobKind<State = unknown> {
-  /** The measures of each job of this kind that a request needs, by the name that checkpoints know the job by. */
-  jobsFor(request: Request): Record<string, Measure[]>;
-  create(request: Request, measures: readonly Measure[], threads: ThreadShare, saved?: State): Job<State>;
+  /** The measures of each job of this kind that a request needs, by the name that checkpoints know the job by. More may be needed as the others go on. */
+  jobsFor(request: Request, checkpoint: Checkpoint): Record<string, Measure[]>;
+  create(
+    request: Request,
+    measures: readonly Measure[],
+    threads: ThreadShare,
+    saved: State | undefined,
+    checkpoint: Checkpoint,
+  ): Job<State>;
   /** The state of the plain run, from those of its shards in order. */
   join(shards: readonly State[]): State;
 }

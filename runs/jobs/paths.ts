@@ -9,6 +9,7 @@ import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensem
 import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
+import { type HandsOver, handOver, keptMeasures, plainMeasures } from "./handover.js";
 import {
   inShard,
   type Job,
@@ -20,7 +21,7 @@ import {
 } from "./job.js";
 import { forecastFor, growthAt, rungLength, type Shortfall, shortfallOf, shortOf } from "./stopping.js";
 
-export interface PathJobState {
+export interface PathJobState extends HandsOver {
   replications: Replication[];
   rung: number;
   profile?: Profile;
@@ -113,16 +114,26 @@ class PathJob implements Job<PathJobState> {
   private review(): void {
     if (this.request.slots !== undefined || !this.finished()) return;
     const paths = this.target();
-    const { look } = this.request;
-    const shortfall = look
-      ? shortOf(this.least * growthAt(look, this.measures), paths)
-      : shortfallOf(this.estimates(), paths);
     const steps = this.state.replications.map(({ totals }) =>
       totals.reduce((most, { steps = 0 }) => Math.max(most, steps), 0),
     );
     const playCost = mean(this.state.replications.map(({ work = 0 }) => work)) / paths || undefined;
-    this.state = { ...this.state, shortfall, pathLength: mean(steps) / paths, playCost };
+    this.state = { ...this.state, pathLength: mean(steps) / paths, playCost };
+    const shortfall = this.shortfall(paths);
+    this.state = { ...this.state, shortfall };
     while (shortfall && this.target() === paths) this.state = { ...this.state, rung: this.state.rung + 1 };
+  }
+
+  private shortfall(paths: number): Shortfall | undefined {
+    const { request, state } = this;
+    const handedOver =
+      state.handedOver ?? handOver(request, this.measures, () => this.estimates(), this.forecast().done);
+    if (handedOver === "scouting") return shortOf(2 * paths, paths);
+    if (handedOver) this.state = { ...state, handedOver };
+    const measures = keptMeasures(this.measures, this.state);
+    if (request.look) return shortOf(this.least * growthAt(request.look, measures), paths);
+    const estimates = this.estimates();
+    return shortfallOf(Object.fromEntries(measures.map(({ key }) => [key, estimates[key]])), paths);
   }
 
   forecast(): WorkForecast {
@@ -207,7 +218,8 @@ const NEAR_HORIZON = 2048;
 const horizonGroup = (index: number): number => Math.max(0, Math.ceil(Math.log2(index / NEAR_HORIZON) / 3));
 
 export const pathJobs: JobKind<PathJobState> = {
-  jobsFor({ measures, scenario }) {
+  jobsFor(request) {
+    const [{ scenario }, measures] = [request, plainMeasures(request)];
     const steady = measures.filter(isSteady);
     const jobs: Record<string, Measure[]> = isPlayed(scenario) && steady.length > 0 ? { plays: steady } : {};
     for (const measure of measures.filter(isTransient)) {
@@ -217,6 +229,6 @@ export const pathJobs: JobKind<PathJobState> = {
     }
     return jobs;
   },
-  create: (...parts) => new PathJob(...parts),
+  create: (request, measures, threads, saved) => new PathJob(request, measures, threads, saved),
   join: (shards) => ({ ...shards[0], replications: joinReplications(shards) }),
 };

@@ -45,7 +45,7 @@ function doubting(result: SimulationResult, measures: readonly Measure[], doubt:
     const estimate = estimates[key];
     if (estimate.value !== null) estimates[key] = { ...estimate, reliable: false, precise: false, doubt };
   }
-  return { ...result, estimates, stable: undefined };
+  return { ...result, estimates, plain: undefined, stable: undefined };
 }
 
 /** The steady-state run's result, in the light of the search. */

@@ -250,6 +250,6 @@ export const regimesJobs: JobKind<RegimesJobState> = {
       watchRegimes && needsSteadyState(request) && simulatorOf(scenario.model).surges && (shard?.index ?? 1) === 1;
     return isNeeded ? { regimes: measures.filter(isSteady) } : {};
   },
-  create: (...parts) => new RegimesJob(...parts),
+  create: (request, measures, threads, saved) => new RegimesJob(request, measures, threads, saved),
   join: ([first]) => first,
 };

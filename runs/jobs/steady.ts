@@ -8,6 +8,7 @@ import { meansDiffer, type Reading } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
+import { type HandsOver, handOver, keptMeasures, plainMeasures } from "./handover.js";
 import {
   inShard,
   type Job,
@@ -32,7 +33,7 @@ import {
 } from "./warm-up.js";
 
 /** Once the warm-up has settled, its replications go on to be measured. */
-export interface SteadyJobState extends WarmUp {
+export interface SteadyJobState extends WarmUp, HandsOver {
   /** The rung of the ladder of lengths that the replications are heading for, or stand on. */
   rung: number;
   shortfall?: Shortfall;
@@ -62,7 +63,7 @@ const replicationsFor = (slots = 0): number =>
   Math.min(1024, Math.max(REPLICATIONS, 2 ** Math.floor(Math.log2(slots / 2 ** 28))));
 
 /** The sum of three offsets is spread evenly even over a frame as long as the warm-up, which a user's protocol may have. */
-const withLeadIns = (warmUp: WarmUp, { look }: Request): SteadyJobState => ({
+const withLeadIns = (warmUp: WarmUp & HandsOver, { look }: Request): SteadyJobState => ({
   ...warmUp,
   rung: FIRST_RUNG,
   leadIns: warmUp.profile?.isUsers || look ? 3 : 1,
@@ -87,10 +88,10 @@ class SteadyJob implements Job<SteadyJobState> {
     this.ensemble = new Ensemble(threads);
     this.count = replicationsFor(slots);
     this.state = saved ?? { ...newWarmUp(this.count, request), rung: FIRST_RUNG };
-    const { outcome, profile, length, replications } = this.state;
+    const { outcome, profile, length, replications, handedOver } = this.state;
     if (look && outcome?.stable && (length < look.leastWarmUp || replications.length !== this.count)) {
       const again = { ...newWarmUp(this.count, request), length: Math.max(length, look.leastWarmUp) };
-      this.state = withLeadIns({ ...again, outcome, profile }, request);
+      this.state = withLeadIns({ ...again, outcome, profile, handedOver }, request);
     }
     this.hasFixedLength = slots !== undefined;
     this.review();
@@ -182,24 +183,30 @@ class SteadyJob implements Job<SteadyJobState> {
           profile,
           drawsPerStep,
           moving,
+          handedOver: this.state.handedOver,
         },
         this.request,
       );
       return;
     }
-    const { look } = this.request;
-    const measured = this.measuredSteps() / this.count;
-    const asked = look
-      ? shortOf(
-          Math.max(
-            WARM_UPS_TO_MEASURE * this.state.length,
-            (FIRST_LOOK / (profile?.pace ?? 1)) * growthAt(look, this.measures),
-          ),
-          measured,
-        )
-      : shortfallOf(this.estimates(), measured);
-    const shortfall = asked ?? shortOf(watchOf(this.state) - this.state.length, measured);
+    const shortfall = this.shortfall();
     if (shortfall) this.state = { ...this.state, rung: rung + 1, shortfall, lastRung: readings };
+  }
+
+  private shortfall(): Shortfall | undefined {
+    const { request, state } = this;
+    const { look } = request;
+    const measured = this.measuredSteps() / this.count;
+    const work = this.measuredSteps() * stepCostOf(state);
+    const handedOver = state.handedOver ?? handOver(request, this.measures, () => this.estimates(), work);
+    if (handedOver === "scouting") return shortOf(2 * measured, measured);
+    if (handedOver) this.state = { ...state, handedOver };
+    const measures = keptMeasures(this.measures, this.state);
+    const firstLook = FIRST_LOOK / (state.profile?.pace ?? 1);
+    const asked = look
+      ? shortOf(Math.max(WARM_UPS_TO_MEASURE * state.length, firstLook * growthAt(look, measures)), measured)
+      : shortfallOf(this.estimates(measures), measured);
+    return asked ?? shortOf(watchOf(state) - state.length, measured);
   }
 
   private measuredSteps(): number {
@@ -220,13 +227,13 @@ class SteadyJob implements Job<SteadyJobState> {
     );
   }
 
-  private estimates(): Record<string, Estimate> {
+  private estimates(measures = this.measures): Record<string, Estimate> {
     const { replications, length, profile } = this.state;
     const steps = this.measuredSteps();
     const met = (profile?.features ?? []).flatMap((feature) =>
       feature.opening ? [] : { ...feature, visits: feature.rate * steps },
     );
-    const estimates = estimateAll(this.measures, this.request, {
+    const estimates = estimateAll(measures, this.request, {
       tallySpecs: this.experiment.tallySpecs,
       replications,
       met: () => met,
@@ -234,7 +241,7 @@ class SteadyJob implements Job<SteadyJobState> {
         Math.min(perTime ? steps : observations, steps / (CLUSTER_IN_WARM_UPS * length)),
       longEnough: steps >= WARM_UPS_TO_MEASURE * length * this.count,
     });
-    for (const [key, totals] of Object.entries(totalsOf(this.measures, this.experiment.tallySpecs, replications))) {
+    for (const [key, totals] of Object.entries(totalsOf(measures, this.experiment.tallySpecs, replications))) {
       if (steps >= STEPS_TO_OBSERVE && totals.filter(({ count }) => count > 0).length < 2) estimates[key].effort = 0;
     }
     return estimates;
@@ -246,12 +253,14 @@ class SteadyJob implements Job<SteadyJobState> {
 
   private result(): SimulationResult {
     const { outcome, length, moving } = this.state;
-    if (!outcome) return { estimates: withoutEstimates(this.measures, unsettled(this.state), Infinity) };
+    // Without a steady state there is none for splitting either.
+    const all = this.request.measures.filter(isSteady);
+    if (!outcome) return { estimates: withoutEstimates(all, unsettled(this.state), Infinity) };
     if (outcome.stable === false) {
       const note = `unstable: ${outcome.reason}`;
-      return { stable: false, note, estimates: withoutEstimates(this.measures, note, 0) };
+      return { stable: false, note, estimates: withoutEstimates(all, note, 0) };
     }
-    if (!outcome.stable) return { estimates: withoutEstimates(this.measures, outcome.reason, Infinity) };
+    if (!outcome.stable) return { estimates: withoutEstimates(all, outcome.reason, Infinity) };
     const slots = this.measuredSteps();
     const estimates =
       slots > 0 && !this.request.shard
@@ -276,8 +285,8 @@ function unsettled(warmUp: WarmUp): string {
 
 export const steadyJobs: JobKind<SteadyJobState> = {
   jobsFor: (request): Record<string, Measure[]> =>
-    needsSteadyState(request) ? { steady: request.measures.filter(isSteady) } : {},
-  create: (...parts) => new SteadyJob(...parts),
+    needsSteadyState(request) ? { steady: plainMeasures(request).filter(isSteady) } : {},
+  create: (request, measures, threads, saved) => new SteadyJob(request, measures, threads, saved),
   join: (shards) =>
     shards.find(({ outcome }) => outcome && !outcome.stable) ?? {
       ...shards[0],

@@ -54,7 +54,7 @@ export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcom
 }
 
 /** A user's protocol may toss a coin for every packet of its backlog, which its profile cannot know. */
-export const stepCostOf = ({ profile, drawsPerStep = 0 }: WarmUp): number =>
+export const stepCostOf = ({ profile, drawsPerStep = 0 }: Pick<WarmUp, "profile" | "drawsPerStep">): number =>
   Math.max(profile?.stepCost ?? 0, drawsPerStep / 3);
 
 const drawsIn = ({ replications }: WarmUp): number =>

@@ -1,6 +1,7 @@
 import { sumSimple } from "simple-statistics";
 import type { Quantity } from "../../scenario/definition.js";
 import type { Measure } from "../../scenario/measure.js";
+import type { Estimator } from "../../scenario/results.js";
 import { cutsOf, type TallyPlan, type Totals } from "../../sim/tally.js";
 import { type Jackknifed, jackknife } from "./jackknife.js";
 
@@ -33,7 +34,8 @@ export interface NoEstimate {
   effort: number;
 }
 
-export type Estimate = Interval | NoEstimate;
+/** Without an `estimator`, it is the plain one. */
+export type Estimate = (Interval | NoEstimate) & { estimator?: Estimator };
 
 /** What the replications have tallied for one measure. */
 export interface Sample {
@@ -192,12 +194,14 @@ function estimateMoment(order: 1 | 2, { quantity, totals }: Sample, criteria: In
   );
 }
 
-/** A tail or a pmf: the part of the observations that lies beyond one cut, or between two. */
-export function estimateBetweenCuts({ measure, plan, totals }: Sample, criteria: IntervalCriteria): Interval {
+/** For a tail or a pmf: each replication's observations beyond one cut, or between two. */
+export function hitsOf({ measure, plan, totals }: Sample): number[] {
   const [from, to] = cutsOf(measure).map((cut) => plan.cuts.indexOf(cut) + 1);
-  const hits = totals.map(({ cells }) => sumSimple([...(cells?.subarray(from, to) ?? [])]));
-  return estimateProbability(hits, column(totals, "count"), criteria);
+  return totals.map(({ cells }) => sumSimple([...(cells?.subarray(from, to) ?? [])]));
 }
+
+export const estimateBetweenCuts = (sample: Sample, criteria: IntervalCriteria): Interval =>
+  estimateProbability(hitsOf(sample), column(sample.totals, "count"), criteria);
 
 export function estimateMean(sample: Sample, criteria: IntervalCriteria): Interval {
   const { quantity, measure, totals } = sample;

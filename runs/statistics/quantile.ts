@@ -33,7 +33,11 @@ function occupiedBins(totals: readonly Totals[], bits: number, whole: boolean): 
  * A quantile's interval, by inverting those of the tail: it reaches down to where the tail is surely too heavy, and up
  * to where it is surely light enough. Its ends are rounded outwards to the edges of bins.
  */
-export function estimateQuantile({ measure, quantity, plan, totals }: Sample, criteria: IntervalCriteria): Estimate {
+export function estimateQuantile(
+  { measure, quantity, plan, totals }: Sample,
+  criteria: IntervalCriteria,
+  estimateTail: typeof estimateProbability = estimateProbability,
+): Estimate {
   const level = measure.argument;
   const whole = quantity.values !== "real";
   const bins = occupiedBins(totals, plan.binBits ?? 0, whole);
@@ -47,7 +51,7 @@ export function estimateQuantile({ measure, quantity, plan, totals }: Sample, cr
     above[index] = beyond;
     beyond = beyond.map((count, replication) => count + bins[index].counts[replication]);
   }
-  const tailAfter = (index: number): Interval => estimateProbability(above[index], counts, criteria);
+  const tailAfter = (index: number): Interval => estimateTail(above[index], counts, criteria);
   const middle = above.findIndex((tail) => sumSimple(tail) <= target * observations);
   let [first, last] = [middle, middle];
   while (first > 0 && tailAfter(first - 1).low <= target) first--;

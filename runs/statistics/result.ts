@@ -10,6 +10,8 @@ export interface SimulationResult {
   estimates: Record<string, Estimate>;
   /** What each estimate rests on, replication by replication, so that two runs on one seed can be paired. */
   totals?: Record<string, Totals[]>;
+  /** What the plain run had found of the measures that it left to splitting. */
+  plain?: Record<string, Estimate>;
   stable?: boolean;
   /** Replications that began in overload did not come back to those that began empty. These are their values. */
   otherRegime?: Record<string, Estimate>;

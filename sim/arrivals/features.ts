@@ -17,14 +17,20 @@ export function burstFeatures(
     home: shares.indexOf(Math.max(...shares)),
     work: (phase) => rates[phase],
     excess: (phase) => Math.max(0, rates[phase] - load),
-    nameOf: (phase) => `phase ${phase} of the arrivals`,
+    describe: (phase) => ({ name: `phase ${phase} of the arrivals`, phase }),
   });
 }
 
 /** `chances[n]` is the probability that a slot brings n packets. */
 export function batchFeatures(chances: readonly number[]): RareFeature[] {
   const load = total(chances.map((chance, size) => chance * size));
-  return chances.map((rate, size) => ({ name: `a batch of ${size}`, rate, share: (rate * size) / load, size }));
+  return chances.map((rate, size) => ({
+    name: `a batch of ${size}`,
+    rate,
+    share: (rate * size) / load,
+    size,
+    batch: size,
+  }));
 }
 
 /** Spells in which more on/off sources than usual are on. Their number is binomial. */
@@ -39,6 +45,7 @@ export function sourceFeatures(sources: number, probability: number, meanOn: num
     const size = Math.max(1, (on - usual) * probability * stay);
     features.push({
       name: `a spell with ${on} of the sources on`,
+      phase: on,
       rate: chance / stay,
       share: (chance * on) / usual,
       size,

@@ -1,6 +1,6 @@
 import type { RareFeature } from "../features.js";
 import { Random } from "../random.js";
-import { enlarged } from "../simulator.js";
+import { type Copier, enlarged } from "../simulator.js";
 import { ARRIVALS, Packets } from "../slotted/packets.js";
 
 /** An arrival process, drawn from its definition. Stays are memoryless, so its phase is all that it remembers. */
@@ -13,6 +13,8 @@ export interface Traffic {
   features?(): RareFeature[];
   /** The probability that a slot brings more than so many packets, where that is far from a Poisson process's. */
   crowding?(packets: number): number;
+  /** The probability of each number of packets in a slot of this phase, where that number is drawn. */
+  batchChances?(phase: number): readonly number[];
   /** The work of drawing one slot, where that is not in proportion to the packets. */
   stepCost?: number;
   firstPhase(random: Random, transient: boolean): number;
@@ -23,6 +25,7 @@ export interface Traffic {
 const PACKETS_A_BLOCK = 256;
 const SHORTEST_BLOCK = 8;
 const LONGEST_BLOCK = 2 ** 20;
+const NO_STREAM = new Int32Array(4);
 
 interface Saved<State> {
   state: State;
@@ -46,6 +49,8 @@ export class ArrivalLine extends Packets {
   /** Packets that have been cleared from the front of the array since it was opened. */
   private cleared = 0;
   drawnUntil = 0;
+  /** False: no slot is drawn before it is needed. */
+  drawsAhead = true;
 
   constructor(
     private readonly traffic: Traffic,
@@ -159,6 +164,39 @@ export class ArrivalLine extends Packets {
     return state;
   }
 
+  /** Draws the arrivals up to a whole instant, and no further. */
+  drawUntil(instant: number): void {
+    const from = this.drawnUntil;
+    if (instant <= from) return;
+    this.clearFront();
+    this.traffic.draw(this, from, instant);
+    this.items[this.drawn] = this.drawnUntil = instant;
+  }
+
+  /** The first slot that is not yet drawn brings so many packets. */
+  force(count: number): void {
+    this.scatter(this.drawnUntil, count);
+    this.items[this.drawn] = ++this.drawnUntil;
+  }
+
+  batchChances(): readonly number[] {
+    return this.traffic.batchChances?.(this.phase) ?? [];
+  }
+
+  /** Writes its packets, those still to come and its phase over another line, or into a new one. */
+  copyWithFuture(other = new ArrivalLine(this.traffic, NO_STREAM)): ArrivalLine {
+    const { items, head } = this;
+    const count = this.drawn - head;
+    if (count >= other.items.length) other.items = enlarged(other.items, count + 1);
+    for (let i = 0, to = other.items; i <= count; i++) to[i] = items[head + i];
+    other.head = 0;
+    other.end = this.end - head;
+    other.drawn = count;
+    other.phase = this.phase;
+    other.drawnUntil = this.drawnUntil;
+    return other;
+  }
+
   private clearFront(): void {
     if (this.head < this.drawn - this.head) return;
     if (this.head < this.drawn) this.items.copyWithin(0, this.head, this.drawn);
@@ -169,6 +207,10 @@ export class ArrivalLine extends Packets {
   }
 
   private drawBlocks(instant: number): void {
+    if (this.drawsAhead === false) {
+      this.drawUntil(Math.ceil(instant));
+      return;
+    }
     this.clearFront();
     const fullBlock = Math.min(LONGEST_BLOCK, Math.ceil(PACKETS_A_BLOCK / this.traffic.peakRate));
     while (instant > this.drawnUntil) {
@@ -180,3 +222,10 @@ export class ArrivalLine extends Packets {
     this.items[this.drawn] = this.drawnUntil;
   }
 }
+
+/** The part of a queue's copier that concerns its arrivals alone. */
+export const lineCopier = (line: ArrivalLine): Pick<Copier, "phase" | "batchChances" | "forceBatch"> => ({
+  phase: () => line.phase,
+  batchChances: () => line.batchChances(),
+  forceBatch: (size) => line.force(size),
+});

@@ -2,6 +2,7 @@ import type { Arrivals, ModelledArrivals } from "../../scenario/arrivals.js";
 import { logPoissonProbability } from "../features.js";
 import { Choice, hazardOf, type Random } from "../random.js";
 import type { SpooledTrace } from "../simulator.js";
+import { binomialBatches, erlangBatches, poissonBatches } from "./batches.js";
 import { batchFeatures, burstFeatures, sourceFeatures } from "./features.js";
 import type { ArrivalLine, Traffic } from "./line.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
@@ -61,7 +62,12 @@ function modulated(
   };
 }
 
-const onePhase = (rate: number, draw: Traffic["draw"]): Traffic => ({ ...phaseMix([1], [rate]), timeScale: 1, draw });
+const onePhase = (rate: number, batchChances: () => number[], draw: Traffic["draw"]): Traffic => ({
+  ...phaseMix([1], [rate]),
+  timeScale: 1,
+  batchChances,
+  draw,
+});
 
 function erlang({ phases, rate, initial }: Of<"erlang">): Traffic {
   const meanStage = 1 / (phases * rate);
@@ -72,6 +78,7 @@ function erlang({ phases, rate, initial }: Of<"erlang">): Traffic {
     // After an arrival, all the stages of the others must fit into what is left of its slot.
     crowding: (packets) =>
       (rate * Math.exp(logPoissonProbability(phases * rate, phases * packets))) / (phases * packets + 1),
+    batchChances: (phase) => erlangBatches(phases, rate, phase),
     stepCost: phases * rate,
     firstPhase: firstPhaseOf((random) => random.below(phases), initial),
     draw(line, from, to) {
@@ -91,6 +98,7 @@ function mmpp({ rates, transitions, initial }: Omit<Of<"mmpp">, "type">): Traffi
     ...phaseMix(shares, rates, initial),
     timeScale: switchingTime(transitions),
     features: () => burstFeatures(transitions, shares, rates, initial),
+    batchChances: (phase) => poissonBatches(rates[phase]),
     stepCost: 4 * total(moves.map((move, phase) => shares[phase] * move.total)),
     draw: modulated(
       moves.map((move) => move.total),
@@ -137,6 +145,7 @@ function ibp({ sources, probability, meanOn, meanOff, switching, initial }: Of<"
     peakRate: sources * probability,
     timeScale: Math.max(meanOn, meanOff),
     features: () => sourceFeatures(sources, probability, meanOn, shareOn),
+    batchChances: (on) => binomialBatches(on, probability),
     stepCost: Math.min(8, (8 * sources * shareOn) / meanOn),
     firstPhase: firstPhaseOf(countOn, initial),
     draw:
@@ -187,6 +196,7 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
     timeScale: switchingTime(transitions),
     features: () => [...burstFeatures(transitions, shares, rates, initial), ...batchFeatures(batches)],
     crowding: (packets) => total(batches.slice(packets + 1)),
+    batchChances: (phase) => matrices.map((matrix) => total(matrix[phase])),
     stepCost: 2,
     draw(line, from, to) {
       for (let start = from; start < to; start++) {
@@ -201,10 +211,18 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
 export function trafficOf(arrivals: Arrivals, trace?: SpooledTrace): Traffic {
   switch (arrivals.type) {
     case "poisson":
-      return onePhase(arrivals.rate, (line, from, to) => poissonPackets(line, arrivals.rate, from, to));
+      return onePhase(
+        arrivals.rate,
+        () => poissonBatches(arrivals.rate),
+        (line, from, to) => poissonPackets(line, arrivals.rate, from, to),
+      );
     case "bernoulli": {
       const hazard = hazardOf(arrivals.rate);
-      return onePhase(arrivals.rate, (line, from, to) => bernoulliPackets(line, 1, hazard, from, to));
+      return onePhase(
+        arrivals.rate,
+        () => binomialBatches(1, arrivals.rate),
+        (line, from, to) => bernoulliPackets(line, 1, hazard, from, to),
+      );
     }
     case "erlang":
       return erlang(arrivals);

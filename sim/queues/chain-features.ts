@@ -49,7 +49,7 @@ export function walkFeatures(nodes: readonly Exit[][], phaseMoves: Rows, initial
     initial: folds ? initial : undefined,
     work: () => 1,
     excess: () => 1,
-    nameOf: (state) => `phase ${phases[state]} of the chain`,
+    describe: (state) => ({ name: `phase ${phases[state]} of the chain`, phase: phases[state] }),
   });
 }
 

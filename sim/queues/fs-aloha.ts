@@ -1,8 +1,8 @@
 import type { FsAlohaScenario } from "../../scenario/models/fs-aloha.js";
-import { ArrivalLine, type Traffic } from "../arrivals/line.js";
+import { ArrivalLine, lineCopier, type Traffic } from "../arrivals/line.js";
 import { trafficOf } from "../arrivals/traffic.js";
 import { Random } from "../random.js";
-import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
+import type { Copier, Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
 
 interface State {
   frame: number;
@@ -102,6 +102,34 @@ class FsAloha implements Process {
 
   backlog(): number {
     return this.state.requests;
+  }
+
+  copier(): Copier<{ state: State; arrivals: ArrivalLine }> {
+    const { arrivals } = this;
+    const copyOf = ({ frame, formed, members, head, requests }: State): State => ({
+      frame,
+      formed: formed.slice(head),
+      members: members.slice(head),
+      head: 0,
+      requests,
+    });
+    return {
+      ...lineCopier(arrivals),
+      advance: (frames) => {
+        arrivals.drawUntil(this.state.frame + frames);
+        this.advance(frames);
+      },
+      remember: (memo) => ({ state: copyOf(this.state), arrivals: arrivals.copyWithFuture(memo?.arrivals) }),
+      recall: (memo) => {
+        this.state = copyOf(memo.state);
+        memo.arrivals.copyWithFuture(arrivals);
+      },
+      time: () => this.state.frame,
+      age: () => {
+        const { frame, formed, head } = this.state;
+        return head < formed.length ? frame - formed[head] + 1 : 0;
+      },
+    };
   }
 
   save(): unknown {

@@ -57,6 +57,9 @@ export function continuousService(service: ContinuousService): ServiceTime {
   }
 }
 
+const movesOf = (transitions: Rows): number[][] =>
+  transitions.map((row, phase) => [...row.with(phase, 0), Math.max(0, 1 - total(row))]);
+
 export function discreteService(service: DiscreteService): ServiceTime {
   switch (service.type) {
     case "deterministic":
@@ -65,11 +68,41 @@ export function discreteService(service: DiscreteService): ServiceTime {
       return geometricSlots(1 / service.mean);
     case "negative-binomial":
       return inStages(service.phases, geometricSlots(service.phases / service.mean));
-    case "phase-type": {
-      const moves = service.transitions.map((row, phase) => [...row.with(phase, 0), Math.max(0, 1 - total(row))]);
-      return phaseWalk(service.initial, moves, geometricSlots);
-    }
+    case "phase-type":
+      return phaseWalk(service.initial, movesOf(service.transitions), geometricSlots);
   }
+}
+
+/** A service under way, which is in one of its stages. */
+export interface ServiceProgress {
+  stage: number;
+}
+
+/**
+ * Runs a discrete service for at most so many slots. It gives the slots until its end, or Infinity if that comes later. The time
+ * in a stage has no memory, so a service that goes on needs nothing but its stage, and nothing is drawn ahead.
+ */
+export type StagedService = (random: Random, progress: ServiceProgress, slots: number, isNew: boolean) => number;
+
+export function stagedService(service: DiscreteService): StagedService {
+  if (service.type === "deterministic") return () => service.mean;
+  const stages = service.type === "phase-type" ? service.initial.length : "phases" in service ? service.phases : 1;
+  const first = new Choice(service.type === "phase-type" ? service.initial : [1]);
+  const next = service.type === "phase-type" ? movesOf(service.transitions).map((row) => new Choice(row)) : undefined;
+  const stays =
+    "mean" in service
+      ? [geometricSlots(stages / service.mean)]
+      : (next ?? []).map((move) => geometricSlots(move.total));
+  return (random, progress, slots, isNew) => {
+    if (isNew) progress.stage = first.draw(random);
+    for (let time = 0; ; ) {
+      time += stays[next ? progress.stage : 0](random);
+      if (time > slots) return Infinity;
+      const stage = next ? next[progress.stage].draw(random) : progress.stage + 1;
+      progress.stage = stage % stages;
+      if (stage === stages) return time;
+    }
+  };
 }
 
 /** The ways that a service can go, and its mean. */

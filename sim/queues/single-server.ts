@@ -1,15 +1,18 @@
 import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
-import { ArrivalLine, type Traffic } from "../arrivals/line.js";
+import type { DiscreteService } from "../../scenario/service.js";
+import { ArrivalLine, lineCopier, type Traffic } from "../arrivals/line.js";
 import { trafficOf } from "../arrivals/traffic.js";
 import { serviceFeatures } from "../features.js";
 import { Random } from "../random.js";
-import type { Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
-import { branchesOf, discreteService, type ServiceTime } from "./service.js";
+import type { Copier, Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
+import { branchesOf, discreteService, type ServiceTime, stagedService } from "./service.js";
 
 interface State {
   now: number;
   /** The last slot of the current service, or an earlier one if the server is free. */
   busyUntil: number;
+  /** Under splitting, a service that outlasts the steps asked for has no last slot yet, but a stage. */
+  stage: number;
 }
 
 /**
@@ -17,13 +20,14 @@ interface State {
  * A customer is observed when its service starts and ends, so a slot brings one observation at most, whatever the batches.
  */
 class SingleServer implements Process {
-  private state: State = { now: 0, busyUntil: 0 };
+  private state: State = { now: 0, busyUntil: 0, stage: 0 };
   private readonly line: ArrivalLine;
   private readonly random: Random;
 
   constructor(
     traffic: Traffic,
-    private readonly serviceTime: ServiceTime,
+    private readonly service: DiscreteService,
+    private serviceTime: ServiceTime,
     private readonly buffer: number | undefined,
     private readonly context: ProcessContext,
     saved?: unknown,
@@ -34,7 +38,7 @@ class SingleServer implements Process {
   }
 
   restart(): void {
-    this.state.now = this.state.busyUntil = 0;
+    this.state.now = this.state.busyUntil = this.state.stage = 0;
     this.line.restart(this.context.transient);
   }
 
@@ -89,6 +93,32 @@ class SingleServer implements Process {
     return this.line.size;
   }
 
+  copier(): Copier<{ state: State; line: ArrivalLine }> {
+    const { state, line, random, service } = this;
+    const serve = stagedService(service);
+    let last = 0;
+    this.serviceTime = () => serve(random, state, last - state.now, true);
+    return {
+      ...lineCopier(line),
+      advance: (slots) => {
+        last = state.now + slots;
+        line.drawUntil(last);
+        if (state.busyUntil === Infinity) state.busyUntil = state.now + serve(random, state, slots, false);
+        this.advance(slots);
+      },
+      remember: (memo) => ({ state: { ...state }, line: line.copyWithFuture(memo?.line) }),
+      recall(memo) {
+        state.now = memo.state.now;
+        state.busyUntil = memo.state.busyUntil;
+        state.stage = memo.state.stage;
+        memo.line.copyWithFuture(line);
+      },
+      stage: () => (service.type === "phase-type" ? state.stage : 0),
+      time: () => state.now,
+      age: (place) => (place < line.size ? state.now - Math.floor(line.items[line.head + place]) : 0),
+    };
+  }
+
   save(): unknown {
     return this.line.saveBeside(this.state);
   }
@@ -115,6 +145,6 @@ export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trac
         ...(buffer !== undefined && { alwaysStable: true }),
       };
     },
-    open: (context, saved) => new SingleServer(traffic, serviceTime, buffer, context, saved),
+    open: (context, saved) => new SingleServer(traffic, scenario.service, serviceTime, buffer, context, saved),
   };
 };

@@ -28,6 +28,12 @@ export interface TakenPacket {
 /** @internal By its mark, since a packet is a plain object. */
 export const isTaken = (value: object): value is TakenPacket => (value as TakenPacket).packetHolder === TAKEN;
 
+function earliestIn(items: Float64Array, from: number, to: number): number {
+  let earliest = Infinity;
+  for (let place = from; place < to; place++) if (items[place] < earliest) earliest = items[place];
+  return earliest;
+}
+
 /**
  * A line of packets, first in first out. Packets can be moved between lines but neither made nor copied, so a
  * protocol cannot deliver one twice. A packet is stored as its arrival instant.
@@ -110,6 +116,22 @@ export class Packets {
   /** @internal Every packet held, in whichever group. */
   held(): number {
     return this.size;
+  }
+
+  /** @internal The earliest arrival among them, or Infinity. */
+  earliest(): number {
+    return earliestIn(this.items, this.head, this.end);
+  }
+
+  /** @internal Writes its packets over those of another line of its kind. */
+  copyTo(other: Packets): Packets {
+    const { items, head } = this;
+    const count = this.end - head;
+    if (count > other.items.length) other.items = enlarged(other.items, count);
+    for (let i = 0, to = other.items; i < count; i++) to[i] = items[head + i];
+    other.head = 0;
+    other.end = count;
+    return other;
   }
 
   /** @internal */
@@ -214,6 +236,29 @@ export class GroupStack extends Packets {
     let packets = this.size;
     for (let group = 0; group < this.open - 1; group++) packets += this.bounds[2 * group + 1] - this.bounds[2 * group];
     return packets;
+  }
+
+  /** @internal */
+  override earliest(): number {
+    const { items, bounds } = this;
+    let earliest = earliestIn(items, this.head, this.end);
+    for (let group = 0; group < this.open - 1; group++)
+      earliest = Math.min(earliest, earliestIn(items, bounds[2 * group], bounds[2 * group + 1]));
+    return earliest;
+  }
+
+  /** @internal */
+  override copyTo(other: GroupStack): GroupStack {
+    const { items, bounds, end } = this;
+    const edges = 2 * (this.open - 1);
+    if (end > other.items.length) other.items = enlarged(other.items, end);
+    if (edges > other.bounds.length) other.bounds = enlarged(other.bounds, edges);
+    for (let i = 0, to = other.items; i < end; i++) to[i] = items[i];
+    for (let i = 0, to = other.bounds; i < edges; i++) to[i] = bounds[i];
+    other.head = this.head;
+    other.end = end;
+    other.open = this.open;
+    return other;
   }
 
   /** @internal */

@@ -1,7 +1,8 @@
-import type { Observer, Process, ProcessContext, StepView } from "../simulator.js";
+import type { Copier, Observer, Process, ProcessContext, StepView } from "../simulator.js";
 import type { Jamming } from "../timed/jams.js";
 import { PULSE } from "../user/pulse.js";
 import type { SharedChannel } from "./channel.js";
+import { SlotCopier } from "./copier.js";
 import type { Outcome, Rules } from "./protocol.js";
 import { describeState, packetsHeldIn, revived } from "./state.js";
 
@@ -251,6 +252,10 @@ export class SlotLoop<State, Parameters> implements Process {
   holdsEveryPacket(): boolean {
     const { state, waiting, present } = this.slot;
     return packetsHeldIn(state).packets + waiting.size === present;
+  }
+
+  copier(): Copier {
+    return new SlotCopier(this, this.slot, this.wait);
   }
 
   protected saved(): Saved<State> {

@@ -5,8 +5,8 @@ type Holder = Packets | Agenda<unknown> | TakenPacket;
 
 /** By their marks, since what has crossed between threads is a plain object. */
 const isHolder = (value: object): value is Holder => "packetHolder" in value;
-const isAgenda = (value: object): value is Agenda<unknown> => isHolder(value) && value.packetHolder === AGENDA;
-const isLine = (value: object): value is Packets => isHolder(value) && !isTaken(value) && !isAgenda(value);
+export const isAgenda = (value: object): value is Agenda<unknown> => isHolder(value) && value.packetHolder === AGENDA;
+export const isLine = (value: object): value is Packets => isHolder(value) && !isTaken(value) && !isAgenda(value);
 
 /**
  * Visits every line, agenda and taken packet in a protocol's state once, and puts what `visit` returns in its place.

@@ -1,11 +1,19 @@
 import { isClosed, type SlottedArrivals } from "../../scenario/arrivals.js";
 import { formatCount } from "../../scenario/errors.js";
 import { burstInstants } from "../arrivals/burst.js";
-import { BacklogOverflow, MAX_BACKLOG, NeverClears, type ProcessContext, type StepView } from "../simulator.js";
+import {
+  BacklogOverflow,
+  type Copier,
+  MAX_BACKLOG,
+  NeverClears,
+  type ProcessContext,
+  type StepView,
+} from "../simulator.js";
 import type { Rules } from "../slotted/protocol.js";
 import { type Saved, SlotLoop, type SlotLoopOptions } from "../slotted/slot-loop.js";
 import { PULSE } from "../user/pulse.js";
 import type { Clock, TimedChannel } from "./channel.js";
+import { TimedCopier } from "./copier.js";
 
 export interface TimedLoopOptions<State, Parameters> extends SlotLoopOptions<State, Parameters> {
   arrivals: SlottedArrivals;
@@ -186,6 +194,10 @@ export class TimedLoop<State, Parameters> extends SlotLoop<State, Parameters> {
 
   work(): number {
     return this.workDone;
+  }
+
+  override copier(): Copier {
+    return new TimedCopier(this, this.slot, this.rules);
   }
 
   protected override moreColumns(): StepView {

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { ScenarioError } from "../../scenario/errors.js";
 import { displayPath } from "../../scenario/files/text.js";
-import { type Experiment, type Replication, Runner, type Stretch } from "../replication.js";
+import { type OpenReplication, openReplication } from "../open.js";
+import type { Experiment, Replication, Stretch } from "../replication.js";
 import type { Simulator } from "../simulator.js";
 import { runFault } from "./faults.js";
 import { loadedProtocol } from "./load.js";
@@ -17,7 +18,7 @@ const evenly = (count: number, last: number): number[] =>
 
 /** Runs a user's protocol, and watches for the faults that would otherwise change its results without a word. */
 export class Supervisor {
-  private runner: Runner | undefined;
+  private runner: OpenReplication | undefined;
 
   constructor(
     private readonly simulator: Simulator,
@@ -30,7 +31,8 @@ export class Supervisor {
   /** Counting packets after every slot would be slow. They are counted at the end, and a loss is then replayed. */
   advance(replication: Replication): Replication {
     const { experiment } = this.task;
-    if (replication.position === 0) this.tryPromises(replication);
+    // Splitting follows a plain run, in which the promises have been tried.
+    if (replication.position === 0 && experiment.unit !== "turn") this.tryPromises(replication);
     const before = structuredClone(replication);
     const after = this.run(experiment, replication, this.task, false);
     if ((after.overflowed && !after.stalled) || this.runner?.process.holdsEveryPacket?.()) return after;
@@ -41,7 +43,7 @@ export class Supervisor {
   private run(experiment: Experiment, replication: Replication, stretch: Stretch, checked: boolean): Replication {
     thisThread.pulse[PULSE.replication] = replication.number + 1;
     beat();
-    this.runner = new Runner(this.simulator, experiment, replication, checked);
+    this.runner = openReplication(this.simulator, experiment, replication, checked);
     return this.runner.run(stretch);
   }
 

@@ -1,5 +1,4 @@
-import type { Request, Shard } from "../../runs/jobs/job.js";
-import type { Checkpoint } from "../../runs/simulation.js";
+import type { Checkpoint, Request, Shard } from "../../runs/jobs/job.js";
 import { joinShards } from "../../runs/simulation.js";
 import { COMMANDS } from "../../scenario/commands.js";
 import { ScenarioError } from "../../scenario/errors.js";

@@ -1,0 +1,96 @@
+// From the state of a splitting job to its estimates.
+import { sumSimple } from "simple-statistics";
+import type { Measure } from "../../scenario/measure.js";
+import type { Replication, TallySpec } from "../../sim/replication.js";
+import type { Profile } from "../../sim/simulator.js";
+import { phaseIn } from "../../sim/splitting/cells.js";
+import type { Guide, Pilot } from "../../sim/splitting/pilot.js";
+import { positionOf } from "../ensemble.js";
+import type { Estimate, IntervalCriteria } from "../statistics/estimate.js";
+import { studentFactor } from "../statistics/jackknife.js";
+import { type Demands, observationsIn, withoutEstimates } from "../statistics/measures.js";
+import {
+  type Doubt,
+  estimateBySplitting,
+  featureDoubt,
+  heavyTrees,
+  shockDoubt,
+  type TreeEvidence,
+} from "../statistics/splitting.js";
+
+interface Found {
+  pilot: Pilot;
+  profile?: Profile;
+  replications: readonly Replication[];
+  tallySpecs: readonly TallySpec[];
+}
+
+const NOT_REACHED = "splitting did not reach it";
+const ROUGH: Doubt = { doubt: "the pilot of splitting did not find a steady way to the event", effort: 0 };
+const ENDLESS = "splitting gave up, since a copy of the run did not come back from a large backlog";
+
+type Judged = TreeEvidence & { threshold: number; doubts: Doubt[] };
+
+/** The trees at each threshold at which any has scored. */
+function judgeThresholds(guide: Guide, { replications, profile }: Found, observations: number): Judged[] {
+  const turns = positionOf(replications) * replications.length;
+  const steps = turns * guide.plainSteps;
+  // Batches have a test of their own, and a phase that the pilot has met is split like any other cell.
+  const phases = new Set([...guide.importance.keys(), guide.base].map(phaseIn));
+  const features = (profile?.features ?? [])
+    .filter(
+      ({ batch, phase = -1, opening }) => batch === undefined && !phases.has(phase) && (!opening || guide.plan.index),
+    )
+    .map((feature) => (feature.opening ? { ...feature, rate: feature.rate / guide.plainSteps } : feature));
+  return guide.plan.thresholds.flatMap((threshold, place) => {
+    const scores = replications.flatMap(({ trees }) => trees?.scores[place] ?? []);
+    const tail = sumSimple(scores.map(({ sum }) => sum)) / observations;
+    if (!(tail > 0)) return [];
+    const doubts = [
+      shockDoubt(guide.shocks, place, steps, tail),
+      featureDoubt(features, steps, tail),
+      guide.isRough && ROUGH,
+      heavyTrees({ scores, tail }),
+    ];
+    return { threshold, scores, tail, doubts: doubts.flatMap((doubt) => doubt ?? []) };
+  });
+}
+
+export function splittingEstimates(
+  measures: readonly Measure[],
+  demands: Demands,
+  found: Found,
+): Record<string, Estimate> {
+  const { pilot, replications, tallySpecs } = found;
+  if (pilot.ended && !pilot.guide) return withoutEstimates(measures, pilot.escapes > 0 ? ENDLESS : NOT_REACHED, 0);
+  if (replications.some(({ overflowed }) => overflowed)) return withoutEstimates(measures, ENDLESS, 0);
+  if (!pilot.guide || positionOf(replications) === 0)
+    return withoutEstimates(measures, "the pilot of splitting had not ended", Infinity);
+  const totals = replications.map((one) => one.totals[0]);
+  const judged = judgeThresholds(pilot.guide, found, observationsIn(totals));
+  const criteria: IntervalCriteria = {
+    precision: demands.precision,
+    factor: studentFactor(demands.confidence, replications.length),
+    replications: replications.length,
+    unseen: () => 0,
+    mostSkewness: Infinity,
+    longEnough: true,
+  };
+  const reached = new Set(pilot.goals.map(({ key }) => key));
+  const estimateOf = (measure: Measure): Estimate => {
+    const { key, statistic, argument } = measure;
+    if (!reached.has(key)) return { value: null, note: NOT_REACHED, effort: 0 };
+    // A quantile's threshold lies just below it, and so has a tail a little above its own.
+    const distance = ({ tail }: Judged): number => Math.abs(Math.log(tail / (1 - argument)));
+    const trees =
+      statistic === "tail"
+        ? (judged.find(({ threshold }) => threshold >= argument) ?? judged.at(-1))
+        : judged.toSorted((a, b) => distance(a) - distance(b))[0];
+    const sample = { measure, quantity: demands.quantities[measure.quantity], plan: tallySpecs[0].plan, totals };
+    const estimate = trees && estimateBySplitting(sample, trees, trees.doubts, criteria, demands.outnumber ? 2 : 1);
+    if (!estimate || (estimate.value === 0 && statistic === "tail"))
+      return { value: null, note: NOT_REACHED, effort: pilot.guide?.isRough ? 0 : 2 };
+    return estimate;
+  };
+  return Object.fromEntries(measures.map((measure) => [measure.key, estimateOf(measure)]));
+}
