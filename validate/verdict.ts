@@ -184,6 +184,9 @@ export function judge({
       note,
     };
   }
+  // Splitting reaches values so small that rounding can hide them from the solver.
+  if (interval?.estimator && interval.reliable && exact && error > finest)
+    return { verdict: "unchecked", compared: [], note: "the exact value's error is larger than the precision" };
   if (interval?.precise && !miss(interval, other))
     return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
   // An event that is too rare to be measured to the precision fails no run.

@@ -122,11 +122,11 @@ function runRound(simulator: Simulator, pilot: Pilot, streams: Streams): Round {
     if (index === undefined) forest.base = commonestCell(forest);
     timePerStep = forest.copier.time() / ((index === undefined ? warmUp : grid.epoch) + forest.epochs * grid.epoch);
   });
-  const survey = new Survey(forest.base, thresholds.length, rarity);
+  const survey = new Survey(forest.base, thresholds.length, rarity, epochs);
   hasEscaped ||= !endsWell(() => {
     while (forest.epochs < epochs) {
       survey.turns++;
-      forest.turn(survey, epochs);
+      forest.turn(survey, 3 * epochs);
     }
   });
   const curve = forest.observations > 0 ? tailCurve(tally.totals(), forest.observations) : [];

@@ -38,6 +38,8 @@ export class Survey implements Steering {
     private readonly base: number,
     thresholds: number,
     private readonly rarity: number,
+    /** After these nothing is split, so that the tree in hand comes to an end. */
+    private epochsLeft: number,
   ) {
     this.scoring = new Float64Array(thresholds);
     this.totals = new Float64Array(thresholds);
@@ -62,10 +64,12 @@ export class Survey implements Steering {
     cell.reached += weight;
     const visits = this.base === ENDED ? 0.25 : Math.min(0.25, 16 / this.cells.size);
     const least = Math.max(this.rarity * this.turns, this.scoring[this.scoring.length - 1]) / TOO_RARE;
-    return weight * Math.max(1, (1 + visits * this.turns) / Math.max(cell.reached, least));
+    const copies = weight * Math.max(1, (1 + visits * this.turns) / Math.max(cell.reached, least));
+    return this.epochsLeft > 0 ? copies : Math.min(1, copies);
   }
 
   record(from: number, to: number, weight: number, scores: Float64Array): void {
+    this.epochsLeft--;
     const cell = this.cellAt(from);
     if (cell === undefined) return;
     cell.started += weight;
