@@ -73,6 +73,15 @@ function stabilityOf(scenario: Scenario, solver: () => AnySolver): Stability | u
 const neverDrops = ({ model, attempts, buffer, maxLevel }: Scenario): boolean =>
   !PROTOCOL_FILE.test(model) && model !== "irsa" && (attempts ?? buffer ?? maxLevel) === undefined;
 
+/** The solvers give only the mean of a backlog at slot n, and of the backlog of fs-aloha in steady state. */
+function uncoveredBacklog({ model }: Scenario, measure: Measure): NotCoveredError | undefined {
+  if (measure.quantity !== "backlog") return undefined;
+  if (model === "fs-aloha" && (isTransient(measure) || measure.statistic !== "mean"))
+    return new NotCoveredError("only the steady mean of the backlog is solved; sets has an exact distribution");
+  if (!isTransient(measure) || measure.statistic === "mean") return undefined;
+  return new NotCoveredError(`only the mean of the backlog in one slot is solved: backlog@${measure.index}`);
+}
+
 function solveTransients(solver: () => AnySolver, measures: readonly Measure[]): Map<Measure, Answer> {
   const transient = measures.filter(isTransient);
   if (transient.length === 0) return new Map();
@@ -93,10 +102,15 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   const capacity = once(() => attempt(() => solver().capacity?.() ?? new NotCoveredError("no capacity is defined")));
   const stability = attempt(() => stabilityOf(scenario, solver));
   const known = stability instanceof Error ? undefined : stability;
-  const transients = solveTransients(solver, measures);
+  const transients = solveTransients(
+    solver,
+    measures.filter((measure) => !uncoveredBacklog(scenario, measure)),
+  );
 
   const solve = (measure: Measure): Answer => {
     if (isCapacity(measure)) return capacity();
+    const uncovered = uncoveredBacklog(scenario, measure);
+    if (uncovered) return uncovered;
     if (!isSteady(measure)) return transients.get(measure) as Answer;
     if (known?.stable === false) return new NotCoveredError(`unstable: ${known.reason}`);
     if (measure.quantity === "loss" && neverDrops(scenario)) return { value: 0, error: 0 };

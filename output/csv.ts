@@ -35,6 +35,11 @@ export function formatCsv(document: Results, answer?: Answer): string {
   )
     ? CLAIM_COLUMNS
     : [];
+  // And only runs that are not all plain have this one.
+  const isPlain = results.every(({ measures }) =>
+    Object.values(measures).every(({ estimator = "plain" }) => estimator === "plain"),
+  );
+  const extras = [...ends, ...(isPlain ? [] : ["estimator"])];
   const header = [
     "name",
     "model",
@@ -44,7 +49,7 @@ export function formatCsv(document: Results, answer?: Answer): string {
     "note",
     ...RUN_COLUMNS,
     "scenario",
-    ...ends,
+    ...extras,
   ];
   const rows = results.flatMap((result) => {
     const { name, scenario, sweep, stability, error } = result;
@@ -55,7 +60,7 @@ export function formatCsv(document: Results, answer?: Answer): string {
       error?.message ?? found.note,
       ...RUN_COLUMNS.map((column) => result[column]),
       scenario,
-      ...ends.map((column) => (found as Record<string, unknown>)[column]),
+      ...extras.map((column) => (found as Record<string, unknown>)[column]),
     ]);
   });
   return toCsv([header, ...rows]);

@@ -26,6 +26,14 @@ export type Reason =
   /** More work would not help: no solver covers the measure, say, or its value is infinite. */
   | "unavailable";
 
+/** The estimate of P(quantity > x), with its interval. */
+export interface TailPoint {
+  x: number;
+  estimate: number;
+  low: number;
+  high: number;
+}
+
 /** What is known of one measure. Fields that the command did not compute are left out. */
 export interface MeasureResult {
   /** Null, with a note, where there is no exact value. */
@@ -41,6 +49,8 @@ export interface MeasureResult {
   standardError?: number;
   /** The interval cannot be believed, and is evidence neither for nor against anything. The note says why. */
   unsettled?: true;
+  /** From splitting, on the rarest measure of a quantity: the tail on the way to it, for plots. No verdict rests on it. */
+  tailCurve?: TailPoint[];
   /** Where there are two regimes, `estimate` is that of the usual start, and this of the other: from overload or, for saturated stations, one by one. */
   otherRegime?: { estimate: number; low: number; high: number };
   /** A first run gave this, and disagreed. `estimate` is from a longer one on fresh streams, which decides. */

@@ -158,7 +158,7 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
     scaler: (scenario) =>
       arrivalsScaler<DmapPh1Scenario>({ ...scenario, buffer: undefined, arrivals: { type: "bernoulli", rate: 1 } }, 1),
   }),
-  qbd: entry({ create: qbd }),
+  qbd: entry({ create: qbd, copies: true }),
   "tree-process": entry({ create: treeProcess }),
 };
 

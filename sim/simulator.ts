@@ -80,8 +80,8 @@ export interface Copier<Memo = unknown> {
   phase(): number;
   /** The phase of the service in hand, where phases may differ much in length. */
   stage?(): number;
-  /** The time since the start, in the unit of the delays. */
-  time(): number;
+  /** The time since the start, where steps may differ in length. */
+  time?(): number;
   /** How long the oldest packet has been present or, in a queue, the one so many places behind it. 0 if there is none. */
   age(place: number): number;
   /** By size, the probability that the next step brings a batch, or that a chain rises by so many levels. */

@@ -48,8 +48,8 @@ export function simulatedFields(
           : estimate.note,
     };
   }
-  const { value, low, high, standardError, reliable, precise, sparse } = estimate;
-  const found = { estimate: value, low, high, standardError, unsettled: !reliable || undefined };
+  const { value, low, high, standardError, reliable, precise, sparse, tailCurve } = estimate;
+  const found = { estimate: value, low, high, standardError, unsettled: !reliable || undefined, tailCurve };
   const other = work.simulated?.otherRegime?.[key];
   if (other) {
     const otherRegime = other.value === null ? undefined : { estimate: other.value, low: other.low, high: other.high };

@@ -31,7 +31,7 @@ interface SolveRequest {
   use(answers: number[]): void;
 }
 
-const MILLISECONDS_ALLOWED = 3000;
+export const MILLISECONDS_ALLOWED = 3000;
 /** Each value of a key is a scenario to solve. Further n cost little, and a transient may ripple from one to the next. */
 const POINTS_OF_A_CURVE = { key: 40, argument: 60, index: 200 };
 const MOST_CURVES = 30;

@@ -21,6 +21,7 @@ import { rowPlot } from "./row-plot.js";
 import { scenarioText } from "./scenario-text.js";
 import { type ReportSection, sectionsOf } from "./sections.js";
 import { badge, resultsTable, sectionRows } from "./tables.js";
+import { withTailCurves } from "./tail-curves.js";
 
 export interface ReportContext extends Solvers {
   /** The command that made the results, if a command did. */
@@ -175,9 +176,11 @@ export async function renderReport(document: Results, context: ReportContext): P
   const answer = await answerFor(document);
   const { command, partial, results } = answer?.scenarios?.(document) ?? document;
   const sections = sectionsOf(results);
-  const charts = answer?.scenarios ? sections.map(() => []) : chooseCharts(sections);
   // The plots must not mix in values from a solver that the user did not ask for.
   const maySolve = COMMANDS[command].solves && !partial && results.every(({ method }) => method !== "published");
+  const charts = answer?.scenarios
+    ? sections.map(() => [])
+    : await withTailCurves(chooseCharts(sections), results, context, maySolve);
   const curves = charts.flat().filter((chart) => chart.kind === "curves");
   await addExactCurves(curves, context, maySolve);
 
@@ -193,7 +196,7 @@ export async function renderReport(document: Results, context: ReportContext): P
 ${sectionBody(section, plots, command)}</section>\n`;
   });
   const limitNote =
-    charts.flat().length === MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
+    charts.flat().length >= MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
   const deviations = deviationPlot(results);
   const scriptHash = createHash("sha256").update(SCRIPT).digest("base64");
   return html`<!doctype html>

@@ -6,10 +6,11 @@ import type { Profile } from "../../sim/simulator.js";
 import { phaseIn } from "../../sim/splitting/cells.js";
 import type { Guide, Pilot } from "../../sim/splitting/pilot.js";
 import { positionOf } from "../ensemble.js";
-import type { Estimate, IntervalCriteria } from "../statistics/estimate.js";
+import type { Estimate, IntervalCriteria, Sample } from "../statistics/estimate.js";
 import { studentFactor } from "../statistics/jackknife.js";
-import { type Demands, observationsIn, withoutEstimates } from "../statistics/measures.js";
+import { type Demands, observationsIn, talliesFor, withoutEstimates } from "../statistics/measures.js";
 import {
+  curvePoint,
   type Doubt,
   estimateBySplitting,
   featureDoubt,
@@ -22,8 +23,21 @@ interface Found {
   pilot: Pilot;
   profile?: Profile;
   replications: readonly Replication[];
-  tallySpecs: readonly TallySpec[];
 }
+
+const CURVE_POINTS = 12;
+
+/** Tails at even steps up to the last threshold. */
+function curveMeasures([measure]: readonly Measure[], { plan }: Guide): Measure[] {
+  const last = plan.thresholds.findLast(Number.isFinite) ?? 0;
+  const steps = Array.from({ length: CURVE_POINTS + 1 }, (_, i) => (i * last) / CURVE_POINTS);
+  const places = new Set(steps.map((x) => (last >= 2 ? Math.round(x) : Number(x.toPrecision(3)))));
+  return [...places].filter((x) => x >= 0).map((argument) => ({ ...measure, statistic: "tail", argument }));
+}
+
+/** The one tally of a splitting job, which also serves the curve. */
+export const splittingTallies = (measures: readonly Measure[], guide: Guide, precision: number): TallySpec[] =>
+  talliesFor([...measures, ...curveMeasures(measures, guide)], precision);
 
 const NOT_REACHED = "splitting did not reach it";
 const ROUGH: Doubt = { doubt: "the pilot of splitting did not find a steady way to the event", effort: 0 };
@@ -61,7 +75,7 @@ export function splittingEstimates(
   demands: Demands,
   found: Found,
 ): Record<string, Estimate> {
-  const { pilot, replications, tallySpecs } = found;
+  const { pilot, replications } = found;
   if (pilot.ended && !pilot.guide) return withoutEstimates(measures, pilot.escapes > 0 ? ENDLESS : NOT_REACHED, 0);
   if (replications.some(({ overflowed }) => overflowed)) return withoutEstimates(measures, ENDLESS, 0);
   if (!pilot.guide || positionOf(replications) === 0)
@@ -76,6 +90,13 @@ export function splittingEstimates(
     mostSkewness: Infinity,
     longEnough: true,
   };
+  const [{ plan }] = splittingTallies(measures, pilot.guide, demands.precision);
+  const sampleOf = (measure: Measure): Sample => ({
+    measure,
+    quantity: demands.quantities[measure.quantity],
+    plan,
+    totals,
+  });
   const reached = new Set(pilot.goals.map(({ key }) => key));
   const estimateOf = (measure: Measure): Estimate => {
     const { key, statistic, argument } = measure;
@@ -86,11 +107,16 @@ export function splittingEstimates(
       statistic === "tail"
         ? (judged.find(({ threshold }) => threshold >= argument) ?? judged.at(-1))
         : judged.toSorted((a, b) => distance(a) - distance(b))[0];
-    const sample = { measure, quantity: demands.quantities[measure.quantity], plan: tallySpecs[0].plan, totals };
-    const estimate = trees && estimateBySplitting(sample, trees, trees.doubts, criteria, demands.outnumber ? 2 : 1);
+    const estimate =
+      trees && estimateBySplitting(sampleOf(measure), trees, trees.doubts, criteria, demands.outnumber ? 2 : 1);
     if (!estimate || (estimate.value === 0 && statistic === "tail"))
       return { value: null, note: NOT_REACHED, effort: pilot.guide?.isRough ? 0 : 2 };
     return estimate;
   };
-  return Object.fromEntries(measures.map((measure) => [measure.key, estimateOf(measure)]));
+  const estimates = Object.fromEntries(measures.map((measure) => [measure.key, estimateOf(measure)]));
+  const chanceOf = ({ key, statistic, argument }: Measure): number =>
+    estimates[key].value === null ? Infinity : statistic === "tail" ? estimates[key].value : 1 - argument;
+  const { key } = measures.reduce((rarest, other) => (chanceOf(other) < chanceOf(rarest) ? other : rarest));
+  const tailCurve = curveMeasures(measures, pilot.guide).flatMap((one) => curvePoint(sampleOf(one), criteria) ?? []);
+  return estimates[key].value === null ? estimates : { ...estimates, [key]: { ...estimates[key], tailCurve } };
 }

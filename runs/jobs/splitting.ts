@@ -7,7 +7,7 @@ import { epochsOfRound, type Guide, newPilot, type Pilot } from "../../sim/split
 import { cutsOf } from "../../sim/tally.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
 import type { Estimate } from "../statistics/estimate.js";
-import { talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
+import { withoutEstimates } from "../statistics/measures.js";
 import { REPLICATIONS, type SimulationResult } from "../statistics/result.js";
 import { canSplit, type HandsOver } from "./handover.js";
 import {
@@ -19,7 +19,7 @@ import {
   type Request,
   type WorkForecast,
 } from "./job.js";
-import { splittingEstimates } from "./splitting-estimates.js";
+import { splittingEstimates, splittingTallies } from "./splitting-estimates.js";
 import { forecastFor, growthAt, rungLength, type Shortfall, shortfallOf, shortOf } from "./stopping.js";
 import { stepCostOf, type WarmUp } from "./warm-up.js";
 
@@ -63,10 +63,9 @@ class SplittingJob implements Job<SplittingJobState> {
     saved: SplittingJobState | undefined,
     checkpoint: Checkpoint,
   ) {
-    const { scenario, seed, precision, shard, slots } = request;
+    const { scenario, seed, shard, slots } = request;
     const [{ quantity, index, key }] = measures;
-    const tallySpecs = talliesFor(measures, precision);
-    this.experiment = { scenario, seed: `${seed}, ${nameOf(measures[0])}`, unit: "turn", tallySpecs };
+    this.experiment = { scenario, seed: `${seed}, ${nameOf(measures[0])}`, unit: "turn", tallySpecs: [] };
     this.ensemble = new Ensemble(threads);
     const steady = index === undefined ? steadyStateIn(checkpoint) : undefined;
     const replications = Array.from({ length: REPLICATIONS }, (_, number) => newReplication(number));
@@ -105,7 +104,8 @@ class SplittingJob implements Job<SplittingJobState> {
     else if (!guide) this.state = { ...state, pilot: await ensemble.advancePilot(experiment, state.pilot, slice) };
     else {
       const stretch = { until: this.target(guide), sampleAt: [] };
-      const guided = { ...experiment, splitting: { guide, warmUp } };
+      const tallySpecs = splittingTallies(this.measures, guide, this.request.precision);
+      const guided = { ...experiment, tallySpecs, splitting: { guide, warmUp } };
       this.state = { ...state, replications: await ensemble.advance(guided, state.replications, stretch, slice) };
       this.review();
     }
@@ -145,15 +145,14 @@ class SplittingJob implements Job<SplittingJobState> {
 
   private estimates(): Record<string, Estimate> {
     const { pilot, profile, replications } = this.state;
-    const { tallySpecs } = this.experiment;
     if (this.request.shard) return withoutEstimates(this.measures, "this is one shard of the run", Infinity);
-    return splittingEstimates(this.measures, this.request, { pilot, profile, replications, tallySpecs });
+    return splittingEstimates(this.measures, this.request, { pilot, profile, replications });
   }
 
   /** Where splitting has no value, that of the plain run stands. Where it has one, that of the plain run is kept beside it. */
   addTo(result: SimulationResult): SimulationResult {
     if (isSteady(this.measures[0]) && result.stable !== true) return result;
-    const totals = totalsOf(this.measures, this.experiment.tallySpecs, this.state.replications);
+    const totals = this.state.replications.flatMap((one) => one.totals);
     const joined = {
       ...result,
       estimates: { ...result.estimates },
@@ -167,7 +166,7 @@ class SplittingJob implements Job<SplittingJobState> {
         continue;
       }
       joined.estimates[key] = { ...estimate, estimator: "splitting" };
-      joined.totals[key] = totals[key];
+      joined.totals[key] = totals;
       if (plain) joined.plain[key] = plain;
     }
     return joined;

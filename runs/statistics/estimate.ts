@@ -1,7 +1,7 @@
 import { sumSimple } from "simple-statistics";
 import type { Quantity } from "../../scenario/definition.js";
 import type { Measure } from "../../scenario/measure.js";
-import type { Estimator } from "../../scenario/results.js";
+import type { Estimator, TailPoint } from "../../scenario/results.js";
 import { cutsOf, type TallyPlan, type Totals } from "../../sim/tally.js";
 import { type Jackknifed, jackknife } from "./jackknife.js";
 
@@ -25,6 +25,7 @@ export interface Interval {
   /** About how many times the work done so far it takes to become reliable or, if it is, precise. */
   effort: number;
   note?: string;
+  tailCurve?: TailPoint[];
 }
 
 export interface NoEstimate {

@@ -1,6 +1,7 @@
 // Intervals from splitting, and the tests of whether to believe them.
 import { mean, sumSimple } from "simple-statistics";
 import { formatNumber } from "../../scenario/errors.js";
+import type { TailPoint } from "../../scenario/results.js";
 import type { RareFeature } from "../../sim/features.js";
 import type { Shock } from "../../sim/splitting/shocks.js";
 import type { TreeScores } from "../../sim/splitting/trees.js";
@@ -129,9 +130,7 @@ function tailInterval(hits: number[], counts: number[], leastError: number, crit
 }
 
 function quantileInterval(sample: Sample, error: number, criteria: IntervalCriteria): Estimate {
-  // Small values are not tallied. A mass at 0 stands for them.
-  const totals = sample.totals.map((one) => ({ ...one, wholes: (one.wholes ?? new Float64Array(1)).with(0, 1) }));
-  const estimate = estimateQuantile({ ...sample, totals }, criteria, (hits, counts) => {
+  const estimate = estimateQuantile(sample, criteria, (hits, counts) => {
     const interval = tailInterval(hits, counts, error, criteria);
     const isSharp = (interval.standardError ?? Infinity) <= MOST_ERROR_OF_A_BOUND * interval.value;
     return { ...interval, reliable: isSharp && error <= MOST_RELATIVE_ERROR };
@@ -174,4 +173,13 @@ export function estimateBySplitting(
       : 0
     : Math.max(estimate.reliable ? 1 : estimate.effort, ...doubts.map((one) => one.effort));
   return { ...estimate, reliable: false, precise: false, effort, doubt: (lasting ?? doubts[0]).doubt };
+}
+
+/** A point on the way to the rare value. It is not judged, so it is given only if its own spread is small. */
+export function curvePoint(sample: Sample, criteria: IntervalCriteria): TailPoint | undefined {
+  const counts = sample.totals.map(({ count }) => count);
+  const { value, low, high, standardError = Infinity } = tailInterval(hitsOf(sample), counts, 0, criteria);
+  return standardError <= MOST_ERROR_OF_A_BOUND * value
+    ? { x: sample.measure.argument, estimate: value, low, high }
+    : undefined;
 }

@@ -29,7 +29,7 @@ export const fsAloha = defineModel({
       DISCRETE_STATISTICS,
     ),
     sets: quantity("sets present at the start of a frame", "sets", "whole", DISCRETE_STATISTICS, DISCRETE_STATISTICS),
-    backlog: quantity("requests in those sets", "requests", "whole", MEAN),
+    backlog: quantity("requests in those sets", "requests", "whole", DISCRETE_STATISTICS, DISCRETE_STATISTICS),
     capacity: capacity("requests per slot"),
   },
   headline: ["throughput", "delay", "sets"],

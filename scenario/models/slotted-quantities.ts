@@ -36,7 +36,7 @@ export function slottedQuantities(access: Access): Quantities {
       "packets",
       "whole",
       DISCRETE_STATISTICS,
-      MEAN,
+      DISCRETE_STATISTICS,
     ),
     successTime: quantity("number of the slot that holds the n-th success", "slots", "whole", [], MEAN, "success"),
     collisionTime: quantity(

@@ -58,6 +58,12 @@ export function jumpFeatures(up: readonly Rows[], from: string): RareFeature[] {
   const chances = up.map((rows) => total(rows.map(total)) / rows.length);
   const load = total(chances.map((chance, i) => chance * (i + 1)));
   return chances
-    .map((rate, i) => ({ name: `a rise of ${i + 1} levels${from}`, rate, share: (rate * (i + 1)) / load, size: i + 1 }))
+    .map((rate, i) => ({
+      name: `a rise of ${i + 1} levels${from}`,
+      rate,
+      share: (rate * (i + 1)) / load,
+      size: i + 1,
+      batch: i + 1,
+    }))
     .slice(1);
 }

@@ -3,6 +3,7 @@ import type { QbdScenario, TreeProcessScenario } from "../../scenario/models/cha
 import { sumOfMatrices, switchingTime } from "../arrivals/phases.js";
 import { Choice, Random } from "../random.js";
 import {
+  type Copier,
   enlarged,
   MAX_BACKLOG,
   type Process,
@@ -28,6 +29,7 @@ function block(move: number, chances: Rows, marked: Rows | undefined, levels = 1
 /** Everything that can happen in one step, from one phase of one kind of node. */
 interface Steps {
   choice: Choice;
+  chances: number[];
   move: Int32Array;
   rise: Int32Array;
   phase: Int32Array;
@@ -45,8 +47,10 @@ function stepsFrom(blocks: readonly Block[]): Steps[] {
         markChance: (marked?.[from][phase] ?? 0) / chance,
       })),
     );
+    const chances = entries.map(({ chance }) => chance);
     return {
-      choice: new Choice(entries.map(({ chance }) => chance)),
+      choice: new Choice(chances),
+      chances,
       move: Int32Array.from(entries, ({ move }) => move),
       rise: Int32Array.from(entries, ({ rise }) => rise),
       phase: Int32Array.from(entries, ({ phase }) => phase),
@@ -169,6 +173,35 @@ class Walk implements Process {
 
   waited(): number {
     return this.state.level;
+  }
+
+  /** Not for a tree, whose state is more than a level and a phase. */
+  copier(): Copier<State> {
+    const { state, chain, random } = this;
+    const stepsNow = (): Steps => chain.steps[Math.min(state.level, 2)][state.phase];
+    return {
+      advance: (count) => this.advance(count),
+      remember: () => ({ ...state }),
+      recall({ step, level, phase }) {
+        state.step = step;
+        state.level = level;
+        state.phase = phase;
+      },
+      phase: () => state.phase,
+      age: () => 0,
+      batchChances() {
+        const { chances, rise } = stepsNow();
+        const byRise = new Array<number>(rise.reduce((most, one) => Math.max(most, one), 0) + 1).fill(0);
+        for (const [entry, chance] of chances.entries()) byRise[Math.max(0, rise[entry])] += chance;
+        return byRise;
+      },
+      forceBatch(size) {
+        const { chances, rise, phase } = stepsNow();
+        state.phase =
+          phase[new Choice(chances.map((chance, entry) => (rise[entry] === size ? chance : 0))).draw(random)];
+        state.level = Math.min(state.level + size, chain.maxLevel ?? Infinity);
+      },
+    };
   }
 
   save(): State {

@@ -124,7 +124,6 @@ class FsAloha implements Process {
         this.state = copyOf(memo.state);
         memo.arrivals.copyWithFuture(arrivals);
       },
-      time: () => this.state.frame,
       age: () => {
         const { frame, formed, head } = this.state;
         return head < formed.length ? frame - formed[head] + 1 : 0;

@@ -114,7 +114,6 @@ class SingleServer implements Process {
         memo.line.copyWithFuture(line);
       },
       stage: () => (service.type === "phase-type" ? state.stage : 0),
-      time: () => state.now,
       age: (place) => (place < line.size ? state.now - Math.floor(line.items[line.head + place]) : 0),
     };
   }

@@ -23,8 +23,6 @@ export interface Steering {
 export interface ForestPlan extends Subject {
   /** Ascending. A tree scores the weight of its observations above each. */
   thresholds: readonly number[];
-  /** Observations up to this are not tallied. */
-  floor: number;
   grid: Grid;
 }
 
@@ -44,16 +42,14 @@ class Scorer implements Observer {
   /** Of the epoch in hand, by threshold. */
   readonly scores: Float64Array;
   private readonly thresholds: Float64Array;
-  private readonly floor: number;
   private readonly index: number;
 
   constructor(
-    { thresholds, floor, index = 0 }: ForestPlan,
+    { thresholds, index = 0 }: ForestPlan,
     private readonly tally: Tally,
   ) {
     this.thresholds = Float64Array.from(thresholds);
     this.scores = new Float64Array(thresholds.length);
-    this.floor = floor;
     this.index = index;
   }
 
@@ -61,7 +57,7 @@ class Scorer implements Observer {
     const { seen, index, thresholds } = this;
     this.seen = seen + times;
     this.latest = value;
-    if (value <= this.floor || (index > 0 && (seen >= index || seen + times < index))) return;
+    if (index > 0 && (seen >= index || seen + times < index)) return;
     const weight = index > 0 ? this.weight : this.weight * times;
     if (weight === 0) return;
     this.tally.add(value, weight);

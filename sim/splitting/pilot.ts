@@ -52,8 +52,6 @@ const EPOCHS_TO_FIND_BASE = 1000;
 const EPOCHS_PER_CELL = 100;
 const EPOCH = { first: 4, longest: 256, onAPath: 32, inAWait: 8 };
 const MOST_THRESHOLDS = 4;
-/** Observations below this part of the first threshold are not tallied. */
-const TALLIED_FROM = 0.7;
 const LEAST_PATIENCE = 1e6;
 /** A batch that is this much rarer than the event cannot be a noticeable part of it. */
 const NEGLIGIBLE_SHOCK = 1e-5;
@@ -112,7 +110,7 @@ interface Round {
 
 function runRound(simulator: Simulator, pilot: Pilot, streams: Streams): Round {
   const { quantity, index, grid, thresholds, warmUp, rarity } = pilot;
-  const plan = { quantity, index, grid, thresholds: thresholds.map(({ value }) => value), floor: -1 };
+  const plan = { quantity, index, grid, thresholds: thresholds.map(({ value }) => value) };
   const tally = new Tally({ cuts: [], binBits: PILOT_BIN_BITS });
   const forest = new Forest(simulator, plan, tally, { streams });
   const epochs = epochsOfRound(pilot.round);
@@ -120,7 +118,8 @@ function runRound(simulator: Simulator, pilot: Pilot, streams: Streams): Round {
   let hasEscaped = !endsWell(() => {
     forest.restart(index === undefined ? warmUp : grid.epoch);
     if (index === undefined) forest.base = commonestCell(forest);
-    timePerStep = forest.copier.time() / ((index === undefined ? warmUp : grid.epoch) + forest.epochs * grid.epoch);
+    const steps = (index === undefined ? warmUp : grid.epoch) + forest.epochs * grid.epoch;
+    timePerStep = (forest.copier.time?.() ?? steps) / steps;
   });
   const survey = new Survey(forest.base, thresholds.length, rarity, epochs);
   hasEscaped ||= !endsWell(() => {
@@ -218,7 +217,7 @@ function guideOf(pilot: Pilot, round: Round, streams: Streams): Guide {
       shocks = findShocks(forest, test, new Random(streams.channel));
     });
   return {
-    plan: { ...plan, floor: plan.thresholds[0] > 0 ? TALLIED_FROM * plan.thresholds[0] : -1 },
+    plan,
     base: plan.index === undefined ? forest.base : ENDED,
     importance,
     turnEpochs,
