@@ -17,6 +17,7 @@ import { measureAwkwardVerdicts } from "./awkward.js";
 import { type Case, COVERAGE_CASES, VERDICT_CASES } from "./cases.js";
 import { measureFindings } from "./comparisons.js";
 import { measureOptima } from "./optima.js";
+import { measureSplitting } from "./rare.js";
 
 const NOMINAL = 0.9;
 const LEAST_COVERAGE = 0.87;
@@ -169,6 +170,13 @@ const passed = [
     (await measureFindings(Math.ceil(seeds / (flags.quick ? 4 : 1)), flags.quick === true, FALSE_ALARM)),
   !"optimize".includes(flags.only) ||
     (await measureOptima(pool, Math.ceil(seeds / (flags.quick ? 10 : 1)), flags.quick === true, FALSE_ALARM)),
+  !"splitting".includes(flags.only) ||
+    (await measureSplitting(
+      (request) => pool.call(SIMULATE, request),
+      Math.ceil(seeds / (flags.quick ? 8 : 4)),
+      flags.quick === true,
+      FALSE_ALARM,
+    )),
 ].every(Boolean);
 await pool.close();
 console.log(passed ? "The calibration holds." : "The calibration FAILS.");
