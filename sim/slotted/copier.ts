@@ -42,7 +42,7 @@ class StateCopy {
         (copy as Map<unknown, unknown>).set(this.copy(key, seen), this.copy(entry, seen));
     } else if (value instanceof Set) {
       for (const member of value) (copy as Set<unknown>).add(this.copy(member, seen));
-    } else if (!(copy instanceof Packets || ArrayBuffer.isView(copy))) {
+    } else if (!(isLine(copy) || ArrayBuffer.isView(copy))) {
       const fields = copy as Record<string, unknown>;
       for (const key in fields) if (typeof fields[key] === "object") fields[key] = this.copy(fields[key], seen);
     }
@@ -50,9 +50,9 @@ class StateCopy {
   }
 
   private shallowCopy(value: object, seen: Map<object, unknown>): object {
-    if (value instanceof Packets) return value.copyTo(this.spareLike(value));
+    if (isLine(value)) return value.copyTo(this.spareLike(value));
     if (Array.isArray(value)) return value.slice();
-    if (value instanceof Agenda) return Object.assign(new Agenda(), value);
+    if (isAgenda(value)) return Object.assign(new Agenda(), value);
     if (value instanceof Map) return new Map();
     if (value instanceof Set) return new Set();
     if (!ArrayBuffer.isView(value))

@@ -166,6 +166,8 @@ export class GroupStack extends Packets {
   open = 0;
   /** @internal The head and the end of each group under the top one, from the bottom. */
   bounds = new Int32Array(16);
+  /** @internal How much of `bounds` is in use. A split that needs more draws its coins in another way, so a copy must have the same. */
+  room = 16;
 
   constructor() {
     super();
@@ -177,7 +179,7 @@ export class GroupStack extends Packets {
     const { head, end } = this;
     const under = this.open > 0 ? this.open - 1 : 0;
     const isCommon = chances.length === 2 && chances[0] === 0.5 && chances[1] === 0.5 && end - head <= 32;
-    if (!isCommon || this.sending > 0 || 2 * under + 2 > this.bounds.length) {
+    if (!isCommon || this.sending > 0 || 2 * under + 2 > this.room) {
       this.splitInGeneral(chances, random);
       return;
     }
@@ -202,7 +204,8 @@ export class GroupStack extends Packets {
     if (!(Math.abs(left - 1) < 1e-6) || this.sending > 0) this.refuseSplit(chances);
     let under = this.open > 0 ? this.open - 1 : 0;
     const needed = 2 * (under + chances.length);
-    if (needed > this.bounds.length) this.bounds = enlarged(this.bounds, needed);
+    if (needed > this.room) this.room = 2 * needed;
+    if (this.room > this.bounds.length) this.bounds = enlarged(this.bounds, this.room / 2);
     for (let group = chances.length - 1; group > 0; group--) {
       const cut = this.partition(chances[group] / left, random);
       this.bounds[2 * under] = this.head;
@@ -252,12 +255,13 @@ export class GroupStack extends Packets {
     const { items, bounds, end } = this;
     const edges = 2 * (this.open - 1);
     if (end > other.items.length) other.items = enlarged(other.items, end);
-    if (edges > other.bounds.length) other.bounds = enlarged(other.bounds, edges);
+    if (this.room > other.bounds.length) other.bounds = new Int32Array(this.room);
     for (let i = 0, to = other.items; i < end; i++) to[i] = items[i];
     for (let i = 0, to = other.bounds; i < edges; i++) to[i] = bounds[i];
     other.head = this.head;
     other.end = end;
     other.open = this.open;
+    other.room = this.room;
     return other;
   }
 

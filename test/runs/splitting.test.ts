@@ -1,0 +1,95 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { merge, simulate, validate } from "../../index.js";
+import { featureDoubt, heavyTrees, shockDoubt } from "../../runs/statistics/splitting.js";
+import { Random, streamState } from "../../sim/random.js";
+import { addScore } from "../../sim/splitting/trees.js";
+import { folderWith } from "../support/command.js";
+import { expectWithin, poisson, SURE } from "../support/simulated.js";
+
+/** P(level > x) = (up / 0.5)^(x + 1). */
+function walk(up, ...measures) {
+  const moves = { up: [[up]], local: [[0.5 - up]], down: [[0.5]] };
+  return { model: "qbd", ...moves, boundary: { ...moves, local: [[1 - up]] }, measures };
+}
+const ROUGHLY = { precision: 0.4, confidence: SURE };
+const only = ({ results }) => Object.values(results[0].measures)[0];
+
+test("auto splits only what a plain run cannot reach, to the same digits on any threads, and plots the tail", async () => {
+  const scenario = walk(0.25, "level", "level.tail(2)", "level.tail(29)", "level.quantile(0.9999999993)");
+  const report = join(folderWith(), "report.html");
+  const [one, three] = await Promise.all(
+    [{ threads: 1, report }, { threads: 3 }].map((options) => validate(scenario, { ...ROUGHLY, ...options })),
+  );
+  expect(three).toEqual(one);
+  const measures = Object.values(one.results[0].measures);
+  expect(measures.map(({ estimator, verdict }) => `${estimator} ${verdict}`)).toEqual([
+    "plain agree",
+    "plain agree",
+    "splitting agree",
+    "splitting agree",
+  ]);
+  const { tailCurve } = measures[3];
+  expect(tailCurve.length).toBeGreaterThan(10);
+  for (const point of tailCurve) expectWithin(point, 0.5 ** (point.x + 1));
+  expect(readFileSync(report, "utf8")).toMatch(/10⁻⁸.*P\(level &#62; x\) against x/s);
+});
+
+test("plain never splits, and a true 0 keeps its bound", async () => {
+  const plain = only(await validate(walk(0.25, "level.tail(29)"), { estimator: "plain" }));
+  expect(plain).toMatchObject({ estimator: "plain", estimate: 0, verdict: "unchecked" });
+  const zero = only(await validate({ ...walk(0.25, "level.tail(5)"), maxLevel: 5 }));
+  expect(zero).toMatchObject({ estimator: "plain", verdict: "agree", note: expect.stringContaining("did not reach") });
+});
+
+test("a journal goes on from any point, and shards merge, to the digits of the plain run", async () => {
+  const scenario = { ...walk(0.25, "level.tail(29)"), run: { estimator: "splitting", slots: 4e6 } };
+  const [journal, stop] = [join(folderWith(), "journal"), new AbortController()];
+  let slices = 0;
+  const onProgress = () => ++slices === 12 && stop.abort();
+  const [whole, broken, ...shards] = await Promise.all(
+    [{}, { journal, signal: stop.signal, onProgress }, { shard: "1/2" }, { shard: "2/2" }].map((options) =>
+      simulate(scenario, options),
+    ),
+  );
+  expect([only(whole).estimator, broken.partial]).toEqual(["splitting", true]);
+  expect(await simulate(scenario, { journal })).toEqual(whole);
+  expect(await merge(shards)).toEqual(whole);
+});
+
+test("the trap of FS-ALOHA, where one huge batch makes most of the tail, is unsettled and gives no verdict on it", async () => {
+  const trap = { model: "fs-aloha", arrivals: poisson(2.4), newSlots: 4, retrySlots: 4, measures: ["delay.tail(60)"] };
+  const withBound = { ...trap, claims: { "delay.tail(60)": { atLeast: 0.5 } } };
+  const [alone, refuted] = (await validate([trap, withBound], { precision: 0.1 })).results.map(
+    ({ measures }) => measures["delay.tail(60)"],
+  );
+  expect(alone).toMatchObject({ estimator: "splitting", unsettled: true, verdict: "unchecked" });
+  expect(alone.note).toContain("one rare draw");
+  expect(refuted.verdict).toBe("disagree");
+});
+
+test("heavy trees are told from light ones", () => {
+  const random = new Random(streamState("1", 0, "trees"));
+  const treesWith = (index) => ({
+    scores: Array.from({ length: 32 }, () => {
+      const scores = { count: 0, sum: 0, squares: 0, largest: [] };
+      for (let tree = 0; tree < 500; tree++) addScore(scores, Math.exp(index * random.exponential()));
+      return scores;
+    }),
+  });
+  // Hill's estimate from 379 scores has a standard error of 5% of the index.
+  expect(heavyTrees(treesWith(0.45))).toBeUndefined();
+  expect(heavyTrees(treesWith(0.85)).doubt).toContain("a few trees");
+});
+
+test("a rare draw is doubted while the run is too short to meet it, and only if it matters", () => {
+  const shocks = [{ size: 9, rate: 1e-6, tails: [1e-10] }];
+  expect(shockDoubt(shocks, 0, 1e6, 1e-9)).toMatchObject({ effort: 10 });
+  expect([shockDoubt(shocks, 0, 2e7, 1e-9), shockDoubt(shocks, 0, 1e6, 1e-7)]).toEqual([undefined, undefined]);
+  expect(featureDoubt([{ name: "phase 2", rate: 1e-12, share: 1e-9 }], 1e6, 1e-9)).toMatchObject({ effort: 0 });
+});
+
+test("an estimator that does not exist is refused", async () => {
+  await expect(simulate(walk(0.25, "level"), { estimator: "spliting" })).rejects.toThrow(/estimator.*splitting/s);
+});
