@@ -170,7 +170,7 @@ const passed = [
     (await measureFindings(Math.ceil(seeds / (flags.quick ? 4 : 1)), flags.quick === true, FALSE_ALARM)),
   !"optimize".includes(flags.only) ||
     (await measureOptima(pool, Math.ceil(seeds / (flags.quick ? 10 : 1)), flags.quick === true, FALSE_ALARM)),
-  !"splitting".includes(flags.only) ||
+  !"rare-tails".includes(flags.only) ||
     (await measureSplitting(
       (request) => pool.call(SIMULATE, request),
       Math.ceil(seeds / (flags.quick ? 8 : 4)),

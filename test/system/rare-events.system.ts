@@ -27,11 +27,9 @@ test("a user's protocol is split without a line of its own, and a baseline guard
 });
 
 test("compare tells two rare tails apart", async () => {
-  const variants = { model: "fcfs-splitting", arrivals: poisson(0.3), sweep: { "arrivals.rate": [0.3, 0.33] } };
-  const { comparisons, results } = await compare(
-    { ...variants, measures: ["backlog.tail(40)"] },
-    { by: "arrivals.rate" },
-  );
+  const variants = { model: "ctm", arrivals: poisson(0.25), sweep: { "arrivals.rate": [0.25, 0.26] } };
+  // No solver has this distribution.
+  const { comparisons, results } = await compare({ ...variants, measures: ["backlog@60.tail(28)"] }, { by: "arrivals.rate" });
   expect([comparisons[0].finding, only({ results }).estimator]).toEqual(["higher", "splitting"]);
 });
 
@@ -46,32 +44,27 @@ const twoStages = {
 const inTime = { up: [[1]], local: [[-3]], down: [[2]] };
 
 test.for([
-  ["delay.tail(25)", { model: "sicta", arrivals: poisson(0.45) }],
-  ["delay.tail(40)", { model: "mta", arrivals: { type: "erlang", phases: 2, rate: 0.3 }, window: 3 }],
-  ["stackDepth.tail(20)", { model: "ctm", arrivals: poisson(0.2), channel: { errorRate: 0.05, capture: 0.2 } }],
-  ["backlog@40.tail(12)", { model: "ctm", arrivals: poisson(0.25) }],
-  ["delay.tail(60)", { model: "slotted-aloha", arrivals: poisson(0.2), stations: 2, probability: 0.4 }],
+  ["delay", { model: "sicta", arrivals: poisson(0.45) }],
+  ["delay", { model: "mta", arrivals: { type: "erlang", phases: 2, rate: 0.3 }, window: 3 }],
+  ["stackDepth", { model: "ctm", arrivals: poisson(0.2), channel: { errorRate: 0.05, capture: 0.2 } }],
+  ["backlog@40", { model: "ctm", arrivals: poisson(0.25) }],
+  ["delay", { model: "slotted-aloha", arrivals: poisson(0.2), stations: 2, probability: 0.4 }],
   [
-    "delay.tail(400)",
+    "delay",
     { model: "dcf", arrivals: { type: "saturated", stations: 3 }, minWindow: 4, maxWindow: 16, lengths: [1, 5, 4] },
   ],
-  ["backlog.tail(25)", { model: "rach", arrivals: poisson(1), preambles: 8, attempts: 4 }],
-  ["sets.tail(8)", { model: "fs-aloha", arrivals: poisson(2.8), newSlots: 5, retrySlots: 5 }],
-  ["waiting@20.tail(60)", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages }],
-  ["leftBehind.tail(10)", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages, buffer: 12 }],
-  ["level@8.tail(10)", { model: "qbd", time: "continuous", ...inTime, boundary: { ...inTime, local: [[-1]] } }],
-])("splitting meets a plain run where both can go: %s of %o", async ([measure, keys]) => {
-  const run = async (estimator) => only(await simulate({ ...keys, measures: [measure] }, { ...ROUGHLY, estimator }));
-  const [plain, split] = [await run("plain"), await run("splitting")];
-  expect([plain.estimate > 0, plain.unsettled, split.estimator, split.unsettled], split.note).toEqual([
-    true,
-    undefined,
-    "splitting",
-    undefined,
-  ]);
-  expect(Math.abs(plain.estimate - split.estimate)).toBeLessThan(
-    5 * Math.hypot(plain.standardError, split.standardError),
-  );
+  ["backlog", { model: "rach", arrivals: poisson(1), preambles: 8, attempts: 4 }],
+  ["sets", { model: "fs-aloha", arrivals: poisson(2.8), newSlots: 5, retrySlots: 5 }],
+  ["waiting@20", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages }],
+  ["leftBehind", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages, buffer: 12 }],
+  ["level@8", { model: "qbd", time: "continuous", ...inTime, boundary: { ...inTime, local: [[-1]] } }],
+])("splitting meets a plain run where both can go: %s of %o", async ([quantity, keys]) => {
+  const run = async (statistic, options) => only(await simulate({ ...keys, measures: [`${quantity}.${statistic}`] }, options));
+  const x = Math.round((await run("quantile(0.998)", { slots: 2e6, seed: 2 })).estimate) - 1;
+  const plain = await run(`tail(${x})`, { ...ROUGHLY, estimator: "plain" });
+  const split = await run(`tail(${x})`, { slots: 4e6, estimator: "splitting" });
+  expect([split.estimator, split.standardError < 0.1 * split.estimate], split.note).toEqual(["splitting", true]);
+  expect(Math.abs(plain.estimate - split.estimate)).toBeLessThan(5 * Math.hypot(plain.standardError, split.standardError));
 });
 
 test("a phase that is entered by one rare draw leaves the tail unsettled", async () => {
