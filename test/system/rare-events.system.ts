@@ -29,7 +29,10 @@ test("a user's protocol is split without a line of its own, and a baseline guard
 test("compare tells two rare tails apart", async () => {
   const variants = { model: "ctm", arrivals: poisson(0.25), sweep: { "arrivals.rate": [0.25, 0.26] } };
   // No solver has this distribution.
-  const { comparisons, results } = await compare({ ...variants, measures: ["backlog@60.tail(28)"] }, { by: "arrivals.rate" });
+  const { comparisons, results } = await compare(
+    { ...variants, measures: ["backlog@60.tail(28)"] },
+    { by: "arrivals.rate" },
+  );
   expect([comparisons[0].finding, only({ results }).estimator]).toEqual(["higher", "splitting"]);
 });
 
@@ -59,12 +62,15 @@ test.for([
   ["leftBehind", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages, buffer: 12 }],
   ["level@8", { model: "qbd", time: "continuous", ...inTime, boundary: { ...inTime, local: [[-1]] } }],
 ])("splitting meets a plain run where both can go: %s of %o", async ([quantity, keys]) => {
-  const run = async (statistic, options) => only(await simulate({ ...keys, measures: [`${quantity}.${statistic}`] }, options));
+  const run = async (statistic, options) =>
+    only(await simulate({ ...keys, measures: [`${quantity}.${statistic}`] }, options));
   const x = Math.round((await run("quantile(0.998)", { slots: 2e6, seed: 2 })).estimate) - 1;
   const plain = await run(`tail(${x})`, { ...ROUGHLY, estimator: "plain" });
   const split = await run(`tail(${x})`, { slots: 4e6, estimator: "splitting" });
   expect([split.estimator, split.standardError < 0.1 * split.estimate], split.note).toEqual(["splitting", true]);
-  expect(Math.abs(plain.estimate - split.estimate)).toBeLessThan(5 * Math.hypot(plain.standardError, split.standardError));
+  expect(Math.abs(plain.estimate - split.estimate)).toBeLessThan(
+    5 * Math.hypot(plain.standardError, split.standardError),
+  );
 });
 
 test("a phase that is entered by one rare draw leaves the tail unsettled", async () => {
