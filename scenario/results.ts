@@ -2,7 +2,7 @@ import type { Command } from "./commands.js";
 import type { Scenario } from "./definition.js";
 import type { Fit } from "./fit.js";
 import type { Optimum } from "./optimum.js";
-import type { ClaimForm } from "./point.js";
+import type { ClaimForm, EstimatorChoice } from "./point.js";
 
 /** The version of the results document. Every later release reads every earlier version. */
 export const RESULTS_FORMAT = 1;
@@ -102,6 +102,8 @@ export interface ScenarioResult {
   precision?: number;
   /** Of each interval, after any widening for the size of the run. */
   confidence?: number;
+  /** The one that was asked for, unless it was auto. */
+  estimator?: EstimatorChoice;
   /** The `slots` and `maxTime` that were asked for, if either was. */
   limits?: { slots?: number; maxTime?: number };
   /** Steps measured in steady state over all replications, and steps of warm-up in each. */

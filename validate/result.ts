@@ -40,7 +40,7 @@ function measureResult(measure: Measure, plan: Plan, work: Work, command: Comman
   const found = {
     ...exact,
     ...estimated,
-    estimator: estimate && (estimate.estimator ?? ("plain" as const)),
+    estimator: estimate?.estimator ?? (typeof estimate?.value === "number" ? ("plain" as const) : undefined),
     undecided: exact?.undecided ?? estimated?.undecided,
     reason: reasonFor(measure, exact, plan, work, command),
     note: joinNotes(exact?.note, estimated?.note),
@@ -109,7 +109,7 @@ export function scenarioResult(
   const firstOf = ({ key }: Measure): Estimate | undefined =>
     repeated.has(key) ? done.simulated?.estimates[key] : undefined;
   const limit = stoppedBy(plan, work);
-  const { seed, precision, confidence, slots, maxTime } = settings;
+  const { seed, precision, confidence, slots, maxTime, estimator } = settings;
   const limits = (slots ?? maxTime) === undefined ? undefined : withoutUndefined({ slots, maxTime });
   const instability = solution?.instability === undefined ? undefined : `unstable: ${solution.instability}`;
   return withoutUndefined({
@@ -119,7 +119,7 @@ export function scenarioResult(
     stability: COMMANDS[command].judges && !error ? judgeStability(plan.stabilityClaim, work) : undefined,
     capacity: solution?.capacity,
     method: COMMANDS[command].solves ? method : undefined,
-    ...(COMMANDS[command].simulates && { seed, precision, confidence, limits }),
+    ...(COMMANDS[command].simulates && { seed, precision, confidence, estimator, limits }),
     ...{
       slots: simulated?.slots,
       warmup: simulated?.warmup,

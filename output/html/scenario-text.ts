@@ -31,7 +31,7 @@ function runConfidence(ofInterval: number, checks: number): number {
 
 /** The keys that a user would type for this result. */
 function inputOf(result: ScenarioResult, checks: number): Record<string, unknown> {
-  const { name, scenario, define, measures, stability, seed, precision, confidence, limits } = result;
+  const { name, scenario, define, measures, stability, seed, precision, confidence, estimator, limits } = result;
   const claims = Object.entries(measures).flatMap(([key, { claim, claimText, claimTolerance, claimForm, erratum }]) => {
     const form = claimForm ?? (claim !== undefined && { value: claimText ?? claim, tolerance: claimTolerance });
     return form ? [[key, { ...form, erratum }]] : [];
@@ -40,7 +40,7 @@ function inputOf(result: ScenarioResult, checks: number): Record<string, unknown
     const { claim: value, erratum } = stability;
     claims.push(["stable", erratum ? { value, erratum } : value] as never);
   }
-  const run = { seed, precision, confidence: confidence && runConfidence(confidence, checks), ...limits };
+  const run = { seed, precision, confidence: confidence && runConfidence(confidence, checks), estimator, ...limits };
   const keys = withRanges(Object.keys(measures));
   return {
     ...{ name, ...scenario, measures: keys.length > 0 || claims.length > 0 ? keys : undefined },

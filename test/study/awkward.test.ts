@@ -238,7 +238,7 @@ describe("slow or periodic state", () => {
 test("an event that was never seen confirms 0, and nothing else below its bound", async () => {
   const measures = ["backlog.tail(40)"];
   const cases = [{ arrivals: poisson(0.1) }, { arrivals: { type: "bernoulli", rate: 0.1 } }];
-  const options = { precision: 0.05 };
+  const options = { precision: 0.05, estimator: "plain" };
   const document = await validate({ model: "ctm", measures, cases }, options);
   expect(document.results.map(({ measures }) => Object.values(measures)[0].verdict)).toEqual(["unchecked", "agree"]);
   const against = await simulate(
@@ -256,7 +256,7 @@ test("an event that was never seen confirms 0, and nothing else below its bound"
 
 test("nor does it confirm a claim that only reaches down to 0", async () => {
   const cases = [1e-12, 0.01].map((tolerance) => ({ claims: { "backlog.tail(25)": { value: 0, tolerance } } }));
-  const { results } = await validate({ model: "sicta", arrivals: poisson(0.2), cases }, { precision: 0.1 });
+  const { results } = await validate({ model: "sicta", arrivals: poisson(0.2), cases }, { precision: 0.1, estimator: "plain" });
   expect(results.map(({ measures }) => measures["backlog.tail(25)"].verdict)).toEqual(["unchecked", "agree"]);
 });
 
