@@ -256,7 +256,10 @@ test("an event that was never seen confirms 0, and nothing else below its bound"
 
 test("nor does it confirm a claim that only reaches down to 0", async () => {
   const cases = [1e-12, 0.01].map((tolerance) => ({ claims: { "backlog.tail(25)": { value: 0, tolerance } } }));
-  const { results } = await validate({ model: "sicta", arrivals: poisson(0.2), cases }, { precision: 0.1, estimator: "plain" });
+  const { results } = await validate(
+    { model: "sicta", arrivals: poisson(0.2), cases },
+    { precision: 0.1, estimator: "plain" },
+  );
   expect(results.map(({ measures }) => measures["backlog.tail(25)"].verdict)).toEqual(["unchecked", "agree"]);
 });
 
