@@ -18,7 +18,8 @@ function parseText(text: string, name: string): Document {
   }
 }
 
-function parseContent(content: string | Uint8Array, name: string, warn: (message: string) => void): Document {
+/** Reads a scenario file as JSON or YAML, by what it holds. Its name only decides whose fault is reported. */
+export function parseDocument(content: string | Uint8Array, name: string, warn: (message: string) => void): Document {
   checkFileSize(content.length);
   if (typeof content === "string") return parseText(cleanText(content), name);
   const text = decodeText(content);
@@ -30,12 +31,5 @@ function parseContent(content: string | Uint8Array, name: string, warn: (message
   );
   if (/[^ -~]/.test(JSON.stringify(document.data) ?? ""))
     warn(`${name}: ${guess.replace("The", "the")}. If its labels look wrong, save it as UTF-8.`);
-  return document;
-}
-
-/** Reads a scenario file as JSON or YAML, by what it holds. Its name only decides whose fault is reported. */
-export function parseDocument(content: string | Uint8Array, name: string, warn: (message: string) => void): Document {
-  const document = parseContent(content, name, warn);
-  for (const { line, problem, fix } of document.doubts.slice(0, 1)) warn(`${name}:${line}: ${problem}. ${fix}`);
   return document;
 }

@@ -2,7 +2,7 @@ import { formatValue, type InputProblem, ScenarioError } from "../errors.js";
 import { jsonc } from "../libraries.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Path } from "../loading/paths.js";
-import { BACKSLASH_FAULT, checkDecimalCommas, checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
+import { BACKSLASH_FAULT, checkNesting, type Document, doubtOnCommas, keepDigits, noteKey } from "./literals.js";
 
 const OPTIONS = { allowTrailingComma: true, allowEmptyContent: true };
 
@@ -78,7 +78,7 @@ export function parseJson(text: string): Document {
     checkNesting(open.push({ entries: [], keys, offset }), () => line + 1);
   const end = (closing: number, _length: number, line: number): void => {
     const { entries, keys, offset } = open.pop() as OpenContainer;
-    const doubt = !keys && checkDecimalCommas(text.slice(offset + 1, closing), () => line + 1);
+    const doubt = !keys && doubtOnCommas(text.slice(offset + 1, closing), () => line + 1);
     if (doubt) doubts.push(doubt);
     if (!keys && entries.length > LIMITS.matrixOrder && typeof entries[0] === "number" && isAmongRows(open))
       throw new ScenarioError({ line: line + 1, ...pastLimit("matrixOrder", "Use fewer phases.") });

@@ -12,6 +12,9 @@ export const BACKSLASH_FAULT = {
   fix: "Write a path with forward slashes, or double each backslash.",
 };
 
+/** Takes note of what may have been meant otherwise than it is read. */
+export type Doubt = (doubt: InputProblem) => void;
+
 /** A parsed scenario file. */
 export interface Document {
   data: unknown;
@@ -46,10 +49,10 @@ export function checkNesting(depth: number, line: () => number): void {
 }
 
 /**
- * Doubts a list whose spaces suggest decimal commas, as in `0,1, 0,2`. One such as `1,2, 3` may well be whole numbers
- * with uneven spaces, so that doubt is only returned. The others are refused.
+ * Doubts a list whose spaces suggest decimal commas, as in `0,1, 0,2`. It may as well be whole numbers with uneven
+ * spaces, so it is read as such.
  */
-export function checkDecimalCommas(list: string, line: () => number): InputProblem | undefined {
+export function doubtOnCommas(list: string, line: () => number): InputProblem | undefined {
   if (list.length > LONGEST_TYPED_LIST || !/\d,\d/.test(list)) return undefined;
   for (const row of list.split(";")) {
     const groups = row
@@ -57,16 +60,12 @@ export function checkDecimalCommas(list: string, line: () => number): InputProbl
       .replace(/,$/, "")
       .split(/\s*,\s+|\s+,?/);
     if (!groups.every((group) => /^[-+]?\d+(?:,\d+(?:e[-+]?\d+)?)?%?$/i.test(group))) continue;
-    const isSpaced = /[\d%],? +[-+\d]/.test(row);
-    const likely = groups.find((group) => /,0+[1-9]/.test(group) || (isSpaced && /^[-+]?0,[1-9]/.test(group)));
-    const doubtful = likely ?? (groups.length > 1 ? groups.find((group) => group.includes(",")) : undefined);
+    const doubtful = groups.find((group) => /,0+[1-9]/.test(group) || (groups.length > 1 && group.includes(",")));
     if (doubtful === undefined) continue;
-    const doubt = {
+    return {
       line: line(),
       problem: `${doubtful} looks like a number with a decimal comma, but in a list it is two numbers`,
       fix: `Write decimals with a point, as ${doubtful.replace(",", ".")}, or put a space after every comma.`,
     };
-    if (likely) throw new ScenarioError(doubt);
-    return doubt;
   }
 }

@@ -3,7 +3,15 @@ import { type InputProblem, placing, ScenarioError } from "../errors.js";
 import { yaml } from "../libraries.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import { isSection, type Path } from "../loading/paths.js";
-import { BACKSLASH_FAULT, checkDecimalCommas, checkNesting, type Document, keepDigits, noteKey } from "./literals.js";
+import {
+  BACKSLASH_FAULT,
+  checkNesting,
+  type Document,
+  type Doubt,
+  doubtOnCommas,
+  keepDigits,
+  noteKey,
+} from "./literals.js";
 
 const TAB_WIDTHS = [2, 4, 8];
 const INDENT = /^[ \t]*(?:-[ \t]+)*/gm;
@@ -40,7 +48,7 @@ class Converter {
     const { values, aliases } = this.spent;
     this.spent.values++;
     if (isSeq(node) && node.flow && node.range) {
-      const doubt = checkDecimalCommas(this.text.slice(node.range[0] + 1, node.range[1] - 1), () => this.lineOf(node));
+      const doubt = doubtOnCommas(this.text.slice(node.range[0] + 1, node.range[1] - 1), () => this.lineOf(node));
       if (doubt) this.doubts.push(doubt);
     }
     let value: unknown = null;
@@ -175,9 +183,12 @@ export function parseYaml(text: string): Document {
 }
 
 /** Reads the value of a flag. */
-export function parseYamlValue(text: string, flag: string): unknown {
-  return placing(
-    () => ({ path: flag, line: undefined }),
-    () => parseYaml(text).data,
+export function parseYamlValue(text: string, flag: string, note?: Doubt): unknown {
+  const place = { path: flag, line: undefined };
+  const { data, doubts } = placing(
+    () => place,
+    () => parseYaml(text),
   );
+  for (const doubt of doubts) note?.({ ...doubt, ...place });
+  return data;
 }

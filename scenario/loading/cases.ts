@@ -1,4 +1,5 @@
 import { formatValue, refuse } from "../errors.js";
+import type { Doubt } from "../files/literals.js";
 import { parseYamlValue } from "../files/yaml.js";
 import { LIMITS } from "../limits.js";
 import { flatten, type Layer, locate, type SourceLocation, within } from "./layers.js";
@@ -8,7 +9,7 @@ import { refusePoints } from "./sweep.js";
 import { tableLayers } from "./table-cases.js";
 
 /** The layer of one `--set KEY=VALUE`. */
-export function setLayer(setting: string): Layer {
+export function setLayer(setting: string, note: Doubt): Layer {
   const split = setting.indexOf("=");
   const [key, text] = [setting.slice(0, split).trim(), setting.slice(split + 1)];
   const at = parsePath(key);
@@ -18,7 +19,7 @@ export function setLayer(setting: string): Layer {
   }
   return {
     at,
-    value: parseYamlValue(text, `--set ${key}`),
+    value: parseYamlValue(text, `--set ${key}`, note),
     origin: { folder: process.cwd(), flag: "--set" },
     from: [],
   };

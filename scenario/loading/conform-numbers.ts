@@ -1,5 +1,6 @@
 import { formatCount, formatValue, placing, refuse, ScenarioError } from "../errors.js";
 import type { Rows } from "../fields.js";
+import type { Doubt } from "../files/literals.js";
 import type { Rank } from "../files/matrices/matrix.js";
 import { parseMatrix } from "../files/matrices/text.js";
 import { LIMITS, pastLimit } from "../limits.js";
@@ -14,12 +15,14 @@ function asMatlabText(value: unknown): string | undefined {
   return value.some(holdsSeveral) ? `[${value.join(", ")}]` : undefined;
 }
 
-function rowsOfText(text: string, rank: Rank, path: string): Rows {
+function rowsOfText(text: string, rank: Rank, path: string, note?: Doubt): Rows {
   const place = ({ path: cell }: { path?: string }) => ({
     path: path + (rank === 2 && cell ? cell : ""),
     line: undefined,
   });
-  return placing(place, () => parseMatrix(text, rank).rows);
+  const { rows, doubt } = placing(place, () => parseMatrix(text, rank));
+  if (doubt) note?.({ path, problem: doubt.problem, fix: doubt.fix });
+  return rows;
 }
 
 function readEntries(entries: readonly unknown[], path: string): number[] {
@@ -43,18 +46,18 @@ export function vectorOfRows(rows: Rows, path: string): number[] {
   );
 }
 
-export function conformVector(value: unknown, path: string): number[] {
+export function conformVector(value: unknown, path: string, note?: Doubt): number[] {
   if (Array.isArray(value)) withinLimit(value, path);
   const text = asMatlabText(value);
-  if (text !== undefined) return vectorOfRows(rowsOfText(text, 1, path), path);
+  if (text !== undefined) return vectorOfRows(rowsOfText(text, 1, path, note), path);
   if (!Array.isArray(value)) return [readNumber(value, path)];
-  return value.every(Array.isArray) ? vectorOfRows(conformRows(value, path), path) : readEntries(value, path);
+  return value.every(Array.isArray) ? vectorOfRows(conformRows(value, path, note), path) : readEntries(value, path);
 }
 
-function conformRows(rows: readonly unknown[], path: string): Rows {
+function conformRows(rows: readonly unknown[], path: string, note?: Doubt): Rows {
   return rows.map((row, i) => {
     const text = asMatlabText(row);
-    if (text !== undefined) return conformVector(text, `${path}[${i}]`);
+    if (text !== undefined) return conformVector(text, `${path}[${i}]`, note);
     if (Array.isArray(row)) return readEntries(row, `${path}[${i}]`);
     return refuse(`${path}[${i}]`, `${formatValue(row)} is not a row`, "Write each row as a list of numbers.");
   });
@@ -76,13 +79,14 @@ export function listsMatrices(value: unknown): boolean {
   return !areRows && value.every((entry) => holds(entry, /^\s*\[|[;\n]/));
 }
 
-export function conformMatrix(value: unknown, path: string): Rows {
+export function conformMatrix(value: unknown, path: string, note?: Doubt): Rows {
   const isListOfTextRows = listsTextRows(value);
   const text = isListOfTextRows ? undefined : asMatlabText(value);
-  if (text !== undefined) return rowsOfText(text, 2, path);
+  if (text !== undefined) return rowsOfText(text, 2, path, note);
   if (!Array.isArray(value)) return [[readNumber(value, path)]];
   if (value.length === 0 || value[0]?.length === 0) refuse(path, "this matrix is empty", "Give at least one row.");
-  const rows = isListOfTextRows || value.some(Array.isArray) ? conformRows(value, path) : [readEntries(value, path)];
+  const rows =
+    isListOfTextRows || value.some(Array.isArray) ? conformRows(value, path, note) : [readEntries(value, path)];
   if (Math.max(rows.length, rows[0].length) > LIMITS.matrixOrder) {
     throw new ScenarioError({ path, ...pastLimit("matrixOrder", "Use fewer phases.") });
   }

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { formatValue, refuse } from "../errors.js";
 import { type MatrixFile, matrixFile, signedMatrix, takesList } from "../fields.js";
+import type { Doubt } from "../files/literals.js";
 import { fold, formatList, matchName, nearestName, suggestName } from "../names.js";
 import { readNumber } from "../number-text.js";
 import { conformMatrix, conformVector, listsMatrices } from "./conform-numbers.js";
@@ -13,6 +14,7 @@ export type Wanted = "vector" | "matrix" | "list" | "matrix or list";
 export interface ConformContext {
   /** Takes note of a `{file: …}` that stands for numbers. */
   useFile?(path: Path, file: MatrixFile, wanted: Wanted): void;
+  doubt?: Doubt;
   /** Whether a key was given before its section's `type` was changed. */
   predatesType?(path: Path): boolean;
   /** Advice on an unknown key that is no misspelling. */
@@ -135,7 +137,7 @@ function conformList(schema: Schema, value: unknown, path: Path, context: Confor
     if (Array.isArray(value)) return value.map((inner, i) => conform(element, inner, [...path, i], context));
     return refuse(formatPath(path), `${formatValue(value)} is not a list of matrices`, "Write [first, second, ...].");
   }
-  if (!isSection(value)) return (rank === 1 ? conformVector : conformMatrix)(value, formatPath(path));
+  if (!isSection(value)) return (rank === 1 ? conformVector : conformMatrix)(value, formatPath(path), context.doubt);
   const fix = "Write a list, MATLAB text in quotes, or {file: name.csv}.";
   return refuse(formatPath(path), `this is not a ${rank === 1 ? "vector" : "matrix"}`, fix);
 }

@@ -1,8 +1,7 @@
 import { dirname, parse, resolve } from "node:path";
 import { type ModelDefinition, narrowed } from "../definition.js";
-import { type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
+import { type InputProblem, refuse, ScenarioError } from "../errors.js";
 import { matrixFile } from "../fields.js";
-import { parseDocument } from "../files/document.js";
 import { readFileBytes, shownPath } from "../files/text.js";
 import { Calculator } from "../formulas/calculator.js";
 import { LIMITS } from "../limits.js";
@@ -57,17 +56,11 @@ interface Family {
   cancelled: SweepAxis[];
 }
 
-function readSource(source: Source, warnings: Set<string>): { data: unknown; origin: Origin } {
+function readSource(source: Source, shared: LoadContext): { data: unknown; origin: Origin } {
   if ("data" in source) return { data: plainData(source.data), origin: { folder: process.cwd() } };
   const [file, folder] =
     "file" in source ? [shownPath(source.file), dirname(resolve(source.file))] : [source.label, process.cwd()];
-  const { data, lineOf } = placing(
-    () => ({ file }),
-    () =>
-      parseDocument("file" in source ? readFileBytes(source.file) : source.text, file, (message) =>
-        warnings.add(message),
-      ),
-  );
+  const { data, lineOf } = shared.parse(() => ("file" in source ? readFileBytes(source.file) : source.text), file);
   return { data, origin: { folder, file, lineOf } };
 }
 
@@ -77,7 +70,7 @@ function* familiesOf(
   added: readonly SweepAxis[],
   shared: LoadContext,
 ): Generator<Family> {
-  const { data, origin } = readSource(source, shared.warnings);
+  const { data, origin } = readSource(source, shared);
   const isList = Array.isArray(data);
   if (data === undefined || data === null || (isList && data.length === 0)) {
     const fix = "Give at least a model and its keys, such as model: ctm and arrivals: {type: poisson, rate: 0.25}.";
@@ -103,7 +96,6 @@ function* familiesOf(
 
 /** Builds the points of one run. */
 class Loader {
-  readonly shared = new LoadContext();
   private families = 0;
   private readonly protocols = new Map<string, ModelDefinition>();
   /** By a claim's key in this source: the first complaint about it, or undefined once it has made sense at some point. */
@@ -114,6 +106,7 @@ class Loader {
     private readonly options: LoadOptions,
     private readonly overrides: readonly Layer[],
     private readonly added: readonly SweepAxis[],
+    private readonly shared: LoadContext,
   ) {}
 
   /** The layers of one point: those from its source, and all of them with the flags. */
@@ -236,19 +229,23 @@ function sweptEntry({ at }: SweepAxis, checked: Section, flat: Section, layers: 
   return [formatPath([...found, ...at.slice(found.length)]), typed];
 }
 
-/** Reads, expands and checks scenarios. Throws a ScenarioError for the first fault. */
-export async function loadStudy(sources: readonly Source[], options: LoadOptions = {}): Promise<Study> {
-  const sets = [...(options.set ?? []).map(setLayer), ...flagLayers(options.run, options.measures)];
-  const added = flagAxes(options.sweep ?? [], sets);
+async function studyOf(sources: readonly Source[], options: LoadOptions, shared: LoadContext): Promise<Study> {
+  const note = (doubt: InputProblem): void => shared.doubt(doubt);
+  const sets = [
+    ...(options.set ?? []).map((setting) => setLayer(setting, note)),
+    ...flagLayers(options.run, options.measures),
+  ];
+  const added = flagAxes(options.sweep ?? [], sets, note);
   const loader = new Loader(
     options,
     sets.filter((layer) => !setsCases(layer)),
     added,
+    shared,
   );
   const families: Family[][] = sources.map(() => []);
   let count = 0;
   for (const [i, source] of sources.entries()) {
-    for (const family of familiesOf(source, sets, added, loader.shared)) {
+    for (const family of familiesOf(source, sets, added, shared)) {
       count += countPoints(family.axes);
       if (count > LIMITS.points)
         within([...family.layers, ...sets], () => refusePoints(family.axes.length > 0 ? "sweep" : ""));
@@ -269,7 +266,18 @@ export async function loadStudy(sources: readonly Source[], options: LoadOptions
   ]);
   return {
     points,
-    warnings: [...loader.shared.warnings],
-    files: [...new Set([...loader.shared.files, ...named])],
+    warnings: [...shared.warnings],
+    files: [...new Set([...shared.files, ...named])],
   };
+}
+
+/** Reads, expands and checks scenarios. Throws a ScenarioError for the first fault. */
+export async function loadStudy(sources: readonly Source[], options: LoadOptions = {}): Promise<Study> {
+  const shared = new LoadContext();
+  try {
+    return await studyOf(sources, options, shared);
+  } catch (error) {
+    if (!(error instanceof ScenarioError) || shared.doubts.size === 0) throw error;
+    throw new ScenarioError({ ...error.complaint, fix: [error.complaint.fix, ...shared.doubts].join("\n") });
+  }
 }

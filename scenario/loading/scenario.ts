@@ -52,9 +52,18 @@ function adviseOn(key: string, model: ModelDefinition): string | undefined {
   return nearest !== undefined && COMMON_KEYS.includes(nearest) ? `Did you mean "${nearest}"?` : undefined;
 }
 
+const MOST_DOUBTS = 3;
+
+function oneLine(warning: InputProblem, layers?: readonly Layer[]): string {
+  const { message } = new ScenarioError({ ...warning, ...(layers && placeOf(layers, warning)) });
+  return message.replace("\n", " ").trim();
+}
+
 /** What the scenarios of one run share. */
 export class LoadContext {
   readonly warnings = new Set<string>();
+  /** The warnings that may explain a fault, and so are shown with it. */
+  readonly doubts = new Set<string>();
   /** Every file of a matrix or of arrivals that has been read. */
   readonly files = new Set<string>();
   readonly formulas = new FormulaContext();
@@ -63,14 +72,26 @@ export class LoadContext {
 
   /** Keeps a warning, with the place in `layers` that it is about. */
   warn(warning: InputProblem, layers?: readonly Layer[]): void {
-    const { message } = new ScenarioError({ ...warning, ...(layers && placeOf(layers, warning)) });
-    this.warnings.add(message.replace("\n", " ").trim());
+    this.warnings.add(oneLine(warning, layers));
+  }
+
+  /** Keeps a warning that the input may have been meant otherwise than it is read. */
+  doubt(doubt: InputProblem, layers?: readonly Layer[]): void {
+    if (this.doubts.size >= MOST_DOUBTS) return;
+    this.doubts.add(oneLine(doubt, layers));
+    this.warn(doubt, layers);
+  }
+
+  /** `name` is the file's, for messages. */
+  parse(content: () => string | Uint8Array, name: string): Document {
+    const read = (): Document => parseDocument(content(), name, (message) => this.warnings.add(message));
+    const document = placing(() => ({ file: name }), read);
+    for (const doubt of document.doubts) this.doubt({ ...doubt, file: name });
+    return document;
   }
 
   document(file: string): Document {
-    const name = displayPath(file);
-    const read = (): Document => parseDocument(readFileBytes(file), name, (message) => this.warnings.add(message));
-    const document = this.documents.get(file) ?? placing(() => ({ file: name }), read);
+    const document = this.documents.get(file) ?? this.parse(() => readFileBytes(file), displayPath(file));
     this.documents.set(file, document);
     this.files.add(file);
     return document;
@@ -96,8 +117,11 @@ export function checkKeys(
     useFile(at, { file: typed, ...part }, wanted) {
       const file = fileAt(layers, [...at, "file"], typed);
       shared.files.add(file);
-      uses.push(shared.matrices.use(at, file, part, wanted));
+      const use = shared.matrices.use(at, file, part, wanted);
+      uses.push(use);
+      for (const { doubt } of [use.contents].flat()) if (doubt) shared.doubt({ ...doubt, file: displayPath(file) });
     },
+    doubt: (doubt) => shared.doubt(doubt, layers),
     predatesType: (path) => locate(layers, path).layer < locate(layers, [...path.slice(0, -1), "type"]).layer,
     adviseOn: (key) => adviseOn(key, model),
   };

@@ -1,6 +1,7 @@
 // Matrices in brackets, as MATLAB, numpy, JSON and Mathematica write them.
+import type { InputProblem } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import { checkDecimalCommas } from "../literals.js";
+import { doubtOnCommas } from "../literals.js";
 import { isBlank, isComment, type Line, mayBeCommaDecimals, type Row } from "../table.js";
 import { checkOrder, type Rank, refuseComputed, refuseLine, refuseSecond, SAVE_WHOLE } from "./matrix.js";
 
@@ -96,12 +97,15 @@ export function bracketedLines(all: readonly Line[], rank: Rank): Line[] | undef
 }
 
 /** Within brackets, spaces and commas both part entries, unless the commas are all decimal. */
-export function splitBracketed(lines: readonly Line[], hasDecimalCommas: boolean): Row[] {
+export function splitBracketed(
+  lines: readonly Line[],
+  hasDecimalCommas: boolean,
+): { rows: Row[]; doubt?: InputProblem } {
   const isSpaced = ({ text }: Line): boolean =>
     /\d\s+[-+\d]/.test(text) && mayBeCommaDecimals(text.trim().split(/\s+/, LIMITS.phases));
   const commasPart = !hasDecimalCommas && !lines.every(isSpaced);
-  if (commasPart) for (const { text, line } of lines) checkDecimalCommas(text, () => line);
-  return lines.map(({ text, line }) => ({
+  const doubts = commasPart ? lines.map(({ text, line }) => doubtOnCommas(text, () => line)) : [];
+  const rows = lines.map(({ text, line }) => ({
     cells: text
       .replace(/["']|np\.\w+\(([^()]*)\)/g, "$1")
       .trim()
@@ -110,4 +114,5 @@ export function splitBracketed(lines: readonly Line[], hasDecimalCommas: boolean
       .split(commasPart ? /\s*,\s*|\s+/ : /\s+/, LIMITS.phases + 1),
     line,
   }));
+  return { rows, doubt: doubts.find(Boolean) };
 }

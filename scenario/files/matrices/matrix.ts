@@ -1,5 +1,5 @@
 // A matrix as a file gives it.
-import { ScenarioError } from "../../errors.js";
+import { type InputProblem, ScenarioError } from "../../errors.js";
 import type { Rows } from "../../fields.js";
 import { LIMITS, pastLimit } from "../../limits.js";
 import { readNumber } from "../../number-text.js";
@@ -13,6 +13,8 @@ export interface FileMatrix {
   lines: number[];
   rowLabels?: string[];
   columnLabels?: string[];
+  /** What may have been meant otherwise than it is read. */
+  doubt?: InputProblem;
 }
 
 export function refuseLine(line: number | undefined, problem: string, fix: string): never {

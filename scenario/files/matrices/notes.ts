@@ -7,7 +7,7 @@ const FACTOR = /^\s*(?:(\d[\d.]*(?:e[+-]?\d+)?)\s*\*|Common scale factor is (\d[
 const POWER = /^\s*10\^?([-−]?\d+) *×\s*$/;
 /** As in MATLAB's `P = 3×3`, Julia's `3×3 Matrix{Float64}:`, R's `3 x 3 Matrix of class` and pandas' last line. */
 const SIZE =
-  /^\s*(?:\w+ = *)?(\d+) ?[×x] ?(\d+)(?:\s*$| [a-z ]*(?:Matrix\{|Matrix of class|(?:single|double) \w+\s*$|table\s*$))|^\[(\d+) rows x (\d+) columns\]/;
+  /^\s*(?:\w+ = *)?(\d+) ?[×x] ?(\d+)(?:\s*$| (?:adjoint|transpose)\(::| [a-z ]*(?:Matrix\{|Matrix of class|(?:single|double) \w+\s*$|table\s*$))|^\[(\d+) rows x (\d+) columns\]/;
 const ELLIPSIS = /(?:^|[\s,;|])(?:\.\.\.?|[…⋮⋯⋱])(?=$|[\s,;|])/;
 const OMISSION = /^\s*\[ reached |^\s*\.+suppressing|^# .*\d+ more (?:rows?|variables?)|Output truncated/;
 /** A line that only rules a table, as in Markdown. */

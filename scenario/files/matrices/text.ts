@@ -1,5 +1,5 @@
 // One matrix or vector, from text as a person types it or a program prints it.
-import { ScenarioError } from "../../errors.js";
+import { placing, ScenarioError } from "../../errors.js";
 import { LIMITS, pastLimit } from "../../limits.js";
 import {
   type Delimiter,
@@ -74,15 +74,25 @@ export function linesOf(text: string): Line[] {
   return lines;
 }
 
+function readBracketed(lines: readonly Line[], rank: Rank): FileMatrix {
+  checkOrder(lines.length, rank);
+  const { rows, doubt } = splitBracketed(lines, rank === 1 && isCommaColumn(lines, rank));
+  const hint = doubt ? ` ${doubt.problem}.` : "";
+  const matrix = placing(
+    ({ fix }) => ({ fix: fix + hint }),
+    () => readCells(rows, rank),
+  );
+  return { ...matrix, doubt };
+}
+
 export function matrixOfLines(all: readonly Line[], rank: Rank): FileMatrix {
   if (isLatex(all)) return readLatex(all, rank);
   const sparse = readPrintedSparse(all, rank);
   if (sparse) return sparse;
   const { lines, factor, size } = withoutNotes(all);
   const bracketed = bracketedLines(lines, rank);
-  if (bracketed) checkOrder(bracketed.length, rank);
   const matrix = bracketed
-    ? readCells(splitBracketed(bracketed, rank === 1 && isCommaColumn(bracketed, rank)), rank)
+    ? readBracketed(bracketed, rank)
     : readTable(splitTable(joinBlocks(lines, rank), rank), rank);
   const found = `${matrix.rows.length} × ${matrix.rows[0].length}`;
   if (size && size.text !== found)

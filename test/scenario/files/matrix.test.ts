@@ -157,7 +157,6 @@ test.for([
   ["    0    1  \\\n0  0.9  0.1\n1  0.2  0.8", 1, "is not there"],
   ["[1] 0.1 0.2\n[5] 0.3", 2, "should start with [3]"],
   ["   (1,1)  0.9\n   (2,1)  0.25", 1, "without its size"],
-  ["[0,9, 0,1; 0,25, 0,75]", 1, "decimal comma"],
   ["off,on\n", undefined, "holds no row of numbers"],
 ])("%j is refused", ([text, line, cause]) => {
   const complaint = expect.objectContaining({ problem: expect.stringContaining(cause), ...(line && { line }) });
@@ -183,13 +182,27 @@ test("a dense QBD of order 1000 loads from files", () => {
   expect(chain.down[999][999]).toBeCloseTo(0.0005, 15);
 });
 
-test.for(["[0,1, 0,2]", "[0,1 0,2]", "[0,05,  1]", "[0,05]", '"[0,1, 0,2]"'])(
-  "the list %s is refused",
+test.for(["[0,1, 0,2]", "[0,1 0,2]", "[0,05,  1]", "[0,05, 0,3]", '"[0,1, 0,2]"'])(
+  "the fault that the list %s leads to is shown with its likely cause",
   async (rates) => {
     const yaml = `model: ctm\narrivals:\n  type: mmpp\n  transitions: [[0,1],[1,0]]\n  rates: ${rates}`;
-    expect(await faultOf(yaml)).toMatch(/^s.yaml:5: .*0,\d+ looks like a number with a decimal comma/);
+    expect(await faultOf(yaml)).toMatch(/\ns.yaml:5: .*0,\d+ looks like a number with a decimal comma/);
   },
 );
+
+test("a list with uneven spaces runs if it is valid, with a warning, wherever it is typed", async () => {
+  const file = saved({ "v.txt": "[0,1, 0]" });
+  for (const initial of ["[0,1, 0]", "[0,01, 0]", '"[0,1, 0]"', `{file: ${JSON.stringify(file)}}`]) {
+    const arrivals = `{type: mmpp, rates: [0, 0, 1], transitions: "[0 1 0; 0 0 1; 1 0 0]", initial: ${initial}}`;
+    const { points, warnings } = await load(`model: ctm\narrivals: ${arrivals}`);
+    expect(points[0].scenario.arrivals.initial).toEqual([0, 1, 0]);
+    expect(warnings).toEqual([expect.stringMatching(/(?:s.yaml:2|v.txt:1): .*0,0?1 looks like .* decimal comma/)]);
+  }
+  const bulk = { model: "ctm", arrivals: { type: "bulk", meanGap: 100, batches: [1] } };
+  for (const options of [{ set: ["arrivals.batches=[1,5, 2]"] }, { sweep: ["arrivals.meanGap=20,50, 70"] }])
+    expect((await load(bulk, options)).warnings).toEqual([expect.stringMatching(/^--s.*decimal comma/)]);
+  expect(() => parseMatrix("[0,9, 0,1; 1, 0]", 2)).toThrow(/2 entries.*\n.*0,9 looks like a number/);
+});
 
 test.for([
   ["[1,5, 2,5]", [1, 5, 2, 5], 1],
