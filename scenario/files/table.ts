@@ -138,10 +138,14 @@ const unquote = (cell: string): string =>
 
 /** Cuts lines into trimmed cells. No line may be blank, or end inside quotes. */
 export function splitRows(lines: readonly Line[], delimiter: Delimiter): Row[] {
-  const texts = lines.map(({ text }) => text);
-  if (!texts.some((text) => text.includes('"') || text.includes("'"))) {
-    return lines.map(({ text, line }) => ({ cells: splitPlain(text, delimiter).map((cell) => cell.trim()), line }));
+  if (!lines.some(({ text }) => text.includes('"') || text.includes("'"))) {
+    return lines.map(({ text, line }) => {
+      const cells = splitPlain(text, delimiter);
+      for (let i = 0; i < cells.length; i++) cells[i] = cells[i].trim();
+      return { cells, line };
+    });
   }
+  const texts = lines.map(({ text }) => text);
   const records =
     splitQuoted(texts, delimiter) ??
     texts.map((text) => splitQuoted([text], delimiter)?.[0] ?? splitPlain(text, delimiter));

@@ -10,6 +10,9 @@ import { checkFileSize, Decoder } from "../text.js";
 /** Enough to tell the kind of a file, and its encoding. */
 const HEAD_BYTES = 1024;
 
+/** The rows of a small piece are gone before the garbage collector has to move them. */
+const PIECE_BYTES = 1 << 14;
+
 export interface Bytes {
   head: Buffer;
   /** The whole content, from its start. */
@@ -53,12 +56,12 @@ export async function withBytes<Result>(
   read: (bytes: Bytes) => Promise<Result>,
   mostUnpacked: number = LIMITS.unpackedBytes,
 ): Promise<Result> {
-  const streams: Readable[] = [createReadStream(file)];
+  const streams: Readable[] = [createReadStream(file, { highWaterMark: PIECE_BYTES })];
   try {
     const bytes = await peek(streams[0]);
     if (bytes.head.toString("hex", 0, 2) !== "1f8b") return await read(bytes);
     // An error of the pipeline also ends the iteration over its last stream.
-    streams.push(pipeline(Readable.from(bytes.pieces), createGunzip({ chunkSize: 1 << 16 }), () => {}));
+    streams.push(pipeline(Readable.from(bytes.pieces), createGunzip({ chunkSize: PIECE_BYTES }), () => {}));
     return await read(await peek(unpacked(streams[1], mostUnpacked)));
   } finally {
     for (const stream of streams) stream.destroy();

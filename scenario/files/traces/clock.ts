@@ -30,6 +30,8 @@ export class Clock {
   /** How often a time of day has passed midnight, or a date without a year New Year. */
   turns = 0;
   private readonly decimals: number;
+  /** The plain number 1. It is 0 where slots are so long that its digit is not kept. */
+  private readonly one: bigint;
   private previous: Reading | undefined;
   private firstDate: string | undefined;
   private lastDate = { text: "", time: 0n };
@@ -44,6 +46,7 @@ export class Clock {
     this.decimals = Math.max(0, PRECISION - Math.floor(Math.log10(Number(amount) * factor)) - exponent);
     this.slot = this.fixedPoint(amount, unit);
     this.second = this.fixedPoint("1");
+    this.one = this.fixedPoint("1", style.unit);
   }
 
   get kind(): string | undefined {
@@ -113,6 +116,9 @@ export class Clock {
 
   private read(typed: string): Reading {
     const { mark, unit, isPacked } = this.style;
+    // For speed: most columns of slots hold nothing else.
+    if (!isPacked && this.one > 0n && /^\d{1,15}$/.test(typed))
+      return { kind: NUMBER, time: BigInt(Number(typed)) * this.one };
     const finite = (text: string): string | undefined => {
       const decimal = plainDecimal(text, mark);
       return Number.isFinite(Number(decimal)) ? decimal : undefined;
