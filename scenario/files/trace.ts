@@ -2,16 +2,16 @@ import type { TraceArrivals } from "../arrivals.js";
 import { formatCount, refuse, ScenarioError } from "../errors.js";
 import type { TraceReading } from "../results.js";
 import { containerTable, isContainer, refusePart } from "./containers/index.js";
-import type { Row } from "./table.js";
 import { displayPath, unreadable } from "./text.js";
 import { type Bytes, wholeFile, withBytes } from "./traces/bytes.js";
 import { captureTable, isCapture } from "./traces/capture.js";
 import { delimitedTable } from "./traces/delimited.js";
 import { jsonKind, jsonTable } from "./traces/json-table.js";
-import { findTable } from "./traces/layout.js";
+import { cellTable } from "./traces/layout.js";
+import { isOctave, octaveTable } from "./traces/octave.js";
 import type { Take } from "./traces/order.js";
 import { readRows } from "./traces/rows.js";
-import { type Request, SAMPLE_SIZE, type TraceTable, takeHead } from "./traces/source.js";
+import type { Request, TraceTable } from "./traces/source.js";
 
 function checkKeys({ holds, slotLength, counts, sort, isTimed }: Request): void {
   if (holds !== undefined && holds !== "counts" && slotLength === undefined)
@@ -26,24 +26,11 @@ function checkKeys({ holds, slotLength, counts, sort, isTimed }: Request): void 
   refuse(`arrivals.${key}`, "this key needs times, but the trace is read as counts per slot", fix);
 }
 
-async function* inBatches(rows: Iterable<Row>): AsyncGenerator<Row[]> {
-  let batch: Row[] = [];
-  for (const row of rows) {
-    if (batch.push(row) < SAMPLE_SIZE) continue;
-    yield batch;
-    batch = [];
-  }
-  yield batch;
-}
-
 /** The kind of a file is told from its content, never from its name. */
 async function tableOf(bytes: Bytes, request: Request): Promise<TraceTable> {
   const { variable, sheet } = request;
-  if (isContainer(bytes.head)) {
-    const { rows, source } = containerTable(await wholeFile(bytes), { variable, sheet });
-    const batches = inBatches(rows);
-    return { ...findTable(await takeHead(batches), batches, request), mark: ".", origin: source };
-  }
+  if (isContainer(bytes.head)) return cellTable(containerTable(await wholeFile(bytes), { variable, sheet }), request);
+  if (!isCapture(bytes.head) && isOctave(bytes.head)) return octaveTable(bytes, request);
   const isJson = !isCapture(bytes.head) && jsonKind(bytes.head) !== undefined;
   refusePart(isJson ? { sheet } : { variable, sheet });
   return (isJson ? jsonTable : isCapture(bytes.head) ? captureTable : delimitedTable)(bytes, request);

@@ -98,12 +98,21 @@ function* rowsOf(value: Value): Generator<Row> {
  * A sheet or a variable as rows of text, and which one it is. A vector is one column. Numbers have a decimal point,
  * and dates are in the form 2024-01-31T13:05:00.25.
  */
-export function containerTable(bytes: Buffer, part: Part): { source: string | undefined; rows: Iterable<Row> } {
-  const contents = openContainer(bytes, part, true);
-  if (!Array.isArray(contents)) return { source: `sheet ${formatValue(contents.name)}`, rows: contents.rows() };
-  const { name, value } = chooseVariable(contents, part, (one) => columnsOf(one) !== undefined);
+export interface Cells {
+  source: string | undefined;
+  rows: Iterable<Row>;
+}
+
+export function variableTable(variables: readonly Variable[], part: Part): Cells {
+  const { name, value } = chooseVariable(variables, part, (one) => columnsOf(one) !== undefined);
   if (value.kind === "array" && value.shape.length > 2 && !isVector(value))
     refuse("", `this array has ${value.shape.length} axes, where a table is needed`, "Save a vector or a matrix.");
   const source = name ? `variable ${formatValue(name)}` : undefined;
   return { source, rows: { [Symbol.iterator]: () => rowsOf(value) } };
+}
+
+export function containerTable(bytes: Buffer, part: Part): Cells {
+  const contents = openContainer(bytes, part, true);
+  if (Array.isArray(contents)) return variableTable(contents, part);
+  return { source: `sheet ${formatValue(contents.name)}`, rows: contents.rows() };
 }

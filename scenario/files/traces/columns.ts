@@ -172,7 +172,8 @@ export class Columns {
     const isCounter = name ? isNamed(name, "index") : unread !== undefined;
     if (!isCounter || filledWidth(this.sample[0]) < 2 || this.sample.length < 2) return;
     const values = this.cellsOf(column).map(Number);
-    if (!values.every((value, i) => i === 0 || value === values[i - 1] + 1)) return;
+    // A filter may have left rows out, so numbers that are named as such need not be successive.
+    if (!(name && unread) && !values.every((value, i) => i === 0 || value === values[i - 1] + 1)) return;
     throw new ScenarioError({
       line,
       problem: `this trace is ambiguous: its only numbers, in ${this.label(column)}, seem to count the rows${unread ? `, and ${formatValue(unread)} is not a time in a known form` : ""}`,
@@ -183,11 +184,13 @@ export class Columns {
   private refuseChoice(choices: readonly number[]): never {
     const mayBeDecimals = !this.table.header && choices.length === 2 && this.request.isTimed && this.table.hasCommas;
     const commas = mayBeDecimals ? " If the commas are decimal, add a header line." : "";
+    const mayBeWrapped = !this.table.header && choices.length > 4 && choices.length === this.sample[0].cells.length;
+    const wrapped = mayBeWrapped ? " If they are all one series, put each value on a line of its own." : "";
     const list = formatList(choices.slice(0, 10).map((column) => this.spelling(column)));
     throw new ScenarioError({
       line: this.sample[0].line,
       problem: `this trace is ambiguous: it has ${formatCount(choices.length, "column")} of numbers`,
-      fix: `Set arrivals.column${list && ` to ${list}`}.${commas}`,
+      fix: `Set arrivals.column${list && ` to ${list}`}.${commas}${wrapped}`,
     });
   }
 }

@@ -1,11 +1,9 @@
 // A trace in CSV or plain text.
-import { refuse, ScenarioError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { refuse } from "../../errors.js";
 import { fold } from "../../names.js";
 import {
   type Delimiter,
   detectDelimiter,
-  endsInQuotes,
   filledWidth,
   isBlank,
   isComment,
@@ -21,6 +19,7 @@ import { type Bytes, readLines } from "./bytes.js";
 import { isNamed, isRowCounter, valueColumns } from "./columns.js";
 import { findTable, type GridRow } from "./layout.js";
 import { packetTable } from "./packet-text.js";
+import { RowJoiner } from "./quotes.js";
 import { type Request, SAMPLE_SIZE, type TraceTable, takeHead } from "./source.js";
 import {
   type Alignment,
@@ -37,37 +36,6 @@ import { timestampShape } from "./timestamps.js";
 /** tshark does not put `Mar 1, 2024 10:00:00` in quotes unless it is asked to. */
 const COMMA_IN_DATE = /((?:^|,)[a-z]{3} +\d\d?),(?= \d{4} \d\d?:)/gi;
 const SPACED_THOUSANDS = /^-?\d{1,3}(?: \d{3})*(?:[.,]\d+)?$/;
-
-/** Joins the lines of a row that has a line end within a quoted cell. */
-class RowJoiner {
-  private open: Line | undefined;
-
-  constructor(private readonly delimiter: Delimiter) {}
-
-  join(lines: readonly Line[]): Line[] {
-    const whole: Line[] = [];
-    for (const next of lines) {
-      const { open } = this;
-      const line = open ? { text: `${open.text} ${next.text}`, line: open.line } : next;
-      const goesOn = open
-        ? endsInQuotes(`"${next.text}`, this.delimiter)
-        : endsInQuotes(next.text, this.delimiter) && !isComment(next.text);
-      this.open = goesOn ? line : undefined;
-      if (!goesOn) whole.push(line);
-      else if (line.text.length > LIMITS.lineLength) this.finish();
-    }
-    return whole;
-  }
-
-  finish(): void {
-    if (!this.open) return;
-    throw new ScenarioError({
-      line: this.open.line,
-      problem: "a quote opens here and is never closed",
-      fix: "Close it, or remove it.",
-    });
-  }
-}
 
 /** Whether a line starts with a timestamp and a space, so that its commas part nothing. */
 function isLogLine(text: string): boolean {
@@ -143,7 +111,10 @@ function gridOf(lines: readonly Line[], cutting: Cutting, isHead = false): GridR
   return lines.map(({ text, line }) => {
     if (line === rows[next]?.line) return rows[next++];
     const hasWords =
-      isHead && /^\s*[#%]+\s*[^\s#%]/.test(text) && !isBlank(uncommented(text)) && !/^\s*\w+: /.test(uncommented(text));
+      isHead &&
+      /^\s*[#%]+\s*(?!types\t)[^\s#%]/.test(text) &&
+      !isBlank(uncommented(text)) &&
+      !/^\s*\w+: /.test(uncommented(text));
     return { cells: hasWords ? cut([{ text: uncommented(text), line }], cutting)[0].cells : [], line, isComment: true };
   });
 }
@@ -206,8 +177,12 @@ function cuttingOf(lines: readonly Line[], delimiter: Delimiter, { column }: Req
   return { delimiter, joinsDates, span: findSpan(joinsDates ? joined : apart) };
 }
 
-export async function delimitedTable(bytes: Bytes, request: Request): Promise<TraceTable> {
-  const batches = readLines(bytes, (text) => !isBlank(text));
+export async function delimitedTable(
+  bytes: Bytes,
+  request: Request,
+  isKept = (text: string): boolean => !isBlank(text),
+): Promise<TraceTable> {
+  const batches = readLines(bytes, isKept);
   const first = await takeHead(batches);
   const keys = [request.column, request.counts, ...Object.keys(request.where ?? {})];
   const needsHeader = keys.some((key) => /\D/.test(String(key ?? "")));
@@ -216,7 +191,7 @@ export async function delimitedTable(bytes: Bytes, request: Request): Promise<Tr
   const sample = first.slice(0, SAMPLE_SIZE);
   const isLog = request.isTimed && areLogLines(sample);
   // A quote in a log's free text need not close.
-  const joiner = new RowJoiner(isLog ? "" : detectDelimiter(sample));
+  const joiner = new RowJoiner(isLog ? "" : detectDelimiter(sample), sample);
   const head = joiner.join(first);
   if (first.length < SAMPLE_SIZE) joiner.finish();
   const lines = head.slice(0, SAMPLE_SIZE);

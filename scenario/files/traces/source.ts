@@ -60,3 +60,13 @@ export interface RowReader {
   /** Gives the choices to tell the user of. */
   finish(): string[];
 }
+
+export async function* inBatches(rows: Iterable<Row>): AsyncGenerator<Row[]> {
+  let batch: Row[] = [];
+  for (const row of rows) {
+    if (batch.push(row) < SAMPLE_SIZE) continue;
+    yield batch;
+    batch = [];
+  }
+  yield batch;
+}

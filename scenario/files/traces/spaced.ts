@@ -3,7 +3,8 @@ import { filledWidth, isValue, isWord, mostCommon, type Row } from "../table.js"
 import { isNamed, isRowCounter } from "./columns.js";
 import { isZone, timestampShape } from "./timestamps.js";
 
-const WORD = /"(?:[^"]|"")*"(?!\S)|\S+/g;
+/** dmesg pads its times: `[    9.200000]`. */
+const WORD = /^\[ +\d+\.\d+\]|"(?:[^"]|"")*"(?!\S)|\S+/g;
 const DATE = /^[[(]?\d+(?:[-./]\d+[-./]|[-/])\d+$/;
 /** But not a MAC address. */
 const TIME = /^\d\d?:\d\d(?!:\w\w:\w)/;

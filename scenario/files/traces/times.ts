@@ -6,6 +6,7 @@ import type { Row } from "../table.js";
 import { Clock, type TimeStyle } from "./clock.js";
 import { type Columns, isNamed, isSentence, NAMES } from "./columns.js";
 import { readCount } from "./counts.js";
+import { disguiseOf } from "./disguises.js";
 import { FullOrder, type Order, SlotOrder, type Take } from "./order.js";
 import type { Request, RowReader, TraceTable } from "./source.js";
 import { dateStyleOf } from "./timestamps.js";
@@ -64,6 +65,7 @@ export class TimeReader implements RowReader {
   /** A column of days that are not dates, until it first changes. */
   private unreadDay: { column: number; first?: string } | undefined;
   private sumOfGaps: bigint | undefined;
+  private mayBeRounded: boolean;
   private lateRows = 0;
   private lastSlot = 0n;
 
@@ -76,6 +78,7 @@ export class TimeReader implements RowReader {
   ) {
     const { slotLength, holds, sort } = request;
     this.isGaps = holds === "gaps";
+    this.mayBeRounded = !this.isGaps;
     const plain = new Clock(slotLength, {});
     const { date, time } = this.isGaps
       ? { date: undefined, time: chosen.column }
@@ -116,6 +119,7 @@ export class TimeReader implements RowReader {
       refuse("", "this timestamp passes the limit of 1e15 slots after the first", "Check it, and slotLength.");
     const count =
       chosen.counts === undefined ? 1 : readCount(cells[chosen.counts] ?? "", chosen.mark, "Check arrivals.counts.");
+    if (this.mayBeRounded && time === this.previous?.time) this.watchRounding(text, line);
     const { previous = { time, text } } = this;
     if (!this.order.add(Number(slot), Number(within) / Number(clock.slot), count))
       this.refuseDisorder(text, time, previous);
@@ -157,6 +161,17 @@ export class TimeReader implements RowReader {
     this.unreadDay = undefined;
   }
 
+  /** Excel shows a Unix time as `1.70928E+09` and saves it so, which puts many packets at one instant. */
+  private watchRounding(text: string, line: number): void {
+    const [, decimals, exponent, unit] = /^\+?\d[.,](\d{4,})e\+?(\d\d?)([a-z]*)$/i.exec(text) ?? [];
+    if (!decimals || this.clock.gap(`1e${Number(exponent) - decimals.length}${unit}`) <= this.clock.slot) return;
+    this.request.warn(
+      `the time ${text} repeats, and has too few digits to tell its slot; save the times in full`,
+      line,
+    );
+    this.mayBeRounded = false;
+  }
+
   private textOf(cells: readonly string[]): string {
     return this.hasUnits ? cells.slice(this.time, this.time + 2).join(" ") : (cells[this.time] ?? "");
   }
@@ -170,6 +185,12 @@ export class TimeReader implements RowReader {
       if (values.some((value, i) => value < values[i - 1])) refuse("", problem, "Set arrivals.holds to gaps or times.");
       if (values.some(Number.isFinite)) request.warn(`${problem}; set arrivals.holds to gaps or times`);
     }
+    const mayBeDisguised = request.holds === undefined && this.style.unit !== "d";
+    const disguise = mayBeDisguised && disguiseOf(columns.cellsOf(chosen.column), chosen.mark);
+    if (disguise)
+      request.warn(
+        `${columns.label(chosen.column)} is read as plain numbers; if they are ${disguise}, and if not, set holds: times`,
+      );
     if (this.date === undefined && columns.shapeOf(this.time) === "time") {
       const days = columns.names.findIndex((one, i) => i !== this.time && /^(?:date|(?:week)?day|datum)$/i.test(one));
       this.unreadDay = days < 0 ? undefined : { column: days };
@@ -198,6 +219,12 @@ export class TimeReader implements RowReader {
     const sort = "Set arrivals.sort to true, to sort the rows by time.";
     if (/without|of day$/.test(kind) && minutes > 45 && minutes <= 60)
       refuse("", problem, `If summer time ended here, write the times in UTC or with their zone. If not: ${sort}`);
+    if (kind.includes("of day") && this.origin === 0n && this.request.holds === undefined)
+      refuse(
+        "",
+        problem,
+        `If these are gaps, as tcpdump -ttt prints them, set arrivals.holds to gaps. If not: ${sort}`,
+      );
     if (kind.includes("of day"))
       refuse("", problem, `If midnight lies between them, give each time its date. If not: ${sort}`);
     const others = " If the values are gaps between packets or counts per slot, set arrivals.holds.";

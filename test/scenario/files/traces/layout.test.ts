@@ -151,6 +151,10 @@ test.for([
   ["slot\n0\n0\n3", {}, /seems to hold times/],
   ["0.3\n0.1\n0.2", { slotLength: 1 }, /all lie in one slot.\n.*gaps/],
   ["seq,at\n1,noon 2024\n2,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
+  ["seq,at\n1,noon 2024\n4,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
+  ["00:00:00.0\n00:00:02.5\n00:00:00.1", { slotLength: 1 }, /tcpdump -ttt/],
+  ["1 0 2 1 1\n0 0 1 3 0\n1 2", {}, /If they are all one series/],
+  ["a,1\nb,2\nc,broken\nd,4", { column: 2 }, /t.csv:3: "broken" is not a number/],
   ["no,t,,\n1,0,,\n2,3,,\n,,average,1.5", { column: "t", slotLength: 1 }, /t.csv:4: this row is a summary, "average"/],
   ["no,t\n1,0\n2,\n3,4", { column: "t", slotLength: 1 }, /t.csv:3: this row has no time/],
   ["t,e\n1,r\n2,d", { slotLength: 1, where: { e: "R" } }, /no row has "R" in the column "e".\n.* "r" and "d"/],
@@ -194,4 +198,73 @@ test("the summary names every choice", async () => {
     'read 3 packets over 4 slots, as times from the column "time_ms", with counts from the column "n"; ' +
       '3 of 4 rows had "r" in the column "e"; numbers are taken to be in ms; 1 row was put in order',
   );
+});
+
+const HEADER = /line 1 is taken for a header/;
+const TITLE = /t.csv:1: this row is read as data; if it is a title/;
+
+test.for([
+  ["samples,3\n0,3\n1,0\n2,2", 2, [3, 0, 2], HEADER],
+  ["time,0\n2024-05-01 08:00:00,3\n2024-05-01 08:00:01,0\n2024-05-01 08:00:02,2", 2, [3, 0, 2], HEADER],
+  ["samples,3\nseed,7\nslot,hits\n0,3\n1,0\n2,2", 2, [3, 0, 2]],
+  ["samples,3\nsite,n\nnorth,3\nsouth,0\neast,2", "n", [3, 0, 2]],
+  ["samples,3\na,3\nb,0\nc,2", 2, [3, 3, 0, 2], TITLE],
+  ["gateway,1\n7,3\n4,0\n7,2", 2, [1, 3, 0, 2], TITLE],
+  ["gateway,1\n7,3\ngateway,0\n7,2", 2, [1, 3, 0, 2]],
+  ["slot,n\n-,-\n0,3\n1,0\n2,2", "n", [3, 0, 2]],
+  ["n =\n\n   3   0   2\n", undefined, [3, 0, 2]],
+])("a title is told from the data in %j", async ([text, column, values, warning]) => {
+  expect(await read(text, { column })).toMatchObject({
+    values,
+    warnings: warning ? [expect.stringMatching(warning)] : [],
+  });
+});
+
+test.for([
+  String.raw`SSID=\"a\", b`,
+  String.raw`\"a\"`,
+  String.raw`a\"`,
+  'GET /a",b',
+  'a ""b"", c',
+  "C:\\",
+  'a ""b""\nc',
+])("the cell %j of a Wireshark export moves no column and joins no rows", async (info) => {
+  const rows = [["No.", "Info", "Time"], ...[0.5, 2.5, 2.6, 3].map((time, i) => [i, i === 1 ? info : "x", time])];
+  for (const table of [rows, rows.map(([number, text, time]) => [number, time, text])]) {
+    const text = table.map((cells) => `"${cells.join('","')}"`).join("\n");
+    expect((await read(text, { column: "Time", slotLength: 1 })).counts).toEqual([1, 0, 2, 1]);
+  }
+});
+
+test.for([
+  "[    0.500000] boot\n[    2.500000] up\n[    2.600000] link up\n[    3.000000] up",
+  "#fields\tts\tuid\tn\n#types\ttime\tstring\tcount\n0.5\ta\t4\n2.5\tb\t4\n2.6\tc\t4\n3\td\t4",
+])("the times are found in the log %j", async (text) => {
+  expect((await read(text, { slotLength: 1 })).counts).toEqual([1, 0, 2, 1]);
+});
+
+test("the variables of Octave's text are kept apart, and read by their type", async () => {
+  const variable = (name, type, rest) => `# name: ${name}\n# type: ${type}\n${rest}\n\n\n`;
+  const column = variable("a", "matrix", "# rows: 3\n# columns: 1\n 3\n 0\n 2");
+  const others = [
+    variable("b", "matrix", "# rows: 1\n# columns: 3\n 3 0 2"),
+    variable("b", "int32 matrix", "# ndims: 2\n 3 1\n  3\n  0\n  2"),
+    variable("b", "sparse matrix", "# nnz: 2\n# rows: 1\n# columns: 3\n1 1 3\n1 3 2"),
+  ];
+  for (const text of [column, ...others]) expect((await read(text)).values).toEqual([3, 0, 2]);
+  const both = column + variable("b", "scalar", "7");
+  expect(await refusal(read(both))).toMatch(/several variables/);
+  expect((await read(both, { variable: "a" })).values).toEqual([3, 0, 2]);
+});
+
+test.for([
+  ["20240130\n20240131\n20240201", /dates such as 20240131/],
+  ["095958\n095959\n100001", /times of day such as 130500/],
+  ["45352.4166666667\n45352.4166782407\n45352.4168055556", /a spreadsheet's days/],
+  ["1.70928E+09\n1.70928E+09\n1.70929E+09", /t.csv:2: .* too few digits/],
+  ["45352.416123\n45353.100377\n45355.731002"],
+  ["100001\n100020\n100130"],
+  ["1.2500e+02\n1.2500e+02\n1.2600e+02"],
+])("the times %j get a warning if they are not what they seem", async ([text, warning]) => {
+  expect((await read(text, { slotLength: 1 })).warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
 });
