@@ -60,15 +60,20 @@ function rareService(draw: Draw): Awkward {
   };
 }
 
-/** With every station busy, ALOHA carries N p (1 − p)^(N − 1). A load above that is unstable, though calm from empty. */
+/**
+ * With every station busy, ALOHA carries N p (1 − p)^(N − 1). A load above that is unstable, though calm from empty.
+ * A fixed backoff window W does the same with p = 2/(W + 1), and has no solver to settle the question for the simulator.
+ */
 function bistableAloha(draw: Draw): Awkward {
   const stations = Math.round(draw(12, 24));
-  const probability = draw(4.2, 5) / stations;
+  const window = Math.round((2 * stations) / draw(4.2, 5) - 1);
+  const probability = 2 / (window + 1);
   const capacity = stations * probability * (1 - probability) ** (stations - 1);
   const isUnstable = draw(1, 4) < 2;
   const rate = capacity * (isUnstable ? draw(1.3, 3) : draw(0.4, 0.8));
   const claims = { stable: true, ...(!isUnstable && { throughput: { value: rate, tolerance: 0 } }) };
-  return { model: "slotted-aloha", stations, probability, arrivals: { type: "poisson", rate }, claims, isUnstable };
+  const arrivals = { type: "poisson", rate };
+  return { model: "exponential-backoff", stations, minWindow: window, maxWindow: window, arrivals, claims, isUnstable };
 }
 
 function framedDelivery(draw: Draw): Awkward {

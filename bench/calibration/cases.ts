@@ -163,10 +163,59 @@ const accessCases = (precision: number, count?: number): Case[] =>
     ...{ measures: measures.slice(0, count), quick: precision === LOOSE && traffic === "burst" },
   }));
 
-/** For the coverage of 90% intervals. */
-export const COVERAGE_CASES: Case[] = [...MODELS.flatMap(casesOf), ...accessCases(LOOSE), ...accessCases(TIGHT, 2)];
+const WHOLE_CHANNEL = { reception: 2, errorRate: 0.1, capture: 0.3 };
+const BATCHES = { model: "dmap-ph-1", service: { type: "negative-binomial", phases: 2, mean: 3 } };
+const JUMPS = {
+  ...{ model: "qbd", up: [[[0.15]], [[0.1]]], local: [[0.25]], down: [[[0.3]], [[0.2]]] },
+  boundary: { local: [[0.75]], up: [[[0.15]], [[0.1]]], down: [[[0.5]], [[0.2]]] },
+};
+const RATES = { up: [[2]], local: [[-5]], down: [[3]], boundary: { local: [[-2]], up: [[2]], down: [[3]] } };
+const SLOTTED_MEASURES = ["delay", "collision", "transmissions", "delay.tail(4)"];
 
-/** For the verdicts at the defaults: each solved model under light load, with a few measures. */
+/** Channels, variants, jumps, top levels, continuous time and batches, at about half of capacity and all with exact values. */
+const EXTENDED: [feature: string, scenario: Keys, measures: string[]][] = [
+  ["channel", { model: "ctm", arrivals: poisson(0.4), channel: WHOLE_CHANNEL }, [...SLOTTED_MEASURES, "throughput@20"]],
+  ["channel", { model: "sta", arrivals: poisson(0.4), channel: WHOLE_CHANNEL }, SLOTTED_MEASURES],
+  ["channel", { model: "mta", arrivals: poisson(0.45), channel: { reception: 2 } }, SLOTTED_MEASURES],
+  [
+    "channel",
+    {
+      model: "slotted-aloha",
+      arrivals: poisson(0.3),
+      stations: 2,
+      probability: 0.6,
+      channel: { errorRate: 0.1, capture: 0.4 },
+    },
+    SLOTTED_MEASURES.slice(0, 3),
+  ],
+  [
+    "channel",
+    { model: "exponential-backoff", arrivals: poisson(0.2), stations: 1, maxWindow: 16, channel: { errorRate: 0.2 } },
+    SLOTTED_MEASURES.slice(0, 3),
+  ],
+  ["three groups", { model: "sicta", arrivals: poisson(0.3), split: [0.2, 0.5, 0.3] }, SLOTTED_MEASURES],
+  ["long window", { model: "fcfs-splitting", arrivals: poisson(0.25), window: 4 }, SLOTTED_MEASURES.slice(0, 3)],
+  ["jumps", JUMPS, ["level", "level.tail(2)", "level@20"]],
+  ["top level", { ...JUMPS, maxLevel: 4 }, ["level", "loss", "level@20"]],
+  ["continuous time", { model: "qbd", time: "continuous", ...RATES }, ["level", "level.tail(2)", "level@5"]],
+  ["batches", { ...BATCHES, arrivals: poisson(0.17) }, ["sojourn", "sojourn.tail(6)", "waiting@10"]],
+  ["buffer", { ...BATCHES, arrivals: poisson(0.3), buffer: 4 }, ["sojourn", "loss", "waiting@10"]],
+];
+
+const extendedCases: Case[] = EXTENDED.map(([feature, scenario, measures]) => ({
+  ...{ name: `${scenario.model}, extended, ${feature}`, scenario, measures },
+  ...{ precision: LOOSE, quick: feature === "continuous time" || feature === "buffer" },
+}));
+
+/** For the coverage of 90% intervals. */
+export const COVERAGE_CASES: Case[] = [
+  ...MODELS.flatMap(casesOf),
+  ...accessCases(LOOSE),
+  ...accessCases(TIGHT, 2),
+  ...extendedCases,
+];
+
+/** For the verdicts at the defaults: the first eight models under light load, with a few measures. */
 export const VERDICT_CASES: Case[] = MODELS.slice(0, 8).map(({ keys, light, steady }) => ({
   name: `${keys.model}, light`,
   scenario: { ...keys, ...light },

@@ -35,6 +35,9 @@ const equalPhases = (rate: number): object => ({
   ],
 });
 
+/** What has a solver would not be simulated. */
+const UNSOLVED = { model: "exponential-backoff", stations: 3, maxWindow: 16 };
+
 /** In each, the variants' runs differ and their true values are equal. */
 const CASES: Case[] = [
   {
@@ -45,13 +48,18 @@ const CASES: Case[] = [
   { name: "CTM with coins that seldom differ", keys: twins(["delay"], 1e-4), precision: 0.1 },
   {
     name: "one traffic written in two ways",
-    keys: { model: "sicta", measures: ["delay"], cases: [{ arrivals: poisson(0.4) }, { arrivals: equalPhases(0.4) }] },
+    keys: { ...UNSOLVED, measures: ["delay"], cases: [{ arrivals: poisson(0.15) }, { arrivals: equalPhases(0.15) }] },
     precision: 0.02,
     quick: true,
   },
   {
     name: "the throughput of two protocols",
-    keys: { arrivals: poisson(0.3), measures: ["throughput"], sweep: { model: ["sicta", "fcfs-splitting"] } },
+    keys: {
+      ...UNSOLVED,
+      arrivals: poisson(0.15),
+      measures: ["throughput"],
+      cases: [{ minWindow: 2 }, { minWindow: 16 }],
+    },
     precision: 0.01,
     quick: true,
   },
