@@ -75,8 +75,8 @@ export function createProgram(finish: (code: number) => void): Command {
 
   program
     .command("list")
-    .description("the models and built-in runs, or one model's keys and quantities")
-    .argument("[model]", "a model's name, or a protocol file")
+    .description("the models and built-in runs, one model's keys and quantities, or a run's file")
+    .argument("[name]", "a model's name, a protocol file, or a built-in run")
     .addHelpText("after", examples("list", "list gated-tandem"))
     .action(async (name) => writeText(STDOUT, await (await import("./list.js")).listModelOrFile(name)));
 
