@@ -2,6 +2,8 @@
 import { posix } from "node:path";
 import { ScenarioError } from "../errors.js";
 import { saxen } from "../libraries.js";
+import { LIMITS } from "../limits.js";
+import { refuseUnpackedSize } from "./containers/arrays.js";
 import { unzip } from "./containers/zip.js";
 import type { Row } from "./table.js";
 
@@ -105,7 +107,7 @@ function rowsIn(
   let isDone = false;
   const rows: Required<SheetRow>[] = [];
   let [cells, shown]: string[][] = [[], []];
-  let [content, column, line] = ["", -1, 0];
+  let [content, column, line, held] = ["", -1, 0, 0];
   const visit: Parameters<typeof walk>[1] = (name, { r, t: type = "n", s: style }, text, around) => {
     if (name === "f") content = "(a formula with no saved value)";
     else if (name === "v" && text !== "") content = text;
@@ -125,6 +127,9 @@ function rowsIn(
       content = "";
     } else if (name === "row") {
       line = Number(r ?? line + 1);
+      // The empty cells before a far one take no room in the file, but 16 bytes each here.
+      held += 16 * cells.length;
+      if (held > LIMITS.fileBytes) refuseUnpackedSize();
       const filled = (texts: string[]): string[] => Array.from(texts, (cell) => cell ?? "");
       const row = { cells: filled(cells), shown: filled(shown), line };
       if (cells.some(Boolean)) isDone = !goOn(row, rows.push(row));

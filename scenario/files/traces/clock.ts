@@ -96,7 +96,7 @@ export class Clock {
       const [first, last] = [this.firstDate, text].map(
         (date) =>
           readTimestamp(date, this.style) ??
-          refuse("", `${formatValue(date)} is not a date`, "Give each row its date."),
+          refuse("", `${formatValue(date)} is not a date in a known form`, "Give each row its date, as 2024-01-31."),
       );
       this.lastDate = { text, time: BigInt(last.seconds - first.seconds) * this.second };
     }

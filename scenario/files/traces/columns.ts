@@ -160,8 +160,10 @@ export class Columns {
 
   /** Whether a column has clock times. Not so the first of `10:00:00,25`, whose comma may be decimal. */
   private isClock(column: number): boolean {
-    const mayBeCut = this.sample.every(({ cells }) => /:\d\d,\d+$/.test(cells.slice(column).join()));
-    return /time|both/.test(this.shapeOf(column) ?? "") && !(mayBeCut && !this.table.header && this.table.hasCommas);
+    const isCut = ({ cells }: Row): boolean =>
+      cells.length <= column + 2 && /:\d\d,\d+$/.test(cells.slice(column).join());
+    const mayBeCut = !this.table.header && this.table.hasCommas && this.sample.every(isCut);
+    return !mayBeCut && /time|both/.test(this.shapeOf(column) ?? "");
   }
 
   /** The only numbers may be those of the rows, beside values in a form that is not known. */
@@ -185,7 +187,7 @@ export class Columns {
     const mayBeDecimals = !this.table.header && choices.length === 2 && this.request.isTimed && this.table.hasCommas;
     const commas = mayBeDecimals ? " If the commas are decimal, add a header line." : "";
     const mayBeWrapped = !this.table.header && choices.length > 4 && choices.length === this.sample[0].cells.length;
-    const wrapped = mayBeWrapped ? " If they are all one series, put each value on a line of its own." : "";
+    const wrapped = mayBeWrapped ? " If the values follow one another along the rows, save them as one column." : "";
     const list = formatList(choices.slice(0, 10).map((column) => this.spelling(column)));
     throw new ScenarioError({
       line: this.sample[0].line,

@@ -11,6 +11,7 @@ import { dateStyleOf } from "./timestamps.js";
 
 const AS_TIMESTAMPS = "If these are timestamps, set arrivals.slotLength.";
 const SLOT_NUMBER = /^slot(?:[ _]?(?:no|number|index|id))?$/i;
+const RUNNING_SUM = /total|sum|cum|bytes/i;
 /** Counts that rise over this many rows and never fall are hardly chance. */
 const TELLING_ROWS = 8;
 
@@ -48,6 +49,16 @@ function checkNotTimes(columns: Columns, column: number, { warn }: Request): voi
     warn("the first counts never fall; if they are timestamps, set arrivals.slotLength, and if not, holds: counts");
 }
 
+/** Where no count is 0, the empty slots may have been left out. Rising whole numbers beside the counts are then the slots. */
+function unnamedSlots(columns: Columns, counts: number, others: readonly number[]): number[] {
+  if (others.length > 2 || columns.sample.length < 3 || columns.cellsOf(counts).includes("0")) return [];
+  const rises = (cell: string, i: number, cells: string[]): boolean =>
+    /^\d+$/.test(cell) && (i === 0 || Number(cell) > Number(cells[i - 1]));
+  return others
+    .filter((one) => !RUNNING_SUM.test(columns.names[one] ?? "") && columns.cellsOf(one).every(rises))
+    .slice(-1);
+}
+
 /** Watches a column of slot numbers or times, and warns once if its steps are uneven: a missing row is not an empty slot. */
 function stepWatch(
   columns: Columns,
@@ -60,19 +71,22 @@ function stepWatch(
     if (name)
       return (
         isNamed(name, "times") ||
-        /slot|^bin|interval|^(?:second|minute|hour)$/i.test(name) ||
+        /slot|^bin|interval|^(?:sec|second|minute|hour|tick|step)$/i.test(name) ||
         columns.shapeOf(column) !== undefined
       );
     const values = columns.cellsOf(column).map(Number);
     return column === 0 && values.length > 2 && !values.some((value, i) => value <= values[i - 1]);
   };
-  const found = columns.choices().filter((one) => one !== counts && isIndex(one));
+  const others = columns.choices().filter((one) => one !== counts);
+  const named = others.filter(isIndex);
+  const found = named.length > 0 ? named : unnamedSlots(columns, counts, others);
   // Several slots may share a date.
   const isDaily = (one: number): boolean => new Set(columns.cellsOf(one)).size === columns.sample.length;
   let column = found.find((one) => columns.shapeOf(one) !== "date") ?? found.find(isDaily);
   if (column === undefined) return () => {};
   const clock = new Clock(1, { mark, ...dateStyleOf(columns.cellsOf(column)) });
   let previous: { time: bigint; text: string } | undefined;
+  let firstStep: { from: string; to: string; line: number } | undefined;
   let usual = SLOT_NUMBER.test(columns.names[column] ?? "") ? clock.slot : undefined;
   return ({ cells, line }) => {
     if (column === undefined) return;
@@ -92,16 +106,19 @@ function stepWatch(
     }
     const step = previous && time - previous.time;
     usual ??= step;
+    if (previous) firstStep ??= { from: previous.text, to: text, line };
     if (
       previous &&
       step !== undefined &&
       usual !== undefined &&
       (step <= 0n || 2n * step > 3n * usual || 3n * step < 2n * usual)
     ) {
+      // A shorter step shows that the first was too long.
+      const odd = (step > 0n && step < usual && firstStep) || { from: previous.text, to: text, line };
       warn(
-        `${columns.label(column)} skips or repeats values: ${previous.text} is followed by ${text}. Each row is still read as the next slot; ` +
+        `${columns.label(column)} skips or repeats values: ${odd.from} is followed by ${odd.to}. Each row is still read as the next slot; ` +
           `to fill missing slots with 0, set column: ${columns.spelling(column)}, counts: ${columns.spelling(counts)} and slotLength`,
-        line,
+        odd.line,
       );
       column = undefined;
     }

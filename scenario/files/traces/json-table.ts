@@ -70,25 +70,39 @@ function recordTable(head: readonly JsonValue[], rest: AsyncIterable<JsonValue[]
   };
 }
 
+/** Counts under the numbers of their slots, as Python's Counter has them, may leave the empty slots out. */
+function checkSteps(keys: readonly string[], { warn }: Request): void {
+  const step = (i: number): number => Number(keys[i]) - Number(keys[i - 1]);
+  const at = keys.findIndex((_, i) => i > 1 && step(i) !== step(1));
+  if (at < 0) return;
+  const skip = step(at) > step(1) ? at : 1;
+  warn(
+    `the keys skip from ${keys[skip - 1]} to ${keys[skip]}, but each is read as the next slot; write 0 for an empty slot`,
+  );
+}
+
 /** The lists within a document, by their dotted names. pandas writes a column as a section with the rows' numbers for keys. */
-function listsIn(document: Fields, prefix = ""): [string, unknown[]][] {
+function listsIn(document: Fields, request: Request, prefix = ""): [string, unknown[]][] {
   const keys = Object.keys(document);
-  if (keys.length > 0 && keys.every((key) => /^\d+$/.test(key)))
+  if (keys.length > 0 && keys.every((key) => /^\d+$/.test(key))) {
+    if (!request.isTimed) checkSteps(keys, request);
     return [[prefix.slice(0, -1), Object.values(document)]];
+  }
   return Object.entries(document).flatMap(([key, value]): [string, unknown[]][] => {
     if (Array.isArray(value)) return value.length > 0 ? [[prefix + key, value]] : [];
-    return isRecord(value) ? listsIn(value, `${prefix}${key}.`) : [];
+    return isRecord(value) ? listsIn(value, request, `${prefix}${key}.`) : [];
   });
 }
 
 /** The rows of a document that is one section: a list in it, or its equally long lists side by side. */
-function rowsIn(document: Fields, { variable }: Request): { values: unknown[]; name?: string } {
+function rowsIn(document: Fields, request: Request): { values: unknown[]; name?: string } {
+  const { variable } = request;
   const { columns, data } = document;
   const named = (names: readonly unknown[], cells: readonly unknown[]): Fields =>
     Object.fromEntries(names.map((name, i) => [String(name), cells[i]]));
   if (variable === undefined && Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray))
     return { values: data.map((cells) => named(columns, cells)) };
-  const lists = listsIn(document);
+  const lists = listsIn(document, request);
   const names = lists.map(([name]) => name);
   if (variable !== undefined) {
     const name =

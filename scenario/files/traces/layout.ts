@@ -79,7 +79,7 @@ function countTitles(rows: readonly Row[], columns: readonly number[], request: 
 /** Whether the first row of a table with no header has a word, unlike those below it. */
 function mayBeTitle([first, ...below]: readonly Row[], columns: readonly number[]): boolean {
   const isOdd = (cell: string, column: number): boolean =>
-    (PROPERTY.test(cell) || (columns.includes(column) && isLabel(cell))) &&
+    (PROPERTY.test(cell) || (isLabel(cell) && columns.includes(column))) &&
     !below.some(({ cells }) => cells[column] === cell);
   return below.length > 0 && first.cells.some(isOdd);
 }

@@ -15,6 +15,11 @@ const MOST_SLOTS = 10n ** 15n;
 /** Seconds since 1970 have been between these since 2001, and will be until 2096. */
 const EPOCH = { from: 1e9, to: 4e9, units: { ms: 1e3, us: 1e6, ns: 1e9 } };
 
+const DAY_NAME = /^(?:date|(?:week)?day(?:[ _]?of[ _]?\w+)?|do[mwy]|datum)$/i;
+/** As `20240301`, `1-Mar` or `Mar 1`. */
+const UNREAD_DATE =
+  /^20\d\d[01]\d[0-3]\d$|^(?:\d\d?[- ])?(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)(?: +\d\d?)?$/i;
+
 export interface TimeColumns {
   column: number;
   /** How many packets each row stands for. */
@@ -192,7 +197,9 @@ export class TimeReader implements RowReader {
         `${columns.label(chosen.column)} is read as plain numbers; if they are ${disguise}, and if not, set holds: times`,
       );
     if (this.date === undefined && columns.shapeOf(this.time) === "time") {
-      const days = columns.names.findIndex((one, i) => i !== this.time && /^(?:date|(?:week)?day|datum)$/i.test(one));
+      const days = columns.sample[0].cells.findIndex(
+        (cell, i) => i !== this.time && (DAY_NAME.test(columns.names[i] ?? "") || UNREAD_DATE.test(cell)),
+      );
       this.unreadDay = days < 0 ? undefined : { column: days };
     }
     if (chosen.counts !== undefined) return;
@@ -225,6 +232,8 @@ export class TimeReader implements RowReader {
         problem,
         `If these are gaps, as tcpdump -ttt prints them, set arrivals.holds to gaps. If not: ${sort}`,
       );
+    if (/\b12:\d\d:/.test(previous.text) && /\b0?1:\d\d:/.test(text) && minutes > 600 && minutes < 720)
+      refuse("", problem, `If this is a 12-hour clock, write AM or PM in the cell of each time. If not: ${sort}`);
     if (kind.includes("of day"))
       refuse("", problem, `If midnight lies between them, give each time its date. If not: ${sort}`);
     const others = " If the values are gaps between packets or counts per slot, set arrivals.holds.";

@@ -83,7 +83,7 @@ export const unwrapped = (text: string): string =>
   /^[[(]|:$/.test(text) ? text.replace(/:$/, "").replace(/^[[(] *(.*)[\])]$/, "$1") : text;
 
 function partsOf(typed: string): Parts | undefined {
-  if (typed.length > LONGEST) return undefined;
+  if (typed.length > LONGEST || /^\d*(?:\.\d*)?$/.test(typed)) return undefined;
   const text = unwrapped(typed);
   for (const form of FORMS) {
     const parts = form.exec(text)?.groups;

@@ -115,10 +115,14 @@ describe("no packet is lost or taken from another column", () => {
 
 test.for([
   ["slot,n\n0,1\n1,2\n4,1", { column: "n" }, /t.csv:4: the column "slot" skips .* 1 is followed by 4.*counts: "n"/],
-  ["0 1\n5 2\n6 1", { column: 2 }, /t.csv:3: column 1 skips/],
+  ["0 1\n5 2\n6 1", { column: 2 }, /t.csv:2: column 1 skips.* 0 is followed by 5/],
   ["at,n\n08:00:00,1\n08:00:01,2\n08:00:04,1", { column: "n" }, /t.csv:4: the column "at" skips/],
   ["1\n3\n4\n9\n12\n13\n20\n21\n30", {}, /never fall; if they are timestamps, set arrivals.slotLength/],
   ["t,count\n0,4\n1,2", { column: "t", slotLength: 1 }, /if the column "count" says how many/],
+  ['"","Var1","Freq"\n"1","0",2\n"2","1",1\n"3","5",1', { column: "Freq" }, /t.csv:4: the column "Var1" skips/],
+  ["  2 0\n  1 1\n  1 5", { column: 1 }, /t.csv:3: column 2 skips/],
+  ['{"0": 1, "1": 2, "5": 1}', {}, /the keys skip from 1 to 5/],
+  ["d,at\n1-Mar,08:00:00\n2-Mar,08:00:02", { column: "at", slotLength: 1 }, /t.csv:3: the column "d" changes here/],
   ["iat\n1\n3\n4", { slotLength: 1 }, /seems to hold gaps/],
   ["slot,n\n1,1\n2,2\nSumme,3", { column: "n" }, /t.csv:4: .*if it is a summary/],
   ["Day,at\nMon,08:00:00\nTue,08:00:02", { slotLength: 1 }, /t.csv:3: the column "Day" changes here, but is ignored/],
@@ -153,7 +157,8 @@ test.for([
   ["seq,at\n1,noon 2024\n2,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
   ["seq,at\n1,noon 2024\n4,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
   ["00:00:00.0\n00:00:02.5\n00:00:00.1", { slotLength: 1 }, /tcpdump -ttt/],
-  ["1 0 2 1 1\n0 0 1 3 0\n1 2", {}, /If they are all one series/],
+  ["1 0 2 1 1\n0 0 1 3 0\n1 2", {}, /save them as one column/],
+  ["12:59:58\n01:00:02", { slotLength: 1 }, /12-hour clock/],
   ["a,1\nb,2\nc,broken\nd,4", { column: 2 }, /t.csv:3: "broken" is not a number/],
   ["no,t,,\n1,0,,\n2,3,,\n,,average,1.5", { column: "t", slotLength: 1 }, /t.csv:4: this row is a summary, "average"/],
   ["no,t\n1,0\n2,\n3,4", { column: "t", slotLength: 1 }, /t.csv:3: this row has no time/],
@@ -267,4 +272,9 @@ test.for([
   ["1.2500e+02\n1.2500e+02\n1.2600e+02"],
 ])("the times %j get a warning if they are not what they seem", async ([text, warning]) => {
   expect((await read(text, { slotLength: 1 })).warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+});
+
+test("a table that lies on its side is refused, however wide it is", async () => {
+  const text = `${"1 ".repeat(30_000)}\n${"2 ".repeat(30_000)}`;
+  expect(await refusal(read(text, { slotLength: 1 }))).toMatch(/30,000 columns.*\n.*save them as one column/);
 });
