@@ -9,7 +9,7 @@ export interface Entries {
   readonly im?: Float64Array | undefined;
 }
 
-const MAX_ENTRIES = 5e7;
+export const MAX_ENTRIES = 5e7;
 /** Smaller entries are set to 0, since arithmetic on subnormal ones is many times slower. */
 export const TINY = 1e-300;
 /** Multiplications from which a product repays the objects that the kernels take. */

@@ -1,14 +1,15 @@
-// The steady state as a row for each level.
+// The steady state of a chain with a top level, as a row for each level.
 
-import { dot, type Matrix, rescale, rowSums, total } from "../../linalg/index.js";
+import { BeyondReachError, formatCount } from "../../../scenario/errors.js";
+import { dot, type Matrix, maxNorm, rescale, rowSums, total } from "../../linalg/index.js";
 import { Budget } from "../../numerics/work.js";
 import { CappedChain } from "./capped-chain.js";
-import { Layout, LevelRow, TINY } from "./cells.js";
-import { type JumpChain, sumOfBlocks } from "./chain.js";
-import { Recurrence } from "./recurrence.js";
+import { LevelRow, MAX_ENTRIES, TINY } from "./cells.js";
+import { driftOfJumps, type JumpChain, sumOfBlocks } from "./chain.js";
+import type { Elimination } from "./elimination.js";
 
 export interface LevelVectors {
-  /** The highest level that is held. It is below a top level if those above hold next to nothing. */
+  /** The highest level that is held. It is below the top level if those above hold next to nothing. */
   top: number;
   /** The probability of each phase of a level from 0 to `top`. */
   row(level: number): Float64Array;
@@ -24,46 +25,62 @@ export interface LevelVectors {
 /** A bound on all that the dropping of tiny entries takes away. */
 const UNRESOLVED = 1e-280;
 
+/** A chain counts as trapped once at most this much of it is still outside the trap. */
+const UNTRAPPED = 1e-30;
+
 /**
  * The visits of a chain that ends at a vanishing rate are in proportion to its long-run distribution. That holds with a
  * transient level 0 and with several closed classes too, and in overload nothing overflows. The start still shows in them at
  * that rate, so they serve as the start of a second solution.
  */
-function belowTop(capped: CappedChain): Pick<LevelVectors, "states" | "accuracy"> {
-  const budget = new Budget();
-  const factors = capped.eliminate(1, 0, budget);
-  const states = capped.start();
-  const { layout } = states;
+function longRun(states: LevelRow, factors: Elimination, budget: Budget): LevelRow {
   for (let pass = 0; pass < 2; pass++) {
     factors.solve(states, TINY, budget);
     rescale(states.re, 1 / total(states.re));
-    while (states.top > 0 && states.flush(layout.startOf(states.top), states.length) === 0) states.top--;
+    while (states.top > 0 && states.flush(states.layout.startOf(states.top), states.length) === 0) states.top--;
   }
-  return { states, accuracy: { relativeError: factors.rounding * (states.length + 8), lostMass: UNRESOLVED } };
+  return states;
 }
 
-/** The mass above a level is what rises past it, times the visits that this leads to. */
-function withoutTop(chain: JumpChain, cutoff: number): Pick<LevelVectors, "states" | "accuracy"> {
-  const recurrence = new Recurrence(chain);
-  const { rates, complement } = recurrence;
-  const states = new LevelRow(new Layout(chain.initial.length, rates[0].rows));
-  const visitsFrom = complement.solve(rowSums(sumOfBlocks(rates))).re;
-  const beyond = (level: number): number => dot(recurrence.row(level).re, visitsFrom);
-  // Only the last p levels can rise past the top, so this sum over them is a bound.
-  let lostMass = 1;
-  for (let level = 0; lostMass > cutoff; level++) {
-    states.reach(level);
-    states.add(states.layout.startOf(level), recurrence.row(level));
-    if (level < chain.boundary.up.length || level === 0 || level % rates.length !== 0) continue;
-    lostMass = total(rates.map((_, i) => beyond(level - i)));
+/**
+ * A chain that drifts up may have a trap at the bottom, such as an absorbing state, and yet stay at the top for longer than
+ * `longRun` waits. Then the likeliest state of level 0 does not lead to the top. This drops the levels that it does not lead
+ * to, and gives their mass.
+ */
+function dropAboveTrap(states: LevelRow, factors: Elimination, budget: Budget): number {
+  const { layout } = states;
+  const zero = states.re.subarray(0, layout.firstPhases);
+  const likeliest = maxNorm(zero);
+  if (likeliest < TINY) return 0;
+  const restart = new LevelRow(layout);
+  restart.re[zero.indexOf(likeliest)] = 1;
+  const { top } = longRun(restart, factors, budget);
+  if (top >= states.top) return 0;
+  const untrapped = states.flush(layout.startOf(top + 1), states.length);
+  if (untrapped > UNTRAPPED) {
+    throw new BeyondReachError(
+      "the chain can be trapped at the bottom, but from the top that takes over 1e200 steps. Ask for a measure @n, or lower maxLevel.",
+    );
   }
-  return { states, accuracy: { relativeError: recurrence.relativeError + recurrence.accuracy * states.top, lostMass } };
+  states.cutAt(top);
+  return untrapped;
 }
 
-/** Marks play no part. Without `maxLevel` the caller checks the drift first, and at most `cutoff` is left above `top`. */
-export function steadyVectors(chain: JumpChain, maxLevel?: number, cutoff = 1e-30): LevelVectors {
-  const { states, accuracy } =
-    maxLevel === undefined ? withoutTop(chain, cutoff) : belowTop(new CappedChain(chain, maxLevel));
+/** Marks play no part. */
+export function steadyVectors(chain: JumpChain, maxLevel: number): LevelVectors {
+  const capped = new CappedChain(chain, maxLevel);
+  const { trend } = driftOfJumps(chain);
+  if (trend !== "down" && capped.layout.startOf(maxLevel + 1) > MAX_ENTRIES) {
+    throw new BeyondReachError(
+      `at a load of 1 or more every level up to ${formatCount(maxLevel, "", "")} counts, and they are too many for the solver's memory. ` +
+        "Use a lower maxLevel or buffer.",
+    );
+  }
+  const budget = new Budget();
+  const factors = capped.eliminate(1, 0, budget);
+  const states = longRun(capped.start(), factors, budget);
+  const lostMass = UNRESOLVED + (trend === "up" ? dropAboveTrap(states, factors, budget) : 0);
+  const accuracy = { relativeError: factors.rounding * (states.length + 8), lostMass };
   const { layout, top } = states;
   const row = (level: number): Float64Array => states.re.subarray(layout.startOf(level), layout.startOf(level + 1));
   const [fromZero, fromAbove] = [chain.boundary.up, chain.up].map((blocks) =>
@@ -72,11 +89,11 @@ export function steadyVectors(chain: JumpChain, maxLevel?: number, cutoff = 1e-3
   const levelsPast = (rises: Matrix[], room: number): Float64Array =>
     sumOfBlocks(rises, (k) => Math.max(k - room, 0)).re;
 
-  let [rise, cutOff] = [dot(row(0), levelsPast(fromZero, 0)), dot(row(0), levelsPast(fromZero, maxLevel ?? Infinity))];
+  let [rise, cutOff] = [dot(row(0), levelsPast(fromZero, 0)), dot(row(0), levelsPast(fromZero, maxLevel))];
   const riseFrom = levelsPast(fromAbove, 0);
   for (let at = layout.startOf(1); at < states.length; at++)
     rise += states.re[at] * riseFrom[(at - layout.firstPhases) % layout.phases];
-  for (let level = top; maxLevel !== undefined && level > Math.max(maxLevel - fromAbove.length, 0); level--)
+  for (let level = top; level > Math.max(maxLevel - fromAbove.length, 0); level--)
     cutOff += dot(row(level), levelsPast(fromAbove, maxLevel - level));
   return { top, row, rise, cutOff, accuracy, states };
 }

@@ -44,7 +44,7 @@ export class BatchQueue {
   private readonly steadyCount = once(() => this.count(this.arrivals.stationary));
   private readonly unlimited = once(() => new Recurrence(this.steadyCount()));
   private readonly buffered = once(
-    () => new BufferedSteadyState(this.slot, steadyVectors(this.steadyCount(), this.buffer)),
+    () => new BufferedSteadyState(this.slot, steadyVectors(this.steadyCount(), this.slot.buffer)),
   );
   private readonly distribution = memoize((quantity: QueueQuantity) => this.steadyDistribution(quantity));
 

@@ -72,6 +72,19 @@ describe("a top level", () => {
     expectExact(early, 0.75);
   });
 
+  test("an absorbing state wins in the long run, or the solver says that this takes too long", async () => {
+    const boundary = { local: "[0 0; 0 1]", up: "[1; 0]", down: "[0 0.3]" };
+    const ruin = (maxLevel) => results(walk(0.6, 0.3, { boundary, maxLevel }), ["level", "loss"]);
+    for (const result of await ruin(400)) expect(result.exact).toBe(0);
+    for (const result of await ruin(2000))
+      expect(result).toMatchObject({ exact: null, undecided: true, note: expect.stringMatching(/trapped/) });
+  });
+
+  test.for([1, 2])("a billion levels at the load %d are refused for their number", async (load) => {
+    const [level] = await results(mm1(load, 1, { maxLevel: 1e9 }), ["level"]);
+    expect(level).toMatchObject({ exact: null, note: expect.stringMatching(/1,000,000,000.*lower maxLevel/) });
+  });
+
   test("a move that is cut off keeps its change of phase and its mark", async () => {
     const swap = "[0 1; 1 0]";
     const zeros = "[0 0; 0 0]";

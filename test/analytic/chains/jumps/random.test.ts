@@ -3,8 +3,6 @@ import { expect, test } from "vitest";
 import { CappedSolution, NO_TOP } from "../../../../analytic/chains/jumps/capped.js";
 import { userChain } from "../../../../analytic/chains/jumps/description.js";
 import { GroupedSolution } from "../../../../analytic/chains/jumps/grouped.js";
-import { steadyVectors } from "../../../../analytic/chains/jumps/vectors.js";
-import { total } from "../../../../analytic/linalg/index.js";
 import { solution } from "../../../support/exact.js";
 import { randomChains } from "../../../support/random-chains.js";
 import { expectRoutesAgree, expectSame, walkedTo } from "../qbd/support.js";
@@ -43,16 +41,6 @@ test("without a top, the walk level by level agrees with that on grouped levels"
     const [first, second] = routes.map((one) => walkedTo(one, 25));
     expectSame(first.mean(), second.mean(), 1e-9);
     expectSame(first.tail(9), second.tail(9), 1e-9);
-  }
-});
-
-test("without a top, the rows of the levels hold all the mass but what they say they left out", () => {
-  for (const scenario of sample(5, hasNoTop)) {
-    const { top, row, accuracy } = steadyVectors(userChain(scenario), undefined, 1e-6);
-    const held = total(Array.from({ length: top + 1 }, (_, level) => total(row(level))));
-    expect(accuracy.lostMass).toBeLessThanOrEqual(1e-6);
-    expect(1 - held).toBeGreaterThanOrEqual(-accuracy.relativeError);
-    expect(1 - held).toBeLessThanOrEqual(accuracy.lostMass + accuracy.relativeError);
   }
 });
 
