@@ -28,6 +28,9 @@ export class ServiceTimes {
   /** Of the rest of a service, from each phase. */
   private readonly means: Float64Array;
   private readonly variances: Float64Array;
+  /** Of a whole service. */
+  private readonly meanEach: number;
+  private readonly varianceEach: number;
   /** What a slot does to a column over the phases, without and with the end of a service. */
   private readonly goesOn: BlockProduct;
   private readonly startsNext: BlockProduct;
@@ -49,6 +52,11 @@ export class ServiceTimes {
     );
     this.means = means;
     this.variances = timesColumn(slots, added);
+    this.meanEach = dot(start.re, means);
+    this.varianceEach = dot(
+      start.re,
+      this.variances.map((variance, phase) => variance + (means[phase] - this.meanEach) ** 2),
+    );
     this.goesOn = new BlockProduct(transpose(moves));
     this.startsNext = new BlockProduct(transpose(multiply(ends, start)));
   }
@@ -64,13 +72,21 @@ export class ServiceTimes {
     });
     const pmfs = once(() => this.overSlots(this.service.ends.re, rows.subarray(phases), line, budget));
     const empty = total(rows.subarray(0, phases));
+    // With more than twice the allowed probability, n whole services lie ahead. By Cantelli's inequality they take their
+    // mean less one sd, or longer, at least half the time. Starting there lets a hopeless search give up early.
+    const leastQuantile = (q: number): number => {
+      let [at, mass] = [rows.length, 0];
+      while (at > 0 && mass <= 2 * tailAllowedBy(q)) mass += rows[--at];
+      const services = Math.max(Math.floor(at / phases) - 1, 0);
+      return Math.max(Math.floor(services * this.meanEach - Math.sqrt(services * this.varianceEach)), 0);
+    };
     return {
       ...this.moments(line),
       pmf: (k) =>
         k > 0 ? pmfs()(k - 1) : { value: empty, error: empty * line.accuracy.relativeError + line.accuracy.lostMass },
       tail: (k) => tails()(k),
       quantile(q) {
-        let k = 0;
+        let k = leastQuantile(q);
         while (tails()(k).value > tailAllowedBy(q)) k++;
         return quantileFromTail(tails(), q, k);
       },
@@ -78,13 +94,8 @@ export class ServiceTimes {
   }
 
   private moments({ rows, accuracy }: Line): Pick<DiscreteDistribution, "mean" | "sd"> {
-    const { means, variances } = this;
-    const [phases, start] = [means.length, this.service.start.re];
-    const meanEach = dot(start, means);
-    const varianceEach = dot(
-      start,
-      variances.map((variance, phase) => variance + (means[phase] - meanEach) ** 2),
-    );
+    const { means, variances, meanEach, varianceEach } = this;
+    const phases = means.length;
     const rounding = (8 + Math.sqrt(rows.length) + phases) * Number.EPSILON;
     /** The mean of a function of the mean and the variance that each state has. */
     const average = (term: (mean: number, variance: number) => number, order: number): Exact => {
@@ -122,7 +133,7 @@ export class ServiceTimes {
     const { goesOn, startsNext } = this;
     const phases = last.length;
     const negligible = 1e-8 * this.cutoff;
-    const slotsToEmpty = (weights.length / phases) * dot(this.service.start.re, this.means);
+    const slotsToEmpty = (weights.length / phases) * this.meanEach;
     let [window, spare, values]: Float64Array[] = [last.slice(), new Float64Array(0), new Float64Array(0)];
     // The window holds `width` entries from `first` on, which go with the weights from `low` on.
     let [first, low, width, slots, dropped] = [0, 0, Math.min(phases, weights.length), 0, 0];

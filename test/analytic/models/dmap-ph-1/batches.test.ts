@@ -103,6 +103,21 @@ test("a full queue that stays full loses all that it cannot serve", async () => 
   expect(Object.values(values)).toEqual([0.75, 8, 3].map((value) => expect.closeTo(value, 11)));
 });
 
+test("a far quantile of a long line is the first point that its tail allows, or is refused", async () => {
+  const full = queue(poisson(0.2), geometric(10), 300);
+  const [quantile] = Object.values(await exactValues(full, ["waiting.quantile(0.999)"]));
+  const [before, at] = Object.values(
+    await exactValues(full, [`waiting.tail(${quantile - 1})`, `waiting.tail(${quantile})`]),
+  );
+  expect(before).toBeGreaterThan(0.001);
+  expect(at).toBeLessThanOrEqual(0.001);
+  const { measures } = await solution(queue(poisson(0.002), geometric(1000), 100000), ["waiting.quantile(0.999)"]);
+  expect(measures["waiting.quantile(0.999)"]).toMatchObject({
+    exact: null,
+    note: expect.stringMatching(/so long a wait/),
+  });
+});
+
 test("a late customer's wait depends on its place in a batch of constant size", async () => {
   const triples = queue({ type: "bulk", batches: [3], meanGap: 15 }, geometric(2));
   const late = ["waiting@3000001", "waiting@3000002", "waiting@3000003"];
