@@ -23,7 +23,7 @@ export interface SolvedChain {
   stability: Stability;
   /** What the checks corrected, such as rows that were rounded. */
   warnings: string[];
-  /** In steady state or, given n, in the state that the n-th marked step leaves. */
+  /** In steady state or, given n, in the state that the n-th marked step leaves. In continuous time without marks, at time n. */
   level(n?: number): ChainLaw;
   phase(n?: number): ChainLaw;
   /** The steady-state probability that a step is marked. */
@@ -42,6 +42,8 @@ export function requireStable(stability: Stability): void {
   if (!stability.stable) throw new NotCoveredError(`there is no steady state: ${stability.reason}`);
 }
 
+const WHOLE_INDEX = "Marks count from 1. For a time in between, change the unit of the rates.";
+
 /** Offers a solver's `level`, `phase`, `markRate` and `markTime` as functions. */
 export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
   const ask = (quantity: string, index: number | undefined, statistic: Statistic, given: number): Exact => {
@@ -56,7 +58,7 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
       return solver.steady({ key: quantity, quantity, statistic, argument });
     }
     if (index === undefined || !Number.isSafeInteger(index) || index < 1) {
-      return refuse("n", `${index} is not the number of a mark`, "Marks count from 1.");
+      return refuse("n", `${index} is not a whole number from 1 up`, WHOLE_INDEX);
     }
     const [answer] = solver.transient?.([{ key: `${quantity}@${index}`, quantity, index, statistic, argument }]) ?? [];
     if (answer instanceof Error) throw answer;

@@ -80,10 +80,11 @@ export interface Pace {
 export function stabilityOf({ trend, up, down }: Drift, pace?: Pace): Stability {
   if (trend === "down") return { stable: true };
   const [rises, falls] = [up, down].map((levels) => formatNumber(levels * (pace?.steps ?? 1)));
+  const noun = rises === "1" ? "level" : "levels";
   const [same, more] = pace
     ? [
-        `rises and falls by the same ${rises} levels per ${pace.unit}`,
-        `rises by ${rises} levels per ${pace.unit}, and falls by only ${falls}`,
+        `rises and falls by the same ${rises} ${noun} per ${pace.unit}`,
+        `rises by ${rises} ${noun} per ${pace.unit}, and falls by only ${falls}`,
       ]
     : [
         `steps up and down with the same probability, ${rises}`,

@@ -1,5 +1,6 @@
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import type { JumpChain } from "../../chains/jumps/chain.js";
+import { grouped } from "../../chains/jumps/grouped.js";
 import { allMarked, joinParts, markProbability, noneMarked } from "../../chains/marks.js";
 import { type MarkedQbd, mapBlocks, markProbabilities } from "../../chains/qbd/chain.js";
 import type { Readout } from "../../chains/qbd/readout.js";
@@ -90,11 +91,8 @@ export function customerChain(
 const singles = (arrivals: ArrivalProcess): Matrix[] => [arrivals.batch(0), arrivals.batch(1)];
 
 /** With single arrivals, the count moves one level at a time. */
-function countQbd(arrivals: ArrivalProcess, service: DiscretePhaseType): MarkedQbd {
-  const chain = countChain(singles(arrivals), arrivals.initial, service);
-  const single = ({ up: [up], local, down: [down] }: JumpChain["boundary"]) => ({ up, local, down });
-  return { ...single(chain), boundary: single(chain.boundary), initial: chain.initial };
-}
+const countQbd = (arrivals: ArrivalProcess, service: DiscretePhaseType): MarkedQbd =>
+  grouped(countChain(singles(arrivals), arrivals.initial, service));
 
 function queueLength(arrivals: ArrivalProcess, service: DiscretePhaseType): QueueChain {
   const count = countQbd(arrivals, service);
