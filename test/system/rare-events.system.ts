@@ -65,7 +65,7 @@ test.for([
   const run = async (statistic, options) =>
     only(await simulate({ ...keys, measures: [`${quantity}.${statistic}`] }, options));
   const x = Math.round((await run("quantile(0.998)", { slots: 2e6, seed: 2 })).estimate) - 1;
-  const plain = await run(`tail(${x})`, { ...ROUGHLY, estimator: "plain" });
+  const plain = await run(`tail(${x})`, { precision: 0.05, estimator: "plain" });
   const split = await run(`tail(${x})`, { slots: 4e6, estimator: "splitting" });
   expect([split.estimator, split.standardError < 0.1 * split.estimate], split.note).toEqual(["splitting", true]);
   expect(Math.abs(plain.estimate - split.estimate)).toBeLessThan(
