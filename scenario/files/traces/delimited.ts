@@ -132,6 +132,17 @@ function commaCheck({ header, head }: TraceTable): TraceTable["checkRow"] {
   };
 }
 
+/** `column: 1` cuts `3,5` at its comma, though a lone name above it or a lone number beside it speaks for one column. */
+function checkCutDecimals({ header, head }: TraceTable, { column, isTimed, warn }: Request): void {
+  if (column !== 1 || !isTimed) return;
+  const rows = head.slice(0, SAMPLE_SIZE);
+  const cut = rows.find(({ cells }) => cells.length === 2);
+  const isOneColumn = [header, ...rows].some((row) => row?.cells.length === 1);
+  if (!cut || !isOneColumn || !mayBeCommaDecimals(rows.map(({ cells }) => cells.join()))) return;
+  const fix = "if the comma is decimal, remove arrivals.column and keep one name as the header";
+  warn(`${cut.cells.join()} is read as two columns; ${fix}`, cut.line);
+}
+
 /** Spaces leave no sign of an empty cell, or of a label of two words. */
 function spaceCheck({ header, head }: TraceTable, { warn }: Request): TraceTable["checkRow"] {
   const width = mostCommon(head.slice(0, SAMPLE_SIZE).map(filledWidth));
@@ -201,6 +212,9 @@ export async function delimitedTable(
     joiner.finish();
   }
   const table = withAlignedHeader(findTable(gridOf(head, cutting, true), rest(), request), lines, cutting);
-  if (cutting.delimiter === ",") return { ...table, hasCommas: true, checkRow: commaCheck(table) };
+  if (cutting.delimiter === ",") {
+    checkCutDecimals(table, request);
+    return { ...table, hasCommas: true, checkRow: commaCheck(table) };
+  }
   return cutting.delimiter === " " ? { ...table, checkRow: spaceCheck(table, request) } : table;
 }

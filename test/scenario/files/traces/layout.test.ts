@@ -123,6 +123,7 @@ test.for([
   ["  2 0\n  1 1\n  1 5", { column: 1 }, /t.csv:3: column 2 skips/],
   ['{"0": 1, "1": 2, "5": 1}', {}, /the keys skip from 1 to 5/],
   ["d,at\n1-Mar,08:00:00\n2-Mar,08:00:02", { column: "at", slotLength: 1 }, /t.csv:3: the column "d" changes here/],
+  ["time\n3\n6,75\n9,5", { column: 1, slotLength: 1 }, /t.csv:3: 6,75 is read as two columns; if the comma is decimal/],
   ["iat\n1\n3\n4", { slotLength: 1 }, /seems to hold gaps/],
   ["slot,n\n1,1\n2,2\nSumme,3", { column: "n" }, /t.csv:4: .*if it is a summary/],
   ["Day,at\nMon,08:00:00\nTue,08:00:02", { slotLength: 1 }, /t.csv:3: the column "Day" changes here, but is ignored/],
