@@ -280,7 +280,7 @@ function unsettled(warmUp: WarmUp): string {
   const sampled = earlier.filter((samples) => samples.length > 1);
   if (sampled.length === 0) return words;
   const [before, after] = [0, -1].map((end) => formatNumber(mean(sampled.map((samples) => samples.at(end) ?? 0)), 2));
-  return `${words}; in the last doubling its mean went from ${before} to ${after}${warmUp.profile?.isSaturated ? "" : ", and above capacity it doubles too"}`;
+  return `${words}; in the last doubling its mean went from ${before} to ${after}${warmUp.profile?.isSaturated || warmUp.profile?.alwaysStable ? "" : ", and above capacity it doubles too"}`;
 }
 
 export const steadyJobs: JobKind<SteadyJobState> = {

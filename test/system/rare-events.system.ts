@@ -56,7 +56,7 @@ test.for([
     "delay",
     { model: "dcf", arrivals: { type: "saturated", stations: 3 }, minWindow: 4, maxWindow: 16, lengths: [1, 5, 4] },
   ],
-  ["backlog", { model: "rach", arrivals: poisson(1), preambles: 8, attempts: 4 }],
+  ["delay", { model: "rach", arrivals: poisson(1), preambles: 8, attempts: 4 }],
   ["sets", { model: "fs-aloha", arrivals: poisson(2.8), newSlots: 5, retrySlots: 5 }],
   ["waiting@20", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages }],
   ["leftBehind", { model: "dmap-ph-1", arrivals: poisson(0.2), service: twoStages, buffer: 12 }],
@@ -84,7 +84,7 @@ test("a phase that is entered by one rare draw leaves the tail unsettled", async
   };
   const found = only(
     await validate(
-      { model: "ctm", arrivals, measures: ["backlog.tail(52)"] },
+      { model: "ctm", arrivals, measures: ["backlog@300.tail(52)"] },
       { precision: 0.1, estimator: "splitting" },
     ),
   );
