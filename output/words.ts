@@ -15,11 +15,16 @@ function toPlace(value: number, place: number, round: (scaled: number) => number
   return rounded.toFixed(Math.max(0, -place));
 }
 
-/** An exact value, to the digits that its error leaves standing. */
+/** An exact value, to the digits that its error leaves standing. If those would pass for a round number, with the error. */
 export function formatExact(value: number, error = 0): string {
   if (Math.abs(value) <= error) return error < 1e-9 ? "0" : `0 ± ${error.toPrecision(1)}`;
   const leading = Math.floor(Math.log10(Math.abs(value)));
-  const place = Math.min(leading, Math.max(leading - MOST_DIGITS + 1, Math.ceil(Math.log10(2 * error))));
+  const [finest, standing] = [leading - MOST_DIGITS + 1, Math.ceil(Math.log10(2 * error))];
+  if (standing >= leading || standing > Math.max(finest, 0)) {
+    const place = Math.floor(Math.log10(error)) - 1;
+    return `${toPlace(value, place)} ± ${toPlace(error, place)}`;
+  }
+  const place = Math.max(finest, standing);
   const text = toPlace(value, place);
   // Zeros that run to the end of a long value say nothing: it is a round number.
   return leading - place >= 6 ? text.replace(/(\.\d*?)0{3,}(?=e|$)/, "$1").replace(/\.(?=e|$)/, "") : text;

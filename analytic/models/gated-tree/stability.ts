@@ -32,23 +32,20 @@ export function gatedLimits(rules: TreeRules, load: number, highest = Number.POS
   const value = gatedCapacity(rules);
   const ownError = slotsPerPacket(rules).error * value * value;
   const oscillation = once(() => capacityOscillation(rules));
-  const band = (): string => `${formatNumber(value, 8)} ± ${formatNumber(oscillation(), 2)}`;
   return {
     stability() {
       if (Math.abs(load - value) >= oscillation()) return againstInexact(load, { value, error: ownError });
       throw new BeyondReachError(
         `the load ${formatNumber(load)} may be stable or not: with this split, the rate at which long intervals ` +
-          `deliver packets oscillates within ${band()}. Try a load outside that band.`,
+          `deliver packets oscillates within ${formatNumber(value, 8)} ± ${formatNumber(oscillation(), 2)}. ` +
+          "Try a load outside that band.",
       );
     },
     capacity(): Exact {
       if (highest < value - oscillation() - ownError) return everyLoadStable(highest);
       if (oscillation() < 1e-12) return { value, error: ownError };
-      // A value is shown only to the digits that its error leaves, so the note must then give it.
-      const isVisible = oscillation() >= VISIBLE_OSCILLATION * value;
-      const range = isVisible ? band() : `± ${formatNumber(oscillation(), 2)} of this`;
-      const error = ownError + (isVisible ? oscillation() : 0);
-      return { value, error, note: `the threshold of stability lies within ${range}` };
+      const error = ownError + (oscillation() >= VISIBLE_OSCILLATION * value ? oscillation() : 0);
+      return { value, error, note: `the threshold of stability lies within ± ${formatNumber(oscillation(), 2)} of this` };
     },
   };
 }
