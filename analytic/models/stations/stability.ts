@@ -7,7 +7,7 @@ import type { Exact } from "../../numerics/exact.js";
 import { against, everyLoadStable, loadScaler } from "../capacity.js";
 import { simulatedOnly } from "../partial-solver.js";
 import type { Solver } from "../solver.js";
-import { isImmediate, type Service, serviceMoments } from "./service.js";
+import { isImmediate, type Service } from "./service.js";
 import { keepsBringing } from "./traffic.js";
 
 export interface Stations {
@@ -31,16 +31,8 @@ function canFill({ stations, channel, service }: Stations, process: ArrivalProce
   return stations > channel.reception && channel.capture < 1 && keepsBringing(process, channel.reception + 1);
 }
 
-/**
- * A station's chance in a slot first rises and then falls with the number of busy stations, if it rises at all. So it is
- * least alone or among all, and below that least rate every queue drains whatever the others do.
- */
-const assuredRate = ({ stations, service }: Stations, busyRate: number): number =>
-  Math.min(busyRate, stations / serviceMoments(service).mean);
-
 const unknown = (reason: string, nearest = "one station"): never => simulatedOnly(reason, nearest);
 const BACKOFF = "the capacity of exponential-backoff is not known if stations can collide";
-const FAVOURS_CROWDS = "on this channel a station does worse alone than in a crowd, and the capacity is not known";
 const MAY_NOT_FILL =
   "stations that always send may never fall behind these bounded batches, and their stability is not known";
 
@@ -60,8 +52,9 @@ export function stationLimits(
         return { stable: false, reason };
       }
       const { value, error } = busyRate;
-      if (load < assuredRate(model, value) - error || (load === 0 && error > 0)) return { stable: true };
-      if (load < value - error) return unknown(FAVOURS_CROWDS);
+      // A long queue is served no slower than any other, and faster than one that is often empty. So it drains if some
+      // other keeps up with its arrivals, and below this rate also if all are long. That holds on any channel.
+      if (load < value - error || (load === 0 && error > 0)) return { stable: true };
       // Above the rate of busy stations, queues that are all long may never empty again.
       if (!canFill(model, process) && load <= ceiling + error) return unknown(MAY_NOT_FILL, "poisson arrivals");
       // At that rate, one queue or two take an infinite mean time to empty. The first of three or more need not.
@@ -75,9 +68,7 @@ export function stationLimits(
       const { value, error } = busyRate;
       const scaler = loadScaler(arrivals);
       const highest = scaler?.highest ?? Number.POSITIVE_INFINITY;
-      const assured = assuredRate(model, value);
-      if (highest < assured - error) return everyLoadStable(highest);
-      if (assured < value - error) return unknown(FAVOURS_CROWDS);
+      if (highest < value - error) return everyLoadStable(highest);
       // Every load above 0 of one kind of traffic has the same batch sizes.
       const busier = load === 0 && scaler && highest > 0 ? arrivalProcess(scaler.at(Math.min(highest, 1))) : process;
       return canFill(model, busier) || value >= ceiling - error ? busyRate : unknown(MAY_NOT_FILL, "poisson arrivals");

@@ -164,7 +164,7 @@ test.for([
   ["a clockwork queue that is always busy", aloha(1, 1, bulk([2], 1)), undefined],
   ["no arrivals", aloha(2, 1, poisson(0)), true],
   ["below what stations deliver alone", aloha(3, 0.9, poisson(0.8), CROWDS), true],
-  ["between that and what a crowd does", aloha(3, 0.9, poisson(0.9), CROWDS), undefined],
+  ["between that and what a crowd does", aloha(3, 0.9, poisson(0.9), CROWDS), true],
   ["above both", aloha(3, 0.9, poisson(0.99), CROWDS), false],
   ["backoff of several", backoff(5, [2, 64], poisson(0.01)), undefined],
   ["the same above one packet per slot", backoff(5, [2, 64], poisson(1.01)), false],
