@@ -5,7 +5,7 @@ import { ConvergenceError } from "../../../scenario/errors.js";
 import { addMultiple, rescale, total } from "../../linalg/vector.js";
 import { anderson } from "../../numerics/anderson.js";
 import { Budget } from "../../numerics/work.js";
-import { Ladder } from "../gated-tree/poisson/windowed/ladder.js";
+import { Ladder } from "../../chains/ladder.js";
 import { addShifted, depthsFor, forEachOutcome, intervalTotals, type Moments, slotsOf } from "./interval.js";
 
 export interface Grid {

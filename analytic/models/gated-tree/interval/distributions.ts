@@ -2,6 +2,7 @@
 // unity.
 import { isPlain, slotOutcome } from "../../../chains/channel.js";
 import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
+import { type LatticePmf } from "../../../numerics/lattice.js";
 import type { Budget } from "../../../numerics/work.js";
 import { roughLength } from "../long-intervals.js";
 import { channelOf, lengthStep, separationSlots, type TreeRules } from "../rules.js";
@@ -15,20 +16,6 @@ import {
   workGivenPoisson,
 } from "./given-poisson.js";
 import { type Algebra, type MeanVariance, type Series, valuesAt } from "./series.js";
-
-/** Probabilities at evenly spaced whole numbers. */
-export interface LatticePmf {
-  first: number;
-  stride: number;
-  masses: Float64Array;
-}
-
-export const lastOf = ({ first, stride, masses }: LatticePmf): number => first + stride * (masses.length - 1);
-
-/** Adds weight × a lattice pmf to a pmf that is indexed by value. What lies past its end counts as its last value. */
-export function addLatticePmf(pmf: Float64Array, { first, stride, masses }: LatticePmf, weight: number): void {
-  for (let i = 0; i < masses.length; i++) pmf[Math.min(first + stride * i, pmf.length - 1)] += weight * masses[i];
-}
 
 /** The lengths outside which an interval has a probability below 1e-17. */
 export function likelyLengths(

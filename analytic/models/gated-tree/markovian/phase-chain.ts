@@ -5,13 +5,8 @@ import { addMultiple, Matrix, multiplyAdd, rescale, rowTimes, total } from "../.
 import { stationaryWeights } from "../../../linalg/stationary-weights.js";
 import { convolve } from "../../../numerics/fft.js";
 import { type IntervalCosts, intervalCosts } from "../interval/costs.js";
-import {
-  addLatticePmf,
-  type LatticePmf,
-  lastOf,
-  lengthPmfsGivenCount,
-  successPmfsGivenCount,
-} from "../interval/distributions.js";
+import { addLatticePmf, type LatticePmf, lastOf } from "../../../numerics/lattice.js";
+import { lengthPmfsGivenCount, successPmfsGivenCount } from "../interval/distributions.js";
 import { momentsGivenCount } from "../interval/given-count.js";
 import type { Resolution } from "../interval/given-poisson.js";
 import { type MeanVariance, meanVarianceOf, type Series } from "../interval/series.js";

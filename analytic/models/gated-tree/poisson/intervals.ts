@@ -7,14 +7,8 @@ import { tailSums } from "../../../numerics/discrete-distribution.js";
 import { convolve } from "../../../numerics/fft.js";
 import { poissonTerms } from "../../../numerics/special.js";
 import type { Budget } from "../../../numerics/work.js";
-import {
-  addLatticePmf,
-  type LatticePmf,
-  type LengthPmf,
-  likelyLengths,
-  successPmfsGivenPoisson,
-  successPmfWork,
-} from "../interval/distributions.js";
+import { addLatticePmf, type LatticePmf } from "../../../numerics/lattice.js";
+import { type LengthPmf, likelyLengths, successPmfsGivenPoisson, successPmfWork } from "../interval/distributions.js";
 import { costsGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";
 import { roughLength } from "../long-intervals.js";

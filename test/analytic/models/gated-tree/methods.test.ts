@@ -7,7 +7,7 @@ import {
   gatedRefinement,
   transformRefinement,
 } from "../../../../analytic/models/gated-tree/poisson/gated/refinement.js";
-import { renewal } from "../../../../analytic/models/gated-tree/poisson/windowed/ladder.js";
+import { renewal } from "../../../../analytic/chains/ladder.js";
 import { windowStates } from "../../../../analytic/models/gated-tree/poisson/windowed/rational-window.js";
 import {
   bracketed,

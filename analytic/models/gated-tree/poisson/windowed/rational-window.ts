@@ -8,7 +8,8 @@ import { convolve, fftSize } from "../../../../numerics/fft.js";
 import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor } from "../../budget.js";
-import { type LatticePmf, lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";
+import { type LatticePmf } from "../../../../numerics/lattice.js";
+import { lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
 import { channelOf, lengthStep, type TreeRules } from "../../rules.js";
 import { continuousTail, type GatedTreeSteadyState, tableOf } from "../../steady-state.js";
@@ -23,7 +24,7 @@ import {
   type ResidualLag,
 } from "../intervals.js";
 import { edgesForPmfs, Panels } from "../panels.js";
-import { Ladder, RENEWAL_WORK, renewal } from "./ladder.js";
+import { Ladder, RENEWAL_WORK, renewal } from "../../../../chains/ladder.js";
 
 /** A window of `cells` / `cellsPerSlot` slots. */
 export interface Fraction {

@@ -1,12 +1,12 @@
 // A random walk on the whole numbers that drifts down, by way of its Wiener–Hopf factors 1 − X = (1 − A)(1 − B).
 // X is the distribution of a step, B that of the first fall below the start, and A that of the first return to it or
 // above.
-import { ConvergenceError } from "../../../../../scenario/errors.js";
-import { rescale, total } from "../../../../linalg/vector.js";
-import { anderson } from "../../../../numerics/anderson.js";
-import { convolve, fftSize, inverseRealFft, multiplySpectra, realFft } from "../../../../numerics/fft.js";
-import type { Budget } from "../../../../numerics/work.js";
-import type { LatticePmf } from "../../interval/distributions.js";
+import { ConvergenceError } from "../../scenario/errors.js";
+import { rescale, total } from "../linalg/vector.js";
+import { anderson } from "../numerics/anderson.js";
+import { convolve, fftSize, inverseRealFft, multiplySpectra, realFft } from "../numerics/fft.js";
+import type { Budget } from "../numerics/work.js";
+import type { LatticePmf } from "../numerics/lattice.js";
 
 /** Roughly the multiplications for each term that `renewal` gives. */
 export const RENEWAL_WORK = 300;
