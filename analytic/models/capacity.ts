@@ -52,18 +52,19 @@ export function loadScaler(arrivals: ModelledArrivals): LoadScaler | undefined {
   }
 }
 
-/** Whether no slot brings two packets, at any load of this kind of traffic. */
-export function bringsNoBatches(arrivals: ModelledArrivals): boolean {
-  const scaler = loadScaler(arrivals);
-  if (scaler ? !Number.isFinite(scaler.highest) : arrivals.type !== "dbmap") return false;
-  return arrivalProcess(scaler?.at(scaler.highest) ?? arrivals).largestBatch <= 1;
-}
-
 export const everyLoadStable = (highest: number): Exact => ({
   value: highest,
   error: Number.EPSILON * highest,
   note: "these arrivals are stable at the highest load that they allow",
 });
+
+/** The capacity if no slot brings more than `reception` packets at any load of this kind of traffic, and all get through. */
+export function capacityWithoutCollisions(arrivals: ModelledArrivals, reception = 1): Exact | undefined {
+  const scaler = loadScaler(arrivals);
+  if (scaler ? !Number.isFinite(scaler.highest) : arrivals.type !== "dbmap") return undefined;
+  const { largestBatch } = arrivalProcess(scaler?.at(scaler.highest) ?? arrivals);
+  return largestBatch <= reception ? everyLoadStable(scaler?.highest ?? Math.max(largestBatch, 1)) : undefined;
+}
 
 /** A load within `slack` of the capacity is at it, and the caller knows that to be unstable. */
 export function against(load: number, capacity: number, slack = 1e-14 * capacity): Stability {

@@ -5,7 +5,7 @@ import type { FcfsSplittingScenario } from "../../../scenario/models/variants.js
 import { arrivalProcess, isPoisson } from "../../chains/arrivals.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
-import { against, bringsNoBatches, everyLoadStable, findCapacity, loadScaler } from "../capacity.js";
+import { against, capacityWithoutCollisions, findCapacity } from "../capacity.js";
 import { gatedQuantities, withoutCollisions } from "../gated-access.js";
 import { partialSolver, simulatedOnly } from "../partial-solver.js";
 import type { Solver } from "../solver.js";
@@ -25,10 +25,7 @@ export function createSolver({ window, ...scenario }: FcfsSplittingScenario): So
   const neverCollides = largestBatch <= 1;
   const unsolved = (): never =>
     simulatedOnly(`fcfs-splitting has no solver for ${arrivals.type} arrivals`, "poisson arrivals at the same load");
-  const capacity = once((): Exact => {
-    if (bringsNoBatches(arrivals)) return everyLoadStable(loadScaler(arrivals)?.highest ?? 1);
-    return isPoisson(arrivals) ? poissonCapacity(window) : unsolved();
-  });
+  const capacity = once(() => (isPoisson(arrivals) ? poissonCapacity(window) : (capacityWithoutCollisions(arrivals) ?? unsolved())));
   const steady = partialSolver(
     neverCollides ? withoutCollisions(load) : gatedQuantities(load, refinedMeans(load, window)),
   );

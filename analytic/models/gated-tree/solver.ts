@@ -5,7 +5,7 @@ import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
 import { type ArrivalProcess, arrivalProcess, isPoisson } from "../../chains/arrivals.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { everyLoadStable, loadScaler } from "../capacity.js";
+import { capacityWithoutCollisions, loadScaler } from "../capacity.js";
 import { simulatedOnly } from "../partial-solver.js";
 import type { Solver } from "../solver.js";
 import { phaseRefinement } from "./markovian/refinement.js";
@@ -40,24 +40,19 @@ function limitsOf(
   window?: number,
 ): StabilityLimits {
   const { load } = process;
-  const scaler = loadScaler(arrivals);
-  const highest = scaler?.highest ?? Number.POSITIVE_INFINITY;
-  // Capacity concerns every load of this kind of traffic, and at the load 0 no kind ever collides.
-  const busiest = scaler && Number.isFinite(highest) ? arrivalProcess(scaler.at(highest)) : process;
-  if (neverCollides(rules, busiest) && (Number.isFinite(highest) || arrivals.type === "dbmap")) {
-    const capacity = () => everyLoadStable(scaler ? highest : Math.max(process.largestBatch, 1));
-    return { stability: () => ({ stable: true }), capacity };
-  }
+  const channel = channelOf(rules);
+  const always = channel.errorRate === 0 && capacityWithoutCollisions(arrivals, channel.reception);
+  if (always) return { stability: () => ({ stable: true }), capacity: () => always };
   requireModestReception(rules);
   if (window === undefined) {
-    const limits = gatedLimits(rules, load, highest);
+    const limits = gatedLimits(rules, load, loadScaler(arrivals)?.highest);
     if (!staysShort(rules, process) || load < limits.capacity().value) return limits;
     return { ...limits, stability: stableOnlyFromEmpty };
   }
   if (isPoisson(arrivals)) return windowLimits(rules, load, window);
   return {
     stability() {
-      if (load >= channelOf(rules).reception)
+      if (load >= channel.reception)
         return { stable: false, reason: `the load ${formatNumber(load)} leaves no slot for a collision` };
       return load === 0 ? { stable: true } : notCovered();
     },

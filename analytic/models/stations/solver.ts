@@ -5,7 +5,7 @@ import { type ArrivalProcess, arrivalProcess, isPoisson } from "../../chains/arr
 import { withRelativeError } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { logSilence } from "../../numerics/senders.js";
-import { bringsNoBatches, everyLoadStable, loadScaler } from "../capacity.js";
+import { capacityWithoutCollisions } from "../capacity.js";
 import { type GatedMeans, gatedQuantities, rounded, withoutCollisions } from "../gated-access.js";
 import { partialSolver } from "../partial-solver.js";
 import type { Solver } from "../solver.js";
@@ -68,10 +68,7 @@ export function createSolver(scenario: Keys): Solver {
   });
   return {
     stability: () => (neverCollides || largestBatch === 0 ? { stable: true } : limits.stability()),
-    capacity: () =>
-      isImmediate(service) && bringsNoBatches(arrivals)
-        ? everyLoadStable(loadScaler(arrivals)?.highest ?? 1)
-        : limits.capacity(),
+    capacity: () => (isImmediate(service) && capacityWithoutCollisions(arrivals)) || limits.capacity(),
     steady: (measure) => steady().steady(measure),
   };
 }
