@@ -19,6 +19,8 @@ export interface Solver {
   transient?(measures: readonly TransientMeasure[]): Answer[];
 }
 
+export type StabilityLimits = Required<Pick<Solver, "stability" | "capacity">>;
+
 /** A solver for a burst or for saturated stations says nothing of stability, which the arrivals alone settle. */
 export type AnySolver = Omit<Solver, "stability"> & Partial<Solver>;
 

@@ -1,11 +1,13 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
-import { arrivalProcess } from "../../chains/arrivals.js";
+import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import type { Stability } from "../../chains/questions.js";
+import { Matrix } from "../../linalg/index.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { findCapacity } from "../capacity.js";
-import { type CtmRules, leastColliding } from "./chain.js";
+import { type CtmRules, capChain, firstCap, leastColliding } from "./chain.js";
+import { Recursion } from "./recursion.js";
 import { type CtmSteadyState, solveSteadyState } from "./steady-state.js";
 
 /** The load at which the drift falls to 0. Each trial starts from the last stable one's cap and solution. */
@@ -28,6 +30,33 @@ export function ctmCapacity(arrivals: ModelledArrivals, rules: CtmRules, progres
   const rounding = nearest ? (nearest.noise * nearest.chain.cap) / (1 - errorRate) : 0;
   const loadError = nearest ? nearest.lostShare + nearest.loadError + rounding : 0;
   return { value, error: error + 4 * loadError * value };
+}
+
+/**
+ * Whether the empty system can come to a group that only the cap limits. The recursion subtracts nothing on a channel with
+ * capture, so run on zeros and ones it tells which changes of phase, and then which groups, are possible.
+ */
+export function groupsCanGrow(rules: CtmRules, process: ArrivalProcess): boolean {
+  const chain = capChain(process, rules, firstCap(process, rules));
+  const { order, phases } = chain;
+  const recursion = new Recursion(chain);
+  const passages = new Matrix(order, phases);
+  for (let isSettled = false; !isSettled; ) {
+    const possible = recursion.step(passages).re.map(Math.sign);
+    isSettled = possible.every((sign, at) => sign === passages.re[at]);
+    passages.re.set(possible);
+  }
+  const offspring = recursion.offspring(passages);
+  const reached = new Set([...process.initial.keys()].filter((phase) => process.initial[phase] > 0));
+  for (const group of reached) {
+    // The largest group is what a capture leaves of the most senders.
+    if (group >= order - 2 * phases) return true;
+    for (let next = 0; next < order; next++) {
+      const followsEmpty = group < phases && next < phases && passages.get(group, next) > 0;
+      if (followsEmpty || offspring.get(group, next) > 0) reached.add(next);
+    }
+  }
+  return false;
 }
 
 /** `state` is absent at a load that no slot could carry. The capacity is asked for only if the load may have reached it. */

@@ -2,8 +2,9 @@ import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { CtmScenario } from "../../../scenario/models/ctm.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { once } from "../../numerics/once.js";
-import type { SolverFactory } from "../solver.js";
-import { ctmCapacity, stabilityOf } from "./capacity.js";
+import type { SolverFactory, StabilityLimits } from "../solver.js";
+import { fromEmpty } from "../sure-capture.js";
+import { ctmCapacity, groupsCanGrow, stabilityOf } from "./capacity.js";
 import { leastColliding } from "./chain.js";
 import { loneWithErrors, steadyMeasures, withoutCollisions } from "./steady-measures.js";
 import { solveSteadyState } from "./steady-state.js";
@@ -12,6 +13,7 @@ import { ctmTransients } from "./transients.js";
 export const takesAnyChannel = true;
 
 export const createSolver: SolverFactory<CtmScenario> = (scenario, progress) => {
+  const { channel } = scenario;
   const arrivals = scenario.arrivals as ModelledArrivals;
   const process = arrivalProcess(arrivals);
   const mayCollide = process.largestBatch >= leastColliding(scenario) && process.load > 0;
@@ -19,16 +21,19 @@ export const createSolver: SolverFactory<CtmScenario> = (scenario, progress) => 
   const capacity = once(() => ctmCapacity(arrivals, scenario, progress));
   const steady = once(() => {
     if (mayCollide) return steadyMeasures(state(), progress);
-    return process.load === 0 && scenario.channel.errorRate > 0
+    return process.load === 0 && channel.errorRate > 0
       ? loneWithErrors(scenario, progress)
       : withoutCollisions(process);
   });
-  return {
+  const limits: StabilityLimits = {
     stability() {
       if (!mayCollide) return { stable: true };
-      return stabilityOf(process.load, process.load < scenario.channel.reception ? state() : undefined, capacity);
+      return stabilityOf(process.load, process.load < channel.reception ? state() : undefined, capacity);
     },
     capacity,
+  };
+  return {
+    ...fromEmpty(limits, { arrivals, process, channel }, (traffic) => groupsCanGrow(scenario, traffic)),
     steady: (measure) => steady()(measure),
     transient: (measures) => ctmTransients(process, scenario, measures, progress),
   };

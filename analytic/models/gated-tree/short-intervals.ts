@@ -1,6 +1,7 @@
 // Arrivals whose batches are so small that intervals stay short at any load.
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { dot } from "../../linalg/index.js";
+import { largeGroup } from "../sure-capture.js";
 import { movesOf } from "./markovian/arrival-counts.js";
 import { channelOf, type TreeRules } from "./rules.js";
 import { continuousTail, type GatedTreeSteadyState, ONE_SLOT, type Refinement, tableOf } from "./steady-state.js";
@@ -11,20 +12,30 @@ export function neverCollides(rules: TreeRules, { largestBatch }: ArrivalProcess
 }
 
 /**
- * Under sure capture, one packet more than the reception takes exactly Q + 1 slots. Says whether that many slots never
- * bring more, so that no gated interval is longer.
+ * Under sure capture, n contenders above the reception K take at most 1 + Q(n − K) slots. Says whether such longest
+ * intervals, each with the most arrivals, lead from the empty system to a large one.
  */
-export function staysShort(rules: TreeRules, process: ArrivalProcess): boolean {
-  const { reception, errorRate, capture } = channelOf(rules);
-  if (capture < 1 || errorRate > 0 || process.largestBatch > reception + 1) return false;
-  const moves = movesOf(process);
-  let most = new Float64Array(process.phases);
-  for (let slot = 0; slot <= rules.split.length; slot++) {
-    const next = new Float64Array(process.phases);
-    for (const { size, from, to } of moves) next[to] = Math.max(next[to], most[from] + size);
-    most = next;
+export function intervalsCanGrow(rules: TreeRules, process: ArrivalProcess): boolean {
+  const [channel, moves] = [channelOf(rules), movesOf(process)];
+  /** By the phase in which an interval starts: the most contenders found for it, or −∞. */
+  const most = process.initial.map((chance) => (chance > 0 ? 0 : Number.NEGATIVE_INFINITY));
+  const pending = new Set([...most.keys()].filter((phase) => most[phase] === 0));
+  for (const start of pending) {
+    pending.delete(start);
+    let arrived = most.map((_, phase) => (phase === start ? 0 : Number.NEGATIVE_INFINITY));
+    for (let slots = 1 + rules.split.length * Math.max(most[start] - channel.reception, 0); slots > 0; slots--) {
+      const next = new Float64Array(process.phases).fill(Number.NEGATIVE_INFINITY);
+      for (const { size, from, to } of moves) next[to] = Math.max(next[to], arrived[from] + size);
+      arrived = next;
+      if (arrived.some((packets) => packets > largeGroup(channel))) return true;
+    }
+    for (const [phase, packets] of arrived.entries()) {
+      if (packets <= most[phase]) continue;
+      most[phase] = packets;
+      pending.add(phase);
+    }
   }
-  return most.every((packets) => packets <= reception + 1);
+  return false;
 }
 
 /** Every interval is one slot, which delivers the packets of the slot before. */

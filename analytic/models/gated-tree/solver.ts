@@ -7,14 +7,15 @@ import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { capacityWithoutCollisions, loadScaler } from "../capacity.js";
 import { simulatedOnly } from "../partial-solver.js";
-import type { Solver } from "../solver.js";
+import type { Solver, StabilityLimits } from "../solver.js";
+import { fromEmpty } from "../sure-capture.js";
 import { phaseRefinement } from "./markovian/refinement.js";
 import { measuresOf } from "./measures.js";
 import { gatedRefinement } from "./poisson/gated/refinement.js";
 import { windowRefinement } from "./poisson/windowed/refinement.js";
 import { channelOf, requireModestReception, rulesOf, type TreeRules } from "./rules.js";
-import { neverCollides, staysShort, withoutCollisions } from "./short-intervals.js";
-import { gatedLimits, type StabilityLimits, windowLimits } from "./stability.js";
+import { intervalsCanGrow, neverCollides, withoutCollisions } from "./short-intervals.js";
+import { gatedLimits, windowLimits } from "./stability.js";
 import type { Refinement } from "./steady-state.js";
 
 export const takesAnyChannel = true;
@@ -23,13 +24,6 @@ function notCovered(): never {
   simulatedOnly(
     "successive windows are independent only under Poisson arrivals",
     "the same without a window, or with poisson arrivals",
-  );
-}
-
-function stableOnlyFromEmpty(): never {
-  simulatedOnly(
-    "under sure capture these arrivals never make a long interval, but their load is too high to recover from one",
-    "the same with a load below the capacity",
   );
 }
 
@@ -46,8 +40,7 @@ function limitsOf(
   requireModestReception(rules);
   if (window === undefined) {
     const limits = gatedLimits(rules, load, loadScaler(arrivals)?.highest);
-    if (!staysShort(rules, process) || load < limits.capacity().value) return limits;
-    return { ...limits, stability: stableOnlyFromEmpty };
+    return fromEmpty(limits, { arrivals, process, channel }, (traffic) => intervalsCanGrow(rules, traffic));
   }
   if (isPoisson(arrivals)) return windowLimits(rules, load, window);
   return {

@@ -3,12 +3,10 @@ import type { Stability } from "../../chains/questions.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { against, everyLoadStable } from "../capacity.js";
-import type { Solver } from "../solver.js";
+import type { StabilityLimits } from "../solver.js";
 import { capacityOscillation, gatedCapacity, windowCapacity } from "./capacity.js";
 import { slotsPerPacket } from "./long-intervals.js";
 import type { TreeRules } from "./rules.js";
-
-export type StabilityLimits = Required<Pick<Solver, "stability" | "capacity">>;
 
 /** Nothing can be said of a load within the error of the capacity, if that is more than rounding. */
 function againstInexact(load: number, { value: capacity, error }: Exact): Stability {

@@ -6,7 +6,7 @@ import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import type { Exact } from "../../numerics/exact.js";
 import { against, everyLoadStable, loadScaler } from "../capacity.js";
 import { simulatedOnly } from "../partial-solver.js";
-import type { Solver } from "../solver.js";
+import type { StabilityLimits } from "../solver.js";
 import { isImmediate, type Service } from "./service.js";
 import { keepsBringing } from "./traffic.js";
 
@@ -40,7 +40,7 @@ export function stationLimits(
   model: Stations,
   arrivals: ModelledArrivals,
   process: ArrivalProcess,
-): Required<Pick<Solver, "stability" | "capacity">> {
+): StabilityLimits {
   const { stations, channel, busyRate } = model;
   const { load } = process;
   const ceiling = mostDelivered(model);

@@ -82,13 +82,6 @@ test.for([
   expect(capacityOscillation(rules) / gatedCapacity(rules) / share).toBeCloseTo(1, 0.8);
 });
 
-test("arrivals that sure capture keeps short are not called unstable", async () => {
-  const arrivals = { type: "bulk", batches: [11, 0, 0], meanGap: 1 };
-  const found = await solution(sta(arrivals, { reception: 10, capture: 1 }, { split: [0.9, 0.1] }), ["delay"]);
-  expect(found.stable).toBeUndefined();
-  expect(found.measures.delay).toEqual({ exact: null, note: expect.stringMatching(/never make a long interval/) });
-});
-
 describe("a fixed number of packets", () => {
   const burst = (packets) => ({ type: "burst", packets });
 
