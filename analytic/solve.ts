@@ -74,11 +74,13 @@ const neverDrops = ({ model, attempts, buffer, maxLevel }: Scenario): boolean =>
   !PROTOCOL_FILE.test(model) && model !== "irsa" && (attempts ?? buffer ?? maxLevel) === undefined;
 
 /** The solvers give only the mean of a backlog at slot n, and of the backlog of fs-aloha in steady state. */
-function uncoveredBacklog({ model }: Scenario, measure: Measure): NotCoveredError | undefined {
+function uncoveredBacklog({ model }: Scenario, measure: Measure, solver: () => AnySolver): NotCoveredError | undefined {
   if (measure.quantity !== "backlog") return undefined;
   if (model === "fs-aloha" && (isTransient(measure) || measure.statistic !== "mean"))
     return new NotCoveredError("only the steady mean of the backlog is solved; sets has an exact distribution");
   if (!isTransient(measure) || measure.statistic === "mean") return undefined;
+  // Where the mean has no solver either, the note must not point to it.
+  if (typeof attempt(() => solver().transient) !== "function") return undefined;
   return new NotCoveredError(`only the mean of the backlog in one slot is solved: backlog@${measure.index}`);
 }
 
@@ -104,12 +106,12 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   const known = stability instanceof Error ? undefined : stability;
   const transients = solveTransients(
     solver,
-    measures.filter((measure) => !uncoveredBacklog(scenario, measure)),
+    measures.filter((measure) => !uncoveredBacklog(scenario, measure, solver)),
   );
 
   const solve = (measure: Measure): Answer => {
     if (isCapacity(measure)) return capacity();
-    const uncovered = uncoveredBacklog(scenario, measure);
+    const uncovered = uncoveredBacklog(scenario, measure, solver);
     if (uncovered) return uncovered;
     if (!isSteady(measure)) return transients.get(measure) as Answer;
     if (known?.stable === false) return new NotCoveredError(`unstable: ${known.reason}`);

@@ -59,8 +59,9 @@ export const partialSolver = (quantities: Quantities, nearest?: string): AnySolv
   steady(measure) {
     const { quantity, statistic } = measure;
     const others = Object.keys(quantities).filter((name) => quantities[name]);
+    const elsewhere = nearest && (statistic === "mean" ? nearest : `its mean with ${nearest}`);
     const find =
-      quantities[quantity] ?? simulatedOnly(`${quantity} has no exact solution here`, nearest ?? others.join(", "));
+      quantities[quantity] ?? simulatedOnly(`${quantity} has no exact solution here`, elsewhere ?? others.join(", "));
     try {
       return find(measure) ?? simulatedOnly(`the ${statistic} of ${quantity} has no exact solution here`, "its mean");
     } catch (error) {

@@ -102,10 +102,11 @@ const inStrides = (whole: DiscreteDistribution, stride: number): DiscreteDistrib
 };
 
 /** All n packets succeed in every slot. */
-function alwaysReceived(n: number): Quantities {
+function alwaysReceived(n: number, type: ClosedArrivals["type"]): Quantities {
   const [zero, one, all] = [0, 1, n].map((value) => distributed(() => constantAt(value)));
-  const times = { delay: one, age: one, clearTime: one, criLength: one };
-  return { ...times, contenders: all, transmissions: one, throughput: all, idle: zero, collision: zero };
+  const shared = { delay: one, criLength: one, contenders: all, transmissions: one };
+  if (type === "burst") return { ...shared, clearTime: one };
+  return { ...shared, age: one, throughput: all, idle: zero, collision: zero, backlog: zero };
 }
 
 export function createSolver(scenario: Keys): AnySolver {
@@ -115,7 +116,7 @@ export function createSolver(scenario: Keys): AnySolver {
   if (arrivals.type === "burst" && arrivals.slots > 0)
     simulatedOnly(`${model} is solved only for a burst at time 0`, "a burst with slots 0");
   const n = arrivals.type === "burst" ? arrivals.packets : arrivals.stations;
-  if (n <= channel.reception && channel.errorRate === 0) return partialSolver(alwaysReceived(n));
+  if (n <= channel.reception && channel.errorRate === 0) return partialSolver(alwaysReceived(n, arrivals.type));
   const rules = rulesOf(scenario);
   const solved = once(() => interval(rules, n));
   const step = lengthStep(rules);
@@ -136,5 +137,10 @@ export function createSolver(scenario: Keys): AnySolver {
     transmissions,
     collision: meanOnly(() => perSlot(solved().costs().collisions)),
     idle: meanOnly(() => perSlot(solved().costs().idle)),
+    // Every station has a packet, which waits in the slots in which it does not send.
+    backlog: meanOnly(() => {
+      const { value, error } = perSlot(solved().costs().sends);
+      return { value: n * (1 - value), error: n * (error + Number.EPSILON) };
+    }),
   });
 }

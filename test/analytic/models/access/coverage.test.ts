@@ -39,7 +39,9 @@ const ALOHA = { model: "slotted-aloha", arrivals: poisson(0.1), stations: 3, pro
 test.for([
   [ALOHA, "delay", "one station or two"],
   [{ ...ALOHA, stations: 2 }, "delay.sd", "its mean"],
+  [ALOHA, "delay.tail(3)", "its mean with one station or two"],
   [ALOHA, "backlog@3", "without @n"],
+  [ALOHA, "backlog@3.sd", "without @n"],
   [{ ...ALOHA, arrivals: burst(3) }, "delay", "poisson or saturated arrivals"],
   [{ model: "exponential-backoff", arrivals: poisson(0.1), stations: 2 }, "delay", "one station"],
   [{ model: "dcf", arrivals: burst(3) }, "delay", "saturated arrivals"],

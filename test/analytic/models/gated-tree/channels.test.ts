@@ -94,6 +94,10 @@ describe("a fixed number of packets", () => {
     });
   });
 
+  test("a saturated pair under sure capture sends three times in three slots, and waits in the others", async () => {
+    await expectValues(sta({ type: "saturated", stations: 2 }, { capture: 1 }), { backlog: 1 });
+  });
+
   test("stations within the reception all succeed in every slot", async () => {
     await expectValues(sta({ type: "saturated", stations: 3 }, { reception: 3 }), { throughput: 3, idle: 0, delay: 1 });
   });
