@@ -5,8 +5,8 @@ import { ConvergenceError } from "../../scenario/errors.js";
 import { rescale, total } from "../linalg/vector.js";
 import { anderson } from "../numerics/anderson.js";
 import { convolve, fftSize, inverseRealFft, multiplySpectra, realFft } from "../numerics/fft.js";
-import type { Budget } from "../numerics/work.js";
 import type { LatticePmf } from "../numerics/lattice.js";
+import type { Budget } from "../numerics/work.js";
 
 /** Roughly the multiplications for each term that `renewal` gives. */
 export const RENEWAL_WORK = 300;

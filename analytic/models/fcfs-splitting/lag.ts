@@ -2,10 +2,10 @@
 // so d′ = d − Fy + N is a Markov chain. Here it runs on a grid, and each d′ is shared between its two neighbours so that
 // its mean is kept. Above Δ the lag is a random walk, whose ladder gives where it falls back. Nothing is cut off there.
 import { ConvergenceError } from "../../../scenario/errors.js";
+import { Ladder } from "../../chains/ladder.js";
 import { addMultiple, rescale, total } from "../../linalg/vector.js";
 import { anderson } from "../../numerics/anderson.js";
 import { Budget } from "../../numerics/work.js";
-import { Ladder } from "../../chains/ladder.js";
 import { addShifted, depthsFor, forEachOutcome, intervalTotals, type Moments, slotsOf } from "./interval.js";
 
 export interface Grid {

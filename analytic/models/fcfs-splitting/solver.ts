@@ -25,7 +25,9 @@ export function createSolver({ window, ...scenario }: FcfsSplittingScenario): So
   const neverCollides = largestBatch <= 1;
   const unsolved = (): never =>
     simulatedOnly(`fcfs-splitting has no solver for ${arrivals.type} arrivals`, "poisson arrivals at the same load");
-  const capacity = once(() => (isPoisson(arrivals) ? poissonCapacity(window) : (capacityWithoutCollisions(arrivals) ?? unsolved())));
+  const capacity = once(() =>
+    isPoisson(arrivals) ? poissonCapacity(window) : (capacityWithoutCollisions(arrivals) ?? unsolved()),
+  );
   const steady = partialSolver(
     neverCollides ? withoutCollisions(load) : gatedQuantities(load, refinedMeans(load, window)),
   );

@@ -43,7 +43,11 @@ export function gatedLimits(rules: TreeRules, load: number, highest = Number.POS
       if (highest < value - oscillation() - ownError) return everyLoadStable(highest);
       if (oscillation() < 1e-12) return { value, error: ownError };
       const error = ownError + (oscillation() >= VISIBLE_OSCILLATION * value ? oscillation() : 0);
-      return { value, error, note: `the threshold of stability lies within ± ${formatNumber(oscillation(), 2)} of this` };
+      return {
+        value,
+        error,
+        note: `the threshold of stability lies within ± ${formatNumber(oscillation(), 2)} of this`,
+      };
     },
   };
 }

@@ -36,11 +36,7 @@ const BACKOFF = "the capacity of exponential-backoff is not known if stations ca
 const MAY_NOT_FILL =
   "stations that always send may never fall behind these bounded batches, and their stability is not known";
 
-export function stationLimits(
-  model: Stations,
-  arrivals: ModelledArrivals,
-  process: ArrivalProcess,
-): StabilityLimits {
+export function stationLimits(model: Stations, arrivals: ModelledArrivals, process: ArrivalProcess): StabilityLimits {
   const { stations, channel, busyRate } = model;
   const { load } = process;
   const ceiling = mostDelivered(model);

@@ -182,7 +182,7 @@ test.for([
   [aloha(4, 1, poisson(0)), 0],
   [aloha(4, 1, bernoulli(0.2)), 1],
   [aloha(2, 0.9, bernoulli(0.2), { reception: 2 }), 1],
-  [aloha(3, 0.9, poisson(0.1), CROWDS), null],
+  [aloha(3, 0.9, poisson(0.1), CROWDS), expect.closeTo(0.027 * 0.3 + 0.972, 12)],
   [aloha(3, 1, bulk([2], 3), { reception: 2 }), null],
   [backoff(2, [4, 64], poisson(0.1), { reception: 2 }), 0.8],
   [backoff(2, [4, 64], poisson(0.1)), null],

@@ -2,7 +2,7 @@
 // unity.
 import { isPlain, slotOutcome } from "../../../chains/channel.js";
 import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
-import { type LatticePmf } from "../../../numerics/lattice.js";
+import type { LatticePmf } from "../../../numerics/lattice.js";
 import type { Budget } from "../../../numerics/work.js";
 import { roughLength } from "../long-intervals.js";
 import { channelOf, lengthStep, separationSlots, type TreeRules } from "../rules.js";

@@ -5,9 +5,9 @@ import { bandedStationaryWeights, bandOf } from "../../../linalg/stationary-weig
 import { addMultiple, rescale, total } from "../../../linalg/vector.js";
 import { tailSums } from "../../../numerics/discrete-distribution.js";
 import { convolve } from "../../../numerics/fft.js";
+import { addLatticePmf, type LatticePmf } from "../../../numerics/lattice.js";
 import { poissonTerms } from "../../../numerics/special.js";
 import type { Budget } from "../../../numerics/work.js";
-import { addLatticePmf, type LatticePmf } from "../../../numerics/lattice.js";
 import { type LengthPmf, likelyLengths, successPmfsGivenPoisson, successPmfWork } from "../interval/distributions.js";
 import { costsGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";

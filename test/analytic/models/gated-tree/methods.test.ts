@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { arrivalProcess } from "../../../../analytic/chains/arrivals.js";
+import { renewal } from "../../../../analytic/chains/ladder.js";
 import { bandedStationaryWeights } from "../../../../analytic/linalg/stationary-weights.js";
 import { gatedCapacity } from "../../../../analytic/models/gated-tree/capacity.js";
 import { phaseRefinement } from "../../../../analytic/models/gated-tree/markovian/refinement.js";
@@ -7,7 +8,6 @@ import {
   gatedRefinement,
   transformRefinement,
 } from "../../../../analytic/models/gated-tree/poisson/gated/refinement.js";
-import { renewal } from "../../../../analytic/chains/ladder.js";
 import { windowStates } from "../../../../analytic/models/gated-tree/poisson/windowed/rational-window.js";
 import {
   bracketed,

@@ -6,10 +6,10 @@
 
 import { Complex, dot } from "../../../../linalg/index.js";
 import { fftSize } from "../../../../numerics/fft.js";
+import { addLatticePmf } from "../../../../numerics/lattice.js";
 import { memoize } from "../../../../numerics/once.js";
 import { erfc } from "../../../../numerics/special.js";
 import type { Budget } from "../../../../numerics/work.js";
-import { addLatticePmf } from "../../../../numerics/lattice.js";
 import { inBatches } from "../../interval/distributions.js";
 import { resolutionGivenPoisson, sharedWorkGivenPoisson, workGivenPoisson } from "../../interval/given-poisson.js";
 import { valuesAt } from "../../interval/series.js";

@@ -3,12 +3,13 @@
 // whole number of cells, the walk has a ladder, which gives the next short window and the lags on the way to it.
 
 import { BeyondReachError, formatNumber } from "../../../../../scenario/errors.js";
+import { Ladder, RENEWAL_WORK, renewal } from "../../../../chains/ladder.js";
 import { addMultiple, total } from "../../../../linalg/vector.js";
 import { convolve, fftSize } from "../../../../numerics/fft.js";
+import type { LatticePmf } from "../../../../numerics/lattice.js";
 import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor } from "../../budget.js";
-import { type LatticePmf } from "../../../../numerics/lattice.js";
 import { lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
 import { channelOf, lengthStep, type TreeRules } from "../../rules.js";
@@ -24,7 +25,6 @@ import {
   type ResidualLag,
 } from "../intervals.js";
 import { edgesForPmfs, Panels } from "../panels.js";
-import { Ladder, RENEWAL_WORK, renewal } from "../../../../chains/ladder.js";
 
 /** A window of `cells` / `cellsPerSlot` slots. */
 export interface Fraction {
