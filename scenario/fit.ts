@@ -9,7 +9,7 @@ export interface SideBySide {
 
 /** A way in which a fit is poor. */
 export interface Shortfall {
-  check: "length" | "queues" | "dispersion" | "measures";
+  check: "length" | "queues" | "counts" | "dispersion" | "measures";
   note: string;
 }
 

@@ -38,7 +38,7 @@ export const optimize = (scenarios: Scenarios, options: Options): Promise<Result
   run("optimize", scenarios, options ?? {});
 
 /**
- * Arrivals that behave like a trace. The source is a trace's file, its numbers, or a scenario whose arrivals are a trace.
+ * Arrivals that behave like a trace. The source is a trace's file, its bytes, its numbers, or a scenario with a trace.
  * For a scenario, each measure is also solved under the fit and simulated on the trace.
  */
 export async function fit(source: Scenarios | ArrayLike<number>, options: Options = {}): Promise<Results> {

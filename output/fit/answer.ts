@@ -45,6 +45,7 @@ function csv(document: Results): unknown[][] {
 const CHECKS: Record<Shortfall["check"], string> = {
   length: "the trace is long enough",
   queues: "the reference queues behave as under the trace",
+  counts: "large counts are about as common as in the trace",
   dispersion: "the index of dispersion is near the trace's",
   measures: "the measures are near those on the trace",
 };

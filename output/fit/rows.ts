@@ -52,7 +52,7 @@ function phaseTable({ phases }: FitDiagnostics): Table {
 }
 
 const countTable = ({ counts }: FitDiagnostics): Table => ({
-  title: "Share of slots by their packets",
+  title: "Distribution of the packets in a slot",
   rows: [["packets", "trace", "fit", "error"], ...joinRanges(counts).map((one) => [rangeName(one), ...cellsOf(one)])],
 });
 
@@ -63,7 +63,7 @@ function correlationTable({ dispersion, autocorrelation }: FitDiagnostics): Tabl
     ...[decimals(autocorrelation[k]?.trace), decimals(autocorrelation[k]?.fit)],
   ]);
   return {
-    title: "Index of dispersion over so many slots, and autocorrelation at that lag",
+    title: "Index of dispersion by window, and autocorrelation by lag",
     rows: [
       ["slots", "dispersion: trace", "fit", "autocorrelation: trace", "fit"],
       ...rows.filter((_, k) => k % 2 === 0),

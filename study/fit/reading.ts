@@ -1,5 +1,5 @@
 import { SlotCounter, type SlotCounts, summarise } from "../../fitting/counts.js";
-import { obstacleTo } from "../../fitting/diagnostics.js";
+import { obstacleTo } from "../../fitting/shortfalls.js";
 import { arrivalsOf, type TraceArrivals } from "../../scenario/arrivals.js";
 import { canonical } from "../../scenario/describe.js";
 import { formatCount, type InputProblem, refuse, ScenarioError } from "../../scenario/errors.js";

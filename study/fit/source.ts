@@ -71,6 +71,7 @@ function isTraceFile(name: string, file: string): boolean {
 function contentOf(source: FitSource): { name: string; content: string | Buffer } | undefined {
   if (typeof source !== "object" || source === null) return undefined;
   if ("piped" in source && source.piped instanceof Buffer) return { name: "standard input", content: source.piped };
+  if (source instanceof Buffer) return { name: "the bytes given", content: source };
   const isNumbers =
     (Array.isArray(source) || ArrayBuffer.isView(source)) && typeof (source as unknown[])[0] !== "object";
   return isNumbers

@@ -43,6 +43,31 @@ test("a poor fit is warned of in every format, and leaves a strict run undecided
   expect(await formatResults(found, "csv")).toMatch(/^warning,queues,/m);
 });
 
+test("a system that is busier than every reference queue is warned of", async () => {
+  const poisson = modulatedTrace([0.33], [1], 60_000);
+  const warningsAt = async (capacity) => (await fit(poisson, { ...ONE, phases: 1, capacity })).warnings;
+  expect(await warningsAt(0.36)).toEqual([expect.stringMatching(/as busy as the system.* 9\d% of its capacity/)]);
+  expect(await warningsAt(0.6)).toBeUndefined();
+});
+
+test("large counts that the fit lacks are warned of", async () => {
+  // No Poisson phase is as wide as this, and a dbmap cannot list such counts.
+  const spread = Array.from({ length: 1000 }, (_, slot) => 2000 + ((37 * slot) % 100) * 20);
+  const { diagnostics } = await fit(spread, { ...ONE, phases: 2 });
+  expect(diagnostics.shortfalls).toContainEqual({
+    check: "counts",
+    note: expect.stringMatching(/too rare in the fit/),
+  });
+});
+
+test("a Buffer holds the bytes of a file, and any other typed array holds counts", async () => {
+  const counts = BURSTY.slice(0, 3000);
+  const read = async (source) => (await fit(source, { ...ONE, phases: 1 })).traces[0];
+  const expected = { slots: counts.length, packets: counts.reduce((sum, count) => sum + count) };
+  expect(await read(Buffer.from(counts.join("\n")))).toMatchObject(expected);
+  expect(await read(Uint8Array.from(counts))).toMatchObject(expected);
+});
+
 test("an interrupted fit gives the best so far, and writes no arrivals", async () => {
   const [output, controller] = [join(folderWith(), "fit.yaml"), new AbortController()];
   const onProgress = ({ fraction }) => fraction > 0 && controller.abort();
