@@ -56,7 +56,8 @@ function interval(rules: TreeRules, n: number) {
     const size = fftSize(mean + 12 * Math.sqrt(variance) + 1.5 * separationSlots(rules));
     const products = (size / 2) * n * splits * (Math.min(n / 2, 6 * Math.sqrt(n)) + 20);
     if (size > MOST_POINTS || products > MOST_PRODUCTS) {
-      simulatedOnly("the solver gives distributions up to about 1,000 packets, and fewer with an uneven or wide split");
+      const fewer = passing < 1 ? "with a high errorRate, or an uneven or wide split" : "with an uneven or wide split";
+      simulatedOnly(`the solver gives distributions up to about 1,000 packets, and fewer ${fewer}`);
     }
     // Each slot of the interval adds its rounding to the values on the circle.
     return { size, noise: 16 * Number.EPSILON * (mean + n + Math.log2(size)) };
