@@ -53,11 +53,14 @@ export function handOver(
     estimator === "auto" && workLimit >= LEAST_LIMIT ? measures.filter((one) => canSplit(request, one)) : [];
   if (covered.length === 0) return undefined;
   const estimates = estimatesOf();
+  const isAffordable = ({ effort }: Estimate): boolean => effort * work <= workLimit / 2;
   const outOfReach = covered.filter(({ key, statistic, argument }) => {
     const estimate = estimates[key];
     const chance = statistic === "tail" ? (estimate.value ?? 1) : 1 - argument;
-    return isUnseen(estimate) || (chance < RARE && estimate.effort * work > workLimit / 2);
+    return isUnseen(estimate) || (chance < RARE && !isAffordable(estimate));
   });
   if (outOfReach.length === 0) return undefined;
-  return work < SCOUTING ? "scouting" : outOfReach.map(({ key }) => key);
+  // If the event is impossible, the plain run's bound is the result, so it is made as low as was asked.
+  const lacksBound = outOfReach.some(({ key }) => estimates[key].effort > 1 && isAffordable(estimates[key]));
+  return work < SCOUTING || lacksBound ? "scouting" : outOfReach.map(({ key }) => key);
 }

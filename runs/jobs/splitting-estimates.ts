@@ -3,7 +3,6 @@ import { sumSimple } from "simple-statistics";
 import type { Measure } from "../../scenario/measure.js";
 import type { Replication, TallySpec } from "../../sim/replication.js";
 import type { Profile } from "../../sim/simulator.js";
-import { phaseIn } from "../../sim/splitting/cells.js";
 import type { Guide, Pilot } from "../../sim/splitting/pilot.js";
 import { positionOf } from "../ensemble.js";
 import type { Estimate, IntervalCriteria, Sample } from "../statistics/estimate.js";
@@ -43,26 +42,29 @@ const NOT_REACHED = "splitting did not reach it";
 const ROUGH: Doubt = { doubt: "the pilot of splitting did not find a steady way to the event", effort: 0 };
 const ENDLESS = "splitting gave up, since a copy of the run did not come back from a large backlog";
 
+export const epochsOf = (replications: readonly Replication[]): number =>
+  sumSimple(replications.map(({ trees }) => trees?.epochs ?? 0));
+
 type Judged = TreeEvidence & { threshold: number; doubts: Doubt[] };
 
 /** The trees at each threshold at which any has scored. */
 function judgeThresholds(guide: Guide, { replications, profile }: Found, observations: number): Judged[] {
   const turns = positionOf(replications) * replications.length;
-  const steps = turns * guide.plainSteps;
-  // Batches have a test of their own, and a phase that the pilot has met is split like any other cell.
-  const phases = new Set([...guide.importance.keys(), guide.base].map(phaseIn));
+  const steps = { plain: turns * guide.plainSteps, all: epochsOf(replications) * guide.plan.grid.epoch };
+  // Batches have a test of their own.
   const features = (profile?.features ?? [])
-    .filter(
-      ({ batch, phase = -1, opening }) => batch === undefined && !phases.has(phase) && (!opening || guide.plan.index),
-    )
-    .map((feature) => (feature.opening ? { ...feature, rate: feature.rate / guide.plainSteps } : feature));
+    .filter(({ batch, opening }) => batch === undefined && (!opening || guide.plan.index))
+    .map((feature) => {
+      const { rate, opening, phase = -1 } = feature;
+      return { ...feature, rate: Math.max(opening ? rate / guide.plainSteps : rate, guide.entryRates.get(phase) ?? 0) };
+    });
   return guide.plan.thresholds.flatMap((threshold, place) => {
     const scores = replications.flatMap(({ trees }) => trees?.scores[place] ?? []);
     const tail = sumSimple(scores.map(({ sum }) => sum)) / observations;
     if (!(tail > 0)) return [];
     const doubts = [
       shockDoubt(guide.shocks, place, steps, tail),
-      featureDoubt(features, steps, tail),
+      featureDoubt(features, steps.plain, tail),
       guide.isRough && ROUGH,
       heavyTrees({ scores, tail }),
     ];

@@ -1,4 +1,4 @@
-import { sumSimple } from "simple-statistics";
+import { ScenarioError } from "../../scenario/errors.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
 import type { Profile } from "../../sim/simulator.js";
@@ -19,7 +19,7 @@ import {
   type Request,
   type WorkForecast,
 } from "./job.js";
-import { splittingEstimates, splittingTallies } from "./splitting-estimates.js";
+import { epochsOf, splittingEstimates, splittingTallies } from "./splitting-estimates.js";
 import { forecastFor, growthAt, rungLength, type Shortfall, shortfallOf, shortOf } from "./stopping.js";
 import { stepCostOf, type WarmUp } from "./warm-up.js";
 
@@ -31,6 +31,8 @@ export interface SplittingJobState {
   shortfall?: Shortfall;
   /** The mean epochs of a turn, as it was on the last rung. */
   turnEpochs?: number;
+  /** How a user's protocol has failed in a state that only splitting reaches. */
+  fault?: string;
 }
 
 /** In busy slots of a tree algorithm: the least work of a step, since copies are seldom idle, and that of copying and steering. */
@@ -89,7 +91,8 @@ class SplittingJob implements Job<SplittingJobState> {
   }
 
   finished(): boolean {
-    const { pilot, replications } = this.state;
+    const { pilot, replications, fault } = this.state;
+    if (fault !== undefined) return true;
     if (!pilot.guide) return pilot.ended === true;
     const target = this.target(pilot.guide);
     return (
@@ -98,6 +101,17 @@ class SplittingJob implements Job<SplittingJobState> {
   }
 
   async step(slice: TimeSlice): Promise<void> {
+    try {
+      await this.advance(slice);
+    } catch (error) {
+      // The user has not asked for splitting, so the plain run's results stand.
+      if (this.request.estimator !== "auto" || !(error instanceof ScenarioError)) throw error;
+      const { file, line, problem } = error.complaint;
+      this.state = { ...this.state, fault: `${[file, line].filter(Boolean).join(":")}: ${problem}` };
+    }
+  }
+
+  private async advance(slice: TimeSlice): Promise<void> {
     const { experiment, ensemble, state } = this;
     const { guide, warmUp } = state.pilot;
     if (!state.profile) this.state = { ...state, profile: await ensemble.profile(experiment, slice) };
@@ -111,10 +125,6 @@ class SplittingJob implements Job<SplittingJobState> {
     }
   }
 
-  private epochs(): number {
-    return sumSimple(this.state.replications.map(({ trees }) => trees?.epochs ?? 0));
-  }
-
   private review(): void {
     const { pilot, replications, rung } = this.state;
     const { guide } = pilot;
@@ -125,7 +135,7 @@ class SplittingJob implements Job<SplittingJobState> {
     const shortfall = look
       ? shortOf((turns / 2 ** (rung / 2)) * growthAt(look, this.measures) * 0.99, turns)
       : shortfallOf(Object.fromEntries(open), turns);
-    this.state = { ...this.state, shortfall, turnEpochs: this.epochs() / turns / REPLICATIONS };
+    this.state = { ...this.state, shortfall, turnEpochs: epochsOf(replications) / turns / REPLICATIONS };
     while (shortfall && this.target(guide) === turns) this.state = { ...this.state, rung: this.state.rung + 1 };
   }
 
@@ -144,7 +154,8 @@ class SplittingJob implements Job<SplittingJobState> {
   }
 
   private estimates(): Record<string, Estimate> {
-    const { pilot, profile, replications } = this.state;
+    const { pilot, profile, replications, fault } = this.state;
+    if (fault !== undefined) return withoutEstimates(this.measures, `the protocol failed: ${fault}`, 0);
     if (this.request.shard) return withoutEstimates(this.measures, "this is one shard of the run", Infinity);
     return splittingEstimates(this.measures, this.request, { pilot, profile, replications });
   }

@@ -85,19 +85,23 @@ function unsampled<Draw extends RareDraw>(
   return { worst, share: sumSimple(missed.map((draw) => draw.tail)) / tail, effort: effort > MOST_EFFORT ? 0 : effort };
 }
 
-export function shockDoubt(shocks: readonly Shock[], place: number, steps: number, tail: number): Doubt | undefined {
-  const found = unsampled(
-    shocks.map((shock) => ({ ...shock, tail: shock.tails[place] })),
-    steps,
-    tail,
-  );
+/** A batch is met in a typical state by the plain steps alone, and on the way to the event by the steps of all copies. */
+export function shockDoubt(
+  shocks: readonly Shock[],
+  place: number,
+  steps: { plain: number; all: number },
+  tail: number,
+): Doubt | undefined {
+  const atOnce = shocks.map((shock) => ({ ...shock, tail: shock.tails[place] }));
+  const onTheWay = shocks.map((shock) => ({ ...shock, tail: shock.shortcut * tail }));
+  const found = unsampled(atOnce, steps.plain, tail) ?? unsampled(onTheWay, steps.all, tail);
   if (!found) return undefined;
   const { worst, share, effort } = found;
   const doubt = `one rare draw cannot be split, and single batches or jumps of about ${worst.size}, which the run is too short to meet, would add ${formatNumber(100 * share, 2)}% to the tail`;
   return { doubt, effort };
 }
 
-/** `features` are those that the guide knows nothing of. Each may turn all the observations that it affects into the event. */
+/** Each feature may turn all the observations that it affects into the event. */
 export function featureDoubt(features: readonly RareFeature[], steps: number, tail: number): Doubt | undefined {
   const found = unsampled(
     features.map((feature) => ({ ...feature, tail: feature.share })),

@@ -84,6 +84,9 @@ function earliestIn(value: unknown, depth: number, seen: Map<object, unknown>): 
   return earliest;
 }
 
+/** A user's protocol may lose a packet only in states that no plain run reaches, so the packets of some copies are counted. */
+const COPIES_PER_COUNT = 16;
+
 export interface SlotMemo {
   now: number;
   present: number;
@@ -97,11 +100,14 @@ export class SlotCopier<State, Parameters> implements Copier<SlotMemo> {
   private readonly inHand = new StateCopy();
   private readonly seen = new Map<object, unknown>();
 
+  private copies = 0;
+
   /** `wait` is the slots that a new packet must let pass. */
   constructor(
     protected readonly loop: Process,
     protected readonly slot: SharedChannel<State, Parameters>,
     protected readonly wait: number,
+    private readonly isUsers = false,
   ) {
     slot.waiting.drawsAhead = false;
   }
@@ -112,6 +118,8 @@ export class SlotCopier<State, Parameters> implements Copier<SlotMemo> {
   }
 
   remember(memo?: SlotMemo): SlotMemo {
+    if (this.isUsers && ++this.copies % COPIES_PER_COUNT === 0 && this.loop.holdsEveryPacket?.() === false)
+      throw new Error("a packet was lost or copied in this slot or an earlier one");
     const { now, present, outcome, waiting, state } = this.slot;
     const copy = memo?.copy ?? new StateCopy();
     return {

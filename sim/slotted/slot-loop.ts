@@ -255,7 +255,7 @@ export class SlotLoop<State, Parameters> implements Process {
   }
 
   copier(): Copier {
-    return new SlotCopier(this, this.slot, this.wait);
+    return new SlotCopier(this, this.slot, this.wait, this.options.isUsers);
   }
 
   protected saved(): Saved<State> {

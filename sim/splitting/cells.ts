@@ -55,6 +55,15 @@ const upperEdgeOf = (bin: number, width: number): number =>
 export const backlogIn = (cell: number, { backlogWidth }: Grid): number => upperEdgeOf(cell % BINS, backlogWidth);
 export const phaseIn = (cell: number): number => Math.floor(cell / (BINS * BINS * STAGES * 2));
 
+/** False once the n-th customer has come, or the path has ended: the cell then shows neither the phase nor new packets. */
+export const showsArrivals = (cell: number): boolean => cell !== ENDED && Math.floor(cell / (BINS * BINS)) % 2 === 0;
+
+/** The cells that differ from this one by a backlog that is larger by at most so many packets, from the farthest. */
+export function cellsAbove(cell: number, packets: number, grid: Grid): number[] {
+  const bins = binOf(backlogIn(cell, grid) + packets, grid.backlogWidth) - (cell % BINS);
+  return Array.from({ length: bins }, (_, i) => cell + bins - i);
+}
+
 /** What a cell is found from: the backlog, and the number and the last of the observations so far. */
 export type CellFinder = (backlog: number, seen: number, latest: number) => number;
 

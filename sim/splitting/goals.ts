@@ -37,7 +37,7 @@ export function tailCurve(
 export function locate(goal: Goal, curve: readonly Threshold[]): Threshold | undefined {
   if ("tail" in goal)
     return curve[0]?.tail < goal.tail / BEYOND_A_QUANTILE ? curve.find(({ tail }) => tail > goal.tail) : undefined;
-  const last = curve.findLast(({ value }) => value * (1 + 2e-9) > goal.beyond);
+  const last = curve.findLast(({ value }) => value > goal.beyond);
   return last && { value: goal.beyond, tail: last.tail };
 }
 

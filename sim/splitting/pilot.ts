@@ -2,7 +2,7 @@
 import { Random, type Streams } from "../random.js";
 import { BacklogOverflow, type Simulator } from "../simulator.js";
 import { Tally } from "../tally.js";
-import { ENDED, EQUAL_BINS, type Grid, LEADS, type Subject } from "./cells.js";
+import { EQUAL_BINS, type Grid, LEADS, type Subject } from "./cells.js";
 import { EndlessTree, Forest, type ForestPlan } from "./forest.js";
 import { type Goal, locate, PILOT_BIN_BITS, spreadOut, type Threshold, tailCurve } from "./goals.js";
 import { findShocks, type Shock } from "./shocks.js";
@@ -21,6 +21,8 @@ export interface Guide {
   /** A tree that takes more is taken never to end. */
   mostEpochs: number;
   shocks: Shock[];
+  /** By phase: the entries in a step of a copy. That is far more than in a plain step if the way there can be split. */
+  entryRates: Map<number, number>;
   /** The pilot gave up before its estimate had settled. */
   isRough?: true;
 }
@@ -208,8 +210,10 @@ function guideOf(pilot: Pilot, round: Round, streams: Streams): Guide {
     epochSteps: epoch,
     timePerStep,
     observationsPerStep: forest.observations / survey.turns / epoch,
+    gainFrom: (size: number) => survey.gainFrom(size, plan.grid),
     epochs: epochsOfRound(pilot.round),
   };
+  const entryRates = survey.entryRates(forest.epochs * epoch);
   let shocks: Shock[] = [];
   const isSound =
     !hasEscaped &&
@@ -218,12 +222,13 @@ function guideOf(pilot: Pilot, round: Round, streams: Streams): Guide {
     });
   return {
     plan,
-    base: plan.index === undefined ? forest.base : ENDED,
+    base: forest.base,
     importance,
     turnEpochs,
     plainSteps: plainEpochs * epoch,
     mostEpochs: Math.max(LEAST_PATIENCE, pilot.epochs + forest.epochs),
     shocks,
+    entryRates,
     ...(!isSound && { isRough: true }),
   };
 }

@@ -7,8 +7,10 @@ export interface Shock {
   size: number;
   /** Per step. */
   rate: number;
-  /** What it adds to the tail at each threshold. */
+  /** What it adds to the tail at each threshold when it comes in a typical state. */
   tails: number[];
+  /** The part that it adds to a tail by shortening the way there, wherever on that way it comes. */
+  shortcut: number;
 }
 
 const STATES = { usual: 1000, least: 32 };
@@ -26,6 +28,8 @@ export interface ShockTest {
   /** A step lasts so many slots of the traffic, and brings so many observations. */
   timePerStep: number;
   observationsPerStep: number;
+  /** The part that a batch would add to a tail if each epoch brought one. */
+  gainFrom(size: number): number;
   /** About the work allowed. */
   epochs: number;
 }
@@ -47,7 +51,10 @@ function meanPathEpochs(forest: Forest, most: number): number {
   return epochs / PATHS_TO_MEASURE;
 }
 
-/** Forces each rare batch on typical states, and runs on plainly. The mean score times the batch's rate is its part of the tail. */
+/**
+ * Forces each rare batch on typical states, and runs on plainly. The mean score times the batch's rate is its part of the tail.
+ * That finds a batch that is most of the way by itself. One that is only a part of it is weighed by what the pilot has learnt.
+ */
 export function findShocks(forest: Forest, test: ShockTest, random: Random): Shock[] {
   const { copier, scores } = forest;
   const isTransient = forest.base === ENDED;
@@ -61,6 +68,9 @@ export function findShocks(forest: Forest, test: ShockTest, random: Random): Sho
     return true;
   };
 
+  const rareSizes = (chances: readonly number[]): number[] =>
+    [...chances.keys()].filter((size) => size > 0 && chances[size] > test.leastChance && chances[size] < COMMON);
+
   const rates: number[] = [];
   const tails = new Map<number, number[]>();
   const lastEpoch = forest.epochs + test.epochs;
@@ -70,9 +80,7 @@ export function findShocks(forest: Forest, test: ShockTest, random: Random): Sho
     live++;
     const chances = copier.batchChances();
     for (const [size, chance] of chances.entries()) rates[size] = (rates[size] ?? 0) + chance;
-    const sizes = [...chances.keys()].filter(
-      (size) => size > 0 && chances[size] > test.leastChance && chances[size] < COMMON,
-    );
+    const sizes = rareSizes(chances);
     const stride = Math.ceil(sizes.length / MOST_SIZES);
     for (let first = 0; first < sizes.length; first += stride) {
       const group = sizes.slice(first, first + stride);
@@ -88,9 +96,14 @@ export function findShocks(forest: Forest, test: ShockTest, random: Random): Sho
         );
     }
   }
-  return [...tails].map(([size, sums]) => ({
-    size,
-    rate: (test.timePerStep * rates[size]) / live,
-    tails: sums.map((sum) => (exposure * sum) / states),
-  }));
+  const chances = rates.map((sum) => sum / live);
+  return [...new Set([...tails.keys(), ...rareSizes(chances)])].map((size) => {
+    const rate = test.timePerStep * chances[size];
+    return {
+      size,
+      rate,
+      tails: [...scores].map((_, i) => (exposure * (tails.get(size)?.[i] ?? 0)) / states),
+      shortcut: rate * test.epochSteps * test.gainFrom(size),
+    };
+  });
 }

@@ -1,5 +1,5 @@
 // What one round of the pilot learns about the cells, and the importance that follows from it.
-import { backlogIn, ENDED, type Grid } from "./cells.js";
+import { backlogIn, cellsAbove, ENDED, type Grid, phaseIn, showsArrivals } from "./cells.js";
 import type { Steering } from "./forest.js";
 
 interface Cell {
@@ -23,12 +23,16 @@ const MOST_CELLS = 2 ** 16;
 const DISCOUNT = 0.9999;
 /** The part of the copies that goes where the promise is. The rest goes to all cells alike, for routes that were missed. */
 const TRUST = 0.75;
+/** Fewer entries into a phase may have been luck. */
+const LEAST_ENTRIES = 5;
 const EPOCHS_PER_TURN = { steady: 8, perPathEpoch: 4 };
 
 /** Steers so that all cells are visited about equally often, and records what happens in each. */
 export class Survey implements Steering {
   turns = 0;
   private readonly cells = new Map<number, Cell>();
+  /** By phase: the epochs that have ended in it and started in another, whatever their weight. */
+  private readonly entries = new Map<number, number>();
   /** By threshold: the weight of the epochs that have scored, and their score. */
   readonly scoring: Float64Array;
   readonly totals: Float64Array;
@@ -73,6 +77,8 @@ export class Survey implements Steering {
     const cell = this.cellAt(from);
     if (cell === undefined) return;
     cell.started += weight;
+    const phase = phaseIn(to);
+    if (phase !== phaseIn(from) && showsArrivals(to)) this.entries.set(phase, (this.entries.get(phase) ?? 0) + 1);
     if (to !== this.base) cell.exits.set(to, (cell.exits.get(to) ?? 0) + weight);
     for (let i = 0; i < scores.length && scores[i] > 0; i++) {
       cell.scores[i] += scores[i];
@@ -117,6 +123,26 @@ export class Survey implements Steering {
       change = (mass - before) / mass;
     }
     return scored > 0 ? mass / scored : 0;
+  }
+
+  /** By phase: how often copies have entered it in each of the round's steps, where that can be told. */
+  entryRates(steps: number): Map<number, number> {
+    const entered = [...this.entries].filter(([, count]) => count >= LEAST_ENTRIES);
+    return new Map(entered.map(([phase, count]) => [phase, count / steps]));
+  }
+
+  /**
+   * The part of a tail that a batch of so many packets would add if each epoch brought one: ΣV·(h' − h), where h' is the
+   * promise of the cell that the batch leads to, or of the nearest below it that has been visited.
+   */
+  gainFrom(packets: number, grid: Grid): number {
+    let gain = 0;
+    for (const { key, started, promise } of this.cells.values()) {
+      if (!showsArrivals(key)) continue;
+      const landing = cellsAbove(key, packets, grid).find((above) => this.cells.get(above)?.promise);
+      if (landing !== undefined) gain += started * ((this.cells.get(landing) as Cell).promise - promise);
+    }
+    return Math.max(0, gain);
   }
 
   /** The backlog below which nearly all of the way to the event lies. */

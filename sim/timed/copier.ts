@@ -13,8 +13,9 @@ export class TimedCopier<State, Parameters> extends SlotCopier<State, Parameters
     loop: Process,
     protected override readonly slot: TimedChannel<State, Parameters>,
     rules: Rules<State, Parameters>,
+    isUsers?: boolean,
   ) {
-    super(loop, slot, rules.access === "free" ? 0 : 1);
+    super(loop, slot, rules.access === "free" ? 0 : 1, isUsers);
     this.hasEqualSlots = typeof rules.duration !== "function";
   }
 

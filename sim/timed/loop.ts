@@ -197,7 +197,7 @@ export class TimedLoop<State, Parameters> extends SlotLoop<State, Parameters> {
   }
 
   override copier(): Copier {
-    return new TimedCopier(this, this.slot, this.rules);
+    return new TimedCopier(this, this.slot, this.rules, this.settings.isUsers);
   }
 
   protected override moreColumns(): StepView {

@@ -31,8 +31,7 @@ export class Supervisor {
   /** Counting packets after every slot would be slow. They are counted at the end, and a loss is then replayed. */
   advance(replication: Replication): Replication {
     const { experiment } = this.task;
-    // Splitting follows a plain run, in which the promises have been tried.
-    if (replication.position === 0 && experiment.unit !== "turn") this.tryPromises(replication);
+    if (replication.position === 0) this.tryPromises(replication);
     const before = structuredClone(replication);
     const after = this.run(experiment, replication, this.task, false);
     if ((after.overflowed && !after.stalled) || this.runner?.process.holdsEveryPacket?.()) return after;

@@ -39,7 +39,7 @@ test("auto splits only what a plain run cannot reach, to the same digits on any 
 test("plain never splits, and a true 0 keeps its bound", async () => {
   const plain = only(await validate(walk(0.25, "level.tail(29)"), { estimator: "plain" }));
   expect(plain).toMatchObject({ estimator: "plain", estimate: 0, verdict: "unchecked" });
-  const zero = only(await validate({ ...walk(0.25, "level.tail(5)"), maxLevel: 5 }));
+  const zero = only(await validate({ ...walk(0.25, "level.tail(5)"), maxLevel: 5 }, { precision: 0.006 }));
   expect(zero).toMatchObject({ estimator: "plain", verdict: "agree", note: expect.stringContaining("did not reach") });
 });
 
@@ -69,6 +69,19 @@ test("the trap of FS-ALOHA, where one huge batch makes most of the tail, is unse
   expect(refuted.verdict).toBe("disagree");
 });
 
+test("a rare jump that is only a part of the way is found too, and a steep tail without one is settled", async () => {
+  const steep = walk(0.1, "level.tail(15)");
+  // It multiplies the tail by about 1 + 20 steps × 5^8 × 1e-7, but from level 8 a plain run goes on to 16 once in 4e5 times.
+  const up = [[[0.1 - 1e-7]], ...new Array(6).fill([[0]]), [[1e-7]]];
+  const options = { slots: 6e6, estimator: "splitting", confidence: SURE };
+  const [sound, cutShort] = (await simulate([steep, { ...steep, up }], options)).results.map(
+    ({ measures }) => measures["level.tail(15)"],
+  );
+  expect(sound.unsettled).toBeUndefined();
+  expectWithin(sound, 0.2 ** 16);
+  expect(cutShort).toMatchObject({ unsettled: true, note: expect.stringContaining("jumps of about 8") });
+});
+
 test("heavy trees are told from light ones", () => {
   const random = new Random(streamState("1", 0, "trees"));
   const treesWith = (index) => ({
@@ -84,9 +97,10 @@ test("heavy trees are told from light ones", () => {
 });
 
 test("a rare draw is doubted while the run is too short to meet it, and only if it matters", () => {
-  const shocks = [{ size: 9, rate: 1e-6, tails: [1e-10] }];
-  expect(shockDoubt(shocks, 0, 1e6, 1e-9)).toMatchObject({ effort: 10 });
-  expect([shockDoubt(shocks, 0, 2e7, 1e-9), shockDoubt(shocks, 0, 1e6, 1e-7)]).toEqual([undefined, undefined]);
+  const shocks = [{ size: 9, rate: 1e-6, tails: [1e-10], shortcut: 0 }];
+  const doubtAfter = (plain, tail) => shockDoubt(shocks, 0, { plain, all: 8 * plain }, tail);
+  expect(doubtAfter(1e6, 1e-9)).toMatchObject({ effort: 10 });
+  expect([doubtAfter(2e7, 1e-9), doubtAfter(1e6, 1e-7)]).toEqual([undefined, undefined]);
   expect(featureDoubt([{ name: "phase 2", rate: 1e-12, share: 1e-9 }], 1e6, 1e-9)).toMatchObject({ effort: 0 });
 });
 

@@ -1,7 +1,8 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compare, simulate, validate } from "../../index.js";
-import { ROOT } from "../support/command.js";
+import { folderWith, ROOT } from "../support/command.js";
 import { referenceCases } from "../support/reference.js";
 import { expectWithin, poisson, SURE } from "../support/simulated.js";
 
@@ -89,4 +90,28 @@ test("a phase that is entered by one rare draw leaves the tail unsettled", async
     ),
   );
   expect(found).toMatchObject({ unsettled: true, verdict: "unchecked", note: expect.stringContaining("phase 1") });
+});
+
+/** CTM, with one more line at the start of `hear`. */
+function ctmWith(line) {
+  const text = readFileSync(OWN_CTM, "utf8").replace(/hear\(.*\n/, (start) => `${start}${line}\n`);
+  const model = join(folderWith({ "own.ts": text }), "own.ts");
+  return { model, arrivals: poisson(0.1), measures: ["backlog@60.tail(16)"] };
+}
+
+test.for([
+  ["too deep", 'if (stack.open === 30) throw new Error("too deep");'],
+  ["was lost", "if (stack.open >= 23 && stack.size > 0) stack.take();"],
+])("a fault that only splitting meets is named, and spares the plain result: %s", async ([words, line]) => {
+  const scenario = ctmWith(line);
+  expect(only(await simulate(scenario, ROUGHLY))).toMatchObject({
+    estimator: "plain",
+    note: expect.stringContaining(words),
+  });
+  await expect(simulate(scenario, { ...ROUGHLY, estimator: "splitting" })).rejects.toThrow(words);
+});
+
+test("a protocol's promises are tried though no plain run comes first", async () => {
+  const scenario = ctmWith("if (Math.random() < 0.5) slot.random.uniform();");
+  await expect(simulate(scenario, { ...ROUGHLY, estimator: "splitting" })).rejects.toThrow("came out differently");
 });
