@@ -131,7 +131,12 @@ function similarFile(file: string): string | undefined {
 }
 
 /** Why a file could not be opened or read. */
-export function unreadable(file: string, error: unknown, subject = "this file"): InputProblem {
+export function unreadable(
+  file: string,
+  error: unknown,
+  subject = "this file",
+  advice = "Check the path.",
+): InputProblem {
   const { code, message } = error as NodeJS.ErrnoException;
   if (code === "EISDIR") return { problem: `${subject} is a folder`, fix: "Name a file in it." };
   if (code !== "ENOENT")
@@ -141,10 +146,7 @@ export function unreadable(file: string, error: unknown, subject = "this file"):
     return { problem: `${subject} does not exist`, fix };
   }
   const similar = similarFile(file);
-  const fix = similar
-    ? `Did you mean "${similar}"?`
-    : "Check the path; one in a scenario file is relative to that file.";
-  return { problem: `${subject} does not exist`, fix };
+  return { problem: `${subject} does not exist`, fix: similar ? `Did you mean "${similar}"?` : advice };
 }
 
 /** Refuses the key at `path` unless the file that it names is there. */
@@ -152,7 +154,8 @@ export function requireFile(file: string, path: string): void {
   try {
     if (statSync(file).isDirectory()) throw Object.assign(new Error(), { code: "EISDIR" });
   } catch (error) {
-    throw new ScenarioError({ path, ...unreadable(file, error, `the file ${displayPath(file)}`) });
+    const advice = "Check the path; one in a scenario file is relative to that file.";
+    throw new ScenarioError({ path, ...unreadable(file, error, `the file ${displayPath(file)}`, advice) });
   }
 }
 

@@ -85,6 +85,8 @@ test.for([
   [BURSTY, { where: "event" }, /^where: "event" is not of the form/],
   [BURSTY, { measure: "delay" }, /^measure: a trace alone has no scenario/],
   [BURSTY, { shard: "1/2" }, /fit does not take it/],
+  ["no/packets.csv", {}, /does not exist\.\nCheck the path\.$/],
+  [{ model: "ctm", arrivals: { type: "trace", file: "no/packets.csv" } }, {}, /relative to that file/],
   ["ctm", {}, /these are poisson arrivals, and a fit needs a trace/],
 ])("bad input %# is refused", async ([source, options, message]) => {
   expect(await refusal(fit(source, { ...ONE, ...options }))).toMatch(message);
