@@ -76,6 +76,8 @@ export interface Copier<Memo = unknown> {
   /** A copy of the state without the random streams, written over an earlier copy if one is given. */
   remember(memo?: Memo): Memo;
   recall(memo: Memo): void;
+  /** Where a state may be large without many packets: the work of making this copy, in busy slots of a tree algorithm. */
+  workOf?(memo: Memo): number;
   /** The phase of the arrivals or of the chain. */
   phase(): number;
   /** The phase of the service in hand, where phases may differ much in length. */

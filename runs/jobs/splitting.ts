@@ -35,7 +35,7 @@ export interface SplittingJobState {
   fault?: string;
 }
 
-/** In busy slots of a tree algorithm: the least work of a step, since copies are seldom idle, and that of copying and steering. */
+/** In busy slots of a tree algorithm: the least work of a step, since copies are seldom idle, and of copying and steering. */
 const WORK = { step: 1.5, epoch: 24 };
 /** The first rung has about this part of the pilot's epochs. */
 const FIRST_RUNG = 1 / 4;
@@ -143,8 +143,9 @@ class SplittingJob implements Job<SplittingJobState> {
     const { pilot, profile, replications, shortfall, turnEpochs } = this.state;
     const { guide, grid, round } = pilot;
     const stepCost = Math.max(WORK.step, stepCostOf({ profile, drawsPerStep: this.drawsPerStep }));
-    const done = pilot.steps * stepCost + pilot.epochs * WORK.epoch;
-    const epochCost = (guide?.plan.grid ?? grid).epoch * stepCost + WORK.epoch;
+    const copyCost = Math.max(WORK.epoch, pilot.copyWork);
+    const done = pilot.steps * stepCost + pilot.epochs * copyCost;
+    const epochCost = (guide?.plan.grid ?? grid).epoch * stepCost + copyCost;
     if (!guide) {
       const next = done + epochsOfRound(round) * epochCost;
       return { done, next, soonest: next, latest: 4 * next };

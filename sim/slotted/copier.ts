@@ -9,14 +9,18 @@ import { isAgenda, isLine } from "./state.js";
 
 type View = new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayBufferView;
 
+/** The work of copying each, in busy slots of a tree algorithm. */
+const WORK = { object: 8, entry: 1 / 4, byte: 1 / 64 };
+
 /** Holds one deep copy at a time. New lines cost more than all else, so those of the copy before are written over. */
 class StateCopy {
   private readonly lines: Packets[] = [];
   private linesUsed = 0;
+  work = 0;
 
   /** `seen` must be empty. What the state holds in two places, the copy does too. */
   of<State>(state: State, seen: Map<object, unknown>): State {
-    this.linesUsed = 0;
+    this.linesUsed = this.work = 0;
     const copy = this.copy(state, seen) as State;
     seen.clear();
     return copy;
@@ -35,7 +39,9 @@ class StateCopy {
     if (known !== undefined) return known;
     const copy = this.shallowCopy(value, seen);
     seen.set(value, copy);
+    this.work += WORK.object;
     if (Array.isArray(copy)) {
+      this.work += WORK.entry * copy.length;
       for (let i = 0; i < copy.length; i++) if (typeof copy[i] === "object") copy[i] = this.copy(copy[i], seen);
     } else if (value instanceof Map) {
       for (const [key, entry] of value)
@@ -58,7 +64,10 @@ class StateCopy {
     if (!ArrayBuffer.isView(value))
       return Object.getPrototypeOf(value) ? { ...value } : Object.assign(Object.create(null), value);
     const { buffer, byteOffset, byteLength } = value;
-    if (!seen.has(buffer)) seen.set(buffer, buffer.slice(0));
+    if (!seen.has(buffer)) {
+      seen.set(buffer, buffer.slice(0));
+      this.work += WORK.byte * buffer.byteLength;
+    }
     const length = (value as Float64Array).length ?? byteLength;
     return new (value.constructor as View)(seen.get(buffer) as ArrayBufferLike, byteOffset, length);
   }
@@ -85,7 +94,7 @@ function earliestIn(value: unknown, depth: number, seen: Map<object, unknown>): 
 }
 
 /** A user's protocol may lose a packet only in states that no plain run reaches, so the packets of some copies are counted. */
-const COPIES_PER_COUNT = 16;
+const COPIES_PER_COUNT = 64;
 
 export interface SlotMemo {
   now: number;
@@ -140,6 +149,10 @@ export class SlotCopier<State, Parameters> implements Copier<SlotMemo> {
     slot.frame.slot = -1;
     slot.state = this.inHand.of(memo.state as State, this.seen);
     memo.waiting.copyWithFuture(slot.waiting);
+  }
+
+  workOf({ copy }: SlotMemo): number {
+    return copy.work;
   }
 
   phase(): number {

@@ -30,8 +30,8 @@ export interface ForestPlan extends Subject {
 export class EndlessTree extends Error {}
 
 const MOST_COPIES = 64;
-/** No copy is split while this many states, or this many packets in them, wait their turn. That bounds the memory. */
-const MOST_WAITING = { states: 4096, packets: 2 ** 21 };
+/** No copy is split while this many states, or states of this size in all, wait their turn. That bounds the memory. */
+const MOST_WAITING = { states: 4096, size: 2 ** 21 };
 
 /** Takes the observations of the copy in hand. */
 class Scorer implements Observer {
@@ -81,7 +81,8 @@ interface Fork {
   cell: number;
   weight: number;
   copies: number;
-  packets: number;
+  /** Its packets, and the work of copying the rest. */
+  size: number;
 }
 
 /**
@@ -97,6 +98,8 @@ export class Forest {
   /** All that have been run, and the observations that the scores are to be divided by. */
   epochs = 0;
   observations = 0;
+  /** Of the last copy that was made. */
+  copyWork = 0;
   /** Where copies end. */
   base = ENDED;
   private readonly scorer: Scorer;
@@ -188,7 +191,7 @@ export class Forest {
     const { forks, base, random } = this;
     const lastEpoch = this.epochs + mostEpochs;
     let [cell, weight, copies] = [root, 1, firstCopies];
-    let [waiting, packets] = [0, 0];
+    let [waiting, size] = [0, 0];
     let trunk: Fork | undefined;
     for (;;) {
       if (copies < 0.5 && !(copies > 0 && random.chance(copies))) {
@@ -198,18 +201,18 @@ export class Forest {
         ({ cell, weight } = fork);
         if (--fork.copies === 0) {
           waiting--;
-          packets -= fork.packets;
+          size -= fork.size;
         }
       } else {
         if (trunk === undefined && base !== ENDED) trunk = this.remember(0);
         if (copies < 0.5) weight /= copies;
-        else if (copies >= 2 && waiting < MOST_WAITING.states && packets < MOST_WAITING.packets) {
+        else if (copies >= 2 && waiting < MOST_WAITING.states && size < MOST_WAITING.size) {
           const fork = this.remember(++waiting);
           fork.copies = Math.min(Math.floor(copies), MOST_COPIES) - 1;
           weight /= fork.copies + 1;
           fork.weight = weight;
           fork.cell = cell;
-          packets += fork.packets;
+          size += fork.size;
         }
       }
       const next = this.epoch(weight);
@@ -222,12 +225,13 @@ export class Forest {
   }
 
   private remember(place: number): Fork {
-    this.forks[place] ??= { memo: undefined, seen: 0, latest: 0, cell: 0, weight: 0.5, copies: 0, packets: 0 };
+    this.forks[place] ??= { memo: undefined, seen: 0, latest: 0, cell: 0, weight: 0.5, copies: 0, size: 0 };
     const fork = this.forks[place];
     fork.memo = this.copier.remember(fork.memo);
     fork.seen = this.scorer.seen;
     fork.latest = this.scorer.latest;
-    fork.packets = this.process.backlog();
+    this.copyWork = this.copier.workOf?.(fork.memo) ?? 0;
+    fork.size = this.process.backlog() + this.copyWork;
     return fork;
   }
 

@@ -43,6 +43,8 @@ export interface Pilot extends Subject {
   escapes: number;
   epochs: number;
   steps: number;
+  /** The work of copying a state. */
+  copyWork: number;
   /** It ends without a guide if it has reached no goal. */
   ended?: true;
   guide?: Guide;
@@ -67,7 +69,7 @@ export function newPilot(subject: Subject, goals: Goal[], warmUp: number): Pilot
   const thresholds = spreadOut(goals.map(unreached), MOST_THRESHOLDS);
   const grid = { epoch: EPOCH.first, backlogWidth: 1, leadWidth: 1, leadLimit: Infinity };
   if (LEADS[subject.quantity] === "age") grid.leadWidth = EPOCH.first;
-  const counts = { round: 0, frontier: 0, stalls: 0, escapes: 0, epochs: 0, steps: 0 };
+  const counts = { round: 0, frontier: 0, stalls: 0, escapes: 0, epochs: 0, steps: 0, copyWork: 0 };
   return { ...subject, goals, warmUp, grid, thresholds, rarity: rarityOf(goals, 1), ...counts };
 }
 
@@ -241,11 +243,12 @@ export function advancePilot(simulator: Simulator, pilot: Pilot, streams: Stream
   const givesUp = next.round >= ROUNDS.most || (next.escapes >= ROUNDS.toStall && next.round >= ROUNDS.toAdjustEpoch);
   const hasScored = round.pathEpochs > 0 && next.goals.length > 0;
   const guide = (isSettled || givesUp) && hasScored ? guideOf(pilot, round, streams) : undefined;
-  const { epochs } = round.forest;
+  const { epochs, copyWork } = round.forest;
   return {
     ...next,
     epochs: pilot.epochs + epochs,
     steps: pilot.steps + pilot.warmUp + epochs * pilot.grid.epoch,
+    copyWork,
     ...((isSettled || givesUp || next.goals.length === 0) && { ended: true }),
     guide: guide && !isSettled ? { ...guide, isRough: true } : guide,
   };

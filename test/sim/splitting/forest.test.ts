@@ -53,8 +53,12 @@ test.for(GUIDES)("the estimate is unbiased under $name", async ({ importance }) 
   );
 });
 
-test("a tree that splits without end holds a bounded number of states, and is given up", async () => {
+test.for([
+  [undefined, 4096],
+  [() => 2 ** 18, 8],
+])("a tree that splits without end holds states of a bounded size, and is given up", async ([workOf, most]) => {
   const forest = (await planter(1e9, 4))(0);
+  forest.copier.workOf = workOf;
   const { remember } = forest.copier;
   let held = 0;
   forest.copier.remember = (memo) => {
@@ -62,5 +66,5 @@ test("a tree that splits without end holds a bounded number of states, and is gi
     return remember(memo);
   };
   expect(() => forest.turn({ copiesFor: () => 64 }, 50_000)).toThrow(EndlessTree);
-  expect(held).toBe(4096);
+  expect(held).toBe(most);
 });
