@@ -16,6 +16,7 @@ import {
   heavyTrees,
   shockDoubt,
   type TreeEvidence,
+  treeError,
 } from "../statistics/splitting.js";
 
 interface Found {
@@ -64,7 +65,7 @@ function judgeThresholds(guide: Guide, { replications, profile }: Found, observa
     if (!(tail > 0)) return [];
     const doubts = [
       shockDoubt(guide.shocks, place, steps, tail),
-      featureDoubt(features, steps.plain, tail),
+      featureDoubt(features, steps.plain, tail, treeError({ scores, tail })),
       guide.isRough && ROUGH,
       heavyTrees({ scores, tail }),
     ];

@@ -72,12 +72,13 @@ function unsampled<Draw extends RareDraw>(
   draws: readonly Draw[],
   steps: number,
   tail: number,
+  negligible = NEGLIGIBLE,
 ): { worst: Draw; share: number; effort: number } | undefined {
   const missed = draws.filter(({ rate }) => rate * steps <= MEETINGS).sort((a, b) => a.rate - b.rate);
   let sum = 0;
   const decisive = missed.find((draw) => {
     sum += draw.tail;
-    return sum > NEGLIGIBLE * tail;
+    return sum > negligible * tail;
   });
   if (!decisive) return undefined;
   const effort = Math.max(2, MEETINGS / (decisive.rate * steps));
@@ -101,12 +102,18 @@ export function shockDoubt(
   return { doubt, effort };
 }
 
-/** Each feature may turn all the observations that it affects into the event. */
-export function featureDoubt(features: readonly RareFeature[], steps: number, tail: number): Doubt | undefined {
+/** Each feature may turn all the observations that it affects into the event. So harsh a bound may be as large as the relative `error`. */
+export function featureDoubt(
+  features: readonly RareFeature[],
+  steps: number,
+  tail: number,
+  error = 0,
+): Doubt | undefined {
   const found = unsampled(
     features.map((feature) => ({ ...feature, tail: feature.share })),
     steps,
     tail,
+    Math.max(NEGLIGIBLE, Math.min(error, MOST_RELATIVE_ERROR)),
   );
   if (!found) return undefined;
   const { worst, effort } = found;

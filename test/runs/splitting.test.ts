@@ -101,6 +101,8 @@ test("a rare draw is doubted while the run is too short to meet it, and only if 
   const doubtAfter = (plain, tail) => shockDoubt(shocks, 0, { plain, all: 8 * plain }, tail);
   expect(doubtAfter(1e6, 1e-9)).toMatchObject({ effort: 10 });
   expect([doubtAfter(2e7, 1e-9), doubtAfter(1e6, 1e-7)]).toEqual([undefined, undefined]);
+  const slight = [{ name: "phase 2", rate: 1e-12, share: 3e-11 }];
+  expect([0.04, 0.02].map((error) => featureDoubt(slight, 1e6, 1e-9, error)?.effort)).toEqual([undefined, 0]);
   expect(featureDoubt([{ name: "phase 2", rate: 1e-12, share: 1e-9 }], 1e6, 1e-9)).toMatchObject({ effort: 0 });
 });
 
