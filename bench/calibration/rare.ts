@@ -4,7 +4,7 @@ import { mean, sumSimple } from "simple-statistics";
 import { solveExactly } from "../../analytic/solve.js";
 import { alignColumns } from "../../output/columns.js";
 import type { Request } from "../../runs/jobs/job.js";
-import type { SimulationResult } from "../../runs/statistics/result.js";
+import { type SimulationResult, WORK_LIMIT } from "../../runs/statistics/result.js";
 import { loadStudy } from "../../scenario/loading/load.js";
 import { around, miss } from "../../validate/verdict.js";
 
@@ -72,7 +72,7 @@ export async function measureSplitting(
     const request = { scenario, measures, quantities: model.quantities, precision: 0.1, confidence: CONFIDENCE };
     const runs = await Promise.all(
       Array.from({ length: seeds }, (_, i) =>
-        simulate({ ...request, estimator: "splitting", seed: `${scenario.model} ${key} ${i}` }),
+        simulate({ ...request, estimator: "splitting", workLimit: WORK_LIMIT, seed: `${scenario.model} ${key} ${i}` }),
       ),
     );
     const settled = runs

@@ -14,9 +14,9 @@ import {
   estimateBySplitting,
   featureDoubt,
   heavyTrees,
+  negligibleAt,
   shockDoubt,
   type TreeEvidence,
-  treeError,
 } from "../statistics/splitting.js";
 
 interface Found {
@@ -49,7 +49,12 @@ export const epochsOf = (replications: readonly Replication[]): number =>
 type Judged = TreeEvidence & { threshold: number; doubts: Doubt[] };
 
 /** The trees at each threshold at which any has scored. */
-function judgeThresholds(guide: Guide, { replications, profile }: Found, observations: number): Judged[] {
+function judgeThresholds(
+  guide: Guide,
+  { replications, profile }: Found,
+  observations: number,
+  negligible: number,
+): Judged[] {
   const turns = positionOf(replications) * replications.length;
   const steps = { plain: turns * guide.plainSteps, all: epochsOf(replications) * guide.plan.grid.epoch };
   // Batches have a test of their own.
@@ -64,8 +69,8 @@ function judgeThresholds(guide: Guide, { replications, profile }: Found, observa
     const tail = sumSimple(scores.map(({ sum }) => sum)) / observations;
     if (!(tail > 0)) return [];
     const doubts = [
-      shockDoubt(guide.shocks, place, steps, tail),
-      featureDoubt(features, steps.plain, tail, treeError({ scores, tail })),
+      shockDoubt(guide.shocks, place, steps, tail, negligible),
+      featureDoubt(features, steps.plain, tail, negligible),
       guide.isRough && ROUGH,
       heavyTrees({ scores, tail }),
     ];
@@ -84,7 +89,7 @@ export function splittingEstimates(
   if (!pilot.guide || positionOf(replications) === 0)
     return withoutEstimates(measures, "the pilot of splitting had not ended", Infinity);
   const totals = replications.map((one) => one.totals[0]);
-  const judged = judgeThresholds(pilot.guide, found, observationsIn(totals));
+  const judged = judgeThresholds(pilot.guide, found, observationsIn(totals), negligibleAt(demands.precision));
   const criteria: IntervalCriteria = {
     precision: demands.precision,
     factor: studentFactor(demands.confidence, replications.length),

@@ -30,8 +30,10 @@ const MOST_ERROR_OF_A_BOUND = 0.3;
 /** Of Hill's estimate of the trees' extreme value index. From 0.5 on, the scores would have no variance if their tail went on so. */
 const MOST_TAIL_INDEX = 0.6;
 const TREES = { toJudge: 50, toGiveUp: 30_000, mostInTail: 512 };
-/** A cause that is not sampled may be at most this part of the estimate. */
+/** A cause that is not sampled may be this part of the estimate or, at a loose precision, up to half a standard error. */
 const NEGLIGIBLE = 0.01;
+export const negligibleAt = (precision: number): number =>
+  Math.max(NEGLIGIBLE, Math.min(precision / 4, MOST_RELATIVE_ERROR / 2));
 /** A rare draw counts as sampled once plain runs can be expected to have met it more often than this. */
 const MEETINGS = 10;
 /** A run is not lengthened by more than this to meet one. */
@@ -72,7 +74,7 @@ function unsampled<Draw extends RareDraw>(
   draws: readonly Draw[],
   steps: number,
   tail: number,
-  negligible = NEGLIGIBLE,
+  negligible: number,
 ): { worst: Draw; share: number; effort: number } | undefined {
   const missed = draws.filter(({ rate }) => rate * steps <= MEETINGS).sort((a, b) => a.rate - b.rate);
   let sum = 0;
@@ -92,28 +94,29 @@ export function shockDoubt(
   place: number,
   steps: { plain: number; all: number },
   tail: number,
+  negligible = NEGLIGIBLE,
 ): Doubt | undefined {
   const atOnce = shocks.map((shock) => ({ ...shock, tail: shock.tails[place] }));
   const onTheWay = shocks.map((shock) => ({ ...shock, tail: shock.shortcut * tail }));
-  const found = unsampled(atOnce, steps.plain, tail) ?? unsampled(onTheWay, steps.all, tail);
+  const found = unsampled(atOnce, steps.plain, tail, negligible) ?? unsampled(onTheWay, steps.all, tail, negligible);
   if (!found) return undefined;
   const { worst, share, effort } = found;
   const doubt = `one rare draw cannot be split, and single batches or jumps of about ${worst.size}, which the run is too short to meet, would add ${formatNumber(100 * share, 2)}% to the tail`;
   return { doubt, effort };
 }
 
-/** Each feature may turn all the observations that it affects into the event. So harsh a bound may be as large as the relative `error`. */
+/** Each feature may turn all the observations that it affects into the event. So harsh a bound may be twice as large as a shock. */
 export function featureDoubt(
   features: readonly RareFeature[],
   steps: number,
   tail: number,
-  error = 0,
+  negligible = NEGLIGIBLE,
 ): Doubt | undefined {
   const found = unsampled(
     features.map((feature) => ({ ...feature, tail: feature.share })),
     steps,
     tail,
-    Math.max(NEGLIGIBLE, Math.min(error, MOST_RELATIVE_ERROR)),
+    2 * negligible,
   );
   if (!found) return undefined;
   const { worst, effort } = found;

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { merge, simulate, validate } from "../../index.js";
-import { featureDoubt, heavyTrees, shockDoubt } from "../../runs/statistics/splitting.js";
+import { featureDoubt, heavyTrees, negligibleAt, shockDoubt } from "../../runs/statistics/splitting.js";
 import { Random, streamState } from "../../sim/random.js";
 import { addScore } from "../../sim/splitting/trees.js";
 import { folderWith } from "../support/command.js";
@@ -102,7 +102,10 @@ test("a rare draw is doubted while the run is too short to meet it, and only if 
   expect(doubtAfter(1e6, 1e-9)).toMatchObject({ effort: 10 });
   expect([doubtAfter(2e7, 1e-9), doubtAfter(1e6, 1e-7)]).toEqual([undefined, undefined]);
   const slight = [{ name: "phase 2", rate: 1e-12, share: 3e-11 }];
-  expect([0.04, 0.02].map((error) => featureDoubt(slight, 1e6, 1e-9, error)?.effort)).toEqual([undefined, 0]);
+  expect([0.1, 0.01].map((precision) => featureDoubt(slight, 1e6, 1e-9, negligibleAt(precision))?.effort)).toEqual([
+    undefined,
+    0,
+  ]);
   expect(featureDoubt([{ name: "phase 2", rate: 1e-12, share: 1e-9 }], 1e6, 1e-9)).toMatchObject({ effort: 0 });
 });
 
