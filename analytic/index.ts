@@ -1,4 +1,4 @@
-// The entry point `contend/analytic`: exact solvers for researchers' own chains. docs/analytic.md describes it.
+// The entry point `contend/analytic`: exact solvers for researchers' own chains. docs/reference/analytic.md describes it.
 export { BeyondReachError, ConvergenceError, NotCoveredError, ScenarioError } from "../scenario/errors.js";
 export { factor, invert, multiply, stationaryVector } from "./building-blocks.js";
 export type { Stability } from "./chains/questions.js";

@@ -18,11 +18,11 @@ test("the README leads to every page", () => {
 
 test("the reference names every flag", () => {
   const flags = createProgram(() => {}).commands.flatMap(({ options }) => options.map(({ long }) => long));
-  expect(flags.filter((flag) => !textOf("docs/commands.md").includes(`\`${flag}`))).toEqual([]);
+  expect(flags.filter((flag) => !textOf("docs/reference/commands.md").includes(`\`${flag}`))).toEqual([]);
 });
 
 test("the protocol that the manual shows is the one that is tested and timed, in at most 40 lines", () => {
   const file = textOf("docs/examples/ctm.ts");
-  expect(blocksOf("docs/protocols.md").find(({ title }) => title === "ctm.ts").text).toBe(file);
+  expect(blocksOf("docs/reference/protocols.md").find(({ title }) => title === "ctm.ts").text).toBe(file);
   expect(file.split("\n").length).toBeLessThanOrEqual(40);
 });

@@ -45,7 +45,7 @@ async function importProtocol(snapshot: Snapshot): Promise<UserProtocol> {
   const missing = (["start", "send", "hear"] as const).filter((hook) => typeof protocol[hook] !== "function");
   if (missing.length === 0) return protocol as UserProtocol;
   const problem = `its default export has no ${missing.map((hook) => `${hook}()`).join(", ")}`;
-  const fix = "Write: export default defineProtocol({ start, send, hear }). docs/protocols.md has examples.";
+  const fix = "Write: export default defineProtocol({ start, send, hear }). docs/reference/protocols.md has examples.";
   throw new ScenarioError({ file, problem, fix });
 }
 

@@ -93,6 +93,6 @@ describe.for(Object.keys(WAYS))("installed from %s", (way) => {
   const withExamples = PAGES.filter((page) =>
     blocksOf(page).some(({ title, text }) => title || /^contend /m.test(text)),
   );
-  const pages = way === "tarball" ? withExamples : ["docs/library.md", "docs/analytic.md"];
+  const pages = way === "tarball" ? withExamples : ["docs/reference/library.md", "docs/reference/analytic.md"];
   test.for(pages)("the examples of %s work", (page) => followPage(page, project));
 });
