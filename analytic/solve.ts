@@ -8,7 +8,7 @@ import type { Stability } from "./chains/questions.js";
 import type { AnySolver } from "./models/solver.js";
 import { type Answer, attempt, type Exact, isSolverLimit, nearestIs } from "./numerics/exact.js";
 import { once } from "./numerics/once.js";
-import type { ReportProgress } from "./numerics/work.js";
+import { type ProgressListener, SolveProgress } from "./progress.js";
 import { loadSolver } from "./solvers.js";
 
 export type ExactResult = Pick<MeasureResult, "exact" | "exactError" | "undecided" | "note">;
@@ -73,15 +73,10 @@ function stabilityOf(scenario: Scenario, solver: () => AnySolver): Stability | u
 const neverDrops = ({ model, attempts, buffer, maxLevel }: Scenario): boolean =>
   !PROTOCOL_FILE.test(model) && model !== "irsa" && (attempts ?? buffer ?? maxLevel) === undefined;
 
-/** The solvers give only the mean of a backlog at slot n, and of the backlog of fs-aloha in steady state. */
-function uncoveredBacklog({ model }: Scenario, measure: Measure, solver: () => AnySolver): NotCoveredError | undefined {
-  if (measure.quantity !== "backlog") return undefined;
-  if (model === "fs-aloha" && (isTransient(measure) || measure.statistic !== "mean"))
-    return new NotCoveredError("only the steady mean of the backlog is solved; sets has an exact distribution");
-  if (!isTransient(measure) || measure.statistic === "mean") return undefined;
-  // Where the mean has no solver either, the note must not point to it.
-  if (typeof attempt(() => solver().transient) !== "function") return undefined;
-  return new NotCoveredError(`only the mean of the backlog in one slot is solved: backlog@${measure.index}`);
+/** The solver's word, before any work, that it does not cover a measure. */
+function refusalOf(solver: () => AnySolver, measure: Measure): NotCoveredError | undefined {
+  const reason = attempt(() => solver().lacks?.(measure));
+  return typeof reason === "string" ? new NotCoveredError(reason) : undefined;
 }
 
 function solveTransients(solver: () => AnySolver, measures: readonly Measure[]): Map<Measure, Answer> {
@@ -94,24 +89,27 @@ function solveTransients(solver: () => AnySolver, measures: readonly Measure[]):
 }
 
 /** Exact values for one scenario, on this thread. */
-export async function solveExactly(problem: Problem, progress: ReportProgress = () => {}): Promise<Solution> {
+export async function solveExactly(problem: Problem, listener: ProgressListener = () => {}): Promise<Solution> {
   const { scenario, measures, method } = problem;
   const create = await loadSolver(scenario, method);
+  const progress = new SolveProgress(listener);
   const solver = once(() => {
     if (create instanceof Error) throw create;
-    return create(scenario, progress);
+    return create(scenario, progress.report);
   });
   const capacity = once(() => attempt(() => solver().capacity?.() ?? new NotCoveredError("no capacity is defined")));
+  progress.begin("stability");
   const stability = attempt(() => stabilityOf(scenario, solver));
   const known = stability instanceof Error ? undefined : stability;
+  if (measures.some(isTransient)) progress.begin("@n measures");
   const transients = solveTransients(
     solver,
-    measures.filter((measure) => !uncoveredBacklog(scenario, measure, solver)),
+    measures.filter((measure) => !refusalOf(solver, measure)),
   );
 
   const solve = (measure: Measure): Answer => {
     if (isCapacity(measure)) return capacity();
-    const uncovered = uncoveredBacklog(scenario, measure, solver);
+    const uncovered = refusalOf(solver, measure);
     if (uncovered) return uncovered;
     if (!isSteady(measure)) return transients.get(measure) as Answer;
     if (known?.stable === false) return new NotCoveredError(`unstable: ${known.reason}`);
@@ -121,7 +119,9 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
   };
 
   const solution: Solution = { measures: {} };
-  for (const measure of measures) {
+  const place = (i: number): string => (measures.length > 1 ? ` (${i + 1} of ${measures.length})` : "");
+  for (const [i, measure] of measures.entries()) {
+    if (!isTransient(measure)) progress.begin(measure.key + place(i));
     const answer = solve(measure);
     solution.measures[measure.key] = toResult(answer, measure);
     if (answer instanceof Error || answer.value !== Number.POSITIVE_INFINITY) continue;
@@ -133,6 +133,7 @@ export async function solveExactly(problem: Problem, progress: ReportProgress = 
     if (!known.stable) solution.instability = known.reason;
   }
   if (solution.stable === false) {
+    progress.begin("capacity");
     const limit = capacity();
     if (!(limit instanceof Error) && Number.isFinite(limit.value)) solution.capacity = limit.value;
   }

@@ -69,7 +69,7 @@ async function runAndPrint(
     [...(output === undefined ? [STDOUT] : []), ...outputsOf(checked)],
     names.includes("-") ? [STDIN] : [],
   );
-  const bar = progressBar(process.stderr);
+  const bar = progressBar(process.stderr, command === "solve");
   const { results, failures } = await run({ ...checked, signal: interruption(), onProgress: bar?.update })
     .then(
       (results): Pick<OutputError, "results" | "failures"> => ({ results, failures: {} }),

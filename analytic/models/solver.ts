@@ -13,6 +13,8 @@ export interface Solver {
   stability(): Stability;
   /** Absent for a model that has no capacity. */
   capacity?(): Exact;
+  /** The reason, if a measure is outside what the solver covers at any load. Such a measure is not asked for. */
+  lacks?(measure: Measure): string | undefined;
   /** Called only if the scenario is stable, or is a burst, whose measures are over one play. */
   steady(measure: Measure): Exact;
   /** All `@n` measures come at once, so that they can share their work. An Error in a place costs that one alone. */

@@ -1,6 +1,7 @@
 import { addMultiple, dot, euclideanNorm, maxNorm } from "../linalg/vector.js";
 import { backSubstitute, type Iterated, type VectorMap } from "./iteration.js";
 import { orthonormalise, Rotation } from "./orthogonal.js";
+import type { ReportExtent } from "./work.js";
 
 export interface AndersonOptions {
   /** On the largest entry of f(x) − x. */
@@ -12,6 +13,7 @@ export interface AndersonOptions {
   patience?: number;
   /** Puts a mixed iterate back among the allowed ones, in place: clips negative entries, rescales rows. */
   project?: (x: Float64Array) => void;
+  onStep?: ReportExtent;
 }
 
 /** A change of residual with less than this share outside the span of the others would only add noise. */
@@ -85,6 +87,7 @@ export function anderson(map: VectorMap, start: Float64Array, options: AndersonO
     const residual = addMultiple(image.slice(), x, -1);
     const size = maxNorm(residual);
     if (size < best.residual) best = { solution: image, residual: size, step: steps };
+    options.onStep?.({ error: best.residual, target: tolerance });
     if (size <= tolerance || !Number.isFinite(size)) break;
     if (previous) {
       history.record(

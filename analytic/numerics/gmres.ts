@@ -1,6 +1,7 @@
 import { addMultiple, euclideanNorm, rescale } from "../linalg/vector.js";
 import { backSubstitute, type Iterated, type VectorMap } from "./iteration.js";
 import { orthonormalise, Rotation } from "./orthogonal.js";
+import type { ReportExtent } from "./work.js";
 
 export interface GmresOptions {
   /** On the Euclidean norm of the residual, as a share of that of the right side. */
@@ -10,6 +11,7 @@ export interface GmresOptions {
   /** Applies a rough inverse of A, from the right. */
   precondition?: VectorMap;
   start?: Float64Array;
+  onStep?: ReportExtent;
 }
 
 function applied(map: VectorMap | undefined, x: Float64Array): Float64Array {
@@ -35,6 +37,7 @@ export function gmres(apply: VectorMap, b: Float64Array, options: GmresOptions):
   const rotations: Rotation[] = [];
   let steps = 0;
   for (; steps < maxSteps && Math.abs(target[steps]) > tolerance * size; steps++) {
+    options.onStep?.({ error: Math.abs(target[steps]) / size, target: tolerance });
     const direction = applied(apply, applied(precondition, basis[steps]));
     const column = orthonormalise(direction, basis);
     for (const [i, rotation] of rotations.entries()) rotation.turnEntries(column, i);

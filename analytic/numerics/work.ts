@@ -35,5 +35,14 @@ export class Budget {
   }
 }
 
-/** Tells the user what a slow solve is doing. It is cheap, and may be called often. */
-export type ReportProgress = (stage: string) => void;
+/** How far a stage has come: the steps done of those known to be needed, or its error and the one that it aims at. */
+export type Extent = { done: number; total: number } | { error: number; target: number };
+
+/** What `invert`, `anderson` and `gmres` take as `onStep`. */
+export type ReportExtent = (extent: Extent) => void;
+
+/**
+ * Tells the user what a slow solve is doing. Every change of `stage` is sent to the main thread, so whatever changes with
+ * each step belongs in `extent`, which is cheap and may be given often. `solveExactly` adds the name of the measure.
+ */
+export type ReportProgress = (stage: string, extent?: Extent) => void;

@@ -15,6 +15,8 @@ export interface ArcSettings {
   accuracy: number;
   /** The most evaluations to make. */
   budget: number;
+  /** Hears of evaluations before they are made. */
+  onPlan?(points: number): void;
 }
 
 /** Distances from a singularity that cut a length into arcs, the first no longer than `shortest`. */
@@ -74,7 +76,9 @@ function refine(transform: GeneratingFunction, last: number, settings: ArcSettin
   let budget = settings.budget;
   const fit = (spans: readonly AngleRange[]): Arc[] | undefined => {
     budget -= spans.length * TERMS;
-    return budget < 0 ? undefined : fitAll(transform, decay, spans);
+    if (budget < 0) return undefined;
+    settings.onPlan?.(spans.length * TERMS);
+    return fitAll(transform, decay, spans);
   };
 
   let open = fit(firstSpans(last, settings));

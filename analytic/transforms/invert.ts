@@ -1,4 +1,5 @@
 import { BeyondReachError } from "../../scenario/errors.js";
+import type { ReportExtent } from "../numerics/work.js";
 import { type Coefficient, contourPoint, type GeneratingFunction, sample } from "./contour.js";
 import { fullCirclePoints, invertOnFullCircle } from "./full-circle.js";
 import { type ArcSettings, invertOnArcs, leastArcPoints } from "./graded-arcs.js";
@@ -22,6 +23,8 @@ export interface InversionOptions {
   damping?: number;
   /** The most evaluations for one circle (20000). */
   budget?: number;
+  /** Hears of the evaluations done and planned. More are planned for each circle, and where arcs must be halved. */
+  onStep?: ReportExtent;
 }
 
 const DEFAULTS: ArcSettings = {
@@ -49,6 +52,7 @@ export const leastPoints = (index: number, directions: readonly number[] = []): 
 function invertRange(transform: GeneratingFunction, descending: number[], settings: ArcSettings): Coefficient[] {
   const [last] = descending;
   if (last === 0) {
+    settings.onPlan?.(1);
     const origin = contourPoint(Number.POSITIVE_INFINITY, 0, false);
     const values = sample(transform, origin).filter((_, i) => i % 2 === 0);
     return [{ values, errors: values.map((value) => settings.accuracy * Math.abs(value)) }];
@@ -56,7 +60,10 @@ function invertRange(transform: GeneratingFunction, descending: number[], settin
   const fullCost = fullCirclePoints(last);
   const onArcs = invertOnArcs(transform, descending, { ...settings, budget: Math.min(settings.budget, fullCost) });
   if (onArcs !== undefined) return onArcs;
-  if (fullCost <= settings.budget) return invertOnFullCircle(transform, descending, settings.accuracy);
+  if (fullCost <= settings.budget) {
+    settings.onPlan?.(fullCost);
+    return invertOnFullCircle(transform, descending, settings.accuracy);
+  }
   throw new BeyondReachError(
     `the sequence varies too fast to find term ${last + 1} from ${settings.budget} values of its transform. ` +
       "Ask for a smaller n or for the mean, or simulate the scenario.",
@@ -73,12 +80,17 @@ export function invert(
   indices: readonly number[],
   options: InversionOptions = {},
 ): Coefficient[] {
-  const settings = { ...DEFAULTS, ...options };
+  let [done, total] = [0, 0];
+  const settings = { ...DEFAULTS, ...options, onPlan: (points: number) => (total += points) };
+  const counted: GeneratingFunction = (point) => {
+    options.onStep?.({ done: done++, total });
+    return transform(point);
+  };
   const found = new Map<number, Coefficient>();
   let left = [...new Set(indices)].sort((a, b) => b - a);
   while (left.length > 0) {
     const range = left.filter((index) => index * WIDEST_RANGE >= left[0]);
-    for (const [i, coefficient] of invertRange(transform, range, settings).entries()) found.set(range[i], coefficient);
+    for (const [i, coefficient] of invertRange(counted, range, settings).entries()) found.set(range[i], coefficient);
     left = left.slice(range.length);
   }
   return indices.map((index) => found.get(index) as Coefficient);

@@ -16,12 +16,12 @@ const MILLISECONDS_BETWEEN_NOTES = 100;
 
 /** Makes a function callable through the pool. A ScenarioError would lose its class on the way, so it goes as data. */
 export function exposeToPool<Input, Output>(
-  work: (input: Input, note: (text: string) => void) => Output | Promise<Output>,
+  work: (input: Input, note: (text: string, isUrgent?: boolean) => void) => Output | Promise<Output>,
 ): (request: WorkerRequest<Input>) => Promise<WorkerResponse<Output>> {
   return async ({ id, input }) => {
     let lastNote = performance.now();
-    const note = (text: string): void => {
-      if (performance.now() - lastNote < MILLISECONDS_BETWEEN_NOTES) return;
+    const note = (text: string, isUrgent = false): void => {
+      if (!isUrgent && performance.now() - lastNote < MILLISECONDS_BETWEEN_NOTES) return;
       lastNote = performance.now();
       parentPort?.postMessage({ id, text } satisfies ProgressMessage);
     };

@@ -5,7 +5,7 @@ import { type DiscreteDistribution, quantileFromTail, sdFromMoments } from "../.
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
-import type { ReportProgress } from "../../numerics/work.js";
+import type { ReportExtent, ReportProgress } from "../../numerics/work.js";
 import { invert } from "../../transforms/invert.js";
 import { inGroups, lastIndex } from "../questions.js";
 import type { Reachability } from "./reachability.js";
@@ -66,6 +66,7 @@ class Inverter {
   constructor(
     private readonly transform: TreeTransform,
     private readonly marks: readonly number[],
+    private readonly onStep: ReportExtent,
   ) {}
 
   valueAt(mark: number, name: string, statistic: StatisticTransform): Exact {
@@ -79,6 +80,7 @@ class Inverter {
     const coefficients = invert(
       (point) => statistic(transform.at(point), point.oneMinusZ),
       marks.map((mark) => mark - 1),
+      { onStep: this.onStep },
     );
     const last = marks.reduce((a, b) => Math.max(a, b));
     return new Map(
@@ -153,10 +155,7 @@ export function transientTree(
     `${quantity} ${statistic} ${argument}`;
   return inGroups(measures, kindOf, (_, alike) => {
     const marks = alike.map(({ index }) => index);
-    const inverter = new Inverter(transform, marks);
-    return alike.map((measure) => {
-      progress(`inverting the transform of ${measure.key}`);
-      return attempt(() => answer(measure, transform, inverter));
-    });
+    const inverter = new Inverter(transform, marks, (extent) => progress(`${alike[0].quantity}@n`, extent));
+    return alike.map((measure) => attempt(() => answer(measure, transform, inverter)));
   });
 }

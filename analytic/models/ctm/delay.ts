@@ -142,7 +142,7 @@ function standardDeviation(state: CtmSteadyState): Exact {
 }
 
 /** Σ P(D > k) z^k. Its values are kept, since a search for a quantile asks for the same circle again and again. */
-function tailTransform(state: CtmSteadyState, progress: ReportProgress): GeneratingFunction {
+function tailTransform(state: CtmSteadyState): GeneratingFunction {
   const solveAt = dampedPassages(state.chain, "all");
   const average = firstSlotAverage(state);
   const leaving = leavingAtOnce(state.chain);
@@ -150,7 +150,6 @@ function tailTransform(state: CtmSteadyState, progress: ReportProgress): Generat
   return (point) => {
     const key = `${point.z.re} ${point.z.im}`;
     if (!known.has(key)) {
-      progress(`the distribution of the delay, point ${known.size + 1}`);
       const { recursion, passages } = solveAt(point);
       const delay = average(retrySolver(recursion, passages)(leaving)).times(point.z);
       known.set(key, [new Complex(1).minus(delay).over(point.oneMinusZ)]);
@@ -174,7 +173,7 @@ export function delayDistribution(
   mean: () => Exact,
   progress: ReportProgress,
 ): DiscreteDistribution {
-  const transform = once(() => tailTransform(state, progress));
+  const transform = once(() => tailTransform(state));
   const tail = (k: number): Exact => {
     if (k < 1) return { value: 1, error: 0 };
     if (k > FARTHEST) {
@@ -187,6 +186,7 @@ export function delayDistribution(
       directions,
       accuracy: 2e-13,
       negligible: 1e-13,
+      onStep: (extent) => progress(`tails up to ${circleFor(k)}`, extent),
     });
     // The transform is found by subtracting from 1, so rounding leaves an error that does not fall with the tail.
     const floor = state.truncationError + 50 * state.noise;

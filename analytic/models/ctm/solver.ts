@@ -6,6 +6,7 @@ import type { SolverFactory, StabilityLimits } from "../solver.js";
 import { fromEmpty } from "../sure-capture.js";
 import { ctmCapacity, groupsCanGrow, stabilityOf } from "./capacity.js";
 import { leastColliding } from "./chain.js";
+import { lacks } from "./coverage.js";
 import { loneWithErrors, steadyMeasures, withoutCollisions } from "./steady-measures.js";
 import { solveSteadyState } from "./steady-state.js";
 import { ctmTransients } from "./transients.js";
@@ -34,6 +35,7 @@ export const createSolver: SolverFactory<CtmScenario> = (scenario, progress) => 
   };
   return {
     ...fromEmpty(limits, { arrivals, process, channel }, (traffic) => groupsCanGrow(scenario, traffic)),
+    lacks,
     steady: (measure) => steady()(measure),
     transient: (measures) => ctmTransients(process, scenario, measures, progress),
   };

@@ -144,7 +144,7 @@ export function solveSteadyState(
   requireRoom(process, rules, first);
   let guess = near?.passages ?? roughPassages(process, rules, first);
   for (let cap = first; ; cap = nextCap(cap)) {
-    progress(`the steady state at load ${process.load.toPrecision(6)}, with up to ${cap} senders`);
+    progress(`load ${process.load.toPrecision(6)}, up to ${cap} senders`);
     const state = new CtmSteadyState(process, rules, cap, guess);
     if (!state.stable || state.lostShare <= LEAST_LOSS || state.truncationError <= TRUNCATION_TOLERANCE) return state;
     guess = state.passages;

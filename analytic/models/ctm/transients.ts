@@ -162,10 +162,8 @@ function solveMarking(
   const transforms = names.map((name) => QUANTITIES[name].transform(runs.chain));
   if (last > horizon.sure) transforms.push(endsSooner);
 
-  let points = 0;
   const coefficients = invert(
     (point) => {
-      progress(`${names.join(", ")} up to n = ${last}, point ${++points}`);
       const run = runs.at(point);
       return transforms.map((transform) => transform(run));
     },
@@ -173,6 +171,7 @@ function solveMarking(
     {
       directions: [periodOf(start, marking), arrivalPeriod(process, start, marking)].flatMap(rootsOfUnity),
       accuracy: 2e-13,
+      onStep: (extent) => progress(`${names.join(", ")} up to n = ${last}`, extent),
     },
   );
   const noiseUpTo = memoize((scale: number) => runs.upTo(scale).noise);

@@ -6,6 +6,7 @@ import { byQuantity } from "../../chains/questions.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";
 import type { SolverFactory } from "../solver.js";
+import { lacks } from "./coverage.js";
 import { frameLayout } from "./frames.js";
 import { setsInFrames, steadyMeasures, successesInFrames } from "./measures.js";
 import { capacityPerFrame, INTENSITY_ERROR, trafficIntensity } from "./stability.js";
@@ -32,6 +33,7 @@ export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress)
   return {
     stability: () => (rho() < 1 - INTENSITY_ERROR ? { stable: true } : { stable: false, reason: overload() }),
     capacity,
+    lacks,
     steady: (measure) =>
       measure.quantity === "throughput"
         ? perSlot({ value: arrivals.load, error: 8 * Number.EPSILON * arrivals.load })

@@ -1,5 +1,5 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
-import type { ReportProgress } from "../../numerics/work.js";
+import type { ReportExtent, ReportProgress } from "../../numerics/work.js";
 import { LaguerreBasis } from "./laguerre.js";
 import { periodChain } from "./periods.js";
 import { tooCloseToCapacity, workRange } from "./range.js";
@@ -47,7 +47,7 @@ function rippleOf(basis: LaguerreBasis, tail: Float64Array): number {
 export function rounds(tandem: Tandem, gatePmf: Float64Array, progress: ReportProgress): (round: number) => Estimate {
   // Under a light load all waiting is rare, and the cuts must be rarer still.
   const rarity = Math.min(tandem.load, 1);
-  progress("waiting2: sizing the problem");
+  progress("sizing the problem");
   const rangeAt = workRange(tandem, periodChain(tandem, gatePmf, { cutoff: 1e-15 * rarity, sharpness: 12 }));
   if (rangeAt(1e-12) > MAX_SCALES * Math.max(1, tandem.dataMean, tandem.update)) throw tooCloseToCapacity();
   return (round) => {
@@ -63,10 +63,8 @@ export function rounds(tandem: Tandem, gatePmf: Float64Array, progress: ReportPr
     if (round === 0 && likelySteps * workload.stepCost() > MAX_FIRST_WORK) throw tooCloseToCapacity();
     const tolerance = round === 0 ? 1e-10 : Math.max(accuracy, 1e-13);
     const maxSteps = Math.floor(Math.min(MAX_STEPS, MAX_STORAGE / (terms * chain.sizes.length)));
-    let step = 0;
-    const { solution, residual, steps, converged } = workload.solve({ tolerance, maxSteps }, () =>
-      progress(`waiting2: ${terms} terms, step ${++step}`),
-    );
+    const onStep: ReportExtent = (extent) => progress(`a series of ${terms} terms`, extent);
+    const { solution, residual, steps, converged } = workload.solve({ tolerance, maxSteps, onStep });
     if (!converged) throw new ConvergenceError("the wait at queue 2", { error: residual, tolerance });
     const work = (steps + 6) * workload.stepCost() + terms ** 3 / 10;
     return {

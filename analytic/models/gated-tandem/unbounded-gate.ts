@@ -57,7 +57,7 @@ export class UnboundedGate implements Gate {
     generations.requireAffordable(size / 2, "the distribution of the gate count");
     const samples = new Float64Array(2 * size);
     for (let j = 0; j <= size / 2; j++) {
-      if (j % 256 === 255) this.progress(`the gate count's distribution: ${Math.round((200 * j) / size)}%`);
+      if (j % 256 === 255) this.progress("the gate count's distribution", { done: j, total: size / 2 });
       const logPoint = new Complex(logRadius / 2, (2 * Math.PI * j) / size);
       const { re, im } = generations.sum(logPoint.expm1().times(-this.tandem.load));
       samples.set([re, im], 2 * j);

@@ -10,7 +10,7 @@ import {
   timesColumn,
   transpose,
 } from "../../linalg/index.js";
-import { gmres } from "../../numerics/gmres.js";
+import { type GmresOptions, gmres } from "../../numerics/gmres.js";
 import type { Iterated, VectorMap } from "../../numerics/iteration.js";
 import type { LaguerreBasis } from "./laguerre.js";
 import type { Period, PeriodChain } from "./periods.js";
@@ -160,12 +160,11 @@ export class Workload {
   }
 
   /** The solution is the series of the tail of a batch's wait. */
-  solve(options: { tolerance: number; maxSteps: number }, onStep: () => void): Iterated {
+  solve(options: Pick<GmresOptions, "tolerance" | "maxSteps" | "onStep">): Iterated {
     const period = this.tandem.coupling === "physical" ? this.physicalPeriod() : this.publishedPeriod();
     // With a mass of 0 for every event, only the linear part of a period is left.
     const constantPart = multiply(this.toCounts, period(Matrix.zeros(this.data.rows, this.basis.terms), 1));
     const lessOnePeriod: VectorMap = (x, out) => {
-      onStep();
       out.set(x);
       multiplyAdd(this.asRows(out), this.toCounts, period(this.asRows(x), 0), -1);
     };

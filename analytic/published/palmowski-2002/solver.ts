@@ -43,7 +43,7 @@ const rootsTooClose = (): BeyondReachError =>
 
 function waitingDistribution(walk: ModulatedWalk, progress: ReportProgress): ContinuousDistribution {
   const ladders = START_ANGLES.map((angle, search) => {
-    progress(`waiting2: search ${search + 1} of ${START_ANGLES.length} for the roots`);
+    progress("searching for the roots", { done: search, total: START_ANGLES.length });
     const roots = characteristicRoots(walk, angle);
     if (!roots) throw rootsTooClose();
     return new LadderHeights(walk, roots);

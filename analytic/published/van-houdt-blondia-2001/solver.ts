@@ -6,6 +6,7 @@ import type { Measure } from "../../../scenario/measure.js";
 import type { CtmScenario } from "../../../scenario/models/ctm.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { add, Matrix, maxAbs, multiply, total } from "../../linalg/index.js";
+import { lacks } from "../../models/ctm/coverage.js";
 import { withoutCollisions } from "../../models/ctm/steady-measures.js";
 import type { SolverFactory } from "../../models/solver.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
@@ -115,6 +116,7 @@ export const createSolver: SolverFactory<CtmScenario> = (given, progress) => {
       );
     },
     steady,
+    lacks,
     transient: (measures) => publishedCtmTransients(given, measures, progress),
   };
 };

@@ -52,7 +52,7 @@ export function iterateReturns(scenario: CtmScenario, cap: number, progress: Rep
   let returns = Matrix.zeros(order);
   let [change, deficit] = [1, 1];
   for (let iteration = 1; iteration <= budget && change > 4 * Number.EPSILON; iteration++) {
-    progress(`the fixed point with up to ${cap} senders, iteration ${iteration}`);
+    progress(`the fixed point with up to ${cap} senders`, { error: change, target: 4 * Number.EPSILON });
     const untilLeaving = inverse(identityMinus(returns));
     const passages = down.map((block) => multiply(untilLeaving, block));
     const next = up.reduce((partial, block, s) => multiplyAdd(partial, block, passages[s]), Matrix.zeros(order));

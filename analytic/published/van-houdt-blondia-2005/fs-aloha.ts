@@ -4,6 +4,7 @@ import type { FsAlohaScenario } from "../../../scenario/models/fs-aloha.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { add, addScaled, dot, Matrix, multiply, powersOf, rowSums, subtract, total } from "../../linalg/index.js";
 import { ageChain } from "../../models/fs-aloha/age-chain.js";
+import { lacks } from "../../models/fs-aloha/coverage.js";
 import { type Frames, frameLayout, framesOf, overHeads } from "../../models/fs-aloha/frames.js";
 import type { SolverFactory } from "../../models/solver.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
@@ -53,5 +54,6 @@ export const createSolver: SolverFactory<FsAlohaScenario> = (scenario, progress)
     throughput: (at: AtMark) => throughput(at, frames(), newSlots + retrySlots),
     sets: (at: AtMark) => sets(at, frames()),
   };
-  return resetSolver([{ chain: () => qbdResetChain(ageChain(frames())), quantities }], resetPhases, progress);
+  const markings = [{ chain: () => qbdResetChain(ageChain(frames())), quantities }];
+  return { ...resetSolver(markings, resetPhases, progress), lacks };
 };
