@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { contend } from "./support/command.js";
-import { textOf } from "./support/docs.js";
+import { textOf } from "./support/pages.js";
 
 const oldestOf = (range) => /\d+(\.\d+)?/.exec(range)?.[0] ?? "0";
 

@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../support/command.js";
-import { blocksOf, followPage, PAGES, textOf } from "../support/docs.js";
+import { followPage, hasExamples } from "../support/docs.js";
+import { PAGES, textOf } from "../support/pages.js";
 
 const scratch = mkdtempSync(join(tmpdir(), "contend-install-"));
 const source = join(scratch, "source");
@@ -90,9 +91,9 @@ describe.for(Object.keys(WAYS))("installed from %s", (way) => {
     ).toBe("");
   });
 
-  const withExamples = PAGES.filter((page) =>
-    blocksOf(page).some(({ title, text }) => title || /^contend /m.test(text)),
-  );
+  const withExamples = PAGES.filter((page) => hasExamples(textOf(page)));
   const pages = way === "tarball" ? withExamples : ["docs/reference/library.md", "docs/reference/analytic.md"];
-  test.for(pages)("the examples of %s work", (page) => followPage(page, project));
+  test.for(pages)("the examples of %s print what it shows", (page) => {
+    expect(followPage(page, textOf(page), project), `npm run docs -- ${page} updates the page`).toBe(textOf(page));
+  });
 });

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../support/command.js";
-import { blocksOf, PAGES, textOf } from "../support/docs.js";
 import { expectMatcherToWork } from "../support/matcher.js";
+import { blocksIn, PAGES, textOf } from "../support/pages.js";
 import { FAULTY, SOUND } from "../support/schema-cases.js";
 
 const scratch = mkdtempSync(join(tmpdir(), "contend-tools-"));
@@ -78,7 +78,9 @@ describe("in yaml-language-server", () => {
 
   test("nothing that runs is flagged", async () => {
     const catalog = readdirSync(join(ROOT, "runs/catalog")).map((file) => textOf(`runs/catalog/${file}`));
-    const examples = PAGES.flatMap(blocksOf).flatMap(({ title, text }) => (title?.endsWith(".yaml") ? text : []));
+    const examples = PAGES.map(textOf)
+      .flatMap(blocksIn)
+      .flatMap(({ title, text }) => (title?.endsWith(".yaml") ? text : []));
     for (const text of [...SOUND, ...catalog, ...examples]) expect.soft(await flagged(text), text).toEqual([]);
   });
 
