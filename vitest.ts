@@ -58,7 +58,7 @@ async function compareWithTheory(scenarios: Scenarios, options: Options, isNot: 
   const comparedNothing = results.verdict === "unchecked";
   const pass = isNot ? code !== EXIT.disagreement : code === EXIT.done && !comparedNothing;
   const heading = comparedNothing
-    ? "expected a comparison with theory, but no measure has two sides"
+    ? "expected a comparison with theory, but no measure has two values to compare"
     : `expected the scenario to ${isNot ? "disagree" : "agree"} with theory`;
   return { pass, message: () => `${heading}\n\n${formatTable(results)}` };
 }

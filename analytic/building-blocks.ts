@@ -153,7 +153,7 @@ export function invert(
     refuse("indices", `${formatValue(indices)} is not a list`, "Write, for example, [10, 1000].");
   for (const [i, index] of list.entries()) {
     if (!Number.isSafeInteger(index) || index < 0)
-      refuse(`indices[${i}]`, `${formatValue(index)} is not the number of a coefficient`, "Count them from 0.");
+      refuse(`indices[${i}]`, `${formatValue(index)} is not the index of a coefficient`, "Count them from 0.");
   }
   return transforms.invert(checkedTransform(transform), list, readOptions(inversionOptions, options));
 }

@@ -39,7 +39,7 @@ function roundingLevel({ index = 0, statistic }: Measure): number {
 function withoutDigits({ value, error, note }: Exact, measure: Measure): ExactResult {
   const adding = (remark: string): string => (note === undefined ? remark : `${note}; ${remark}`);
   if (error > roundingLevel(measure)) {
-    const remark = "the solver's error exceeds its value; simulate the scenario";
+    const remark = "the solver's numerical error exceeds the value; simulate the scenario";
     return { exact: value + 0, exactError: error, undecided: true, note: adding(remark) };
   }
   const bound = Math.abs(value) + error;
@@ -82,7 +82,7 @@ function refusalOf(solver: () => AnySolver, measure: Measure): NotCoveredError |
 function solveTransients(solver: () => AnySolver, measures: readonly Measure[]): Map<Measure, Answer> {
   const transient = measures.filter(isTransient);
   if (transient.length === 0) return new Map();
-  const nearest = nearestIs("ctm under a stream of arrivals, or this model's measures without @n");
+  const nearest = nearestIs("ctm with an arrival process such as poisson, or this model's measures without @n");
   const unsolved = new NotCoveredError(`this model's @n measures have no exact solution; ${nearest}`);
   const answers = attempt(() => solver().transient?.(transient) ?? unsolved);
   return new Map(transient.map((measure, i) => [measure, answers instanceof Error ? answers : answers[i]]));

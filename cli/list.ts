@@ -15,7 +15,7 @@ const section = (header: string[], rows: string[][]): string =>
     .join("\n");
 
 function forms({ steady, transient }: Quantity): string {
-  const atIndex = transient.length > 1 ? "all with @n" : transient.length > 0 && "mean @n";
+  const atIndex = transient.length > 1 ? "the same with @n" : transient.length > 0 && "mean @n";
   return [steady.join(" "), atIndex].filter(Boolean).join("; ");
 }
 
@@ -59,7 +59,7 @@ function describeModel({
       ["quantity", "statistics", "meaning"],
       Object.entries(quantities).map(([key, quantity]) => [key, forms(quantity), quantity.meaning]),
     ),
-    `Default measures: ${headline.join(", ")}${narrow ? ", as far as the scenario has them" : ""}${"clearTime" in quantities ? "; in a burst also clearTime" : ""}\nAs a source, its name stands for: ${describeScenario({ model: name, ...example })}`,
+    `Default measures: ${headline.join(", ")}${narrow ? " (where they apply)" : ""}${"clearTime" in quantities ? "; for a burst also clearTime" : ""}\nWith no file, contend validate ${name} runs this example: ${describeScenario({ model: name, ...example })}`,
   ];
 }
 

@@ -12,7 +12,7 @@ import { ADVANCE, SOLVE } from "../study/worker-functions.js";
 
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-const SOURCES = "a file, - for standard input, a built-in run, or a model's name";
+const SOURCES = "a scenario file, - for standard input, a built-in run, or a model's name";
 
 const traitsOf = (verb: StudyCommand): CommandTraits => COMMANDS[verb];
 
@@ -54,9 +54,9 @@ export function createProgram(finish: (code: number) => void): Command {
     .configureOutput({ writeOut: (text) => writeText(STDOUT, text), writeErr: (text) => tell(text.replace(/\n$/, "")) })
     .version(VERSION)
     .exitOverride()
-    .showHelpAfterError("Add --help for the flags and some examples.")
+    .showHelpAfterError("Use --help to see the options and examples.")
     .addHelpText("after", examples("validate tour", "solve ctm --set arrivals.rate=0.3 --measure delay", "list ctm"))
-    .addHelpText("after", "\nExit codes: 0 done; 1 something disagrees; 2 bad input; 3 undecided; 130 interrupted.");
+    .addHelpText("after", "\nExit codes: 0 success; 1 a check disagrees; 2 bad input; 3 undecided; 130 interrupted.");
 
   // Each knows every flag, so that a script can change the verb alone, or be told why not. Help shows those that matter.
   for (const [name, traits] of Object.entries<CommandTraits>(COMMANDS)) {
@@ -75,19 +75,19 @@ export function createProgram(finish: (code: number) => void): Command {
 
   program
     .command("list")
-    .description("the models and built-in runs, one model's keys and quantities, or a run's file")
+    .description("list the models and built-in runs, or describe one of them")
     .argument("[name]", "a model's name, a protocol file, or a built-in run")
     .addHelpText("after", examples("list", "list gated-tandem"))
     .action(async (name) => writeText(STDOUT, await (await import("./list.js")).listModelOrFile(name)));
 
   addFlags(program.command("timeline"), ["set", "seed"])
-    .description("the first slots, one a line, with the state that each leaves")
+    .description("show a simulation slot by slot, with the state after each slot")
     .argument("<source>", SOURCES)
     .option("--slots <n>", "how many slots to show (default: 20)")
     .option("--from <n>", "the first slot to show (default: 1)")
     .option("--replication <n>", "the replication to follow (default: 1)")
-    .option("--steady", "start as steady-state runs do, without initial and initialCollision")
-    .option("--max-time <seconds>", "stop a protocol that hangs (default: 60)")
+    .option("--steady", "start like a steady-state run: ignore initial and initialCollision")
+    .option("--max-time <seconds>", "time limit, which stops a protocol that hangs (default: 60)")
     .option("--format <name>", "table, json or csv (default: table)")
     .addHelpText(
       "after",
@@ -96,8 +96,8 @@ export function createProgram(finish: (code: number) => void): Command {
     .action(async (source, flags) => finish(await (await actions()).timeline(source, flags)));
 
   addFlags(program.command("merge"), ["format", "output", "report", "baseline", "confidence", "strict"])
-    .description("join the results of shards into those of the plain run")
-    .argument("<file...>", "one file from --shard for each shard")
+    .description("merge the shards of a run into one set of results")
+    .argument("<file...>", "the files that --shard wrote, one per shard")
     .addHelpText("after", examples("merge shard-1.json shard-2.json --report study.html"))
     .action(async (files, flags) => finish(await (await actions()).merge(files, flags)));
   return program;

@@ -49,7 +49,7 @@ function doubtOnQueues({ queues, rate, capacity, capacityFrom }: Statistics): st
     Math.abs(relativeError(other)) > Math.abs(relativeError(one)) ? other : one,
   );
   if (Math.abs(relativeError(worst)) > POOR_BEYOND)
-    return `the fit is poor: its mean backlog in the reference queue at load ${formatNumber(worst.load, 2)} is ${errorInWords(worst)}, and delays may be as far off; more phases may help`;
+    return `the fit is poor: its mean backlog in the reference queue at load ${formatNumber(worst.load, 2)} is ${errorInWords(worst)}, and delays may be off by as much; more phases may help`;
   const systemLoad = rate.trace / capacity;
   if (queues.some(({ load }) => load >= SAME_LOAD * systemLoad)) return undefined;
   return `no reference queue is as busy as the system, which this trace loads to ${Math.floor(100 * systemLoad)}% of its capacity, so the fit's delays may be far off`;
@@ -63,7 +63,7 @@ function doubtOnCounts({ counts }: Statistics, slots: number): string | undefine
   });
   const first = tails.find(({ trace, fit }) => trace >= JUDGED_SLOTS && trace > RARITY_FACTOR * fit);
   if (!first) return undefined;
-  return `large counts are too rare in the fit: the trace has ${formatCount(first.trace, "slot")} with at least ${formatCount(first.from, "packet")}, where the fit expects ${formatNumber(first.fit, 2)}, so do not trust its tails`;
+  return `large counts are too rare in the fit: the trace has ${formatCount(first.trace, "slot")} with at least ${formatCount(first.from, "packet")}, where the fit expects ${formatNumber(first.fit, 2)}, so its tail probabilities are not reliable`;
 }
 
 function doubtOnDispersion({ dispersion }: Statistics, slots: number): string | undefined {
@@ -73,7 +73,7 @@ function doubtOnDispersion({ dispersion }: Statistics, slots: number): string | 
       width * JUDGED_WINDOWS <= slots && Math.max(trace, fit) > Math.max(1, DISPERSION_FACTOR * Math.min(trace, fit)),
   );
   if (!first) return undefined;
-  return `over ${formatCount(first.slots, "slot")} the fit's index of dispersion is ${errorInWords(first)}, so do not trust it for queues that last as long, or for far tails`;
+  return `over ${formatCount(first.slots, "slot")} the fit's index of dispersion is ${errorInWords(first)}, so it is not reliable for busy periods of that length, or for far tails`;
 }
 
 export function shortfallsOf(statistics: Statistics, trace: CountSummary): Shortfall[] {

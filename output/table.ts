@@ -26,7 +26,7 @@ function describeRun(group: readonly ScenarioResult[]): string | undefined {
     seeds.length > 0 && `seed ${seeds.length > 4 ? "as swept" : seeds.join(", ")}`,
     slots &&
       `${slots} ${stepOf(group[0].scenario)}s in ${replications} replications${warmup ? `, each after a warm-up of ${warmup}` : ""}`,
-    paths && `${paths} paths`,
+    paths && `${paths} sample paths`,
   ];
   return parts.filter(Boolean).join("; ") || undefined;
 }
@@ -79,7 +79,7 @@ export function formatTable(document: Results, colour = false, answer?: Answer):
     ...missing.map(printable),
     document.strict &&
       verdictsIn(document).includes("unchecked") &&
-      "The run is strict, so what is unchecked leaves it undecided.",
+      "With --strict, unchecked measures make the run undecided.",
     partial && "Interrupted: these results are partial.",
     verdict && `Verdict: ${paint(verdict)}${counts && ` (${counts})`}`,
   ].filter(Boolean);

@@ -65,7 +65,7 @@ export async function runTimeline({
       return { rows, fault: ownFault(`the protocol hangs, and was stopped after ${slotSeconds} s without progress`) };
     return { rows, fault: `The timeline was stopped by the time limit ${when()}.` };
   } catch (error) {
-    if (error instanceof BacklogOverflow) return { rows, fault: `The backlog outgrew the memory allowed ${when()}.` };
+    if (error instanceof BacklogOverflow) return { rows, fault: `The backlog exceeded the memory limit ${when()}.` };
     if (!simulator.userFile) throw error;
     return { rows, fault: ownFault(error) };
   }

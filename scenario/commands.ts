@@ -22,21 +22,21 @@ export const COMMANDS = {
     solves: true,
     simulates: false,
     judges: false,
-    summary: "exact values, each with an error estimate",
+    summary: "compute exact values, each with an estimate of its numerical error",
     examples: ["ctm --measure delay --measure capacity", "study.yaml --format csv --output exact.csv"],
   },
   simulate: {
     solves: false,
     simulates: true,
     judges: false,
-    summary: "estimates with confidence intervals",
+    summary: "estimate measures by simulation, with confidence intervals",
     examples: ["sicta --set arrivals.rate=0.6 --precision 0.005", "study.yaml --slots 1e9 --seed 7"],
   },
   validate: {
     solves: true,
     simulates: true,
     judges: true,
-    summary: "both, and the claims, with a verdict on each measure",
+    summary: "check that the exact values, the simulation and your claims agree",
     examples: [
       "ctm --set arrivals.rate=0.3 --measure delay",
       "papers --report papers.html",
@@ -49,10 +49,10 @@ export const COMMANDS = {
     judges: false,
     refuses: {
       baseline: "its reference is the first variant",
-      strict: "it checks no claims, and anything undecided already exits with 3",
-      ...withoutShards("its variants run in step, on one machine"),
+      strict: "it checks no claims, and anything undecided already gives exit code 3",
+      ...withoutShards("its variants are simulated together, on one machine"),
     },
-    summary: "whether each variant is lower or higher than the first, and by how much",
+    summary: "find whether each variant is lower or higher than the first, and by how much",
     examples: [
       "ctm sicta --set arrivals.rate=0.3 --measure delay",
       "sta --sweep window=2,3,4 --by window --measure capacity",
@@ -64,11 +64,11 @@ export const COMMANDS = {
     simulates: true,
     judges: false,
     refuses: {
-      baseline: "a search has no fixed scenarios to hold against earlier ones",
-      strict: "it checks no claims, and anything undecided already exits with 3",
+      baseline: "a search has no fixed scenarios to compare with earlier results",
+      strict: "it checks no claims, and anything undecided already gives exit code 3",
       ...withoutShards("each step of a search depends on the last, so it runs on one machine"),
     },
-    summary: "the best value of some keys, and the range that is nearly as good",
+    summary: "find the best values of some keys, and the range that is nearly as good",
     examples: [
       "sta --vary window=1.5..6 --maximize capacity",
       "ctm --vary arrivals.rate=0.01..0.5 --maximize arrivals.rate --subject-to 'delay <= 5'",
@@ -80,15 +80,15 @@ export const COMMANDS = {
     simulates: true,
     judges: false,
     refuses: {
-      baseline: "it holds the fit against the trace, and not against earlier results",
+      baseline: "it compares the fit with the trace, not with earlier results",
       ...withoutShards("a fit runs on one machine"),
     },
     source: "a trace, or a scenario whose arrivals are a trace; - for standard input",
     meanings: {
-      output: "FILE.yaml gets the arrivals, for a scenario to use; any other file gets the results",
-      strict: "exit with 3 if there is a warning about the fit",
+      output: "write the fitted arrivals to FILE.yaml, for use in a scenario; any other file gets the results",
+      strict: "exit with code 3 if there is a warning about the fit",
     },
-    summary: "arrivals that behave like a measured trace, for the exact solvers",
+    summary: "fit a Markovian arrival process to a measured trace, for the exact solvers",
     examples: [
       "packets.csv --column time --slot-length 1ms --output fit.yaml",
       "counts.txt --phases 2 --capacity 0.5 --report fit.html",

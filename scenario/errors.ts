@@ -75,7 +75,7 @@ export function formatValue(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 57)}...` : value);
   if (typeof value === "function") return "a function";
   if (value === null || value === undefined) return "an empty value";
-  return typeof value === "object" ? "a section of keys" : String(value);
+  return typeof value === "object" ? "a mapping of keys to values" : String(value);
 }
 
 /** "1 row", "20,000 rows". */

@@ -37,8 +37,8 @@ export const section = z.strictObject;
 /** What may stand for a vector, a matrix or a list of matrices. */
 export const matrixFile = section({
   file: z.string(),
-  variable: z.string().optional().describe("which variable of a file that has several"),
-  sheet: z.string().optional().describe("which sheet of a workbook"),
+  variable: z.string().optional().describe("the variable to read, if the file has several"),
+  sheet: z.string().optional().describe("the sheet to read from a workbook"),
 });
 export type MatrixFile = z.output<typeof matrixFile>;
 

@@ -191,11 +191,11 @@ function scenarioOf(models: readonly Model[], cases: string, isOpen: boolean, de
       measures: { description: "each is quantity[@n][.statistic]", ...orNull(listOf(oneMeasure), oneMeasure) },
       sweep: { description: "values to try, by dotted key; several keys give every combination", ...orNull(sweep) },
       cases: {
-        description: "partial scenarios, each laid over this one, or a table with a case in each row",
+        description: "partial scenarios that each override keys of this one, or a table with a case in each row",
         ...orNull({ ...listOf(ref(cases)), minItems: 1 }, ref("table")),
       },
       define: {
-        description: "names for formulas to use",
+        description: "named expressions that formulas may use",
         // A protocol may have a parameter of this name.
         ...(!isOpen && orNull({ type: "object", additionalProperties: orNull(TEXT) })),
       },

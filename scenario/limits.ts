@@ -68,5 +68,5 @@ const UNITS: Record<keyof typeof LIMITS, string> = {
 
 /** The problem with input that passes a limit. */
 export function pastLimit(limit: keyof typeof LIMITS, fix: string): InputProblem {
-  return { problem: `this passes the limit of ${formatCount(LIMITS[limit], "", "")} ${UNITS[limit]}`, fix };
+  return { problem: `this exceeds the limit of ${formatCount(LIMITS[limit], "", "")} ${UNITS[limit]}`, fix };
 }

@@ -7,11 +7,17 @@ import { ESTIMATOR_CHOICES, type RunSettings } from "./point.js";
 const fraction = positive.lt(1);
 
 export const runSettings = section({
-  seed: z.string().min(1).describe("any text or number; the same seed gives the same digits"),
-  precision: fraction.describe("stop once each half-width is at most this times its estimate"),
-  confidence: fraction.describe("of each interval for simulate; of the whole run for validate"),
-  slots: whole(1, 1e15).describe("measure this many slots in all, with no stopping rule"),
-  maxTime: positive.describe("seconds of simulation for each scenario"),
+  seed: z.string().min(1).describe("the random seed, any text or number; the same seed gives the same results"),
+  precision: fraction.describe(
+    "stop when the half-width of each confidence interval is at most this fraction of its estimate",
+  ),
+  confidence: fraction.describe(
+    "the confidence level: of each interval in simulate, and of all checks together in other commands",
+  ),
+  slots: whole(1, 1e15).describe(
+    "simulate this many slots in total after the warm-up, instead of stopping at the precision",
+  ),
+  maxTime: positive.describe("the time limit for simulating each scenario, in seconds"),
   estimator: z
     .enum(ESTIMATOR_CHOICES)
     .describe("auto turns to splitting for a tail or a quantile that a plain run cannot reach"),

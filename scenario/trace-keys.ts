@@ -59,6 +59,6 @@ function conditionsOf(typed: unknown, names: readonly string[]): [string, Wanted
 /** The values that a row must have, by column. */
 export const rowFilter = z
   .record(z.string(), z.unknown() as z.ZodType<Wanted | Wanted[]>, {
-    error: () => refuse("arrivals.where", "this is not a section of columns and their values", EXAMPLE),
+    error: () => refuse("arrivals.where", "this is not a mapping of columns to values", EXAMPLE),
   })
   .overwrite((typed) => Object.fromEntries(conditionsOf(typed, [])));

@@ -57,7 +57,7 @@ const protocolFields = section({
   hasDuration: z.boolean().optional(),
 });
 const parameterFields = section({
-  default: z.unknown().describe("the value of a scenario that gives none"),
+  default: z.unknown().describe("the value to use if the scenario gives none"),
   min: real.optional(),
   max: real.optional(),
   whole: z.boolean().optional(),
@@ -82,8 +82,7 @@ function namedEntries(declared: unknown, key: string, taken: string[]): [string,
       refuse(key, `${formatValue(name)} cannot be a name`, "Start with a letter, and use only letters, digits and _.");
     }
     const clash = matchName(name, names);
-    if (clash)
-      refuse(`${key}.${name}`, `the name ${clash} is taken`, "Choose another; letter case does not tell names apart.");
+    if (clash) refuse(`${key}.${name}`, `the name ${clash} is taken`, "Choose another; names are not case-sensitive.");
     names.push(name);
   }
   return Object.entries(declared);

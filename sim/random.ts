@@ -75,7 +75,7 @@ export class Random {
     let total = 0;
     for (let index = 0; index < chances.length; index++) total += chances[index] >= 0 ? chances[index] : Number.NaN;
     if (!(Math.abs(total - 1) < 1e-6))
-      throw new RangeError(`the chances of a pick must be non-negative and sum to 1, but they are [${chances}]`);
+      throw new RangeError(`the probabilities of a pick must be non-negative and sum to 1, but they are [${chances}]`);
     let left = this.uniform() * total;
     let picked = 0;
     for (let index = 0; index < chances.length && left >= 0; index++) {

@@ -16,9 +16,17 @@ export const LIBRARY_OPTIONS = ["signal", "onProgress"] as const;
 
 /** Every other option is a flag of the command too. */
 export const FLAGS = {
-  set: { value: "key=value", meaning: "change a key of every scenario; may repeat", repeats: true },
-  sweep: { value: "key=values", meaning: "try each of 0.1,0.2,0.3 or 0.1..0.3:0.05; may repeat", repeats: true },
-  measure: { value: "measure", meaning: "ask for this in place of the scenario's measures; may repeat", repeats: true },
+  set: { value: "key=value", meaning: "set a key in every scenario (repeatable)", repeats: true },
+  sweep: {
+    value: "key=values",
+    meaning: "run once for each value of a key: 0.1,0.2,0.3 or 0.1..0.3:0.05 (repeatable)",
+    repeats: true,
+  },
+  measure: {
+    value: "measure",
+    meaning: "compute this measure instead of the scenario's, such as delay.sd (repeatable)",
+    repeats: true,
+  },
   by: {
     value: "key",
     meaning: "the swept key whose values are the variants (default: model if it is swept, else the cases)",
@@ -26,62 +34,84 @@ export const FLAGS = {
   },
   vary: {
     value: "key=low..high",
-    meaning: "a key to choose, and its range; may repeat",
+    meaning: "a key to optimize, and its range (repeatable)",
     repeats: true,
     only: "optimize",
   },
   // These two are read as lists, so that a second objective is refused and does not replace the first.
-  minimize: { value: "what", meaning: "the objective: a measure or a varied key", repeats: true, only: "optimize" },
-  maximize: { value: "what", meaning: "the same, to be made large", repeats: true, only: "optimize" },
+  minimize: { value: "what", meaning: "the measure or varied key to minimize", repeats: true, only: "optimize" },
+  maximize: { value: "what", meaning: "the measure or varied key to maximize", repeats: true, only: "optimize" },
   subjectTo: {
     value: "constraint",
-    meaning: "such as 'delay <= 5', or with >=; may repeat",
+    meaning: "a constraint with <= or >=, such as 'delay <= 5' (repeatable)",
     repeats: true,
     only: "optimize",
   },
   column: { value: "name", meaning: "the trace's column, by name or by number from 1", only: "fit" },
-  slotLength: { value: "time", meaning: "of a slot, in the trace's unit or with one, such as 20us", only: "fit" },
-  holds: {
-    value: "what",
-    meaning: "counts, times or gaps (default: times with --slot-length, else counts)",
+  slotLength: {
+    value: "time",
+    meaning: "the length of a slot, in the unit of the timestamps or with a unit, such as 20us",
     only: "fit",
   },
-  counts: { value: "column", meaning: "beside times: how many packets each row stands for", only: "fit" },
+  holds: {
+    value: "what",
+    meaning:
+      "what the trace holds: counts (per slot), times (of arrivals) or gaps (between arrivals); by default times with --slot-length, else counts",
+    only: "fit",
+  },
+  counts: {
+    value: "column",
+    meaning: "for a trace of times: the column with the number of packets in each row",
+    only: "fit",
+  },
   where: {
     value: "column=value",
-    meaning: "read only the rows with this value; may repeat",
+    meaning: "read only the rows with this value (repeatable)",
     repeats: true,
     only: "fit",
   },
   sort: { meaning: "sort the trace by time", only: "fit" },
   variable: { value: "name", meaning: "the trace's variable in a .mat, .npz or JSON file", only: "fit" },
   sheet: { value: "name", meaning: "the trace's sheet in an .xlsx file", only: "fit" },
-  phases: { value: "n", meaning: "of the fit, up to 16 (default: chosen)", only: "fit" },
+  phases: {
+    value: "n",
+    meaning: "the number of phases of the fit, up to 16 (default: chosen from the trace)",
+    only: "fit",
+  },
   capacity: {
     value: "x",
-    meaning: "packets per slot that the system to be studied can carry (default: the scenario's, or 0.36)",
+    meaning: "the capacity of the system to be studied, in packets per slot (default: the scenario's, or 0.36)",
     only: "fit",
   },
   method: {
     value: "name",
-    meaning: "the solver: best, or the papers' own, published (default: best)",
+    meaning: "the solver: best, or published for the method of the original paper (default: best)",
     needs: "solves",
   },
-  seed: { value: "text", meaning: "the same seed gives the same digits (default: 1)", needs: "simulates" },
+  seed: {
+    value: "text",
+    meaning: "the random seed; the same seed gives the same results (default: 1)",
+    needs: "simulates",
+  },
   precision: {
     value: "x",
-    meaning: "stop once each half-width is at most x times its estimate (default: 0.01)",
+    meaning: "stop when the half-width of each confidence interval is at most x times its estimate (default: 0.01)",
     needs: "simulates",
   },
   confidence: {
     value: "x",
-    meaning: "simulate: of each interval; otherwise of the whole run (default: 0.99)",
+    meaning:
+      "the confidence level: of each interval in simulate, and of all checks together in other commands (default: 0.99)",
     needs: "simulates",
   },
-  slots: { value: "n", meaning: "measure n slots in all, with no stopping rule; 1e9 is fine", needs: "simulates" },
+  slots: {
+    value: "n",
+    meaning: "simulate n slots in total after the warm-up, such as 1e9, instead of stopping at --precision",
+    needs: "simulates",
+  },
   maxTime: {
     value: "seconds",
-    meaning: "of simulation for each scenario, in place of the default limit on work",
+    meaning: "the time limit for simulating each scenario; it replaces the default work limit",
     needs: "simulates",
   },
   estimator: {
@@ -90,19 +120,19 @@ export const FLAGS = {
       "plain, splitting for tails and quantiles, or auto: splitting where a plain run cannot reach them (default: auto)",
     needs: "simulates",
   },
-  strict: { meaning: "exit with 3 if anything is unchecked", needs: "judges" },
-  threads: { value: "n", meaning: "never changes a result (default: all cores)" },
+  strict: { meaning: "exit with code 3 if anything is unchecked", needs: "judges" },
+  threads: { value: "n", meaning: "the number of threads; results do not depend on it (default: all cores)" },
   format: { value: "name", meaning: "table, json, csv or junit (default: table)" },
-  output: { value: "file", meaning: "write the results here, not to standard output" },
-  report: { value: "file.html", meaning: "also write a page with plots" },
-  baseline: { value: "file", meaning: "compare with earlier JSON results" },
-  journal: { value: "file", meaning: "keep work as it is done, and go on from it" },
-  shard: { value: "i/n", meaning: "do one shard of the work, for contend merge" },
+  output: { value: "file", meaning: "write the results to this file instead of standard output" },
+  report: { value: "file.html", meaning: "also write an HTML report with plots" },
+  baseline: { value: "file", meaning: "compare with the JSON results of an earlier run" },
+  journal: { value: "file", meaning: "save progress in this file, and resume from it" },
+  shard: { value: "i/n", meaning: "run part i of n, to be joined by contend merge" },
   on: { value: "scheduler", meaning: "slurm: run the shards as a job array, wait, and merge them" },
   shards: { value: "n", meaning: "with --on: the number of tasks (default: one for each scenario, up to 100)" },
   sbatch: {
     value: "option",
-    meaning: "with --on: an option for sbatch, such as --sbatch=--time=30; may repeat",
+    meaning: "with --on: an option for sbatch, such as --sbatch=--time=30 (repeatable)",
     repeats: true,
   },
   workDir: { value: "folder", meaning: "with --on: where shards are kept (default: contend-slurm)" },
@@ -114,7 +144,7 @@ export type FlagName = keyof typeof FLAGS;
 export function refusalOf(command: Command, name: FlagName): string | undefined {
   const { only = command }: Flag = FLAGS[name];
   const { refuses }: CommandTraits = COMMANDS[command];
-  return only === command ? refuses?.[name] : `only ${only} does`;
+  return only === command ? refuses?.[name] : `it is an option of ${only} only`;
 }
 
 /** `maxTime` is `--max-time`. */

@@ -19,10 +19,11 @@ const catalogFile = (name: string): string => join(CATALOG, `${name}.yaml`);
 const COLLECTIONS = [
   {
     name: "textbook",
-    summary: "M/M/1, M/D/1, M/G/1, M/M/1/K, Geo/Geo/1 and a switch, against their formulas: all the textbook- runs.",
+    summary:
+      "M/M/1, M/D/1, M/G/1, M/M/1/K, Geo/Geo/1 and a switch, checked against their formulas: all the textbook-* runs",
     holds: /^textbook-/,
   },
-  { name: "papers", summary: "Every table and figure of the five papers: all the runs below.", holds: /-\d{4}-/ },
+  { name: "papers", summary: "Every table and figure of the five papers: all the runs below", holds: /-\d{4}-/ },
 ];
 
 export interface BuiltInRun {

@@ -50,7 +50,7 @@ export function readResults(file: string): Results {
     data = JSON.parse(decodeText(readFileSync(file)));
   } catch (error) {
     if (error instanceof SyntaxError)
-      throw new ScenarioError({ file, problem: "this is not JSON, or was cut short", fix: NOT_RESULTS });
+      throw new ScenarioError({ file, problem: "this is not JSON, or is truncated", fix: NOT_RESULTS });
     throw new ScenarioError({ ...(error instanceof ScenarioError ? error.complaint : unreadable(file, error)), file });
   }
   return checkResults(data, file);

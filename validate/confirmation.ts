@@ -28,7 +28,7 @@ export function decisiveSimulation({ simulated: first, second }: Work): Simulati
   // The second run looks for the steady state whenever the first has.
   const stable = first.stable === again?.stable ? first.stable : undefined;
   const note =
-    first.stable === false && stable !== false ? "a second run did not bear out that it is unstable" : first.note;
+    first.stable === false && stable !== false ? "a second run did not confirm that it is unstable" : first.note;
   const plain = { ...first.plain };
   for (const key of second.keys) plain[key] = again?.plain?.[key] ?? unrepeated;
   return { ...first, estimates, plain, stable, note, unfinished: first.unfinished ?? again?.unfinished };

@@ -149,7 +149,7 @@ function stretchesOf(checks: readonly Check[], axis: string): string {
     if (end === i + 1) return `at ${axis} = ${at}`;
     return i === 0 ? `up to ${axis} = ${steps[end - 1].at}` : `from ${axis} = ${at} to ${steps[end - 1].at}`;
   });
-  const shown = stretches.length > MOST_STRETCHES ? [...stretches.slice(0, MOST_STRETCHES), "further on"] : stretches;
+  const shown = stretches.length > MOST_STRETCHES ? [...stretches.slice(0, MOST_STRETCHES), "beyond that"] : stretches;
   const last = steps
     .slice(
       0,

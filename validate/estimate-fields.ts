@@ -22,7 +22,7 @@ function limitInWords({ settings: { maxTime } }: Plan, { isFromEarlierRelease }:
   if (maxTime !== undefined) return `in ${maxTime} s`;
   return isFromEarlierRelease
     ? "in the time allowed"
-    : `within the default limit on work (as much as ${WORK_LIMIT.toExponential().replace("+", "")} slots of CTM; give --max-time to go further)`;
+    : `within the default work limit (as much as ${WORK_LIMIT.toExponential().replace("+", "")} slots of CTM; set --max-time to run longer)`;
 }
 
 export function simulatedFields(
@@ -57,10 +57,10 @@ export function simulatedFields(
     return { ...found, otherRegime, undecided: work.simulated?.stable === false ? undefined : undecided, note };
   }
   const usualDoubt = sparse
-    ? "few events were seen, so the interval is widened"
+    ? "few events were observed, so the interval is widened"
     : reliable
       ? undefined
-      : "the run is too short for its interval to be trusted";
+      : "the run is too short for a reliable interval";
   const fellShort = !precise && !fixedWork;
   return {
     ...found,
@@ -69,7 +69,7 @@ export function simulatedFields(
       estimate.estimator && `estimated by ${estimate.estimator}`,
       estimate.note,
       fellShort && estimate.effort !== 0
-        ? outOfReach(estimate.doubt ? "a trustworthy interval" : `precision ${precision}`)
+        ? outOfReach(estimate.doubt ? "a reliable interval" : `precision ${precision}`)
         : undefined,
       precise ? undefined : (estimate.doubt ?? usualDoubt),
     ),

@@ -39,7 +39,8 @@ interface Reading {
 }
 
 const WHO = ["the reference", "the variant"];
-export const BRACKET_NOTE = "a simulated capacity is a bracket, so this finding has no stated confidence";
+export const BRACKET_NOTE =
+  "a simulated capacity lies between a stable and an unstable load, so this finding has no confidence level";
 const ROUNDING = 1e-13;
 /** The looks over which half of the chance of a wrong finding is spent. */
 const EARLY_LOOKS = 8;
@@ -77,7 +78,7 @@ function readingOf(side: Side, who: string): Reading {
   }
   if (error) return blocked("unavailable", "failed");
   if (simulated?.otherRegime?.[measure.key])
-    return blocked("two-regimes", "has two regimes: it does not recover from a spell of overload");
+    return blocked("two-regimes", "has two regimes: it does not recover from a period of overload");
   const estimate = simulated?.estimates[measure.key];
   if (!estimate) return blocked("too-short", "has not been simulated");
   if (estimate.value === null)
@@ -86,7 +87,7 @@ function readingOf(side: Side, who: string): Reading {
   if (estimate.reliable) return { interval: estimate, isUnseen };
   const why = estimate.doubt ?? estimate.note ?? "its run is too short";
   const reason = estimate.precise ? "unavailable" : "too-short";
-  return { interval: estimate, ...blocked(reason, `has no interval that can be trusted: ${why}`) };
+  return { interval: estimate, ...blocked(reason, `has no reliable interval: ${why}`) };
 }
 
 /** `same` is held to the least that the reference's value may be. */
@@ -114,7 +115,7 @@ function limitOn(sides: readonly Side[], { hasFixedLength }: Demand): Obstacle |
   if (sides.some((side) => side.work.partial && !isSettledBySolver(side)))
     return { reason: "interrupted", note: "the run was interrupted" };
   if (sides.some(({ measure, work }) => work.simulated?.cutShort?.includes(measure.key)))
-    return { reason: "out-of-reach", note: "the simulation came to its limit; a higher --max-time goes further" };
+    return { reason: "out-of-reach", note: "the simulation reached its limit; set a higher --max-time to run longer" };
   if (hasFixedLength) return { reason: "too-short", note: "the run is too short to decide; raise --slots" };
   const hasGivenUp = ({ measure, work }: Side): boolean => {
     const estimate = work.simulated?.estimates[measure.key];
@@ -156,7 +157,7 @@ export function judgeDifference(reference: Side, variant: Side, demand: Demand):
     if (isExact && first.value === 0 && difference.value === 0) return judged("same", { note: "both are 0" });
     if (isExact) return judged(finding, { reason: "out-of-reach", note: "the solvers' errors exceed the difference" });
     if (readings.every(({ isExact, isUnseen }) => isExact || isUnseen)) {
-      const note = "the simulation saw nothing but 0; a finer --precision looks for longer";
+      const note = "the simulation observed only 0; a smaller --precision makes the run longer";
       return judged(finding, { reason: "out-of-reach", note });
     }
   }

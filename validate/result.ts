@@ -24,9 +24,9 @@ import type { Work } from "./work.js";
 /** What became of a first run that disagreed. */
 function secondRunNote(verdict: Verdict, first: Estimate): string {
   const firstRun = first.value === null ? "a first run" : `a first run, which gave ${formatNumber(first.value, 5)}`;
-  if (verdict === "disagree") return "two runs on separate streams both find this";
+  if (verdict === "disagree") return "a second, independent run confirms this";
   const outcome = verdict === "inconclusive" ? "could not tell" : "does not";
-  return `${firstRun}${first.value === null ? "" : ","} disagreed; this second one, on fresh streams, ${outcome}`;
+  return `${firstRun}${first.value === null ? "" : ","} disagreed; this second, independent run ${outcome}`;
 }
 
 /** `first` is the estimate of a run that disagreed, where `work` holds that of a second. */
@@ -130,9 +130,9 @@ export function scenarioResult(
     note: joinNotes(
       instability,
       simulated?.note,
-      limit === "time" ? "the time limit ended this run, so its digits depend on the machine's speed" : undefined,
+      limit === "time" ? "the time limit ended this run, so its results depend on the machine's speed" : undefined,
       work.isFromEarlierRelease &&
-        "the journal has this from an earlier release, which made fewer checks; a new journal would run it afresh",
+        "this result is from the journal of an earlier release, which made fewer checks; use a new journal to run it again",
       reduction && `the exact values are those of ${reduction.scenario.model}`,
     ),
     measures: Object.fromEntries(

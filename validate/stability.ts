@@ -12,7 +12,7 @@ const inWords = (stable: boolean): string => (stable ? "stable" : "unstable");
 export function judgeStabilityClash(solverFindsStable: boolean): { verdict: Verdict; note: string } {
   if (solverFindsStable) return { verdict: "disagree", note: "only the simulation finds the scenario unstable" };
   const note =
-    "the solver finds it unstable but the run settled: one is wrong, or the backlog takes very long to break away";
+    "the solver finds it unstable but the simulation looked stable: one is wrong, or the backlog takes very long to start growing";
   return { verdict: "inconclusive", note };
 }
 
@@ -33,7 +33,7 @@ export function judgeStability(
     return {
       ...said,
       verdict: "inconclusive",
-      note: "the simulation has two regimes, and cannot tell which of them lasts",
+      note: "the simulation has two regimes, and cannot tell which of them holds in the long run",
     };
   if (!said) return undefined;
   if (stable === undefined) {

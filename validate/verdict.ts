@@ -151,17 +151,18 @@ export function judge({
         (value !== undefined && confirmsRange(claim, value, error)) || (interval?.reliable && holds(claimed, interval));
       if (isShown && claim.erratum !== undefined) return verdict("disagree", "it is marked as an erratum, but holds");
       if (isShown) return verdict("agree");
-      if (exact) return verdict("inconclusive", "the exact value's error reaches across the end of the claimed range");
+      if (exact)
+        return verdict("inconclusive", "the exact value is within its numerical error of a limit of the claimed range");
       if (interval?.precise && !(interval.unseen && claimed.low > 0))
         return verdict(
           "inconclusive",
-          "the interval reaches across the end of the claimed range; a finer --precision may decide it",
+          "the confidence interval contains a limit of the claimed range; a smaller --precision may decide it",
         );
     }
     if (exact && claim.erratum === undefined) return meeting();
     if (exact && exact !== "unstable") {
       if (holds(claimed, exact)) return verdict("disagree", "it is marked as an erratum, but matches the exact value");
-      return verdict("inconclusive", "the exact value is too coarse to show the erratum");
+      return verdict("inconclusive", "the exact value is not accurate enough to confirm the erratum");
     }
   }
 
@@ -177,7 +178,7 @@ export function judge({
     isBelowBound(interval, other)
   ) {
     const note =
-      "a bound confirms no value below it; ask for a less rare event, or lower the bound with a finer --precision or more --slots";
+      "the simulation gives only an upper bound, which cannot confirm a value; ask for a less rare event, or lower the bound with a smaller --precision or more --slots";
     return {
       verdict: isDisputed ? "inconclusive" : "unchecked",
       compared: compared.filter((side) => side !== "simulation"),

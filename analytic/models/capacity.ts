@@ -98,7 +98,7 @@ export function findCapacity(arrivals: ModelledArrivals, search: CapacitySearch)
   const scaler = loadScaler(arrivals);
   if (!scaler) {
     const what = arrivals.type === "dbmap" ? "dbmap arrivals" : "rates that are all 0";
-    throw new NotCoveredError(`capacity is not defined for ${what}, which have no parameter that moves the load`);
+    throw new NotCoveredError(`capacity is not defined for ${what}, which have no parameter that varies the load`);
   }
   const excess = (load: number): number => search.excess(scaler.at(load));
   const sample = (load: number): Sample => ({ x: load, y: excess(load) });

@@ -11,7 +11,7 @@ type Keys = FramedAlohaScenario | DcfScenario | RachScenario;
 /** What keeps a large backlog sending too often for any packet to be alone, if anything does. */
 function causeOfJam(scenario: Keys): string | undefined {
   if ("frame" in scenario) return scenario.perCollision === undefined ? "frames do not grow" : undefined;
-  return scenario.attempts === undefined ? "the backoff is bounded and attempts are not" : undefined;
+  return scenario.attempts === undefined ? "the backoff is bounded and the number of attempts is not" : undefined;
 }
 
 /** Batches with no upper bound reach any backlog in the end, and the throughput falls to 0 as the backlog grows. */
@@ -25,7 +25,7 @@ export function createSolver(scenario: Keys): Solver {
       if (!cause) return unsolved();
       const { load, largestBatch } = arrivalProcess(scenario.arrivals as ModelledArrivals);
       if (load === 0 || Number.isFinite(largestBatch)) return unsolved();
-      const effect = "a large backlog delivers almost nothing; at any load above 0 one builds up in the end";
+      const effect = "a large backlog delivers almost nothing; at any load above 0 such a backlog eventually builds up";
       return { stable: false, reason: `${cause}, so ${effect}` };
     },
     steady: unsolved,

@@ -20,7 +20,7 @@ export function fromEmpty(
   const requireGrowth = (traffic: ArrivalProcess): void => {
     if (traffic.load > channel.reception || traffic.largestBatch > largeGroup(channel) || canGrow(traffic)) return;
     simulatedOnly(
-      "under sure capture these arrivals may never build a large group, which a high load could not recover from",
+      "with a capture probability of 1, a high load cannot recover from a large group, but these arrivals may never form one",
       "the same with a capture below 1",
     );
   };

@@ -73,7 +73,7 @@ export const tailAllowedBy = (q: number): number => Math.min((1 - q) * (1 + TIE)
 
 export const unresolvedQuantile = (q: number): BeyondReachError =>
   new BeyondReachError(
-    `tails as small as ${formatNumber(1 - q, 3)} are lost in the solver's error; ask for a lower quantile`,
+    `tails as small as ${formatNumber(1 - q, 3)} are below the solver's numerical error; ask for a lower quantile`,
   );
 
 /**

@@ -12,7 +12,7 @@ export interface Exact {
 export type Answer = Exact | Error;
 
 /** Ends the note on something that has no solver. */
-export const nearestIs = (nearest: string): string => `nearest with a solver: ${nearest}`;
+export const nearestIs = (nearest: string): string => `the nearest case with an exact solution: ${nearest}`;
 
 export const isSolverLimit = (error: unknown): error is Error =>
   error instanceof ConvergenceError || error instanceof BeyondReachError || error instanceof NotCoveredError;

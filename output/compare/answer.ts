@@ -46,7 +46,7 @@ function table(document: Results): string[] {
       ),
       ...notes.map((note, i) => `[${i + 1}] ${note}`),
     ];
-    return [`Each variant less the reference, ${rows[0].reference}`, ...lines.map((line) => `  ${line}`), ""];
+    return [`Each variant minus the reference, ${rows[0].reference}`, ...lines.map((line) => `  ${line}`), ""];
   });
   const findings = [countFindings(document), describeConfidence(document)].filter(Boolean).join("; ");
   return [...tables, ...describeCrossings(document, all), `Findings: ${findings}`].map(printable);

@@ -57,9 +57,7 @@ function notesOn(comparisons: readonly Comparison[]): string[] {
   const areExact = comparisons.filter(isDrawn).every(({ exact }) => exact !== undefined);
   return [
     ...(areExact ? ["The differences are exact."] : []),
-    ...(lacking > 0
-      ? [`Not drawn, for want of a value that can be trusted: ${lacking} of ${comparisons.length}.`]
-      : []),
+    ...(lacking > 0 ? [`Not drawn, because they have no reliable value: ${lacking} of ${comparisons.length}.`] : []),
   ];
 }
 

@@ -154,9 +154,9 @@ export function comparisonReport(
     count > most && html`<p class="quiet">${most} of ${count} ${what} are shown.</p>`;
   return {
     headline: `Findings: ${countFindings(document)}`,
-    summary: `Each variant is held against ${against}${confidence ? `; the findings are ${confidence}` : ""}.`,
+    summary: `Each variant is compared with ${against}${confidence ? `; the findings are ${confidence}` : ""}.`,
     sections: html`<section id="differences"><h2>Differences</h2>
-<p class="quiet">Each is the variant's value less that of ${against}.</p>
+<p class="quiet">Each is the variant's value minus that of ${against}.</p>
 ${crossings.length > 0 && html`<ul>${crossings.slice(0, MOST.crossings).map((text) => html`<li>${text}</li>`)}</ul>`}${left(crossings.length, MOST.crossings, "crossings")}
 <div class="figures">${charts.slice(0, MOST.charts).map(({ label, draw }) => figure(label, draw))}</div>${left(charts.length, MOST.charts, "plots")}
 ${tableOf(rows)}</section>\n`,

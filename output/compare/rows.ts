@@ -103,9 +103,10 @@ export function describeConfidence({ comparisons = [], confidence = 0 }: Results
   if (valued.length === 0) return undefined;
   if (valued.every(({ exact }) => exact !== undefined)) return "from exact values";
   const bracketed = valued.filter(({ note }) => note === BRACKET_NOTE);
-  if (valued.every((one) => one.exact !== undefined || bracketed.includes(one))) return "from brackets of the capacity";
+  if (valued.every((one) => one.exact !== undefined || bracketed.includes(one)))
+    return "from lower and upper bounds on the capacity";
   const all = comparisons.length === 2 ? "both comparisons" : `all ${formatCount(comparisons.length, "comparison")}`;
-  return `at ${formatNumber(100 * confidence)}% confidence${comparisons.length > 1 ? ` for ${all} at once` : ""}${bracketed.length > 0 ? ", simulated capacities aside" : ""}`;
+  return `at ${formatNumber(100 * confidence)}% confidence${comparisons.length > 1 ? ` for ${all} jointly` : ""}${bracketed.length > 0 ? ", except for simulated capacities" : ""}`;
 }
 
 export function describeCrossings({ crossings = [] }: Results, rows: readonly ComparisonRow[]): string[] {

@@ -20,7 +20,7 @@ export function arrivalsFile(document: Results & Fit): string {
   const comments = [
     `Written by contend ${version}. ${headlineOf(document)}; ${summaryOf(document)}.`,
     ...traces.map(({ summary }) => `${summary}.`),
-    `It holds for the slot length of that reading, and for systems with a capacity near ${formatNumber(diagnostics.capacity, 3)} packets per slot.`,
+    `It is valid for the slot length used to read the trace, and for systems with a capacity near ${formatNumber(diagnostics.capacity, 3)} packets per slot.`,
     ...diagnostics.shortfalls.map(({ note }) => `Warning: ${note}.`),
   ];
   const keys = Object.entries(arrivals).flatMap(([key, value]) => {

@@ -74,8 +74,13 @@ export function countPlot({ counts }: FitDiagnostics): Figure {
   const floor = Math.min(...seen) / 10;
   const isGrouped = counts.some(({ from, to = from }) => to > from);
   return comparisonPlot({
-    ...{ title: "The distribution of packets in a slot", along: "packets in a slot", type: "linear", points },
-    label: "share of slots",
+    ...{
+      title: "The distribution of the number of packets per slot",
+      along: "packets in a slot",
+      type: "linear",
+      points,
+    },
+    label: "fraction of slots",
     range: valuesOf(points).map((value) => Math.max(value, floor)),
     notes: [
       ...(isGrouped ? ["Each point is the mean over a range of counts."] : []),
@@ -93,7 +98,7 @@ export const dispersionPlot = ({ dispersion }: FitDiagnostics): Figure =>
     range: [1, ...valuesOf(dispersion).map((value) => (value < 1e-6 ? 0 : value))],
     poisson: 1,
     notes: [
-      "It rises for as long as bursts last. The trace has few of the longest windows, so its last points are rough.",
+      "It grows with the window up to the time scale of the bursts. The trace has few of the longest windows, so its last points are noisy.",
     ],
   });
 

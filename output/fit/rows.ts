@@ -48,11 +48,14 @@ function phaseTable({ phases }: FitDiagnostics): Table {
   const rows = phases.map(({ share, rate, meanStay }, phase) => [
     ...[`${phase}`, short(share), short(rate), meanStay === undefined ? "-" : short(meanStay)],
   ]);
-  return { title: "Phases", rows: [["phase", "share of slots", "packets per slot", "mean stay (slots)"], ...rows] };
+  return {
+    title: "Phases",
+    rows: [["phase", "fraction of slots", "packets per slot", "mean sojourn (slots)"], ...rows],
+  };
 }
 
 const countTable = ({ counts }: FitDiagnostics): Table => ({
-  title: "Distribution of the packets in a slot",
+  title: "Distribution of the number of packets per slot",
   rows: [["packets", "trace", "fit", "error"], ...joinRanges(counts).map((one) => [rangeName(one), ...cellsOf(one)])],
 });
 
@@ -78,7 +81,7 @@ function queueTable({ queues, capacity, capacityFrom }: FitDiagnostics): Table {
   return {
     title: `Mean backlog in reference queues, for a capacity of ${formatNumber(capacity, 3)} packets per slot (${CAPACITY_SOURCES[capacityFrom]})`,
     rows: rows.length > 0 ? [["slots of work per packet", "load", "trace", "fit", "error"], ...rows] : [],
-    notes: rows.length > 0 ? [] : ["None suits this trace."],
+    notes: rows.length > 0 ? [] : ["No reference queue suits this trace."],
   };
 }
 

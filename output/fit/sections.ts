@@ -31,7 +31,7 @@ export function fitSections(
     sections: [
       results.length > 0 &&
         html`<section id="measures"><h2>Measures on the trace and under the fit</h2>${measureTables(results).map(titled)}</section>\n`,
-      html`<section id="fit"><h2>The fit beside the trace</h2><div class="figures">${plots}</div>
+      html`<section id="fit"><h2>The fit compared with the trace</h2><div class="figures">${plots}</div>
 ${diagnosticTables(diagnostics).map(titled)}
 <details><summary>The arrivals, as a file</summary><pre>${arrivalsFile(document)}</pre></details></section>\n`,
     ],

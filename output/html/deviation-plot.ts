@@ -35,7 +35,7 @@ const GLYPHS = {
   erratum: { symbol: "diamond", fill: PURPLE },
   unchecked: { symbol: "square", fill: GREY },
   inconclusive: { symbol: "triangle", fill: ORANGE },
-  "too short to trust": { symbol: "circle", stroke: GREY, strokeWidth: 1 },
+  "run too short": { symbol: "circle", stroke: GREY, strokeWidth: 1 },
   disagree: { symbol: "cross", fill: VERMILION },
 } satisfies Record<string, Glyph>;
 
@@ -48,7 +48,7 @@ function checksIn(results: readonly ScenarioResult[]): Check[] {
     const title = scenarioTitle(result);
     return Object.entries(result.measures).flatMap(([key, found]) => {
       const { deviation, unsettled, verdict = "unchecked" } = found;
-      const kind: Check["kind"] = unsettled && verdict !== "disagree" ? "too short to trust" : verdict;
+      const kind: Check["kind"] = unsettled && verdict !== "disagree" ? "run too short" : verdict;
       return typeof deviation === "number" ? { title, key, deviation, kind, found } : [];
     });
   });
@@ -93,9 +93,9 @@ export function deviationPlot(results: readonly ScenarioResult[]): Figure | unde
     ],
   });
   const notes = [
-    "Each point is an estimate less its exact value or, without one, its claim.",
+    "Each point is an estimate minus its exact value, or minus its claim if there is no exact value.",
     "About 19 in 20 should lie in the band, though checks that share a seed tend to move together.",
-    "Quantiles, capacities and events never seen have no standard error, and are left out.",
+    "Quantiles, capacities and events that were never observed have no standard error, and are left out.",
     beyond.length > 0 && `Too far out to show, and drawn at the edge: ${formatCount(beyond.length, "point")}.`,
     kinds.some(({ own }) => own.length > MOST_POINTS) && "Only a sample is drawn; the CSV has all.",
   ].filter((note) => note !== false);

@@ -149,6 +149,6 @@ export function errorPanel({ shown }: CurveChart, x: Position): (Panel & { y: Sc
         Plot.dot(simulated, { x, y, symbol: SHAPES[place], r: 3, fill: COLOURS[place] }),
       ]),
     ],
-    note: `Beneath: the formula less the exact or simulated value, as a percentage of that value.${band === undefined ? "" : ` The band is the tolerance of ${formatNumber(band)}%.`}`,
+    note: `Lower panel: the formula minus the exact or simulated value, as a percentage of that value.${band === undefined ? "" : ` The band is the tolerance of ${formatNumber(band)}%.`}`,
   };
 }

@@ -32,8 +32,8 @@ const MOST = { charts: 200, singleCharts: 8, problems: 12, openRows: 20 };
 
 const MEANINGS: Record<Verdict, string> = {
   agree: "Nothing disagrees.",
-  erratum: "The only claims checked are known errata, and they miss as they should.",
-  unchecked: "No measure had two sides to compare.",
+  erratum: "The only claims checked are known errata, and they differ from the correct values, as expected.",
+  unchecked: "Nothing was checked: no measure had two of an exact value, an estimate and a claim.",
   inconclusive: "Nothing disagrees, but not every check could be decided.",
   disagree: "Some values that should match do not.",
 };
@@ -196,7 +196,7 @@ export async function renderReport(document: Results, context: ReportContext): P
 ${sectionBody(section, plots, command)}</section>\n`;
   });
   const limitNote =
-    charts.flat().length >= MOST.charts && html`<p class="quiet">A report stops at ${MOST.charts} plots.</p>`;
+    charts.flat().length >= MOST.charts && html`<p class="quiet">A report shows at most ${MOST.charts} plots.</p>`;
   const deviations = deviationPlot(results);
   const scriptHash = createHash("sha256").update(SCRIPT).digest("base64");
   return html`<!doctype html>

@@ -99,7 +99,7 @@ export function notesOn(data: readonly Datum[], scale: Scale, hasCurves = false)
     ...note(({ found }) => scale.type === "log" && centresOf(found).includes(0), "At 0, below the logarithmic axis"),
     ...note(
       ({ found }) => found.unsettled === true,
-      "Drawn pale, as the interval cannot be trusted (the table says why)",
+      "Drawn pale, because the interval is not reliable (the table says why)",
     ),
   ];
 }

@@ -23,7 +23,7 @@ import { type Pair, percentOf } from "./words.js";
 
 const KINDS: Record<PointStatus, { label: string; glyph: Glyph }> = {
   feasible: { label: "feasible", glyph: { r: 2.5, fill: BLUE } },
-  "misses-constraint": { label: "misses a constraint", glyph: { r: 2.5, stroke: ORANGE } },
+  "misses-constraint": { label: "violates a constraint", glyph: { r: 2.5, stroke: ORANGE } },
   unstable: { label: "unstable", glyph: { symbol: "times", r: 3, stroke: GREY } },
   "two-regimes": { label: "two regimes", glyph: { symbol: "plus", r: 3, stroke: GREY } },
   unjudged: { label: "not judged", glyph: { symbol: "triangle", r: 3, stroke: GREY } },
@@ -139,7 +139,7 @@ export function profilePlot(optimum: Optimum, scenario: Scenario, key: string, n
   const notes = [
     !isCurve && "Every point tried is shown, whatever its other keys.",
     estimated.length > 0 &&
-      "Bars are the search's confidence intervals; only points that might be the best were run long.",
+      "Bars are the search's confidence intervals; only points that might be the best had long runs.",
     valued.length < tried.length && "Points without a value lie along the bottom.",
   ].filter((note) => note !== false);
   return { title, svg, notes, data: dataOf(optimum) };
@@ -166,7 +166,7 @@ export function mapPlot(optimum: Optimum, scenario: Scenario): Figure {
       Plot.dot(feasible ? [{ keys }] : [], { ...BEST, ...place }),
     ],
   });
-  const notes = feasible ? ["The box holds the settings that are nearly as good; its corners need not be."] : [];
+  const notes = feasible ? ["The box encloses the settings that are nearly as good; not every point in it is."] : [];
   return { title, svg, notes, data: dataOf(optimum) };
 }
 

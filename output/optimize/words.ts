@@ -125,6 +125,8 @@ export function summaryOf(pairs: readonly Pair[]): { rows: string[][]; notes: st
 export function workOf({ tried, foundBy }: Optimum): string {
   const unjudged = tried.filter(({ status }) => status === "unjudged").length;
   const rest =
-    unjudged > 0 ? `, of which ${unjudged} had not settled and ${unjudged > 1 ? "were" : "was"} left out` : "";
+    unjudged > 0
+      ? `, of which ${unjudged} had not reached a steady state and ${unjudged > 1 ? "were" : "was"} left out`
+      : "";
   return `Found by ${foundBy === "solver" ? "the solver" : "simulation"}, from ${formatCount(tried.length, "point")}${rest}.`;
 }

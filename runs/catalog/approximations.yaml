@@ -1,4 +1,4 @@
-# Bianchi's fixed point, Liva's threshold and the age of many stations, against the models that they approximate
+# Bianchi's fixed point, Liva's threshold and the age of information of many stations, checked against the full models
 # The formulas work out every fixed point and minimum. Each `within` is the error that was found, with room for noise.
 
 # Every transmission is taken to collide with one probability, whatever came before. If that is q, a station sends in a
@@ -26,7 +26,7 @@
     transmissions: { formula: 1 / (1 - p), within: 1.5% }
   run: { precision: 0.004 }
 
-# Density evolution, for an endless frame. Cancellation stalls with a share u of the copies still covered if the load is
+# Density evolution, for an infinite frame. Cancellation stalls with a fraction u of the copies still covered if the load is
 # `stall`. Below the least such load, which is the threshold 0.938, nothing is lost. The claim is on the copies sent for
 # each delivered packet: below the threshold, its relative error is the loss.
 - &liva
@@ -61,7 +61,7 @@
     - { arrivals.packets: 2000, claims.transmissions.within: 6%, run.precision: 0.03 }
 
 # Yavascan and Uysal's limit of many stations. An active station waits `wait` × N slots for a success and is then silent for
-# r × N, which must reproduce the share k of active stations. This is the root at which fewer than half are active.
+# r × N, which must reproduce the fraction k of active stations. This is the root at which fewer than half are active.
 - model: threshold-aloha
   arrivals: { type: saturated }
   define:

@@ -1,4 +1,4 @@
-# The geometric fall of the distribution of interval lengths under gated access
+# The geometric decay of the distribution of collision resolution intervals under gated access
 name: Molle and Shih (1992), Figure 1
 arrivals: {type: poisson, rate: 0.3}
 measures: ["criLength.pmf(5)", "criLength.pmf(9)", "criLength.pmf(13)", "criLength.pmf(17)"]

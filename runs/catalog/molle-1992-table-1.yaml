@@ -1,5 +1,5 @@
 # Mean delay of the standard tree algorithm with gated access, to nine digits
-# Only the last row of each column is an answer: the others show a chain that is cut too short.
+# Only the last row of each column is an answer: the others show a chain that is truncated too early.
 name: Molle and Shih (1992), Table 1
 model: sta
 measures: [delay]

@@ -1,4 +1,4 @@
-# Spread of the delay in the standard tree algorithm with gated access, to eight digits
+# Standard deviation of the delay in the standard tree algorithm with gated access, to eight digits
 # The table prints the variances 32.0275493 and 147.293710 in its last rows. The claims are their square roots.
 name: Molle and Shih (1992), Table 2
 model: sta

@@ -1,4 +1,4 @@
-# The gated tandem's stability limit, and its wait at queue 2 under the paper's recursion and in the real tandem
+# The gated tandem's stability limit, and its waiting time at queue 2 under the paper's recursion and in the real tandem
 - name: Palmowski, Schlegel and Boxma (2002), section 4, stability
   model: gated-tandem
   service: {type: erlang, phases: 2, mean: 1}

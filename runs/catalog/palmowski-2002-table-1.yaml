@@ -1,4 +1,4 @@
-# The mean wait at queue 2 of the gated tandem, with batches of at most 3 or 4
+# The mean waiting time at queue 2 of the gated tandem, with batches of at most 3 or 4
 name: Palmowski, Schlegel and Boxma (2002), Table 1
 model: gated-tandem
 service: {type: erlang, phases: 2, mean: 1}

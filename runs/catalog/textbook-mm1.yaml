@@ -1,6 +1,6 @@
 # M/M/1: the waiting time and its tail
 name: M/M/1
-# Queue 1 of the tandem is the M/G/1 queue, and waiting1 its waiting time. Queue 2 gets next to no work.
+# Queue 1 of the tandem is the M/G/1 queue, and waiting1 its waiting time. Queue 2 gets almost no work.
 model: gated-tandem
 dataMean: 1e-9
 arrivals: { type: poisson, rate: 0.7 }

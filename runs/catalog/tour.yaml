@@ -1,4 +1,4 @@
-# A short visit to every model, with a sweep, a transient, a tail and a claim.
+# A short example of every model, with a sweep, a transient measure, a tail probability and a claim
 - name: The stack algorithm under a rising load
   model: ctm
   arrivals: { type: poisson }

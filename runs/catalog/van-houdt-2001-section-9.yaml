@@ -15,8 +15,8 @@ cases:
     arrivals: { type: poisson, rate: 0.36018 }
     measures: [drift]
     claims: { stable: false }
-  # Packets this regular rarely collide, so an empty system can carry an overload for very long before its backlog runs
-  # away. A short simulation cannot find their capacity, and is given next to no time.
+  # Packets this regular rarely collide, so an empty system can carry an overload for very long before its backlog starts
+  # to grow. A short simulation cannot find their capacity, and is given almost no time.
   - name: Erlang of order 15, between Poisson's 0.36 and 0.375
     arrivals: { type: erlang, phases: 15, rate: 0.3 }
     run: { maxTime: 0.01 }

@@ -1,4 +1,4 @@
-# The playout delay of a video buffer by customer, on stand-in traffic of the same size: the paper does not print its own
+# The playout delay of a video buffer for the n-th customer, with substitute traffic: the paper does not print its matrices
 name: Van Houdt and Blondia (2005), Figure 1
 model: dmap-ph-1
 arrivals:

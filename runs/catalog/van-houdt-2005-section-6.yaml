@@ -6,7 +6,7 @@ retrySlots: 5
 measures: [capacity]
 run: {precision: 0.05, maxTime: 1}
 cases:
-  # The paper finds frame 1e5 equal to the limit in 14 digits. Nine are claimed, which the solver's error can tell apart.
+  # The paper finds frame 1e5 equal to the limit in 14 digits. Nine are claimed, which the solver's error can resolve.
   - arrivals: {type: poisson, rate: 3}
     claims:
       stable: true

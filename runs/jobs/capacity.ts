@@ -60,7 +60,7 @@ class CapacityJob implements Job<CapacityJobState> {
 
   /** The state with the trials that its bracket calls for. One that is already under way is kept. */
   private withTrials({ low, high, trials }: CapacityJobState): CapacityJobState {
-    if (!this.scaler) return { low, high, trials: [], stuck: "this scenario's load cannot be moved in a simulation" };
+    if (!this.scaler) return { low, high, trials: [], stuck: "this scenario's load cannot be varied in a simulation" };
     const { overload, highest } = this.scaler;
     const width = high - low;
     const done =
@@ -138,17 +138,17 @@ class CapacityJob implements Job<CapacityJobState> {
   private estimate(): Estimate {
     const { low, high, stuck } = this.state;
     if (low >= (this.scaler?.highest ?? Infinity)) {
-      const note = "stable at the highest load that these arrivals can bring";
+      const note = "stable at the highest load that these arrivals allow";
       return { value: low, low, high: low, reliable: false, precise: true, effort: 0, note };
     }
     if (high === Infinity)
       return {
         value: null,
         effort: this.scaler ? Infinity : 0,
-        note: stuck ?? "no load had been seen to be unstable yet",
+        note: stuck ?? "no unstable load had been found yet",
       };
     const precise = high - low <= this.request.precision * (low + high) || (this.state.trials.length === 0 && !stuck);
-    const note = "the backlog settles at the lower end and grows at the upper";
+    const note = "the backlog is stable at the lower end of the interval, and grows at the upper end";
     return { value: (low + high) / 2, low, high, reliable: true, precise, effort: 1, note };
   }
 

@@ -154,11 +154,11 @@ class PathJob implements Job<PathJobState> {
     if (stalled)
       return withoutEstimates(
         this.measures,
-        `the burst may never clear in practice: in one play, ${stalled}`,
+        `the burst may never clear in practice: in one sample path, ${stalled}`,
         Infinity,
       );
     if (this.overflowed())
-      return withoutEstimates(this.measures, "the backlog of a path outgrew the memory allowed", 0);
+      return withoutEstimates(this.measures, "the backlog of a sample path exceeded the memory limit", 0);
     if (paths <= 0 || this.request.shard)
       return withoutEstimates(this.measures, `one ${unit} takes too long`, Infinity);
     // A whole burst can go wrong at once, so each play is one trial.
@@ -188,7 +188,7 @@ class PathJob implements Job<PathJobState> {
     const unreached = this.measures.filter(({ quantity, index }) =>
       cutShort.some((one) => one.quantity === quantity && one.index === index),
     );
-    const note = `a path had not got this far after ${patienceFor(this.horizon)} steps, and may never`;
+    const note = `a sample path had not reached this n after ${patienceFor(this.horizon)} steps, and may never reach it`;
     return { ...estimates, ...withoutEstimates(unreached, note, 0) };
   }
 
@@ -207,8 +207,8 @@ class PathJob implements Job<PathJobState> {
     if (repeats === 0 || this.overflowed()) return simulated;
     const left = formatNumber(mean(replications.map(({ samples }) => samples[0])), 3);
     const note =
-      `the trace of ${this.horizon} slots was played ${repeats} times from empty, so the intervals cover the protocol's ` +
-      `chance and not the traffic's; on average ${left} packets were left at its end`;
+      `the trace of ${this.horizon} slots was replayed ${repeats} times from an empty system, so the intervals cover the randomness of the protocol, ` +
+      `not that of the traffic; on average ${left} packets were left at its end`;
     return { ...simulated, slots: repeats * this.horizon, warmup: 0, note };
   }
 }

@@ -22,18 +22,18 @@ export type Finding =
 
 const STARTS = {
   stream: {
-    usual: "from empty",
+    usual: "from an empty system",
     other: "after an overload",
-    apart: "it runs smoothly from empty, but does not recover from a spell of overload",
-    unknown: "it had not yet been seen to recover from a spell of overload",
-    doubt: "this holds only from empty, until the first overload",
+    apart: "it looks stable when started empty, but does not recover from a period of overload",
+    unknown: "it had not yet recovered from a period of overload",
+    doubt: "this value holds only from an empty system until the first overload",
   },
   saturated: {
-    usual: "in which all start at once",
-    other: "if they start one by one",
-    apart: "it settles elsewhere if the stations start one by one",
-    unknown: "it had not yet been seen to settle at the same place if the stations start one by one",
-    doubt: "this holds if all stations start at once",
+    usual: "in which all stations start at once",
+    other: "if the stations start one by one",
+    apart: "it reaches a different equilibrium if the stations start one by one",
+    unknown: "with the stations starting one by one, it had not yet reached the same equilibrium",
+    doubt: "this value holds if all stations start at once",
   },
 };
 export const startsOf = (profile?: Profile): typeof STARTS.stream =>
@@ -60,7 +60,7 @@ export function withFinding(
   if (finding?.kind === "recovered")
     return finding.overload && !profile?.isSaturated ? { ...result, overload: finding.overload } : result;
   if (finding?.kind === "never calm") {
-    const note = `unstable: ${finding.how}, after it had seemed to settle`;
+    const note = `unstable: ${finding.how}, after it had seemed stable`;
     const estimates = { ...result.estimates, ...withoutEstimates(measures, note, 0) };
     return result.stable ? { ...result, stable: false, note, estimates } : result;
   }
@@ -68,7 +68,7 @@ export function withFinding(
     return {
       ...result,
       stable: undefined,
-      note: `whether it recovers from overload is not known, since it fails there: ${finding.message}`,
+      note: `whether it recovers from overload is not known, since the protocol fails in overload: ${finding.message}`,
     };
 
   // If the runs from empty have never been at rest either, there is one regime, and it is just too slow to prove unstable.

@@ -168,7 +168,7 @@ class RegimesJob implements Job<RegimesJobState> {
     });
     const runaway = runawayOutcome(overloaded);
     if (runaway?.stable === false) return apart("unstable", runaway.reason);
-    if (!earlier || overflowed(overloaded)) return apart("growing", "the backlog outgrew the memory allowed");
+    if (!earlier || overflowed(overloaded)) return apart("growing", "the backlog exceeded the memory limit");
 
     const usual = median(low.map(max));
     const [ofHigh, ofLow] = [overloaded, empty].map(readingsOf);
@@ -187,7 +187,7 @@ class RegimesJob implements Job<RegimesJobState> {
     const isCaught = calm !== undefined && staysAbove(overloaded, calm);
     if (isCaught && cameBack && differing < 0) {
       if (!staysPut) return undefined;
-      const how = `after ${length} slots the backlog is ${there}, and runs from empty collapse to that by themselves`;
+      const how = `after ${length} slots the backlog is ${there}, and runs that start empty eventually become as congested`;
       return calm.until < length ? { kind: "collapsed", how, estimates: this.estimates() } : apart("elsewhere", how);
     }
     if (cameBack && differing < 0) {

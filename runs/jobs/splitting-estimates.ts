@@ -39,9 +39,9 @@ function curveMeasures([measure]: readonly Measure[], { plan }: Guide): Measure[
 export const splittingTallies = (measures: readonly Measure[], guide: Guide, precision: number): TallySpec[] =>
   talliesFor([...measures, ...curveMeasures(measures, guide)], precision);
 
-const NOT_REACHED = "splitting did not reach it";
-const ROUGH: Doubt = { doubt: "the pilot of splitting did not find a steady way to the event", effort: 0 };
-const ENDLESS = "splitting gave up, since a copy of the run did not come back from a large backlog";
+const NOT_REACHED = "splitting did not reach the event";
+const ROUGH: Doubt = { doubt: "the pilot run of splitting found no reliable way to reach the event", effort: 0 };
+const ENDLESS = "splitting gave up, since a copy of the run did not return from a large backlog";
 
 export const epochsOf = (replications: readonly Replication[]): number =>
   sumSimple(replications.map(({ trees }) => trees?.epochs ?? 0));
@@ -87,7 +87,7 @@ export function splittingEstimates(
   if (pilot.ended && !pilot.guide) return withoutEstimates(measures, pilot.escapes > 0 ? ENDLESS : NOT_REACHED, 0);
   if (replications.some(({ overflowed }) => overflowed)) return withoutEstimates(measures, ENDLESS, 0);
   if (!pilot.guide || positionOf(replications) === 0)
-    return withoutEstimates(measures, "the pilot of splitting had not ended", Infinity);
+    return withoutEstimates(measures, "the pilot run of splitting had not finished", Infinity);
   const totals = replications.map((one) => one.totals[0]);
   const judged = judgeThresholds(pilot.guide, found, observationsIn(totals), negligibleAt(demands.precision));
   const criteria: IntervalCriteria = {

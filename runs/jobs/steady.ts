@@ -146,7 +146,7 @@ class SteadyJob implements Job<SteadyJobState> {
     );
     const overflow = overflowOutcome({ ...this.state, replications });
     if (!overflow || overflow.stable) return { ...this.state, replications };
-    const outcome = { ...overflow, reason: `${overflow.reason}, after it had seemed to settle` };
+    const outcome = { ...overflow, reason: `${overflow.reason}, after it had seemed stable` };
     return { ...this.state, replications: [], outcome };
   }
 
@@ -265,7 +265,11 @@ class SteadyJob implements Job<SteadyJobState> {
     const estimates =
       slots > 0 && !this.request.shard
         ? this.estimates()
-        : withoutEstimates(this.measures, moving ? unsettled(this.state) : "the run ended with its warm-up", Infinity);
+        : withoutEstimates(
+            this.measures,
+            moving ? unsettled(this.state) : "the run ended during its warm-up",
+            Infinity,
+          );
     const totals = totalsOf(this.measures, this.experiment.tallySpecs, this.state.replications);
     return { stable: true, slots, warmup: length, replications: this.count, estimates, totals };
   }
@@ -275,12 +279,12 @@ function unsettled(warmUp: WarmUp): string {
   const { replications, length, earlier = [], moving } = warmUp;
   if (leastLengthOf(warmUp) > length)
     return `the scenario changes so slowly that each replication needs a warm-up of ${formatNumber(leastLengthOf(warmUp), 2)} steps`;
-  const words = `${moving ?? sampledIn(warmUp)} had not settled after ${positionOf(replications)} steps of each replication`;
+  const words = `${moving ?? sampledIn(warmUp)} had not reached a steady state after ${positionOf(replications)} steps of each replication`;
   if (moving) return `${words}; if it has no steady state, ask for the other measures alone`;
   const sampled = earlier.filter((samples) => samples.length > 1);
   if (sampled.length === 0) return words;
   const [before, after] = [0, -1].map((end) => formatNumber(mean(sampled.map((samples) => samples.at(end) ?? 0)), 2));
-  return `${words}; in the last doubling its mean went from ${before} to ${after}${warmUp.profile?.isSaturated || warmUp.profile?.alwaysStable ? "" : ", and above capacity it doubles too"}`;
+  return `${words}; when the run length last doubled, its mean went from ${before} to ${after}${warmUp.profile?.isSaturated || warmUp.profile?.alwaysStable ? "" : "; above capacity it would double as well"}`;
 }
 
 export const steadyJobs: JobKind<SteadyJobState> = {

@@ -44,12 +44,12 @@ export const newWarmUp = (replications: number, { outnumber }: Demands): WarmUp 
 export function overflowOutcome({ replications, profile }: WarmUp): WarmUpOutcome | undefined {
   const overflowed = replications.filter((replication) => replication.overflowed).length;
   if (overflowed === 0) return undefined;
-  const reason = `the backlog passed ${profile?.mostBacklog ?? MAX_BACKLOG} in ${overflowed} of ${replications.length} replications`;
+  const reason = `the backlog exceeded ${profile?.mostBacklog ?? MAX_BACKLOG} in ${overflowed} of ${replications.length} replications`;
   // One long burst could have done it, in a scenario that is stable over many.
   if (TIME_SCALES.toSettle * (profile?.timeScale ?? 1) > Math.max(positionOf(replications), 2 ** 16))
     return { stable: undefined, reason };
   if (profile?.isSaturated || profile?.alwaysStable)
-    return { stable: undefined, reason: "the protocol's state outgrew the memory allowed" };
+    return { stable: undefined, reason: "the protocol's state exceeded the memory limit" };
   return { stable: 2 * overflowed >= replications.length ? false : undefined, reason };
 }
 
@@ -76,7 +76,7 @@ export function leastLengthOf(warmUp: WarmUp): number {
 
 /** What its samples are of. */
 export const sampledIn = ({ profile }: WarmUp): string =>
-  profile?.isSaturated ? "the summed waiting time" : "the backlog";
+  profile?.isSaturated ? "the total waiting time" : "the backlog";
 
 export const samplesOf = ({ replications }: WarmUp): number[][] => replications.map(({ samples }) => samples);
 

@@ -113,7 +113,8 @@ export function estimateProbability(hits: number[], counts: number[], criteria: 
   const jackknifed = jackknife([hits, counts], (hit, count) => hit / count);
   const { value, standardError, skewness } = jackknifed;
   const bound = Math.min(1, criteria.unseen(sumSimple(counts)));
-  if (value === 0) return neverSeen(bound, bound, criteria, "never seen, so the interval is an upper bound");
+  if (value === 0)
+    return neverSeen(bound, bound, criteria, "the event was never observed, so the interval is an upper bound");
   const floor = bound * Math.sqrt(value * (1 - value));
   const relativeError = standardError / Math.min(value, 1 - value);
   const margin = Math.max(marginOf(jackknifed, criteria), floor);
@@ -150,7 +151,7 @@ function estimateConstant(
 ): Interval {
   const deviation =
     UNSEEN_DEVIATION * Math.max(Math.abs(constant), quantity.values === "real" && constant !== 0 ? 0 : 1);
-  const note = "it never varied, so the interval bounds what was not seen";
+  const note = "all observations were equal, so the interval is a bound that allows for unobserved values";
   if (order === 2) return neverSeen(deviation * Math.sqrt(bound), bound, criteria, note);
   const margin = deviation * bound;
   if (constant !== 0) {

@@ -58,7 +58,7 @@ export function estimateQuantile(
   while (last < bins.length && tailAfter(last).high > target) last++;
   if (last === bins.length) {
     const effort = Math.max(2, (10 * criteria.unseen(observations)) / target);
-    return { value: null, effort, note: "the run is too short to bound so deep a quantile" };
+    return { value: null, effort, note: "the run is too short to bound such an extreme quantile" };
   }
 
   const centre = (bins[middle].low + bins[middle].high) / 2;

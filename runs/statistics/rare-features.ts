@@ -51,7 +51,7 @@ export function allowForRareFeatures(
   if (excess > 1) {
     const { name, visits, rate, opening } = worst;
     const effort = Math.max(interval.effort, Math.min(ENOUGH_VISITS, Math.max(1, visits) * excess ** 2) / visits);
-    const note = `${name} comes once in ${formatNumber(1 / rate, 2)} ${opening ? "paths" : "steps"} and could move this value, but a run of this length meets it about ${formatNumber(visits, 2)} times`;
+    const note = `${name} occurs once in ${formatNumber(1 / rate, 2)} ${opening ? "sample paths" : "steps"} and could change this value, but a run of this length sees it about ${formatNumber(visits, 2)} times`;
     return { ...interval, reliable: false, precise: false, effort, doubt: note };
   }
   // A whole quantile can have no width, and so small a margin cannot move it.

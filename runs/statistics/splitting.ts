@@ -59,7 +59,7 @@ export function heavyTrees({ scores }: TreeEvidence): Doubt | undefined {
   const count = totalOf(scores, "count");
   const index = count < TREES.toJudge ? 0 : tailIndexOf(scores);
   if (index <= MOST_TAIL_INDEX) return undefined;
-  const doubt = `a few trees of copies carry the estimate (tail index ${formatNumber(index, 2)}), so larger ones may have been missed`;
+  const doubt = `a few splitting trees dominate the estimate (tail index ${formatNumber(index, 2)}), so larger ones may have been missed`;
   return { doubt, effort: count < TREES.toGiveUp ? 2 : 0 };
 }
 
@@ -101,7 +101,7 @@ export function shockDoubt(
   const found = unsampled(atOnce, steps.plain, tail, negligible) ?? unsampled(onTheWay, steps.all, tail, negligible);
   if (!found) return undefined;
   const { worst, share, effort } = found;
-  const doubt = `one rare draw cannot be split, and single batches or jumps of about ${worst.size}, which the run is too short to meet, would add ${formatNumber(100 * share, 2)}% to the tail`;
+  const doubt = `splitting cannot speed up a single rare event, and single batches or jumps of about ${worst.size}, which the run is too short to observe, would add ${formatNumber(100 * share, 2)}% to the tail`;
   return { doubt, effort };
 }
 
@@ -120,7 +120,7 @@ export function featureDoubt(
   );
   if (!found) return undefined;
   const { worst, effort } = found;
-  const doubt = `one rare draw cannot be split, and ${worst.name}, which the run is too short to meet, could carry the tail`;
+  const doubt = `splitting cannot speed up a single rare event, and ${worst.name}, which the run is too short to observe, could dominate the tail`;
   return { doubt, effort };
 }
 

@@ -31,8 +31,9 @@ export function checkSize({ path, rows }: Block, height: number, width: number, 
   if (rows.length === height && rows[0].length === width) return;
   const problem = `this matrix is ${rows.length} × ${rows[0].length}, but must be ${height} × ${width}, ${reason}`;
   const [extraRows, extraColumns] = [rows.length - height, rows[0].length - width];
-  let fix = "Give a row for each phase that is left, and a column for each that is entered.";
-  if (rows.length === width && rows[0].length === height) fix = "Transpose it: rows are the phases that are left.";
+  let fix = "Give a row for each phase before the transition, and a column for each phase after it.";
+  if (rows.length === width && rows[0].length === height)
+    fix = "Transpose it: row i must hold the transitions out of phase i.";
   else if ([extraRows, extraColumns].every((extra) => extra === 0 || extra === 1)) {
     fix += " If the first row or column only numbers the phases, remove it.";
   }
@@ -56,7 +57,7 @@ export function turnToSquares(list: Rows[]): void {
 /** The order of a block that must be square. */
 export function orderOf(block: Block): number {
   const order = Math.min(block.rows.length, block.rows[0].length);
-  checkSize(block, order, order, "or square of another order");
+  checkSize(block, order, order, "or a square matrix of another size");
   return order;
 }
 
@@ -76,7 +77,7 @@ export function checkMarks(
       if (marked[i][j] > row[j] + SILENT * (holds === "probabilities" ? 1 : row[j])) {
         const problem = `the marked part ${formatNumber(marked[i][j])} is above its entry of ${path}, ${formatNumber(row[j])}`;
         const part = holds === "probabilities" ? "probability that" : "rate at which";
-        const fix = `Give the ${part} the move is made and marked, which lies between 0 and the block's entry.`;
+        const fix = `Give the ${part} the transition is made and marked, which lies between 0 and the block's entry.`;
         refuse(`${markedPath}[${i}][${j}]`, problem, fix);
       }
       marked[i][j] = Math.min(marked[i][j], row[j]);
@@ -100,7 +101,7 @@ function refuseRow(blocks: Exits, phase: number): never {
   const fault = `${row} sums to ${formatNumber(rowSum(blocks, phase))}`;
   const path = `${blocks[0].path}[${phase}]`;
   if (columnsSumToOne(blocks)) {
-    const fix = `Transpose ${blocks.length === 1 ? "the matrix" : "each block"}: rows are the phases that are left.`;
+    const fix = `Transpose ${blocks.length === 1 ? "the matrix" : "each block"}: row i must hold the transitions out of phase i.`;
     refuse(path, `${fault}; the columns sum to 1, but the rows must`, fix);
   }
   const fix = `Change its entries, counting the probability of staying in phase ${phase}.`;
@@ -119,7 +120,7 @@ function checkRowSums(blocks: Exits, warn: Warn): void {
   const rows = blocks.length === 1 ? "the rows" : `the rows of ${nameOf(blocks)}`;
   warn(
     `${blocks[0].path}[${worst.phase}]`,
-    `${rows} have sums as far off as ${formatNumber(worst.total)}, ${NORMALISED}`,
+    `${rows} have sums as far from 1 as ${formatNumber(worst.total)}, ${NORMALISED}`,
   );
 }
 
@@ -149,8 +150,8 @@ export function normaliseRows(kinds: readonly Exits[], warn: Warn): void {
 }
 
 export function refuseReducible(path: string, chain: string, states: readonly string[]): never {
-  const problem = `${chain} is reducible: ${states.join(" and ")} lie in separate recurrent classes, so the long run depends on the start`;
-  return refuse(path, problem, "Add moves between the classes, or study each in a scenario of its own.");
+  const problem = `${chain} is reducible: ${states.join(" and ")} lie in separate recurrent classes, so the steady state depends on the initial state`;
+  return refuse(path, problem, "Add transitions between the classes, or study each in a scenario of its own.");
 }
 
 /** The phases that square blocks move together must have one recurrent class. Transient phases are fine. */

@@ -16,7 +16,7 @@ function checkGenerator({ path, rows }: Block, warn: Warn): void {
   if (faulty >= 0) {
     const place = `${path}[${faulty}]`;
     if (rows.every((row, j) => balances(columnOf(j), row[j]))) {
-      const fix = "Transpose the matrix: rows are the phases that are left.";
+      const fix = "Transpose the matrix: row i must hold the transitions out of phase i.";
       refuse(place, `${faultOf(faulty)}; the columns sum to 0, but the rows must`, fix);
     }
     refuse(
@@ -36,7 +36,11 @@ export function checkChainMatrix(block: Block, warn: Warn): void {
   for (const [i, row] of rows.entries()) {
     const j = row.findIndex((entry, to) => entry < 0 && to !== i);
     if (j >= 0)
-      refuse(`${path}[${i}][${j}]`, `${formatNumber(row[j])} is negative`, "Only the diagonal of a generator may be.");
+      refuse(
+        `${path}[${i}][${j}]`,
+        `${formatNumber(row[j])} is negative`,
+        "Only the diagonal of a generator may be negative.",
+      );
   }
   // A diagonal that was found as 1 minus the rest of its row may lie a rounding below 0.
   const isGenerator = rows.every((row, i) => row[i] < 0 || !row.some(Boolean)) && Math.abs(sum(rows[0]) - 1) > SILENT;

@@ -21,7 +21,7 @@ function childBlocks(chain: TreeProcess, key: "up" | "down"): Block[] {
   for (const [path, blocks] of Object.entries({ [key]: chain[key], [`marks.${key}`]: chain.marks?.[key] })) {
     if (blocks === undefined || blocks.length === children) continue;
     const problem = `this has ${formatCount(blocks.length, "block")}, but up has ${children}`;
-    refuse(path, problem, "Give one block for each child, with zeros where there is no move.");
+    refuse(path, problem, "Give one block for each child, with zeros where there is no transition.");
   }
   return chain[key].map((rows, child) => ({ path: `${key}[${child}]`, rows, marked: chain.marks?.[key]?.[child] }));
 }

@@ -90,7 +90,7 @@ function checkSizes(above: Jumps, boundary: Jumps): void {
     checkSize(block, phases, firstPhases, "to lead from the phases of local to those of boundary.local");
   if (boundary.down.length === above.down.length) return;
   const problem = `this has ${formatCount(boundary.down.length, "block")}, but down has ${above.down.length}`;
-  refuse("boundary.down", problem, "Give one block for each of down: the k-th leads from level k to level 0.");
+  refuse("boundary.down", problem, "Give one block for each block of down: the k-th leads from level k to level 0.");
 }
 
 /** `adviceOnDiagonal` is for a negative entry on the diagonal, which is allowed without it. */
@@ -119,7 +119,11 @@ function checkEntries({ up, local, down }: Jumps, isContinuous: boolean): void {
   checkMarks(local, isContinuous ? "generator" : "probabilities");
   const fastest = local.rows.findIndex((row, i) => Math.max(-row[i], local.marked?.[i][i] ?? 0) > LARGEST_RATE);
   if (fastest >= 0)
-    refuse(`${local.path}[${fastest}]`, `the rates of this phase pass ${LARGEST_RATE}`, "Use a shorter unit of time.");
+    refuse(
+      `${local.path}[${fastest}]`,
+      `the rates of this phase exceed ${LARGEST_RATE}`,
+      "Use a shorter unit of time.",
+    );
   for (const block of [...up, ...down]) {
     checkSigns(block.path, block.rows, AT_LEAST_0);
     if (block.marked) checkSigns(`${block.markedPath}`, block.marked, AT_LEAST_0);
@@ -139,7 +143,7 @@ function balanceRows(blocks: Exits, warn: Warn): void {
       const fix =
         row[phase] >= 0 && isRounding(total - 1, [rates])
           ? "If the blocks hold probabilities, remove time: continuous."
-          : `Put minus the total rate out of phase ${phase} on the diagonal of ${path}. Rows are the phases that are left.`;
+          : `Put minus the total rate out of phase ${phase} on the diagonal of ${path}. Row i must hold the transitions out of phase i.`;
       refuse(`${path}[${phase}]`, `${fault}, but in continuous time it must sum to 0`, fix);
     }
     if (!hasWarned && Math.abs(total) > SILENT * Math.abs(row[phase])) {
@@ -172,7 +176,7 @@ function checkLandings(down: Exits, landings: Exits, warn: Warn): void {
     const fault = `this row sums to ${formatNumber(total)}, but row ${phase} of ${nameOf(longer)} to ${formatNumber(falls)}`;
     const entries = [rows[phase], ...longer.map((block) => block.rows[phase])];
     if (miss > 0.05 * falls || !isRounding(miss / Math.max(1, falls), entries)) {
-      const fix = `Make the sums equal: this block stands for every move from level ${k + 1} that would reach or pass level 0.`;
+      const fix = `Make the sums equal: this block stands for every transition from level ${k + 1} that would reach or pass level 0.`;
       refuse(`${path}[${phase}]`, fault, fix);
     }
     if (!hasWarned) warn(`${path}[${phase}]`, `${fault}, which looks like rounding, and it was scaled to match`);

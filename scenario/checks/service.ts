@@ -16,7 +16,8 @@ function checkServiceEnds({ path, rows }: Block, hasExit: (phase: number) => boo
   }
   const stuck = ends.indexOf(0);
   if (stuck < 0) return;
-  const fix = "Leave the absorbing state out of the matrix: what a row lacks of its full sum ends the service.";
+  const fix =
+    "Leave the absorbing state out of the matrix: the remainder of each row is the transition that ends the service.";
   refuse(`${path}[${stuck}]`, `a service that reaches phase ${stuck} never ends`, fix);
 }
 
@@ -27,7 +28,7 @@ function checkTransitions(rows: Rows, warn: Warn): void {
     if (total <= 1 + EXACT) continue;
     if (!isRounding(total - 1, [row])) {
       const problem = `this row sums to ${formatNumber(total)}, but may sum to at most 1`;
-      refuse(`${path}[${phase}]`, problem, "Change its entries; rows are the phases that are left.");
+      refuse(`${path}[${phase}]`, problem, "Change its entries; row i must hold the transitions out of phase i.");
     }
     if (total > 1 + SILENT) warn(`${path}[${phase}]`, `these entries sum to ${formatNumber(total)}, ${NORMALISED}`);
     scale(row, 1 / total);

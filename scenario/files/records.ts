@@ -177,7 +177,7 @@ export function readRecords(bytes: Buffer, options: RecordOptions): Records {
   if (total) {
     rows.pop();
     options.warn(
-      `the last row, ${formatValue(total)}, is passed over as a sum of the others`,
+      `the last row, ${formatValue(total)}, is ignored, since it is the sum of the others`,
       "If it is a case, rename it.",
     );
   }
@@ -193,7 +193,7 @@ export function readRecords(bytes: Buffer, options: RecordOptions): Records {
   );
   if (hidden.length > 0)
     options.warn(
-      `comments that look like rows are passed over: ${hidden.length}, the first on line ${hidden[0].line}`,
+      `comments that look like rows are ignored: ${hidden.length}, the first on line ${hidden[0].line}`,
       "If they are cases, do not start them with # or %.",
     );
   const mark = detectMark(rows.flatMap(({ cells }) => cells));

@@ -18,7 +18,7 @@ function checkKeys({ holds, slotLength, counts, sort, isTimed }: Request): void 
     refuse(
       "arrivals.holds",
       `${holds} need the length of a slot`,
-      "Set arrivals.slotLength; to 1 if they are in slots.",
+      "Set arrivals.slotLength. Use 1 if they are in slots.",
     );
   const key = counts !== undefined ? "counts" : sort ? "sort" : undefined;
   if (isTimed || key === undefined) return;

@@ -34,16 +34,16 @@ const CAUSES: Record<string, string> = {
   EACCES: "permission is denied",
   EPERM: "permission is denied",
   EROFS: "the file system is read-only",
-  ELOOP: "its links lead in a circle",
+  ELOOP: "its symbolic links form a loop",
   ENAMETOOLONG: "its name is too long",
   EBADF: "it is not open for writing",
-  EPIPE: "its reader has gone",
+  EPIPE: "the program that was reading it has ended",
 };
 
 /** Why a write failed, in words. */
 export const causeOf = (error: unknown): string => CAUSES[codeOf(error)] ?? (error as Error).message;
 
 export function cannotWrite(file: string, error: unknown): ScenarioError {
-  const fix = codeOf(error) in NO_ROOM ? "Make room, or write to another place." : "Give another path.";
+  const fix = codeOf(error) in NO_ROOM ? "Free some disk space, or write to another place." : "Give another path.";
   return new ScenarioError({ file, problem: `this cannot be written: ${causeOf(error)}`, fix });
 }

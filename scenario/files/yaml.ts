@@ -92,7 +92,7 @@ class Converter {
     const [anchored, line] = [this.anchors.get(alias.source), this.lineOf(alias)];
     if (!anchored) {
       const fix = `Put &${alias.source} on an earlier value, which may not contain the alias itself.`;
-      throw new ScenarioError({ line, problem: `the alias *${alias.source} has no finished anchor`, fix });
+      throw new ScenarioError({ line, problem: `the alias *${alias.source} has no complete anchor before it`, fix });
     }
     this.spent.values += anchored.values;
     this.spent.aliases += anchored.aliases + 1;

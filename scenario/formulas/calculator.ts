@@ -42,7 +42,11 @@ export class FormulaContext {
 function readDefinitions(typed: unknown, keys: Section, context: FormulaContext): Scope["definitions"] {
   if (isAbsent(typed)) return new Map();
   if (!isSection(typed))
-    refuse("define", `${formatValue(typed)} is not a section of keys`, "Write it as {lambda: arrivals.rate}.");
+    refuse(
+      "define",
+      `${formatValue(typed)} is not a mapping of keys to values`,
+      "Write it as {lambda: arrivals.rate}.",
+    );
   const given = Object.entries(typed).filter(([name, text]) => !isAbsent(text) && text !== name);
   return new Map(
     given.map(([name, text]) => {
@@ -109,13 +113,14 @@ export class Calculator {
         const mayBeZero = evaluation.on.signOf(found) === 0;
         if (mayBeZero && width < (level === DIGITS.length ? NEGLIGIBLE : UNDERFLOW)) return { value: 0 };
         const cancels = evaluation.on.isKnown(found) && evaluation.on.signOf(found) * value !== Infinity;
-        fault = evaluation.on.cause ?? (cancels ? `cancels more than ${DIGITS.at(-1)} digits` : "is too large");
+        fault =
+          evaluation.on.cause ?? (cancels ? `loses more than ${DIGITS.at(-1)} digits to cancellation` : "is too large");
       } catch (error) {
         if (error instanceof RangeError) throw new ScenarioError(pastLimit("nesting", "Use fewer definitions."));
         if (!(error instanceof OutOfSteps)) throw error;
         if (level === 0) throw new ScenarioError(pastLimit("formulaSteps", "Shorten its sums."));
         return {
-          fault: `${level > 1 ? fault : (this.evaluations[0].on.cause ?? "overflows or cancels its digits")}, and more digits would pass the limit on its work`,
+          fault: `${level > 1 ? fault : (this.evaluations[0].on.cause ?? "overflows, or loses its digits to cancellation")}, and more digits would exceed the limit on operations`,
         };
       }
     }

@@ -31,7 +31,7 @@ const FOLDS: Record<string, "add" | "mul"> = { sum: "add", symsum: "add", prod: 
 const LENGTHS = ["len", "length", "numel"];
 const SUM_FORMS = "Write sum(rho^k, k, 0, 10), sum(rho**k for k in range(11)), or sum(split) for a list.";
 const VARIABLES: Record<string, string> = {
-  n: "n is that of @n, and this measure has none",
+  n: "n stands for the n of @n, and this measure has none",
   x: "x is the argument of tail, pmf or quantile, and this measure has none",
 };
 
@@ -111,7 +111,7 @@ export class Evaluation<Real> {
       case "call":
         return this.call(expression.name, expression.args);
       case "for":
-        return fail("a for belongs directly within sum, prod, min or max", SUM_FORMS);
+        return fail("for may be used only directly inside sum, prod, min or max", SUM_FORMS);
     }
   }
 
@@ -134,7 +134,7 @@ export class Evaluation<Real> {
     const [variable, definition] = [this.variable(name), definitions.get(name)];
     const isKey = Object.hasOwn(keys, name);
     if (variable !== undefined && (definition || isKey))
-      fail(`${name} is both a part of this measure and a name in the scenario`, "Rename the one in the scenario.");
+      fail(`${name} is both a variable of this measure and a name in the scenario`, "Rename the one in the scenario.");
     if (variable !== undefined) return this.literal(variable);
     if (definition) {
       // Under a sum that hides a name, a stored value would depend on the order of the terms.
@@ -176,7 +176,7 @@ export class Evaluation<Real> {
     const circle = this.open.findIndex((other) => other.name === name);
     if (circle >= 0) {
       const names = [...this.open.slice(circle).map((other) => other.name), name].join(" → ");
-      fail(`${name} is defined by itself (${names})`, "Write one of them in terms of the scenario's keys.");
+      fail(`${name} is defined in terms of itself (${names})`, "Write one of them in terms of the scenario's keys.");
     }
     if (this.open.length >= LIMITS.nesting) throw new ScenarioError(pastLimit("nesting", "Use fewer definitions."));
     const entry = { name, outer: this.bound.length, usesOuter: false };

@@ -66,7 +66,8 @@ function specialFunctions<Real>(on: Intervals<Real>) {
 
   function binomial(top: Value, bottom: Value): Value {
     const [n, k] = [on.wholeIn(top), on.wholeIn(bottom)];
-    if (k === undefined || !on.isKnown(top)) return on.fail("has a binomial whose lower number is not whole");
+    if (k === undefined || !on.isKnown(top))
+      return on.fail("has a binomial coefficient whose second argument is not a whole number");
     const isCounting = n !== undefined && n >= 0;
     const factors = isCounting ? Math.min(k, n - k) : k;
     if (factors < 0) return whole(0);

@@ -25,8 +25,10 @@ export const valueClaim = section({
   formula: formulaField.optional().describe("the value, as a formula of the scenario's keys, n and x"),
   atLeast: formulaField.optional().describe("a lower bound: a number or a formula"),
   atMost: formulaField.optional().describe("an upper bound: a number or a formula"),
-  within: nonNegative.optional().describe("for an approximation: its error as a share of the true value, such as 5%"),
-  tolerance: nonNegative.optional().describe("how far off it may be (default: half a unit of its last digit)"),
+  within: nonNegative.optional().describe("for an approximation: the relative error allowed, such as 5%"),
+  tolerance: nonNegative
+    .optional()
+    .describe("the absolute error allowed (default: half a unit of the value's last digit)"),
   erratum,
 });
 export const stabilityClaim = section({ value: z.boolean().describe("true or false"), erratum });
@@ -77,7 +79,7 @@ function checkKind(fields: z.output<typeof valueClaim>, path: string): void {
   if (kinds.length > 1 && !isBound)
     refuse(path, `this claim has both ${kinds[0]} and ${kinds[1]}`, "Keep one of the two; null removes a key.");
   if (within !== undefined && isBound)
-    refuse(`${path}.within`, "a bound takes no within", "Multiply the bound by the factor that you allow.");
+    refuse(`${path}.within`, "within cannot be used with a bound", "Multiply the bound by the factor that you allow.");
   if (within !== undefined && within >= 1) {
     const problem = `${formatNumber(within)} allows an error of ${formatNumber(100 * within)}%`;
     refuse(`${path}.within`, problem, "Give less than 100%, such as 5% or 0.05.");
@@ -137,7 +139,7 @@ export function readClaims(typed: unknown, model: ModelDefinition, calculator: C
   const claims: Claims = { values: [] };
   if (isAbsent(typed)) return claims;
   if (!isSection(typed))
-    refuse("claims", `${formatValue(typed)} is not a section of keys`, 'Write it as {delay: "4.79"}.');
+    refuse("claims", `${formatValue(typed)} is not a mapping of keys to values`, 'Write it as {delay: "4.79"}.');
   checkDecimalComma(typed, ["claims"]);
   for (const [key, value] of Object.entries(typed)) {
     if (isAbsent(value) && !key.includes(":")) continue;

@@ -59,7 +59,11 @@ export function readChoice(value: unknown, choices: readonly string[], path: str
 
 function requireSection(value: unknown, path: Path, example: string): asserts value is Section {
   if (isSection(value)) return;
-  refuse(formatPath(path), `${formatValue(value)} is not a section of keys`, `Write it as {${example}: ...}.`);
+  refuse(
+    formatPath(path),
+    `${formatValue(value)} is not a mapping of keys to values`,
+    `Write it as {${example}: ...}.`,
+  );
 }
 
 /** Refuses a section for lack of the key that says what it is, or for a misspelling of that key. */
@@ -73,7 +77,7 @@ export function refuseWithout(key: string, section: Section, path: Path, choices
 export function checkDecimalComma(section: Section, path: Path): void {
   const decimals = Object.keys(section).find((key) => /^\d+$/.test(key) && section[key] === null);
   if (decimals === undefined) return;
-  refuse(formatPath(path), `a comma has cut a number in two before ${decimals}`, "Write decimals with a point.");
+  refuse(formatPath(path), `a comma has split a number in two before ${decimals}`, "Write decimals with a point.");
 }
 
 function refuseUnknown(typed: string, section: Section, known: string[], path: Path, context: ConformContext): never {

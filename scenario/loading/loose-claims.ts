@@ -41,7 +41,7 @@ export function looseClaimWarning(
   const margin = `±${formatNumber(tolerance)}${isImplied ? ", half a unit of its last digit" : ""}`;
   const digits = size >= 10 ? formatNumber(value) : value.toFixed(4);
   return {
-    problem: `the claim ${text} holds to ${margin}, so ${range} agrees with it`,
+    problem: `the claim ${text} has a tolerance of ${margin}, so ${range} agrees with it`,
     fix: isImplied
       ? `Write more digits, such as "${digits}", or a tolerance, such as {value: ${text}, tolerance: 1e-9}.`
       : "Give a smaller tolerance, in the measure's own unit. For an upper bound, write {atMost: BOUND}.",

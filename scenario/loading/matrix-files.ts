@@ -39,7 +39,7 @@ export class MatrixFiles {
     const use = { at, file, wanted, contents };
     if (Array.isArray(contents) && (wanted === "vector" || wanted === "matrix")) {
       const problem = `this is a list of ${formatCount(contents.length, "matrix", "matrices")}, where one ${wanted} is needed`;
-      refuseUse(use, problem, "Save the one that is meant by itself.");
+      refuseUse(use, problem, "Save the one that you need in a file of its own.");
     }
     if (!Array.isArray(contents) && wanted === "list") {
       const fix = "Save a cell array or an array with 3 axes, or list a {file: ...} for each matrix.";

@@ -123,7 +123,7 @@ export function withoutCopies(
     const count = `${formatCount(copies.size, "scenario")}${namesInWords([...copies])}`;
     warn(
       `with ${causes}, ${count} become copies of ${formatCount(sets.length, "scenario")}`,
-      "Each is run once, without the labels that no longer fit it.",
+      "Each is run once, without the names and swept values that no longer apply.",
     );
   }
   const standsFor = new Map(sets.map((set) => [joined(set), set]));
@@ -136,7 +136,7 @@ export function withoutCopies(
     if (["run", "measures", "claims", "name"].some((key) => sameStep(flag.at[0], key))) continue;
     warn(
       `${flagName(flag)} overrides a key in which the scenarios differ`,
-      "Their names and claims were written for other values, and may no longer fit.",
+      "Their names and claims were written for other values, and may no longer apply.",
     );
   }
   return distinct;

@@ -37,7 +37,7 @@ function refuseLarge(issue: z.core.$ZodIssueTooBig, data: unknown, path: Path): 
 
   const number = formatNumber(value as number, 15);
   const fix = `Give a number that is ${issue.inclusive ? "at most" : "below"} ${most}.`;
-  return refuse(place, limit ? `${number} passes ${limit}` : `${number} is too large`, fix);
+  return refuse(place, limit ? `${number} exceeds ${limit}` : `${number} is too large`, fix);
 }
 
 /** Has a schema check the ranges of conformed data and fill in its defaults. The result shares nothing with `data`. */

@@ -32,8 +32,8 @@ export const columnsField = z.unknown();
 
 export const tableCases = section({
   file: z.string().min(1).describe("a CSV file or an .xlsx workbook, with a header and a row for each case"),
-  columns: columnsField.optional().describe("the key that each column gives, by its header; null passes over a column"),
-  sheet: z.string().min(1).optional().describe("which sheet of a workbook"),
+  columns: columnsField.optional().describe("the key that each column gives, by its header; null ignores a column"),
+  sheet: z.string().min(1).optional().describe("the sheet to read from a workbook"),
 });
 
 interface Column {
@@ -55,7 +55,7 @@ const sameHeader = (one: string, other: string): boolean =>
 function readColumns(typed: unknown): [string, Path | null][] {
   const how = "Write it as {lambda: arrivals.rate, ED: claims.delay}.";
   if (isAbsent(typed)) return [];
-  if (!isSection(typed)) refuse("cases.columns", `${formatValue(typed)} is not a section of keys`, how);
+  if (!isSection(typed)) refuse("cases.columns", `${formatValue(typed)} is not a mapping of keys to values`, how);
   return Object.entries(typed).map(([header, key]) => {
     const at = key === null ? null : parsePath(readText(key, `cases.columns.${header}`));
     if (at && (at.includes("") || typeof at[0] === "number" || matchName(`${at[0]}`, ["cases", "sweep"])))
@@ -97,17 +97,17 @@ function refuseTwin(header: string, at: Path, others: Cell["columns"]): void {
   const twin = others.find((other) => samePath(targetOf(other.at ?? [other.header]), targetOf(at)));
   if (!twin) return;
   const problem = `the columns ${formatValue(twin.header)} and ${formatValue(header)} both give ${formatPath(at)}`;
-  throw new ScenarioError({ problem, fix: "Rename one of the two, or pass over it with null under columns." });
+  throw new ScenarioError({ problem, fix: "Rename one of the two, or ignore it with null under columns." });
 }
 
 /** The layers that a cell makes at its key. `before` is the scenario that its row is laid over. */
 function cellLayers(cell: Cell, at: Path, origin: Origin, before: Section, shared: LoadContext): Layer[] {
   const layer: Layer = { at, value: null, origin, from: [] };
   if (isEmptyCell(cell.text)) {
-    const outcome = isClaim(at) ? "nothing is claimed by it" : "the scenario's own value holds";
-    const problem = `the column ${formatValue(cell.header)} has empty cells, in whose rows ${outcome}`;
+    const outcome = isClaim(at) ? "nothing is claimed" : "the scenario's own value is used";
+    const problem = `the column ${formatValue(cell.header)} has empty cells; in those rows ${outcome}`;
     if (!sameStep(at[0], "name"))
-      shared.warn({ file: origin.file, problem, fix: "Fill them in, if that is not meant." });
+      shared.warn({ file: origin.file, problem, fix: "Fill them in, if that is not intended." });
     if (isClaim(at)) return targetOf(at).length === 2 ? [{ ...layer, at: targetOf(at) }] : [];
     // Where the scenario has no value either, an empty layer makes this row the place of the complaint.
     return isSection(valueAt(before, ...at.slice(0, -1))) && valueAt(before, ...at) === undefined ? [layer] : [];
@@ -178,7 +178,7 @@ function keyOf(header: string, model: ModelDefinition, before: Section): Path | 
   const nearest = meant ?? nearestName(`${parsePath(header)[0]}`, [...keys, "claims"]);
   if (nearest === undefined || (!meant && Math.abs(nearest.length - `${parsePath(header)[0]}`.length) > 2))
     return undefined;
-  const fix = `Did you mean "${nearest}"? Give its key under columns, or null there to pass over it.`;
+  const fix = `Did you mean "${nearest}"? Give its key under columns, or null there to ignore it.`;
   return refuse("", `the column ${formatValue(header)} is not a key of ${model.name}`, fix);
 }
 

@@ -17,10 +17,13 @@ import { measuring, slottedQuantities } from "./slotted-quantities.js";
 const keys = section({
   ...slottedKeys,
   split,
-  skipDoomed: z.boolean().default(false).describe("split at once a group that is sure to collide"),
+  skipDoomed: z
+    .boolean()
+    .default(false)
+    .describe("skip a slot that is certain to collide, and split its group at once"),
   initialCollision: inUnit("packets", whole(0))
     .default(0)
-    .describe("further packets that send in slot 1; only @n measures see them"),
+    .describe("extra packets that are sent in slot 1; they affect only @n measures"),
   resetPhases,
 });
 /** Under a stream of arrivals, which is all that its solvers take. */
@@ -28,16 +31,21 @@ export type CtmScenario = ScenarioOf<typeof keys> & { arrivals: Arrivals };
 
 export const ctm = defineModel({
   name: "ctm",
-  summary: "the Capetanakis-Tsybakov-Mikhailov stack algorithm with free access",
+  summary: "the Capetanakis-Tsybakov-Mikhailov (CTM) stack algorithm with free access",
   step: "slot",
   keys,
   example: { arrivals: exampleArrivals },
   ...measuring(
     {
       ...slottedQuantities("free"),
-      firstAttempt: quantity("share of packets that succeed at the first try", "", "indicator", MEAN),
-      stackDepth: quantity("highest level that a packet holds during a slot", "levels", "whole", DISCRETE_STATISTICS),
-      drift: quantity("probability that a slot starts with no open group", "", "indicator", MEAN),
+      firstAttempt: quantity("fraction of packets that succeed at the first attempt", "", "indicator", MEAN),
+      stackDepth: quantity(
+        "highest stack level that holds a packet during a slot",
+        "levels",
+        "whole",
+        DISCRETE_STATISTICS,
+      ),
+      drift: quantity("probability that all earlier groups are resolved when a slot starts", "", "indicator", MEAN),
     },
     ["throughput", "delay", "backlog"],
     { perSlot: ["stackDepth", "drift"] },
@@ -45,7 +53,7 @@ export const ctm = defineModel({
   check(scenario, warn) {
     checkSplitting(scenario, warn);
     if (scenario.initialCollision > 0 && isClosed(scenario.arrivals)) {
-      const problem = `${scenario.arrivals.type} arrivals already say which packets there are at the start`;
+      const problem = `${scenario.arrivals.type} arrivals already determine the packets present at the start`;
       refuse("initialCollision", problem, "Leave it out.");
     }
     if (scenario.skipDoomed) refuseChannel(scenario.channel, "skipDoomed", SKIPPING_NEEDS, "turn skipDoomed off");

@@ -10,26 +10,31 @@ const length = inUnit("time", real.min(1e-9).max(1e7));
 
 const keys = section({
   ...slottedKeys,
-  minWindow: backoffWindow(2).default(32).describe("a new packet counts down from 0 to minWindow - 1"),
-  maxWindow: backoffWindow(2).default(1024).describe("the window doubles after each collision, up to this"),
-  attempts: whole(1).optional().describe("a packet is dropped after so many transmissions (default: never)"),
+  minWindow: backoffWindow(2).default(32).describe("the first backoff is uniform on 0 to minWindow - 1 slots"),
+  maxWindow: backoffWindow(2)
+    .default(1024)
+    .describe("the contention window doubles after each collision, up to this size"),
+  attempts: whole(1).optional().describe("a packet is dropped after this many transmissions (default: never)"),
   freeze: z.boolean().default(false).describe("count down only in idle slots, as the standard does"),
   lengths: length
     .array()
     .length(3)
     .default([1, 1, 1])
     .describe("how long an idle slot, a success and a collision last"),
-  payload: length.default(1).describe("the time of a success that counts as useful"),
+  payload: length.default(1).describe("the time within a success that carries payload"),
 });
 export type DcfScenario = ScenarioOf<typeof keys>;
 
 function quantities(): Record<string, Quantity> {
   const { capacity: _, throughput, delay, transmissions, clearTime, ...others } = slottedQuantities("gated");
   return {
-    efficiency: quantity("share of the time that carries payload: payload times throughput", "", "real", MEAN, MEAN),
-    throughput: { ...throughput, meaning: "packets delivered in a unit of time", unit: LOAD },
+    efficiency: quantity("fraction of time that carries payload: payload times throughput", "", "real", MEAN, MEAN),
+    throughput: { ...throughput, meaning: "packets delivered per unit of time", unit: LOAD },
     delay: { ...delay, unit: TIME },
-    transmissions: { ...transmissions, meaning: "all transmissions, over the packets delivered" },
+    transmissions: {
+      ...transmissions,
+      meaning: "transmissions per delivered packet, counting those of dropped packets",
+    },
     clearTime: { ...clearTime, unit: TIME },
     ...others,
   };
@@ -37,7 +42,7 @@ function quantities(): Record<string, Quantity> {
 
 export const dcf = defineModel({
   name: "dcf",
-  summary: "the backoff of IEEE 802.11's distributed coordination function",
+  summary: "the backoff of the IEEE 802.11 distributed coordination function (DCF)",
   step: "slot",
   units: { load: LOAD, time: TIME },
   keys,
@@ -55,7 +60,7 @@ export const dcf = defineModel({
     if (payload > lengths[1] && payload !== 1)
       warn(
         "payload",
-        `${payload} is more than a success lasts, ${lengths[1]}, so efficiency is a rate and no share of the time`,
+        `${payload} is more than a success lasts, ${lengths[1]}, so efficiency is a rate, not a fraction of time`,
       );
   },
 });

@@ -19,7 +19,7 @@ const keys = section({
   service: discreteService.describe("the service time, in slots"),
   buffer: inUnit("packets", whole(1), "size of the buffer")
     .optional()
-    .describe("the most customers present, the one in service included (default: no limit)"),
+    .describe("the largest number of customers present, including the one in service (default: no limit)"),
   resetPhases,
 });
 export type DmapPh1Scenario = ScenarioOf<typeof keys>;
@@ -30,16 +30,16 @@ const count = (meaning: string, unit: string, indexUnit?: string): Quantity =>
 const quantities = {
   queueLength: count("customers present at the start of a slot", "customers"),
   waiting: count("slots strictly between a customer's arrival and its first service slot", "slots", "customer"),
-  sojourn: count("a customer's waiting plus its service time", "slots", "customer"),
+  sojourn: count("a customer's waiting time plus its service time", "slots", "customer"),
   leftBehind: count("customers present just after a departure", "customers", "departure"),
-  loss: quantity("share of the arriving customers that find the buffer full", "", "indicator", MEAN),
+  loss: quantity("fraction of arriving customers that find the buffer full", "", "indicator", MEAN),
   capacity: capacity("customers per slot"),
 };
 const headline = ["queueLength", "waiting", "sojourn", "loss"];
 
 export const dmapPh1 = defineModel({
   name: "dmap-ph-1",
-  summary: "one first-come first-served server in discrete time, with batches and a buffer",
+  summary: "a discrete-time single-server queue with Markovian batch arrivals and phase-type service (D-BMAP/PH/1)",
   step: "slot",
   units: { load: "customers per slot", packets: "customers" },
   keys,

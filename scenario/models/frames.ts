@@ -23,7 +23,7 @@ function channelQuantities(channel: string, step: string): Record<string, Quanti
   const reworded = {
     idle: { meaning: `probability that a ${channel} is idle` },
     collision: { meaning: `probability that a ${channel} holds several packets` },
-    transmissions: { meaning: "all transmissions, over the packets delivered" },
+    transmissions: { meaning: "transmissions per delivered packet, counting those of dropped packets" },
     successTime: { meaning: `number of the n-th ${step} in which a packet is alone on a ${channel}`, unit: `${step}s` },
     collisionTime: { meaning: `number of the n-th ${step} that has a collision`, unit: `${step}s` },
   };
@@ -38,7 +38,9 @@ const framedKeys = section({
     .gt(1)
     .max(1000)
     .optional()
-    .describe("after a frame with collisions, the next has so many channels for each (default: fixed frames)"),
+    .describe(
+      "after a frame with collisions, the next frame has this many channels per collision (default: fixed frames)",
+    ),
 });
 export type FramedAlohaScenario = ScenarioOf<typeof framedKeys>;
 export const framedAloha = defineModel({
@@ -56,12 +58,14 @@ export const framedAloha = defineModel({
 const irsaKeys = section({
   ...frameKeys,
   frame,
-  replicas: vector.default([0, 1]).describe("the probabilities that a packet sends 1, 2, ... copies"),
+  replicas: vector
+    .default([0, 1])
+    .describe("the degree distribution: the probabilities that a packet sends 1, 2, ... replicas"),
 });
 export type IrsaScenario = ScenarioOf<typeof irsaKeys>;
 export const irsa = defineModel({
   name: "irsa",
-  summary: "irregular repetition slotted ALOHA, with interference cancellation",
+  summary: "irregular repetition slotted ALOHA (IRSA), with interference cancellation",
   step: "frame",
   keys: irsaKeys,
   example: { arrivals: { type: "poisson", rate: 0.4 }, frame: 30 },
@@ -80,21 +84,28 @@ export const irsa = defineModel({
 
 const rachKeys = section({
   ...frameKeys,
-  preambles: whole(1).default(54).describe("preambles of an access opportunity, which is one slot"),
-  barring: probability.positive().default(1).describe("probability that a packet that has never sent may do so"),
+  preambles: whole(1).default(54).describe("preambles per random-access opportunity, which is one slot"),
+  barring: probability.positive().default(1).describe("probability that a new packet passes the barring check"),
   barringTime: inUnit("time", nonNegative.max(1e9))
     .default(0)
-    .describe("a barred packet tries again after 0.7 to 1.3 times this, and at least a slot"),
-  ramping: z.boolean().default(false).describe("a lone preamble is detected with probability 1 - exp(-attempt)"),
-  grants: inUnit("packets", whole(1)).optional().describe("the most packets delivered in a slot (default: no limit)"),
-  attempts: whole(1).optional().describe("a packet is dropped after so many transmissions (default: never)"),
+    .describe("a barred packet tries again after 0.7 to 1.3 times this many slots, and at least 1"),
+  ramping: z
+    .boolean()
+    .default(false)
+    .describe("a preamble with one sender is detected with probability 1 - exp(-attempt)"),
+  grants: inUnit("packets", whole(1))
+    .optional()
+    .describe("the largest number of packets delivered per slot (default: no limit)"),
+  attempts: whole(1).optional().describe("a packet is dropped after this many transmissions (default: never)"),
   wait: inUnit("time", whole(0)).default(0).describe("slots until a packet learns that it has failed"),
-  backoff: inUnit("time", whole(1)).default(1).describe("it then sends again after 1 to this many slots"),
+  backoff: inUnit("time", whole(1))
+    .default(1)
+    .describe("after a failure, the backoff is uniform on 1 to this many slots"),
 });
 export type RachScenario = ScenarioOf<typeof rachKeys>;
 export const rach = defineModel({
   name: "rach",
-  summary: "the cellular random-access channel, with barring and power ramping",
+  summary: "the cellular random-access channel (RACH), with access barring and power ramping",
   step: "slot",
   keys: rachKeys,
   example: { arrivals: { type: "burst", packets: 100 }, attempts: 3 },

@@ -15,13 +15,18 @@ import { continuousService } from "../service.js";
 const keys = section({
   arrivals: poissonArrivals
     .extend({ rate: arrivalRate(positive) })
-    .describe("Poisson customers; the rate is per time unit"),
-  service: continuousService.describe("one service at queue 1"),
+    .describe("Poisson arrivals; the rate is in customers per time unit"),
+  service: continuousService.describe("the service time at queue 1"),
   dataMean: inUnit("time", positive).describe("mean of the exponential work that each customer brings to queue 2"),
   update: nonNegative.default(0).describe("work for queue 2 per time unit of a gate period"),
   order: z.enum(["fcfs", "random"]).default("fcfs").describe("the order of service within a batch"),
-  coupling: z.enum(["physical", "published"]).default("physical").describe("which gate period a batch is set against"),
-  maxBatch: whole(1).optional().describe("redraw every stretch that sees more arrivals than this"),
+  coupling: z
+    .enum(["physical", "published"])
+    .default("physical")
+    .describe("queue 2 works on a batch during the next gate period (physical) or its own (published)"),
+  maxBatch: whole(1)
+    .optional()
+    .describe("the largest batch: a batch's service is sampled again if more customers arrive during it"),
 });
 export type GatedTandemScenario = ScenarioOf<typeof keys>;
 
@@ -52,7 +57,7 @@ export const gatedTandem = defineModel({
       "real",
       CONTINUOUS_STATISTICS,
     ),
-    waiting2: quantity("a batch's wait at queue 2", "time units", "real", CONTINUOUS_STATISTICS),
+    waiting2: quantity("the waiting time of a batch at queue 2", "time units", "real", CONTINUOUS_STATISTICS),
     capacity: capacity("customers per time unit"),
   },
   headline: ["waiting1", "sojourn1", "waiting2"],

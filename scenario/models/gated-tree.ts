@@ -16,7 +16,9 @@ import { measuring, slottedQuantities } from "./slotted-quantities.js";
 const keys = section({
   ...slottedKeys,
   split,
-  window: accessWindow.optional().describe("the longest span of arrivals admitted at once, in slots (default: gated)"),
+  window: accessWindow
+    .optional()
+    .describe("the longest window of arrival times that one interval admits, in slots (default: gated)"),
 });
 export type AnyGatedTreeScenario = ScenarioOf<typeof keys>;
 /** Under a stream of arrivals. */
@@ -25,13 +27,23 @@ export type GatedTreeScenario = AnyGatedTreeScenario & { arrivals: Arrivals };
 /** The quantities of every protocol that works in collision resolution intervals. */
 export const intervalQuantities = {
   ...slottedQuantities("gated"),
-  criLength: quantity("slots of a collision resolution interval", "slots", "whole", DISCRETE_STATISTICS),
-  contenders: quantity("packets that an interval admits", "packets", "whole", DISCRETE_STATISTICS),
+  criLength: quantity(
+    "length of a collision resolution interval (CRI), in slots",
+    "slots",
+    "whole",
+    DISCRETE_STATISTICS,
+  ),
+  contenders: quantity(
+    "packets that contend in a collision resolution interval",
+    "packets",
+    "whole",
+    DISCRETE_STATISTICS,
+  ),
 };
 
 export const sta = defineModel({
   name: "sta",
-  summary: "the standard tree algorithm with gated or windowed access",
+  summary: "the standard tree algorithm (STA) with gated or windowed access",
   step: "slot",
   keys,
   example: { arrivals: exampleArrivals },
@@ -43,7 +55,7 @@ export const mta = defineModel({
   ...sta,
   keys: keys.extend({ channel: receptionChannel }),
   name: "mta",
-  summary: "the modified tree algorithm, which skips a slot that is sure to collide",
+  summary: "the modified tree algorithm (MTA), which skips a slot that is certain to collide",
   check(scenario, warn) {
     checkSplitting(scenario, warn);
     refuseChannel(scenario.channel, "mta", SKIPPING_NEEDS, "use sta");

@@ -26,31 +26,29 @@ export function slottedQuantities(access: Access): Quantities {
       ? "slots from a packet's arrival to its success, both included"
       : "time from a packet's arrival to the end of its successful slot; pmf only if saturated or all at time 0";
   return {
-    throughput: quantity("packets delivered in a slot", "packets per slot", "indicator", MEAN, MEAN),
+    throughput: quantity("packets delivered per slot", "packets per slot", "indicator", MEAN, MEAN),
     idle: quantity("probability that a slot is idle", "", "indicator", MEAN, MEAN),
     collision: quantity("probability that a slot is a collision", "", "indicator", MEAN, MEAN),
     delay: quantity(delay, "slots", access === "free" ? "whole" : "real", DISCRETE_STATISTICS),
     transmissions: quantity("transmissions per packet, the successful one included", "", "whole", MEAN),
     backlog: quantity(
-      "packets that wait during a slot; senders do not count",
+      "packets that wait during a slot, not counting those that are sent in it",
       "packets",
       "whole",
       DISCRETE_STATISTICS,
       DISCRETE_STATISTICS,
     ),
-    successTime: quantity("number of the slot that holds the n-th success", "slots", "whole", [], MEAN, "success"),
-    collisionTime: quantity(
-      "number of the slot that holds the n-th collision",
-      "slots",
-      "whole",
-      [],
-      MEAN,
-      "collision",
-    ),
+    successTime: quantity("number of the slot of the n-th success", "slots", "whole", [], MEAN, "success"),
+    collisionTime: quantity("number of the slot of the n-th collision", "slots", "whole", [], MEAN, "collision"),
     capacity: capacity("packets per slot"),
     loss: quantity("probability that a packet is dropped", "", "indicator", MEAN),
     clearTime: quantity("time until the last packet of a burst has left", "slots", "whole", DISCRETE_STATISTICS),
-    age: quantity("age of a saturated station's packet at the end of a slot", "slots", "whole", DISCRETE_STATISTICS),
+    age: quantity(
+      "age of information of a saturated station, at the end of a slot",
+      "slots",
+      "whole",
+      DISCRETE_STATISTICS,
+    ),
   };
 }
 
@@ -86,7 +84,7 @@ function quantitiesIn(all: Quantities, situation: Situation, { perSlot = [], own
   const times = lengths === "real" || lengths === "unknown" ? "real" : "whole";
   if (all.delay.values === "real") {
     const because =
-      "it takes whole values only under saturation, or in a burst at time 0, and with slots of whole lengths";
+      "it is a whole number only for saturated stations or a burst at time 0, and only if slot lengths are whole numbers";
     left.delay =
       situation.isSimultaneous && lengths !== "real"
         ? { ...all.delay, values: times }
@@ -95,13 +93,17 @@ function quantitiesIn(all: Quantities, situation: Situation, { perSlot = [], own
   if (all.clearTime && !own.includes("clearTime")) left.clearTime = { ...all.clearTime, values: times };
   for (const name of lengths ? ["throughput", "efficiency"] : [])
     if (Object.hasOwn(all, name) && !own.includes(name)) left[name] = { ...all[name], perTime: true };
-  if (type !== "burst") lack("clearTime", "only a burst comes to an end", "Use arrivals: {type: burst, packets: 100}.");
+  if (type !== "burst")
+    lack("clearTime", "it is defined only for a burst", "Use arrivals: {type: burst, packets: 100}.");
   const noAge = lackOfAge(situation);
   if (noAge) lack("age", noAge, "Ask for delay.");
   if (type !== "endless")
-    lack("capacity", `${type} arrivals have no load to raise`, "Use a stream of arrivals, such as poisson.");
-  else if (lengths)
-    lack("capacity", "it cannot be searched for where slots differ in length", "Sweep arrivals.rate instead.");
+    lack(
+      "capacity",
+      `${type} arrivals have no load that could be varied`,
+      "Use an arrival process with a rate, such as poisson.",
+    );
+  else if (lengths) lack("capacity", "the capacity search needs slots of equal length", "Sweep arrivals.rate instead.");
   if (type !== "burst") return left;
   for (const name of Object.keys(all)) {
     const hasIndex = all[name].transient !== NONE && all[name].indexUnit === undefined;

@@ -11,8 +11,8 @@ const channel = section({
   errorRate: probability
     .lt(1)
     .default(0)
-    .describe("probability that a slot that would succeed is heard as a collision"),
-  capture: probability.default(0).describe("probability that one packet of a collision gets through"),
+    .describe("probability that a slot that would succeed is received as a collision"),
+  capture: probability.default(0).describe("probability that one packet of a collision is received"),
 });
 export type Channel = z.output<typeof channel>;
 
@@ -30,13 +30,15 @@ export const split = positive
   .array()
   .min(2)
   .default([0.5, 0.5])
-  .describe("the probability of each group after a collision");
+  .describe("the probability of joining each group after a collision");
 
 export const accessWindow = inUnit("time", real.gt(1));
 
 export const backoffWindow = (least: number): z.ZodNumber => inUnit("window", whole(least, 2 ** 30));
 
-export const resetPhases = whole(1).optional().describe("phases of the reset chain of --method published");
+export const resetPhases = whole(1)
+  .optional()
+  .describe("the number of phases of the reset chain, for --method published");
 
 export const exampleArrivals = { type: "poisson", rate: 0.25 };
 
@@ -75,6 +77,6 @@ export function refuseChannel(
 
 /** Why a protocol that skips slots that are sure to collide needs every collision to be real and complete. */
 export const SKIPPING_NEEDS = {
-  errorRate: "after a false collision it would split an empty group for ever",
-  capture: "once a packet is captured, the group that it skips is no longer sure to collide",
+  errorRate: "after a false collision it would split an empty group forever",
+  capture: "once a packet is captured, the group that it skips is no longer certain to collide",
 };

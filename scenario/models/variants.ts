@@ -20,7 +20,7 @@ import { measuring, slottedQuantities } from "./slotted-quantities.js";
 
 const HEADLINE = ["throughput", "delay"];
 const common = { step: "slot", ...measuring(slottedQuantities("gated"), HEADLINE) };
-const stations = whole(1).describe("each new packet joins the queue of one of them, picked uniformly");
+const stations = whole(1).describe("the number of stations; each new packet joins the queue of one chosen at random");
 
 function checkStations(scenario: { arrivals: SlottedArrivals; stations: number }, warn: Warn): void {
   checkSlotted(scenario, warn);
@@ -35,7 +35,7 @@ export type SictaScenario = ScenarioOf<typeof sictaKeys>;
 export const sicta = defineModel({
   ...common,
   name: "sicta",
-  summary: "the gated tree algorithm with successive interference cancellation",
+  summary: "the successive interference cancellation tree algorithm (SICTA) with gated access",
   keys: sictaKeys,
   example: { arrivals: exampleArrivals },
   ...measuring(intervalQuantities, HEADLINE),
@@ -49,13 +49,13 @@ export const sicta = defineModel({
 const splittingKeys = section({
   ...slottedKeys,
   channel: plainChannel,
-  window: accessWindow.default(2.6).describe("the longest span of arrivals admitted at once, in slots"),
+  window: accessWindow.default(2.6).describe("the longest window of arrival times that one interval admits, in slots"),
 });
 export type FcfsSplittingScenario = ScenarioOf<typeof splittingKeys>;
 export const fcfsSplitting = defineModel({
   ...common,
   name: "fcfs-splitting",
-  summary: "Gallager's first-come first-served splitting by arrival time",
+  summary: "Gallager's first-come first-served (FCFS) algorithm, which splits by arrival time",
   keys: splittingKeys,
   onlyTypes: {
     arrivals: {
@@ -67,10 +67,14 @@ export const fcfsSplitting = defineModel({
   check(scenario, warn) {
     checkSlotted(scenario, warn);
     if (isSimultaneous(scenario.arrivals)) {
-      const problem = "fcfs-splitting parts packets by their instants, but these all arrive at the same one";
-      refuse("arrivals.type", problem, "Use a burst with slots above 0, or a protocol that tosses coins, such as mta.");
+      const problem = "fcfs-splitting separates packets by their arrival times, but these all arrive at the same time";
+      refuse(
+        "arrivals.type",
+        problem,
+        "Use a burst with slots above 0, or a protocol that splits at random, such as mta.",
+      );
     }
-    const reception = "its rules take a success to be exactly one packet";
+    const reception = "its rules assume that a success is exactly one packet";
     refuseChannel(scenario.channel, "fcfs-splitting", { ...SKIPPING_NEEDS, reception }, "use sta with a window");
   },
 });
@@ -93,8 +97,10 @@ export const slottedAloha = defineModel({
 const backoffKeys = section({
   ...slottedKeys,
   stations,
-  minWindow: backoffWindow(1).default(2).describe("a new head of a queue waits 0 to minWindow - 1 slots"),
-  maxWindow: backoffWindow(1).default(1024).describe("the window doubles after each collision, up to this"),
+  minWindow: backoffWindow(1).default(2).describe("the first backoff is uniform on 0 to minWindow - 1 slots"),
+  maxWindow: backoffWindow(1)
+    .default(1024)
+    .describe("the contention window doubles after each collision, up to this size"),
 });
 export type ExponentialBackoffScenario = ScenarioOf<typeof backoffKeys>;
 export const exponentialBackoff = defineModel({

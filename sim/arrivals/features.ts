@@ -44,7 +44,7 @@ export function sourceFeatures(sources: number, probability: number, meanOn: num
     const [chance, stay] = [Math.exp(logChance), Math.max(1, meanOn / on)];
     const size = Math.max(1, (on - usual) * probability * stay);
     features.push({
-      name: `a spell with ${on} of the sources on`,
+      name: `a period with ${on} of the sources on`,
       phase: on,
       rate: chance / stay,
       share: (chance * on) / usual,

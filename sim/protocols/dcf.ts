@@ -8,8 +8,18 @@ type Contender = Packet<{ window: number; sent: number }>;
  */
 export default defineProtocol({
   parameters: {
-    minWindow: { default: 32, min: 2, whole: true, meaning: "a new packet counts down from 0 to minWindow - 1" },
-    maxWindow: { default: 1024, min: 2, whole: true, meaning: "the window doubles after each collision, up to this" },
+    minWindow: {
+      default: 32,
+      min: 2,
+      whole: true,
+      meaning: "the first backoff is uniform on 0 to minWindow - 1 slots",
+    },
+    maxWindow: {
+      default: 1024,
+      min: 2,
+      whole: true,
+      meaning: "the contention window doubles after each collision, up to this size",
+    },
     attempts: { default: 0, min: 0, whole: true, meaning: "transmissions before a packet is dropped; 0 for no limit" },
     freeze: { default: false, meaning: "count down only in idle slots" },
     lengths: { default: [1, 1, 1], min: 0, meaning: "how long an idle slot, a success and a collision last" },

@@ -37,7 +37,7 @@ export const fcfsSplitting: Rules<Span, FcfsSplittingScenario> = {
 /** With coarse timestamps, the delay would measure the digits of a double and not the protocol. */
 export function requireDistinctInstants(_: FcfsSplittingScenario, trace?: SpooledTrace): object {
   if (!trace?.ties) return {};
-  const problem = `fcfs-splitting parts packets by their instants, but ${trace.ties} of this trace's repeat the one before`;
+  const problem = `fcfs-splitting separates packets by their arrival times, but ${trace.ties} of the times in this trace equal the previous one`;
   return refuse(
     "arrivals.file",
     problem,

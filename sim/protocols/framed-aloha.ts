@@ -6,7 +6,7 @@ type Tag = Packet<{ channel: number }>;
 export default defineProtocol({
   parameters: {
     frame: { default: 16, min: 1, whole: true, meaning: "channels in a frame" },
-    perCollision: { default: 0, min: 0, meaning: "channels of the next frame for each collision; 0 for fixed frames" },
+    perCollision: { default: 0, min: 0, meaning: "channels of the next frame per collision; 0 for fixed frames" },
   },
 
   start: ({ frame }) => ({ tags: [] as Tag[], channels: frame }),

@@ -5,14 +5,24 @@ type Device = Packet<{ sent: number; preamble: number }>;
 /** The cellular random-access channel. A slot is one access opportunity, and its channels are the preambles. */
 export default defineProtocol({
   parameters: {
-    preambles: { default: 54, min: 1, whole: true, meaning: "preambles of an access opportunity" },
-    barring: { default: 1, min: 0, max: 1, meaning: "probability that a packet that has never sent may do so" },
+    preambles: { default: 54, min: 1, whole: true, meaning: "preambles per random-access opportunity" },
+    barring: { default: 1, min: 0, max: 1, meaning: "probability that a new packet passes the barring check" },
     barringTime: { default: 0, min: 0, meaning: "the mean wait of a barred packet" },
-    ramping: { default: false, meaning: "a lone preamble is detected with probability 1 - exp(-attempt)" },
-    grants: { default: 0, min: 0, whole: true, meaning: "the most packets delivered in a slot; 0 for no limit" },
+    ramping: { default: false, meaning: "a preamble with one sender is detected with probability 1 - exp(-attempt)" },
+    grants: {
+      default: 0,
+      min: 0,
+      whole: true,
+      meaning: "the largest number of packets delivered per slot; 0 for no limit",
+    },
     attempts: { default: 0, min: 0, whole: true, meaning: "transmissions before a packet is dropped; 0 for no limit" },
     wait: { default: 0, min: 0, whole: true, meaning: "slots until a packet learns that it has failed" },
-    backoff: { default: 1, min: 1, whole: true, meaning: "it then sends again after 1 to this many slots" },
+    backoff: {
+      default: 1,
+      min: 1,
+      whole: true,
+      meaning: "after a failure, the backoff is uniform on 1 to this many slots",
+    },
   },
 
   start: () => ({ agenda: new Agenda<Device>(), senders: [] as Device[] }),

@@ -7,7 +7,7 @@ import { Agenda, defineProtocol, type Packet } from "contend/protocol";
 export default defineProtocol({
   parameters: {
     probability: { default: 0.1, min: 0, max: 1, meaning: "probability that an active station sends in a slot" },
-    threshold: { default: 1, min: 1, whole: true, meaning: "a station is active from this age on" },
+    threshold: { default: 1, min: 1, whole: true, meaning: "the age of information from which a station is active" },
   },
 
   start: () => ({ turns: new Agenda<Packet>(), senders: [] as Packet[] }),

@@ -271,14 +271,14 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
   private leaving(packet: TakenPacket, verb: string): number {
     this.stillHere(packet, verb);
     if (this.senders >= 0 && packet.lastSent === this.now)
-      throw new Error("packets that are on the air cannot leave before hear()");
+      throw new Error("packets that are being sent cannot leave before hear()");
     packet.gone = true;
     return packet.arrival;
   }
 
   private atRest(packets: Packets, count: number): Packets {
     if (packets.items === undefined) throw new TypeError("only a line of packets or a packet from take() can leave");
-    if (packets.sending > 0) throw new Error("packets that are on the air cannot leave before hear()");
+    if (packets.sending > 0) throw new Error("packets that are being sent cannot leave before hear()");
     if (!Number.isInteger(count) || count < 0 || count > packets.size) {
       throw new RangeError(`cannot take ${count} packets from a line of ${packets.size}`);
     }

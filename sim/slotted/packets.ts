@@ -150,7 +150,7 @@ export class Packets {
 
   private requirePacket(index: number): void {
     if (Number.isInteger(index) && index >= 0 && index < this.size) return;
-    throw new RangeError(`there is no packet at place ${index} in a line of ${this.size}`);
+    throw new RangeError(`there is no packet at position ${index} in a line of ${this.size}`);
   }
 
   private refuseMove(other: Packets, count: number): never {
@@ -291,6 +291,6 @@ export class GroupStack extends Packets {
 
   private refuseSplit(chances: readonly number[]): never {
     if (this.sending > 0) throw new Error("a group cannot be split between slot.send() and hear()");
-    throw new RangeError(`the chances of a split must be non-negative and sum to 1, but they are [${chances}]`);
+    throw new RangeError(`the probabilities of a split must be non-negative and sum to 1, but they are [${chances}]`);
   }
 }

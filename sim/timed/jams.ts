@@ -66,7 +66,7 @@ export function jamsOf(burst: BurstArrivals, { channels, gap, length, most, held
     const shortfall = Math.max(0, -LARGEST_LOG - logRate);
     const rate = Math.exp(logRate + shortfall);
     const addedTime = Math.exp(Math.min(logTime - shortfall, LARGEST_LOG + 20));
-    const name = "by a rough estimate, a jam that outlasts the burst";
+    const name = "by a rough estimate, congestion that lasts beyond the burst";
     return [{ name, rate, share: rate, opening: true, size: addedTime / (gap * length), addedTime }];
   });
 }

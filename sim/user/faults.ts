@@ -76,14 +76,14 @@ export function runFault(
   const [slot, replication] = [pulse[PULSE.slot], pulse[PULSE.replication]];
   const moment = slot > 0 ? `in slot ${slot}` : "at the start";
   if (unit === "turn") {
-    const fix = "Correct the protocol, or give --estimator plain, which may never come to such a state.";
+    const fix = "Correct the protocol, or give --estimator plain, which may never reach such a state.";
     return protocolFault(error, snapshot, `${moment} of a run that splitting was leading to a rare state`, fix);
   }
   const when = `${moment} of replication ${replication}, seed ${seed}`;
   const flags = ` with --seed ${seed} --replication ${replication} --from ${Math.max(1, slot - 10)} --steady`;
   const timeline = `contend timeline${unit === "step" && !surge ? flags : ""} shows what it does slot by slot`;
   const search = surge
-    ? ` This was after a spell of overload, with arrivals ${JSON.stringify(scenario.arrivals)}.`
+    ? ` This was after a period of overload, with arrivals ${JSON.stringify(scenario.arrivals)}.`
     : "";
   return protocolFault(error, snapshot, when, `Correct the protocol; ${timeline}.${search}`);
 }

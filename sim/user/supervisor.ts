@@ -63,9 +63,9 @@ export class Supervisor {
     if (thorough.overflowed || isDeepStrictEqual(traceOf(thorough), traceOf(paused))) return;
     throw new ScenarioError({
       file: displayPath(trial.scenario.model),
-      problem: "two runs with one seed came out differently",
+      problem: "two runs with the same seed gave different results",
       fix:
-        "Draw only from slot.random, and keep all that changes in the state. If the protocol has resting(), " +
+        "Draw only from slot.random, and keep everything that changes in the state. If the protocol has resting(), " +
         "nextBusySlot() or lonePacketsPass, the slots that they skip must neither change the state nor draw a random number.",
     });
   }

@@ -88,9 +88,9 @@ function checkShards(shards: readonly ShardResults[]): CheckedShard[] {
 
   const faults = shards.flatMap((shard) => {
     const { label, results } = shard;
-    if (!results.shard) return `${label} is foreign: it was not written by --shard`;
+    if (!results.shard) return `${label} is not a shard: it was not written by --shard`;
     if (runOf(shard) !== winner)
-      return `${label} is foreign: its scenarios, options, number of shards or release differ from those of ${own[0].label}`;
+      return `${label} is from another run: its scenarios, options, number of shards or release differ from those of ${own[0].label}`;
     return results.partial
       ? `${label} is unfinished: shard ${results.shard.index}/${results.shard.count} was interrupted`
       : [];
@@ -105,7 +105,8 @@ function checkShards(shards: readonly ShardResults[]): CheckedShard[] {
       `${missing.length > 1 ? "shards" : "shard"} ${formatList(missing, "and")} ${missing.length > 1 ? "are" : "is"} missing`,
     );
   for (const [i, labels] of holders.entries()) {
-    if (labels.length > 1) faults.push(`shard ${i + 1}/${count} is doubled, in ${formatList(labels, "and")}`);
+    if (labels.length > 1)
+      faults.push(`shard ${i + 1}/${count} is given more than once, in ${formatList(labels, "and")}`);
   }
   if (faults.length > 0 || own.length === 0) {
     throw new ScenarioError({
@@ -122,7 +123,7 @@ function joinParts(parts: readonly Part[]): ScenarioResult {
   if (failed || !work.share) return scenarioResult(plan, { solution: work.solution, error: failed?.work.error }, study);
   const stale = parts.findIndex((part) => part.work.isFromEarlierRelease);
   if (stale >= 0 && parts.some((part) => !part.work.isFromEarlierRelease)) {
-    const problem = `shard ${stale + 1}/${parts.length} was served from the journal of an earlier release, and others were not`;
+    const problem = `shard ${stale + 1}/${parts.length} was read from the journal of an earlier release, and others were not`;
     throw new ScenarioError({ problem, fix: "Run it again with a new journal." });
   }
   const checkpoints = parts.map((part) => part.work.share?.checkpoint ?? {});
@@ -150,7 +151,7 @@ export function mergeShards(given: readonly ShardResults[]): Results {
   for (const [place, divided] of parts) results[place] = joinParts(divided);
   if (results.filter(Boolean).length !== shards[0].record.total) {
     throw new ScenarioError({
-      problem: "results have been taken out of these shards",
+      problem: "results have been removed from these shards",
       fix: "Give the files as --shard wrote them.",
     });
   }

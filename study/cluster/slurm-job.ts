@@ -84,7 +84,7 @@ export class FolderJob {
   private unanswered(job: string, { reason }: Failure): SharesMissingError {
     return new SharesMissingError(
       `Slurm could not be asked (${reason}), and ${job} may still be running.\n` +
-        "Run the same command again to go on waiting for it. " +
+        "Run the same command again to continue waiting for it. " +
         `If it has ended and squeue still cannot tell, delete ${displayPath(this.record)} first.`,
     );
   }

@@ -40,7 +40,7 @@ export async function compareVariants(
   // How many looks a comparison will take is not known, so progress is counted in comparisons.
   const onProgress = (progress: Progress): void => {
     const [finished, total] = [looks?.closed ?? 0, pairs.length];
-    const activity = looks ? `look ${looks.number + 1}, ${progress.activity}` : progress.activity;
+    const activity = looks ? `round ${looks.number + 1}, ${progress.activity}` : progress.activity;
     const isForeseen = looks && plans[0].settings.slots !== undefined;
     resources.onProgress?.(isForeseen ? progress : { finished, total, fraction: finished / total, activity });
   };

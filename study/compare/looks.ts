@@ -212,7 +212,7 @@ export class Looks {
       due = this.lengthen();
     }
     for (const [place, judgement] of this.judgements.entries()) {
-      const note = judgement.note ?? "the estimates can be made no finer";
+      const note = judgement.note ?? "the estimates cannot be made more precise";
       if (isOpen(judgement)) this.judgements[place] = { ...judgement, reason: "out-of-reach", note };
     }
   }

@@ -61,7 +61,7 @@ function byCase(plans: readonly Plan[], warnings: Set<string>): Places[] {
   const own = sweptKeys(plans[0]);
   if (others.length === 0) {
     const fix =
-      own.length > 0 ? `Say which key makes the variants: ${formatList(own.map((key) => `--by ${key}`))}.` : HOW;
+      own.length > 0 ? `Say which key defines the variants: ${formatList(own.map((key) => `--by ${key}`))}.` : HOW;
     refuse("", "there is only one case, so there is nothing to compare", fix);
   }
   return others.flatMap((places) => {
@@ -111,7 +111,7 @@ function inEachMeasure(plans: readonly Plan[], places: Places, warnings: Set<str
   if (lone.length > 0) {
     const more = lone.length > MOST_NAMED ? ` and ${lone.length - MOST_NAMED} more` : "";
     const keys = lone.slice(0, MOST_NAMED).map(({ key }) => key);
-    warnings.add(`not compared, since only one side measures it: ${keys.join(", ")}${more}`);
+    warnings.add(`not compared, since only one of the two scenarios measures it: ${keys.join(", ")}${more}`);
   }
   for (const { quantity } of pairs.map(({ measures }) => measures[0])) {
     const [one, other] = [reference, variant].map(({ quantities }) => quantities[quantity]);
@@ -131,7 +131,7 @@ export function pairsOf(plans: readonly Plan[], typedBy?: string): { by?: string
   if (new Set(plans.map(({ settings }) => settings.slots === undefined)).size > 1)
     refuse(
       "run.slots",
-      "only some variants have a fixed length",
+      "only some variants have a fixed run length",
       "Give it to all of them, as with --slots, or to none.",
     );
   const warnings = new Set<string>();

@@ -58,7 +58,10 @@ async function searchOnThreads(
       return found;
     };
   try {
-    const workers = { maximise: onThreads(MAXIMISE, "fitting"), match: onThreads(MATCH, "matching queues with") };
+    const workers = {
+      maximise: onThreads(MAXIMISE, "fitting"),
+      match: onThreads(MATCH, "matching the queue backlogs of"),
+    };
     return { model: await searchModels(search, workers) };
   } catch (error) {
     if (!signal?.aborted) throw error;

@@ -76,7 +76,7 @@ function variedKey({ key: typed, ...range }: Question["vary"][number], model: Mo
     list.every((entry) => entry >= 0) &&
     Math.abs(sum(list) - 1) <= SILENT;
   if (isShare && (range.low < 0 || range.high > 1))
-    refuse(place, "this is a probability, and the range leaves 0..1", "Narrow the range.");
+    refuse(place, "this is a probability, and the range is not within 0..1", "Narrow the range.");
   const inwards = (end: number, sign: number): number => {
     if (isInt) return sign * Math.ceil(sign * end) + 0;
     const isBound = sign > 0 ? end === minValue : end === maxValue || (isShare && end === 1);
@@ -84,7 +84,7 @@ function variedKey({ key: typed, ...range }: Question["vary"][number], model: Mo
     return isOpen ? Number((end + sign * OPEN_END * (range.high - range.low)).toPrecision(15)) : end;
   };
   const [low, high] = [inwards(range.low, 1), inwards(range.high, -1)];
-  if (low >= high) refuse(place, "this key is whole, and the range has fewer than two whole numbers", "Widen it.");
+  if (low >= high) refuse(place, "this key takes whole numbers, and the range has fewer than two of them", "Widen it.");
   for (const end of schema ? [low, high] : []) {
     placing(
       () => ({ path: place }),
@@ -104,7 +104,11 @@ export function variedKeys({ vary }: Question, model: ModelDefinition, plan: Pla
     const place = `--vary ${one.key}`;
     if (keys.filter(({ key }) => key === one.key).length > 1) refuse(place, "it is varied twice", "Give it one range.");
     if (one.isShare && sharesOf(keys, one).length === (valueAt(plan.scenario, ...one.path.slice(0, -1)) as []).length)
-      refuse(place, "these probabilities sum to 1, so not all can be varied", "Leave one out: it takes what is left.");
+      refuse(
+        place,
+        "these probabilities sum to 1, so not all can be varied",
+        "Leave one out: it gets the remaining probability.",
+      );
   }
   return keys;
 }

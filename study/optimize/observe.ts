@@ -55,11 +55,13 @@ function faultOf({ needsStability, measures }: Problem, { solution, simulated }:
     if (!estimate.reliable && estimate.precise)
       return { kind: "invalid", note: `${key} has only a bound: ${estimate.note}` };
     if (!estimate.reliable)
-      return { kind: "unjudged", note: estimate.doubt ?? `the run was too short for ${key} to be trusted` };
+      return { kind: "unjudged", note: estimate.doubt ?? `the run was too short for a reliable estimate of ${key}` };
   }
   // A reliable steady-state estimate vouches for itself.
   const isInDoubt = needsStability && !solution?.stable && !stable && (unfinished || !own.some(isSteady));
-  return isInDoubt ? { kind: "unjudged", note: "the backlog had neither settled nor run away" } : undefined;
+  return isInDoubt
+    ? { kind: "unjudged", note: "the run was too short to tell whether the backlog is stable" }
+    : undefined;
 }
 
 interface Context {

@@ -23,7 +23,7 @@ import { type Workers, workersFor } from "./workers.js";
 /** How far a search is taken to be at each stage. Nothing better is known of the work ahead. */
 const PARTS_DONE: Record<Stage, number> = {
   scanning: 0,
-  "closing in": 0.25,
+  refining: 0.25,
   "finding what is nearly as good": 0.65,
   done: 0.9,
 };
@@ -77,7 +77,7 @@ export async function optimizeOne(
     const ending: Ending = { cutShort: isOutOfTime ? "time" : work.partial ? "interrupted" : work.error && "failed" };
     let reduction = refuted;
     if (best && !work.partial && !work.error) {
-      tell(PARTS_DONE.done, "running the best point afresh");
+      tell(PARTS_DONE.done, "running the best point again");
       ({ plan, work } = await runner.confirm(best, attempt));
       if (!work.partial && !work.error) {
         reduction ??= await runner.checkReduction(best, plan, work);

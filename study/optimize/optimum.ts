@@ -19,9 +19,9 @@ export interface Ending {
 }
 
 const CUT_SHORT = {
-  interrupted: "The search was interrupted, so this is only what was known by then.",
-  failed: "The search failed, so this is only what was known by then.",
-  time: "The time limit ended the search, so this is only what was known by then. Give a longer --max-time to go further.",
+  interrupted: "The search was interrupted, so this is only the best result so far.",
+  failed: "The search failed, so this is only the best result so far.",
+  time: "The time limit ended the search, so this is only the best result so far. Set a higher --max-time to search longer.",
 };
 
 const INFEASIBLE: Record<Exclude<PointStatus, "feasible">, string> = {
@@ -58,7 +58,7 @@ function missedBy({ question }: Problem, { excess, values }: Observation): strin
 }
 
 const howToGoFurther = ({ plan }: Problem): string =>
-  plan.settings.slots === undefined ? "Give --max-time to go further." : "Give more --slots.";
+  plan.settings.slots === undefined ? "Set --max-time to search longer." : "Raise --slots.";
 
 function whyInfeasible(problem: Problem, { best, tried }: Finding): string[] {
   if (!best) return [];
@@ -70,7 +70,9 @@ function whyInfeasible(problem: Problem, { best, tried }: Finding): string[] {
   const at = describeSetting(problem.keys, example.setting, 6);
   return [
     `Of the ${formatCount(tried.length, "point")} tried: ${counts.join(", ")}.`,
-    example.fault ? `At ${at}: ${example.fault.note}.` : `The nearest miss is ${at}, where ${missedBy(problem, best)}.`,
+    example.fault
+      ? `At ${at}: ${example.fault.note}.`
+      : `The point closest to feasible is ${at}, where ${missedBy(problem, best)}.`,
     ...(tried.some(isUnjudged) ? [howToGoFurther(problem)] : []),
   ];
 }
@@ -91,10 +93,10 @@ function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string
   return texts([
     ...keys.map(({ key, low, high, isBounded }, i) => {
       if (edges[i] === 0) return undefined;
-      const [end, extreme] = edges[i] < 0 ? ["lower", "least"] : ["upper", "most"];
-      const more = isBounded[+(edges[i] > 0)] ? `which is the ${extreme} that it can be` : "so try a wider one";
+      const [end, extreme] = edges[i] < 0 ? ["lower", "lowest"] : ["upper", "highest"];
+      const more = isBounded[+(edges[i] > 0)] ? `which is its ${extreme} possible value` : "so try a wider range";
       const isTied = best?.simulated && best.setting[i] !== (edges[i] < 0 ? low : high);
-      return `The best ${key} ${isTied ? "cannot be told from" : "is at"} the ${end} edge of its range, ${more}.`;
+      return `The best ${key} ${isTied ? "cannot be distinguished from" : "is at"} the ${end} edge of its range, ${more}.`;
     }),
     ...keys.map(
       ({ key, low, high }, i) =>
@@ -104,10 +106,10 @@ function remarks({ keys }: Problem, finding: Finding, limitedBy: readonly string
         `Any ${key} in its range is nearly as good.`,
     ),
     constraints.length > 0 && `It is limited by ${formatList(constraints, "and")}.`,
-    limitedBy.includes("stability") && "It is at the edge of what was found to be stable, and leaves no margin.",
+    limitedBy.includes("stability") && "It is at the edge of the stable region, with no safety margin.",
     limitedBy.includes("stability") &&
       tried.some(({ fault }) => fault?.kind === "two-regimes") &&
-      "Some settings have two regimes. Close to those, a rare collapse can weigh more than any run shows.",
+      "Some settings have two regimes. Near those, rare periods of congestion can matter more than a simulation shows.",
     invalid && `It is next to settings that are not valid: ${invalid.fault?.note}.`,
     hasGap && "Separate settings are nearly as good, with worse ones between them.",
   ]);
@@ -131,8 +133,8 @@ function doubts(problem: Problem, { ends, best, unfinished }: Finding, { fresh, 
   const { value = 0, low = 0, high = 0 } = best?.cost ?? {};
   const isRough = slots === undefined && value !== 0 && high - low > 2 * precision * Math.abs(value);
   return texts([
-    objection && `A fresh run does not bear this point out: ${objection}.`,
-    unfinished && "The search was still improving when it came to its limit on steps.",
+    objection && `An independent run does not confirm this point: ${objection}.`,
+    unfinished && "The search was still improving when it reached its limit on steps.",
     ...(cutShort
       ? []
       : [
@@ -179,7 +181,8 @@ export function optimumOf(problem: Problem, finding: Finding, ending: Ending): O
     ...(objections.length > 0 && { undecided: true }),
     notes: texts([
       ...objections,
-      isBiased && "The value is the search's own estimate, which picking the best makes a little too good.",
+      isBiased &&
+        "The value is the search's own estimate, which is slightly optimistic because the best of many points was selected.",
       ...remarks(problem, finding, limitedBy),
       reduction?.note,
     ]),

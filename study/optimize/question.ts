@@ -25,7 +25,7 @@ function readRange(text: string): Question["vary"][number] {
   if (low > high) refuse(place, `the range ${from}..${to} is empty`, `Write ${to}..${from}.`);
   if (!Number.isFinite(high - low)) refuse(place, "this range is too wide", "Narrow it.");
   if (high - low <= NARROWEST * Math.abs(high))
-    refuse(place, "this range leaves nothing to choose", `Widen it, or use --set ${key}=${from}.`);
+    refuse(place, "this range has only one value", `Widen it, or use --set ${key}=${from}.`);
   return { key, low, high };
 }
 
@@ -50,9 +50,9 @@ export function readQuestion({
     : asList(vary);
   if (ranges.length === 0) refuse("--vary", "optimize needs a key to vary", HOW_TO_VARY);
   if (ranges.length > MOST_KEYS)
-    refuse("--vary", `${ranges.length} keys pass the limit of ${MOST_KEYS}`, "Fix the others with --set.");
+    refuse("--vary", `${ranges.length} keys exceed the limit of ${MOST_KEYS}`, "Fix the others with --set.");
   const [least, most] = [asList(minimize), asList(maximize)];
-  const how = "Give --minimize or --maximize once, with a measure or a varied key. Other aims go in --subject-to.";
+  const how = "Give --minimize or --maximize once, with a measure or a varied key. Other goals go in --subject-to.";
   const count = least.length + most.length;
   if (count !== 1) refuse("", `optimize needs one objective, and has ${count || "none"}`, how);
   return {

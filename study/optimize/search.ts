@@ -31,7 +31,7 @@ export interface Finding {
   tried: Trial[];
 }
 
-export type Stage = "scanning" | "closing in" | "finding what is nearly as good" | "done";
+export type Stage = "scanning" | "refining" | "finding what is nearly as good" | "done";
 
 /** Exact values that differ by less than this part are taken as equal. */
 const ROUNDING = 1e-10;
@@ -56,7 +56,7 @@ export class Search {
     const { trials } = this;
     this.scanned ??= await scan(trials);
     const { scanned } = this;
-    this.stage = "closing in";
+    this.stage = "refining";
     const course = { step: scanned.spacing / 2, free: [...trials.ranges.keys()] };
     for (const start of scanned.starts) {
       if (this.isOutOfReach(start, scanned)) continue;

@@ -28,7 +28,7 @@ describe("an error that exceeds its value", () => {
     expect(results.results[0].measures["level@1e12.sd"]).toMatchObject({
       undecided: true,
       reason: "out-of-reach",
-      note: expect.stringContaining("error exceeds its value"),
+      note: expect.stringContaining("error exceeds the value"),
     });
     expect(exitCodeOf(results)).toBe(3);
   });

@@ -53,6 +53,6 @@ test.each(["best", "published"])("under --method %s, a solver refuses what it la
   expect(stack.measures["backlog@3.sd"]).toEqual({ exact: null, note: expect.stringMatching(/: backlog@3$/) });
   const frames = { model: "fs-aloha", arrivals: overload, newSlots: 2, retrySlots: 2 };
   const { measures } = await solution(frames, ["backlog@3", "backlog.sd"], method);
-  const refused = { exact: null, note: expect.stringContaining("only the steady mean") };
+  const refused = { exact: null, note: expect.stringContaining("only the steady-state mean") };
   expect(Object.values(measures)).toEqual([refused, refused]);
 });

@@ -121,12 +121,12 @@ test("a trace is played whole, as counts or as timestamps, and the result says w
   const { verdict, results } = await validate(scenarios, { precision: 0.03, confidence: SURE });
   expect(verdict).toBe("unchecked");
   for (const { note, measures } of results) {
-    expect(note).toContain("the protocol's chance and not the traffic's");
+    expect(note).toContain("the randomness of the protocol, not that of the traffic");
     expectWithin(measures.delay, 4);
     expect(measures["collision@1"].estimate).toBe(1);
   }
   const tied = { type: "trace", file: join(folderWith({ "tied.txt": "1\n1\n2" }), "tied.txt"), slotLength: 1 };
-  await expect(simulate({ model: "fcfs-splitting", arrivals: tied })).rejects.toThrow("repeat the one before");
+  await expect(simulate({ model: "fcfs-splitting", arrivals: tied })).rejects.toThrow("equal the previous one");
 });
 
 test("a signal stops the run, and what is known comes back as partial", async () => {

@@ -65,7 +65,7 @@ test("the trap of FS-ALOHA, where one huge batch makes most of the tail, is unse
     ({ measures }) => measures["delay.tail(60)"],
   );
   expect(alone).toMatchObject({ estimator: "splitting", unsettled: true, verdict: "unchecked" });
-  expect(alone.note).toContain("one rare draw");
+  expect(alone.note).toContain("a single rare event");
   expect(refuted.verdict).toBe("disagree");
 });
 
@@ -93,7 +93,7 @@ test("heavy trees are told from light ones", () => {
   });
   // Hill's estimate from 379 scores has a standard error of 5% of the index.
   expect(heavyTrees(treesWith(0.45))).toBeUndefined();
-  expect(heavyTrees(treesWith(0.85)).doubt).toContain("a few trees");
+  expect(heavyTrees(treesWith(0.85)).doubt).toContain("a few splitting trees");
 });
 
 test("a rare draw is doubted while the run is too short to meet it, and only if it matters", () => {

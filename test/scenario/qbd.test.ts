@@ -19,7 +19,7 @@ test.for([
   [{ ...rates, up: -1, local: -1 }, /^up\[0\]\[0\]: -1 is negative.\nGive a number that is at least 0/],
   [{ ...rates, marks: { local: -3 } }, /^marks.local\[0\]\[0\]: -3 is negative.\n.*events that change nothing/],
   [{ ...rates, marks: { up: 1.5 } }, /^marks.up\[0\]\[0\]: the marked part 1.5 is above.*\nGive the rate/],
-  [{ ...rates, up: 5e307, local: -1.5e308, down: 1e308 }, /^local\[0\]: the rates of this phase pass 1e\+300/],
+  [{ ...rates, up: 5e307, local: -1.5e308, down: 1e308 }, /^local\[0\]: the rates of this phase exceed 1e\+300/],
   [{ ...rates, time: "real" }, /^time: "real" is not a known choice/],
   [{ ...jumps, up: [0.1, 0.1] }, /^up: this matrix is 1 × 2.*\n.*give a list of matrices/],
   [{ ...jumps, up: [[[0.1]], [[0.1, 0]]] }, /^up\[1\]: this matrix is 1 × 2, but must be 1 × 1/],

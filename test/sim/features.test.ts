@@ -65,7 +65,7 @@ test("services, batches, sources, collisions and a chain's boundary have rare fe
   expect(await featureOf(batches, "a batch of 30")).toMatchObject({ rate: near(1e-6), size: 30 });
 
   const sources = { type: "ibp", sources: 3, probability: 0.2, meanOn: 300, meanOff: 29_700 };
-  expect(await featureOf({ model: "ctm", arrivals: sources }, "a spell with 3")).toMatchObject({ rate: near(1e-8) });
+  expect(await featureOf({ model: "ctm", arrivals: sources }, "a period with 3")).toMatchObject({ rate: near(1e-8) });
   expect(await featureOf({ model: "ctm", arrivals: poisson(1e-3) }, "a collision")).toMatchObject({ rate: near(5e-7) });
 
   const local = [

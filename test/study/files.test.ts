@@ -46,7 +46,7 @@ test("two outputs may share a device, but not a file that is still to be made", 
 });
 
 test.for([
-  ["circle", "lead in a circle"],
+  ["circle", "form a loop"],
   ["file/results", "is a file, not a folder"],
   ["absent/results", "folder does not exist"],
   ["new/", "it is a folder"],

@@ -87,8 +87,10 @@ describe("shards", () => {
     expect(await merge([two, one])).toEqual(await validate(study));
     const foreign = await validate(study, { shard: "2/2", seed: 2 });
     await expect(merge([one])).rejects.toThrow("shard 2/2 is missing");
-    await expect(merge([one, two, one])).rejects.toThrow("shard 1/2 is doubled, in shards[0] and shards[2]");
-    await expect(merge([one, foreign])).rejects.toThrow(/shards\[1\] is foreign.*shard 2\/2 is missing/s);
+    await expect(merge([one, two, one])).rejects.toThrow(
+      "shard 1/2 is given more than once, in shards[0] and shards[2]",
+    );
+    await expect(merge([one, foreign])).rejects.toThrow(/shards\[1\] is from another run.*shard 2\/2 is missing/s);
     await expect(merge([one, { ...two, partial: true }])).rejects.toThrow("shards[1] is unfinished");
   });
 

@@ -66,7 +66,7 @@ test("a mean that rare jams decide is not believed, though a tail is", async () 
   });
   // The solver gives a mean delay of 1.90 over 380 slots, where plays without a jam have 1.63.
   const { measures } = await simulated(scenario(380), { slots: 4e5 });
-  expect(measures.delay).toMatchObject({ unsettled: true, note: expect.stringContaining("a jam") });
+  expect(measures.delay).toMatchObject({ unsettled: true, note: expect.stringContaining("congestion that lasts") });
   expect(measures["delay.tail(2)"].unsettled).toBeUndefined();
   expect((await simulated(scenario(900))).measures.delay.unsettled).toBeUndefined();
 });

@@ -220,7 +220,9 @@ describe("slow or periodic state", () => {
   });
 
   test("one that never settles is named", async () => {
-    expect(first(await simulate(drifting("slot.now"), { maxTime: 1 })).note).toContain("own had not settled");
+    expect(first(await simulate(drifting("slot.now"), { maxTime: 1 })).note).toContain(
+      "own had not reached a steady state",
+    );
   });
 
   test.for([700, 30_000])(
@@ -274,5 +276,5 @@ test("the default limit is on work, and a result says which limit ended its run"
   const keys = { model: "ctm", arrivals: poisson(0.25), measures: ["throughput@1000000000"] };
   const [byWork, byTime] = [await simulate(keys), await simulate(keys, { maxTime: 0.1 })];
   expect([byWork, byTime].map(({ results }) => results[0].stoppedBy)).toEqual(["work", "time"]);
-  expect([exitCodeOf(byWork), first(byWork).note]).toEqual([3, expect.stringContaining("default limit on work")]);
+  expect([exitCodeOf(byWork), first(byWork).note]).toEqual([3, expect.stringContaining("default work limit")]);
 });

@@ -114,6 +114,6 @@ test("a finding on simulated capacities claims no confidence", async () => {
     },
     { precision: 0.1 },
   );
-  expect(found.comparisons).toMatchObject([{ finding: "lower", note: expect.stringMatching(/no stated confidence/) }]);
+  expect(found.comparisons).toMatchObject([{ finding: "lower", note: expect.stringMatching(/no confidence level/) }]);
   expect(await formatResults(found, "table")).not.toMatch(/% confidence/);
 });

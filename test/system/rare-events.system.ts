@@ -113,5 +113,5 @@ test.for([
 
 test("a protocol's promises are tried though no plain run comes first", async () => {
   const scenario = ctmWith("if (Math.random() < 0.5) slot.random.uniform();");
-  await expect(simulate(scenario, { ...ROUGHLY, estimator: "splitting" })).rejects.toThrow("came out differently");
+  await expect(simulate(scenario, { ...ROUGHLY, estimator: "splitting" })).rejects.toThrow("gave different results");
 });

@@ -10,5 +10,5 @@ test("a small workbook whose cells lie far to the right cannot fill the memory",
   };
   const bytes = zipSync(Object.fromEntries(Object.entries(parts).map(([path, xml]) => [path, strToU8(xml)])));
   const [sheet] = readWorkbook(Buffer.from(bytes));
-  expect(() => sheet.rows()).toThrow(/once unpacked, this passes the limit/);
+  expect(() => sheet.rows()).toThrow(/once unpacked, this exceeds the limit/);
 });

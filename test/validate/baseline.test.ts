@@ -100,7 +100,7 @@ test("the matcher passes on agreement, and otherwise fails with the table", asyn
     expect(wrong).not.toAgreeWithTheory(quick),
     expect(expect(wrong).toAgreeWithTheory(quick)).rejects.toThrow(/delay +1\.9\d+ .* 2\.5 +disagree/),
     expect(expect({ ...scenario, model: "exponential-backoff", stations: 3 }).toAgreeWithTheory(quick)).rejects.toThrow(
-      "no measure has two sides",
+      "no measure has two values to compare",
     ),
   ]);
 });

@@ -39,7 +39,7 @@ test("however many looks are taken, they spend less than the whole chance of bei
 });
 
 test.for([
-  ["is unsettled", simulated(5, 6, { reliable: false }), undefined, /variant has no interval that can be trusted/],
+  ["is unsettled", simulated(5, 6, { reliable: false }), undefined, /variant has no reliable interval/],
   ["has not met a rare feature", simulated(5, 6, { reliable: false, doubt: "a burst" }), undefined, /a burst/],
   ["has two regimes", simulated(5, 6, {}, { otherRegime: { delay: {} } }), "two-regimes", /overload/],
   ["is unstable", simulated(5, 6, {}, { stable: false }), "unstable", /variant is unstable.*reference is stable/],

@@ -60,7 +60,9 @@ export class CappedChain {
     const missing = DEATH * steps;
     if (missing <= NEVER) return;
     const chance = formatNumber(Math.min(missing, 1), 3);
-    throw marksMayEnd(mark ? `mark ${mark} never comes with probability ${chance}` : "the n-th mark may never come");
+    throw marksMayEnd(
+      mark ? `mark ${mark} has probability ${chance} of never occurring` : "the n-th mark may never occur",
+    );
   }
 
   /** Adds to `after` the states that the marked steps from these visits enter. */

@@ -59,7 +59,7 @@ function dropAboveTrap(states: LevelRow, factors: Elimination, budget: Budget): 
   const untrapped = states.flush(layout.startOf(top + 1), states.length);
   if (untrapped > UNTRAPPED) {
     throw new BeyondReachError(
-      "the chain can be trapped at the bottom, but from the top that takes over 1e200 steps. Ask for a measure @n, or lower maxLevel.",
+      "the chain can be trapped in its lowest levels, but from maxLevel that takes over 1e200 steps. Ask for a measure @n, or lower maxLevel.",
     );
   }
   states.cutAt(top);
@@ -72,7 +72,7 @@ export function steadyVectors(chain: JumpChain, maxLevel: number): LevelVectors 
   const { trend } = driftOfJumps(chain);
   if (trend !== "down" && capped.layout.startOf(maxLevel + 1) > MAX_ENTRIES) {
     throw new BeyondReachError(
-      `at a load of 1 or more every level up to ${formatCount(maxLevel, "", "")} counts, and they are too many for the solver's memory. ` +
+      `at a load of 1 or more every level up to ${formatCount(maxLevel, "", "")} matters, and there are too many for the solver's memory. ` +
         "Use a lower maxLevel or buffer.",
     );
   }

@@ -92,7 +92,7 @@ export function stabilityOf({ trend, up, down }: Drift, pace?: Pace): Stability 
       ];
   const reason =
     trend === "level"
-      ? `the chain is exactly critical: far from level 0 it ${same}`
+      ? `the chain has exactly zero drift: far from level 0 it ${same}`
       : `far from level 0 the chain ${more}`;
   return { stable: false, reason };
 }

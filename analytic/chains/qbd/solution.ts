@@ -118,7 +118,8 @@ export class QbdSolution {
     const firstEndless = this.firstEndlessWait(lastIndex(questions));
     const finite = questions.filter(({ index }) => index < firstEndless);
     const times = meansAtMarks(this.markTimeRoutes(), finite).values();
-    const note = "the mark comes for sure, but the chain is critical and the mean wait for it is infinite";
+    const note =
+      "the mark occurs with probability 1, but the chain has zero drift and the mean time until it is infinite";
     const infinite = { value: Number.POSITIVE_INFINITY, error: 0, note };
     return questions.map(({ index }) => (index < firstEndless ? (times.next().value as Answer) : infinite));
   }
@@ -166,7 +167,7 @@ export class QbdSolution {
     // A periodic chain has poles all round the circle, whose large terms cancel in these totals and leave their rounding.
     const cancelled = oneMinusZ.abs() / (1 - z.abs());
     if (marks.minus(1).abs() > cancelled * Math.min(1e-9 + 1e-13 * steps.abs(), 1e-4 + 1e-13 / oneMinusZ.abs())) {
-      throw marksMayEnd("the n-th mark may never come");
+      throw marksMayEnd("the n-th mark may never occur");
     }
     return { ...levels, steps, norm: new Complex(1).over(marks) };
   }

@@ -13,7 +13,7 @@ export const UNDERFLOW = 1e-290;
 export const marksMayEnd = (which: string): ScenarioError =>
   new ScenarioError({
     path: "marks",
-    problem: `${which}, since the chain can go on for ever with unmarked steps`,
+    problem: `${which}, since the chain can continue forever with unmarked steps`,
     fix: "Mark a step that the chain keeps taking, or ask only for steady-state measures.",
   });
 
@@ -158,7 +158,7 @@ export class QbdWalk {
     let mass = this.lostMass;
     for (let level = 0; level <= this.top; level++) mass += this.weigh(level, chances);
     if (mass < 1 - 1e-10 - this.accuracy.relativeError) {
-      throw marksMayEnd(`mark ${this.marks} never comes with probability ${formatNumber(1 - mass, 3)}`);
+      throw marksMayEnd(`mark ${this.marks} has probability ${formatNumber(1 - mass, 3)} of never occurring`);
     }
     const wandering = this.between.wandering?.chance.re;
     for (let level = 1; wandering && level <= this.top; level++) {

@@ -144,7 +144,7 @@ const unstable = (reason: string): Unstable => ({ stable: false, reason });
 function solveRates(reachability: Reachability): Rates | Unstable {
   const { tree, trap } = reachability;
   if (trap?.climbs)
-    return unstable(`from phase ${trap.phase} the process never returns to the root, and climbs for ever`);
+    return unstable(`from phase ${trap.phase} the process never returns to the root, and moves away forever`);
   if (trap)
     throw new NotCoveredError(
       `from phase ${trap.phase} the process never returns to the root, which the steady-state solver needs`,
@@ -157,7 +157,7 @@ function solveRates(reachability: Reachability): Rates | Unstable {
     const escaping = maxAbs(subtract(Matrix.column(trips.rising), rowSums(minimal)));
     // Newton's method subtracts, and loses the digits of a phase that is rarely left.
     const rounding = Math.sqrt(Number.EPSILON * maxRowSum(visitsToNode(trips.equation, minimal)));
-    if (escaping > (1e-6 + 16 * rounding) * size) return unstable("the process may climb for ever");
+    if (escaping > (1e-6 + 16 * rounding) * size) return unstable("the process may move away from the root forever");
     found = trips.solve(minimal);
   }
   if (!(found.residual <= LARGEST_RESIDUAL)) {
@@ -193,7 +193,7 @@ function solveRates(reachability: Reachability): Rates | Unstable {
 function steadyMeasures({ tree, atRoot, oneRootClass }: Reachability, rates: Rates): (measure: Measure) => Exact {
   if (!oneRootClass)
     throw new NotCoveredError(
-      "the phases at the root fall into several closed classes, so the long run is left to chance",
+      "the phases at the root fall into several closed classes, so the steady state is not unique",
     );
   const { excursions, visits, rate, complement, relativeError } = rates;
   const order = rate.rows;

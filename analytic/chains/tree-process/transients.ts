@@ -121,7 +121,7 @@ function answer(measure: TransientMeasure, transform: TreeTransform, inverter: I
         overPhases(() => 1),
       );
   if (chance && 1 - chance.value > 1e-12 + chance.error) {
-    const problem = `marked step ${index} comes only with probability ${formatNumber(Math.max(chance.value - chance.error, 0), 6)}`;
+    const problem = `marked step ${index} occurs only with probability ${formatNumber(Math.max(chance.value - chance.error, 0), 6)}`;
     if (quantity === "markTime") return { value: Number.POSITIVE_INFINITY, error: 0, note: `infinite: ${problem}` };
     throw new ScenarioError({
       path: "marks",

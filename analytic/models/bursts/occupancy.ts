@@ -21,7 +21,7 @@ function requireRoom(packets: number, channels: number): void {
     updates += Math.min((n * n) / 4, collided * (channels - collided / 2)) + used;
     entries += used + 30;
     if (updates > MOST_UPDATES || entries > MOST_ENTRIES) {
-      simulatedOnly(`the solver takes up to ${formatCount(n - 1, "packet")} in ${formatCount(channels, "channel")}`);
+      simulatedOnly(`the solver handles up to ${formatCount(n - 1, "packet")} in ${formatCount(channels, "channel")}`);
     }
   }
 }

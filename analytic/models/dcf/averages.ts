@@ -76,7 +76,8 @@ export function longRunAverages(chain: BackoffChain, stations: number): Averages
     sweep(chain, values);
     for (let i = 0; i < values.length; i++) values[i] += DAMPING * (before[i] - values[i]);
   }
-  if (!isWithin(LAST_RESORT)) simulatedOnly(`this chain does not settle in the solver's ${formatCount(most, "sweep")}`);
+  if (!isWithin(LAST_RESORT))
+    simulatedOnly(`the solver does not converge on this chain within ${formatCount(most, "iteration")}`);
   const rounding = (sweeps * longestStretch * (widest + 4) * Number.EPSILON) / 2;
   const found = ranges().map(({ value, error }, i) => [COUNTS[i], { value, error: error + rounding * value }]);
   return Object.fromEntries(found);

@@ -38,8 +38,8 @@ function stageWindows(
     const drawing = choose(counters + stage + stations - 1, stations - 1);
     [states, moves] = [states + drawing, moves + drawing * window];
     if (moves > most || states > MOST_STATES) {
-      const limit = `up to ${formatCount(MOST_MOVES, "move")}: two stations with real windows, or a few with small ones`;
-      simulatedOnly(`the solver takes a chain of ${limit}`);
+      const limit = `up to ${formatCount(MOST_MOVES, "transition")}: two stations with realistic windows, or a few with small ones`;
+      simulatedOnly(`the solver handles a chain of ${limit}`);
     }
   }
   return { windows, moves };

@@ -43,7 +43,7 @@ export function requireCustomers(arrivals: ArrivalProcess, quantity: QueueQuanti
   }
   throw new ScenarioError({
     path: "arrivals",
-    problem: `the load is 0, so the customer of ${quantity}@n may never come`,
+    problem: `the load is 0, so the customer of ${quantity}@n may never arrive`,
     fix: "Give the arrivals a positive rate, or ask for queueLength@n.",
   });
 }

@@ -21,7 +21,7 @@ export interface Line {
 }
 
 const TOO_LONG =
-  "the tail of so long a wait would take the solver minutes. Ask for its mean and sd, or use longer slots.";
+  "the tail of such a long waiting time would take the solver minutes. Ask for its mean and sd, or use longer slots.";
 
 /** The time that it takes to serve a line of customers, which is the waiting time of the one behind them. */
 export class ServiceTimes {

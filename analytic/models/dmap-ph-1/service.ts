@@ -41,7 +41,7 @@ export function serviceOf(service: DiscreteService, arrivalPhases: number): Disc
   const phases = phasesOf(service);
   if (phases * arrivalPhases > MAX_PHASES) {
     throw new BeyondReachError(
-      `${phases} phases of service times ${arrivalPhases} of arrivals are more than the solver's ${MAX_PHASES}. ` +
+      `${phases} service phases × ${arrivalPhases} arrival phases exceed the solver's limit of ${MAX_PHASES}. ` +
         "Use longer slots, or simulate the scenario.",
     );
   }

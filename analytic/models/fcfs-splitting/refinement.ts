@@ -17,7 +17,7 @@ const LAST_RESORT = 1e-3;
 function coarsestGrid(rate: number, window: number): number {
   const affordable = Math.sqrt(MOST_ENTRIES / (window - 1) / (window + longestInterval(rate * window)));
   const most = Math.floor(Math.min(affordable, MOST_POINTS) / FINENESS[FINENESS.length - 1]);
-  if (most < 1) throw new BeyondReachError("at this load the solver takes windows of up to 350 slots");
+  if (most < 1) throw new BeyondReachError("at this load the solver handles windows of up to 350 slots");
   const miss = (points: number): number => Math.abs(points * window - Math.round(points * window));
   let best = most;
   for (let points = most - 1; points >= most / 2; points--) if (miss(points) < miss(best) - 1e-9) best = points;

@@ -36,7 +36,7 @@ export function createSolver({ window, ...scenario }: FcfsSplittingScenario): So
       if (neverCollides) return { stable: true };
       if (isPoisson(arrivals)) return against(load, capacity().value, capacity().error);
       if (load <= 1 + 1e-14) return unsolved();
-      return { stable: false, reason: `the load ${formatNumber(load)} is above the 1 that a slot can deliver` };
+      return { stable: false, reason: `the load ${formatNumber(load)} is above 1, the most that a slot can deliver` };
     },
     capacity,
     steady: steady.steady,

@@ -101,7 +101,7 @@ function play({ packets, frame, nextFrame }: Burst, clock: Clock, budget: Budget
 export function dynamicFrames(packets: number, frame: number, perCollision: number): Quantities {
   const nextFrame = (collided: number): number => Math.ceil(perCollision * collided - 1e-9);
   if (nextFrame(1) === 1)
-    simulatedOnly("with perCollision this near 1 frames do not grow, and the burst may never clear");
+    simulatedOnly("with perCollision this close to 1, frames do not grow, and the burst may never clear");
   const budgetFor = (part: keyof typeof MOST_PACKETS): Budget => {
     const limit = `with perCollision the solver gives ${part} for up to ${formatCount(MOST_PACKETS[part], "packet")}`;
     if (packets > MOST_PACKETS[part]) simulatedOnly(limit);

@@ -11,7 +11,7 @@ const LARGEST_LIMIT = 1000;
 
 export const limitUnderflow = (): BeyondReachError =>
   new BeyondReachError(
-    "the probability that a stretch sees at most maxBatch arrivals is too small to compute with; lower the rate",
+    "the probability of at most maxBatch arrivals during a batch's service is too small to compute with; lower the rate",
   );
 
 /**
@@ -31,7 +31,7 @@ export class BoundedGate implements Gate {
   ) {
     if (limit > LARGEST_LIMIT) {
       throw new BeyondReachError(
-        `batches can reach maxBatch at this load, and the solver then takes at most ${LARGEST_LIMIT}; lower it or leave it out`,
+        `batches can reach maxBatch at this load, and the solver then handles at most ${LARGEST_LIMIT}; lower it or leave it out`,
       );
     }
     const { load, service } = tandem;

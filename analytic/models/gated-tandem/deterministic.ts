@@ -48,7 +48,7 @@ function lateTime(gate: UnboundedGate, time: "waiting1" | "sojourn1", x: number)
   if (gate.negligibleFrom > LARGEST_BATCH) {
     throw new BeyondReachError(
       `under deterministic service the distribution of ${time} needs batches of up to ${gate.negligibleFrom} here, and the ` +
-        `solver takes ${LARGEST_BATCH}; ask for the mean and sd, or try a lower load`,
+        `solver handles ${LARGEST_BATCH}; ask for the mean and sd, or try a lower load`,
     );
   }
   const sizes = gate.chances().slice();

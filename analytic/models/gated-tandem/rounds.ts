@@ -65,7 +65,7 @@ export function rounds(tandem: Tandem, gatePmf: Float64Array, progress: ReportPr
     const maxSteps = Math.floor(Math.min(MAX_STEPS, MAX_STORAGE / (terms * chain.sizes.length)));
     const onStep: ReportExtent = (extent) => progress(`a series of ${terms} terms`, extent);
     const { solution, residual, steps, converged } = workload.solve({ tolerance, maxSteps, onStep });
-    if (!converged) throw new ConvergenceError("the wait at queue 2", { error: residual, tolerance });
+    if (!converged) throw new ConvergenceError("the waiting time at queue 2", { error: residual, tolerance });
     const work = (steps + 6) * workload.stepCost() + terms ** 3 / 10;
     return {
       basis,

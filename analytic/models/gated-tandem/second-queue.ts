@@ -62,7 +62,7 @@ function refine(estimateAt: (round: number) => Estimate, kinked: boolean): { est
 
 function requireFair(moved: number): void {
   if (!(moved <= CHANGE.fair))
-    throw new ConvergenceError("the wait at queue 2", { error: moved, tolerance: CHANGE.fair });
+    throw new ConvergenceError("the waiting time at queue 2", { error: moved, tolerance: CHANGE.fair });
 }
 
 /** Places within a wave or so of the basis around x. An error that happens to vanish at x shows at some of them. */

@@ -58,8 +58,8 @@ const MOST_MEANS = 2000;
 function hyperexponentialService(probabilities: readonly number[], means: readonly number[]): ServiceTime {
   if (means.length > MOST_MEANS) {
     throw new BeyondReachError(
-      `${formatCount(means.length, "mean")} are more than the solver's ${formatCount(MOST_MEANS, "", "")}. ` +
-        "Join those that are alike, or simulate the scenario.",
+      `${formatCount(means.length, "mean")} exceed the solver's limit of ${formatCount(MOST_MEANS, "", "")}. ` +
+        "Merge those that are similar, or simulate the scenario.",
     );
   }
   return phaseTypeService(probabilities, Matrix.diagonal(means.map((mean) => -1 / mean)));

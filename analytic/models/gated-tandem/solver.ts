@@ -37,7 +37,7 @@ export const createSolver: SolverFactory<GatedTandemScenario> = (scenario, progr
     const relation = isBelow(capacity, rate) ? "is above" : "equals";
     const queue = maxStableLoad(tandem) < 1 ? 2 : 1;
     const reason = `the load ${formatNumber(rate, 6)} ${relation} the capacity ${formatNumber(capacity, 6)}`;
-    return { stable: false, reason: `${reason}, which queue ${queue} sets` };
+    return { stable: false, reason: `${reason}, which is set by queue ${queue}` };
   }
 
   function boundedTime(measure: Measure): Exact {

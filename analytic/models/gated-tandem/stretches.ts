@@ -58,8 +58,8 @@ function overlap(a: TickPmf, b: TickPmf): number {
 
 const tooStiff = (clock: Clock): BeyondReachError =>
   new BeyondReachError(
-    `waiting2 would take too long: stretches are long here against the fastest phase of a service, which is ` +
-      `${formatNumber(clock.rate, 3)} times shorter than the whole. Try a lower load or phases of more even speeds, or simulate the scenario`,
+    `waiting2 would take too long: a batch's service is long compared with the fastest service phase, which is ` +
+      `${formatNumber(clock.rate, 3)} times shorter than the mean service time. Try a lower load or phases with more similar rates, or simulate the scenario`,
   );
 
 /** Sizes come in rising order. A stretch ends on a tick, so its density is a mixture of Erlang densities. */

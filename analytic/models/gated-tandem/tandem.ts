@@ -34,6 +34,6 @@ export function boundedStability(secondLoad: number): Stability {
   if (isBelow(secondLoad, 1)) return { stable: true };
   return {
     stable: false,
-    reason: `queue 2 is brought ${formatNumber(secondLoad, 6)} units of work per time unit, and serves 1`,
+    reason: `queue 2 receives ${formatNumber(secondLoad, 6)} units of work per time unit, and serves 1`,
   };
 }

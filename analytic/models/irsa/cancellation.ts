@@ -135,7 +135,7 @@ export function cancellation(replicas: readonly number[], channels: number, pack
     if (isAffordable(size, words)) return;
     const asked = `up to ${formatCount(packets, "packet")} in ${formatCount(channels, "channel")}`;
     simulatedOnly(
-      `the solver takes frames of up to about 100 channels, fewer under overload or with many copies; these have ${asked}`,
+      `the solver handles frames of up to about 100 channels, fewer under overload or with many copies; these have ${asked}`,
     );
   };
   requireRoom(0);

@@ -53,7 +53,7 @@ function trafficOf(arrivals: SlottedArrivals, frame: number): Traffic {
   const mean = arrivals.rate * frame;
   const onChannel = (chance: number): Outcomes => poissonOutcomes(mean * chance);
   const rivals = (): Float64Array => {
-    if (mean > 1e6) simulatedOnly("the solver takes frames of far fewer than a million packets");
+    if (mean > 1e6) simulatedOnly("the solver handles frames of far fewer than a million packets");
     return poissonTerms(mean, Math.ceil(mean + 15 * Math.sqrt(mean) + 40));
   };
   return { mean, onChannel, besideOne: onChannel, rivals };

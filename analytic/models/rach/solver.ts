@@ -99,7 +99,9 @@ function staggered(scenario: RachBurst): Quantities {
   const { arrivals, preambles, grants } = scenario;
   const { packets, slots, shape } = arrivals;
   if (preambles === 1 && packets > 1) {
-    const never = meanOnly(() => infinite("the burst may never clear, since two packets on one preamble never part"));
+    const never = meanOnly(() =>
+      infinite("the burst may never clear, since two packets on one preamble are never separated"),
+    );
     return { clearTime: never, delay: never, transmissions: never };
   }
   const first = once(() => firstSlots(scenario));

@@ -113,7 +113,9 @@ const LAST_RESORT = 1e-3;
 
 function precise(exact: Exact): Exact {
   if (exact.error <= LAST_RESORT * exact.value) return exact;
-  throw new BeyondReachError("phases this slow, or a load this near the capacity, leave the solver too few digits");
+  throw new BeyondReachError(
+    "the solver loses too many digits with phases this slow, or a load this close to the capacity",
+  );
 }
 
 /**

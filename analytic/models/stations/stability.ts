@@ -34,7 +34,7 @@ function canFill({ stations, channel, service }: Stations, process: ArrivalProce
 const unknown = (reason: string, nearest = "one station"): never => simulatedOnly(reason, nearest);
 const BACKOFF = "the capacity of exponential-backoff is not known if stations can collide";
 const MAY_NOT_FILL =
-  "stations that always send may never fall behind these bounded batches, and their stability is not known";
+  "with bounded batches and stations that always send, a backlog may never form, and stability is not known";
 
 export function stationLimits(model: Stations, arrivals: ModelledArrivals, process: ArrivalProcess): StabilityLimits {
   const { stations, channel, busyRate } = model;
@@ -44,7 +44,7 @@ export function stationLimits(model: Stations, arrivals: ModelledArrivals, proce
     stability() {
       if (!busyRate) {
         if (load <= ceiling * (1 + 1e-14)) return unknown(BACKOFF);
-        const reason = `the load ${formatNumber(load)} is above the ${formatNumber(ceiling)} that a slot can deliver`;
+        const reason = `the load ${formatNumber(load)} is above ${formatNumber(ceiling)}, the most that a slot can deliver`;
         return { stable: false, reason };
       }
       const { value, error } = busyRate;

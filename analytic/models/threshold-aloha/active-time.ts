@@ -31,7 +31,7 @@ function listSets(ages: number, most: number): { sizes: Uint8Array; aged: Int32A
   for (let k = 0; k <= most; k++) {
     offsets.push(offsets[k] + choose(ages, k));
     if (offsets[k + 1] > MOST_SETS) {
-      simulatedOnly(`the solver takes up to ${formatCount(MOST_SETS, "set")} of ages of the silent stations`);
+      simulatedOnly(`the solver handles up to ${formatCount(MOST_SETS, "set")} of ages of the silent stations`);
     }
   }
   const rank = (set: number[]): number =>

@@ -36,7 +36,8 @@ export function requireBasicBinary({ split, skipDoomed }: Pick<CtmScenario, "spl
 export function ctmBlocks(scenario: CtmScenario, cap: number, weigh = (_admitted: number): number => 1): CtmBlocks {
   requireBasicBinary(scenario);
   const { initialCollision, split } = scenario;
-  if (cap < initialCollision) throw new RangeError(`a cap of ${cap} cannot hold ${initialCollision} initial packets`);
+  if (cap < initialCollision)
+    throw new RangeError(`a truncation at ${cap} senders cannot hold ${initialCollision} initial packets`);
   const process = arrivalProcess(scenario.arrivals as ModelledArrivals);
   const { phases } = process;
   const counts = Array.from({ length: cap + 1 }, (_, count) => count);

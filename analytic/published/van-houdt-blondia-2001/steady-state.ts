@@ -61,7 +61,7 @@ export function iterateReturns(scenario: CtmScenario, cap: number, progress: Rep
     returns = next;
   }
   if (deficit <= STOCHASTIC || (deficit >= SUBSTOCHASTIC && change < 1e-14)) return { ...blocks, returns, deficit };
-  const advice = "The published iteration cannot tell so near to capacity; use --method best.";
+  const advice = "The published iteration cannot decide stability this close to capacity; use --method best.";
   throw new ConvergenceError("the published fixed point", { error: deficit, tolerance: STOCHASTIC, advice });
 }
 

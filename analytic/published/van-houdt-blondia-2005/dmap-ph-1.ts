@@ -48,7 +48,7 @@ export const createSolver: SolverFactory<DmapPh1Scenario> = (scenario, progress)
   const arrivals = arrivalProcess(scenario.arrivals as ModelledArrivals);
   if (scenario.buffer !== undefined || arrivals.largestBatch > 1) {
     throw new NotCoveredError(
-      "the published method takes at most one arrival per slot, and no buffer; leave out --method published",
+      "the published method handles at most one arrival per slot, and no buffer; leave out --method published",
     );
   }
   const service = once(() => serviceOf(scenario.service, arrivals.phases));

@@ -32,7 +32,7 @@ export function matlabArray(shape: readonly number[], entries: Entries): Numeric
 
 /** `what` is the kind of file, such as ".mat file". */
 export function refuseDamaged(what: string): never {
-  throw new ScenarioError({ problem: `this ${what} is cut short or damaged`, fix: "Save or copy it again." });
+  throw new ScenarioError({ problem: `this ${what} is truncated or damaged`, fix: "Save or copy it again." });
 }
 
 export function refuseUnpackedSize(): never {

@@ -64,7 +64,7 @@ export function choose<Named extends { name: string }>(
     if (choices.length === 0)
       refuse("", `this file has no ${key} with numbers`, "Check that it is the file you meant.");
     const problem = `this file has several ${key}s: ${formatChoices(namesOf(choices))}`;
-    return refuse("", problem, `Choose one with the key ${key}, beside file.`);
+    return refuse("", problem, `Choose one with the key ${key}, next to the key file.`);
   }
   const exact = all.filter(({ name }) => name === typed);
   const matches = exact.length > 0 ? exact : all.filter(({ name }) => fold(name) === fold(typed));
@@ -102,5 +102,5 @@ export function chooseVariable(
   if (choices.length === 1) return choices[0];
   if (choices.length === 0) refuse("", `${subject} holds no numbers`, "Save an array of real numbers.");
   const problem = `${subject} holds several arrays: ${formatChoices(choices.map((one) => one.name))}`;
-  return refuse("", problem, "Choose one with the key variable, beside file.");
+  return refuse("", problem, "Choose one with the key variable, next to the key file.");
 }

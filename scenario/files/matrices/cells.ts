@@ -10,7 +10,7 @@ import { checkOrder, type FileMatrix, type Rank } from "./matrix.js";
 const HEAD_ROWS = 50;
 
 const refuseEmpty = (): never =>
-  refuse("", "this is empty: it holds no row of numbers", "Give the numbers, one row to a line.");
+  refuse("", "this is empty: it holds no row of numbers", "Give the numbers, one row per line.");
 
 const markOf = (rows: readonly Row[]): DecimalMark | undefined =>
   detectMark(rows.slice(0, HEAD_ROWS).flatMap(({ cells }) => cells.slice(0, 50)));

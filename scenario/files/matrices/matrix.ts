@@ -26,7 +26,7 @@ export function checkOrder(order: number, rank: Rank): void {
   if (order > LIMITS[limit]) throw new ScenarioError(pastLimit(limit, "Use fewer phases."));
 }
 
-export const SAVE_WHOLE = "Save it whole, with writematrix, numpy.savetxt, to_csv or write.csv.";
+export const SAVE_WHOLE = "Save the complete matrix, with writematrix, numpy.savetxt, to_csv or write.csv.";
 
 export function refuseComputed(line: number): never {
   return refuseLine(
@@ -37,7 +37,7 @@ export function refuseComputed(line: number): never {
 }
 
 export function refuseSecond(line: number): never {
-  return refuseLine(line, "a second matrix starts here", "Keep one matrix to a file.");
+  return refuseLine(line, "a second matrix starts here", "Keep one matrix per file.");
 }
 
 /** The product of printed numbers, without the noise of binary rounding. */

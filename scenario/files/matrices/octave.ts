@@ -22,7 +22,7 @@ export const isOctaveText = (text: string): boolean =>
   /^[#%] Created by Octave.*\n[#%] name: /.test(text) || START.test(text.slice(0, 1000));
 
 function damaged({ name, line }: Block): never {
-  return refuseLine(line, `the variable ${formatValue(name)} is cut short or damaged`, "Save or copy the file again.");
+  return refuseLine(line, `the variable ${formatValue(name)} is truncated or damaged`, "Save or copy the file again.");
 }
 
 function blocksOf(lines: readonly Line[]): Block[] {
@@ -63,7 +63,7 @@ function readRange(block: Block): Value {
   const [start, limit, step] = numbersOf(block, 3);
   const slack = (4 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(limit))) / Math.abs(step);
   const count = Math.floor((limit - start) / step + slack) + 1;
-  if (!(count >= 1 && count < Number.MAX_SAFE_INTEGER)) return otherValue("an empty or endless range");
+  if (!(count >= 1 && count < Number.MAX_SAFE_INTEGER)) return otherValue("an empty or infinite range");
   return matlabArray(
     [1, count],
     entriesFrom((k) => Number((start + k * step).toPrecision(15))),

@@ -105,7 +105,7 @@ export function readPrintedSparse(lines: readonly Line[], rank: Rank): FileMatri
   checkCount(lines.length - start - 1, count, lines[start].line);
   for (const { text, line } of lines.slice(start + 1)) {
     const [, row, column, typed] =
-      PRINTED_ENTRY.exec(text) ?? refuseLine(line, "this is no entry of the sparse matrix", SAVE_WHOLE);
+      PRINTED_ENTRY.exec(text) ?? refuseLine(line, "this is not an entry of the sparse matrix", SAVE_WHOLE);
     filling.add(Number(row), Number(column), typed, line);
   }
   return filling.matrix;

@@ -46,7 +46,7 @@ async function* unpacked(stream: AsyncIterable<Buffer>, most: number): AsyncGene
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
     if (!code.startsWith("Z_")) throw error;
-    refuse("", `this gzip file is ${code === "Z_BUF_ERROR" ? "cut short" : "damaged"}`, "Copy or pack it again.");
+    refuse("", `this gzip file is ${code === "Z_BUF_ERROR" ? "truncated" : "damaged"}`, "Copy or compress it again.");
   }
 }
 

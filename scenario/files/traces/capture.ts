@@ -164,7 +164,7 @@ async function* packetRows({ head, pieces }: Bytes): AsyncGenerator<Row[]> {
     size -= start;
     yield rows;
   }
-  if (size > 0) refuseRest("cut short");
+  if (size > 0) refuseRest("truncated");
 }
 
 export async function captureTable(bytes: Bytes, { isTimed, holds = "times" }: Request): Promise<TraceTable> {

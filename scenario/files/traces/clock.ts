@@ -79,7 +79,7 @@ export class Clock {
     const { kind, time } = this.read(text);
     if (kind.startsWith("a date"))
       refuse("", `${formatValue(text)} is a date, not a gap`, "Set arrivals.holds to times, or choose another column.");
-    if (time < 0n) refuse("", `the gap ${text} is negative`, "Give the time from the packet before to this one.");
+    if (time < 0n) refuse("", `the gap ${text} is negative`, "Give the time since the previous packet.");
     return time;
   }
 

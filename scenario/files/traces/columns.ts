@@ -115,7 +115,7 @@ export class Columns {
     const place = { line: header?.line || undefined, path: `arrivals.${key}` };
     const byNumber = "Give the column's number, from 1.";
     if (found.length === 1) {
-      const problem = `the header has ${formatCount(names.length, "name")} and the rows another number of cells, so ${formatValue(typed)} may stand above another column`;
+      const problem = `the header has ${formatCount(names.length, "name")} and the rows another number of cells, so ${formatValue(typed)} may be the name of another column`;
       throw new ScenarioError({ ...place, problem, fix: `${byNumber} Or put each name that has a space in quotes.` });
     }
     const problem = `${found.length > 1 ? "several columns are" : "no column is"} named ${formatValue(typed)}${header ? "" : ": the file has no header"}`;
@@ -178,7 +178,7 @@ export class Columns {
     if (!(name && unread) && !values.every((value, i) => i === 0 || value === values[i - 1] + 1)) return;
     throw new ScenarioError({
       line,
-      problem: `this trace is ambiguous: its only numbers, in ${this.label(column)}, seem to count the rows${unread ? `, and ${formatValue(unread)} is not a time in a known form` : ""}`,
+      problem: `this trace is ambiguous: its only numbers, in ${this.label(column)}, seem to be row numbers${unread ? `, and ${formatValue(unread)} is not a time in a known form` : ""}`,
       fix: "Set arrivals.column. Write dates as 2024-01-31T13:05:00.",
     });
   }

@@ -19,7 +19,7 @@ export function readCount(cell: string, mark: DecimalMark | undefined, advice = 
   if (/^\d{1,6}$/.test(cell)) return Number(cell);
   if (/\d[:-]\d/.test(cell)) refuse("", `${formatValue(cell)} is not a count of packets`, advice);
   if (mark === undefined && /^[1-9]\d{0,2}[.,]\d{3}$/.test(cell)) {
-    const problem = `the count ${cell} is ambiguous: its mark may part decimals or thousands`;
+    const problem = `the count ${cell} is ambiguous: its separator may mark decimals or thousands`;
     refuse("", problem, `Write counts as plain digits. ${advice}`);
   }
   const count = readNumber(cell, "", mark);
@@ -46,7 +46,7 @@ function checkNotTimes(columns: Columns, column: number, { warn }: Request): voi
     });
   }
   if (neverFalls && rises >= TELLING_ROWS)
-    warn("the first counts never fall; if they are timestamps, set arrivals.slotLength, and if not, holds: counts");
+    warn("the first counts never decrease; if they are timestamps, set arrivals.slotLength, and if not, holds: counts");
 }
 
 /** Where no count is 0, the empty slots may have been left out. Rising whole numbers beside the counts are then the slots. */

@@ -166,7 +166,7 @@ function withAlignedHeader(table: TraceTable, lines: readonly Line[], { delimite
   const areQuoted = /^\s*"/.test(textOf(rows[0]));
   const short = readings.find((one) => !isNamed(one[0], "index") && hasRowNames(rows, one, areQuoted));
   if (!short || (!areQuoted && delimiter === ",")) return { ...table, trustedNames: trusted };
-  const remarks = ["the first column is taken for names of rows"];
+  const remarks = ["the first column is read as row names"];
   return { ...table, header: { ...header, cells: ["", ...short] }, remarks };
 }
 

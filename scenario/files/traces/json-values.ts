@@ -59,7 +59,7 @@ export class JsonCutter {
         this.isEscaped = !this.isEscaped && character === "\\";
       } else if (this.inComment || character === "/") {
         if (!this.inComment && (piece[i + 1] ?? "/") !== "/")
-          this.refuse("this is not valid JSON: it has a lone slash");
+          this.refuse("this is not valid JSON: it has a stray slash");
         this.inComment = character !== "\n";
         if (this.depth <= this.level) close(i);
       } else if (character <= " " || character === ",") {
@@ -89,10 +89,10 @@ export class JsonCutter {
   }
 
   finish(): void {
-    if (this.depth > 0) this.refuse("this JSON is cut short: a bracket is never closed");
+    if (this.depth > 0) this.refuse("this JSON is truncated: a bracket is never closed");
   }
 
   private refuse(problem: string): never {
-    throw new ScenarioError({ line: this.open?.line ?? this.line, problem, fix: "Check that the file is whole JSON." });
+    throw new ScenarioError({ line: this.open?.line ?? this.line, problem, fix: "Check that the file is complete." });
   }
 }

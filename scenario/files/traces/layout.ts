@@ -167,13 +167,13 @@ export function findTable(head: readonly GridRow[], rest: AsyncIterable<GridRow[
     ? !isUnits(last)
     : last?.line === start - 1 &&
       last.cells.some((cell) => (isWord(cell) ? /^\d|\s[\d.]+$/.test(cell) : /\d:\d/.test(cell)));
-  if (isOdd || (titles > 0 && titles === first)) request.warn(`line ${last.line} is taken for a header, not for data`);
+  if (isOdd || (titles > 0 && titles === first)) request.warn(`line ${last.line} is read as a header, not as data`);
   if (first === 0 && mayBeTitle(rows, columns))
     request.warn("this row is read as data; if it is a title, put # before it", start);
 
   const onGap = (line: number): void =>
     request.warn(
-      `empty rows are passed over; write 0 for ${isTimed ? "a first packet with no gap" : "a slot with no arrivals"}`,
+      `empty rows are ignored; write 0 for ${isTimed ? "a first packet with no gap" : "a slot with no arrivals"}`,
       line,
     );
   const isOneColumn =

@@ -26,7 +26,7 @@ export async function octaveTable(bytes: Bytes, request: Request): Promise<Trace
   let names = 0;
   return delimitedTable(bytes, request, (text) => {
     if (text.startsWith(" name: ", 1) && ++names > 1)
-      refuse("", "this file has several variables", "Choose one with the key variable, beside file.");
+      refuse("", "this file has several variables", "Choose one with the key variable, next to the key file.");
     return !isBlank(text);
   });
 }

@@ -121,7 +121,7 @@ export class TimeReader implements RowReader {
     this.origin ??= time - within;
     const slot = (time - within - this.origin) / clock.slot;
     if (slot > MOST_SLOTS || slot < -MOST_SLOTS)
-      refuse("", "this timestamp passes the limit of 1e15 slots after the first", "Check it, and slotLength.");
+      refuse("", "this timestamp exceeds the limit of 1e15 slots after the first", "Check it, and slotLength.");
     const count =
       chosen.counts === undefined ? 1 : readCount(cells[chosen.counts] ?? "", chosen.mark, "Check arrivals.counts.");
     if (this.mayBeRounded && time === this.previous?.time) this.watchRounding(text, line);

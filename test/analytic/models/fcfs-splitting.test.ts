@@ -44,7 +44,7 @@ test("packets that come one at a time never collide, even in every slot", () =>
   ));
 
 test.for([
-  [0.3, undefined, "nearest with a solver: poisson arrivals"],
+  [0.3, undefined, "the nearest case with an exact solution: poisson arrivals"],
   [1.2, false, "that a slot can deliver"],
 ])("under other arrivals at the load %d, stability is %s", async ([rate, stable, note]) => {
   const solved = await solution({ model, arrivals: { type: "erlang", phases: 2, rate } }, ["delay"]);

@@ -12,7 +12,7 @@ test.for([
   { model: "sta", arrivals: bulk(12, 0, 0, 0), split: [0.95, 0.05], reception: 10 },
 ])("sure capture keeps %j small, so it is not called unstable", async ({ reception = 1, ...scenario }) => {
   const found = await solution({ ...scenario, channel: { reception, capture: 1 } }, ["delay", "capacity"]);
-  const unsolved = { exact: null, note: expect.stringContaining("may never build a large group") };
+  const unsolved = { exact: null, note: expect.stringContaining("large group, but these arrivals may never form one") };
   expect(found).toEqual({ measures: { delay: unsolved, capacity: unsolved } });
 });
 

@@ -97,7 +97,7 @@ test("a big-endian .mat file gives back whole numbers, in whatever type they are
 test("an archive that would unpack past the limit is refused", () => {
   const archive = sample("numpy-stored.npz");
   archive.writeUInt32LE(300_000_000, archive.lastIndexOf("PK\x01\x02") + 24);
-  expect(() => tableOf(archive)).toThrow(/once unpacked, this passes the limit of 256,000,000 bytes/);
+  expect(() => tableOf(archive)).toThrow(/once unpacked, this exceeds the limit of 256,000,000 bytes/);
 });
 
 const FILES = [
@@ -119,5 +119,5 @@ test.for(FILES)("%s is refused when cut, and never misread if it has checksums",
   const cut = fc.noBias(fc.nat(bytes.length - 1)).map((length) => bytes.subarray(0, length));
   fc.assert(fc.property(cut, isSound(false)), { seed: 1, numRuns: 50 });
   fc.assert(fc.property(withByteChanged(bytes), isSound(!hasChecksums)), { seed: 1, numRuns: 100 });
-  expect(() => tableOf(bytes.subarray(0, bytes.length - 30), part)).toThrow(/cut short or damaged/);
+  expect(() => tableOf(bytes.subarray(0, bytes.length - 30), part)).toThrow(/truncated or damaged/);
 });

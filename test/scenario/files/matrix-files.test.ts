@@ -81,8 +81,8 @@ test.for([
   [`${MARKET.replace("real", "complex")}1 1 1 0\n2 2 1 0`, /"matrix coordinate complex general" cannot be read/],
   [`${MARKET.replace("general", "symmetric")}1 2 1\n2 1 1`, /both sides/],
   [`${MARKET.replace("2 2 2", "90000 90000 1")}1 1 1`, /limit of 4,000/],
-  ["# name: P\n# type: matrix\n# rows: 2\n# columns: 2\n 1 0", /"P" is cut short/],
-  [gzipSync("1 0\n0 1").subarray(0, 20), /gzip file is cut short/],
+  ["# name: P\n# type: matrix\n# rows: 2\n# columns: 2\n 1 0", /"P" is truncated/],
+  [gzipSync("1 0\n0 1").subarray(0, 20), /gzip file is truncated/],
 ])("%j is refused", ([text, message]) => expect(() => read(text)).toThrow(message));
 
 const from = (name, part = {}) => ({ file: samplePath(name), ...part });

@@ -27,7 +27,7 @@ describe("counts", () => {
 
   test.for([
     ["slot,count\n1,0\n2,3", /the column "count" is read/],
-    ["0\n\n3", /t.csv:2: empty rows are passed over/],
+    ["0\n\n3", /t.csv:2: empty rows are ignored/],
   ])("%j is read with a warning", async ([text, warning]) => {
     expect(await read(text)).toMatchObject({ values: [0, 3], warnings: [expect.stringMatching(warning)] });
   });

@@ -65,7 +65,7 @@ test.for([
   ["delay: 1/(1 - arrivals.rate)", "{formula: ...}"],
   ["delay: {formula: 1, value: 1}", "both value and formula"],
   ["delay: {formula: 1, within: 5}", "an error of 500%"],
-  ["delay: {atMost: 1, within: 5%}", "a bound takes no within"],
+  ["delay: {atMost: 1, within: 5%}", "within cannot be used with a bound"],
   ["delay: {atLeast: 5, atMost: 4}", "nothing can meet both"],
   ["delay.tail(5..1): 0.1", "Write 1..5"],
   ["delay.tail(0.5..2): 0.1", "whole numbers"],

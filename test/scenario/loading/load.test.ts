@@ -239,7 +239,7 @@ describe("a fault has its place, cause and fix", () => {
     [CTM_YAML.replace("0.25", ""), /^s.yaml:2: arrivals: the key rate is missing/],
     [CTM_YAML.replace("0.25", "1/0"), /^s.yaml:4: arrivals.rate: this is infinite/],
     [CTM_YAML.replace("0.25", "1,250"), /^s.yaml:4: .* ambiguous/],
-    ["model: ctm\narrivals: {type: poisson, rate: 0,25}", /^s.yaml:2: arrivals: a comma has cut a number/],
+    ["model: ctm\narrivals: {type: poisson, rate: 0,25}", /^s.yaml:2: arrivals: a comma has split a number/],
     [
       "model: ctm\narrivals: {type: ibp, sources: 2, probability: 1, meanOn: 2, meanOff: 2, switching: singel}",
       /^s.yaml:2: .*\nDid you mean "single"/,

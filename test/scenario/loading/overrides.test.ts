@@ -63,7 +63,7 @@ test("cases with different claims stay apart only where claims are judged", asyn
   const cases = rates.map((rate, i) => ({ ...rate, name: `load ${i}`, claims: { delay: 4.1 + i } }));
   const judged = await load({ ...ctm, cases }, { set: ["arrivals.rate=0.3"] });
   expect(labels(judged)).toEqual([{ name: "load 0" }, { name: "load 1" }]);
-  expect(judged.warnings).toEqual([expect.stringMatching(/^--set arrivals.rate overrides .* may no longer fit/)]);
+  expect(judged.warnings).toEqual([expect.stringMatching(/^--set arrivals.rate overrides .* may no longer apply/)]);
   expect(labels(await load({ ...ctm, cases }, { set: ["arrivals.rate=0.3"], judges: false }))).toEqual([{}]);
 });
 

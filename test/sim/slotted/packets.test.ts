@@ -57,7 +57,7 @@ test("misuse is refused in words", () => {
   expect(() => stack.pop()).toThrow("2 packets were lost");
   expect(() => stack.split([0.5, 0.6], random())).toThrow("sum to 1");
   expect(() => stack.moveTo(new Packets(), 3)).toThrow("cannot move 3 packets out of a line of 2");
-  expect(() => stack.arrivalOf(2)).toThrow("no packet at place 2");
+  expect(() => stack.arrivalOf(2)).toThrow("no packet at position 2");
   expect(() => packetsHeldIn({ clock: new (class Clock {})() })).toThrow('"clock" holds an instance of Clock');
 });
 

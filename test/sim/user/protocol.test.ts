@@ -88,7 +88,7 @@ test.for([
       "start: () => ({ turn: 0 }), resting: () => true, hear(state) { state.turn++; },",
       "send({ turn }, slot) { if (turn % 3 === 0) slot.send(slot.waiting, Math.min(1, slot.waiting.size)); },",
     ],
-    /came out differently/,
+    /gave different results/,
   ],
   [
     "state kept outside the state",
@@ -96,7 +96,7 @@ test.for([
       "start() { globalThis.turn = 0; return {}; }, hear() { globalThis.turn++; },",
       "send(_, slot) { if (globalThis.turn % 3 === 0) slot.send(slot.waiting, Math.min(1, slot.waiting.size)); },",
     ],
-    /came out differently/,
+    /gave different results/,
   ],
   ["a misspelt member", [START, SEND, 'acess: "free", hear() {},'], /no member "acess".*access/s],
   [

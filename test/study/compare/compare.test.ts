@@ -90,7 +90,7 @@ test.for([
   [
     { model: "exponential-backoff", stations: 3, cases: [{}, { run: { slots: 1000 } }] },
     {},
-    /only some variants have a fixed length/,
+    /only some variants have a fixed run length/,
   ],
   [SIMULATED, { shard: "1/2" }, /compare does not take it/],
 ])("%j with %j is refused", async ([keys, options, message]) => {

@@ -74,5 +74,5 @@ test("a point that a fresh run finds much worse gives way to the next best", asy
 
 test("if fresh runs keep contradicting the search, the optimum is undecided", async () => {
   const { undecided, notes } = await searchWith((stations, isFresh) => (isFresh ? 50 : 10 + stations));
-  expect([undecided, notes[0]]).toEqual([true, expect.stringMatching(/does not bear this point out/)]);
+  expect([undecided, notes[0]]).toEqual([true, expect.stringMatching(/does not confirm this point/)]);
 });

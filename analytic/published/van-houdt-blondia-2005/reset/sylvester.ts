@@ -5,7 +5,7 @@ const MAX_DOUBLINGS = 50;
 
 export const noStationaryVector = (): NotCoveredError =>
   new NotCoveredError(
-    "the reset chain has no stationary vector, as the wait for a mark may be endless; use --method best",
+    "the reset chain has no stationary vector, as the time until a mark may be infinite; use --method best",
   );
 
 /**

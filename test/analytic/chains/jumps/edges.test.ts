@@ -135,7 +135,7 @@ describe("a top level", () => {
   test("a mark that may never come is an error, and those before it are not", async () => {
     const chain = jumping([0.5], [0], { maxLevel: 3, marks: { boundary: { up: [[0.5]] } } });
     expectExact((await results(chain, ["markTime@1"]))[0], 2);
-    await expect(results(chain, ["level@2"])).rejects.toThrow(/mark 2 never comes with probability 1/);
+    await expect(results(chain, ["level@2"])).rejects.toThrow(/mark 2 has probability 1 of never occurring/);
     await expect(results(chain, ["level@10000000"])).rejects.toThrow(/never come/);
   });
 });
@@ -155,7 +155,7 @@ describe("jumps", () => {
       stable: false,
       instability: "far from level 0 the chain rises by 0.4 levels per step, and falls by only 0.3",
     });
-    expect((await solution(jumping([0.5], [0, 0.25]), ["level"])).instability).toMatch(/exactly critical/);
+    expect((await solution(jumping([0.5], [0, 0.25]), ["level"])).instability).toMatch(/exactly zero drift/);
   });
 
   test("in overload the level grows by the drift, a million steps on", async () => {

@@ -41,7 +41,7 @@ describe("the steady state", () => {
   test("a critical chain is called so, even if rounding tips it", async () => {
     const solved = await solution(walk(0.3, 0.1 + 0.2), ["level"]);
     expect(solved.stable).toBe(false);
-    expect(solved.instability).toMatch(/exactly critical/);
+    expect(solved.instability).toMatch(/exactly zero drift/);
   });
 
   test("a chain with two closed classes stays in the one where it starts", async () => {

@@ -165,7 +165,7 @@ describe("marks at the root alone", () => {
     const { measures } = await solution(markedAtRoot(0.75), ["markTime@2"]);
     expect(measures["markTime@2"]).toEqual({
       exact: null,
-      note: "infinite: marked step 2 comes only with probability 0.111111",
+      note: "infinite: marked step 2 occurs only with probability 0.111111",
     });
     await expect(solution(markedAtRoot(0.75), ["level@2"])).rejects.toThrow("level@2 is not defined");
   });

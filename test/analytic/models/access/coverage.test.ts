@@ -50,7 +50,7 @@ test.for([
   [{ model: "threshold-aloha", arrivals: saturated(2), probability: 0.5 }, "backlog", "throughput, idle"],
 ])("the note of %j on %s names the nearest that is solved", async ([scenario, measure, nearest]) => {
   const { note } = (await solution(scenario, [measure])).measures[measure];
-  expect(note.split("nearest with a solver: ")[1]).toContain(nearest);
+  expect(note.split("the nearest case with an exact solution: ")[1]).toContain(nearest);
 });
 
 test.for([

@@ -114,7 +114,7 @@ test("a far quantile of a long line is the first point that its tail allows, or 
   const { measures } = await solution(queue(poisson(0.002), geometric(1000), 100000), ["waiting.quantile(0.999)"]);
   expect(measures["waiting.quantile(0.999)"]).toMatchObject({
     exact: null,
-    note: expect.stringMatching(/so long a wait/),
+    note: expect.stringMatching(/such a long waiting time/),
   });
 });
 

@@ -53,9 +53,11 @@ describe("units and ways to write a service", () => {
 describe("stability", () => {
   test("an overloaded tandem names the queue that sets its capacity", async () => {
     const second = await solution(tandem(0.6, "erlang", { dataMean: 2 }), ["waiting1", "capacity"]);
-    expect(second.instability).toBe("the load 0.6 is above the capacity 0.5, which queue 2 sets");
+    expect(second.instability).toBe("the load 0.6 is above the capacity 0.5, which is set by queue 2");
     expect(second.measures).toMatchObject({ waiting1: { exact: null }, capacity: { exact: 0.5 } });
-    expect((await solution(tandem(1.1, "erlang"), ["waiting1"])).instability).toMatch(/capacity 1, which queue 1 sets/);
+    expect((await solution(tandem(1.1, "erlang"), ["waiting1"])).instability).toMatch(
+      /capacity 1, which is set by queue 1/,
+    );
   });
 
   test.for(Object.keys(SERVICES))(

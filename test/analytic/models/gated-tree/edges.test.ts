@@ -126,7 +126,7 @@ test.for([
 test.for([
   [sta({ type: "bulk", batches: [5000], meanGap: 1e5 }), "delay", /more work/],
   [sta(poisson(0.346572)), "criLength.tail(10)", /more work/],
-  [sta(poisson(0.2)), "delay.quantile(0.999999999999999)", /lost in the solver's error/],
+  [sta(poisson(0.2)), "delay.quantile(0.999999999999999)", /below the solver's numerical error/],
 ])("%j leaves %s undecided", async ([scenario, measure, reason]) => {
   const { measures } = await solution(scenario, [measure]);
   expect(measures[measure]).toEqual({ exact: null, undecided: true, note: expect.stringMatching(reason) });

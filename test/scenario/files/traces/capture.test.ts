@@ -76,14 +76,14 @@ test("a capture with a changed byte is read or refused, and never crashes", () =
 const changed = (name, place, ...bytes) => bytesOf(name).fill(Buffer.from(bytes), place, place + bytes.length);
 
 test.for([
-  [/cut short after 4 packets.\n.*editcap/, bytesOf("nano.pcap").subarray(0, -1)],
-  [/cut short after 0 packets/, bytesOf("nano.pcap").subarray(0, 10)],
+  [/truncated after 4 packets.\n.*editcap/, bytesOf("nano.pcap").subarray(0, -1)],
+  [/truncated after 0 packets/, bytesOf("nano.pcap").subarray(0, 10)],
   [/holds no packets/, bytesOf("nano.pcap").subarray(0, 24)],
-  [/cut short after 4 packets/, bytesOf("interfaces.pcapng").subarray(0, -4)],
+  [/truncated after 4 packets/, bytesOf("interfaces.pcapng").subarray(0, -4)],
   [/damaged after 0 packets: a packet claims to have/, changed("micro.pcap", 35, 0x7f)],
   [/damaged after 0 packets: the fraction/, changed("micro.pcap", 31, 0x7f)],
   [/damaged after 4 packets: the two lengths/, changed("sections.pcapng", 724, 0)],
-  [/gzip file is cut short/, bytesOf("packed.pcapng.gz").subarray(0, -9)],
+  [/gzip file is truncated/, bytesOf("packed.pcapng.gz").subarray(0, -9)],
   [/gzip file is damaged/, changed("packed.pcapng.gz", 250, 0, 0)],
   [/a capture holds the times.*\nSet arrivals.slotLength/, bytesOf("nano.pcap"), { slotLength: undefined }],
   [/t.csv:2: the timestamp .* is earlier.*\nSet arrivals.sort/, pcap([2e6, 0], true, false)],

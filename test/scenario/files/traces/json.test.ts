@@ -36,15 +36,15 @@ test("a list longer than a line may be is read", async () => {
 });
 
 test.for([
-  ['{"t": 1}\n{"t": 2', /t.csv:2: this JSON is cut short/],
-  ["[1, 2,\n3", /cut short/],
+  ['{"t": 1}\n{"t": 2', /t.csv:2: this JSON is truncated/],
+  ["[1, 2,\n3", /truncated/],
   ['{"t": 1}\n{t: 2}', /t.csv:2: .*not valid JSON/],
   ['{"t": 1}\n{"t": "2}\n{"t": 3}', /t.csv:2: a quote opens/],
   ['{"t": 1}\n{"u": 2}\n{"t": 3}', /t.csv:2: this row has no time/],
   ['[{"t": 1}] [{"t": 2}]', /more follows the end/],
   ['{"a": [1], "b": [1, 2]}', /several lists.\nSet arrivals.variable to "a" or "b"/],
   ['{"a": 1, "b": 2}\n{"a": 2, "b": 3}', /ambiguous.*\nSet arrivals.column to "a" or "b".$/],
-  ["[1, 3/2, 4]", /lone slash/],
+  ["[1, 3/2, 4]", /stray slash/],
   ["[]", /empty/],
 ])("%j is refused", async ([text, message]) => expect(await refusal(read(text, { slotLength: 1 }))).toMatch(message));
 

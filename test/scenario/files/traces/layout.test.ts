@@ -117,7 +117,7 @@ test.for([
   ["slot,n\n0,1\n1,2\n4,1", { column: "n" }, /t.csv:4: the column "slot" skips .* 1 is followed by 4.*counts: "n"/],
   ["0 1\n5 2\n6 1", { column: 2 }, /t.csv:2: column 1 skips.* 0 is followed by 5/],
   ["at,n\n08:00:00,1\n08:00:01,2\n08:00:04,1", { column: "n" }, /t.csv:4: the column "at" skips/],
-  ["1\n3\n4\n9\n12\n13\n20\n21\n30", {}, /never fall; if they are timestamps, set arrivals.slotLength/],
+  ["1\n3\n4\n9\n12\n13\n20\n21\n30", {}, /never decrease; if they are timestamps, set arrivals.slotLength/],
   ["t,count\n0,4\n1,2", { column: "t", slotLength: 1 }, /if the column "count" says how many/],
   ['"","Var1","Freq"\n"1","0",2\n"2","1",1\n"3","5",1', { column: "Freq" }, /t.csv:4: the column "Var1" skips/],
   ["  2 0\n  1 1\n  1 5", { column: 1 }, /t.csv:3: column 2 skips/],
@@ -127,8 +127,8 @@ test.for([
   ["iat\n1\n3\n4", { slotLength: 1 }, /seems to hold gaps/],
   ["slot,n\n1,1\n2,2\nSumme,3", { column: "n" }, /t.csv:4: .*if it is a summary/],
   ["Day,at\nMon,08:00:00\nTue,08:00:02", { slotLength: 1 }, /t.csv:3: the column "Day" changes here, but is ignored/],
-  ['n\n""\n1\n2', {}, /t.csv:2: empty rows are passed over/],
-  ["n\nlost\n1\n2", {}, /line 2 is taken for a header/],
+  ['n\n""\n1\n2', {}, /t.csv:2: empty rows are ignored/],
+  ["n\nlost\n1\n2", {}, /line 2 is read as a header/],
   ["slot n lost\n1 3 1\n2 1\n3 2 0", { column: "n" }, /t.csv:3: this row has 2 cells under a header of 3/],
 ])("%j with %j is read with a warning", async ([text, keys, warning]) => {
   expect((await read(text, keys)).warnings).toEqual([expect.stringMatching(warning)]);
@@ -155,8 +155,8 @@ test.for([
   ["iat\n1.2\n1.1\n4", { slotLength: 1 }, /seems to hold gaps/],
   ["slot\n0\n0\n3", {}, /seems to hold times/],
   ["0.3\n0.1\n0.2", { slotLength: 1 }, /all lie in one slot.\n.*gaps/],
-  ["seq,at\n1,noon 2024\n2,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
-  ["seq,at\n1,noon 2024\n4,dusk 2024", { slotLength: 1 }, /seem to count the rows/],
+  ["seq,at\n1,noon 2024\n2,dusk 2024", { slotLength: 1 }, /seem to be row numbers/],
+  ["seq,at\n1,noon 2024\n4,dusk 2024", { slotLength: 1 }, /seem to be row numbers/],
   ["00:00:00.0\n00:00:02.5\n00:00:00.1", { slotLength: 1 }, /tcpdump -ttt/],
   ["1 0 2 1 1\n0 0 1 3 0\n1 2", {}, /save them as one column/],
   ["12:59:58\n01:00:02", { slotLength: 1 }, /12-hour clock/],
@@ -206,7 +206,7 @@ test("the summary names every choice", async () => {
   );
 });
 
-const HEADER = /line 1 is taken for a header/;
+const HEADER = /line 1 is read as a header/;
 const TITLE = /t.csv:1: this row is read as data; if it is a title/;
 
 test.for([
