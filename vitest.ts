@@ -41,7 +41,7 @@ function requireAwaited<Value>(promise: Promise<Value>, { task }: MatcherState, 
     isSettled = true;
   };
   promise.then(settle, settle);
-  // `await` passes over the `then` of a plain promise, but calls that of a subclass.
+  // `await` skips the `then` of a plain promise, but calls that of a subclass.
   class Watched extends Promise<Value> {
     // biome-ignore lint/suspicious/noThenProperty: it is a promise
     override then: Promise<Value>["then"] = (...handlers) => {

@@ -1,4 +1,4 @@
-// npm run bench [SUITE...]: measures every suite in suites/, or those named, and holds each figure against its target.
+// npm run bench [SUITE...]: measures every suite in suites/, or those named, and compares each figure with its target.
 import { readdirSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import type { Figure, Suite } from "./harness.js";

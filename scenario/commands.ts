@@ -2,7 +2,7 @@
 export interface CommandTraits {
   solves: boolean;
   simulates: boolean;
-  /** It gives verdicts, whose checks share one chance of a false alarm. */
+  /** It gives verdicts, whose checks share one probability of a false alarm. */
   judges: boolean;
   /** The options that make no sense for it, each with the reason. */
   refuses?: Readonly<Record<string, string>>;

@@ -18,9 +18,9 @@ export interface FitDiagnostics {
   unfinished?: true;
   /** Packets per slot. */
   rate: SideBySide;
-  /** For each phase: its share of the slots, its packets per slot, and its mean stay in slots if it is ever left. */
+  /** For each phase: its fraction of the slots, its packets per slot, and its mean sojourn in slots if it is ever left. */
   phases: { share: number; rate: number; meanStay?: number }[];
-  /** The share of the slots with `from` to `to` packets. The last range has no end. */
+  /** The fraction of the slots with `from` to `to` packets. The last range has no end. */
   counts: (SideBySide & { from: number; to?: number })[];
   /** The variance of the packets in a window of so many slots, over their mean. */
   dispersion: (SideBySide & { slots: number })[];

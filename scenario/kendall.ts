@@ -3,14 +3,16 @@
 import { fold } from "./names.js";
 
 const DISCRETE = "geom?|ber(?:n|noulli)?|d-?b?map|dph|ibp";
-const LAW = `(${DISCRETE}|b?map|mmpp|ipp|ph|gi?|m|d|[eh]_?[\\dkr]?)(\\^?[[({]?x[\\])}]?)?`;
+const DISTRIBUTION = `(${DISCRETE}|b?map|mmpp|ipp|ph|gi?|m|d|[eh]_?[\\dkr]?)(\\^?[[({]?x[\\])}]?)?`;
 const GAP = "[-/|_ ]*";
 const COUNT = "\\d+|inf(?:inity)?|[∞cskmnb]";
-const NOTATION = new RegExp(`^${LAW}${GAP}${LAW}${GAP}(${COUNT})(?:${GAP}(${COUNT}))?(?:[-/|_ ]+[\\w∞]+){0,3}$`);
+const NOTATION = new RegExp(
+  `^${DISTRIBUTION}${GAP}${DISTRIBUTION}${GAP}(${COUNT})(?:${GAP}(${COUNT}))?(?:[-/|_ ]+[\\w∞]+){0,3}$`,
+);
 
 /** The built-in run that is the best start for a queue with one server. */
 function nearestRun(arrivals: string, service: string, hasBatches: boolean, hasRoomForAll: boolean): string {
-  if ([arrivals, service].some((law) => new RegExp(`^(${DISCRETE})$`).test(law)))
+  if ([arrivals, service].some((symbol) => new RegExp(`^(${DISCRETE})$`).test(symbol)))
     return hasBatches ? "switch" : "geo-geo-1";
   if (!hasRoomForAll) return "mm1k";
   if (arrivals !== "m" || hasBatches) return "mm1-length";

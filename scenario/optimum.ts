@@ -15,7 +15,7 @@ export interface Question {
   subjectTo: Constraint[];
 }
 
-/** Why a point has no value. `unjudged`: a limit on work came before an estimate that can be trusted. */
+/** Why a point has no value. `unjudged`: a work limit came before an estimate that can be trusted. */
 export type Fault = "unstable" | "two-regimes" | "unjudged" | "invalid";
 export type PointStatus = "feasible" | "misses-constraint" | Fault;
 

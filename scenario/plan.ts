@@ -14,7 +14,7 @@ export interface Settings {
   maxTime?: number;
   /** Absent for auto. */
   estimator?: EstimatorChoice;
-  /** In place of the default limit on work. It holds under `maxTime` too. */
+  /** In place of the default work limit. It holds under `maxTime` too. */
   workLimit?: number;
 }
 

@@ -14,7 +14,7 @@ export interface RunSettings {
   estimator?: EstimatorChoice;
 }
 
-/** A formula or a bound is exact up to this share of its value, which allows for the rounding of the keys that it reads. */
+/** A formula or a bound is exact up to this fraction of its value, which allows for the rounding of the keys that it reads. */
 export const FORMULA_ROUNDING = 1e-9;
 
 /** A formula, an approximation or a bound, as a scenario file gives it. A function in code is replaced by its value. */

@@ -112,7 +112,7 @@ export interface ScenarioResult {
   replications?: number;
   /** Paths from the empty system, for `@n` measures. */
   paths?: number;
-  /** What ended the simulation before it was done: `maxTime`, or the default limit on work. */
+  /** What ended the simulation before it was done: `maxTime`, or the default work limit. */
   stoppedBy?: "time" | "work";
   /** The run was interrupted before this scenario was finished. */
   partial?: true;

@@ -30,7 +30,7 @@ export function readRun(run: unknown): RunSettings {
 
 /**
  * Checks flags or library options by the rules of the `run` key. Values may be text, such as "1e9". Other keys are
- * passed over, and undefined ones left out. `nameOf` gives the name that a message calls a key by, such as `--max-time`.
+ * ignored, and undefined ones left out. `nameOf` gives the name that a message calls a key by, such as `--max-time`.
  */
 export function checkRunSettings(options: object, nameOf: (key: string) => string = (key) => key): RunSettings {
   const given = Object.entries(options).filter(([key]) => Object.hasOwn(runSettings.shape, key));

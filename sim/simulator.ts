@@ -140,7 +140,7 @@ export interface SimulatorOptions {
   trace?: SpooledTrace;
   /** For a pilot run, which is the start of the first replication. */
   seed?: string;
-  /** Open each run of a slotted protocol with a spell of overload, of this many packets for each station. Saturated stations, which otherwise start at once, start one by one. */
+  /** Open each run of a slotted protocol with a period of overload, of this many packets for each station. Saturated stations, which otherwise start at once, start one by one. */
   surge?: number;
 }
 

@@ -23,7 +23,7 @@ export const digestOf = (data: unknown): string =>
 
 /**
  * Work kept in a file that is only ever appended to, a JSON line at a time. A line's key is a digest of everything
- * that decided the work, so work for anything else is never found. A line that was cut short is passed over.
+ * that decided the work, so work for anything else is never found. A line that was cut short is ignored.
  * Once it is open, a write that fails does not stop the work: `warning` tells of it.
  */
 export class Journal {

@@ -63,7 +63,7 @@ export async function planStudy(
     ...files,
     ...Object.values(protocols).flatMap(({ files }) => Object.keys(files)),
   ]);
-  // Bonferroni's bound: the checks of a validation share out its one chance of a false alarm.
+  // Bonferroni's bound: the checks of a validation share out its one probability of a false alarm.
   const checks = COMMANDS[command].judges
     ? Math.max(
         1,

@@ -110,7 +110,7 @@ function identity({ scenario }: ScenarioResult): string {
   }
 }
 
-/** Holds results against earlier ones. The run's tests share one probability of a false alarm. */
+/** Compares results with earlier ones. The run's tests share one probability of a false alarm. */
 export function compareWithBaseline(document: Results, baseline: Results, confidence: number): Results {
   const remaining = new Map<string, ScenarioResult[]>();
   for (const result of baseline.results) {

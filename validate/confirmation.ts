@@ -1,4 +1,4 @@
-// A simulation accuses nothing on one run's word. Which of its findings a second run must bear out, and what counts then.
+// One run is never enough for a disagreement. Which findings a second run must confirm, and which run then counts.
 import type { SimulationResult } from "../runs/statistics/result.js";
 import type { ScenarioResult } from "../scenario/results.js";
 import type { Work } from "./work.js";

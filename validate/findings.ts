@@ -42,11 +42,11 @@ const WHO = ["the reference", "the variant"];
 export const BRACKET_NOTE =
   "a simulated capacity lies between a stable and an unstable load, so this finding has no confidence level";
 const ROUNDING = 1e-13;
-/** The looks over which half of the chance of a wrong finding is spent. */
+/** The looks over which half of the probability of a wrong finding is spent. */
 const EARLY_LOOKS = 8;
 
 /**
- * The part of its chance of being wrong that a comparison spends at a look, counted from 0. The parts sum to 1, so by
+ * The part of its probability of being wrong that a comparison spends at a look, counted from 0. The parts sum to 1, so by
  * Bonferroni's bound the intervals of all looks hold at once, whichever look the run stops at.
  */
 export const shareOfLook = (look: number): number => EARLY_LOOKS / ((look + EARLY_LOOKS) * (look + EARLY_LOOKS + 1));

@@ -51,7 +51,7 @@ export function judgeStability(
   return { ...said, verdict: said.erratum === undefined || isRight ? "disagree" : "erratum", note };
 }
 
-/** Holds a scenario's stability against the baseline's. Undefined where either is unknown, or both are stable. */
+/** Compares a scenario's stability with the baseline's. Undefined where either is unknown, or both are stable. */
 export function compareStability({ stable, stability }: ScenarioResult, earlier: boolean | undefined): Stability {
   if (stable === undefined || earlier === undefined || (stable && earlier)) return undefined;
   const changed = stable !== earlier;

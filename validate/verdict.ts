@@ -86,7 +86,7 @@ function claimMissInWords(claim: Claim, exact: number | undefined, interval: Int
   return gaps.filter(Boolean).join("; ");
 }
 
-/** An exact value that meets a bound and is known to this share of itself attains it. */
+/** An exact value that meets a bound and is known to this fraction of itself attains it. */
 const TIGHT = 1e-6;
 
 /** Whether an exact value that does not miss a range of values shows that the true one lies in it. */

@@ -20,7 +20,7 @@ const SLOW_PHASES = [
   [0.002, 0.998],
 ];
 const slow = (load: number): Keys => ({ type: "mmpp", rates: [0.4 * load, 1.6 * load], transitions: SLOW_PHASES });
-/** The slow phases' moves, with each row scaled by a chance of its own. */
+/** The slow phases' moves, with each row scaled by a probability of its own. */
 const slowBlock = (...chances: number[]): number[][] =>
   SLOW_PHASES.map((row, i) => row.map((move) => move * chances[i]));
 

@@ -23,7 +23,7 @@ const NOMINAL = 0.9;
 const LEAST_COVERAGE = 0.87;
 const MOST_COVERAGE_OF_MEANS = 0.96;
 const DEFAULT_CONFIDENCE = 0.99;
-/** The chance that the experiment's own noise fails a sound harness, shared out among its tests. */
+/** The probability that the experiment's own noise fails a sound harness, shared out among its tests. */
 const FALSE_ALARM = 0.01;
 
 const { values: flags } = parseArgs({

@@ -1,6 +1,6 @@
 import { defineProtocol, GroupStack } from "../../sim/slotted/index.js";
 
-/** CTM with no solver. `waste` is the chance that a collision throws a random number away, which changes a run and no true value. */
+/** CTM with no solver. `waste` is the probability that a collision throws a random number away, which changes a run and no true value. */
 export default defineProtocol({
   access: "free",
   parameters: { bias: 0.5, waste: 0 },

@@ -20,7 +20,7 @@ function yardstick(folder: string): (() => Promise<number>) | undefined {
   return async () => SLOTS / 4 / (await seconds(() => execute(program, ["0.25", `${SLOTS / 4}`]), 1));
 }
 
-/** The best of each speed. They take turns, so that a busy spell on the machine cannot fall on one alone. */
+/** The best of each speed. They take turns, so that a busy period on the machine cannot fall on one alone. */
 async function bestSpeeds<Name extends string>(
   speeds: Record<Name, (() => number | Promise<number>) | undefined>,
 ): Promise<Record<Name, number>> {

@@ -38,7 +38,7 @@ const workToDouble = ({ warmUp }: Trial): number => warmUp.length * REPLICATIONS
 
 /**
  * Brackets the capacity between a load whose backlog settles and one whose backlog grows. This assumes nothing about
- * the protocol but that a higher load is no more stable. A load very near the capacity would take for ever to decide,
+ * the protocol but that a higher load is no more stable. A load very near the capacity would take forever to decide,
  * so two are tried side by side, at the golden cuts of the bracket, and the first verdict moves one of its ends.
  * Above its capacity a protocol may still run smoothly from empty for ages, as ALOHA does. So each trial starts with a
  * surge, and only a load that clears it counts as stable.

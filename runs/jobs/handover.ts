@@ -15,7 +15,7 @@ export interface HandsOver {
 
 /** The plain work that is done before the decision. What it has not seen by then, it could not measure within its limit. */
 const SCOUTING = 2 ** 24;
-/** Below this limit on work there is no room for a pilot. */
+/** Below this work limit there is no room for a pilot. */
 const LEAST_LIMIT = 2 ** 28;
 /** Splitting gains nothing on an event that is commoner than this. */
 const RARE = 1e-3;

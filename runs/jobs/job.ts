@@ -64,9 +64,9 @@ export interface Job<State = unknown> {
   /** Does one slice of work. If that fails or is broken off, `state` is as it was. */
   step(slice: TimeSlice): Promise<void>;
   forecast(): WorkForecast;
-  /** The user has fixed its length, so no limit on work applies. */
+  /** The user has fixed its length, so no work limit applies. */
   readonly hasFixedLength?: boolean;
-  /** The part of the limit on work that it may take, if not all. */
+  /** The part of the work limit that it may take, if not all. */
   readonly shareOfLimit?: number;
   /** Adds what it has found to what the jobs before it have. */
   addTo(result: SimulationResult): SimulationResult;

@@ -185,7 +185,7 @@ class SplittingJob implements Job<SplittingJobState> {
   }
 }
 
-/** The measures that are left to splitting, in groups that share one limit on work: those from each plain job. */
+/** The measures that are left to splitting, in groups that share one work limit: those from each plain job. */
 function groupsIn(request: Request, checkpoint: Checkpoint): Measure[][] {
   if (request.estimator === "splitting") return [request.measures.filter((measure) => canSplit(request, measure))];
   return Object.values(checkpoint).flatMap((state) => {

@@ -141,7 +141,7 @@ export function estimateProbability(hits: number[], counts: number[], criteria: 
   return withPrecision({ value, low, high, reliable: criteria.longEnough, sparse: true }, criteria);
 }
 
-/** A quantity that has had one value throughout. All that can be bounded is the chance of another. */
+/** A quantity that has had one value throughout. All that can be bounded is the probability of another. */
 function estimateConstant(
   order: 1 | 2,
   quantity: Quantity,

@@ -82,7 +82,7 @@ export function totalsOf(
 export interface Evidence {
   tallySpecs: readonly TallySpec[];
   replications: readonly Replication[];
-  /** How many independent chances to show a rare event so many observations amount to. */
+  /** How many independent opportunities to show a rare event so many observations amount to. */
   trials(observations: number, quantity: Quantity): number;
   longEnough: boolean;
   /** The scenario's rare features, and how often the replications with these totals can be expected to have met each. */

@@ -16,7 +16,7 @@ export interface Sensitivity {
   order: number;
   /** What a shift of the usual observation amounts to, in the statistic's own unit. */
   unit: number;
-  /** It is the time of the n-th event, which a quiet spell puts off by all its length. */
+  /** It is the time of the n-th event, which a quiet period delays by its whole length. */
   isEventTime?: boolean;
   /** It is a time, or something else that has a unit, and no plain count. */
   isTime?: boolean;

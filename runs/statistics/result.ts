@@ -21,7 +21,7 @@ export interface SimulationResult {
   overload?: number;
   /** A play of the burst was given up. A value for it from elsewhere is then in doubt. */
   stalled?: true;
-  /** Some job stopped short of its end, for want of time or work. */
+  /** Some job stopped short of its end, for lack of time or work. */
   unfinished?: true;
   /** The keys of those jobs' measures. */
   cutShort?: string[];

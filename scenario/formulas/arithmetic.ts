@@ -7,7 +7,7 @@ export type Elementary = "exp" | "log" | "sqrt" | "sin" | "cos" | "atan" | "floo
 
 export interface Arithmetic<Real> {
   digits: number;
-  /** No operation is off by more than this share of its result, plus `underflow`. */
+  /** No operation is off by more than this fraction of its result, plus `underflow`. */
   rounding: Real;
   underflow: Real;
   /** The time of one operation and of one elementary function, where an operation on doubles takes 1. */

@@ -10,7 +10,7 @@ import { type Expression, parseFormula } from "./parse.js";
 
 export type { Variables };
 
-/** Every value is right to this share of itself. */
+/** Every value is right to this fraction of itself. */
 const ACCURACY = 1e-10;
 const DIGITS = [60, 400];
 /** A value that is known to lie this close to 0 is 0. */

@@ -5,7 +5,7 @@ import type { Interval, Intervals } from "./intervals.js";
 const PIECES = 31;
 /** Where a bracket is split: off its middle, for the same reason. A cut right at the root takes the most digits to settle. */
 const SPLIT = 15 / 31;
-/** Next to a root, a function is at most this share of its largest size at the cuts. Next to a jump it is not. */
+/** Next to a root, a function is at most this fraction of its largest size at the cuts. Next to a jump it is not. */
 const RESIDUAL = 1e-6;
 
 export function rootBetween<Real>(

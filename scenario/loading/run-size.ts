@@ -1,4 +1,4 @@
-// The size of a whole run, held against the limits on it.
+// The size of a whole run, compared with the limits on it.
 import { ScenarioError } from "../errors.js";
 import { LIMITS, pastLimit } from "../limits.js";
 import type { Point } from "../point.js";

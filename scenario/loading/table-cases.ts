@@ -182,7 +182,7 @@ function keyOf(header: string, model: ModelDefinition, before: Section): Path | 
   return refuse("", `the column ${formatValue(header)} is not a key of ${model.name}`, fix);
 }
 
-/** Puts the cells whose headers only the model can explain at their keys, or passes over them. */
+/** Puts the cells whose headers only the model can explain at their keys, or ignores them. */
 export function placeCells(layers: Layer[], model: ModelDefinition, shared: LoadContext): Layer[] {
   const first = layers.findIndex(({ cell }) => cell);
   if (first < 0) return layers;

@@ -33,7 +33,7 @@ export function batchFeatures(chances: readonly number[]): RareFeature[] {
   }));
 }
 
-/** Spells in which more on/off sources than usual are on. Their number is binomial. */
+/** Periods in which more on/off sources than usual are on. Their number is binomial. */
 export function sourceFeatures(sources: number, probability: number, meanOn: number, shareOn: number): RareFeature[] {
   const usual = sources * shareOn;
   const features: RareFeature[] = [];

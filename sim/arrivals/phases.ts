@@ -6,7 +6,7 @@ export const sumOfMatrices = (matrices: readonly Rows[]): Rows =>
   matrices[0].map((row, i) => row.map((_, j) => total(matrices.map((matrix) => matrix[i][j]))));
 
 /**
- * The long-run share of each phase of a chain with one recurrent class. The chain that stays put half the time has
+ * The stationary probability of each phase of a chain with one recurrent class. The chain that stays put half the time has
  * the same shares and no period, and its matrix is squared until all rows are alike.
  */
 export function longRunShares(transitions: Rows): number[] {

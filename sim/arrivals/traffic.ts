@@ -31,7 +31,7 @@ function firstPhaseOf(stationary: (random: Random) => number, initial?: readonly
   return (random, transient) => (transient && given ? given.draw(random) : stationary(random));
 }
 
-/** What the traffic's figures are, given each phase's share of the slots and its rate. */
+/** What the traffic's figures are, given each phase's fraction of the slots and its rate. */
 function phaseMix(
   shares: number[],
   rates: number[],

@@ -270,7 +270,7 @@ export class GroupStack extends Packets {
     return this.open > 1 ? this.bounds[2 * this.open - 3] : 0;
   }
 
-  /** Brings each packet to the front with the given chance, and tells where those end. */
+  /** Brings each packet to the front with the given probability, and tells where those end. */
   private partition(chance: number, random: Random): number {
     const { items, end } = this;
     let cut = this.head;

@@ -22,7 +22,7 @@ export interface Slot<Parameters = object> {
   /** Packets that may send and that the protocol has not yet moved elsewhere, oldest first. */
   readonly waiting: Packets;
   readonly parameters: Parameters;
-  /** The only source of chance that keeps a run repeatable. */
+  /** The only source of randomness that keeps a run repeatable. */
   readonly random: Random;
   /** In `hear`: what everyone heard. Packets that got through have already left their lines. */
   readonly outcome: Outcome;

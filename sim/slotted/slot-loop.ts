@@ -155,7 +155,7 @@ export class SlotLoop<State, Parameters> implements Process {
     slot.now = last;
   }
 
-  /** Passes over the slots in which a resting protocol has nothing to decide, and gives the last of them. */
+  /** Skips the slots in which a resting protocol has nothing to decide, and gives the last of them. */
   private skipRest(now: number, last: number): number {
     const { slot, wait } = this;
     if (this.passesLonePackets === true) this.passLonePackets(last - wait);

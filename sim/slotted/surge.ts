@@ -1,4 +1,4 @@
-// The spell of overload with which a run can open, to find out whether the protocol recovers from one.
+// The period of overload with which a run can open, to find out whether the protocol recovers from one.
 import type { Traffic } from "../arrivals/line.js";
 import { poissonPackets } from "../arrivals/traffic.js";
 
@@ -35,7 +35,7 @@ export function sizeFromParameters(parameters: object): number {
 export const surgePackets = (perSlot: number, forAllStations: number, slots = SURGE_SLOTS): number =>
   Math.max(1.5 * perSlot * slots, Math.min(MOST_PACKETS, forAllStations));
 
-/** The traffic, after an opening spell of about so many Poisson packets. */
+/** The traffic, after an opening period of about so many Poisson packets. */
 export const afterSurge = (traffic: Traffic, packets: number, length = SURGE_SLOTS): Traffic => ({
   ...traffic,
   timeScale: Math.max(traffic.timeScale, length),

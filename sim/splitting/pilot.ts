@@ -190,7 +190,7 @@ function nextPilot(pilot: Pilot, round: Round): Pilot {
   };
 }
 
-/** Whether a round has borne out the one before it, on a grid that it has filled well. */
+/** Whether a round has confirmed the one before it, on a grid that it has filled well. */
 function hasSettled(pilot: Pilot, next: Pilot, { forest, survey, hasEscaped }: Round): boolean {
   const within = (factor: number, ratio: number): boolean => ratio <= factor && ratio >= 1 / factor;
   const last = pilot.thresholds.length - 1;
@@ -235,7 +235,7 @@ function guideOf(pilot: Pilot, round: Round, streams: Streams): Guide {
   };
 }
 
-/** One more round. Each is twice as long as the one before, and starts afresh. */
+/** One more round. Each is twice as long as the one before, and starts from the beginning. */
 export function advancePilot(simulator: Simulator, pilot: Pilot, streams: Streams): Pilot {
   const round = runRound(simulator, pilot, streams);
   const next = nextPilot(pilot, round);

@@ -14,7 +14,7 @@ interface Cell {
   promise: number;
 }
 
-/** The chance of scoring in a turn that is looked for while nothing is known of it. */
+/** The probability of scoring in a turn that is looked for while nothing is known of it. */
 export const RAREST = 1e-15;
 /** Cells that are this much rarer than the event are not explored. */
 const TOO_RARE = 1000;

@@ -21,7 +21,7 @@ const MOST_TERMS = 1000;
 /** The exponents stay within this, so that a square does not overflow. */
 const LARGEST_LOG = 300;
 
-/** The share of the packets that first send in each part of the span. The time for which one is held is taken as exponential. */
+/** The fraction of the packets that first send in each part of the span. The time for which one is held is taken as exponential. */
 function sharesOf({ slots, shape: [a, b] }: BurstArrivals, span: number, held: number): number[] {
   const middles = Array.from({ length: 4 * PARTS }, (_, i) => (i + 0.5) / (4 * PARTS));
   const logs = middles.map((x) => (a - 1) * Math.log(x) + (b - 1) * Math.log1p(-x));

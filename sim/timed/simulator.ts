@@ -99,7 +99,7 @@ export function timedSimulator<State, Keys extends SlottedScenario>(
     return piloted;
   };
 
-  /** The opening spell of overload, with its length in steps. */
+  /** The opening period of overload, with its length in steps. */
   const overload = (): { packets: number; steps: number } => {
     const { channels, pace } = pilot();
     if (arrivals.type === "saturated")

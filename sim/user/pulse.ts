@@ -11,7 +11,7 @@ export const PULSE = {
   beats: 1,
   /** From 1, and 0 while the protocol is being loaded. */
   replication: 2,
-  /** While the thread is held up by something other than the protocol: a number that no other such spell has. */
+  /** While the thread is held up by something other than the protocol: a number that no other such period has. */
   excuse: 3,
 } as const;
 

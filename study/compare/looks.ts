@@ -51,7 +51,7 @@ export class Looks {
   private readonly evidence: number[][] = [];
   private readonly hasFixedLength: boolean;
   private readonly areIdentical: boolean[];
-  /** Each simulated comparison's part of the chance of a wrong finding. */
+  /** Each simulated comparison's part of the probability of a wrong finding. */
   private readonly risk: number;
 
   constructor(

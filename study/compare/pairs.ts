@@ -1,4 +1,4 @@
-// Which scenario is held against which, and in which measures.
+// Which scenario is compared with which, and in which measures.
 import { canonical, describeScenario } from "../../scenario/describe.js";
 import { refuse } from "../../scenario/errors.js";
 import { formatMeasure, type Measure } from "../../scenario/measure.js";

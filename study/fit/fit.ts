@@ -81,7 +81,7 @@ async function systemOf(
     : { capacity, capacityFrom: "scenario" };
 }
 
-/** Fits arrivals to the trace, and holds them against it in each scenario, if there are any. */
+/** Fits arrivals to the trace, and compares them with it in each scenario, if there are any. */
 export async function fitTrace(study: StudyPlan, context: Context): Promise<Results> {
   const { resources, options } = context;
   const { signal, onProgress } = resources;

@@ -14,7 +14,7 @@ export const uncheckedReduction = (model: string): ReductionCheck => ({
   note: `The exact values are those of ${model}, which reducesTo names. That was not checked; contend validate does so.`,
 });
 
-/** Holds a simulation of the protocol itself against the exact values that the search has used. Undefined if it cannot tell. */
+/** Compares a simulation of the protocol itself with the exact values that the search has used. Undefined if it cannot tell. */
 export function checkReduction(
   { measures, reduction }: Plan,
   { solution, simulated }: Work,

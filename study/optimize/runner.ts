@@ -13,9 +13,9 @@ import { checkReduction, type ReductionCheck } from "./reduction.js";
 import type { Effort, Observation, Run, Trial } from "./trials.js";
 import type { Workers } from "./workers.js";
 
-/** The first rung's precision and limit on work. Each rung halves the one and trebles the other. */
+/** The first rung's precision and work limit. Each rung halves the one and trebles the other. */
 const ROUGHEST = { precision: 0.08, workLimit: 2e7 };
-/** Rungs beyond the finest precision only allow more work. A clock replaces the limit on work, so it has many of them. */
+/** Rungs beyond the finest precision only allow more work. A clock replaces the work limit, so it has many of them. */
 const LEAST_RUNGS = { byWork: 5, byClock: 16 };
 /** The search makes many choices, so it does not take a lower confidence from the user. */
 const LEAST_CONFIDENCE = 0.99;

@@ -38,7 +38,7 @@ test("a short time limit finds a hang sooner, and breaks off a slow protocol wit
   expect(outcomeOf(limits, slotEvery(6))).toBe("7 s: time is up");
 });
 
-test("waiting for a thread, the compiler or the reader of standard error, is no hang, but printing for ever is", () => {
+test("waiting for a thread, the compiler or the reader of standard error, is no hang, but printing forever is", () => {
   expect(outcomeOf({}, (pulse) => pulse.fill(0))).toBe("");
   expect(outcomeOf({}, (pulse) => (pulse[PULSE.excuse] = 1))).toBe("");
   expect(outcomeOf({}, (pulse, second) => (pulse[PULSE.excuse] = second % 2))).toMatch(/hangs/);

@@ -51,7 +51,7 @@ test("exponentials have the right moments, and the right tail inside and beyond 
     );
 });
 
-test("chances, geometric counts and weighted choices follow their laws, at the extremes too", () => {
+test("probabilities, geometric counts and weighted choices follow their distributions, at the extremes too", () => {
   expectMean(
     draws(100_000, (random) => +random.chance(0.3)),
     0.3,

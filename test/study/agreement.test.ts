@@ -7,7 +7,7 @@ import { allButAgreement, poisson, SURE } from "../support/simulated.js";
 
 const QUICK = { precision: 0.08, confidence: SURE };
 
-test.for(Object.keys(BASIC))("the halves agree on random stable scenarios of %s", async (model) => {
+test.for(Object.keys(BASIC))("solver and simulator agree on random stable scenarios of %s", async (model) => {
   const scenarios = fc.sample(BASIC[model], { seed: 1, numRuns: 5 });
   expect(allButAgreement(await validate(scenarios, QUICK))).toEqual([]);
 });
@@ -16,14 +16,14 @@ test.for(Object.keys(BASIC))("the halves agree on random stable scenarios of %s"
 test.for([
   ["channels", CHANNELS],
   ["chains", CHAINS],
-])("the halves agree on random %s, one of each kind", async ([, kinds]) => {
+])("solver and simulator agree on random %s, one of each kind", async ([, kinds]) => {
   const scenarios = Object.entries(kinds)
     .filter(([name]) => name !== "fcfs-splitting")
     .flatMap(([, kind]) => fc.sample(kind, { seed: 1, numRuns: 1, unbiased: true }));
   expect(allButAgreement(await validate(scenarios, { ...QUICK, precision: 0.2 }))).toEqual([]);
 });
 
-test("the tandem's halves agree for every service law under both couplings, and with maxBatch", async () => {
+test("the tandem's solver and simulator agree for every service distribution under both couplings, and with maxBatch", async () => {
   const service = [
     { type: "exponential", mean: 1 },
     { type: "erlang", phases: 2, mean: 1 },

@@ -1,6 +1,6 @@
 import { launch } from "./command.js";
 
-/** A protocol whose oldest packet sends with some chance. `inSlot` is run first in every slot. */
+/** A protocol whose oldest packet sends with some probability. `inSlot` is run first in every slot. */
 export const rulesWith = ({ chance = "1", inSlot = "", members = "" } = {}) =>
   `{ ${members} start: () => ({}), hear() {}, send(_, slot) { ${inSlot}; if (slot.waiting.size && slot.random.chance(${chance})) slot.send(slot.waiting, 1); } }`;
 
@@ -10,7 +10,7 @@ export const protocolWith = ({ top = "", ...parts } = {}) => `${top && `${top}\n
 /** The same as CommonJS, which needs no compiler and so loads sooner. */
 export const plainProtocolWith = (parts = {}) => protocolWith(parts).replace("export default", "module.exports =");
 
-/** A measure that needs no warm-up, and so makes the shortest run. It falls as the chance of sending rises. */
+/** A measure that needs no warm-up, and so makes the shortest run. It falls as the probability of sending rises. */
 export const BRIEFLY = "--measure backlog@30 --slots 6000";
 
 /** Runs the command in a folder, on one thread and briefly unless the arguments say otherwise. */

@@ -17,7 +17,7 @@ export async function processOf(scenario, { observers = {}, transient = true, se
   return process;
 }
 
-/** Holds the mean of independent values against its expectation, within five standard errors. */
+/** Compares the mean of independent values with its expectation, within five standard errors. */
 export function expectMean(values, expected) {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1);

@@ -31,7 +31,7 @@ export const TWO_CHILDREN = {
   ],
 };
 
-/** A tree process whose level is a random walk that rises with this chance and falls otherwise. */
+/** A tree process whose level is a random walk that rises with this probability and falls otherwise. */
 export const treeWalk = (rising) => ({
   model: "tree-process",
   root: [[1 - rising]],

@@ -4,10 +4,13 @@ import { solve, validate } from "../../index.js";
 import { CHAINS, CHANNELS } from "../support/random-scenarios.js";
 import { allButAgreement, SURE } from "../support/simulated.js";
 
-test.for(Object.entries({ ...CHANNELS, ...CHAINS }))("the halves agree on random scenarios: %s", async ([, kind]) => {
-  const scenarios = fc.sample(kind, { seed: 2, numRuns: 8, unbiased: true });
-  expect(allButAgreement(await validate(scenarios, { precision: 0.06, confidence: SURE }))).toEqual([]);
-});
+test.for(Object.entries({ ...CHANNELS, ...CHAINS }))(
+  "solver and simulator agree on random scenarios: %s",
+  async ([, kind]) => {
+    const scenarios = fc.sample(kind, { seed: 2, numRuns: 8, unbiased: true });
+    expect(allButAgreement(await validate(scenarios, { precision: 0.06, confidence: SURE }))).toEqual([]);
+  },
+);
 
 test("the tour has an exact value for all but backoff with several stations", async () => {
   const { results } = await solve("tour");

@@ -110,7 +110,7 @@ describe("two regimes", () => {
     expect(table).toMatch(/^ {2}throughput +- /m);
   });
 
-  /** Records a uniform number, and one more for ever once so many packets have come in its last slots. */
+  /** Records a uniform number, and one more forever once so many packets have come in its last slots. */
   const alarmedBy = (packets, slots) =>
     protocol(`${OWN}, start: () => ({ alarmed: false, recent: 0 }), hear() {},
       send(state, slot) {
@@ -208,7 +208,7 @@ describe("slow or periodic state", () => {
       expectWithin(first(await simulate(keys, { precision: 0.05, confidence: SURE })), 0.8);
     });
 
-    test("is unstable above its share of the slots", async () => {
+    test("is unstable above its fraction of the slots", async () => {
       const keys = { model: dutyCycle(90_000, 18_000), arrivals: poisson(0.35), claims: { stable: true } };
       expect((await validate(keys)).results[0].stability.verdict).toBe("disagree");
     });
@@ -265,7 +265,7 @@ test("nor does it confirm a claim that only reaches down to 0", async () => {
   expect(results.map(({ measures }) => measures["backlog.tail(25)"].verdict)).toEqual(["unchecked", "agree"]);
 });
 
-test("a large table in a protocol's state does not use up the limit on work", async () => {
+test("a large table in a protocol's state does not use up the work limit", async () => {
   const model = protocol(`start: () => ({ table: new Int32Array(30_000) }), hear() {},
     send(_, slot) { slot.recover(slot.waiting); }`);
   const keys = { model, arrivals: poisson(0.2), claims: { throughput: "0.3000" } };

@@ -8,7 +8,7 @@ const edit = (file) => writeFileSync(file, readFileSync(file, "utf8").replace("0
 const CONSTANT = "export const chance = 0.5;";
 const importing = (top) => protocolWith({ top, chance: "chance" });
 
-// The last file of each holds the chance of sending.
+// The last file of each holds the probability of sending.
 const PROJECTS = [
   [
     "a module in the package's imports",

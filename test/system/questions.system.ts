@@ -25,7 +25,7 @@ describe("a protocol that collapses by itself", () => {
   });
 
   // A jammed replication delivers nothing, so it leaves the mean delay as it was.
-  test.for([1 / 2e4, 1 / 1e5, 1 / 5e5])("has two regimes, with a chance of %d per slot", async (chance) => {
+  test.for([1 / 2e4, 1 / 1e5, 1 / 5e5])("has two regimes, with a probability of %d per slot", async (chance) => {
     const { results } = await simulate({ ...jamming(chance), measures: ["delay"] }, { slots: 4e6 });
     expect([results[0].stable, results[0].measures.delay.reason]).toEqual([undefined, "two-regimes"]);
   });
@@ -48,7 +48,7 @@ describe("a protocol that collapses by itself", () => {
   });
 });
 
-test("a congestion that clears only by a rare chance is a second regime", async () => {
+test("a congestion that clears only by a rare event is a second regime", async () => {
   const model = fileOf(`export default {
     start: () => ({ isJammed: false }), hear() {},
     send(state, slot) {

@@ -47,9 +47,9 @@ describe("a write that is cut short", () => {
     expect([status, results]).toEqual([plain.status, JSON.parse(plain.stdout)]);
     expect([stderr, warnings.length]).toEqual([expect.stringMatching(/journal lacks some.*limit on the size/), 1]);
     expect(JSON.parse(contend(command, { cwd }).stdout).results).toEqual(results.results);
-    const mended = read(cwd, "journal");
+    const repaired = read(cwd, "journal");
     contend(command, { cwd });
-    expect(read(cwd, "journal")).toBe(mended);
+    expect(read(cwd, "journal")).toBe(repaired);
   });
 });
 

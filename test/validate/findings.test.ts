@@ -32,7 +32,7 @@ test.for([
   expect(findingOf(between(low, high), between(9.2, 11), 0.01)).toBe(finding);
 });
 
-test("however many looks are taken, they spend less than the whole chance of being wrong", () => {
+test("however many looks are taken, they spend less than the whole probability of being wrong", () => {
   const spent = Array.from({ length: 1e4 }, (_, look) => shareOfLook(look)).reduce((sum, share) => sum + share);
   expect(spent).toBeLessThan(1);
   expect(spent).toBeGreaterThan(0.99);

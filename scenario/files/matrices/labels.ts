@@ -77,7 +77,7 @@ export function matchLabels(matrix: FileMatrix): FileMatrix {
   }
   if (placesOf(rowLabels, columnLabels)) return inOrderOf(rowLabels, matrix);
   const [down, across] = [keysOf(rowLabels), keysOf(columnLabels)];
-  // One number that both have may be chance, as in a title "Table 2", and rows 0, 1 may lead to columns 1, 2.
+  // One number that both have may be a coincidence, as in a title "Table 2", and rows 0, 1 may lead to columns 1, 2.
   const numbersTell = down.filter((key) => across.includes(key)).length > 1 && !(isRising(down) && isRising(across));
   const moved = down.findIndex(
     (key, i) => across[i] !== key && across.includes(key) && (numbersTell || /\D/.test(key)),

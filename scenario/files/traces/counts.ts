@@ -12,7 +12,7 @@ import { dateStyleOf } from "./timestamps.js";
 const AS_TIMESTAMPS = "If these are timestamps, set arrivals.slotLength.";
 const SLOT_NUMBER = /^slot(?:[ _]?(?:no|number|index|id))?$/i;
 const RUNNING_SUM = /total|sum|cum|bytes/i;
-/** Counts that rise over this many rows and never fall are hardly chance. */
+/** Counts that rise over this many rows and never fall are hardly a coincidence. */
 const TELLING_ROWS = 8;
 
 export function readCount(cell: string, mark: DecimalMark | undefined, advice = AS_TIMESTAMPS): number {

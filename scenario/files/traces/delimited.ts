@@ -89,10 +89,10 @@ interface Cutting {
 
 function cut(lines: readonly Line[], { delimiter, joinsDates, span }: Cutting): Row[] {
   if (delimiter !== " ") {
-    const mended = joinsDates
+    const corrected = joinsDates
       ? lines.map(({ text, line }) => ({ text: text.replace(COMMA_IN_DATE, "$1"), line }))
       : lines;
-    return splitRows(mended, delimiter);
+    return splitRows(corrected, delimiter);
   }
   return lines.map(({ text, line }) => {
     const cells = splitSpaced(text, joinsDates);

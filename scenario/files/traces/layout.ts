@@ -107,7 +107,7 @@ function findHeader(above: readonly GridRow[], width: number, request: Request):
   return named ?? plain.findLast((row) => !isUnits(row) && plain.length > 1) ?? candidates.at(-1);
 }
 
-/** Between the header and the first value: units and rules are passed over, and a row with a faulty value is data. */
+/** Between the header and the first value: units and rules are ignored, and a row with a faulty value is data. */
 function startBelow(header: Row | undefined, rows: readonly Row[], first: number, columns: readonly number[]): number {
   const data = rows.slice(first, first + 40).filter(({ cells }) => cells.some(isDatum));
   const lacksValue = (row: Row): boolean =>

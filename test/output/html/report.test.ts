@@ -141,7 +141,7 @@ describe("the choice of plots", () => {
     expect(figures[1].ticks("y")).toEqual(["split = [0.25, 0.75]", "split = [0.5, 0.5]"]);
   });
 
-  test("transients go against n, and laws against their arguments", async () => {
+  test("transients go against n, and distributions against their arguments", async () => {
     const measures = {
       ...measuresAt([1, 2, 3], (n) => `successTime@${n}`, Number),
       ...measuresAt(

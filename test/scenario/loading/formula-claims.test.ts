@@ -36,7 +36,7 @@ test.for([
   expect(await faultOf({ ...ctm, claims: { delay: { formula } } })).toContain(cause);
 });
 
-test("within is a share of the true value, and takes the place of the digits", async () => {
+test("within is a fraction of the true value, and takes the place of the digits", async () => {
   const { low, high } = await claimOf({ value: 5, within: "1%" });
   expect([5 / low - 1, 5 / high - 1]).toEqual([expect.closeTo(0.01, 12), expect.closeTo(-0.01, 12)]);
 });

@@ -44,7 +44,7 @@ test("no sequence of joins, splits and pops loses or copies a packet", () => {
   fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
-test("the first chance is that of the group that ends on top", () => {
+test("the first probability is that of the group that ends on top", () => {
   const stack = new GroupStack();
   lineOf([1, 2, 3]).moveTo(stack);
   stack.split([0, 1, 0], random());

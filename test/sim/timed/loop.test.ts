@@ -28,7 +28,7 @@ test("a run of ages is tallied as its members would be, one by one", () => {
   );
 });
 
-test("pick follows its chances, and never gives an index that has none", () => {
+test("pick follows its probabilities, and never gives an index that has none", () => {
   const random = new Random(streamState("1", 0, "test"));
   const picks = Array.from({ length: 4000 }, () => random.pick([0, 0.7, 0, 0.3, 0]));
   expect(new Set(picks)).toEqual(new Set([1, 3]));

@@ -21,7 +21,7 @@ import {
   tree,
 } from "./scenarios.js";
 
-/** Some protocols are held against claims from theory, and the others against their solvers. */
+/** Some protocols are compared with claims from theory, and the others with their solvers. */
 export const SIMULATOR_FAULTS = [
   [
     "a delay that is one slot short",

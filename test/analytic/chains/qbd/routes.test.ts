@@ -68,11 +68,14 @@ test("the distribution at a late mark of a stable chain is the steady distributi
   fc.assert(fc.property(chains, check), { seed: 2, numRuns: RUNS / 3, endOnFailure: true });
 });
 
-test.for([0, 1e-3])("the routes agree on a far level of an overloaded chain that stays put with chance %d", (stays) => {
-  const moves = { up: [[0.6]], local: [[stays]], down: [[0.4 - stays]] };
-  const solution = new QbdSolution(grouped(userChain({ ...moves, boundary: { ...moves, up: [[1]], local: [[0]] } })));
-  expectRoutesAgree(solution.levelRoutes(), 1501, 300);
-});
+test.for([0, 1e-3])(
+  "the routes agree on a far level of an overloaded chain that stays put with probability %d",
+  (stays) => {
+    const moves = { up: [[0.6]], local: [[stays]], down: [[0.4 - stays]] };
+    const solution = new QbdSolution(grouped(userChain({ ...moves, boundary: { ...moves, up: [[1]], local: [[0]] } })));
+    expectRoutesAgree(solution.levelRoutes(), 1501, 300);
+  },
+);
 
 test("the routes agree on a far level of a chain whose phases cycle", () => {
   const cycle = (first, second, third) => [

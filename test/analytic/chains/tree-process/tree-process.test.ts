@@ -123,14 +123,14 @@ test("marks on part of every block match a chain on the levels alone", async () 
 });
 
 describe("a level that walks", () => {
-  test.for([0, 2 ** -30, 0.25, 0.5 - 2 ** -20])("is geometric when it rises with chance %f", async (rising) => {
+  test.for([0, 2 ** -30, 0.25, 0.5 - 2 ** -20])("is geometric when it rises with probability %f", async (rising) => {
     const ratio = rising / (1 - rising);
     const { measures } = await solution(treeWalk(rising), ["level", "level.tail(9)"]);
     expectWithinError(measures.level, rising / (1 - 2 * rising), 1e-8);
     expect(measures["level.tail(9)"].exact).toBeCloseTo(ratio ** 10, 10 - Math.log10(ratio ** 10 || 1));
   });
 
-  test.for([0.5, 0.6, 1])("is unstable when it rises with chance %f", async (rising) => {
+  test.for([0.5, 0.6, 1])("is unstable when it rises with probability %f", async (rising) => {
     expect((await solution(treeWalk(rising), ["level"])).stable).toBe(false);
   });
 

@@ -32,7 +32,7 @@ test("in overload, the backlog grows by the packets that are not delivered", asy
   expect(after - before).toBeCloseTo(2 * 0.8 - first - second, 5);
 });
 
-test("a periodic input keeps its rhythm for ever", async () => {
+test("a periodic input keeps its rhythm forever", async () => {
   const found = await measured({ arrivals: bulk([1, 0], 1, [1, 0, 0]) }, ["throughput@30001..30003"]);
   for (const [i, result] of Object.values(found).entries()) expectCovered(result, i === 0 ? 1 : 0);
 });

@@ -84,7 +84,7 @@ test.for([40, 400])("the tiny loss of a buffer of %d keeps its digits", async (b
   expectExact(measures.loss, ((1 - ending) * weights.at(-1)) / (1 + sum(weights)));
 });
 
-// With one place and one slot of service, all of a batch but one are lost: a share of λ/2, to first order.
+// With one place and one slot of service, all of a batch but one are lost: a fraction of λ/2, to first order.
 test("the rarest batches still count where nothing else does", async () => {
   const [rate, buffer] = [1e-12, 1];
   const { measures } = await solution(queue(poisson(rate), fixed(1), buffer), ["loss"]);

@@ -46,7 +46,7 @@ test.for([
   expectSame(walkedTo(successes, 40), inverted(40));
 });
 
-test("the chance of an idle frame is the same from the full age chain", () => {
+test("the probability of an idle frame is the same from the full age chain", () => {
   const frames = framesFor(onOff(2), 12);
   const chain = new QbdSolution(ageChain(frames));
   const small = steadyState(frames)({ quantity: "sets", statistic: "pmf", argument: 0 });

@@ -134,7 +134,7 @@ describe("atoms", () => {
     expect(atAtom.exact).toBeCloseTo(justAfter.exact, 7);
   });
 
-  test("the wait is 0 up to and at the chance of an idle server", async () => {
+  test("the wait is 0 up to and at the probability of an idle server", async () => {
     const [at, above] = await results(tandem(0.1, "erlang"), ["waiting1.quantile(0.9)", "waiting1.quantile(0.9001)"]);
     expect(at).toMatchObject({ exact: 0, exactError: 0 });
     expect(above.exact).toBeGreaterThan(above.exactError);

@@ -88,7 +88,7 @@ describe("capacity", () => {
   });
 });
 
-test("a phase of overload adds to the delay in proportion to its chance, however rare", async () => {
+test("a phase of overload adds to the delay in proportion to its probability, however rare", async () => {
   const delayAt = async (entering) => {
     const transitions = [
       [1 - entering, entering],

@@ -43,7 +43,7 @@ const FS_ALOHA = {
 const distribution = (measure) =>
   ["", ".sd", ".pmf(0)", ".pmf(3)", ".tail(0)", ".tail(4)", ".quantile(0.999)"].map((statistic) => measure + statistic);
 
-/** Holds the reset chain against the default solver, and gives its results. */
+/** Compares the reset chain with the default solver, and gives its results. */
 async function expectAgreement(scenario, keys, largestError) {
   const [best, published] = [await solution(scenario, keys), await solution(scenario, keys, "published")];
   for (const key of keys) expectWithinError(published.measures[key], best.measures[key], largestError, key);
@@ -115,7 +115,7 @@ test.for([
   [{ ...treeWalk(0.75), marks: { root: [[0.25]] } }, "markTime@3", "no stationary vector"],
   [{ ...TREE, resetPhases: 100000 }, "level@100000", "lower resetPhases"],
   [treeWalk(0.75), "level@5000.quantile(0.5)", "too few to resolve"],
-])("outside its reach, at $1, the method says so", async ([scenario, key, words]) => {
+])("outside its range, at $1, the method says so", async ([scenario, key, words]) => {
   const { measures } = await solution(scenario, [key], "published");
   expect(measures[key]).toMatchObject({ exact: null, note: expect.stringContaining(words) });
 });
