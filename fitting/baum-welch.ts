@@ -57,7 +57,7 @@ function extrapolate(path: readonly Model[], limit: number): { model: Model; len
 
 /**
  * Raises the likelihood by expectation-maximisation. A cycle takes two steps, extrapolates, and takes a third, which is
- * kept if it is no worse. This is SQUAREM: Varadhan and Roland, Scand. J. Statist. 35 (2008), 335–353.
+ * kept if it is no worse. This is SQUAREM. See docs/methods/fitting.md.
  */
 export function maximiseLikelihood(likelihood: Likelihood, start: Model, cycles: number): Candidate {
   let model = start;

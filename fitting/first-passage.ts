@@ -76,8 +76,8 @@ function polynomial(batches: Float64Array, at: Matrix): { value: Matrix; derivat
 }
 
 /**
- * Newton's method from 0, which rises to the least solution: Latouche, "Newton's iteration for non-linear equations in
- * Markov chains", IMA J. Numer. Anal. 14 (1994), 583–598. A step costs m⁶ and m⁴ for each batch. The queue must be stable.
+ * Newton's method from 0, which rises to the least solution. A step costs m⁶ and m⁴ for each batch. The queue must be
+ * stable.
  */
 export function firstPassage(batches: Float64Array, phases: number, units: number): FirstPassage {
   const passage = new Matrix(phases, phases);

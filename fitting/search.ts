@@ -1,3 +1,5 @@
+// The search for arrivals that explain a trace. It ranks models by the likelihood π D_{n₁} D_{n₂} ⋯ 1, and then matches
+// the mean work of reference queues. See docs/methods/fitting.md.
 import type { Candidate } from "./baum-welch.js";
 import { type CountSummary, gapsOf, type SlotCounts } from "./counts.js";
 import { type Matched, standingOf, withTraceRate } from "./matching.js";

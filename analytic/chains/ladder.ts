@@ -72,7 +72,7 @@ export class Ladder {
 
   /**
    * No step falls by more than `deepest`, and no walk starts above `highest`. Each factor is found from the other in
-   * turn, as by Grassmann and Jain (1989); that B sums to 1 keeps this fast however weak the drift is.
+   * turn; that B sums to 1 keeps this fast however weak the drift is.
    */
   constructor(
     private readonly steps: LatticePmf,

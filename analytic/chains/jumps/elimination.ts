@@ -9,7 +9,7 @@ import { roundingOf } from "./passage.js";
  * The factors of I − P for a chain with a top level, real or complex. `leaks` holds the columns 1 − P·1.
  * The levels are removed from the top down. For each, a record keeps the visits to it before the chain first falls below
  * it, the weight that leaks away until then, and the falls to each level below. The leaks take the place of the diagonals,
- * so nothing is subtracted (Grassmann, Taksar and Heyman, 1985).
+ * so nothing is subtracted (GTH elimination). See docs/methods/qbd.md.
  * With p blocks up and q down, a level costs pqd³ and keeps (q + 1)d² numbers. Far from the top the records mostly
  * settle, and one then serves all the levels down to q + 1.
  */

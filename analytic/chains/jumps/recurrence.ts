@@ -15,9 +15,8 @@ import { censored, firstPassage, passDown, roundingOf } from "./passage.js";
 
 /**
  * The steady state of a stable chain with jumps and no top: xₖ = x₀Eₖ + xₖ₋₁C₁ + … + xₖ₋ₚCₚ over the levels from 1, where
- * Cᵢ holds the visits to a level from i levels below, before the chain is next below it. With one block down this is the
- * recursion of Ramaswami, "A stable recursion for the steady state vector in Markov chains of M/G/1 type", Stochastic
- * Models 4 (1988). With one block up, C₁ is Neuts's R.
+ * Cᵢ holds the visits to a level from i levels below, before the chain is next below it. With one block down this is
+ * Ramaswami's recursion. With one block up, C₁ is Neuts's R. See docs/methods/qbd.md.
  */
 export class Recurrence {
   readonly falls: Matrix[];

@@ -20,7 +20,7 @@ interface Term {
 
 /**
  * Turns the steps of a uniformised chain, all of them marked, into time. The state at time t is that after j steps, which
- * mark j + 1 leaves, for a Poisson j with the mean rate × t (Jensen, 1953).
+ * mark j + 1 leaves, for a Poisson j with the mean rate × t.
  * At least every second step must change nothing. Every statistic is then a binomial average in j, as smooth as the
  * Poisson weights are, so about 100 evenly spaced terms give the whole sum, however large the mean is.
  */

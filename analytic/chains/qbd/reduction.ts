@@ -46,10 +46,10 @@ function sizes({ rows, columns, re, im }: Matrix, weights?: Float64Array): Float
 }
 
 /**
- * Cyclic reduction (Bini and Meini, 1996) for G = down + local·G + up·G², real or complex. Each round watches every
+ * Cyclic reduction for G = down + local·G + up·G², real or complex. Each round watches every
  * second level of the round before. `leak` is the column 1 − (up + local + down)·1; carrying it along keeps the rows
  * summing as they should, so no mass is lost next to capacity. It stops when the paths not yet counted weigh less than
- * `tolerance` of all that step up. Cost: 14m³ flops a round for m phases.
+ * `tolerance` of all that step up. Cost: 14m³ flops a round for m phases. See docs/methods/qbd.md.
  */
 export function reduce(moves: Moves<Matrix>, leak: Matrix, tolerance: number): Excursions {
   let { up, local, down } = moves;
@@ -81,7 +81,7 @@ export function reduce(moves: Moves<Matrix>, leak: Matrix, tolerance: number): E
 }
 
 /**
- * `returns` by the same rounds, after G's eigenvalue 1 has been moved to 0 (He, Meini and Rhee, 2001). That about halves
+ * `returns` by the same rounds, after G's eigenvalue 1 has been moved to 0. That about halves
  * their number. The shifted blocks have negative entries, so their row sums are no help and the elimination pivots.
  */
 function shiftedReturns(moves: Moves<Matrix>, tolerance: number): Matrix | undefined {

@@ -1,3 +1,5 @@
+// The state just before mark n, from yₙ₊₁ = yₙ·marked·(I − unmarked)⁻¹ or from
+// Σ yₙzⁿ⁻¹ = initial·(I − unmarked − z·marked)⁻¹. See docs/methods/transients.md.
 import type { Complex } from "../../linalg/index.js";
 import type { DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";

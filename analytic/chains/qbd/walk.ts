@@ -31,6 +31,7 @@ export function withRoom(array: Float64Array, length: number): Float64Array {
  * Follows a chain from mark to mark. With v the distribution just after a mark, the visits before the next are
  * y = v (I − unmarked)⁻¹, found by one sweep down the levels and one up, and the distribution after it is y · marked.
  * Nothing is subtracted, so tails keep their digits down to the `cutoff`, the mass that a mark may drop at the top.
+ * See docs/methods/transients.md.
  */
 export class QbdWalk {
   /** The visits to level 0 since the mark before. */

@@ -1,5 +1,6 @@
 // The equation X = Σ U_s (I − B − X)⁻¹ D_s. Entry (i, j) of X is the weight of the trips that leave a node in phase i
 // for a child and first come back in phase j. It is V − B in Van Velthoven, Van Houdt and Blondia (2006).
+// See docs/methods/tree-like.md.
 
 import { ConvergenceError } from "../../../scenario/errors.js";
 import { flatten, onFlat, unflatten } from "../../linalg/flat.js";
@@ -36,8 +37,8 @@ const LARGEST_LAST_STEP = 1e-6;
 
 /**
  * The solution that sums over all paths, by Newton's method from 0. Each iterate is the sum over a larger class of
- * paths (Esparza, Kiefer and Luttenberger 2010), so no other solution can attract it, even with complex weights.
- * The error is at most the size of the last step.
+ * paths, so no other solution can attract it, even with complex weights.
+ * The error is estimated by the size of the last step.
  */
 export function minimalExcursions(equation: ExcursionEquation): { excursions: Matrix; error: number } {
   const { local, children, phases } = equation;

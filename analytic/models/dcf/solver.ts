@@ -1,4 +1,5 @@
-// Saturated dcf.
+// Saturated dcf, as a chain on all counters and backoff stages. Each measure is a ratio of long-run means νr, and
+// min Qᵏr ≤ νr ≤ max Qᵏr brackets those. See docs/methods/access-models.md.
 import type { SaturatedArrivals } from "../../../scenario/arrivals.js";
 import type { DcfScenario } from "../../../scenario/models/dcf.js";
 import type { Exact } from "../../numerics/exact.js";

@@ -1,3 +1,5 @@
+// The D-BMAP/PH/1/K queue. Its count rises by k with the block D_k ⊗ T + D_{k+1} ⊗ tβ, for the arrivals D and the
+// service (β, T, t). A second chain follows the age of the customer in service. See docs/methods/discrete-queue.md.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";

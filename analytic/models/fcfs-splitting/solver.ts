@@ -1,4 +1,6 @@
-// fcfs-splitting under Poisson arrivals, and under arrivals that never collide.
+// fcfs-splitting under Poisson arrivals, and under arrivals that never collide. The lag is the Markov chain
+// d′ = d − F·min(d, window) + N, for an interval of N slots that settles the fraction F of its window.
+// See docs/methods/fcfs-splitting.md.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { FcfsSplittingScenario } from "../../../scenario/models/variants.js";

@@ -1,4 +1,6 @@
-// A burst at time 0 under framed-aloha.
+// A burst at time 0 under framed-aloha. With fixed frames, n packets take T(n) = 1 + Σ q(n, s) T(n − s) frames on
+// average, where q(n, s) is the probability that s of them are alone in their channels.
+// See docs/methods/access-models.md.
 import type { BurstArrivals } from "../../../scenario/arrivals.js";
 import type { FramedAlohaScenario } from "../../../scenario/models/frames.js";
 import { constantAt, onLattice } from "../../numerics/discrete-distribution.js";

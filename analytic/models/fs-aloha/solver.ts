@@ -1,3 +1,5 @@
+// FS-ALOHA as a QBD in the age of the oldest set. All follows from G = E₀ + Σ E_c ψ_c G, where E_c forms a set of c and
+// ψ_c is the first passage from such a set to the search for the next. See docs/methods/fs-aloha.md.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { FsAlohaScenario } from "../../../scenario/models/fs-aloha.js";

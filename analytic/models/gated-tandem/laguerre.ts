@@ -12,7 +12,7 @@ const RESCALE = 1e100;
 /**
  * The functions ℓₖ(x) = exp(−αx)·Lₖ(2αx) for k < terms, in which a tail P(X > x) is a short series. An amount of time
  * or work is a power series in z: its Laplace transform at s = α(1 + z)/(1 − z). Adding an independent amount to X
- * multiplies series, and taking one away, with a stop at zero, correlates them. Keilson and Nunn (1979).
+ * multiplies series, and taking one away, with a stop at zero, correlates them.
  */
 export class LaguerreBasis {
   /** α. The functions die out just beyond the range, and near x they resolve lengths of √(x·range)/terms. */

@@ -21,7 +21,7 @@ export interface TailTransform {
 }
 
 /**
- * P(X > x) for x > 0, by the trapezoidal rule on the Bromwich integral with Euler summation. Abate and Whitt (1995).
+ * P(X > x) for x > 0, by the trapezoidal rule on the Bromwich integral with Euler summation.
  * What it inverts is exp(tilt·y/x)·P(X > y), which falls more slowly, so that the error shrinks with the tail.
  */
 export function invertTail({ at, decay, rounding, leastTerms = 0 }: TailTransform, x: number): Exact {

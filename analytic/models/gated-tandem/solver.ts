@@ -1,3 +1,5 @@
+// The gated tandem. Queue 1 follows from Ψ(s) = c(s) + Ψ(ρc(s)), where c is 1 minus the transform of a service, and
+// queue 2 from W′ = max(0, W + work − gate period), jointly with the gate count. See docs/methods/gated-tandem.md.
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";

@@ -1,4 +1,5 @@
-// irsa, whose frames are independent when their packets are a Poisson, binomial or fixed number.
+// irsa, whose frames are independent when their packets are a Poisson, binomial or fixed number. A frame of n loses the
+// fraction Σ u S(n, 0, u)/n, with the S of cancellation.ts. See docs/methods/access-models.md.
 import type { SlottedArrivals } from "../../../scenario/arrivals.js";
 import type { IrsaScenario } from "../../../scenario/models/frames.js";
 import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";

@@ -1,3 +1,5 @@
+// A user's chain of levels and phases. For a QBD, level k holds x₁Rᵏ⁻¹, where R = up·(I − local − up·G)⁻¹ and
+// G = down + local·G + up·G². See docs/methods/qbd.md.
 import { BeyondReachError } from "../../../scenario/errors.js";
 import type { QbdScenario } from "../../../scenario/models/chains.js";
 import { userChain } from "../../chains/jumps/description.js";

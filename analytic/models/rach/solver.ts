@@ -1,4 +1,6 @@
-// A burst under rach with no backoff, so that the packets that have failed all send again in the same slot.
+// A burst under rach with no backoff, so that the packets that have failed all send again in the same slot. Once all
+// have started, n packets take T(n) = 1 + Σ q(n, s) T(n − s) attempts on average, where q(n, s) is the probability that
+// s are delivered. See docs/methods/access-models.md.
 import { total } from "../../linalg/vector.js";
 import { constantAt, onLattice } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";

@@ -1,4 +1,5 @@
-// Saturated slotted-aloha, whose slots are independent, and saturated exponential-backoff at stations that cannot collide.
+// Saturated slotted-aloha, whose slots are independent, and saturated exponential-backoff at stations that cannot
+// collide. See docs/methods/aloha-backoff.md.
 import type { ExponentialBackoffScenario, SlottedAlohaScenario } from "../../../scenario/models/variants.js";
 import { constantAt, type DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import { type Exact, withRelativeError } from "../../numerics/exact.js";

@@ -1,4 +1,5 @@
-// slotted-aloha and exponential-backoff under a stream of arrivals.
+// slotted-aloha and exponential-backoff under a stream of arrivals. A station that cannot collide has the work
+// W′ = max(W + A − 1, 0), and two ALOHA stations are a chain on both queues. See docs/methods/aloha-backoff.md.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { ExponentialBackoffScenario, SlottedAlohaScenario } from "../../../scenario/models/variants.js";
 import { type ArrivalProcess, arrivalProcess, isPoisson } from "../../chains/arrivals.js";

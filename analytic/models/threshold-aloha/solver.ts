@@ -1,3 +1,6 @@
+// Saturated threshold-aloha. The probability that k of N stations are silent is in proportion to C(Γ − 1, k) w_k, where
+// w_{k+1}/w_k = s(N − k)/(1 − s(N − k − 1)), and s(a) is the probability of a success among a active stations.
+// See docs/methods/access-models.md.
 import type { SaturatedArrivals } from "../../../scenario/arrivals.js";
 import type { Exact } from "../../numerics/exact.js";
 import { once } from "../../numerics/once.js";

@@ -1,3 +1,5 @@
+// A user's tree-like process. Level k holds x₀Rᵏ, where R = Σ U_s W and W = (I − B − Σ U_s W D_s)⁻¹.
+// See docs/methods/tree-like.md.
 import { type TreeKeys, userTree } from "../../chains/tree-process/chain.js";
 import { reachabilityOf } from "../../chains/tree-process/reachability.js";
 import { steadyTree } from "../../chains/tree-process/steady-state.js";

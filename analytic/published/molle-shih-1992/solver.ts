@@ -1,3 +1,5 @@
+// sta and mta by the method of Molle and Shih (1992), from the chain of the lengths of successive intervals.
+// See docs/methods/gated-tree.md.
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
 import { gatedLimits } from "../../models/gated-tree/stability.js";

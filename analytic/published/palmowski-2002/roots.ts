@@ -15,7 +15,7 @@ function logSlope(walk: ModulatedWalk, x: Complex): Complex {
 
 /**
  * The 1 + K(K + 1)/2 roots of det(I − Φ(ω)) with Re ω < 0, equation (4.14), as x = 1 + ωc. They lie in the unit disc.
- * The paper names no way to find them. Here all move at once by Newton steps that repel each other (Aberth, 1973),
+ * The paper names no way to find them. Here all move at once by Newton steps that repel each other (Aberth's method),
  * from a circle that is turned by the given angle. Undefined if they do not settle.
  */
 export function characteristicRoots(walk: ModulatedWalk, angle: number): Complex[] | undefined {

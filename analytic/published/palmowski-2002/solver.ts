@@ -1,5 +1,6 @@
 // Palmowski, Schlegel and Boxma (2002), section 4.1: the wait at queue 2 by a Wiener–Hopf factorisation, found from the
 // roots of a determinant. There are about maxBatch²/2 of them, so the method is for small limits only.
+// See docs/methods/gated-tandem.md.
 import { BeyondReachError, NotCoveredError } from "../../../scenario/errors.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";
 import { invertTail } from "../../models/gated-tandem/laplace.js";

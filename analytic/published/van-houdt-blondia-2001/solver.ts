@@ -1,4 +1,5 @@
-/** CTM by the method of Van Houdt and Blondia (2001). It gives no capacity, and of the delay only the mean. */
+// CTM by the method of Van Houdt and Blondia (2001). It gives no capacity, and of the delay only the mean.
+// See docs/methods/ctm.md.
 
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";

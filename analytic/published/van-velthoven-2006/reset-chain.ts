@@ -1,5 +1,5 @@
 // The reset chain of a tree-like process: section 3 of Van Velthoven, Van Houdt and Blondia (2006), whose equation
-// numbers are used here.
+// numbers are used here. See docs/methods/published-transients.md.
 
 import { ConvergenceError } from "../../../scenario/errors.js";
 import { joinParts, type MarkedBlock } from "../../chains/marks.js";

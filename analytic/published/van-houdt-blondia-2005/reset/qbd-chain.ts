@@ -1,4 +1,5 @@
 // The reset chain of a QBD: sections 4 and 5 of Van Houdt and Blondia (2005), whose equation numbers are used here.
+// See docs/methods/published-transients.md.
 
 import { type MarkedQbd, type Moves, mapBlocks, mapMoves, markProbabilities } from "../../../chains/qbd/chain.js";
 import {
@@ -18,7 +19,7 @@ import { blockOfProduct, product, sum, type Toeplitz, timesGeometric, withCounte
 const MAX_REDUCTIONS = 60;
 
 /**
- * The visits to a level before the one below, (I − E₁ − R₁E₂)⁻¹, by cyclic reduction (Bini and Meini 1996): each round
+ * The visits to a level before the one below, (I − E₁ − R₁E₂)⁻¹, by cyclic reduction: each round
  * removes every second level. The solution of equation (6) is E₀ times this.
  */
 function visitsByCyclicReduction(blocks: Moves<Matrix>): Matrix {

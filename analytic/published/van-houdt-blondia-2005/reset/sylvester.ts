@@ -10,7 +10,7 @@ export const noStationaryVector = (): NotCoveredError =>
 
 /**
  * Gives the solver of X = C + A·X·B for any C. The papers reduce A and B to Hessenberg and Schur form. Here the series
- * Σ AʲCBʲ is summed by doubling (Smith 1968), which also costs O(d³) and keeps non-negative blocks non-negative.
+ * Σ AʲCBʲ is summed by doubling, which also costs O(d³) and keeps non-negative blocks non-negative.
  */
 export function sylvesterSolver(a: Matrix, b: Matrix): (c: Matrix) => Matrix {
   const squares: [Matrix, Matrix][] = [];

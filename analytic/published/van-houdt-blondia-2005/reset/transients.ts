@@ -1,3 +1,5 @@
+// Reset chains with k phases give the state at a negative binomial mark, with mean n and variance n(n − k)/k.
+// See docs/methods/published-transients.md.
 import { BeyondReachError, NotCoveredError } from "../../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../../scenario/measure.js";
 import type { Solver } from "../../../models/solver.js";
