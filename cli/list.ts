@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { alignColumns } from "../output/columns.js";
-import type { arrivals } from "../scenario/arrivals.js";
+import type { arrivals } from "../scenario/arrival-schemas.js";
 import type { ModelDefinition, Quantity } from "../scenario/definition.js";
 import { describeScenario, formatSetting } from "../scenario/describe.js";
 import { printableLines, ScenarioError } from "../scenario/errors.js";

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { isList, type OneOrMore } from "./blocks.js";
 import { LIMITS } from "./limits.js";
 
 /** The kinds of value that scenario keys hold. */
@@ -22,11 +23,6 @@ export const matrix = signedMatrix.check(({ value: rows, issues }) => {
   issues.push({ code: "too_small", origin: "number", minimum: 0, inclusive: true, input: rows, path });
 });
 
-/** A matrix, or a list of matrices. It stays in the form that it was given in. */
-export type OneOrMore = Rows | Rows[];
-export const isList = (blocks: OneOrMore): blocks is Rows[] => Array.isArray(blocks[0]?.[0]);
-export const asList = (blocks: OneOrMore = []): Rows[] =>
-  isList(blocks) || blocks.length === 0 ? (blocks as Rows[]) : [blocks];
 export const oneOrMoreMatrices = z
   .custom<OneOrMore>(Array.isArray, { params: { orList: true } })
   .overwrite((blocks) => (isList(blocks) ? blocks.map(copyOf) : copyOf(blocks)));

@@ -1,7 +1,7 @@
 // The JSON Schema (draft 7) of scenario files. It must pass whatever the loader takes, so a name is given twice: as it is
 // spelt, for an editor to offer, and as a pattern that takes any letter case.
 import * as z from "zod";
-import { traceArrivals } from "./arrivals.js";
+import { traceArrivals } from "./arrival-schemas.js";
 import type { ModelDefinition } from "./definition.js";
 import { matrixFile, takesList } from "./fields.js";
 import { formulaField, stabilityClaim, valueClaim } from "./loading/claims.js";

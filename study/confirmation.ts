@@ -1,4 +1,3 @@
-import { observationsIn } from "../runs/statistics/measures.js";
 import { COMMANDS } from "../scenario/commands.js";
 import type { StudyPlan } from "../scenario/plan.js";
 import type { ScenarioResult } from "../scenario/results.js";
@@ -27,6 +26,7 @@ export async function runAndConfirm(
     )
   )
     return done;
+  const { observationsIn } = await import("../runs/statistics/measures.js");
   const withoutSimulation = judge(done.map((work) => ({ ...work, simulated: undefined })));
 
   const repeats = assignments.flatMap(({ plan }, place) => {

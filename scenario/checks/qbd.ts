@@ -1,6 +1,7 @@
+import { asList, isList, type OneOrMore } from "../blocks.js";
 import type { Warn } from "../definition.js";
 import { formatCount, formatNumber, refuse } from "../errors.js";
-import { asList, isList, type OneOrMore, type Rows } from "../fields.js";
+import type { Rows } from "../fields.js";
 import { listsTextRows } from "../loading/conform-numbers.js";
 import { valueAt } from "../loading/paths.js";
 import {

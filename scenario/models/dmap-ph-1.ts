@@ -1,4 +1,4 @@
-import { arrivals } from "../arrivals.js";
+import { arrivals } from "../arrival-schemas.js";
 import { checkArrivals, trimSingleArrivals } from "../checks/arrivals.js";
 import { checkDiscreteService } from "../checks/service.js";
 import {

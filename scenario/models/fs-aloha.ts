@@ -1,4 +1,4 @@
-import { arrivals } from "../arrivals.js";
+import { arrivals } from "../arrival-schemas.js";
 import { checkArrivals } from "../checks/arrivals.js";
 import { capacity, DISCRETE_STATISTICS, defineModel, MEAN, quantity, type ScenarioOf } from "../definition.js";
 import { section, whole } from "../fields.js";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { arrivalRate, poissonArrivals } from "../arrivals.js";
+import { arrivalRate, poissonArrivals } from "../arrival-schemas.js";
 import { checkContinuousService } from "../checks/service.js";
 import {
   CONTINUOUS_STATISTICS,

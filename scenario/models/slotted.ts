@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import { isClosed, type SlottedArrivals, slottedArrivals } from "../arrivals.js";
+import { slottedArrivals } from "../arrival-schemas.js";
+import { isClosed, type SlottedArrivals } from "../arrivals.js";
 import { checkArrivals } from "../checks/arrivals.js";
 import { normaliseVector } from "../checks/probabilities.js";
 import type { Warn } from "../definition.js";

@@ -1,4 +1,5 @@
-import { arrivals, isSimultaneous, type SlottedArrivals } from "../arrivals.js";
+import { arrivals } from "../arrival-schemas.js";
+import { isSimultaneous, type SlottedArrivals } from "../arrivals.js";
 import { defineModel, type ScenarioOf, type Warn } from "../definition.js";
 import { refuse } from "../errors.js";
 import { probability, section, whole } from "../fields.js";

@@ -1,4 +1,5 @@
-import { asList, type OneOrMore, type Rows } from "../../scenario/fields.js";
+import { asList, type OneOrMore } from "../../scenario/blocks.js";
+import type { Rows } from "../../scenario/fields.js";
 import type { QbdScenario, TreeProcessScenario } from "../../scenario/models/chains.js";
 import { sumOfMatrices, switchingTime } from "../arrivals/phases.js";
 import { Choice, Random } from "../random.js";

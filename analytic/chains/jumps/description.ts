@@ -1,6 +1,7 @@
 // From the keys of a checked `qbd` scenario to a chain in discrete time.
 
-import { asList, type OneOrMore, type Rows } from "../../../scenario/fields.js";
+import { asList, type OneOrMore } from "../../../scenario/blocks.js";
+import type { Rows } from "../../../scenario/fields.js";
 import type { QbdScenario } from "../../../scenario/models/chains.js";
 import { type MarkedBlock, markBlock } from "../marks.js";
 import type { JumpChain, Jumps } from "./chain.js";
