@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { EXIT } from "../output/exit-code.js";
 import { ScenarioError } from "../scenario/errors.js";
@@ -31,6 +30,6 @@ if ((major - leastMajor || minor - leastMinor) < 0)
 const finish = (code: number): void => {
   process.exitCode = code;
 };
-await createProgram(finish)
+void createProgram(finish)
   .parseAsync()
   .catch((error) => finish(explain(error)));

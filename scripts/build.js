@@ -14,6 +14,7 @@ try {
   const { scenarioJsonSchema } = await import("../dist/scenario/json-schema.js");
   writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
   await import("./bundle.js");
+  execFileSync(process.execPath, ["scripts/code-cache.js"], { stdio: ["ignore", "ignore", "inherit"] });
   writeFileSync("dist/.built", "");
 } catch (error) {
   console.error(`The build failed: ${error.message}`);

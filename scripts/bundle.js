@@ -1,45 +1,59 @@
 // Joins the command, and the solvers' worker, into one file each. Loading their two hundred modules one by one would be
 // most of the time of a small run. What they import dynamically is still set up only when it is needed.
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-/** Nearly every run needs these. Other packages stay where npm puts them. */
-const BUNDLED = ["commander", "yaml", "zod"];
+/** Most runs need these. Other packages stay where npm puts them. */
+const BUNDLED = ["commander", "fft.js", "simple-statistics", "yaml", "zod"];
+const FOLDER = "dist/bundles";
 
 const leaveOutside = {
   name: "leave-outside",
   setup(bundler) {
-    // The report needs a package that can only be imported, which a bundle would do at its start.
-    bundler.onResolve({ filter: /\/html\/page\.js$/ }, () => ({
-      path: "#built/output/html/page.js",
-      external: true,
+    // The report needs a package that can only be imported, so it is loaded from the build as it stands.
+    bundler.onLoad({ filter: /study[\\/]result-writer\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(
+        'import("../output/html/page.js")',
+        'importAtHome("#built/output/html/page.js")',
+      ),
     }));
-    // The bundler cannot see through createRequire, so the loader's yaml is asked for in a way that it can.
+    // The bundler cannot see through createRequire, so these packages are asked for in a way that it can.
     bundler.onLoad({ filter: /scenario[\\/]libraries\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(/\brequire(?= =|\("(?!yaml"))/g, "requireLazily"),
+      contents: readFileSync(path, "utf8").replace(/^const require = .*/m, ""),
     }));
-    // Unlike an import, a require stays inside the module that needs it, and does not load all of a built-in's lazy parts.
-    bundler.onResolve({ filter: /^[a-z@]/ }, ({ path, kind }) => {
-      if (kind === "entry-point" || BUNDLED.includes(path)) return undefined;
-      return kind === "dynamic-import" ? { path, external: true } : { path, namespace: "required" };
-    });
-    bundler.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
-      contents: `module.exports = requireNatively("${path}");`,
-    }));
+    bundler.onResolve({ filter: /^[a-z@]/ }, ({ path, kind }) =>
+      kind === "entry-point" || BUNDLED.includes(path) ? undefined : { path, external: true },
+    );
   },
 };
 
+rmSync(FOLDER, { recursive: true, force: true });
+const common = { outdir: FOLDER, bundle: true, format: "cjs", platform: "node" };
+await build({ ...common, entryPoints: { serve: "./dist/runs/pool/serve.js" } });
 await build({
-  entryPoints: { contend: "./dist/cli/main.js", "solver-worker": "./dist/study/solver-worker.js" },
-  outdir: "dist/bundles",
-  bundle: true,
-  format: "esm",
-  platform: "node",
+  ...common,
+  entryPoints: { "contend.code": "./dist/cli/main.js", "solver-worker.code": "./dist/study/solver-worker.js" },
   plugins: [leaveOutside],
-  banner: {
-    js: 'import { createRequire as requireFor } from "node:module";\nconst requireNatively = requireFor(import.meta.url);',
-  },
+  minifyWhitespace: true,
+  lineLimit: 200,
+  // launch.cjs calls this function.
+  banner: { js: '(function (module, require, importAtHome, homeUrl) { "use strict";' },
+  footer: { js: "})" },
+  define: { "import.meta.url": "homeUrl" },
 });
-const licences = BUNDLED.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`);
-writeFileSync("dist/bundles/LICENSES", licences.join("\n\n"));
-chmodSync("dist/bundles/contend.js", 0o755);
+
+copyFileSync("scripts/launch.cjs", `${FOLDER}/launch.js`);
+// CommonJS starts sooner than an ES module does.
+writeFileSync(`${FOLDER}/package.json`, '{ "type": "commonjs" }\n');
+writeFileSync(`${FOLDER}/solver-worker.js`, 'module.exports = require("./launch.js")("solver-worker").exports;\n');
+writeFileSync(`${FOLDER}/contend.js`, '#!/usr/bin/env node\nrequire("./launch.js")("contend");\n');
+chmodSync(`${FOLDER}/contend.js`, 0o755);
+
+function licenceOf(name) {
+  const folder = `node_modules/${name}`;
+  const files = readdirSync(folder);
+  const own = files.find((file) => /^licen[sc]e/i.test(file));
+  const text = readFileSync(`${folder}/${own ?? "README.md"}`, "utf8");
+  return `${name}\n\n${own ? text : text.slice(text.search(/^#+ licen[sc]e/im))}`;
+}
+writeFileSync(`${FOLDER}/LICENSES`, BUNDLED.map(licenceOf).join("\n\n"));

@@ -24,6 +24,7 @@ export const MATCH: WorkerFunction<MatchTask, Matched> = { module: FITTER, name:
 const ofProtocol = <Input, Output>(name: string): WorkerFunction<ProtocolCall<Input>, Output> => ({
   module: SIMULATOR,
   name,
+  isolated: true,
 });
 
 export const DESCRIBE = ofProtocol<string, { description: ProtocolDescription; snapshot: Snapshot }>("describe");

@@ -10,7 +10,7 @@ const FRONT = ["study/", "output/", "scenario/", "runs/pool/"];
 const MAY_IMPORT = [
   ["scenario/", []],
   ["sim/", ["scenario/"]],
-  ["runs/pool/", ["scenario/errors"]],
+  ["runs/pool/", ["scenario/errors", "bundles/"]],
   ["runs/statistics/", ["scenario/", "sim/tally", "type sim/"]],
   ["runs/", ["scenario/", "sim/"]],
   ...LAYERS.map((layer, i) => [layer, ["scenario/", ...LAYERS.slice(0, i)]]),
