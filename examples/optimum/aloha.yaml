@@ -1,0 +1,6 @@
+# Ten saturated ALOHA stations, and a receiver that decodes up to 1, 2 or 4 packets per slot.
+model: slotted-aloha
+arrivals: { type: saturated, stations: 10 }
+stations: 10
+probability: 0.1 # --vary replaces this
+sweep: { channel.reception: [1, 2, 4] }
