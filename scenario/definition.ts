@@ -80,4 +80,5 @@ export function quantity(
   return { meaning, unit, values, steady, transient, ...(indexUnit && { indexUnit }) };
 }
 
-export const capacity = (unit: string): Quantity => quantity("the maximum stable load", unit, "real", MEAN);
+export const capacity = (unit: string): Quantity =>
+  quantity("the maximum stable throughput: the load above which the system is unstable", unit, "real", MEAN);

@@ -24,7 +24,7 @@ const DEFINITIONS = {
     argument: {
       symbol: "k",
       kind: "value",
-      range: "a whole number from 0 up",
+      range: "a non-negative integer",
       allows: (k) => Number.isSafeInteger(k) && k >= 0,
       example: 0,
     },

@@ -11,7 +11,7 @@ export const discreteService = z.discriminatedUnion("type", [
   ),
   section({ type: z.literal("geometric"), mean: inUnit("time", real.min(1)) }).describe("geometric on 1, 2, ... slots"),
   section({ type: z.literal("deterministic"), mean: inUnit("time", phaseCount) }).describe(
-    "a constant whole number of slots",
+    "a constant number of slots",
   ),
 ]);
 export type DiscreteService = z.output<typeof discreteService>;

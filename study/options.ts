@@ -105,7 +105,7 @@ export function wholeOption(path: string, typed: unknown, most: number): number 
   if (Number.isInteger(value) && value >= 1 && value <= most) return value;
   throw new ScenarioError({
     path,
-    problem: `"${typed}" is not a whole number from 1 to ${most}`,
+    problem: `"${typed}" is not an integer from 1 to ${most}`,
     fix: "Give such a number, or leave it out.",
   });
 }

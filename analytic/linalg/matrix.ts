@@ -26,7 +26,7 @@ export class Matrix {
 
   static identity(order: number): Matrix {
     if (!isIndex(order, 2 ** 16))
-      refuse("order", `${formatValue(order)} is not the size of a matrix`, "Give a whole number, at most 65,535.");
+      refuse("order", `${formatValue(order)} is not the size of a matrix`, "Give an integer, at most 65,535.");
     const result = new Matrix(order, order);
     for (let i = 0; i < order; i++) result.re[i * order + i] = 1;
     return result;

@@ -58,7 +58,7 @@ export function answersOf(solver: Solver, warnings: string[]): SolvedChain {
       return solver.steady({ key: quantity, quantity, statistic, argument });
     }
     if (index === undefined || !Number.isSafeInteger(index) || index < 1) {
-      return refuse("n", `${index} is not a whole number from 1 up`, WHOLE_INDEX);
+      return refuse("n", `${index} is not a positive integer`, WHOLE_INDEX);
     }
     const [answer] = solver.transient?.([{ key: `${quantity}@${index}`, quantity, index, statistic, argument }]) ?? [];
     if (answer instanceof Error) throw answer;

@@ -94,10 +94,7 @@ export class Evaluation<Real> {
     const value = this.number(expression);
     const whole = this.on.wholeIn(value);
     if (whole !== undefined || !(this.on.width(value) <= 1e-6)) return whole;
-    return fail(
-      `${what} is ${formatNumber(this.on.middle(value))}, not a whole number`,
-      "Round it with floor or ceil.",
-    );
+    return fail(`${what} is ${formatNumber(this.on.middle(value))}, not an integer`, "Round it with floor or ceil.");
   }
 
   private value(expression: Expression): Interval<Real> | Key {

@@ -44,7 +44,7 @@ function specialFunctions<Real>(on: Intervals<Real>) {
   function gamma(a: Value): Value {
     const n = on.wholeIn(a);
     if (n !== undefined || !on.isKnown(a))
-      return n !== undefined && n > 0 ? factorial(n - 1) : on.fail("takes the factorial of a negative whole number");
+      return n !== undefined && n > 0 ? factorial(n - 1) : on.fail("takes the factorial of a negative integer");
     const shift = Math.floor(on.middle(a)) - 1;
     const [s, cut] = [sub(a, whole(shift)), whole(Math.ceil(on.reals.digits * Math.LN10) + 12)];
     const sum = series(on.div(whole(1), s), (k) => on.div(cut, add(s, whole(k))));
@@ -67,7 +67,7 @@ function specialFunctions<Real>(on: Intervals<Real>) {
   function binomial(top: Value, bottom: Value): Value {
     const [n, k] = [on.wholeIn(top), on.wholeIn(bottom)];
     if (k === undefined || !on.isKnown(top))
-      return on.fail("has a binomial coefficient whose second argument is not a whole number");
+      return on.fail("has a binomial coefficient whose second argument is not an integer");
     const isCounting = n !== undefined && n >= 0;
     const factors = isCounting ? Math.min(k, n - k) : k;
     if (factors < 0) return whole(0);

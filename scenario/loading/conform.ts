@@ -101,7 +101,8 @@ function conformSection(schema: z.ZodObject, value: unknown, path: Path, context
   for (const key of known) {
     const field: Schema = schema.shape[key];
     if (given.has(key) || bare(field) !== field) continue;
-    const fix = field.description === undefined ? "Add it, with a value." : `Add it: ${field.description}.`;
+    const fix =
+      field.description === undefined ? "Add it, with a value." : `Add it. Its meaning: ${field.description}.`;
     refuse(formatPath(path), `the key ${key} is missing`, fix);
   }
   return Object.fromEntries(

@@ -29,7 +29,7 @@ function readArgumentRange(statistic: Statistic, text: string, path: string): nu
   const ends = text.split(/\.{2,}/).map((end) => readArgument(statistic, end, path));
   if (ends.length > 2 || !ends.every(Number.isSafeInteger)) {
     const fix = "Write a range as in tail(1..20), and list other arguments one by one.";
-    refuse(path, `${text} is not a range of whole numbers`, fix);
+    refuse(path, `${text} is not a range of integers`, fix);
   }
   const [from, to] = ends;
   if (to < from) refuse(path, `the range ${text} is empty`, `Write ${to}..${from}.`);
@@ -45,7 +45,7 @@ function wholeRange(from: number, to: number, path: string): number[] {
 function readIndices(text: string, path: string): number[] {
   const ends = text.split("..").map((end) => (/^[\d.e+]+$/i.test(end) ? Number(end) : Number.NaN));
   if (ends.length > 2 || !ends.every((end) => Number.isInteger(end) && end >= 1)) {
-    const problem = `@${text} is neither a whole number from 1 up nor a range of them`;
+    const problem = `@${text} is neither a positive integer nor a range of integers`;
     refuse(path, problem, "Count from 1, as in @1, @1e7 or @1..100.");
   }
   const [from, to = from] = ends;

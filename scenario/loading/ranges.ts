@@ -54,7 +54,7 @@ export function checkRanges<Schema extends z.ZodType>(schema: Schema, data: unkn
   if (issue.code === "too_small") refuseSmall(issue, whole, path);
   if (issue.code === "too_big") refuseLarge(issue, whole, path);
   if (issue.code === "invalid_type" && issue.expected === "int") {
-    refuse(formatPath(path), `${valueAt(whole, ...path)} is not a whole number`, "Give a whole number.");
+    refuse(formatPath(path), `${valueAt(whole, ...path)} is not an integer`, "Give an integer.");
   }
   return refuse(formatPath(path), issue.message, "Change the value.");
 }

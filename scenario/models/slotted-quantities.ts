@@ -84,7 +84,7 @@ function quantitiesIn(all: Quantities, situation: Situation, { perSlot = [], own
   const times = lengths === "real" || lengths === "unknown" ? "real" : "whole";
   if (all.delay.values === "real") {
     const because =
-      "it is a whole number only for saturated stations or a burst at time 0, and only if slot lengths are whole numbers";
+      "it is an integer only for saturated stations or a burst at time 0, and only if slot lengths are integers";
     left.delay =
       situation.isSimultaneous && lengths !== "real"
         ? { ...all.delay, values: times }

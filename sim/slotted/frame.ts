@@ -29,7 +29,7 @@ export class Frame {
 
   open(slot: number, channels: number): void {
     if (!Number.isInteger(channels) || channels < 1 || channels > MOST_CHANNELS)
-      throw new RangeError(`slot.channels must be a whole number from 1 to ${MOST_CHANNELS}, but is ${channels}`);
+      throw new RangeError(`slot.channels must be an integer from 1 to ${MOST_CHANNELS}, but is ${channels}`);
     const { low, used } = this;
     for (let i = 0; i < this.busy; i++) if (used[i] < MOST_IN_AN_ARRAY) low[used[i]] = undefined;
     if (this.high.size > 0) this.high.clear();

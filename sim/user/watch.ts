@@ -37,7 +37,7 @@ const PACKETS_PER_CALL = 32;
 
 const FITS = {
   real: { test: Number.isFinite, words: "a finite number" },
-  whole: { test: Number.isInteger, words: "a whole number" },
+  whole: { test: Number.isInteger, words: "an integer" },
   indicator: { test: (value: number) => value === 0 || value === 1, words: "0 or 1" },
 };
 

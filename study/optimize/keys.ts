@@ -84,7 +84,7 @@ function variedKey({ key: typed, ...range }: Question["vary"][number], model: Mo
     return isOpen ? Number((end + sign * OPEN_END * (range.high - range.low)).toPrecision(15)) : end;
   };
   const [low, high] = [inwards(range.low, 1), inwards(range.high, -1)];
-  if (low >= high) refuse(place, "this key takes whole numbers, and the range has fewer than two of them", "Widen it.");
+  if (low >= high) refuse(place, "this key takes integers, and the range has fewer than two of them", "Widen it.");
   for (const end of schema ? [low, high] : []) {
     placing(
       () => ({ path: place }),

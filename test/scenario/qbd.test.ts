@@ -34,7 +34,7 @@ test.for([
   [{ ...jumps, marks: { up: scalars(0, 0, 0) } }, /^marks.up: this has 3 blocks, but up has only 2/],
   [{ ...jumps, marks: { down: 0.4 } }, /^marks.down\[0\]\[0\]: .* above its entry of down\[0\], 0.3/],
   [{ ...jumps, maxLevel: 0 }, /^maxLevel: 0 is too small/],
-  [{ ...jumps, maxLevel: 2.5 }, /^maxLevel: 2.5 is not a whole number/],
+  [{ ...jumps, maxLevel: 2.5 }, /^maxLevel: 2.5 is not an integer/],
 ])("a faulty chain is refused, case %#", ([scenario, message]) => {
   expect(() => checkScenario(scenario)).toThrow(message);
 });

@@ -43,7 +43,7 @@ test("a protocol's parameters are keys, and its file is described once", async (
 
 test.for([
   [{ groups: 1 }, "1 is too small"],
-  [{ groups: 2.5 }, "not a whole number"],
+  [{ groups: 2.5 }, "not an integer"],
   [{ order: "lats" }, 'Did you mean "last"'],
   [{ measures: ["gap@3"] }, "gap has no @n"],
   [{ model: "mien.ts" }, 'Did you mean "mine.ts"'],

@@ -79,7 +79,7 @@ test("an interrupted fit gives the best so far, and writes no arrivals", async (
 test.for([
   [periodicTrace([7], 0, 600), {}, /the numbers given: this trace is too short to fit: it has 8\d packets/],
   [new Array(500).fill(0), {}, /no packets, so there is nothing to fit/],
-  [BURSTY, { phases: 17 }, /^phases: "17" is not a whole number from 1 to 16/],
+  [BURSTY, { phases: 17 }, /^phases: "17" is not an integer from 1 to 16/],
   [BURSTY, { capacity: 0 }, /^capacity: 0 is not a capacity/],
   [BURSTY, { holds: "bytes" }, /^holds: "bytes" is not/],
   [BURSTY, { where: "event" }, /^where: "event" is not of the form/],

@@ -122,10 +122,10 @@ test.for([
   [{ model: "sta", arrivals: burst(3), measures: ["throughput"] }, "a burst has no steady state"],
   [{ model: "ctm", arrivals: burst(3), measures: ["drift"] }, "a burst has no steady state"],
   [{ model: "sta", arrivals: burst(3), claims: { stable: true } }, "neither stable nor unstable"],
-  [{ model: "sta", arrivals: burst(3, 2), measures: ["delay.pmf(3)"] }, "a whole number only"],
+  [{ model: "sta", arrivals: burst(3, 2), measures: ["delay.pmf(3)"] }, "an integer only"],
   [
     { model: "dcf", arrivals: saturated(3), lengths: [0.5, 2, 2], measures: ["delay.pmf(3)"] },
-    "slot lengths are whole numbers",
+    "slot lengths are integers",
   ],
   [{ model: "sta", arrivals: saturated(3), measures: ["capacity"] }, "no load that could be varied"],
   [{ model: "sta", arrivals: saturated(3), measures: ["clearTime"] }, "only for a burst"],

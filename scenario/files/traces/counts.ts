@@ -25,7 +25,7 @@ export function readCount(cell: string, mark: DecimalMark | undefined, advice = 
   const count = readNumber(cell, "", mark);
   if (count < 0) refuse("", `the count ${cell} is negative`, "Give the packets that arrive in each slot.");
   if (count > LIMITS.count) throw new ScenarioError(pastLimit("count", advice));
-  if (!Number.isInteger(count)) refuse("", `the count ${cell} is not a whole number`, advice);
+  if (!Number.isInteger(count)) refuse("", `the count ${cell} is not an integer`, advice);
   return count;
 }
 

@@ -65,7 +65,7 @@ test.for([
   ["count\n", {}, /this trace is empty/],
   ["1\n-2", {}, /t.csv:2: the count -2 is negative/],
   ["NaN\n1", {}, /t.csv:1: this is NaN/],
-  ["0.5\n1.5", {}, /t.csv:1: .*not a whole number.\n.*slotLength/],
+  ["0.5\n1.5", {}, /t.csv:1: .*not an integer.\n.*slotLength/],
   ["950\n1.000", {}, /t.csv:2: the count 1.000 is ambiguous/],
   ["a,b\n1,2\n3,4", {}, /ambiguous.*\nSet arrivals.column to "a" or "b"/],
   ["slot,count\n1,\n2,", {}, /t.csv:2: this is empty/],

@@ -68,7 +68,7 @@ test.for([
   ["delay: {atMost: 1, within: 5%}", "within cannot be used with a bound"],
   ["delay: {atLeast: 5, atMost: 4}", "nothing can meet both"],
   ["delay.tail(5..1): 0.1", "Write 1..5"],
-  ["delay.tail(0.5..2): 0.1", "whole numbers"],
+  ["delay.tail(0.5..2): 0.1", "integers"],
   ["delay.pmf(0..1e9): 0.1", "100,000 measures"],
 ])("%s is refused on its line", async ([claim, cause]) => {
   const message = await faultOf(`${CTM_YAML}claims:\n  idle: 0.60\n  ${claim}\n`);

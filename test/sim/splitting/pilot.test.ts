@@ -6,7 +6,7 @@ import { Survey } from "../../../sim/splitting/survey.js";
 const grid = { epoch: 1, backlogWidth: 1, leadWidth: 1, leadLimit: 1 };
 const cellOf = (phase, level) => cellFinder({ quantity: "level" }, grid, { phase: () => phase })(level, 0, 0);
 
-test("the tail beyond a whole number leaves that number out", () => {
+test("the tail beyond an integer leaves that number out", () => {
   const curve = tailCurve({ wholes: Float64Array.of(900, 90, 10) }, 1000);
   const tails = [0, 1, 1.5, 2].map((beyond) => locate({ key: "", beyond }, curve)?.tail);
   expect(tails).toEqual([0.1, 0.01, 0.01, undefined]);

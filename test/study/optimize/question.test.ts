@@ -74,7 +74,7 @@ test.for([
   [{ vary: "split[0]=0.5..2" }, /a probability/],
   [{ vary: ["split[0]=0..1", "split[1]=0..1"] }, /not all can be varied/],
   [{ vary: ["window=2..4", "Window=3..5"] }, /varied twice/],
-  [{ vary: "channel.reception=1.2..2.5" }, /takes whole numbers, and the range has fewer than two/],
+  [{ vary: "channel.reception=1.2..2.5" }, /takes integers, and the range has fewer than two/],
   [{ minimize: undefined }, /one objective, and has none/],
   [{ maximize: "capacity" }, /one objective, and has 2/],
   [{ minimize: "dealy" }, /Did you mean "delay"/],
