@@ -69,6 +69,7 @@ describe("the checks of the manual", () => {
 
   test("find a command with no output", () => {
     expect(commandFaultsIn("```sh\ncontend list\n```\n# Next\n```text\nctm\n```")).toHaveLength(1);
+    expect(commandFaultsIn("```sh\ncontend list\n```\n```text\n…\n```")).toHaveLength(1);
     expect(commandFaultsIn("```sh\ncontend list\n```\nIt prints:\n```text\nctm\n```")).toEqual([]);
   });
 

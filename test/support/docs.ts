@@ -36,7 +36,8 @@ export function commandFaultsIn(text) {
       return `${place}: put this command in an sh block, or in "sh no-run" if a test cannot run it`;
     const printing = commands.filter((line) => /\bcontend /.test(line) && !/ --output | > /.test(line));
     if (printing.length > 1) return `${place}: give each command that prints a block of its own`;
-    return printing.length === 1 && !shown ? `${place}: the output is not shown; npm run docs adds it` : [];
+    const isShown = /[^\s…]/.test(shown?.text ?? "");
+    return printing.length === 1 && !isShown ? `${place}: the output is not shown; npm run docs adds it` : [];
   });
 }
 
