@@ -1,5 +1,5 @@
 // From cells of text to numbers.
-import { formatCount, placing, refuse } from "../../errors.js";
+import { formatCount, formatValue, type InputProblem, placing, refuse } from "../../errors.js";
 import { type DecimalMark, parseNumber, readNumber } from "../../number-text.js";
 import { detectMark, filledWidth, type Row } from "../table.js";
 import { matchLabels, withoutTotals } from "./labels.js";
@@ -8,6 +8,7 @@ import { checkOrder, type FileMatrix, type Rank } from "./matrix.js";
 
 /** The rows that show a table's layout and its decimal mark. */
 const HEAD_ROWS = 50;
+const PERCENT_HEADER = /(?:^|\D)%[)\]]?$|(?:\b|_)(?:per ?cent(?:age)?|pct)[)\]]?$/i;
 
 const refuseEmpty = (): never =>
   refuse("", "this is empty: it holds no row of numbers", "Give the numbers, one row per line.");
@@ -39,6 +40,18 @@ export function readCells(rows: readonly Row[], rank: Rank): FileMatrix {
   return matrix;
 }
 
+/** A header such as `rate (%)` does not scale its entries: in a workbook they may already be fractions. */
+function doubtOnPercent(labels: readonly string[] | undefined, first: Row): InputProblem | undefined {
+  const column = labels?.findIndex((label) => PERCENT_HEADER.test(label)) ?? -1;
+  const cell = first.cells[column];
+  if (cell === undefined || cell.includes("%")) return undefined;
+  return {
+    line: first.line || undefined,
+    problem: `the header says ${formatValue(labels?.[column])}, but ${cell} is read as a plain number, not as ${cell}%`,
+    fix: "Write % after each percentage, or remove it from the header.",
+  };
+}
+
 /** A matrix from a table, which may have a title, labels and margins. Only its first rows are held at once. */
 export function readTable(table: Iterable<Row>, rank: Rank, knownMark?: DecimalMark): FileMatrix {
   const rest = (function* () {
@@ -61,6 +74,8 @@ export function readTable(table: Iterable<Row>, rank: Rank, knownMark?: DecimalM
     }
   }
   if (!matrix.rows[0]?.length) refuseEmpty();
+  const doubt = doubtOnPercent(columnLabels, entriesOf(head[top]));
+  if (doubt) matrix.doubt = doubt;
   return matchLabels(
     withoutTotals(columnLabels?.length === matrix.rows[0].length ? { ...matrix, columnLabels } : matrix),
   );

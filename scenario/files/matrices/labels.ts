@@ -62,7 +62,7 @@ export function withoutTotals(matrix: FileMatrix): FileMatrix {
     [rows, columnLabels] = [rows.map((row) => row.slice(0, -1)), columnLabels?.slice(0, -1)];
   if (isTotal(rowLabels) && rows[0].every((_, j) => endsInSum(rows.map((row) => row[j]))))
     [rows, lines, rowLabels] = [rows.slice(0, -1), lines.slice(0, -1), rowLabels?.slice(0, -1)];
-  return { rows, lines, rowLabels, columnLabels };
+  return { ...matrix, rows, lines, rowLabels, columnLabels };
 }
 
 /** Puts the columns in the order of the rows. Labels that contradict the order, but give no other, are refused. */

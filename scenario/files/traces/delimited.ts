@@ -24,17 +24,20 @@ import { type Request, SAMPLE_SIZE, type TraceTable, takeHead } from "./source.j
 import {
   type Alignment,
   alignHeader,
+  checkColumnAfterDate,
   findSpan,
   hasRowNames,
   joinSpan,
   namesDateAndTime,
   type Span,
+  spaceCheck,
   splitSpaced,
 } from "./spaced.js";
 import { timestampShape } from "./timestamps.js";
 
 /** tshark does not put `Mar 1, 2024 10:00:00` in quotes unless it is asked to. */
 const COMMA_IN_DATE = /((?:^|,)[a-z]{3} +\d\d?),(?= \d{4} \d\d?:)/gi;
+const SERIES_TITLE = /^(?:Time Series:|(?:Start|End|Frequency) = )/;
 const SPACED_THOUSANDS = /^-?\d{1,3}(?: \d{3})*(?:[.,]\d+)?$/;
 
 /** Whether a line starts with a timestamp and a space, so that its commas part nothing. */
@@ -143,17 +146,6 @@ function checkCutDecimals({ header, head }: TraceTable, { column, isTimed, warn 
   warn(`${cut.cells.join()} is read as two columns; ${fix}`, cut.line);
 }
 
-/** Spaces leave no sign of an empty cell, or of a label of two words. */
-function spaceCheck({ header, head }: TraceTable, { warn }: Request): TraceTable["checkRow"] {
-  const width = mostCommon(head.slice(0, SAMPLE_SIZE).map(filledWidth));
-  let isDone = header?.cells.length !== width;
-  return ({ cells, line }, column) => {
-    if (isDone || column === 0 || cells.length === width || !isValue(cells[cells.length - 1])) return;
-    isDone = true;
-    warn(`this row has ${cells.length} cells under a header of ${width}, and they are counted from the left`, line);
-  };
-}
-
 /** Puts each name of the header above its column. */
 function withAlignedHeader(table: TraceTable, lines: readonly Line[], { delimiter, span }: Cutting): TraceTable {
   const { header } = table;
@@ -188,6 +180,10 @@ function cuttingOf(lines: readonly Line[], delimiter: Delimiter, { column }: Req
   return { delimiter, joinsDates, span: findSpan(joinsDates ? joined : apart) };
 }
 
+/** R's `print` of a time series gives its start, end and frequency first, which could pass for data. */
+const withoutSeriesTitle = (lines: readonly Line[]): Line[] =>
+  lines.filter(({ text }, i) => !(i < 4 && lines[0].text.trim() === "Time Series:" && SERIES_TITLE.test(text)));
+
 export async function delimitedTable(
   bytes: Bytes,
   request: Request,
@@ -203,7 +199,7 @@ export async function delimitedTable(
   const isLog = request.isTimed && areLogLines(sample);
   // A quote in a log's free text need not close.
   const joiner = new RowJoiner(isLog ? "" : detectDelimiter(sample), sample);
-  const head = joiner.join(first);
+  const head = joiner.join(withoutSeriesTitle(first));
   if (first.length < SAMPLE_SIZE) joiner.finish();
   const lines = head.slice(0, SAMPLE_SIZE);
   const cutting = cuttingOf(lines, isLog ? " " : delimiterOf(lines, request), request);
@@ -216,5 +212,7 @@ export async function delimitedTable(
     checkCutDecimals(table, request);
     return { ...table, hasCommas: true, checkRow: commaCheck(table) };
   }
-  return cutting.delimiter === " " ? { ...table, checkRow: spaceCheck(table, request) } : table;
+  if (cutting.delimiter !== " ") return table;
+  if (cutting.joinsDates) checkColumnAfterDate(table, request);
+  return { ...table, checkRow: spaceCheck(table, request) };
 }

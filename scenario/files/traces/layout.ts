@@ -84,6 +84,14 @@ function mayBeTitle([first, ...below]: readonly Row[], columns: readonly number[
   return below.length > 0 && first.cells.some(isOdd);
 }
 
+/** pandas writes the header `0` above a column that has no name. As a time, it would lie far before the others. */
+function mayBeZeroHeader([first, ...below]: readonly Row[]): boolean {
+  if (first.line !== 1 || first.cells.join() !== "0" || below.length < 3) return false;
+  const times = below.map(({ cells }) => Number(cells[0]));
+  const longestGap = Math.max(...times.slice(1).map((time, i) => time - times[i]));
+  return longestGap > 0 && times[0] > 10 * longestGap;
+}
+
 function firstDataRow(rows: readonly Row[], columns: readonly number[], titles: number): number {
   const width = mostCommon(rows.slice(-40).map(filledWidth));
   let first = rows.findIndex(
@@ -170,6 +178,8 @@ export function findTable(head: readonly GridRow[], rest: AsyncIterable<GridRow[
   if (isOdd || (titles > 0 && titles === first)) request.warn(`line ${last.line} is read as a header, not as data`);
   if (first === 0 && mayBeTitle(rows, columns))
     request.warn("this row is read as data; if it is a title, put # before it", start);
+  if (isTimed && holds !== "gaps" && mayBeZeroHeader(rows))
+    request.warn("this 0 is read as a time, long before the others; if it is pandas' header, remove it", start);
 
   const onGap = (line: number): void =>
     request.warn(

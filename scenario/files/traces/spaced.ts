@@ -1,6 +1,8 @@
 // Tables whose cells are parted by spaces, in which a name or a timestamp may have spaces too.
+import { formatCount, formatValue } from "../../errors.js";
 import { filledWidth, isValue, isWord, mostCommon, type Row } from "../table.js";
 import { isNamed, isRowCounter } from "./columns.js";
+import { type Request, SAMPLE_SIZE, type TraceTable } from "./source.js";
 import { isZone, timestampShape } from "./timestamps.js";
 
 /** dmesg pads its times: `[    9.200000]`. */
@@ -129,4 +131,42 @@ export function alignHeader(header: Row, text: string, rows: readonly Row[], spa
     !isNamed(header.cells[0], "index") &&
     firsts.every((one, i) => Number.isInteger(one) && !(one <= firsts[i - 1]));
   return { readings, trusted: mayBeRowNames ? 0 : firstWord < 0 ? undefined : firstWord + 1 };
+}
+
+/** The first cell after `column` that is not a value, or the end of the row. */
+function endOfValues(cells: readonly string[], column: number): number {
+  const end = cells.findIndex((cell, i) => i > column && !isValue(cell));
+  return end < 0 ? cells.length : end;
+}
+
+/**
+ * Spaces leave no sign of an empty cell, or of a label of two words. Either moves the values of its row to other
+ * columns. A remark of any length at the end of a row does not.
+ */
+export function spaceCheck({ header, head }: TraceTable, { isTimed, warn }: Request): TraceTable["checkRow"] {
+  const sample = head.slice(0, SAMPLE_SIZE);
+  const width = mostCommon(sample.map(filledWidth));
+  const usual = sample.find((row) => filledWidth(row) === width)?.cells ?? [];
+  const hasNames = header?.cells.length === width;
+  // Without names, rows that have words may be records of several kinds.
+  let isDone = !hasNames && !usual.every(isValue);
+  return ({ cells, line }, column) => {
+    if (isDone || cells.length === width) return;
+    // Only its own absence can move the first cell, and a wrong time shows by its order.
+    if (column === 0 && (isTimed || cells.length > width)) return;
+    if (endOfValues(cells, column) === endOfValues(usual, column) && !isValue(cells[cells.length - 1])) return;
+    isDone = true;
+    const others = hasNames ? `under a header of ${width}` : `where most have ${width}`;
+    warn(`this row has ${formatCount(cells.length, "cell")} ${others}, and they are counted from the left`, line);
+  };
+}
+
+/** A date and its time are one column, so a user who counts them as two gets the number after them. */
+export function checkColumnAfterDate({ header, head }: TraceTable, { column, isTimed, holds, warn }: Request): void {
+  if (typeof column !== "number" || !isTimed || holds !== undefined || header?.cells[column - 1]) return;
+  const { cells, line } = head[0];
+  const [before = "", chosen = ""] = [cells[column - 2], cells[column - 1]];
+  if (!DATE.test(before.split(" ")[0]) || timestampShape(before) !== "both" || timestampShape(chosen)) return;
+  const problem = `column ${column} is ${formatValue(chosen)}, because the date and time before it are one column`;
+  warn(`${problem}; to read those, set arrivals.column to ${column - 1}, and otherwise set holds: times`, line);
 }

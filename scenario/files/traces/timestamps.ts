@@ -41,6 +41,9 @@ const DATES = [
   String.raw`(?<year>\d{4})[-/ ]${MONTH}[-/ ](?<day>\d\d?)`,
   String.raw`(?<first>\d\d?)[-/](?<other>\d\d?)[-/](?<year>\d{4})`,
 ];
+/** Android's logcat: `01-31 13:05:00.250`. Only its milliseconds tell it from other dates without a year. */
+const LOGCAT =
+  /^(?<month>0[1-9]|1[0-2])-(?<day>\d\d) (?<hour>\d\d):(?<minute>\d\d):(?<second>\d\d)\.(?<fraction>\d{3,9})$/;
 const FORMS = [
   ...DATES.map((date) => `${WEEKDAY}?${date}(?:(?:[T_:-]|,? +(?:at |@ |- )?)${TIME}${ZONE})?`),
   `${TIME}${ZONE}`,
@@ -49,7 +52,9 @@ const FORMS = [
   `${PACKED_DATE}[T_ -]${PACKED_TIME}${ZONE}`,
   `${PACKED_DATE}[T_ -]${TIME}${ZONE}`,
   String.raw`(?<days>\d{1,6}) days?,? ${TIME}`,
-].map((form) => new RegExp(`^${form}$`, "iu"));
+]
+  .map((form) => new RegExp(`^${form}$`, "iu"))
+  .concat(LOGCAT);
 /** It is also a number, so only a column in which every value fits is read so. */
 const PACKED = new RegExp(`^${PACKED_DATE}${PACKED_TIME}$`);
 const LONGEST = 100;
@@ -106,6 +111,7 @@ export const isZone = (word: string): boolean =>
 export function dateStyleOf(texts: readonly string[]): DateStyle {
   const isPacked =
     texts.length > 0 && texts.every((text) => wholeSeconds(PACKED.exec(text)?.groups ?? { day: "0" }) > 0);
+  if (LOGCAT.test(texts[0] ?? "")) return { isPacked, first: "month" };
   const dates = texts.filter((text) => /\d[-/]\d{4}/.test(text)).map((text) => partsOf(text) ?? {});
   const [isDayFirst, isMonthFirst] = ["first", "other"].map((name) => dates.some((parts) => Number(parts[name]) > 12));
   return { isPacked, first: isDayFirst === isMonthFirst ? undefined : isDayFirst ? "day" : "month" };

@@ -222,3 +222,16 @@ test.for([
 test.for(['file: "C:\\Users\\p.csv"', '{"file": "C:\\Users\\p.csv"}'])("the backslash in %s is named", async (text) => {
   expect(await faultOf(text)).toMatch(/backslash.*\n.*forward slashes/);
 });
+
+test.for([
+  ["rate (%)\n30\n70", [30, 70], /the header says "rate \(%\)", but 30 is read as a plain number/],
+  ["phase,rate_pct\noff,30\non,70", [30, 70], /the header says "rate_pct"/],
+  ["rate (%)\n30%\n70%", [0.3, 0.7], /^$/],
+  ["rate at 50%\n0.3\n0.7", [0.3, 0.7], /^$/],
+])("the header of %j scales nothing, and warns if it seems to", async ([text, rates, warning]) => {
+  const { warnings } = await load(
+    `{ model: ctm, arrivals: { type: mmpp, rates: { file: ${saved({ "rates.csv": text })} }, transitions: [[0.5, 0.5], [0.5, 0.5]] } }`,
+  );
+  expect(parseMatrix(text, 1).rows.flat()).toEqual(rates);
+  expect(warnings.join()).toMatch(warning);
+});

@@ -5,6 +5,12 @@ import { describe, expect, test } from "vitest";
 import { refusal } from "../../support.js";
 import { asSeconds, holds, microseconds, quarters, read, sample } from "./support.js";
 
+const LOGCAT = [
+  "01-31 23:59:59.250   812   830 I Radio: sent",
+  "02-01 00:00:01.125   812   830 I Radio: sent",
+  "02-01 00:00:01.500   813   831 W Radio: sent again",
+].join("\n");
+
 describe("the counts 3 0 2 come from the right column", () => {
   test.for([
     ["day clock n lost\n2024-05-01 08:00:00 3 1\n2024-05-01 08:00:01 0 1\n2024-05-01 08:00:02 2 0", "n"],
@@ -130,8 +136,24 @@ test.for([
   ['n\n""\n1\n2', {}, /t.csv:2: empty rows are ignored/],
   ["n\nlost\n1\n2", {}, /line 2 is read as a header/],
   ["slot n lost\n1 3 1\n2 1\n3 2 0", { column: "n" }, /t.csv:3: this row has 2 cells under a header of 3/],
+  ["1 3 1\n2   1\n3 2 0", { column: 2 }, /t.csv:2: this row has 2 cells where most have 3/],
+  ["a n lost note\n1 3 1 x\n2   1 y\n3 2 0 z", { column: "n" }, /t.csv:3: this row has 3 cells under a header of 4/],
+  ["site n note\nOslo 3 a\nSite 2 4 b\nRome 2 c", { column: "n" }, /t.csv:3: this row has 4 cells/],
+  ["n lost\n3 1\n  7\n2 0", { column: "n" }, /t.csv:3: this row has 1 cell under a header of 2/],
+  ["0\n100.5\n101.5\n102.0", { slotLength: 1 }, /t.csv:1: this 0 is read as a time.*pandas' header/],
+  [LOGCAT, { column: 2, slotLength: 1 }, /t.csv:1: column 2 is "812", because .* set arrivals.column to 1/],
 ])("%j with %j is read with a warning", async ([text, keys, warning]) => {
   expect((await read(text, keys)).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test.for([
+  ["Time Series:\nStart = 1 \nEnd = 4 \nFrequency = 1 \n[1] 3 1 0 2\n", {}, [3, 1, 0, 2]],
+  ["slot n note\n1 3 ok\n2 1 sent again later\n3 2 ok", { column: "n" }, [3, 1, 2]],
+  ["0\n1.5\n2.5\n2.75", { slotLength: 1 }, [1, 1, 2]],
+  [LOGCAT, { column: 1, slotLength: 1 }, [1, 0, 2]],
+  [LOGCAT, { column: 2, slotLength: 1, holds: "times" }, [2, 1]],
+])("%j with %j is read without a warning", async ([text, keys, counts]) => {
+  expect(await read(text, keys)).toMatchObject({ counts, warnings: [] });
 });
 
 test.for([
