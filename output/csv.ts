@@ -35,11 +35,11 @@ export function formatCsv(document: Results, answer?: Answer): string {
   )
     ? CLAIM_COLUMNS
     : [];
-  // And only runs that are not all plain have this one.
-  const isPlain = results.every(({ measures }) =>
-    Object.values(measures).every(({ estimator = "plain" }) => estimator === "plain"),
+  // And only runs with splitting have this one. Control variates come and go with a run's length, and the columns must not.
+  const splits = results.some(({ measures }) =>
+    Object.values(measures).some(({ estimator }) => estimator === "splitting"),
   );
-  const extras = [...ends, ...(isPlain ? [] : ["estimator"])];
+  const extras = [...ends, ...(splits ? ["estimator"] : [])];
   const header = [
     "name",
     "model",

@@ -8,7 +8,7 @@ import type { ClaimForm, EstimatorChoice } from "./point.js";
 export const RESULTS_FORMAT = 1;
 
 export type Method = "best" | "published";
-export type Estimator = "plain" | "splitting";
+export type Estimator = "plain" | "controlled" | "splitting";
 export type Verdict = "agree" | "erratum" | "unchecked" | "inconclusive" | "disagree";
 export type Side = "exact" | "simulation" | "claim" | "baseline";
 

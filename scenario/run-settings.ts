@@ -20,7 +20,9 @@ export const runSettings = section({
   maxTime: positive.describe("the time limit for simulating each scenario, in seconds"),
   estimator: z
     .enum(ESTIMATOR_CHOICES)
-    .describe("auto turns to splitting for a tail or a quantile that a plain run cannot reach"),
+    .describe(
+      "auto uses control variates where they help, and splitting for a tail or a quantile that a plain run cannot reach",
+    ),
 }).partial();
 
 /** Checks a scenario's `run` key. */

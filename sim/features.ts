@@ -1,6 +1,6 @@
 // Works out from a scenario how often a run meets each of its rare features, and how much each could weigh.
 import type { Rows } from "../scenario/fields.js";
-import { total } from "./arrivals/phases.js";
+import { closedPhase, total } from "./arrivals/phases.js";
 
 /** A phase, a batch or a service that a run may not have met, however narrow its intervals are. */
 export interface RareFeature {
@@ -32,7 +32,7 @@ export const isWorthWatching = ({ rate, share, size, duration = 0 }: RareFeature
  * `moves` is not read. Gauss–Jordan elimination, with each pivot taken as the sum of the ways out so that nothing is
  * subtracted (Grassmann, Taksar and Heyman 1985). Undefined if some state has no way to the exit.
  */
-function timeBeforeExit(moves: Rows, exits: readonly number[]): Float64Array[] | undefined {
+export function timeBeforeExit(moves: Rows, exits: readonly number[]): Float64Array[] | undefined {
   const n = moves.length;
   // Each row holds the moves, the exit and the solution side by side.
   const rows = moves.map((row, i) => {
@@ -74,6 +74,12 @@ export function timeUntilHome(transitions: Rows, home: number): Float64Array[] |
     transitions.map((row) => row.with(home, 0)),
     transitions.map((row) => row[home]),
   );
+}
+
+export function commonestPhase(transitions: Rows): number {
+  const recurrent = closedPhase(transitions, Number.MIN_VALUE);
+  const shares = [...(timeUntilHome(transitions, recurrent)?.[recurrent] ?? [1])];
+  return shares.indexOf(Math.max(...shares));
 }
 
 /**

@@ -1,4 +1,5 @@
 import seedrandom from "seedrandom";
+import type { Controls } from "./controls/controls.js";
 
 const TWO_TO_32 = 2 ** 32;
 
@@ -37,7 +38,16 @@ export const streamsOf = (seed: string, replication: number): Streams => ({
 
 /** A stream of random numbers: xoshiro128++ (Blackman and Vigna 2021). All of its state is in the array given. */
 export class Random {
+  /** @internal Where `chance`, `below`, `pick` and `geometric` note their luck. */
+  controls: Controls | undefined = undefined;
+
   constructor(private readonly state: Int32Array) {}
+
+  /** @internal */
+  noting(controls: Controls | undefined): this {
+    this.controls = controls;
+    return this;
+  }
 
   /** 32 fair coins, as a signed integer. */
   bits(): number {
@@ -62,12 +72,17 @@ export class Random {
   /** True with the given probability. One draw decides, unless it falls on the threshold itself. */
   chance(probability: number): boolean {
     const room = probability * TWO_TO_32 - (this.bits() >>> 0);
-    return room >= 1 || (room > 0 && this.uniform() < room);
+    const happens = room >= 1 || (room > 0 && this.uniform() < room);
+    if (this.controls !== undefined && probability > 0 && probability < 1) this.controls.coin(+happens - probability);
+    return happens;
   }
 
   /** Uniform on 0, 1, …, count − 1. */
   below(count: number): number {
-    return Math.floor(this.uniform() * count);
+    const drawn = Math.floor(this.uniform() * count);
+    if (this.controls !== undefined && Number.isInteger(count) && count > 1)
+      this.controls.amount(drawn - (count - 1) / 2);
+    return drawn;
   }
 
   /** An index, drawn with the given probabilities. */
@@ -82,6 +97,7 @@ export class Random {
       if (chances[index] > 0) picked = index;
       left -= chances[index];
     }
+    this.controls?.coin(+(picked === 0) - chances[0] / total);
     return picked;
   }
 
@@ -103,7 +119,10 @@ export class Random {
 
   /** The number of failures before the first success, in trials with the given probability. */
   geometric(probability: number): number {
-    return this.failures(hazardOf(probability));
+    const drawn = this.failures(hazardOf(probability));
+    if (this.controls !== undefined && probability > 0 && probability < 1)
+      this.controls.amount(drawn + 1 - 1 / probability);
+    return drawn;
   }
 
   /** The same for `hazardOf(probability)`, which spares a logarithm in a loop. */

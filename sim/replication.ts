@@ -1,4 +1,5 @@
 import type { Scenario } from "../scenario/definition.js";
+import { Bookkeeper, type Ledger } from "./controls/ledger.js";
 import { isWorthWatching } from "./features.js";
 import { Probe, patienceFor, runPath } from "./paths.js";
 import { drawsBetween, type Streams, streamsOf } from "./random.js";
@@ -31,6 +32,8 @@ export interface Experiment extends SimulatorOptions {
   unit: "step" | "path" | "play" | "turn";
   /** For turns: where to split, and the steps to run before the first. */
   splitting?: { guide: Guide; warmUp: number };
+  /** For steps: keep control variates. */
+  controlled?: boolean;
   /** In ascending order of n. */
   tallySpecs: TallySpec[];
 }
@@ -44,6 +47,8 @@ export interface Replication {
   process?: unknown;
   /** One for each of the experiment's `tallySpecs`, or none while they are not being kept. */
   totals: Totals[];
+  /** The control variates that go with those totals. */
+  ledger?: Ledger;
   /** The backlog at each position that was to be sampled. For a trace: at the end of the last play. */
   samples: number[];
   /** At each of those positions, the count and the sum of each tally so far. */
@@ -99,6 +104,7 @@ export class Runner {
   private readonly countsDraws: boolean;
   private readonly streams: Streams;
   private readonly tallies: Tally[];
+  private readonly bookkeeper: Bookkeeper | undefined;
   private readonly probes = new Map<string, Probe>();
 
   constructor(
@@ -118,7 +124,9 @@ export class Runner {
       if (unit === "path") this.probes.set(quantity, new Probe(indices, tallies, replication.reachable?.[quantity]));
       observers[quantity] = this.probes.get(quantity) ?? tallies[0];
     }
-    const context = { streams: this.streams, observers, transient: unit !== "step", checked };
+    if (experiment.controlled) this.bookkeeper = new Bookkeeper(replication.position, STRIDE, replication.ledger);
+    const { controls } = this.bookkeeper ?? {};
+    const context = { streams: this.streams, observers, transient: unit !== "step", checked, controls };
     this.process = simulator.open(context, replication.process);
   }
 
@@ -130,10 +138,11 @@ export class Runner {
     try {
       const sampled = unit === "step" ? this.runSteps(stretch) : this.repeat(position);
       const waits = this.process.awaitsFirstDeparture?.() && { awaitsFirstDeparture: true as const };
-      const totals = this.tallies.map((tally) => tally.totals());
+      const totals = this.totals();
+      const ledger = this.bookkeeper && totals.length > 0 && { ledger: this.bookkeeper.ledger };
       const reachable = Object.fromEntries([...this.probes].map(([quantity, probe]) => [quantity, probe.reachable]));
       const process = unit === "step" ? this.process.save() : undefined;
-      return { number, position, streams: this.streams, process, totals, ...sampled, ...waits, reachable };
+      return { number, position, streams: this.streams, process, totals, ...ledger, ...sampled, ...waits, reachable };
     } catch (error) {
       if (!(error instanceof BacklogOverflow)) throw error;
       return {
@@ -144,6 +153,8 @@ export class Runner {
       };
     }
   }
+
+  private readonly totals = (): Totals[] => this.tallies.map((tally) => tally.totals());
 
   private runSteps({ until, sampleAt }: Stretch): Pick<Replication, "samples" | "readings" | "draws"> {
     const { process } = this;
@@ -161,6 +172,7 @@ export class Runner {
       );
       process.advance(stop - position);
       position = stop;
+      this.bookkeeper?.collect(position, this.totals);
       if (process.backlog() > MAX_BACKLOG) throw new BacklogOverflow();
       if (stop !== nextSample) continue;
       if (before) draws += drawsBetween(before, this.streams.protocol);

@@ -1,4 +1,5 @@
 import type { Scenario } from "../scenario/definition.js";
+import type { Controls } from "./controls/controls.js";
 import type { RareFeature } from "./features.js";
 import type { Streams } from "./random.js";
 import type { Pulse } from "./user/pulse.js";
@@ -33,6 +34,8 @@ export interface ProcessContext {
   observers: Partial<Record<string, Observer>>;
   /** The run is a path from the empty system. Steady state ignores how a scenario says that it starts. */
   transient: boolean;
+  /** Where to note the luck of the draws, if control variates are wanted. The sums must be complete after each `advance`. */
+  controls?: Controls;
   /** Check after every step, however slowly, that no packet is lost. */
   checked?: boolean;
   /** For a user's protocol: where to show progress. */

@@ -117,7 +117,7 @@ export const FLAGS = {
   estimator: {
     value: "name",
     meaning:
-      "plain, splitting for tails and quantiles, or auto: splitting where a plain run cannot reach them (default: auto)",
+      "auto: control variates where they help, and splitting for rare tails; splitting: for every tail and quantile; plain: neither (default: auto)",
     needs: "simulates",
   },
   strict: { meaning: "exit with code 3 if anything is unchecked", needs: "judges" },

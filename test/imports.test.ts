@@ -11,7 +11,7 @@ const MAY_IMPORT = [
   ["scenario/", []],
   ["sim/", ["scenario/"]],
   ["runs/pool/", ["scenario/errors", "bundles/"]],
-  ["runs/statistics/", ["scenario/", "sim/tally", "type sim/"]],
+  ["runs/statistics/", ["scenario/", "sim/tally", "sim/controls/", "type sim/"]],
   ["runs/", ["scenario/", "sim/"]],
   ...LAYERS.map((layer, i) => [layer, ["scenario/", ...LAYERS.slice(0, i)]]),
   ["analytic/", ["scenario/"]],

@@ -66,7 +66,7 @@ export function simulatedFields(
     ...found,
     undecided: fellShort ? undecided : undefined,
     note: joinNotes(
-      estimate.estimator && `estimated by ${estimate.estimator}`,
+      estimate.estimator === "splitting" ? "estimated by splitting" : undefined,
       estimate.note,
       fellShort && estimate.effort !== 0
         ? outOfReach(estimate.doubt ? "a reliable interval" : `precision ${precision}`)

@@ -186,12 +186,12 @@ export function judge({
     };
   }
   // Splitting reaches values so small that rounding can hide them from the solver.
-  if (interval?.estimator && interval.reliable && exact && error > finest)
+  if (interval?.estimator === "splitting" && interval.reliable && exact && error > finest)
     return { verdict: "unchecked", compared: [], note: "the exact value's error is larger than the precision" };
   if (interval?.precise && !miss(interval, other))
     return { ...meeting(), compared: [...new Set<Side>([...compared, "simulation"])] };
   // An event that is too rare to be measured to the precision fails no run.
-  const isTooWide = interval?.reliable && !interval.sparse && !interval.estimator;
+  const isTooWide = interval?.reliable && !interval.sparse && interval.estimator !== "splitting";
   if (isTooWide || isDisputed || (cutShort && estimate?.effort !== 0)) return verdict("inconclusive");
   return { verdict: "unchecked", compared: compared.filter((side) => side !== "simulation") };
 }

@@ -83,8 +83,9 @@ class SteadyJob implements Job<SteadyJobState> {
     threads: ThreadShare,
     saved?: SteadyJobState,
   ) {
-    const { scenario, seed, precision, slots, look } = request;
-    this.experiment = { scenario, seed, unit: "step", tallySpecs: talliesFor(measures, precision) };
+    const { scenario, seed, precision, slots, look, estimator = "plain" } = request;
+    const controlled = estimator !== "plain" && measures.some(({ statistic }) => statistic !== "quantile");
+    this.experiment = { scenario, seed, unit: "step", controlled, tallySpecs: talliesFor(measures, precision) };
     this.ensemble = new Ensemble(threads);
     this.count = replicationsFor(slots);
     this.state = saved ?? { ...newWarmUp(this.count, request), rung: FIRST_RUNG };

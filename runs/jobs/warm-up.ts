@@ -109,6 +109,7 @@ export const withoutObservations = (replication: Replication): Replication => ({
   samples: [],
   readings: [],
   totals: [],
+  ledger: undefined,
   draws: 0,
 });
 

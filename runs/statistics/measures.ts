@@ -3,6 +3,8 @@ import type { Quantity } from "../../scenario/definition.js";
 import type { Measure, Statistic } from "../../scenario/measure.js";
 import type { Replication, TallySpec } from "../../sim/replication.js";
 import { planTally, type Totals } from "../../sim/tally.js";
+import { withControls } from "./controlled.js";
+import { Regression } from "./controls.js";
 import {
   type Estimate,
   estimateBetweenCuts,
@@ -115,6 +117,7 @@ export function estimateAll(
     longEnough,
   };
   const placeOf = placesIn(tallySpecs);
+  const regression = Regression.of(replications);
   const estimate = (measure: Measure): Estimate => {
     const place = placeOf(measure);
     const totals = totalsAt(place, replications);
@@ -132,14 +135,14 @@ export function estimateAll(
     const sample = { measure, quantity, plan: tallySpecs[place].plan, totals };
     const estimator = ESTIMATORS[measure.statistic];
     const unseen = (count: number): number => -Math.log((1 - request.confidence) / 2) / trials(count, quantity);
-    const plain = estimator.estimate(sample, { ...criteria, unseen });
+    const estimateFrom = (some: Totals[]): Estimate => {
+      const found = estimator.estimate({ ...sample, totals: some }, { ...criteria, unseen });
+      if (found.value === null) return found;
+      return allowForRareFeatures(found, met(totals), estimator.sensitivity(found.value, sample), request.precision);
+    };
+    const plain = estimateFrom(totals);
     if (plain.value === null) return plain;
-    const interval = allowForRareFeatures(
-      plain,
-      met(totals),
-      estimator.sensitivity(plain.value, sample),
-      request.precision,
-    );
+    const interval = regression ? withControls(plain, regression, place, request.confidence, estimateFrom) : plain;
     const lacking = (2 * (request.outnumber?.[measure.key] ?? 0)) / observationsIn(totals);
     return lacking > 1 ? { ...interval, precise: false, effort: Math.max(lacking, interval.effort) } : interval;
   };

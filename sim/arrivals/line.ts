@@ -2,6 +2,8 @@ import type { RareFeature } from "../features.js";
 import { Random } from "../random.js";
 import { type Copier, enlarged } from "../simulator.js";
 import { ARRIVALS, Packets } from "../slotted/packets.js";
+import type { PhaseMoments } from "./moments.js";
+import { PhaseLog } from "./phase-log.js";
 
 /** An arrival process, drawn from its definition. Stays are memoryless, so its phase is all that it remembers. */
 export interface Traffic {
@@ -15,6 +17,8 @@ export interface Traffic {
   crowding?(packets: number): number;
   /** The probability of each number of packets in a slot of this phase, where that number is drawn. */
   batchChances?(phase: number): readonly number[];
+  /** By phase. A trace has none. */
+  moments?(): readonly PhaseMoments[];
   /** The work of drawing one slot, where that is not in proportion to the packets. */
   stepCost?: number;
   firstPhase(random: Random, transient: boolean): number;
@@ -33,6 +37,7 @@ interface Saved<State> {
   size: number;
   phase: number;
   drawnUntil: number;
+  log?: ReturnType<PhaseLog["save"]>;
 }
 
 /**
@@ -51,9 +56,11 @@ export class ArrivalLine extends Packets {
   drawnUntil = 0;
   /** False: no slot is drawn before it is needed. */
   drawsAhead = true;
+  /** Kept only for control variates. */
+  log: PhaseLog | undefined = undefined;
 
   constructor(
-    private readonly traffic: Traffic,
+    readonly traffic: Traffic,
     stream: Int32Array,
   ) {
     super();
@@ -64,6 +71,7 @@ export class ArrivalLine extends Packets {
   restart(transient: boolean, initialPackets = 0): void {
     this.head = this.end = this.drawn = this.drawnUntil = 0;
     this.phase = this.traffic.firstPhase(this.random, transient);
+    this.log = undefined;
     for (let i = 0; i < initialPackets; i++) this.schedule(0);
     this.items[this.drawn] = 0;
   }
@@ -125,6 +133,12 @@ export class ArrivalLine extends Packets {
     this.items[this.drawn++] = instant;
   }
 
+  /** For traffic: the slots from this whole instant on are in another phase. */
+  enter(phase: number, instant: number): void {
+    if (this.log !== undefined && phase !== this.phase) this.log.add(instant, phase);
+    this.phase = phase;
+  }
+
   /** For traffic: packets at independent uniform instants of the slot that starts at `start`. */
   scatter(start: number, count: number): void {
     const first = this.drawn;
@@ -149,12 +163,14 @@ export class ArrivalLine extends Packets {
 
   /** The line as plain data, together with the state of the process that it feeds. */
   saveBeside<State>(state: State): Saved<State> {
-    const { phase, drawnUntil } = this;
-    return { state, packets: this.items.slice(this.head, this.drawn + 1), size: this.size, phase, drawnUntil };
+    const { phase, drawnUntil, size, log } = this;
+    const packets = this.items.slice(this.head, this.drawn + 1);
+    return { state, packets, size, phase, drawnUntil, ...(log && { log: log.save() }) };
   }
 
   restoreBeside<State>(saved: unknown): State {
-    const { state, packets, size, phase, drawnUntil } = saved as Saved<State>;
+    const { state, packets, size, phase, drawnUntil, log } = saved as Saved<State>;
+    this.log = log && new PhaseLog(...log);
     this.items = packets.slice();
     this.head = 0;
     this.end = size;

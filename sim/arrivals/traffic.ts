@@ -5,6 +5,7 @@ import type { SpooledTrace } from "../simulator.js";
 import { binomialBatches, erlangBatches, poissonBatches } from "./batches.js";
 import { batchFeatures, burstFeatures, sourceFeatures } from "./features.js";
 import type { ArrivalLine, Traffic } from "./line.js";
+import { binomialMoments, chainMoments, inPhase, momentsOf, once, poissonMoments } from "./moments.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
 import { traceTraffic } from "./trace.js";
 
@@ -56,7 +57,7 @@ function modulated(
     for (let start = from; start < to; ) {
       const switchesAt = start + 1 + line.random.failures(hazards[line.phase]);
       emit(line, start, Math.min(switchesAt, to));
-      if (switchesAt <= to) line.phase = next(line.phase, line.random);
+      if (switchesAt <= to) line.enter(next(line.phase, line.random), switchesAt);
       start = switchesAt;
     }
   };
@@ -66,6 +67,7 @@ const onePhase = (rate: number, batchChances: () => number[], draw: Traffic["dra
   ...phaseMix([1], [rate]),
   timeScale: 1,
   batchChances,
+  moments: once(() => [inPhase(momentsOf(batchChances()))]),
   draw,
 });
 
@@ -79,12 +81,18 @@ function erlang({ phases, rate, initial }: Of<"erlang">): Traffic {
     crowding: (packets) =>
       (rate * Math.exp(logPoissonProbability(phases * rate, phases * packets))) / (phases * packets + 1),
     batchChances: (phase) => erlangBatches(phases, rate, phase),
+    moments: once(() =>
+      Array.from({ length: phases }, (_, phase) => {
+        const batches = momentsOf(erlangBatches(phases, rate, phase));
+        return inPhase(batches, phase / phases, rate - batches.mean);
+      }),
+    ),
     stepCost: phases * rate,
     firstPhase: firstPhaseOf((random) => random.below(phases), initial),
     draw(line, from, to) {
       const { random } = line;
       for (let end = from + random.exponential() * meanStage; end < to; end += random.exponential() * meanStage) {
-        line.phase = (line.phase + 1) % phases;
+        line.enter((line.phase + 1) % phases, Math.floor(end) + 1);
         if (line.phase === 0) line.scatter(Math.floor(end), 1);
       }
     },
@@ -99,6 +107,7 @@ function mmpp({ rates, transitions, initial }: Omit<Of<"mmpp">, "type">): Traffi
     timeScale: switchingTime(transitions),
     features: () => burstFeatures(transitions, shares, rates, initial),
     batchChances: (phase) => poissonBatches(rates[phase]),
+    moments: once(() => chainMoments(transitions, rates.map(poissonMoments))),
     stepCost: 4 * total(moves.map((move, phase) => shares[phase] * move.total)),
     draw: modulated(
       moves.map((move) => move.total),
@@ -119,9 +128,18 @@ function ipp({ rate, meanOn, meanOff, initial }: Of<"ipp">): Traffic {
 function bulk({ batches, meanGap, initial }: Of<"bulk">): Traffic {
   const sizes = [...batches, 0];
   const stays = [...batches.map(() => 1), meanGap];
+  const mix = phaseMix(stays, sizes, initial);
   return {
-    ...phaseMix(stays, sizes, initial),
+    ...mix,
     timeScale: meanGap + batches.length,
+    moments: once(() => {
+      let surplus = total(batches) - batches.length * mix.load;
+      return sizes.map((size) => {
+        const moments = inPhase(binomialMoments(size, 1), surplus, mix.load - size);
+        surplus += moments.drift;
+        return moments;
+      });
+    }),
     draw: modulated(
       stays.map((stay) => 1 / stay),
       (phase) => (phase + 1) % sizes.length,
@@ -146,6 +164,12 @@ function ibp({ sources, probability, meanOn, meanOff, switching, initial }: Of<"
     timeScale: Math.max(meanOn, meanOff),
     features: () => sourceFeatures(sources, probability, meanOn, shareOn),
     batchChances: (on) => binomialBatches(on, probability),
+    moments: once(() => {
+      const ofASource = probability / (1 / meanOn + 1 / meanOff);
+      return leaving.map((_, on) =>
+        inPhase(binomialMoments(on, probability), on * ofASource, ((sources - on) / meanOff - on / meanOn) * ofASource),
+      );
+    }),
     stepCost: Math.min(8, (8 * sources * shareOn) / meanOn),
     firstPhase: firstPhaseOf(countOn, initial),
     draw:
@@ -177,9 +201,9 @@ function independentSwitching(
       const untilSwitch = Math.min(on > 0 ? firstOff / on : Infinity, off > 0 ? firstOn / off : Infinity);
       const slots = Math.min(1 + Math.floor(untilSwitch), to - start);
       emit(line, start, start + slots);
-      line.phase +=
-        successes(random, firstOn, off * slots, goingOn) - successes(random, firstOff, on * slots, goingOff);
       start += slots;
+      const started = successes(random, firstOn, off * slots, goingOn);
+      line.enter(on + started - successes(random, firstOff, on * slots, goingOff), start);
     }
   };
 }
@@ -191,18 +215,25 @@ function dbmap({ matrices, initial }: Of<"dbmap">): Traffic {
   const rates = transitions.map((_, phase) => total(matrices.map((matrix, size) => size * total(matrix[phase]))));
   const shares = longRunShares(transitions);
   const batches = matrices.map((matrix) => total(matrix.map((row, phase) => shares[phase] * total(row))));
+  const batchChances = (phase: number): number[] => matrices.map((matrix) => total(matrix[phase]));
   return {
     ...phaseMix(shares, rates, initial),
     timeScale: switchingTime(transitions),
     features: () => [...burstFeatures(transitions, shares, rates, initial), ...batchFeatures(batches)],
     crowding: (packets) => total(batches.slice(packets + 1)),
-    batchChances: (phase) => matrices.map((matrix) => total(matrix[phase])),
+    batchChances,
+    moments: once(() =>
+      chainMoments(
+        transitions,
+        transitions.map((_, phase) => momentsOf(batchChances(phase))),
+      ),
+    ),
     stepCost: 2,
     draw(line, from, to) {
       for (let start = from; start < to; start++) {
         const outcome = outcomes[line.phase].draw(line.random);
         if (outcome >= phases) line.scatter(start, Math.floor(outcome / phases));
-        line.phase = outcome % phases;
+        line.enter(outcome % phases, start + 1);
       }
     },
   };

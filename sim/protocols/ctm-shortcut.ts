@@ -6,7 +6,7 @@ import type { Tree } from "./tree.js";
  * Basic CTM on the plain channel, through one whole conflict. It is `send`, the channel and `hear` fused by hand, and takes
  * a third less time. The rules are those in ctm.ts, and a test holds the two to the same digits.
  */
-export const throughOneConflict: Shortcut<Tree, CtmScenario> = (tree, slot, { delay, backlog }, last) => {
+export const throughOneConflict: Shortcut<Tree, CtmScenario> = (tree, slot, { delay, backlog }, last, controls) => {
   const { stack } = tree;
   const { waiting, random } = slot;
   const { split } = slot.parameters;
@@ -18,10 +18,13 @@ export const throughOneConflict: Shortcut<Tree, CtmScenario> = (tree, slot, { de
   let transmissions = 0;
   do {
     now++;
+    const before = present;
+    const inTurn = stack.end - stack.head;
     for (; coming[place] < now; present++) {
       if (stack.end === stack.items.length) stack.makeRoom(1);
       stack.items[stack.end++] = coming[place++];
     }
+    if (controls !== undefined) controls.note(now, 1, before, inTurn, present - before);
     const senders = stack.end - stack.head;
     transmissions += senders;
     if (backlog !== undefined) backlog.add(present - senders, 1);

@@ -1,7 +1,7 @@
 // What a run on a user's chain may not have met.
 import type { Rows } from "../../scenario/fields.js";
-import { closedPhase, total } from "../arrivals/phases.js";
-import { phaseFeatures, type RareFeature, timeUntilHome } from "../features.js";
+import { total } from "../arrivals/phases.js";
+import { commonestPhase, phaseFeatures, type RareFeature } from "../features.js";
 
 export const STAY = -1;
 export const FALL = -2;
@@ -41,11 +41,9 @@ export function walkFeatures(nodes: readonly Exit[][], phaseMoves: Rows, initial
   const { transitions, phases } = folds
     ? foldedChain(nodes)
     : { transitions: phaseMoves, phases: [...phaseMoves.keys()] };
-  const recurrent = closedPhase(transitions, Number.MIN_VALUE);
-  const shares = [...(timeUntilHome(transitions, recurrent)?.[recurrent] ?? [1])];
   return phaseFeatures({
     transitions,
-    home: shares.indexOf(Math.max(...shares)),
+    home: commonestPhase(transitions),
     initial: folds ? initial : undefined,
     work: () => 1,
     excess: () => 1,

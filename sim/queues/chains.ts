@@ -2,6 +2,7 @@ import { asList, type OneOrMore } from "../../scenario/blocks.js";
 import type { Rows } from "../../scenario/fields.js";
 import type { QbdScenario, TreeProcessScenario } from "../../scenario/models/chains.js";
 import { sumOfMatrices, switchingTime } from "../arrivals/phases.js";
+import { type Outcomes, WalkControls } from "../controls/walk.js";
 import { Choice, Random } from "../random.js";
 import {
   type Copier,
@@ -28,12 +29,9 @@ function block(move: number, chances: Rows, marked: Rows | undefined, levels = 1
 }
 
 /** Everything that can happen in one step, from one phase of one kind of node. */
-interface Steps {
+interface Steps extends Outcomes {
   choice: Choice;
-  chances: number[];
   move: Int32Array;
-  rise: Int32Array;
-  phase: Int32Array;
   markChance: Float64Array;
 }
 
@@ -73,6 +71,8 @@ interface Chain {
   stepRate?: number;
   /** In continuous time: each unit of time ends with a mark, and no step has one. */
   clockMarks?: boolean;
+  /** Made when a run first needs them. */
+  controls?: WalkControls;
 }
 
 interface State {
@@ -95,6 +95,7 @@ class Walk implements Process {
     saved?: unknown,
   ) {
     this.random = new Random(context.streams.protocol);
+    if (context.controls) chain.controls ??= new WalkControls(chain.steps);
     const { step = 0, level = 0, phase = 0, kinds } = (saved ?? {}) as Partial<State>;
     this.state = { step, level, phase, kinds: chain.isTree && (kinds ?? new Int32Array(16)) };
   }
@@ -107,14 +108,16 @@ class Walk implements Process {
   advance(count: number): void {
     const { state, random, chain } = this;
     const { landings, maxLevel = Infinity, stepRate, clockMarks } = chain;
-    const { transient, observers } = this.context;
+    const { transient, observers, controls } = this.context;
     let [marks, risen, cutOff] = [0, 0, 0];
     for (let i = 0; i < count; i++) {
       if (stepRate === undefined || !transient) state.step++;
       else if (!this.waitForStep(stepRate)) continue;
 
-      let steps = chain.steps[state.kinds ? state.kinds[state.level] : Math.min(state.level, 2)][state.phase];
+      const node = state.kinds ? state.kinds[state.level] : Math.min(state.level, 2);
+      let steps = chain.steps[node][state.phase];
       let drawn = steps.choice.draw(random);
+      if (controls !== undefined) chain.controls?.note(controls, node, state.level, state.phase, drawn);
       if (landings && state.level > 1 && state.level + steps.rise[drawn] <= 0) {
         steps = landings[state.level - 1][state.phase];
         drawn = steps.choice.draw(random);

@@ -1,6 +1,8 @@
 import type { FsAlohaScenario } from "../../scenario/models/fs-aloha.js";
 import { ArrivalLine, lineCopier, type Traffic } from "../arrivals/line.js";
 import { trafficOf } from "../arrivals/traffic.js";
+import { type ArrivalControls, arrivalControls } from "../controls/arrivals.js";
+import type { Kind } from "../controls/controls.js";
 import { Random } from "../random.js";
 import type { Copier, Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
 
@@ -13,6 +15,9 @@ interface State {
   requests: number;
 }
 
+/** The kinds of draw, for the control variates. */
+const [RETRY, NEW, PAIR] = [0, 1, 2] as const;
+
 const emptySystem = (): State => ({ frame: 0, formed: [], members: [], head: 0, requests: 0 });
 
 /** FIFO-by-sets ALOHA. Every request picks its own slot. */
@@ -21,6 +26,7 @@ class FsAloha implements Process {
   private readonly arrivals: ArrivalLine;
   private readonly random: Random;
   private readonly requestsInSlot: Int32Array;
+  private arrivalControls: ArrivalControls | undefined;
 
   constructor(
     private readonly scenario: FsAlohaScenario,
@@ -43,13 +49,15 @@ class FsAloha implements Process {
     const { state, arrivals } = this;
     const { newSlots, retrySlots } = this.scenario;
     const { throughput, delay, sets, backlog } = this.context.observers;
+    this.arrivalControls ??= arrivalControls(this.context.controls, arrivals, state.frame);
     for (let i = 0; i < frames; i++) {
       const waitingSets = state.members.length - state.head;
       sets?.add(waitingSets, 1);
       backlog?.add(state.requests, 1);
       const fresh = arrivals.admitBefore(++state.frame);
       arrivals.head = arrivals.end;
-      const freshSuccesses = this.contend(fresh, waitingSets > 0 ? newSlots : newSlots + retrySlots);
+      this.arrivalControls?.note(state.frame, 1, waitingSets, waitingSets, fresh);
+      const freshSuccesses = this.contend(fresh, waitingSets > 0 ? newSlots : newSlots + retrySlots, NEW);
       delay?.add(1, freshSuccesses);
       const retrySuccesses = waitingSets > 0 ? this.serveHead() : 0;
       if (fresh > freshSuccesses) {
@@ -59,12 +67,13 @@ class FsAloha implements Process {
       state.requests += fresh - freshSuccesses - retrySuccesses;
       throughput?.add((freshSuccesses + retrySuccesses) / (newSlots + retrySlots), 1);
     }
+    this.arrivalControls?.complete(state.frame);
   }
 
   private serveHead(): number {
     const { state } = this;
     const { formed, members, head } = state;
-    const successes = this.contend(members[head], this.scenario.retrySlots);
+    const successes = this.contend(members[head], this.scenario.retrySlots, RETRY);
     this.context.observers.delay?.add(state.frame - formed[head] + 1, successes);
     members[head] -= successes;
     if (members[head] === 0) state.head++;
@@ -76,7 +85,7 @@ class FsAloha implements Process {
   }
 
   /** How many of the requests are alone in the slot that they pick. */
-  private contend(requests: number, slots: number): number {
+  private contend(requests: number, slots: number, kind: Kind): number {
     if (requests < 2) return requests;
     const { requestsInSlot, random } = this;
     for (let slot = 0; slot < slots; slot++) requestsInSlot[slot] = 0;
@@ -85,6 +94,13 @@ class FsAloha implements Process {
       const earlier = requestsInSlot[random.below(slots)]++;
       alone += +(earlier === 0) - +(earlier === 1);
     }
+    const { controls } = this.context;
+    if (controls === undefined) return alone;
+    let expected = requests;
+    for (let other = 1; other < requests; other++) expected *= 1 - 1 / slots;
+    controls.add(kind, alone - expected);
+    // A pair succeeds together or not at all. It is the last of a set, and decides when the next one starts.
+    if (requests === 2) controls.add(PAIR, alone - expected);
     return alone;
   }
 

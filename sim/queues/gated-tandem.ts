@@ -1,4 +1,5 @@
 import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
+import { once } from "../arrivals/moments.js";
 import { serviceFeatures } from "../features.js";
 import { Random } from "../random.js";
 import {
@@ -10,7 +11,7 @@ import {
   type SimulatorFactory,
   type StepView,
 } from "../simulator.js";
-import { branchesOf, continuousService, type ServiceTime } from "./service.js";
+import { branchesOf, continuousService, type ServiceMoments, type ServiceTime, serviceMoments } from "./service.js";
 
 /** Times are kept relative to the last gate opening, so they lose no digits in a long run and a zero wait is exact. */
 interface State {
@@ -20,6 +21,9 @@ interface State {
   /** Physical coupling: the work at queue 2 just after the last batch came. Published: the next batch's wait. */
   work: number;
 }
+
+/** The kinds of draw, for the control variates. The first two have their squares as 1 and 3. */
+const [SERVICES, DATA, IDLE, NEWCOMERS] = [0, 2, 4, 5] as const;
 
 const emptySystem = (): State => ({ atGate: 0, waited: new Float64Array(16), work: 0 });
 
@@ -36,6 +40,7 @@ class GatedTandem implements Process {
   constructor(
     private readonly scenario: GatedTandemScenario,
     private readonly serviceTime: ServiceTime,
+    private readonly moments: ServiceMoments | undefined,
     private readonly context: ProcessContext,
     saved?: unknown,
   ) {
@@ -52,6 +57,7 @@ class GatedTandem implements Process {
     const { state } = this;
     const { arrivals, dataMean, update, coupling, maxBatch = Infinity } = this.scenario;
     const { gateCount, batchSize, gatePeriod, waiting2 } = this.context.observers;
+    const { controls } = this.context;
     for (let i = 0; i < periods; i++) {
       const { atGate } = state;
       const batch = Math.max(atGate, 1);
@@ -64,8 +70,14 @@ class GatedTandem implements Process {
       this.closeGateOnNewcomers(stretch);
 
       const period = idle + stretch;
-      let brought = atGate > 0 ? update * period : 0;
-      for (let customer = 0; customer < batch; customer++) brought += dataMean * this.random.exponential();
+      let data = 0;
+      for (let customer = 0; customer < batch; customer++) data += this.random.exponential();
+      const brought = (atGate > 0 ? update * period : 0) + dataMean * data;
+      if (controls !== undefined) {
+        controls.begin(state.work);
+        controls.addWithSquare(DATA, data - batch, batch);
+        if (atGate === 0) controls.add(IDLE, idle * arrivals.rate - 1);
+      }
       const wait = coupling === "physical" ? Math.max(0, state.work - period) : state.work;
       state.work = coupling === "physical" ? wait + brought : Math.max(0, wait + brought - period);
       gateCount?.add(atGate, 1);
@@ -96,6 +108,12 @@ class GatedTandem implements Process {
       this.newcomers[count++] = time;
     }
     this.newcomerCount = count;
+    const { controls } = this.context;
+    if (controls !== undefined && this.moments !== undefined) {
+      controls.begin(batch);
+      controls.addWithSquare(SERVICES, stretch - batch * this.moments.mean, batch * this.moments.variance);
+      controls.add(NEWCOMERS, count - stretch / meanGap);
+    }
     return stretch;
   }
 
@@ -138,6 +156,7 @@ class GatedTandem implements Process {
 
 export const gatedTandem: SimulatorFactory<GatedTandemScenario> = (scenario) => {
   const serviceTime = continuousService(scenario.service);
+  const moments = once(() => serviceMoments(scenario.service, "time"));
   return {
     profile() {
       const { branches, mean } = branchesOf(scenario.service);
@@ -145,6 +164,6 @@ export const gatedTandem: SimulatorFactory<GatedTandemScenario> = (scenario) => 
       const batch = 1 / Math.max(0.01, 1 - scenario.arrivals.rate * mean);
       return { timeScale: 1, features: serviceFeatures(branches, mean, 1), stepCost: 8 * Math.sqrt(batch) };
     },
-    open: (context, saved) => new GatedTandem(scenario, serviceTime, context, saved),
+    open: (context, saved) => new GatedTandem(scenario, serviceTime, context.controls && moments(), context, saved),
   };
 };

@@ -1,7 +1,7 @@
 import type { Rows } from "../../scenario/fields.js";
 import type { ContinuousService, DiscreteService } from "../../scenario/service.js";
 import { total } from "../arrivals/phases.js";
-import { type Branch, phaseBranches } from "../features.js";
+import { type Branch, phaseBranches, timeBeforeExit } from "../features.js";
 import { Choice, hazardOf, type Random } from "../random.js";
 
 /** Draws one service time. */
@@ -129,9 +129,29 @@ export function branchesOf(service: ContinuousService | DiscreteService): { bran
 }
 
 /** What a row lacks of `rowSum` is the way out of its phase. */
+const exitsOf = (rows: Rows, rowSum: number): number[] => rows.map((row) => Math.max(0, rowSum - total(row)));
+
 const branchesThrough = (initial: readonly number[], rows: Rows, rowSum: number): Branch[] =>
-  phaseBranches(
-    initial,
-    rows,
-    rows.map((row) => Math.max(0, rowSum - total(row))),
-  );
+  phaseBranches(initial, rows, exitsOf(rows, rowSum));
+
+export interface ServiceMoments {
+  mean: number;
+  variance: number;
+}
+
+export function serviceMoments(service: ContinuousService | DiscreteService, unit: "slots" | "time"): ServiceMoments {
+  const { branches, mean } = branchesOf(service);
+  // The mean square of a memoryless stay of mean m is 2m², less m if it lasts whole slots.
+  const whole = unit === "slots" ? mean : 0;
+  if (service.type === "deterministic") return { mean, variance: 0 };
+  if ("mean" in service) return { mean, variance: (mean * mean) / ("phases" in service ? service.phases : 1) - whole };
+  let visits: readonly number[];
+  if ("means" in service) visits = service.means.map((time, i) => service.probabilities[i] * time);
+  else {
+    const [rows, rowSum] = "generator" in service ? [service.generator, 0] : [service.transitions, 1];
+    const time = timeBeforeExit(rows, exitsOf(rows, rowSum)) ?? [];
+    visits = time.map((_, phase) => total(service.initial.map((chance, start) => chance * time[start][phase])));
+  }
+  const meanSquare = 2 * total(visits.map((time, phase) => time * branches[phase].time)) - whole;
+  return { mean, variance: meanSquare - mean * mean };
+}

@@ -1,11 +1,20 @@
 import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
 import type { DiscreteService } from "../../scenario/service.js";
 import { ArrivalLine, lineCopier, type Traffic } from "../arrivals/line.js";
+import { once } from "../arrivals/moments.js";
 import { trafficOf } from "../arrivals/traffic.js";
+import { type ArrivalControls, arrivalControls } from "../controls/arrivals.js";
 import { serviceFeatures } from "../features.js";
 import { Random } from "../random.js";
 import type { Copier, Process, ProcessContext, SimulatorFactory, StepView } from "../simulator.js";
-import { branchesOf, discreteService, type ServiceTime, stagedService } from "./service.js";
+import {
+  branchesOf,
+  discreteService,
+  type ServiceMoments,
+  type ServiceTime,
+  serviceMoments,
+  stagedService,
+} from "./service.js";
 
 interface State {
   now: number;
@@ -23,11 +32,13 @@ class SingleServer implements Process {
   private state: State = { now: 0, busyUntil: 0, stage: 0 };
   private readonly line: ArrivalLine;
   private readonly random: Random;
+  private arrivalControls: ArrivalControls | undefined;
 
   constructor(
     traffic: Traffic,
     private readonly service: DiscreteService,
     private serviceTime: ServiceTime,
+    private readonly moments: ServiceMoments | undefined,
     private readonly buffer: number | undefined,
     private readonly context: ProcessContext,
     saved?: unknown,
@@ -43,20 +54,28 @@ class SingleServer implements Process {
   }
 
   advance(slots: number): void {
-    const { state, line, buffer } = this;
+    const { state, line, buffer, moments } = this;
+    const { controls } = this.context;
     const { queueLength, waiting, sojourn, leftBehind, loss } = this.context.observers;
     const last = state.now + slots;
+    this.arrivalControls ??= arrivalControls(controls, line, state.now);
     while (state.now < last) {
       const present = line.size;
       if (present > 0 && state.busyUntil <= state.now) {
         waiting?.add(state.now - this.arrivalSlotOfHead(), 1);
-        state.busyUntil = state.now + this.serviceTime(this.random);
+        const service = this.serviceTime(this.random);
+        state.busyUntil = state.now + service;
+        if (controls !== undefined && moments !== undefined) {
+          controls.begin(present);
+          controls.addWithSquare(0, service - moments.mean, moments.variance);
+        }
       }
       // Nothing changes before the end of the slot that holds the next arrival or departure.
       const until = Math.min(last, Math.floor(line.nextInstant()) + 1, present > 0 ? state.busyUntil : last);
       queueLength?.add(present, until - state.now);
-      state.now = until;
       const arrivals = line.admitBefore(until);
+      this.arrivalControls?.note(until, until - state.now, this.workAhead(present), present, arrivals);
+      state.now = until;
       const departs = present > 0 && until === state.busyUntil;
       if (departs) {
         sojourn?.add(until - this.arrivalSlotOfHead(), 1);
@@ -68,6 +87,13 @@ class SingleServer implements Process {
       loss?.addTotal(lost, arrivals);
       if (departs) leftBehind?.add(line.size, 1);
     }
+    this.arrivalControls?.complete(last);
+  }
+
+  /** In mean services. The service in hand has been drawn, so this tells more than the number present. */
+  private workAhead(present: number): number {
+    const { now, busyUntil } = this.state;
+    return present === 0 ? 0 : present - 1 + (busyUntil - now) / (this.moments?.mean ?? 1);
   }
 
   private arrivalSlotOfHead(): number {
@@ -133,6 +159,7 @@ export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trac
   const { buffer } = scenario;
   const traffic = trafficOf(scenario.arrivals, trace);
   const serviceTime = discreteService(scenario.service);
+  const moments = once(() => serviceMoments(scenario.service, "slots"));
   return {
     profile() {
       const { branches, mean } = branchesOf(scenario.service);
@@ -144,6 +171,7 @@ export const singleServer: SimulatorFactory<DmapPh1Scenario> = (scenario, { trac
         ...(buffer !== undefined && { alwaysStable: true }),
       };
     },
-    open: (context, saved) => new SingleServer(traffic, scenario.service, serviceTime, buffer, context, saved),
+    open: (context, saved) =>
+      new SingleServer(traffic, scenario.service, serviceTime, context.controls && moments(), buffer, context, saved),
   };
 };

@@ -77,15 +77,15 @@ export class SharedChannel<State, Parameters> implements Slot<Parameters> {
 
   constructor(
     { rules, parameters, channel, waiting, own = [] }: ChannelParts<State, Parameters>,
-    { streams, observers }: ProcessContext,
+    { streams, observers, controls }: ProcessContext,
     mayBeSimple = true,
   ) {
     this.rules = rules;
     this.parameters = parameters;
     this.channel = channel;
     this.waiting = this.firstLine = waiting;
-    this.random = new Random(streams.protocol);
-    this.noise = new Random(streams.channel);
+    this.random = new Random(streams.protocol).noting(controls);
+    this.noise = new Random(streams.channel).noting(controls);
     this.plain = channel.reception === 1 && channel.errorRate === 0 && channel.capture === 0;
     this.isSimple = this.mayBeSimple = this.plain && mayBeSimple;
     this.errorFree = channel.errorRate === 0;

@@ -196,6 +196,7 @@ export class GroupStack extends Packets {
     bounds[2 * under + 1] = cut;
     this.head = cut;
     this.open = under + 2;
+    if (random.controls !== undefined) random.controls.split(end - head, cut - head, 0.5);
   }
 
   private splitInGeneral(chances: readonly number[], random: Random): void {
@@ -281,6 +282,7 @@ export class GroupStack extends Packets {
       items[cut] = packet;
       cut += +(random.bits() >>> 0 < threshold);
     }
+    if (chance > 0 && chance < 1) random.controls?.split(end - this.head, cut - this.head, chance);
     return cut;
   }
 

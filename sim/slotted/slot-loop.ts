@@ -1,8 +1,10 @@
+import { type ArrivalControls, arrivalControls } from "../controls/arrivals.js";
 import type { Copier, Observer, Process, ProcessContext, StepView } from "../simulator.js";
 import type { Jamming } from "../timed/jams.js";
 import { PULSE } from "../user/pulse.js";
 import type { SharedChannel } from "./channel.js";
 import { SlotCopier } from "./copier.js";
+import { GroupStack } from "./packets.js";
 import type { Outcome, Rules } from "./protocol.js";
 import { describeState, packetsHeldIn, revived } from "./state.js";
 
@@ -12,6 +14,7 @@ export type Shortcut<State, Parameters> = (
   slot: SharedChannel<State, Parameters>,
   observers: ProcessContext["observers"],
   last: number,
+  controls: ArrivalControls | undefined,
 ) => void;
 
 /** What the simulator may add to its rules. */
@@ -59,6 +62,9 @@ export interface Saved<State> {
   hasDelivered?: boolean;
 }
 
+const stackIn = (state: unknown): GroupStack | undefined =>
+  [state, ...Object.values(Array.isArray(state) ? [] : (state ?? []))].find((part) => part instanceof GroupStack);
+
 /**
  * Runs a slotted protocol. `runUntil` is the hot loop of the whole simulator, and allocates nothing. Here and in what it
  * calls, flags are compared with `true` and `undefined`, since V8's test for truth in general takes six branches.
@@ -76,6 +82,9 @@ export class SlotLoop<State, Parameters> implements Process {
   /** An idle slot of a user's protocol may have several channels, until one has been seen without. */
   private mayRestOnChannels: boolean;
   private readonly shortcut: Shortcut<State, Parameters> | undefined;
+  private arrivalControls: ArrivalControls | undefined = undefined;
+  /** If the protocol keeps a stack, its top group is next in turn. Otherwise all the packets are. */
+  private stack: GroupStack | undefined = undefined;
 
   constructor(
     protected readonly rules: Rules<State, Parameters>,
@@ -116,10 +125,13 @@ export class SlotLoop<State, Parameters> implements Process {
   }
 
   advance(slots: number): void {
-    const { slot } = this;
+    const { slot, wait } = this;
     slot.clearCounts();
     this.passed = 0;
+    this.arrivalControls ??= arrivalControls(this.context.controls, slot.waiting, slot.now - wait);
+    if (this.arrivalControls !== undefined) this.stack = stackIn(slot.state);
     this.runUntil(slot.now + slots);
+    this.arrivalControls?.complete(slot.now - wait);
     slot.deliveries += this.passed;
     slot.successes += this.passed;
     slot.transmissions += this.passed;
@@ -128,7 +140,7 @@ export class SlotLoop<State, Parameters> implements Process {
 
   /** It holds nothing but the loop, since V8 inlines only so much into one function. */
   private runUntil(last: number): void {
-    const { rules, slot, backlogObserver, wait, shortcut } = this;
+    const { rules, slot, backlogObserver, wait, shortcut, arrivalControls } = this;
     const { waiting, state } = slot;
     const { pulse } = this.context;
     let now = slot.now;
@@ -139,13 +151,15 @@ export class SlotLoop<State, Parameters> implements Process {
       }
       if (shortcut !== undefined && now < waiting.drawnUntil) {
         slot.now = now;
-        shortcut(state, slot, this.observers, Math.min(last, waiting.drawnUntil));
+        shortcut(state, slot, this.observers, Math.min(last, waiting.drawnUntil), arrivalControls);
         now = slot.now;
         continue;
       }
       slot.now = ++now;
       if (pulse !== undefined) pulse[0] = now; // PULSE.slot, without the look-up of an import
-      slot.present += waiting.admitBefore(now - wait);
+      const admitted = waiting.admitBefore(now - wait);
+      if (arrivalControls !== undefined) this.noteArrivals(arrivalControls, admitted);
+      slot.present += admitted;
       slot.senders = 0;
       rules.send(state, slot);
       if (backlogObserver !== undefined) backlogObserver.add(slot.backlog(), 1);
@@ -153,6 +167,12 @@ export class SlotLoop<State, Parameters> implements Process {
       rules.hear(state, slot);
     }
     slot.now = last;
+  }
+
+  private noteArrivals(controls: ArrivalControls, admitted: number): void {
+    const { stack, slot } = this;
+    const { present } = slot;
+    controls.note(slot.now - this.wait, 1, present, stack === undefined ? present : stack.end - stack.head, admitted);
   }
 
   /** Skips the slots in which a resting protocol has nothing to decide, and gives the last of them. */

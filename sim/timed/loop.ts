@@ -151,6 +151,7 @@ export class TimedLoop<State, Parameters> extends SlotLoop<State, Parameters> {
     const present = slot.present + admitted;
     if (present > MOST_PRESENT) throw new BacklogOverflow();
     slot.present = present;
+    this.context.controls?.begin(present);
     const busySlot = admitted === 0 && this.skips ? this.nextBusySlot() : 0;
     slot.now++;
     if (this.context.pulse !== undefined) this.context.pulse[PULSE.slot] = slot.now;

@@ -25,8 +25,8 @@ test("auto splits only what a plain run cannot reach, to the same digits on any 
   expect(three).toEqual(one);
   const measures = Object.values(one.results[0].measures);
   expect(measures.map(({ estimator, verdict }) => `${estimator} ${verdict}`)).toEqual([
-    "plain agree",
-    "plain agree",
+    "controlled agree",
+    "controlled agree",
     "splitting agree",
     "splitting agree",
   ]);
