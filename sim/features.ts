@@ -30,7 +30,7 @@ export const isWorthWatching = ({ rate, share, size, duration = 0 }: RareFeature
 /**
  * Entry (i, j) is the mean time spent in j, from i until the chain exits: (I − Q)⁻¹, or (−Q)⁻¹ for rates. The diagonal of
  * `moves` is not read. Gauss–Jordan elimination, with each pivot taken as the sum of the ways out so that nothing is
- * subtracted (Grassmann, Taksar and Heyman 1985). Undefined if some state has no way to the exit.
+ * subtracted (GTH elimination). Undefined if some state has no way to the exit.
  */
 export function timeBeforeExit(moves: Rows, exits: readonly number[]): Float64Array[] | undefined {
   const n = moves.length;

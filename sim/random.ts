@@ -4,8 +4,8 @@ import type { Controls } from "./controls/controls.js";
 const TWO_TO_32 = 2 ** 32;
 
 /**
- * The ziggurat for the exponential distribution: 256 layers of equal area, with the constants of Marsaglia and Tsang,
- * "The ziggurat method for generating random variables", J. Stat. Softw. 5 (2000). Layer 0 is the base and the tail.
+ * The ziggurat for the exponential distribution: 256 layers of equal area, with Marsaglia and Tsang's constants. Layer
+ * 0 is the base and the tail.
  */
 const TAIL_START = 7.69711747013105;
 const LAYER_AREA = 0.003949659822581557;
@@ -36,7 +36,7 @@ export const streamsOf = (seed: string, replication: number): Streams => ({
   channel: streamState(seed, replication, "channel"),
 });
 
-/** A stream of random numbers: xoshiro128++ (Blackman and Vigna 2021). All of its state is in the array given. */
+/** A stream of random numbers: xoshiro128++. All of its state is in the array given. */
 export class Random {
   /** @internal Where `chance`, `below`, `pick` and `geometric` note their luck. */
   controls: Controls | undefined = undefined;

@@ -72,8 +72,9 @@ const column = (totals: readonly Totals[], field: "count" | "sum" | "squares"): 
 const squared = (value: number): number => value * value;
 
 /**
- * Student's half-width, widened by the term in which skewness spoils a two-sided interval (the Edgeworth expansion in
- * Hall 1992). It hardly shows at 90%, and matters in the far tails that a large validation asks for.
+ * Student's half-width, widened by the term in which skewness spoils a two-sided interval (from the Edgeworth
+ * expansion; see docs/methods/simulation.md). It hardly shows at 90%, and matters in the far tails that a large
+ * validation asks for.
  */
 export function marginOf(
   { standardError, skewness }: Omit<Jackknifed, "value">,

@@ -20,7 +20,7 @@ export function samplePoints(length: number): number[] {
   );
 }
 
-/** The marginal standard error rule (White 1997): the number of leading values whose removal leaves the surest mean. */
+/** The marginal standard error rule (MSER): the number of leading values whose removal leaves the surest mean. */
 export function mserTruncation(series: readonly number[]): number {
   const scores = Array.from({ length: Math.floor(0.75 * series.length) }, (_, cut) => {
     const rest = series.slice(cut);
