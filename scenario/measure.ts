@@ -35,7 +35,7 @@ const DEFINITIONS = {
     argument: {
       symbol: "x",
       kind: "level",
-      range: "a number from 0 up",
+      range: "a non-negative number",
       allows: (x) => Number.isFinite(x) && x >= 0,
       example: 10,
     },

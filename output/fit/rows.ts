@@ -50,7 +50,7 @@ function phaseTable({ phases }: FitDiagnostics): Table {
   ]);
   return {
     title: "Phases",
-    rows: [["phase", "fraction of slots", "packets per slot", "mean sojourn (slots)"], ...rows],
+    rows: [["phase", "fraction of slots", "packets per slot", "mean duration (slots)"], ...rows],
   };
 }
 

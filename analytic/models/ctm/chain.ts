@@ -75,8 +75,8 @@ export function requireRoom({ phases }: ArrivalProcess, { split }: CtmRules, cap
   const terms = split.length * cap * Math.min(cap / 2, 12 * Math.sqrt(cap));
   if ((cap + 1) * phases <= MAX_ORDER && terms <= MAX_TERMS) return;
   throw new BeyondReachError(
-    `slots with up to ${cap} senders, in ${phases} phases and ${split.length} groups, are more than the solver can ` +
-      `hold (senders × phases may be ${MAX_ORDER}). Use smaller batches or fewer phases, or simulate the scenario.`,
+    `slots with up to ${cap} senders, in ${phases} phases and ${split.length} groups, exceed the solver's limit ` +
+      `(senders × phases may be at most ${MAX_ORDER}). Use smaller batches or fewer phases, or simulate the scenario.`,
   );
 }
 

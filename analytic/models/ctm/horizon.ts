@@ -69,7 +69,7 @@ export function horizonOf(
       return exactly(fewest);
     }
     throw new NotCoveredError(
-      `the ${marking === "success" ? "arrivals" : "collisions"} die out, and the solver cannot tell how many are sure to come`,
+      `the ${marking === "success" ? "arrivals" : "collisions"} eventually stop, and the solver cannot tell how many occur with probability 1`,
     );
   }
   if (marking === "success") {

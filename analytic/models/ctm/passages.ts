@@ -47,7 +47,7 @@ function settle({ map, tolerance, guess, safeStart, project, isWanted }: FixedPo
   throw new ConvergenceError("the resolution of a collision", {
     error: Math.min(least, 1),
     tolerance: ACCEPTABLE,
-    advice: "Try phases that change sooner, or simulate the scenario.",
+    advice: "Try phases that change more often, or simulate the scenario.",
   });
 }
 

@@ -27,7 +27,7 @@ function measuresOf(quantities: Quantities): SteadyMeasures {
 const exactly = (value: number): Exact => withRelativeError(value, 4 * Number.EPSILON);
 
 const isPerPacket = (quantity: string): boolean => ["delay", "transmissions", "firstAttempt"].includes(quantity);
-const ON_ITS_OWN = "no packets arrive; this is for a packet on its own";
+const ON_ITS_OWN = "no packets arrive, so this is the value for a single packet";
 
 /** Where there are no errors and no batch exceeds the reception, every packet succeeds at once. */
 export function withoutCollisions(process: ArrivalProcess): SteadyMeasures {

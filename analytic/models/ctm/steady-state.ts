@@ -114,7 +114,7 @@ function phaseMemory({ transitions, stationary, phases }: ArrivalProcess): numbe
   const memory = maxRowSum(inverse(identityMinus(deviation)));
   if (memory < 1e14) return memory;
   throw new BeyondReachError(
-    "the phases of the arrivals change too slowly for the digits of a double; shorten their sojourns",
+    "the phases of the arrivals change too slowly for double precision; shorten their mean durations",
   );
 }
 

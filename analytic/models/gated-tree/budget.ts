@@ -7,5 +7,5 @@ export const SOLUTION_WORK = 6e9;
 export const budgetFor = (subject: string): Budget =>
   new Budget(
     SOLUTION_WORK,
-    `${subject} needs more work than the solver allows itself. Try a lower load, or simulate the scenario.`,
+    `${subject} needs more work than the solver's limit allows. Try a lower load, or simulate the scenario.`,
   );

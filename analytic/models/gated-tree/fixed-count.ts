@@ -42,10 +42,10 @@ interface Keys {
 function interval(rules: TreeRules, n: number) {
   const splits = rules.split.length - 1;
   const most = Math.floor(Math.sqrt(MOST_SQUARES / splits));
-  if (n > most) simulatedOnly(`with this split the solver takes up to ${formatCount(most, "packet")}`);
+  if (n > most) simulatedOnly(`with this split the solver handles up to ${formatCount(most, "packet")}`);
   // The probability that two packets part is found by subtraction, and so loses digits if it is small.
   const parting = 1 - total(rules.split.map((share) => share * share));
-  if (!(parting > 1e-8)) simulatedOnly("with this split two packets practically never part");
+  if (!(parting > 1e-8)) simulatedOnly("with this split two packets are practically never separated");
   const passing = 1 - channelOf(rules).errorRate;
   if (!(passing > 1e-8)) simulatedOnly("with this errorRate practically no packet is delivered");
   const rounding = 16 * Number.EPSILON * (n + splits + 1 / Math.min(parting, passing)) * (1 + Math.log(n));

@@ -30,7 +30,7 @@ const LARGEST_RECEPTION = 1000;
 export function requireModestReception(rules: TreeRules): void {
   if (channelOf(rules).reception <= LARGEST_RECEPTION) return;
   simulatedOnly(
-    `the solver takes a reception of up to ${formatCount(LARGEST_RECEPTION, "packet")}`,
+    `the solver handles a reception of up to ${formatCount(LARGEST_RECEPTION, "packet")}`,
     "a smaller reception",
   );
 }

@@ -24,7 +24,7 @@ describe("measures", () => {
     ["throughput.sd", "throughput has no sd"],
     ["delay@3", "delay has no @n"],
     ["successTime", "as in successTime@10"],
-    ["idle@0", "from 1 up"],
+    ["idle@0", "Count from 1"],
     ["idle@1.5", "positive integer"],
     ["idle@5..2", "is empty"],
     ["delay.pmf(0.5)", "pmf needs a non-negative integer"],

@@ -136,7 +136,7 @@ describe("a top level", () => {
     const chain = jumping([0.5], [0], { maxLevel: 3, marks: { boundary: { up: [[0.5]] } } });
     expectExact((await results(chain, ["markTime@1"]))[0], 2);
     await expect(results(chain, ["level@2"])).rejects.toThrow(/mark 2 has probability 1 of never occurring/);
-    await expect(results(chain, ["level@10000000"])).rejects.toThrow(/never come/);
+    await expect(results(chain, ["level@10000000"])).rejects.toThrow(/never occur/);
   });
 });
 

@@ -120,7 +120,7 @@ describe("at a mark", () => {
     "%s is bad input if the mark may never come",
     async (measure) => {
       await expect(solution(walk(0.4, 0.3, returns), [measure])).rejects.toThrow(ScenarioError);
-      await expect(solution(walk(0.2, 0.3, { marks: {} }), [measure])).rejects.toThrow(/never come/);
+      await expect(solution(walk(0.2, 0.3, { marks: {} }), [measure])).rejects.toThrow(/never occur/);
     },
   );
 

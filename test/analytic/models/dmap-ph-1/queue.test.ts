@@ -80,7 +80,7 @@ test("with no load, the steady state is a lone customer's, and no n-th customer 
   const idle = queue(0, { type: "geometric", mean: 4 });
   const values = await exactValues(idle, ["queueLength", "waiting", "sojourn", "queueLength@9"]);
   expect(Object.values(values)).toEqual([0, 0, expect.closeTo(4, 12), 0]);
-  await expect(solution(idle, ["waiting@1"])).rejects.toThrow(/may never come/);
+  await expect(solution(idle, ["waiting@1"])).rejects.toThrow(/may never arrive/);
 });
 
 test("too many phases are refused at once, and the capacity is still given", async () => {
