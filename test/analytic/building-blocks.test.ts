@@ -99,7 +99,7 @@ test.for([
   [() => Matrix.identity(2).get(0, 2), /no entry \(0, 2\).*from 0/s],
   [() => Matrix.identity(2).getComplex(-1, 0), /no entry/],
   [() => Matrix.identity(2).set(0.5, 1, 3), /no entry/],
-  [() => Matrix.identity(2.5), /order.*whole/s],
+  [() => Matrix.identity(2.5), /order.*integer/s],
   [() => invert(geometric, 5), /indices.*not a list/],
   [() => invert(geometric, [-1]), /indices\[0\]/],
   [() => invert(geometric, [3, 1.5]), /indices\[1\]/],

@@ -28,7 +28,7 @@ describe("measures", () => {
     ["idle@1.5", "positive integer"],
     ["idle@5..2", "is empty"],
     ["delay.pmf(0.5)", "pmf needs a non-negative integer"],
-    ["delay.tail", "tail needs a number"],
+    ["delay.tail", "tail needs a non-negative number"],
     ["delay.quantile(1)", "below 1"],
     ["delay.sd(2)", "takes no argument"],
     ["backlog.sd@3", "is not a measure"],

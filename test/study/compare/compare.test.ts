@@ -67,7 +67,7 @@ test("an interrupted run gives what it knows, and its journal leads to the digit
   const study = { ...LOAD, arrivals, model: "fcfs-splitting", cases: [{ window: 2.6 }, { window: 2.61 }] };
   const options = { journal: join(folderWith(), "journal"), confidence: SURE };
   const stop = new AbortController();
-  const onProgress = ({ activity }) => activity.startsWith("look 3") && stop.abort();
+  const onProgress = ({ activity }) => activity.startsWith("round 3") && stop.abort();
   const partial = await compare(study, { ...options, signal: stop.signal, onProgress });
   expect(partial.comparisons).toMatchObject([{ reason: "interrupted", low: expect.any(Number) }]);
   expect(exitCodeOf(partial)).toBe(130);

@@ -21,7 +21,7 @@ test.for([
   [{ model: "framed-aloha", arrivals: burst(241), frame: 9, perCollision: 2 }, "delay.tail(9)", "up to 240 packets"],
   [{ model: "irsa", arrivals: poisson(0.5), frame: 1000 }, "loss", "about 100 channels"],
   [{ model: "irsa", arrivals: saturated(2), frame: 2 }, "delay", "no packet is ever delivered"],
-  [{ model: "dcf", arrivals: saturated(50) }, "throughput", "up to 30,000,000 moves"],
+  [{ model: "dcf", arrivals: saturated(50) }, "throughput", "up to 30,000,000 transitions"],
   [{ model: "dcf", arrivals: saturated(2), attempts: 2 }, "delay", "delay has no exact solution"],
   [{ model: "dcf", arrivals: saturated(9000), maxWindow: 2, minWindow: 2 }, "delay", "practically no packet"],
   [{ model: "rach", arrivals: burst(3), backoff: 2 }, "delay", "only with backoff 1"],
@@ -54,8 +54,8 @@ test.for([
 });
 
 test.for([
-  ["ctm", "solver: arrivals fitted to it by contend fit"],
-  ["fcfs-splitting", "solver: poisson arrivals fitted"],
+  ["ctm", "solution: arrivals fitted to it by contend fit"],
+  ["fcfs-splitting", "solution: poisson arrivals fitted"],
 ])("under a trace, %s points to arrivals that it solves", async ([model, note]) => {
   const file = join(folderWith({ "counts.txt": "0\n1\n0\n2\n" }), "counts.txt");
   const { measures } = await solution({ model, arrivals: { type: "trace", file } }, ["delay"]);
