@@ -19,6 +19,14 @@ interface Exports {
     columns: number,
     weight: number,
   ): void;
+  addBlockSums(...addressesAndSizes: number[]): void;
+}
+
+/** Sums of products of blocks, as the kernels read them. */
+export interface PackedSums {
+  count: number;
+  /** Each term's weight as a double and the numbers of its two blocks; then the first term of each sum, and the end. */
+  packed: Int32Array;
 }
 
 /** Whole numbers from `start` up to, but not including, `end`. */
@@ -33,6 +41,7 @@ const entriesOf = ({ re, im }: Matrix): number => (im ? 2 : 1) * re.length;
 /** The WebAssembly SIMD product, and the memory that it works in. Nothing stays there between operations. */
 class Kernels {
   private heap = new Float64Array(0);
+  private words = new Int32Array(0);
   private readonly base: number;
 
   constructor(private readonly wasm: Exports) {
@@ -48,6 +57,31 @@ class Kernels {
     this.store(b, bAt);
     this.addProduct(target, targetAt, a, aAt, b, bAt, a.rows, a.columns, b.columns, weight);
     this.fetch(target, targetAt);
+  }
+
+  /** Block n of the target gains sum n of products of square blocks of a with blocks of b. The target and b are complex. */
+  addBlockSums(target: Matrix, { count, packed }: PackedSums, a: Matrix, b: Matrix): void {
+    this.reserve(entriesOf(target) + entriesOf(a) + 2 * entriesOf(b) + packed.length);
+    const aAt = this.store(target, this.base);
+    const bAt = this.store(a, aAt);
+    const pairsAt = this.store(b, bAt);
+    const termsAt = pairsAt + entriesOf(b);
+    this.words.set(packed, 2 * termsAt);
+    this.wasm.addBlockSums(
+      8 * this.base,
+      8 * target.re.length,
+      8 * aAt,
+      a.im ? 8 * a.re.length : 0,
+      8 * bAt,
+      8 * b.re.length,
+      8 * pairsAt,
+      8 * termsAt,
+      8 * termsAt + 4 * (packed.length - count - 1),
+      count,
+      a.columns,
+      b.columns,
+    );
+    this.fetch(target, this.base);
   }
 
   /** Runs `work` on copies of a target and its operands that lie in the kernels' memory, then updates the target. */
@@ -127,6 +161,7 @@ class Kernels {
     const { memory } = this.wasm;
     memory.grow(Math.ceil((8 * (this.base + entries) - memory.buffer.byteLength) / PAGE_BYTES));
     this.heap = new Float64Array(memory.buffer);
+    this.words = new Int32Array(memory.buffer);
   }
 
   /** Gives the place after the copy. */

@@ -1,5 +1,6 @@
-import { addMultiple, dot, euclideanNorm, maxNorm } from "../linalg/vector.js";
-import { backSubstitute, type Iterated, type VectorMap } from "./iteration.js";
+import { addMultiple, dot, euclideanNorm } from "../linalg/vector.js";
+import { ComplexMixing } from "./complex-mixing.js";
+import { backSubstitute, type Iterated, LEAST_NEW_SHARE, type Mixing, type VectorMap } from "./iteration.js";
 import { orthonormalise, Rotation } from "./orthogonal.js";
 import type { ReportExtent } from "./work.js";
 
@@ -13,21 +14,31 @@ export interface AndersonOptions {
   patience?: number;
   /** Puts a mixed iterate back among the allowed ones, in place: clips negative entries, rescales rows. */
   project?: (x: Float64Array) => void;
+  /** The unknown is complex and the map analytic in it, so that steps may be mixed with complex weights. */
+  isAnalytic?: boolean;
   onStep?: ReportExtent;
 }
 
-/** A change of residual with less than this share outside the span of the others would only add noise. */
-const LEAST_NEW_SHARE = 1e-8;
-
 /** The latest changes of f(x), with the matching changes of the residual kept as QR factors. */
-class History {
+class RealMixing implements Mixing {
   private readonly imageChanges: Float64Array[] = [];
   private readonly basis: Float64Array[] = [];
   private readonly triangle: Float64Array[] = [];
+  private previous: { image: Float64Array; residual: Float64Array } | undefined;
 
   constructor(private readonly memory: number) {}
 
-  record(imageChange: Float64Array, residualChange: Float64Array): void {
+  next(x: Float64Array, image: Float64Array): Float64Array {
+    const { previous } = this;
+    const residual = addMultiple(image.slice(), x, -1);
+    if (previous) {
+      this.record(addMultiple(image.slice(), previous.image, -1), addMultiple(residual.slice(), previous.residual, -1));
+    }
+    this.previous = { image, residual };
+    return this.mix(image, residual);
+  }
+
+  private record(imageChange: Float64Array, residualChange: Float64Array): void {
     const length = euclideanNorm(residualChange);
     if (this.memory === 0 || length === 0) return;
     if (this.basis.length === this.memory) this.forgetOldest();
@@ -45,7 +56,7 @@ class History {
   }
 
   /** Takes from the image the mix of changes that best cancels the residual. */
-  mix(image: Float64Array, residual: Float64Array): Float64Array {
+  private mix(image: Float64Array, residual: Float64Array): Float64Array {
     const weights = backSubstitute(
       this.triangle,
       this.basis.map((direction) => dot(direction, residual)),
@@ -68,6 +79,17 @@ class History {
   }
 }
 
+/** NaN if any entry is. */
+function largestDifference(x: Float64Array, y: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < x.length; i++) {
+    const difference = Math.abs(x[i] - y[i]);
+    if (Number.isNaN(difference)) return difference;
+    if (difference > largest) largest = difference;
+  }
+  return largest;
+}
+
 /**
  * Solves x = f(x) by Anderson acceleration, in the form of Walker and Ni (2011). The solution is f(x) at the x with
  * the least residual. It may be any fixed point, not only the one that plain iteration reaches: the caller checks.
@@ -75,28 +97,22 @@ class History {
  */
 export function anderson(map: VectorMap, start: Float64Array, options: AndersonOptions): Iterated {
   const { tolerance, maxSteps, memory = 12, patience = maxSteps, project } = options;
-  const history = new History(Math.min(memory, start.length));
+  const mixing =
+    options.isAnalytic && memory > 0
+      ? new ComplexMixing(Math.min(memory, start.length / 2))
+      : new RealMixing(Math.min(memory, start.length));
   let best = { solution: start, residual: Number.POSITIVE_INFINITY, step: 0 };
-  let previous: { image: Float64Array; residual: Float64Array } | undefined;
   let x = start;
   let steps = 0;
   while (steps < maxSteps && steps - best.step < patience) {
     const image = new Float64Array(x.length);
     map(x, image);
     steps++;
-    const residual = addMultiple(image.slice(), x, -1);
-    const size = maxNorm(residual);
+    const size = largestDifference(image, x);
     if (size < best.residual) best = { solution: image, residual: size, step: steps };
     options.onStep?.({ error: best.residual, target: tolerance });
     if (size <= tolerance || !Number.isFinite(size)) break;
-    if (previous) {
-      history.record(
-        addMultiple(image.slice(), previous.image, -1),
-        addMultiple(residual.slice(), previous.residual, -1),
-      );
-    }
-    previous = { image, residual };
-    x = history.mix(image, residual);
+    x = mixing.next(x, image);
     project?.(x);
   }
   return { solution: best.solution, residual: best.residual, steps, converged: best.residual <= tolerance };

@@ -147,3 +147,114 @@ export function addProduct(
     }
   }
 }
+
+// Sums of products of small blocks, with complex right factors. A vector holds the two parts of one entry, so blocks of
+// any size fill the lanes. A term is 16 bytes: its weight, and the numbers of its left and right blocks.
+
+const TERM_SIZE: usize = 16;
+
+/** Adds (re + i·im), where each is a complex number, to an entry whose parts lie `gap` apart. */
+function addToEntry(to: usize, gap: usize, re: v128, im: v128): void {
+  store<f64>(to, load<f64>(to) + (f64x2.extract_lane(re, 0) - f64x2.extract_lane(im, 1)));
+  store<f64>(to + gap, load<f64>(to + gap) + (f64x2.extract_lane(re, 1) + f64x2.extract_lane(im, 0)));
+}
+
+/** Up to four rows of one column of a sum. `height` and `isComplex` are constants wherever this is inlined. */
+function addTermsToColumn(
+  to: usize,
+  toGap: usize,
+  left: usize,
+  leftGap: usize,
+  right: usize,
+  term: usize,
+  end: usize,
+  order: i32,
+  width: i32,
+  height: i32,
+  isComplex: bool,
+): void {
+  const row: usize = 8 * order;
+  let re0 = f64x2.splat(0);
+  let im0 = re0;
+  let re1 = re0;
+  let im1 = re0;
+  let re2 = re0;
+  let im2 = re0;
+  let re3 = re0;
+  let im3 = re0;
+  for (; term < end; term += TERM_SIZE) {
+    const weight = v128.load_splat<f64>(term);
+    let a = left + row * order * load<i32>(term, 8);
+    let b = right + 16 * width * order * load<i32>(term, 12);
+    const last = a + row;
+    do {
+      const entry = f64x2.mul(weight, v128.load(b));
+      re0 = f64x2.add(re0, f64x2.mul(v128.load_splat<f64>(a), entry));
+      if (height > 1) re1 = f64x2.add(re1, f64x2.mul(v128.load_splat<f64>(a + row), entry));
+      if (height > 2) re2 = f64x2.add(re2, f64x2.mul(v128.load_splat<f64>(a + 2 * row), entry));
+      if (height > 3) re3 = f64x2.add(re3, f64x2.mul(v128.load_splat<f64>(a + 3 * row), entry));
+      if (isComplex) {
+        const c = a + leftGap;
+        im0 = f64x2.add(im0, f64x2.mul(v128.load_splat<f64>(c), entry));
+        if (height > 1) im1 = f64x2.add(im1, f64x2.mul(v128.load_splat<f64>(c + row), entry));
+        if (height > 2) im2 = f64x2.add(im2, f64x2.mul(v128.load_splat<f64>(c + 2 * row), entry));
+        if (height > 3) im3 = f64x2.add(im3, f64x2.mul(v128.load_splat<f64>(c + 3 * row), entry));
+      }
+      a += 8;
+      b += 16 * width;
+    } while (a < last);
+  }
+  addToEntry(to, toGap, re0, im0);
+  if (height > 1) addToEntry(to + 8 * width, toGap, re1, im1);
+  if (height > 2) addToEntry(to + 16 * width, toGap, re2, im2);
+  if (height > 3) addToEntry(to + 24 * width, toGap, re3, im3);
+}
+
+/**
+ * Block n of C gains Σ weight · A[i] · B[j] over the terms from `starts[n]` up to `starts[n + 1]`. Blocks of A are
+ * order × order, and the others order × width. The imaginary parts of a matrix lie a gap after its real ones, and A is
+ * real if its gap is 0. `pairs` is room for a copy of B.
+ */
+export function addBlockSums(
+  c: usize,
+  cGap: usize,
+  a: usize,
+  aGap: usize,
+  b: usize,
+  bGap: usize,
+  pairs: usize,
+  terms: usize,
+  starts: usize,
+  count: i32,
+  order: i32,
+  width: i32,
+): void {
+  for (let at: usize = 0; at < bGap; at += 8) {
+    v128.store(pairs + 2 * at, f64x2(load<f64>(b + at), load<f64>(b + bGap + at)));
+  }
+  for (let block = 0; block < count; block++) {
+    const first = terms + TERM_SIZE * load<i32>(starts + 4 * block);
+    const end = terms + TERM_SIZE * load<i32>(starts + 4 * block, 4);
+    for (let top = 0; top < order; ) {
+      const rest = order - top;
+      const height = rest === 5 || rest === 6 ? 3 : min(rest, 4);
+      const left = a + 8 * order * top;
+      for (let j = 0; j < width; j++) {
+        const to = c + 8 * ((block * order + top) * width + j);
+        const right = pairs + 16 * j;
+        if (aGap === 0) {
+          if (height === 4)
+            inline.always(addTermsToColumn(to, cGap, left, 0, right, first, end, order, width, 4, false));
+          else if (height === 3)
+            inline.always(addTermsToColumn(to, cGap, left, 0, right, first, end, order, width, 3, false));
+          else addTermsToColumn(to, cGap, left, 0, right, first, end, order, width, height, false);
+        } else if (height === 4)
+          inline.always(addTermsToColumn(to, cGap, left, aGap, right, first, end, order, width, 4, true));
+        else if (height === 3)
+          inline.always(addTermsToColumn(to, cGap, left, aGap, right, first, end, order, width, 3, true));
+        else addTermsToColumn(to, cGap, left, aGap, right, first, end, order, width, height, true);
+      }
+      top += height;
+    }
+  }
+}

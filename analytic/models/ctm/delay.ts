@@ -10,14 +10,22 @@ import {
   multiply,
   rescale,
 } from "../../linalg/index.js";
-import { type DiscreteDistribution, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
+import {
+  type DiscreteDistribution,
+  pmfFromTails,
+  quantileFromTail,
+  sdFromMoments,
+  tailAllowedBy,
+} from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { gmres } from "../../numerics/gmres.js";
 import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
-import { type ComplexValue, type GeneratingFunction, invert, rootsOfUnity } from "../../transforms/invert.js";
+import { contourPoint } from "../../transforms/contour.js";
+import { type ContourPoint, type GeneratingFunction, invert, rootsOfUnity } from "../../transforms/invert.js";
 import { type CappedChain, columnOf } from "./chain.js";
 import { requireAffordable } from "./cost.js";
+import { iterationError, type LinearSystem, solverAlongContour } from "./linear-systems.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { type GroupWeight, Recursion } from "./recursion.js";
 import { BlockSums, blockOf, scaleBlocks, stackOf, sumProducts } from "./stack.js";
@@ -31,7 +39,13 @@ const perSender = (chain: CappedChain, stack: Matrix): Matrix =>
 
 /** Takes the time left at the start of a packet's group to the time left after a slot in which it collides. */
 const afterCollision = (recursion: Recursion, passages: Matrix, atStart: Matrix): Matrix =>
-  perSender(recursion.chain, recursion.overGroups(passages, bySize, atStart));
+  perSender(
+    recursion.chain,
+    recursion.overAllGroups(
+      passages,
+      scaleBlocks(atStart, recursion.chain.phases, (size) => size),
+    ),
+  );
 
 /** Solves X = source + afterCollision(slot(X)) for a column X by senders. */
 function retrySolver(recursion: Recursion, passages: Matrix): (source: Matrix) => Matrix {
@@ -141,21 +155,48 @@ function standardDeviation(state: CtmSteadyState): Exact {
   return sdFromMoments(state.withError(mean, 1), { value: square.value, error });
 }
 
-/** Σ P(D > k) z^k. Its values are kept, since a search for a quantile asks for the same circle again and again. */
-function tailTransform(state: CtmSteadyState): GeneratingFunction {
+/** 1 − E z^D. Its values are kept, since a search for a quantile asks for the same circle again and again. */
+function complementOfTransform(state: CtmSteadyState): (point: ContourPoint) => Complex {
   const solveAt = dampedPassages(state.chain, "all");
+  const solveRetries = solverAlongContour(state.chain);
   const average = firstSlotAverage(state);
   const leaving = leavingAtOnce(state.chain);
-  const known = new Map<string, ComplexValue[]>();
+  const known = new Map<string, Complex>();
   return (point) => {
     const key = `${point.z.re} ${point.z.im}`;
     if (!known.has(key)) {
       const { recursion, passages } = solveAt(point);
-      const delay = average(retrySolver(recursion, passages)(leaving)).times(point.z);
-      known.set(key, [new Complex(1).minus(delay).over(point.oneMinusZ)]);
+      const retries: LinearSystem = {
+        apply: (column) => afterCollision(recursion, passages, recursion.slot(column)),
+        solveDirectly: (source) => retrySolver(recursion, passages)(source),
+      };
+      known.set(key, new Complex(1).minus(average(solveRetries(point, retries, leaving)).times(point.z)));
     }
-    return known.get(key) as ComplexValue[];
+    return known.get(key) as Complex;
   };
+}
+
+const BOUND_DEGREE = 5;
+/** More than the error that the fixed point brings to the bound. */
+const BOUND_MARGIN = 1e-7;
+
+/**
+ * A lower bound on P(D > k) from a few real points. With u = 1 − exp(−D/k) and its value c at D = k, the polynomial
+ * u^m (u − c)/(1 − c) is at most 0 up to k and at most 1 beyond, and its mean combines E z^D at z = exp(−j/k).
+ */
+function tailAtLeast(complement: (point: ContourPoint) => Complex, k: number): number {
+  let means = Array.from({ length: BOUND_DEGREE + 1 }, (_, j) =>
+    j === 0 ? 1 : 1 - complement(contourPoint(j / k, 0, j > 1)).re,
+  );
+  const c = -Math.expm1(-1);
+  let bound = 0;
+  while (means.length > 1) {
+    // Entry j is E u^m exp(−jD/k), so differences raise m by one.
+    const raised = means.slice(1).map((mean, j) => means[j] - mean);
+    bound = Math.max(bound, (raised[0] - c * means[0]) / (1 - c));
+    means = raised;
+  }
+  return bound;
 }
 
 /** The last index of the circle that serves k. There are few circles, so that most tails share one. */
@@ -173,7 +214,9 @@ export function delayDistribution(
   mean: () => Exact,
   progress: ReportProgress,
 ): DiscreteDistribution {
-  const transform = once(() => tailTransform(state));
+  const complement = once(() => complementOfTransform(state));
+  /** Σ P(D > k) z^k. */
+  const transform: GeneratingFunction = (point) => [complement()(point).over(point.oneMinusZ)];
   const tail = (k: number): Exact => {
     if (k < 1) return { value: 1, error: 0 };
     if (k > FARTHEST) {
@@ -182,18 +225,31 @@ export function delayDistribution(
     }
     requireAffordable(state.chain, circleFor(k), "the distribution of the delay");
     const directions = rootsOfUnity(periodOf(state.chain, "all"));
-    const [{ values, errors }] = invert(transform(), [k, circleFor(k)], {
+    const [{ values, errors }] = invert(transform, [k, circleFor(k)], {
       directions,
       accuracy: 2e-13,
       negligible: 1e-13,
       onStep: (extent) => progress(`tails up to ${circleFor(k)}`, extent),
     });
     // The transform is found by subtracting from 1, so rounding leaves an error that does not fall with the tail.
-    const floor = state.truncationError + 50 * state.noise;
+    const floor = state.truncationError + 50 * (state.noise + iterationError(state.chain));
     return { value: values[0], error: errors[0] + state.roundingError * Math.abs(values[0]) + floor };
+  };
+  /** Circles that the quantile is sure to lie beyond are never inverted. */
+  const quantile = (q: number): Exact => {
+    const level = tailAllowedBy(q) + BOUND_MARGIN + 100 * (state.roundingError + state.truncationError);
+    let below = 0;
+    for (let last = circleFor(3); last < FARTHEST; last = circleFor(last + 1)) {
+      requireAffordable(state.chain, last, "the distribution of the delay");
+      progress("bounding the quantile");
+      if (!(tailAtLeast(complement(), last) > level)) break;
+      below = last;
+    }
+    return quantileFromTail((k) => (k <= below ? { value: 1, error: 0 } : tail(k)), q);
   };
   return {
     mean,
+    quantile,
     sd: () => standardDeviation(state),
     tail,
     pmf: (k) => pmfFromTails(tail, k),

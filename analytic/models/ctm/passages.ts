@@ -28,15 +28,24 @@ interface FixedPoint {
   guess: Float64Array;
   safeStart: Float64Array;
   project?(x: Float64Array): void;
+  isAnalytic?: boolean;
   isWanted(x: Float64Array): boolean;
 }
 
 /** Anderson acceleration may stall or find another solution. It is then tried again after ever more plain steps. */
-function settle({ map, tolerance, guess, safeStart, project, isWanted }: FixedPoint): [Float64Array, number] {
+function settle({
+  map,
+  tolerance,
+  guess,
+  safeStart,
+  project,
+  isAnalytic,
+  isWanted,
+}: FixedPoint): [Float64Array, number] {
   let [start, safe, least] = [guess, safeStart, Number.POSITIVE_INFINITY];
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const options = { tolerance, project, memory: 10 + 5 * attempt, patience: 20 + 20 * attempt, maxSteps: 1000 };
-    const { solution, residual } = anderson(map, start, options);
+    const { solution, residual } = anderson(map, start, { ...options, isAnalytic });
     if (isWanted(solution)) {
       if (residual <= Math.max(tolerance, ACCEPTABLE)) return [solution, residual];
       least = Math.min(least, residual);
@@ -108,9 +117,10 @@ export function dampedPassages(
     const [solution, residual] = settle({
       map: (x, out) => flatten(recursion.step(asStack(x)), out),
       // A twin is as good as it was, but for the rounding of z.
-      tolerance: twin ? 2 * tolerance : tolerance,
+      tolerance: twin ? 4 * tolerance : tolerance,
       guess: twin ?? warmStarts.fromArc(point).find(isWanted) ?? zero,
       safeStart: zero,
+      isAnalytic: true,
       isWanted,
     });
     warmStarts.record({ z: point.z, solution });

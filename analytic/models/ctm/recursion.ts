@@ -90,27 +90,43 @@ export class Recursion {
    * `values` is a column by the group's size, or picks such a column by the group's place.
    */
   overGroups(passages: Matrix, weigh: GroupWeight, values: Matrix | ((group: number, rest: number) => Matrix)): Matrix {
-    const { phases, order } = this.chain;
+    const { phases, order, shares } = this.chain;
     return this.inTurn(passages, (group) => {
+      const { count, starts, weights, left, right } = shares[group];
       const own = new Matrix(order, 1);
-      this.eachShare(group, weigh, (weight, packets, size) => {
-        const { re, im } = values instanceof Matrix ? values : values(group, packets - size);
-        for (let i = 0; i < phases; i++) own.re[packets * phases + i] += weight * re[size * phases + i];
-        if (im)
-          for (let i = 0; i < phases; i++) own.imaginary()[packets * phases + i] += weight * im[size * phases + i];
-      });
+      for (let packets = 0; packets < count; packets++) {
+        const to = packets * phases;
+        for (let t = starts[packets]; t < starts[packets + 1]; t++) {
+          const weight = weights[t] * weigh(group, left[t], right[t]);
+          if (weight === 0) continue;
+          const { re, im } = values instanceof Matrix ? values : values(group, right[t]);
+          addRun(own.re, to, re, left[t] * phases, phases, weight);
+          if (im) addRun(own.imaginary(), to, im, left[t] * phases, phases, weight);
+        }
+      }
       return own;
     });
   }
 
+  /** `overGroups` with every weight 1, which the kernels can do. */
+  overAllGroups(passages: Matrix, values: Matrix): Matrix {
+    const { shares, cap, phases, order } = this.chain;
+    const rows = values.reshaped(cap + 1, phases);
+    return this.inTurn(passages, (group) => sumProducts(shares[group].ofLeft, Matrix.ones(1), rows).reshaped(order, 1));
+  }
+
   /** The matrix of `overGroups`. */
   groupMatrix(passages: Matrix, weigh: GroupWeight): Matrix {
-    const { phases, order } = this.chain;
+    const { phases, order, shares } = this.chain;
     return this.inTurn(passages, (group) => {
+      const { count, starts, weights, left, right } = shares[group];
       const own = new Matrix(order, order);
-      this.eachShare(group, weigh, (weight, packets, size) => {
-        for (let i = 0; i < phases; i++) own.re[(packets * phases + i) * order + size * phases + i] = weight;
-      });
+      for (let packets = 0; packets < count; packets++) {
+        for (let t = starts[packets]; t < starts[packets + 1]; t++) {
+          const weight = weights[t] * weigh(group, left[t], right[t]);
+          for (let i = 0; i < phases; i++) own.re[(packets * phases + i) * order + left[t] * phases + i] = weight;
+        }
+      }
       return own;
     });
   }
@@ -127,16 +143,6 @@ export class Recursion {
   private markCollisions(bySenders: Matrix): Matrix {
     const factor = this.factorOf("collision");
     return factor === 1 ? bySenders : scale(bySenders, factor);
-  }
-
-  private eachShare(group: number, weigh: GroupWeight, use: (weight: number, packets: number, size: number) => void) {
-    const { count, starts, weights, left, right } = this.chain.shares[group];
-    for (let packets = 0; packets < count; packets++) {
-      for (let t = starts[packets]; t < starts[packets + 1]; t++) {
-        const weight = weights[t] * weigh(group, left[t], right[t]);
-        if (weight !== 0) use(weight, packets, left[t]);
-      }
-    }
   }
 
   /** Adds up the groups' own parts from the last to the first, each seen through the passages of those before it. */
@@ -160,6 +166,10 @@ export class Recursion {
     if (fromFirst.im) weighSplits(this.chain, fromFirst.im);
     return fromFirst;
   }
+}
+
+function addRun(target: Float64Array, to: number, source: Float64Array, from: number, count: number, weight: number) {
+  for (let i = 0; i < count; i++) target[to + i] += weight * source[from + i];
 }
 
 /** Block n becomes the mean, over the outcomes of a slot with n senders, of the block of those that split; 0 if none do. */

@@ -3,6 +3,7 @@
  * to the phases of the arrivals. Everything that the solver does to stacks is a weighted sum of products of blocks.
  */
 import { imaginaryPart, Matrix, multiplyAdd, realPart, type Scalar } from "../../linalg/index.js";
+import { kernels, type PackedSums } from "../../linalg/kernels.js";
 
 export interface Term {
   weight: number;
@@ -12,11 +13,13 @@ export interface Term {
 }
 
 /** The terms of each block of a result, packed: those of block n run from `starts[n]` up to `starts[n + 1]`. */
-export class BlockSums {
+export class BlockSums implements PackedSums {
   readonly starts: Int32Array;
   readonly weights: Float64Array;
   readonly left: Int32Array;
   readonly right: Int32Array;
+  private leftSums: BlockSums | undefined;
+  private words: Int32Array | undefined;
 
   constructor(
     readonly count: number,
@@ -36,6 +39,34 @@ export class BlockSums {
         this.right[at++] = right;
       }
     }
+  }
+
+  /** The sums of the left blocks alone, as products of the number 1 with right blocks. */
+  get ofLeft(): BlockSums {
+    const { starts, weights, left } = this;
+    this.leftSums ??= new BlockSums(this.count, (block) =>
+      Array.from(left.subarray(starts[block], starts[block + 1]), (right, t) => ({
+        weight: weights[starts[block] + t],
+        left: 0,
+        right,
+      })).reverse(),
+    );
+    return this.leftSums;
+  }
+
+  get packed(): Int32Array {
+    if (this.words) return this.words;
+    const { weights, left, right, starts } = this;
+    const words = new Int32Array(4 * weights.length + starts.length);
+    const doubles = new Float64Array(words.buffer, 0, 2 * weights.length);
+    for (let t = 0; t < weights.length; t++) {
+      doubles[2 * t] = weights[t];
+      words[4 * t + 2] = left[t];
+      words[4 * t + 3] = right[t];
+    }
+    words.set(starts, 4 * weights.length);
+    this.words = words;
+    return words;
   }
 }
 
@@ -194,6 +225,8 @@ function sumByKernel(sums: BlockSums, left: Matrix, right: Matrix, result: Matri
 
 /** Below this order of block, lining the blocks up costs more than the kernels save. */
 const LEAST_KERNEL_ORDER = 4;
+/** Complex blocks that are square, or no wider than this, go to a kernel of their own, which takes them as they lie. */
+const WIDEST_BLOCK = 16;
 
 /**
  * The stack whose block n is Σ weight · left[i] · right[j] over the terms of sum n, added to `result` if that is given.
@@ -207,6 +240,11 @@ export function sumProducts(
 ): Matrix {
   const [order, width] = [left.columns, right.columns];
   if (left.im || right.im) result.imaginary();
+  const simd = right.im && width <= Math.max(order, WIDEST_BLOCK) && kernels();
+  if (simd) {
+    simd.addBlockSums(result, sums, left, right);
+    return result;
+  }
   let addPart: AddPart;
   if (width === 1) {
     addPart = order === 1 ? scalarLoops(sums) : columnLoops(sums, order);

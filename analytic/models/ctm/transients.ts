@@ -16,13 +16,14 @@ import {
   sumOfEntries,
 } from "../../linalg/index.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
-import { memoize } from "../../numerics/once.js";
+import { memoize, once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../../transforms/invert.js";
 import { type CappedChain, type CtmRules, capChain, firstCap, leastColliding, nextCap } from "./chain.js";
 import { requireAffordable } from "./cost.js";
 import { arrivalPeriod, type Horizon, horizonOf } from "./horizon.js";
+import { iterationError, type LinearSystem, solverAlongContour } from "./linear-systems.js";
 import { dampedPassages, periodOf } from "./passages.js";
 import { type MarkedSlots, meanInSlot, SLOTS } from "./recursion.js";
 import { blockOf } from "./stack.js";
@@ -37,13 +38,17 @@ interface Run {
   oneMinusZ: Complex;
   /** The sum of a column by old packets and phase. */
   sum(column: Matrix): Complex;
-  /** The column whose sum is that of the backlog. */
-  waiting(): Matrix;
+  /** The sums of 1 and of the backlog. */
+  slots(): Complex;
+  backlog(): Complex;
   /** The generating function of the marks in the first resolution. */
   firstResolution: Complex;
   /** About the relative error of a sum. */
   noise: number;
 }
+
+/** A residual is magnified by the longest resolution. Where that was longer at the point before, systems are factored. */
+const LONGEST_ITERATED = 1e4;
 
 /**
  * A run is the resolution of the initial collision and then those of empty groups, one after another.
@@ -53,31 +58,45 @@ function runsOf(chain: CappedChain, initial: Matrix, start: CtmStart, marking: M
   const { phases, order } = chain;
   const solveAt = dampedPassages(chain, marking);
   const marks = meanInSlot(chain, SLOTS[marking]);
+  const ones = Matrix.ones(order);
+  const solverFor = memoize((_source: Matrix | "waiting") => solverAlongContour(chain));
+  let longest = 0;
   return (point: ContourPoint): Run => {
     const { oneMinusZ } = point;
     const { recursion, passages, residual } = solveAt(point);
-    const descendants = complementOf(recursion.offspring(passages));
-    const lengths = descendants.solve(Matrix.ones(order));
+    const factors = once(() => complementOf(recursion.offspring(passages)));
+    const descendants: LinearSystem = {
+      apply: (column) => recursion.slot(recursion.overAllGroups(passages, column)),
+      solveDirectly: (source) => factors().solve(source),
+      isStiff: longest > LONGEST_ITERATED,
+    };
+    const summed = memoize((source: Matrix) => solverFor(source)(point, descendants, source));
+    const lengths = summed(ones);
+    longest = maxAbs(lengths);
     const afterFirst = multiply(initial, blockOf(passages, start.initialCollision, phases));
     const firstResolution = sumOfEntries(afterFirst);
     let roots = new Matrix(1, phases);
     if (!end) {
       // The row sums of I − G₀ would be lost in rounding near z = 1, or where marks are rare. They equal 1 − z times
       // the discounted marks of a resolution, and take the place of its first column.
-      const rowSums = scale(blockOf(marking === "all" ? lengths : descendants.solve(marks), 0, phases), oneMinusZ);
+      const rowSums = scale(blockOf(marking === "all" ? lengths : summed(marks), 0, phases), oneMinusZ);
       afterFirst.set(0, 0, firstResolution);
       roots = factor(identityMinus(blockOf(passages, 0, phases)).setBlock(0, 0, rowSums)).solveRows(afterFirst);
     }
+    const overRun = (sums: Matrix): Complex => {
+      const first = multiply(initial, blockOf(sums, start.initialCollision, phases));
+      return sumOfEntries(first).plus(sumOfEntries(multiply(roots, blockOf(sums, 0, phases))));
+    };
     return {
       oneMinusZ,
-      sum(column) {
-        const sums = descendants.solve(column);
-        const first = multiply(initial, blockOf(sums, start.initialCollision, phases));
-        return sumOfEntries(first).plus(sumOfEntries(multiply(roots, blockOf(sums, 0, phases))));
+      sum: (column) => overRun(summed(column)),
+      slots: () => overRun(lengths),
+      backlog() {
+        const waiting = recursion.slot(recursion.overGroups(passages, (_group, _size, rest) => rest, lengths));
+        return overRun(solverFor("waiting")(point, descendants, waiting));
       },
-      waiting: () => recursion.slot(recursion.overGroups(passages, (_group, _size, rest) => rest, lengths)),
       firstResolution,
-      noise: (ROUNDING + residual) * maxAbs(lengths),
+      noise: (ROUNDING + residual) * longest + iterationError(chain) * Math.min(longest, 2 * LONGEST_ITERATED),
     };
   };
 }
@@ -90,7 +109,7 @@ const meanOf = (kind: keyof typeof SLOTS) => (chain: CappedChain) => {
 };
 
 /** The n-th mark falls in the last of the slots that follow fewer than n marks. */
-const markTime = (chain: CappedChain) => (run: Run) => run.sum(Matrix.ones(chain.order)).over(run.oneMinusZ);
+const markTime = () => (run: Run) => run.slots().over(run.oneMinusZ);
 
 /** Each quantity at n is the coefficient of z^(n − 1) in its transform. `most` is its greatest value, if it has one. */
 const QUANTITIES: Record<
@@ -100,7 +119,7 @@ const QUANTITIES: Record<
   idle: { marking: "all", transform: meanOf("idle"), most: () => 1 },
   throughput: { marking: "all", transform: meanOf("throughput"), most: ({ channel }) => channel.reception },
   collision: { marking: "all", transform: meanOf("collision"), most: () => 1 },
-  backlog: { marking: "all", transform: () => (run) => run.sum(run.waiting()) },
+  backlog: { marking: "all", transform: () => (run) => run.backlog() },
   successTime: { marking: "success", transform: markTime },
   collisionTime: { marking: "collision", transform: markTime },
 };

@@ -1,4 +1,5 @@
 import { Complex } from "../../linalg/index.js";
+import { addComplexMultiple } from "../../numerics/complex-mixing.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 
 /** A solution at a point, as its real parts and then its imaginary ones. */
@@ -7,21 +8,7 @@ interface Solved {
   solution: Float64Array;
 }
 
-/** target += weight · x, or weight times its conjugate. */
-function addComplexMultiple(
-  target: Float64Array,
-  x: Float64Array,
-  { re, im }: Complex,
-  conjugate = false,
-): Float64Array {
-  const size = x.length / 2;
-  for (let i = 0; i < size; i++) {
-    const imaginary = conjugate ? -x[size + i] : x[size + i];
-    target[i] += re * x[i] - im * imaginary;
-    target[size + i] += re * imaginary + im * x[i];
-  }
-  return target;
-}
+const conjugateOf = (x: Float64Array): Float64Array => x.map((part, i) => (2 * i < x.length ? part : -part));
 
 /** How many earlier points of an arc are extrapolated to start the next. */
 const EXTRAPOLATED = 5;
@@ -45,7 +32,8 @@ export class WarmStarts {
     if (!twin) return undefined;
     const isMirrored = this.offset(z) * this.offset(twin.z) < 0;
     const turn = z.over(isMirrored ? twin.z.conjugate() : twin.z);
-    return addComplexMultiple(new Float64Array(this.length), twin.solution, turn, isMirrored);
+    const image = isMirrored ? conjugateOf(twin.solution) : twin.solution;
+    return addComplexMultiple(new Float64Array(this.length), image, turn.re, turn.im);
   }
 
   /** The polynomial through the arc's latest solutions, and then the very latest. */
@@ -58,7 +46,7 @@ export class WarmStarts {
         (sum, other) => sum.times(z.minus(other.z).over(point.z.minus(other.z))),
         new Complex(1),
       );
-      addComplexMultiple(guess, point.solution, lagrange);
+      addComplexMultiple(guess, point.solution, lagrange.re, lagrange.im);
     }
     return [guess, ...this.arc.slice(-1).map(({ solution }) => solution)];
   }
