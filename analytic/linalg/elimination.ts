@@ -1,4 +1,4 @@
-// Gaussian elimination by halves (Toledo 1997): large problems split until nearly all their work is products, which
+// Gaussian elimination by halves: large problems split until nearly all their work is products, which
 // go to the kernels. Without the kernels, or for small matrices, the plain loops at the leaves do everything.
 import { type Kernels, kernels, type Span } from "./kernels.js";
 import type { Matrix } from "./matrix.js";

@@ -33,7 +33,7 @@ export function bandOf(row: Float64Array): Band {
 const DENSE_ORDER = 500;
 
 /**
- * The same for many banded rows. States are censored from the last down, as by Grassmann, Taksar and Heyman (1985).
+ * The same for many banded rows. States are censored from the last down, as in GTH elimination.
  * The first few hundred, where negative entries call for pivoting, are solved together.
  */
 export function bandedStationaryWeights(bands: readonly Band[]): Float64Array {

@@ -6,8 +6,7 @@ import { rescale, total } from "./vector.js";
 /**
  * The stationary vector of a stochastic matrix or a generator; the diagonal is never read. States are censored one by
  * one and nothing is subtracted, so every entry is relatively accurate. Transient states get 0. Of several closed
- * classes, the one whose last state comes first gets all the mass. Cost: 2n³/3 flops. Grassmann, Taksar and Heyman
- * (1985).
+ * classes, the one whose last state comes first gets all the mass. Cost: 2n³/3 flops. This is GTH elimination.
  */
 export function stationaryVector(transitions: Matrix): Float64Array {
   const order = transitions.rows;

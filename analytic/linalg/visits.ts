@@ -51,7 +51,7 @@ export function sweepToVisits(moves: Matrix, leak: Matrix): void {
  * (I − moves)⁻¹: the expected visits to each state before the chain leaks away. `leak` is the column 1 − moves·1, which
  * the caller knows without subtracting, and it takes the place of the diagonal. So nothing is subtracted here either,
  * and every entry is relatively accurate however small the leak is. Real or complex. Cost: 2n³ flops.
- * Grassmann, Taksar and Heyman (1985); Alfa, Xue and Ye (2002).
+ * This is Grassmann–Taksar–Heyman (GTH) elimination.
  */
 export function visits(moves: Matrix, leak: Matrix): Matrix {
   if (moves.rows <= LARGEST_SWEEP) {

@@ -91,7 +91,7 @@ function largestDifference(x: Float64Array, y: Float64Array): number {
 }
 
 /**
- * Solves x = f(x) by Anderson acceleration, in the form of Walker and Ni (2011). The solution is f(x) at the x with
+ * Solves x = f(x) by Anderson acceleration. The solution is f(x) at the x with
  * the least residual. It may be any fixed point, not only the one that plain iteration reaches: the caller checks.
  * A complex unknown goes in as its real and imaginary parts.
  */

@@ -22,7 +22,7 @@ function applied(map: VectorMap | undefined, x: Float64Array): Float64Array {
 }
 
 /**
- * Solves Ax = b by GMRES without restarts; `apply` gives Ax. Saad and Schultz (1986).
+ * Solves Ax = b by GMRES without restarts; `apply` gives Ax.
  * The residual is the recurrence's, which goes on falling after rounding has stopped the true one.
  */
 export function gmres(apply: VectorMap, b: Float64Array, options: GmresOptions): Iterated {

@@ -17,7 +17,7 @@ function interpolatedStep(best: Sample, previous: Sample, opposite: Sample): num
 }
 
 /**
- * A root of f between two points where its signs differ, by Brent's (1973) method. An end whose value is already known
+ * A root of f between two points where its signs differ, by Brent's method. An end whose value is already known
  * may be given as a sample. f may be infinite away from the root. The error is the width of the last bracket.
  */
 export function findRoot(f: (x: number) => number, low: number | Sample, high: number | Sample, tolerance = 0): Exact {

@@ -26,7 +26,7 @@ function deviance(k: number, mean: number): number {
   return ratio * (k - mean + 2 * k * series);
 }
 
-/** P(X = k) for a Poisson X, accurate however large k and the mean are. The saddle-point form of Loader (2000). */
+/** P(X = k) for a Poisson X, accurate however large k and the mean are. Loader's saddle-point form. */
 export function poissonTerm(k: number, mean: number): number {
   if (k < 0) return 0;
   if (k < STIRLING_FROM && mean < 700) {

@@ -12,10 +12,9 @@ const circleSize = (last: number): number => fftSize(Math.max(32, OVERSAMPLING *
 export const fullCirclePoints = (last: number): number => circleSize(last) / 2 + 1;
 
 /**
- * Cauchy's integral by the trapezoidal rule, with one FFT for each component (Abate and Whitt, "Numerical inversion
- * of probability generating functions", 1992). It assumes nothing of the sequences, at a cost in proportion to the
- * last index. The highest terms of the FFT hold only rounding noise and more than any aliased term, so they give the
- * error estimate.
+ * Cauchy's integral by the trapezoidal rule, with one FFT for each component. It assumes nothing of the sequences, at a
+ * cost in proportion to the last index. The highest terms of the FFT hold only rounding noise and more than any aliased
+ * term, so they give the error estimate.
  */
 export function invertOnFullCircle(
   transform: GeneratingFunction,

@@ -110,7 +110,8 @@ function refine(transform: GeneratingFunction, last: number, settings: ArcSettin
  * Cauchy's integral over one circle, on which F is replaced by a polynomial on each of a few arcs. F changes fast only
  * near its singularities, so the arcs grow geometrically away from them, and their number is about the logarithm of
  * the last index. The whole circle is covered: a singularity that the caller did not name shows as a misfit, and the
- * arcs close in on it. The misfit that is left bounds the error. Undefined if the budget runs out.
+ * arcs close in on it. The misfit that is left estimates the error. See docs/methods/transients.md. Undefined if the
+ * budget runs out.
  */
 export function invertOnArcs(
   transform: GeneratingFunction,

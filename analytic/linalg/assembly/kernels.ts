@@ -1,5 +1,5 @@
 // AssemblyScript, compiled to WebAssembly by scripts/build.js. Addresses and strides are in bytes, and matrices are
-// stored by rows. The layout follows Goto and van de Geijn (2008): a slab of B is copied into panels that stay in
+// stored by rows. The layout is that of GotoBLAS: a slab of B is copied into panels that stay in
 // the fastest cache, and each 4 × 4 tile of C is summed in registers.
 
 const TILE: i32 = 4;
