@@ -4,24 +4,40 @@ import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import type { Stability } from "../../chains/questions.js";
 import { Matrix } from "../../linalg/index.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
-import type { ReportProgress } from "../../numerics/work.js";
+import { Budget, type ReportProgress, WORK_LIMIT } from "../../numerics/work.js";
 import { findCapacity } from "../capacity.js";
-import { type CtmRules, capChain, firstCap, leastColliding } from "./chain.js";
+import { type CtmRules, capChain, firstCap, leastColliding, requireRoom } from "./chain.js";
+import { steadyStateWork } from "./cost.js";
 import { Recursion } from "./recursion.js";
 import { type CtmSteadyState, solveSteadyState } from "./steady-state.js";
 
-/** The load at which the drift falls to 0. Each trial starts from the last stable one's cap and solution. */
+/** The loads that a search tries, as a rule. */
+const LIKELY_TRIALS = 12;
+const TOO_MUCH =
+  "the search for the capacity would take minutes. Use a smaller reception, smaller batches or fewer phases, or simulate the scenario.";
+
+/**
+ * The load at which ρ(K) = 1. There 1/max (I − K)⁻¹1 falls to 0 about linearly, whereas the drift drops like a step if
+ * the reception is large. Each trial starts from the last stable one's cap and solution.
+ */
 export function ctmCapacity(arrivals: ModelledArrivals, rules: CtmRules, progress: ReportProgress): Exact {
   const { reception, errorRate } = rules.channel;
   let nearest: CtmSteadyState | undefined;
+  const budget = new Budget(WORK_LIMIT, TOO_MUCH);
+  let trials = 0;
   const excess = (trial: ModelledArrivals): number => {
     const process = arrivalProcess(trial);
     if (process.largestBatch < leastColliding(rules)) return -1;
     if (process.load >= reception) return 1;
+    const cap = Math.max(firstCap(process, rules), nearest?.chain.cap ?? 0);
+    requireRoom(process, rules, cap);
+    const work = steadyStateWork(cap, process.phases, rules.split.length);
+    budget.expect(work * (LIKELY_TRIALS - trials++));
+    budget.spend(work);
     const state = solveSteadyState(process, rules, progress, nearest);
     if (state.stable) nearest = state;
-    // Past capacity the drift has poles and further roots, so its sign is no guide there.
-    const size = Number.isNaN(state.drift) ? 1 : Math.min(Math.abs(state.drift), 1);
+    // Past capacity the lengths have further poles, so their sign is no guide there.
+    const size = Number.isNaN(state.condition) ? 1 : Math.min(1 / state.condition, 1);
     return state.stable ? -size : size;
   };
   const start = 0.33 * reception * (1 - errorRate);

@@ -217,13 +217,15 @@ export function delayDistribution(
   const complement = once(() => complementOfTransform(state));
   /** Σ P(D > k) z^k. */
   const transform: GeneratingFunction = (point) => [complement()(point).over(point.oneMinusZ)];
+  const requireCircleFor = (k: number): void =>
+    requireAffordable(state.chain, circleFor(k), "the distribution of the delay");
   const tail = (k: number): Exact => {
     if (k < 1) return { value: 1, error: 0 };
     if (k > FARTHEST) {
       const { value, error } = tail(FARTHEST);
       return { value: 0, error: Math.abs(value) + error };
     }
-    requireAffordable(state.chain, circleFor(k), "the distribution of the delay");
+    requireCircleFor(k);
     const directions = rootsOfUnity(periodOf(state.chain, "all"));
     const [{ values, errors }] = invert(transform, [k, circleFor(k)], {
       directions,
@@ -240,7 +242,7 @@ export function delayDistribution(
     const level = tailAllowedBy(q) + BOUND_MARGIN + 100 * (state.roundingError + state.truncationError);
     let below = 0;
     for (let last = circleFor(3); last < FARTHEST; last = circleFor(last + 1)) {
-      requireAffordable(state.chain, last, "the distribution of the delay");
+      requireCircleFor(below + 1);
       progress("bounding the quantile");
       if (!(tailAtLeast(complement(), last) > level)) break;
       below = last;

@@ -223,6 +223,23 @@ function sumByKernel(sums: BlockSums, left: Matrix, right: Matrix, result: Matri
   return result;
 }
 
+/** With one phase the left blocks are numbers, and all the sums together are one matrix that multiplies the right stack. */
+function asMatrix(
+  { count, starts, weights, left: lefts, right: rights }: BlockSums,
+  left: Matrix,
+  columns: number,
+): Matrix {
+  const spread = (part: Float64Array): Float64Array => {
+    const entries = new Float64Array(count * columns);
+    for (let block = 0; block < count; block++) {
+      for (let t = starts[block]; t < starts[block + 1]; t++)
+        entries[block * columns + rights[t]] += weights[t] * part[lefts[t]];
+    }
+    return entries;
+  };
+  return new Matrix(count, columns, spread(left.re), left.im && spread(left.im));
+}
+
 /** Below this order of block, lining the blocks up costs more than the kernels save. */
 const LEAST_KERNEL_ORDER = 4;
 /** Complex blocks that are square, or no wider than this, go to a kernel of their own, which takes them as they lie. */
@@ -254,6 +271,8 @@ export function sumProducts(
     const occupied = spans.reduce((sum, column, at) => sum + (at % 2 === 1 ? column : -column), 0);
     const isSparse = occupied < (width * sums.count) / 8;
     if (order >= LEAST_KERNEL_ORDER && !isSparse) return sumByKernel(sums, left, right, result);
+    const isFull = 8 * sums.weights.length > sums.count ** 2;
+    if (order === 1 && isFull && !isSparse) return multiplyAdd(result, asMatrix(sums, left, right.rows), right);
     addPart = blockLoops(sums, order, width, spans);
   }
   addPart(result.re, left.re, right.re, 1);

@@ -1,6 +1,6 @@
 /** The `@n` measures, as coefficients of generating functions in the number of marked slots. */
 
-import { ConvergenceError } from "../../../scenario/errors.js";
+import { ConvergenceError, formatNumber } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
 import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import { inGroups, lastIndex } from "../../chains/questions.js";
@@ -41,6 +41,8 @@ interface Run {
   /** The sums of 1 and of the backlog. */
   slots(): Complex;
   backlog(): Complex;
+  /** The sum of 1 over the slots after the first resolution. */
+  laterSlots(): Complex;
   /** The generating function of the marks in the first resolution. */
   firstResolution: Complex;
   /** About the relative error of a sum. */
@@ -83,14 +85,16 @@ function runsOf(chain: CappedChain, initial: Matrix, start: CtmStart, marking: M
       afterFirst.set(0, 0, firstResolution);
       roots = factor(identityMinus(blockOf(passages, 0, phases)).setBlock(0, 0, rowSums)).solveRows(afterFirst);
     }
+    const later = (sums: Matrix): Complex => sumOfEntries(multiply(roots, blockOf(sums, 0, phases)));
     const overRun = (sums: Matrix): Complex => {
       const first = multiply(initial, blockOf(sums, start.initialCollision, phases));
-      return sumOfEntries(first).plus(sumOfEntries(multiply(roots, blockOf(sums, 0, phases))));
+      return sumOfEntries(first).plus(later(sums));
     };
     return {
       oneMinusZ,
       sum: (column) => overRun(summed(column)),
       slots: () => overRun(lengths),
+      laterSlots: () => later(lengths),
       backlog() {
         const waiting = recursion.slot(recursion.overGroups(passages, (_group, _size, rest) => rest, lengths));
         return overRun(solverFor("waiting")(point, descendants, waiting));
@@ -127,6 +131,22 @@ const QUANTITIES: Record<
 /** The probability that the first resolution ends with fewer than n marks. */
 const endsSooner: RunTransform = (run) => run.firstResolution.over(run.oneMinusZ);
 
+/** The part of a mark's mean time that is spent after the first resolution. */
+const timeAfterFirst: RunTransform = (run) => run.laterSlots().over(run.oneMinusZ);
+
+/** A simulation is unlikely to meet an event that is rarer than this. */
+const UNSEEN = 1e-4;
+
+/** Where marks are rare, the few runs whose initial collision ends early wait so long that they may carry the mean. */
+function noteOnRareRuns(mean: number, chance: number, timeAfter: number): string | undefined {
+  if (chance > UNSEEN || timeAfter < 1e-3 * mean) return undefined;
+  const probability = chance > 1e-10 ? formatNumber(chance, 2) : "below 1e-10";
+  return (
+    `${formatNumber(timeAfter, 2)} of this mean comes from sample paths in which the initial collision is resolved ` +
+    `before this event; their probability is ${probability}, so a simulation may miss them`
+  );
+}
+
 const WORST_NOISE = 1e-3;
 
 /** One kind of marks, up to a last n, with a cap that is unlikely to be reached by then. */
@@ -144,7 +164,8 @@ class MarkedRuns {
       room = nextCap(room)
     ) {
       this.chain = capChain(process, start, Math.max(room, start.initialCollision + room - 4));
-      requireAffordable(this.chain, last - 1, `the first ${last} ${marking === "all" ? "slots" : "events"}`);
+      const what = `the first ${last} ${marking === "all" ? "slots" : "events"}`;
+      requireAffordable(this.chain, last - 1, what, marking !== "all" || last > LONGEST_ITERATED);
       this.at = runsOf(this.chain, Matrix.row(process.initial), start, marking, horizon.ends);
       const run = this.upTo(last);
       this.lost = Math.E * Math.abs(run.sum(this.chain.losses).re);
@@ -179,7 +200,9 @@ function solveMarking(
   const runs = new MarkedRuns(process, start, marking, horizon, last);
   const names = [...new Set(finite.map(({ quantity }) => quantity))];
   const transforms = names.map((name) => QUANTITIES[name].transform(runs.chain));
-  if (last > horizon.sure) transforms.push(endsSooner);
+  const waitsLong = marking !== "all" && start.initialCollision > 0 && runs.upTo(last).laterSlots().re * UNSEEN > last;
+  if (last > horizon.sure || waitsLong) transforms.push(endsSooner);
+  if (waitsLong) transforms.push(timeAfterFirst);
 
   const coefficients = invert(
     (point) => {
@@ -203,6 +226,14 @@ function solveMarking(
       const scale = Math.min(16 ** Math.ceil(Math.log2(measure.index) / 4), last);
       const truncation = runs.lost * Math.min(most, value + runs.chain.cap);
       const exact = { value, error: errors[component] + truncation + value * noiseUpTo(scale) };
+      if (waitsLong) {
+        const timeAfter = values[names.length + 1];
+        const isKnown = timeAfter > 10 * errors[names.length + 1];
+        return [
+          measure,
+          { ...exact, note: isKnown ? noteOnRareRuns(value, values[names.length], timeAfter) : undefined },
+        ];
+      }
       if (measure.index <= horizon.sure) return [measure, exact];
       const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];
       const note = `infinite if the event may never come, which has a chance below ${(2 * doubt).toExponential(0)}`;

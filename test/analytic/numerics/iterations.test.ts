@@ -1,5 +1,17 @@
 import { describe, expect, test } from "vitest";
-import { factor, identityMinus, Matrix, maxAbs, scale, subtract, timesColumn } from "../../../analytic/linalg/index.js";
+import { flatten, unflatten } from "../../../analytic/linalg/flat.js";
+import {
+  add,
+  Complex,
+  factor,
+  identityMinus,
+  Matrix,
+  maxAbs,
+  multiply,
+  scale,
+  subtract,
+  timesColumn,
+} from "../../../analytic/linalg/index.js";
 import { anderson } from "../../../analytic/numerics/anderson.js";
 import { gmres } from "../../../analytic/numerics/gmres.js";
 import { findRoot } from "../../../analytic/numerics/roots.js";
@@ -19,6 +31,20 @@ describe("Anderson acceleration", () => {
   test.for([4, 12])("with memory %i solves what plain iteration cannot in the same steps", (memory) => {
     expect(miss(run({ memory }))).toBeLessThan(1e-8);
     expect(run({ memory: 0 })).toMatchObject({ converged: false, steps: 100 });
+  });
+
+  test.for([5, 150])("with complex weights it solves %i complex equations in fewer steps", (order) => {
+    // Five large eigenvalues, none of them real, and the rest small.
+    const ratio = Matrix.zeros(order);
+    for (let i = 0; i < order; i++) ratio.set(i, i, Complex.polar(i < 5 ? 0.99 : 0.05, 0.3 * (i + 1)));
+    const source = random.complex(order, 1);
+    const map = (x, out) => void flatten(add(multiply(ratio, unflatten(x, order, 1)), source), out);
+    const [real, complex] = [false, true].map((isAnalytic) =>
+      anderson(map, new Float64Array(2 * order), { tolerance: 1e-12, maxSteps: 300, memory: 10, isAnalytic }),
+    );
+    const truth = factor(identityMinus(ratio)).solve(source);
+    expect(maxAbs(subtract(unflatten(complex.solution, order, 1), truth))).toBeLessThan(1e-10);
+    expect(complex.steps).toBeLessThan(0.75 * real.steps);
   });
 
   test("solves a scalar equation, through the projection", () => {

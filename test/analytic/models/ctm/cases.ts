@@ -26,3 +26,15 @@ export const anyArrivals = (quiet) =>
     const matrices = [0, 1, 2].map((size) => rows.map((row) => row.slice(2 * size, 2 * size + 2)));
     return { type: "dbmap", matrices, initial: normalised(initial) };
   });
+
+/** Each phase of an mmpp becomes several that nothing tells apart, so every measure stays as it is. */
+export function withCopies({ rates, transitions }, copies) {
+  const phases = Array.from({ length: copies * rates.length }, (_, phase) => phase);
+  const kindOf = (phase) => Math.floor(phase / copies);
+  const shareOf = (from, to) => (2 * (1 + ((from + to) % copies))) / (copies * (copies + 1));
+  return {
+    type: "mmpp",
+    rates: phases.map((phase) => rates[kindOf(phase)]),
+    transitions: phases.map((from) => phases.map((to) => transitions[kindOf(from)][kindOf(to)] * shareOf(from, to))),
+  };
+}

@@ -66,3 +66,12 @@ test("errors alone bring the first collision of Bernoulli arrivals", async () =>
   const scenario = { arrivals: { type: "bernoulli", rate: 0.25 }, channel: { errorRate: 0.1 } };
   expectCovered((await measured(scenario, ["collisionTime@1"]))["collisionTime@1"], 40);
 });
+
+test("a mean time that rests on very rare sample paths says so", async () => {
+  const scenario = { arrivals: poisson(11), channel: { reception: 32 }, initialCollision: 70 };
+  const found = await measured(scenario, ["collisionTime@1", "collisionTime@3"]);
+  // From a sum over the stacks that two collisions can leave. Without the wait of 1.5e7 slots in an empty system it is 3.271474.
+  expectCovered(found["collisionTime@3"], 3.9171424, 1e-7);
+  expect(found["collisionTime@3"].note).toMatch(/^0\.65 of this mean .* 4\.2e-8/);
+  expect(found["collisionTime@1"].note).toBeUndefined();
+});
