@@ -35,6 +35,12 @@ test("the pages that comments and messages name exist", () => {
   expect(named.filter(({ link }) => !resolves(link))).toEqual([]);
 });
 
+test.for(["CONTRIBUTING.md", "docs/architecture.md"])("the source files that %s names exist", (page) => {
+  const paths = [...textOf(page).matchAll(/`([a-z]+\/[a-z/.-]+\.ts)`/g)].map(([, path]) => path);
+  expect(paths.length).toBeGreaterThan(0);
+  expect(paths.filter((path) => !resolves(path))).toEqual([]);
+});
+
 test("the reference names every flag", () => {
   const flags = createProgram(() => {}).commands.flatMap(({ options }) => options.map(({ long }) => long));
   expect(flags.filter((flag) => !textOf("docs/reference/commands.md").includes(`\`${flag}`))).toEqual([]);
