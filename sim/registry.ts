@@ -8,7 +8,7 @@ import type { ThresholdAlohaScenario } from "../scenario/models/threshold-aloha.
 import type { ParameterDescription } from "../scenario/user-protocol.js";
 import { arrivalsScaler } from "./arrivals/load-scaler.js";
 import { ctm } from "./protocols/ctm.js";
-import { throughOneConflict } from "./protocols/ctm-shortcut.js";
+import { fusedCtm } from "./protocols/ctm-shortcut.js";
 import dcf from "./protocols/dcf.js";
 import { exponentialBackoff } from "./protocols/exponential-backoff.js";
 import { fcfsSplitting, requireDistinctInstants } from "./protocols/fcfs-splitting.js";
@@ -88,7 +88,7 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   ctm: slotted(ctm, ({ initialCollision, skipDoomed, split }) => ({
     slotsToRecover: skipDoomed ? undefined : slotsToRecoverFor(split),
     initialPackets: initialCollision,
-    shortcut: skipDoomed ? undefined : throughOneConflict,
+    shortcut: skipDoomed ? undefined : fusedCtm,
   })),
   sta: slotted(sta, ({ split }) => ({ slotsToRecover: slotsToRecoverFor(split), isBetweenIntervals })),
   mta: slotted(mta, () => ({ isBetweenIntervals })),

@@ -40,6 +40,17 @@ interface Saved<State> {
   log?: ReturnType<PhaseLog["save"]>;
 }
 
+/** How many packets from this place on each have a slot to themselves, before a horizon up to which arrivals are drawn. */
+export function countLone(items: Float64Array, from: number, horizon: number): number {
+  let place = from;
+  for (let instant = items[place]; instant < horizon; place++) {
+    const slotEnd = Math.floor(instant) + 1;
+    instant = items[place + 1];
+    if (instant < slotEnd) break;
+  }
+  return place - from;
+}
+
 /**
  * The packets that have arrived and not been taken away. Future ones, drawn a block of slots at a time, lie in the
  * same array beyond the line's end, so a packet arrives by a step of that end. After them stands the time up to which

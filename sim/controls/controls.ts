@@ -25,7 +25,6 @@ const AMOUNT = 5;
 
 /** A split of more packets than this parts some of them all but surely. */
 const MOST_UNPARTED = 32;
-const FAIR_UNPARTED = Float64Array.from({ length: MOST_UNPARTED + 1 }, (_, packets) => 2 ** (1 - packets));
 
 /** The probability that so many coins all fall alike. A loop is much quicker here than a power. */
 function allAlike(coins: number, chance: number): number {
@@ -85,7 +84,28 @@ export class Controls {
     this.add(GROUP, luck);
     this.add(GROUP_SQUARED, (luck * luck) / packets - chance * (1 - chance));
     if (packets > MOST_UNPARTED) return;
-    const unparted = chance === 0.5 ? FAIR_UNPARTED[packets] : allAlike(packets, chance);
-    this.add(UNPARTED, +(taken === 0) + +(taken === packets) - unparted);
+    this.add(UNPARTED, +(taken === 0) + +(taken === packets) - allAlike(packets, chance));
+  }
+
+  /** The same for a fair split of up to 32 packets, from a table. It is written out so that V8 inlines it. */
+  fairSplit(packets: number, taken: number): void {
+    const { sums, backlog } = this;
+    const row = 3 * ((MOST_UNPARTED + 1) * packets + taken);
+    for (let kind = GROUP; kind <= UNPARTED; kind++) {
+      const luck = FAIR_SPLITS[row + kind];
+      sums[FIRST_KIND + 2 * kind] += luck;
+      sums[FIRST_KIND + 2 * kind + 1] += luck * backlog;
+    }
+  }
+}
+
+/** By the packets and those taken: what `split` adds to each of its kinds. */
+const FAIR_SPLITS = new Float64Array(3 * (MOST_UNPARTED + 1) ** 2);
+for (let packets = 2; packets <= MOST_UNPARTED; packets++) {
+  for (let taken = 0; taken <= packets; taken++) {
+    const controls = new Controls();
+    controls.split(packets, taken, 0.5);
+    for (const kind of [GROUP, GROUP_SQUARED, UNPARTED])
+      FAIR_SPLITS[3 * ((MOST_UNPARTED + 1) * packets + taken) + kind] = controls.sums[FIRST_KIND + 2 * kind];
   }
 }

@@ -160,6 +160,21 @@ export class Packets {
   }
 }
 
+/**
+ * @internal The fair binary split of up to 32 packets: brings those whose bit is set to the front, and tells where they end.
+ * No branch depends on a coin.
+ */
+export function partByCoins(items: Float64Array, head: number, end: number, bits: number): number {
+  let cut = head;
+  for (let place = head, coins = bits; place < end; place++, coins >>= 1) {
+    const packet = items[place];
+    items[place] = items[cut];
+    items[cut] = packet;
+    cut += coins & 1;
+  }
+  return cut;
+}
+
 /** The stack of groups that tree algorithms keep. As a line of packets, it is its top group. */
 export class GroupStack extends Packets {
   /** Groups that splits have made and `pop` has not yet removed, the top one included. 0 between conflicts. */
@@ -183,20 +198,13 @@ export class GroupStack extends Packets {
       this.splitInGeneral(chances, random);
       return;
     }
-    // The fair binary split of a small group takes its coins from one draw, and no branch hangs on a coin.
-    const { items, bounds } = this;
-    let cut = head;
-    for (let place = head, coins = random.bits(); place < end; place++, coins >>= 1) {
-      const packet = items[place];
-      items[place] = items[cut];
-      items[cut] = packet;
-      cut += coins & 1;
-    }
+    const { bounds } = this;
+    const cut = partByCoins(this.items, head, end, random.bits());
     bounds[2 * under] = head;
     bounds[2 * under + 1] = cut;
     this.head = cut;
     this.open = under + 2;
-    if (random.controls !== undefined) random.controls.split(end - head, cut - head, 0.5);
+    if (random.controls !== undefined) random.controls.fairSplit(end - head, cut - head);
   }
 
   private splitInGeneral(chances: readonly number[], random: Random): void {
@@ -225,6 +233,14 @@ export class GroupStack extends Packets {
     this.head = under < 0 ? 0 : this.bounds[2 * under];
     this.end = under < 0 ? 0 : this.bounds[2 * under + 1];
     this.open = under < 0 ? 0 : under + 1;
+  }
+
+  /** @internal For a loop that has kept these in local variables. */
+  setTop(head: number, end: number, open: number): this {
+    this.head = head;
+    this.end = end;
+    this.open = open;
+    return this;
   }
 
   /** How many groups lie above the lowest one that holds a packet. */

@@ -1,3 +1,4 @@
+import { countLone } from "../arrivals/line.js";
 import { type ArrivalControls, arrivalControls } from "../controls/arrivals.js";
 import type { Copier, Observer, Process, ProcessContext, StepView } from "../simulator.js";
 import type { Jamming } from "../timed/jams.js";
@@ -187,13 +188,8 @@ export class SlotLoop<State, Parameters> implements Process {
   /** Delivers the coming packets, for as long as each has its slot to itself and arrives before the horizon. */
   private passLonePackets(horizon: number): void {
     const { waiting } = this.slot;
-    const { items, end, drawn } = waiting;
-    let place = end;
-    for (let instant = items[place]; place < drawn && instant < horizon; place++) {
-      const slotEnd = Math.floor(instant) + 1;
-      instant = items[place + 1];
-      if (instant < slotEnd) break;
-    }
+    const { items, end, drawnUntil } = waiting;
+    const place = end + countLone(items, end, Math.min(horizon, drawnUntil));
     waiting.head = waiting.end = place;
     this.passed += place - end;
     const { delay } = this.observers;
