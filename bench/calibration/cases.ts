@@ -207,12 +207,42 @@ const extendedCases: Case[] = EXTENDED.map(([feature, scenario, measures]) => ({
   ...{ precision: LOOSE, quick: feature === "continuous time" || feature === "buffer" },
 }));
 
+const ON_AND_OFF = { type: "ipp", rate: 0.6, meanOn: 20, meanOff: 60 };
+const [CTM, STA, , FS_ALOHA, TANDEM, QUEUE, QBD, TREE, SICTA, FCFS, ALOHA] = MODELS;
+
+/** One measure each, so that the controlled interval alone ends the run. That is where it is first trusted, and weakest. */
+const CONTROLLED: [name: string, model: Model, keys: Keys, measure: string][] = [
+  ["mean", CTM, { arrivals: poisson(0.25) }, "delay"],
+  ["sd", CTM, CTM.light, "delay.sd"],
+  ["tail", CTM, { arrivals: poisson(0.25) }, "delay.tail(20)"],
+  ["heavy", CTM, { arrivals: poisson(0.31) }, "backlog"],
+  ["on and off", CTM, { arrivals: ON_AND_OFF }, "delay"],
+  ["batches", CTM, { arrivals: { type: "bulk", batches: [2, 1], meanGap: 12 } }, "delay"],
+  ["channel", CTM, { arrivals: poisson(0.5), channel: WHOLE_CHANNEL }, "backlog"],
+  ["heavy", STA, { arrivals: poisson(0.3) }, "delay"],
+  ["three groups", SICTA, { arrivals: poisson(0.45), split: [0.2, 0.5, 0.3] }, "delay"],
+  ["mean", FCFS, { arrivals: poisson(0.38) }, "delay"],
+  ["mean", ALOHA, { arrivals: poisson(0.35) }, "delay"],
+  ["mean", FS_ALOHA, { arrivals: poisson(2.8) }, "backlog"],
+  ["mean", TANDEM, TANDEM.light, "waiting2"],
+  ["heavy", QUEUE, { arrivals: { type: "bernoulli", rate: 0.28 } }, "sojourn"],
+  ["slow", QUEUE, QUEUE.slow, "sojourn"],
+  ["slow", QBD, QBD.slow, "level"],
+  ["mean", TREE, tree([[0.45]], [[0.55]]), "level"],
+];
+
+const controlledCases: Case[] = CONTROLLED.map(([name, { keys }, own, measure], i) => ({
+  ...{ name: `${keys.model}, controlled, ${name}`, scenario: { ...keys, ...own }, measures: [measure] },
+  ...{ precision: TIGHT / 2, quick: i === 0 },
+}));
+
 /** For the coverage of 90% intervals. */
 export const COVERAGE_CASES: Case[] = [
   ...MODELS.flatMap(casesOf),
   ...accessCases(LOOSE),
   ...accessCases(TIGHT, 2),
   ...extendedCases,
+  ...controlledCases,
 ];
 
 /** For the verdicts at the defaults: the first eight models under light load, with a few measures. */

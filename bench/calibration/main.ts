@@ -8,7 +8,7 @@ import { solveExactly } from "../../analytic/solve.js";
 import { alignColumns } from "../../output/columns.js";
 import type { Request } from "../../runs/jobs/job.js";
 import { Pool, type WorkerFunction } from "../../runs/pool/pool.js";
-import type { Interval } from "../../runs/statistics/estimate.js";
+import type { Estimate, Interval } from "../../runs/statistics/estimate.js";
 import type { SimulationResult } from "../../runs/statistics/result.js";
 import { loadStudy } from "../../scenario/loading/load.js";
 import type { Measure } from "../../scenario/measure.js";
@@ -47,7 +47,7 @@ interface Outcome {
   truth: number;
   error: number;
   /** One for each seed. */
-  intervals: Interval[];
+  intervals: (Interval & Pick<Estimate, "estimator">)[];
 }
 
 /** The truth is the exact value or, without one, the estimate from a single run half as long as all the others together. */
@@ -56,7 +56,14 @@ async function experiment(
   confidence: number,
 ): Promise<Outcome[]> {
   const [{ scenario, measures, model }] = (await loadStudy([{ data: { ...keys, measures: asked } }])).points;
-  const request = { scenario, measures, quantities: model.quantities, precision, confidence };
+  const request = {
+    scenario,
+    measures,
+    quantities: model.quantities,
+    precision,
+    confidence,
+    estimator: "auto" as const,
+  };
   const label = `${name} ${precision} ${confidence}`;
   const runs = await Promise.all(
     Array.from({ length: seeds }, (_, i) => pool.call(SIMULATE, { ...request, seed: `${label} ${i}` })),
@@ -102,14 +109,19 @@ async function measureCoverage(): Promise<boolean> {
     const start = performance.now();
     const cells = (await experiment(one, NOMINAL)).map(({ measure, truth, error, intervals }) => {
       const covered = intervals.filter((interval) => !miss(interval, around(truth, error))).length;
+      const controlled = intervals.filter(({ estimator }) => estimator === "controlled").length;
       const tooFew = atMost(covered, seeds, LEAST_COVERAGE) < level;
       const tooMany = measure.statistic === "mean" && 1 - atMost(covered - 1, seeds, MOST_COVERAGE_OF_MEANS) < level;
       passed &&= !tooFew && !tooMany;
-      for (const group of [kindOf(measure), `${one.name.split(", ")[1]} at ${one.precision}`]) {
+      for (const group of [
+        kindOf(measure),
+        `${one.name.split(", ")[1]} at ${one.precision}`,
+        ...(controlled > seeds / 2 ? ["mostly controlled"] : []),
+      ]) {
         if (measure.statistic !== "quantile" || group === "quantile")
           byKind.set(group, [...(byKind.get(group) ?? []), covered / seeds]);
       }
-      return `${measure.key} ${percent(covered / seeds)}${tooFew ? " TOO LOW" : tooMany ? " TOO HIGH" : ""}`;
+      return `${measure.key} ${percent(covered / seeds)}${controlled > 0 ? ` (${controlled} controlled)` : ""}${tooFew ? " TOO LOW" : tooMany ? " TOO HIGH" : ""}`;
     });
     console.log(
       `  ${one.name}, precision ${one.precision} (${((performance.now() - start) / 1000).toFixed(0)} s): ${cells.join(", ")}`,

@@ -1,43 +1,54 @@
 // When a controlled estimate takes the place of the plain one. See docs/methods/control-variates.md.
-import type { Totals } from "../../sim/tally.js";
-import type { Regression } from "./controls.js";
 import type { Estimate, Interval } from "./estimate.js";
 import { studentFactor } from "./jackknife.js";
+import type { Regression, Regressors } from "./regression.js";
 
+/**
+ * The plain relative standard error must be this small. The tests of the controls can then see a fault of 3%, and the run has
+ * met enough of the large backlogs of which the rest of the error consists.
+ */
+const MOST_PLAIN_ERROR = 0.01;
 /** The least factor by which the variance must fall. */
 const LEAST_GAIN = 1.2;
 /** If the flows alone cut the variance by this factor, they determine the measure. */
 const DETERMINED = 20;
-/** The part of the chance to miss that the tests of the controls may use. */
+/** The tests of the controls may raise a false alarm this often, as a fraction of the interval's own probability of a miss. */
 const ALLOWANCE = 0.1;
 /** A run goes on while a control, or the correction as a whole, is so many standard errors from 0. */
 const SUSPECT = 3;
-/** It also goes on until the plain relative standard error is this small, so that those tests can see a fault of 3%. */
-const MOST_PLAIN_ERROR = 0.01;
+
+/** One measure, with all that the choice of its estimator needs. */
+export interface Candidate {
+  plain: Interval;
+  /** 2 for a standard deviation, whose variance has twice its relative error. */
+  order: 1 | 2;
+  confidence: number;
+  estimateWith(regressors: Regressors): Estimate;
+}
 
 /** The controlled estimate where it is sound and helps, and otherwise the plain one. */
 export function withControls(
-  plain: Interval,
-  regression: Regression,
-  place: number,
-  confidence: number,
-  estimateFrom: (totals: Totals[]) => Estimate,
+  { plain, order, confidence, estimateWith }: Candidate,
+  regression: () => Regression | undefined,
 ): Interval & Pick<Estimate, "estimator"> {
   const { standardError: plainError } = plain;
   if (!plain.reliable || !plainError) return plain;
-  const { stray, controlCount, segmentCount } = regression;
+  const effortToTest = ((order * plainError) / Math.abs(plain.value) / MOST_PLAIN_ERROR) ** 2;
+  const found = effortToTest > 1 && plain.precise ? undefined : regression();
+  if (!found) return plain;
+  const { stray, controlCount, segmentCount } = found;
   // A fault in a draw moves its control too, and the regression would then move the estimate back.
   if (stray > studentFactor(1 - (ALLOWANCE * (1 - confidence)) / controlCount, segmentCount)) return plain;
 
   const gainOf = (estimate: Estimate): number =>
     estimate.value === null ? 0 : (plainError / (estimate.standardError ?? Infinity)) ** 2;
-  const controlled = estimateFrom(regression.totalsAt(place, "all"));
-  if (controlled.value === null || !controlled.reliable || gainOf(controlled) < LEAST_GAIN) return plain;
-  if (gainOf(estimateFrom(regression.totalsAt(place, "flows"))) > DETERMINED) return plain;
+  const controlled = estimateWith("all");
+  if (controlled.value === null || gainOf(controlled) < LEAST_GAIN) return plain;
+  if (gainOf(estimateWith("flows")) > DETERMINED) return plain;
 
+  // Until the controls may be used, they tell how soon the run can end.
+  if (effortToTest > 1 || !controlled.reliable)
+    return { ...plain, effort: Math.min(plain.effort, Math.max(effortToTest, plain.effort / gainOf(controlled))) };
   const isSuspect = Math.max(stray, Math.abs(controlled.value - plain.value) / plainError) > SUSPECT;
-  const effortToTest = (plainError / Math.abs(plain.value) / MOST_PLAIN_ERROR) ** 2;
-  const precise = controlled.precise && (plain.precise || (effortToTest <= 1 && !isSuspect));
-  const effort = Math.max(controlled.effort, Math.min(plain.effort, effortToTest));
-  return { ...controlled, precise, effort, estimator: "controlled" };
+  return { ...controlled, precise: controlled.precise && (plain.precise || !isSuspect), estimator: "controlled" };
 }

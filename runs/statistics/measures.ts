@@ -1,10 +1,10 @@
 import { sumSimple } from "simple-statistics";
 import type { Quantity } from "../../scenario/definition.js";
 import type { Measure, Statistic } from "../../scenario/measure.js";
+import { once } from "../../scenario/once.js";
 import type { Replication, TallySpec } from "../../sim/replication.js";
 import { planTally, type Totals } from "../../sim/tally.js";
 import { withControls } from "./controlled.js";
-import { Regression } from "./controls.js";
 import {
   type Estimate,
   estimateBetweenCuts,
@@ -16,6 +16,7 @@ import {
 import { studentFactor } from "./jackknife.js";
 import { estimateQuantile } from "./quantile.js";
 import { allowForRareFeatures, type Met, type Sensitivity } from "./rare-features.js";
+import { Regression, type Regressors } from "./regression.js";
 
 interface Estimator {
   estimate(sample: Sample, criteria: IntervalCriteria): Estimate;
@@ -117,7 +118,7 @@ export function estimateAll(
     longEnough,
   };
   const placeOf = placesIn(tallySpecs);
-  const regression = Regression.of(replications);
+  const regression = once(() => Regression.of(replications));
   const estimate = (measure: Measure): Estimate => {
     const place = placeOf(measure);
     const totals = totalsAt(place, replications);
@@ -142,7 +143,10 @@ export function estimateAll(
     };
     const plain = estimateFrom(totals);
     if (plain.value === null) return plain;
-    const interval = regression ? withControls(plain, regression, place, request.confidence, estimateFrom) : plain;
+    const estimateWith = (regressors: Regressors): Estimate =>
+      estimateFrom(regression()?.totalsAt(place, regressors) ?? totals);
+    const order = measure.statistic === "sd" ? 2 : 1;
+    const interval = withControls({ plain, order, confidence: request.confidence, estimateWith }, regression);
     const lacking = (2 * (request.outnumber?.[measure.key] ?? 0)) / observationsIn(totals);
     return lacking > 1 ? { ...interval, precise: false, effort: Math.max(lacking, interval.effort) } : interval;
   };

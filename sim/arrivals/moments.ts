@@ -59,9 +59,3 @@ export function chainMoments(transitions: Rows, batches: readonly Batches[]): Ph
     inPhase(batches[from], surpluses[from], total(row.map((chance, to) => chance * (surpluses[to] - surpluses[from])))),
   );
 }
-
-/** Works a table out when it is first asked for. */
-export function once<Table>(make: () => Table): () => Table {
-  let table: Table | undefined;
-  return () => (table ??= make());
-}

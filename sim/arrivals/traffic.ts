@@ -1,11 +1,12 @@
 import type { Arrivals, ModelledArrivals } from "../../scenario/arrivals.js";
+import { once } from "../../scenario/once.js";
 import { logPoissonProbability } from "../features.js";
 import { Choice, hazardOf, type Random } from "../random.js";
 import type { SpooledTrace } from "../simulator.js";
 import { binomialBatches, erlangBatches, poissonBatches } from "./batches.js";
 import { batchFeatures, burstFeatures, sourceFeatures } from "./features.js";
 import type { ArrivalLine, Traffic } from "./line.js";
-import { binomialMoments, chainMoments, inPhase, momentsOf, once, poissonMoments } from "./moments.js";
+import { binomialMoments, chainMoments, inPhase, momentsOf, poissonMoments } from "./moments.js";
 import { longRunShares, sumOfMatrices, switchingTime, total } from "./phases.js";
 import { traceTraffic } from "./trace.js";
 

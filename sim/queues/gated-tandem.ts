@@ -1,5 +1,5 @@
 import type { GatedTandemScenario } from "../../scenario/models/gated-tandem.js";
-import { once } from "../arrivals/moments.js";
+import { once } from "../../scenario/once.js";
 import { serviceFeatures } from "../features.js";
 import { Random } from "../random.js";
 import {
@@ -111,7 +111,8 @@ class GatedTandem implements Process {
     const { controls } = this.context;
     if (controls !== undefined && this.moments !== undefined) {
       controls.begin(batch);
-      controls.addWithSquare(SERVICES, stretch - batch * this.moments.mean, batch * this.moments.variance);
+      const { mean, variance } = this.moments;
+      if (variance > 0) controls.addWithSquare(SERVICES, stretch / mean - batch, (batch * variance) / (mean * mean));
       controls.add(NEWCOMERS, count - stretch / meanGap);
     }
     return stretch;

@@ -1,7 +1,7 @@
 import type { DmapPh1Scenario } from "../../scenario/models/dmap-ph-1.js";
+import { once } from "../../scenario/once.js";
 import type { DiscreteService } from "../../scenario/service.js";
 import { ArrivalLine, lineCopier, type Traffic } from "../arrivals/line.js";
-import { once } from "../arrivals/moments.js";
 import { trafficOf } from "../arrivals/traffic.js";
 import { type ArrivalControls, arrivalControls } from "../controls/arrivals.js";
 import { serviceFeatures } from "../features.js";

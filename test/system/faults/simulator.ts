@@ -33,9 +33,38 @@ export const SIMULATOR_FAULTS = [
   [
     "a coin of 0.6 for 0.5",
     "sim/protocols/ctm-shortcut.js",
-    "stack.split(split,",
-    "stack.split([0.6, 0.4],",
+    "const { split } = slot.parameters;",
+    "const split = [0.6, 0.4];",
     { ...ctm, arrivals: poisson(0.25) },
+  ],
+  // The control variates would take each of these four out of the estimate, if they were not tested.
+  [
+    "a biased coin in a fair split",
+    "sim/protocols/ctm-shortcut.js",
+    "random.bits()",
+    "random.bits() | (random.bits() & random.bits())",
+    { ...ctm, arrivals: poisson(0.25) },
+  ],
+  [
+    "arrivals that come 1.5% too often",
+    "sim/arrivals/traffic.js",
+    "meanGap = 1 / rate",
+    "meanGap = 1 / (1.015 * rate)",
+    { ...ctm, arrivals: poisson(0.25) },
+  ],
+  [
+    "phases that last 8% too long",
+    "sim/arrivals/traffic.js",
+    "leaving.map(hazardOf)",
+    "leaving.map((chance) => hazardOf(chance / 1.08))",
+    { ...ctm, arrivals: { type: "ipp", rate: 0.6, meanOn: 20, meanOff: 60 } },
+  ],
+  [
+    "services that are 2% too long",
+    "sim/queues/service.js",
+    "geometricSlots(1 / service.mean)",
+    "geometricSlots(0.98 / service.mean)",
+    { ...queue, measures: ["waiting"] },
   ],
   [
     "the wrong group first",

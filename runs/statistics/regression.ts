@@ -8,6 +8,10 @@ import { crossProducts, solveNormalEquations } from "./least-squares.js";
 
 /** The coefficients need so many segments for each control. */
 const SEGMENTS_PER_CONTROL = 8;
+/** A draw that has only one outcome still adds about this much rounding in each step. */
+const ROUNDING = 1e-13;
+
+export type Regressors = "all" | "flows";
 
 /** What each column gained in each segment of one replication, less what it gains on average in so many steps. */
 type Segments = number[][];
@@ -48,12 +52,13 @@ export class Regression {
   private constructor(private readonly replications: readonly Replication[]) {
     this.segments = segmentsOf(replications);
     const all = this.segments.flat();
+    const steps = sumSimple(replications.map(({ position, ledger }) => position - (ledger?.start ?? 0)));
     const controls = Array.from({ length: CONTROLS }, (_, control) => ({
       control,
       sum: sumSimple(replications.map((one) => sumsOf(one)[control])),
       // The parts of a control are uncorrelated, however short the segments are.
       error: Math.sqrt(sumSimple(all.map((segment) => segment[1 + control] ** 2))),
-    })).filter(({ sum, error }) => error > 1e-9 * Math.abs(sum) && Number.isFinite(error));
+    })).filter(({ error }) => error > ROUNDING * steps && Number.isFinite(error));
     this.active = controls.map(({ control }) => control);
     this.stray = Math.max(0, ...controls.map(({ sum, error }) => Math.abs(sum) / error));
     this.controlCount = controls.length;
@@ -61,7 +66,7 @@ export class Regression {
   }
 
   /** The totals of one tally in each replication, less what all the controls explain, or the flows alone. */
-  totalsAt(place: number, by: "all" | "flows"): Totals[] {
+  totalsAt(place: number, by: Regressors): Totals[] {
     const key = `${place} ${by}`;
     const controls = by === "all" ? this.active : this.active.filter((control) => FLOWS.includes(control));
     const totals = this.adjusted.get(key) ?? this.adjust(place, controls);
