@@ -22,8 +22,8 @@ import { slottedAloha } from "./protocols/slotted-aloha.js";
 import thresholdAloha from "./protocols/threshold-aloha.js";
 import { qbd, treeProcess } from "./queues/chains.js";
 import { fsAloha } from "./queues/fs-aloha.js";
-import { gatedTandem } from "./queues/gated-tandem.js";
 import { singleServer } from "./queues/single-server.js";
+import { tandemScaler, tandemSimulator } from "./queues/tandem-capacity.js";
 import type { LoadScaler, SimulatorFactory, SpooledTrace } from "./simulator.js";
 import type { Protocol, Rules, SlottedScenario } from "./slotted/protocol.js";
 import { slottedSimulator } from "./slotted/simulator.js";
@@ -48,6 +48,9 @@ const slottedScaler = <Keys extends SlottedScenario>(scenario: Keys): LoadScaler
     ? undefined
     : arrivalsScaler({ ...scenario, arrivals: scenario.arrivals }, 1.1 * scenario.channel.reception);
 
+const blindToAge = <Keys>(scaler: LoadScaler<Keys> | undefined): LoadScaler<Keys> | undefined =>
+  scaler && { ...scaler, isBlindToAge: true };
+
 function slotted<State, Keys extends SlottedScenario>(
   rules: Rules<State, Keys>,
   optionsFor?: (scenario: Keys, trace?: SpooledTrace) => SlotLoopOptions<State, Keys>,
@@ -59,6 +62,12 @@ function slotted<State, Keys extends SlottedScenario>(
     copies: true,
   });
 }
+
+/** A protocol in which each packet joins the queue of a station. */
+const ofStations = (row: SimulatorEntry): SimulatorEntry => ({
+  ...row,
+  scaler: (scenario) => blindToAge(row.scaler?.(scenario)),
+});
 
 /** A built-in protocol that is written as a user's file is. A key that the scenario leaves out has the file's default. */
 function fromFile<Keys extends SlottedScenario>(
@@ -94,8 +103,8 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
   mta: slotted(mta, () => ({ isBetweenIntervals })),
   sicta: slotted(sicta, () => ({ isBetweenIntervals })),
   "fcfs-splitting": slotted(fcfsSplitting, requireDistinctInstants),
-  "slotted-aloha": slotted(slottedAloha, ({ probability }) => ({ timeScale: 1 / probability })),
-  "exponential-backoff": slotted(exponentialBackoff, ({ maxWindow }) => ({ timeScale: maxWindow })),
+  "slotted-aloha": ofStations(slotted(slottedAloha, ({ probability }) => ({ timeScale: 1 / probability }))),
+  "exponential-backoff": ofStations(slotted(exponentialBackoff, ({ maxWindow }) => ({ timeScale: maxWindow }))),
   "framed-aloha": fromFile<FramedAlohaScenario>(framedAloha, ({ frame, perCollision }) => ({
     firstFrame: perCollision && frame,
     slotsToRecover: 30,
@@ -146,17 +155,20 @@ const SIMULATORS: Record<ModelName, SimulatorEntry> = {
     scaler: (scenario) => arrivalsScaler(scenario, 0.6, scenario.newSlots + scenario.retrySlots),
   }),
   "gated-tandem": entry({
-    create: gatedTandem,
-    // With maxBatch, a higher rate only makes the redrawing endless.
-    scaler: (scenario) =>
-      scenario.maxBatch === undefined ? arrivalsScaler(scenario, scenario.arrivals.rate) : undefined,
+    create: tandemSimulator,
+    scaler: tandemScaler,
   }),
   "dmap-ph-1": entry<DmapPh1Scenario>({
     create: singleServer,
     copies: true,
     // The server's capacity is the same for all arrivals and buffers. Without a buffer, an overload shows as a growing queue.
     scaler: (scenario) =>
-      arrivalsScaler<DmapPh1Scenario>({ ...scenario, buffer: undefined, arrivals: { type: "bernoulli", rate: 1 } }, 1),
+      blindToAge(
+        arrivalsScaler<DmapPh1Scenario>(
+          { ...scenario, buffer: undefined, arrivals: { type: "bernoulli", rate: 1 } },
+          1,
+        ),
+      ),
   }),
   qbd: entry({ create: qbd, copies: true }),
   "tree-process": entry({ create: treeProcess }),

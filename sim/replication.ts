@@ -36,6 +36,8 @@ export interface Experiment extends SimulatorOptions {
   controlled?: boolean;
   /** In ascending order of n. */
   tallySpecs: TallySpec[];
+  /** For steps: note the arrivals so far wherever the backlog is sampled, if the process can count them. */
+  countsArrivals?: boolean;
 }
 
 /** One replication between two pieces of work. It is plain data, and depends only on the seed and its number. */
@@ -53,6 +55,9 @@ export interface Replication {
   samples: number[];
   /** At each of those positions, the count and the sum of each tally so far. */
   readings?: [count: number, sum: number][][];
+  /** If they are counted: the arrivals up to each of those positions, and in all. */
+  arrivals?: number[];
+  arrived?: number;
   /** For a user's protocol: the random numbers drawn in the steps that end at those positions, in all. */
   draws?: number;
   /** Packets have come, and none has ever left. */
@@ -156,12 +161,18 @@ export class Runner {
 
   private readonly totals = (): Totals[] => this.tallies.map((tally) => tally.totals());
 
-  private runSteps({ until, sampleAt }: Stretch): Pick<Replication, "samples" | "readings" | "draws"> {
+  private runSteps({
+    until,
+    sampleAt,
+  }: Stretch): Pick<Replication, "samples" | "readings" | "draws" | "arrivals" | "arrived"> {
     const { process } = this;
     const samples = [...this.replication.samples];
     const readings = [...(this.replication.readings ?? [])];
     let { position, draws = 0 } = this.replication;
     if (position === 0) process.restart();
+    const admitted = this.experiment.countsArrivals ? process.admitted?.bind(process) : undefined;
+    const arrivals = [...(this.replication.arrivals ?? [])];
+    const earlier = (this.replication.arrived ?? 0) - (admitted?.() ?? 0);
     while (position < until) {
       const nextSample = sampleAt[samples.length] ?? Infinity;
       const before = this.countsDraws && position === nextSample - 1 ? this.streams.protocol.slice() : undefined;
@@ -178,8 +189,9 @@ export class Runner {
       if (before) draws += drawsBetween(before, this.streams.protocol);
       samples.push(process.waited?.() ?? process.backlog());
       readings.push(this.tallies.map((tally) => tally.reading()));
+      if (admitted) arrivals.push(earlier + admitted());
     }
-    return { samples, readings, draws };
+    return { samples, readings, draws, ...(admitted && { arrivals, arrived: earlier + admitted() }) };
   }
 
   private repeat(until: number): Pick<Replication, "samples" | "work"> {

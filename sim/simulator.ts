@@ -54,6 +54,8 @@ export interface Process {
   showStep(): StepView;
   /** What is waiting now. The warm-up watches it settle, or grow. */
   backlog(): number;
+  /** A count that rises by one with each arrival. */
+  admitted?(): number;
   /** What the warm-up watches in place of the backlog, where that is constant: the summed time that its packets have waited. */
   waited?(): number | undefined;
   /** After `restart`: runs a whole burst, or a trace of this length. Without it, a trace takes one step for each of its slots. */
@@ -159,6 +161,12 @@ export interface LoadScaler<Keys = Scenario> {
   /** The most that the arrivals can bring. */
   highest: number;
   at(load: number): Keys;
+  /** The mean number of arrivals in a step. */
+  packetsPerStep(load: number): number;
+  /** How a backlog is served does not depend on when its packets came. */
+  isBlindToAge?: boolean;
+  /** Its runs open with a large backlog, and need none built up. */
+  startsFull?: boolean;
 }
 
 /** The most that a steady-state replication may hold. This bounds the memory of an unstable run. */

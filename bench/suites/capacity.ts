@@ -1,22 +1,32 @@
-import { runCommand, type Suite } from "../harness.js";
+import { join } from "node:path";
+import { ROOT, runCommand, type Suite } from "../harness.js";
 
-const KNOWN: [string, object, number][] = [
-  ["sicta", { model: "sicta" }, Math.LN2],
-  ["fcfs-splitting", { model: "fcfs-splitting", window: 2.6 }, 0.487117],
-  ["ternary ctm", { model: "ctm", split: ["1/3", "1/3", "1/3"] }, 0.401599],
-  ["sta, window 2.673", { model: "sta", window: 2.673 }, 0.429512],
+const CTM_CAPACITY = 0.360177;
+const bursts = (meanOn: number): object => ({ type: "ipp", rate: 0.3, meanOn, meanOff: 2 * meanOn });
+
+/** Without a value, the solver gives it. */
+const CASES: [string, object, number?][] = [
+  ["sta, window 3.5, reception 3", { model: "sta", window: 3.5, channel: { reception: 3 } }],
+  ["sicta", { model: "sicta" }],
+  ["fcfs-splitting", { model: "fcfs-splitting" }],
+  ["ternary ctm", { model: "ctm", split: ["1/3", "1/3", "1/3"] }],
+  ["ctm, reception 8", { model: "ctm", channel: { reception: 8 } }],
+  ["ctm, bursts of 300 slots", { model: "ctm", arrivals: bursts(300) }],
+  ["slotted-aloha, 10 stations", { model: "slotted-aloha", stations: 10, probability: 0.2 }],
+  ["fs-aloha", { model: "fs-aloha", newSlots: 5, retrySlots: 5 }],
+  ["gated-tandem", { model: "gated-tandem", service: { type: "exponential", mean: 1 }, dataMean: 1.2, update: 0.5 }],
+  ["dmap-ph-1", { model: "dmap-ph-1", service: { type: "geometric", mean: 1.5 } }],
+  ["a user's ctm", { model: join(ROOT, "docs/examples/ctm.ts") }, CTM_CAPACITY],
 ];
 
-/** Simulated capacities at the defaults, against their known values. */
+/** Simulated capacities at the defaults, on two threads, against their exact values. */
 export const run: Suite = async function* () {
-  for (const [name, keys, known] of KNOWN) {
-    const { seconds, results } = runCommand("simulate", {
-      ...keys,
-      arrivals: { type: "poisson", rate: 0.1 },
-      measures: ["capacity"],
-    });
-    const { low = 0, high = 0 } = results.results[0].measures.capacity;
-    yield { name: `${name}: time`, value: seconds, unit: "s", atMost: 60 };
+  for (const [name, keys, known] of CASES) {
+    const scenario = { arrivals: { type: "poisson", rate: 0.1 }, ...keys, measures: ["capacity"] };
+    const exact = known ?? runCommand("solve", scenario).results.results[0].measures.capacity.exact ?? Number.NaN;
+    const { seconds, results } = runCommand("simulate --threads 2", scenario);
+    const { low = 0, high = Infinity } = results.results[0].measures.capacity;
+    yield { name: `${name}: time`, value: seconds, unit: "s", atMost: 30 };
     yield {
       name: `${name}: width of [${low.toFixed(4)}, ${high.toFixed(4)}]`,
       value: high - low,
@@ -24,8 +34,8 @@ export const run: Suite = async function* () {
       atMost: 0.01,
     };
     yield {
-      name: `${name}: ${known.toFixed(4)} lies inside it by`,
-      value: Math.min(known - low, high - known),
+      name: `${name}: ${exact.toFixed(4)} lies inside it by`,
+      value: Math.min(exact - low, high - exact),
       unit: "",
       atLeast: 0,
     };

@@ -107,6 +107,7 @@ export async function advanceDoubling(
 export const withoutObservations = (replication: Replication): Replication => ({
   ...replication,
   samples: [],
+  arrivals: undefined,
   readings: [],
   totals: [],
   ledger: undefined,

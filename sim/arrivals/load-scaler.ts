@@ -3,7 +3,7 @@ import type { LoadScaler } from "../simulator.js";
 import { total } from "./phases.js";
 import { trafficOf } from "./traffic.js";
 
-type ArrivalsScaler = Omit<LoadScaler<Arrivals>, "overload">;
+type ArrivalsScaler = Omit<LoadScaler<Arrivals>, "overload" | "packetsPerStep">;
 
 /** The load is proportional to a parameter that `withParameter` sets, and that may rise to `most`. */
 function proportional(withParameter: (value: number) => Arrivals, most = Infinity): ArrivalsScaler | undefined {
@@ -48,6 +48,7 @@ export function arrivalsScaler<Keys extends { arrivals: Arrivals }>(
       overload,
       highest: scaler.highest / slots,
       at: (load) => ({ ...scenario, arrivals: scaler.at(load * slots) }),
+      packetsPerStep: (load) => load * slots,
     }
   );
 }

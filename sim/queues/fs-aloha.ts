@@ -120,6 +120,10 @@ class FsAloha implements Process {
     return this.state.requests;
   }
 
+  admitted(): number {
+    return this.arrivals.admitted;
+  }
+
   copier(): Copier<{ state: State; arrivals: ArrivalLine }> {
     const { arrivals } = this;
     const copyOf = ({ frame, formed, members, head, requests }: State): State => ({

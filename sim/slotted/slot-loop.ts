@@ -257,6 +257,10 @@ export class SlotLoop<State, Parameters> implements Process {
     return this.slot.present;
   }
 
+  admitted(): number {
+    return this.slot.waiting.admitted;
+  }
+
   awaitsFirstDeparture(): boolean {
     return this.options.isUsers === true && !this.hasDelivered && this.slot.present > 0;
   }

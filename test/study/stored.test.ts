@@ -1,7 +1,7 @@
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { merge, validate } from "../../index.js";
+import { merge, simulate, validate } from "../../index.js";
 import { folderWith, ROOT } from "../support/command.js";
 import { interfaceOf } from "../support/interface.js";
 import { SURE } from "../support/simulated.js";
@@ -46,5 +46,14 @@ describe.for(readdirSync(STORED))("what %s stored", (format) => {
     expect(served).toMatchObject(JSON.parse(readFileSync(fileOf(results), "utf8")).results[0]);
     expect(served.note).toContain("an earlier release");
     expect(readFileSync(copy)).toEqual(readFileSync(fileOf(journal)));
+  });
+
+  // Of this journal only the first and the last line are kept. The checkpoints between them held 70 MB.
+  test("the journal of a capacity still serves its bracket", async () => {
+    const copy = join(folderWith(), "journal");
+    copyFileSync(fileOf("capacity.journal"), copy);
+    const [served] = (await simulate(fileOf("capacity.yaml"), { journal: copy })).results;
+    const [stored] = JSON.parse(readFileSync(fileOf("capacity.json"), "utf8")).results;
+    expect(served.measures.capacity).toMatchObject({ ...stored.measures.capacity, note: expect.any(String) });
   });
 });
