@@ -2,6 +2,7 @@ import { mean, sumSimple } from "simple-statistics";
 import { arrivalsOf, type BurstArrivals, isPlayed } from "../../scenario/arrivals.js";
 import { formatNumber } from "../../scenario/errors.js";
 import { isSteady, isTransient, type Measure } from "../../scenario/measure.js";
+import { once } from "../../scenario/once.js";
 import { patienceFor } from "../../sim/paths.js";
 import { type Experiment, newReplication, type Replication } from "../../sim/replication.js";
 import type { Profile } from "../../sim/simulator.js";
@@ -126,14 +127,13 @@ class PathJob implements Job<PathJobState> {
 
   private shortfall(paths: number): Shortfall | undefined {
     const { request, state } = this;
-    const handedOver =
-      state.handedOver ?? handOver(request, this.measures, () => this.estimates(), this.forecast().done);
+    const estimates = once(() => this.estimates());
+    const handedOver = state.handedOver ?? handOver(request, this.measures, estimates, this.forecast().done);
     if (handedOver === "scouting") return shortOf(2 * paths, paths);
     if (handedOver) this.state = { ...state, handedOver };
     const measures = keptMeasures(this.measures, this.state);
     if (request.look) return shortOf(this.least * growthAt(request.look, measures), paths);
-    const estimates = this.estimates();
-    return shortfallOf(Object.fromEntries(measures.map(({ key }) => [key, estimates[key]])), paths);
+    return shortfallOf(Object.fromEntries(measures.map(({ key }) => [key, estimates()[key]])), paths);
   }
 
   forecast(): WorkForecast {

@@ -1,6 +1,7 @@
 import { mean, sumSimple } from "simple-statistics";
 import { formatNumber } from "../../scenario/errors.js";
 import { isSteady, type Measure } from "../../scenario/measure.js";
+import { once } from "../../scenario/once.js";
 import { Random, streamState } from "../../sim/random.js";
 import type { Experiment, Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
@@ -199,14 +200,15 @@ class SteadyJob implements Job<SteadyJobState> {
     const { look } = request;
     const measured = this.measuredSteps() / this.count;
     const work = this.measuredSteps() * stepCostOf(state);
-    const handedOver = state.handedOver ?? handOver(request, this.measures, () => this.estimates(), work);
+    const estimates = once(() => this.estimates());
+    const handedOver = state.handedOver ?? handOver(request, this.measures, estimates, work);
     if (handedOver === "scouting") return shortOf(2 * measured, measured);
     if (handedOver) this.state = { ...state, handedOver };
     const measures = keptMeasures(this.measures, this.state);
     const firstLook = FIRST_LOOK / (state.profile?.pace ?? 1);
     const asked = look
       ? shortOf(Math.max(WARM_UPS_TO_MEASURE * state.length, firstLook * growthAt(look, measures)), measured)
-      : shortfallOf(this.estimates(measures), measured);
+      : shortfallOf(handedOver ? this.estimates(measures) : estimates(), measured);
     return asked ?? shortOf(watchOf(state) - state.length, measured);
   }
 
