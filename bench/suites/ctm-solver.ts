@@ -1,7 +1,7 @@
 import { solveExactly } from "../../analytic/solve.js";
 import { loadStudy } from "../../scenario/loading/load.js";
 import type { Method } from "../../scenario/results.js";
-import { type Suite, seconds } from "../harness.js";
+import { runCommand, type Suite, seconds } from "../harness.js";
 
 const MEANS = ["delay", "transmissions", "backlog", "collision"];
 
@@ -24,6 +24,41 @@ const TABLE_7 = [
     })),
   )
   .concat(poisson(0.25));
+
+/** The shape that `contend fit` gives a real trace: six phases with stays of 1 to 100 slots, and rare batches of up to 21. */
+function fittedTraffic(): object {
+  const stays = [100, 50, 30, 8, 2, 1.2];
+  const busy = [0.03, 0.06, 0.12, 0.3, 0.6, 0.9];
+  const sizes = Array.from({ length: 22 }, (_, size) => size);
+  const weights = sizes.map((size) => (size === 0 ? 0 : 0.5 ** size));
+  const sum = weights.reduce((a, b) => a + b);
+  const batch = (size: number, phase: number): number =>
+    size === 0 ? 1 - busy[phase] : (busy[phase] * weights[size]) / sum;
+  const move = (from: number, to: number): number => (from === to ? 1 - 1 / stays[from] : 1 / (5 * stays[from]));
+  const matrices = sizes.map((size) =>
+    stays.map((_, from) => stays.map((_, to) => batch(size, from) * move(from, to))),
+  );
+  return { type: "dbmap", matrices };
+}
+
+/** Phases that last a million slots, one of them at three times the capacity. */
+const SLOW_OVERLOAD = {
+  type: "mmpp",
+  rates: [0.14, 0.12, 1.08],
+  transitions: [
+    [0.999999, 6e-7, 4e-7],
+    [4e-7, 0.9999995, 1e-7],
+    [9e-7, 9e-7, 0.9999982],
+  ],
+};
+
+/** The whole command's time for one measure. */
+function commandSeconds(keys: object, measure: string): number {
+  const { seconds, results } = runCommand("solve", { model: "ctm", ...keys, measures: [measure] });
+  const { exact, note } = results.results[0].measures[measure];
+  if (typeof exact !== "number") throw new Error(`ctm was not solved: ${note}`);
+  return seconds;
+}
 
 /** The solver's time, and the relative error that it gives for the first measure. */
 async function timed(arrivals: object, measures: string[], method: Method = "best", repeats = 3) {
@@ -50,6 +85,16 @@ export const run: Suite = async function* () {
   const last = await timed(poisson(0.36), ["throughput@1000"]);
   const range = await timed(poisson(0.36), ["throughput@1..1000"]);
   yield { name: "throughput@1..1000 against throughput@1000", value: range.time / last.time, unit: "times", atMost: 2 };
+
+  const commands: [name: string, keys: object, measure: string][] = [
+    ["six phases with large batches", { arrivals: fittedTraffic() }, "delay.quantile(0.99)"],
+    ["six phases with large batches", { arrivals: fittedTraffic() }, "throughput@1000"],
+    ["a slow overloaded phase", { arrivals: SLOW_OVERLOAD }, "delay.quantile(0.99)"],
+    ["reception 300", { arrivals: poisson(1), channel: { reception: 300 } }, "capacity"],
+  ];
+  for (const [name, keys, measure] of commands) {
+    yield { name: `${measure}, ${name}, whole command`, value: commandSeconds(keys, measure), unit: "s", atMost: 10 };
+  }
 
   const published = await timed(TABLE_7[8], MEANS, "published", 1);
   const gain = published.time / rows[8].time;

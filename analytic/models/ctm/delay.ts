@@ -1,4 +1,7 @@
-/** The distribution of the delay, from the generating function of the time that one packet of a group has left. */
+/**
+ * The distribution of the delay, from the generating function H_n of the time that one of n senders has left:
+ * H_n = s_n + (1/n) Σ C[k]_nk z A_kj H_j, where s_n is its chance to leave at once. Equation (5) of docs/methods/ctm.md.
+ */
 import { ConvergenceError } from "../../../scenario/errors.js";
 import {
   addMultiple,

@@ -1,6 +1,7 @@
 /**
  * The distributions of the backlog and of the stack's depth. Both are sums along the line of splits that leads from the
- * root to a slot, in which each group counts a height: the packets, or the groups, that wait behind it.
+ * root to a slot, in which each group counts a height: the packets, or the groups, that wait behind it. With K_j for the
+ * groups of height j, the generating function is r (I − Σ u^j K_j)⁻¹ 1. Equation (4) of docs/methods/ctm.md.
  */
 import { BeyondReachError } from "../../../scenario/errors.js";
 import { add, complementOf, dot, Matrix, multiply, scale, timesColumn, total } from "../../linalg/index.js";

@@ -34,7 +34,12 @@ export type GroupWeight = (group: number, size: number, rest: number) => number;
  * those that were not captured are split into groups that are resolved in turn. Each marked slot counts a factor z. Only
  * blocks of the order l of the arrivals are ever multiplied, so a step costs O(Q d² l³) for Q groups and a cap d.
  *
- * The unknown is the stack of `passages`: its block k is the change of phase while a group of k is resolved.
+ * The unknown is the stack of `passages`: its block k is the change of phase while a group of k is resolved. On the
+ * collision channel and without skipping, equations (1) and (2) of docs/methods/ctm.md are
+ *
+ *     T^Q_m = G_m,   T^q_m = Σ_k b_q(m, k) G_k T^(q+1)_(m−k),   G_k = Σ_(n≤1) A_kn + Σ_(n≥2) A_kn T^1_n,   K = A·C.
+ *
+ * G is `passages`, A is `slot`, b is `shares`, C is `overGroups` and K is `offspring`.
  */
 export class Recursion {
   /**

@@ -1,3 +1,6 @@
+// The stack algorithm with free access, as a branching process of slots. See docs/methods/ctm.md, whose equation numbers
+// the comments in this folder use.
+
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { CtmScenario } from "../../../scenario/models/ctm.js";
 import { arrivalProcess } from "../../chains/arrivals.js";

@@ -25,7 +25,10 @@ export const ROUNDING = 2 * Number.EPSILON;
 /** Past this relative error, an answer is not worth giving. */
 export const WORST_ERROR = 0.05;
 
-/** The slots in a steady state, or what the same equations give where there is none. */
+/**
+ * The slots in a steady state, or what the same equations give where there is none: y = r (I − K)⁻¹ with y·1 = 1, where y is
+ * `starts` and r is `roots`. Equation (3) of docs/methods/ctm.md.
+ */
 export class CtmSteadyState {
   readonly chain: CappedChain;
   readonly recursion: Recursion;

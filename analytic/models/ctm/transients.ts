@@ -1,4 +1,7 @@
-/** The `@n` measures, as coefficients of generating functions in the number of marked slots. */
+/**
+ * The `@n` measures, as coefficients of generating functions in the number of marked slots: y(z) = s(z) (I − K(z))⁻¹, where s
+ * holds the initial collision and the empty groups after it. Equation (6) of docs/methods/ctm.md.
+ */
 
 import { ConvergenceError, formatNumber } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
