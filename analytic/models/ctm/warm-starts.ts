@@ -11,7 +11,7 @@ interface Solved {
 const conjugateOf = (x: Float64Array): Float64Array => x.map((part, i) => (2 * i < x.length ? part : -part));
 
 /** How many earlier points of an arc are extrapolated to start the next. */
-const EXTRAPOLATED = 5;
+const EXTRAPOLATED = 8;
 /** The most numbers kept for mirror images. */
 const MAX_KEPT = 1e7;
 
