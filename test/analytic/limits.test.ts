@@ -41,7 +41,7 @@ test("so do the queues", async () => {
   const tandem = { model: "gated-tandem", arrivals: { type: "poisson", rate: 0.2 }, service, dataMean: 1 };
   const server = { model: "dmap-ph-1", arrivals: bulk(10_000, 1), service: { type: "geometric", mean: 2 } };
   expect((await solution(tandem, ["waiting1"])).measures.waiting1.note).toMatch(/10,000 means/);
-  expect((await solution(server, ["waiting"])).measures.waiting.note).toMatch(/10001 of arrivals/);
+  expect((await solution(server, ["waiting"])).measures.waiting.note).toMatch(/10001 arrival phases/);
 });
 
 test("what needs no matrix is still answered", async () => {

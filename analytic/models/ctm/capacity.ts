@@ -17,8 +17,9 @@ const TOO_MUCH =
   "the search for the capacity would take minutes. Use a smaller reception, smaller batches or fewer phases, or simulate the scenario.";
 
 /**
- * The load at which ρ(K) = 1 (docs/methods/ctm.md). There 1/max (I − K)⁻¹1 falls to 0 about linearly, whereas the drift drops like a step if
- * the reception is large. Each trial starts from the last stable one's cap and solution.
+ * The load at which ρ(K) = 1 (docs/methods/ctm.md). There 1/max (I − K)⁻¹1 falls to 0 about linearly, whereas the
+ * drift drops like a step if the reception is large. Each trial starts from the last stable one's cap and
+ * solution.
  */
 export function ctmCapacity(arrivals: ModelledArrivals, rules: CtmRules, progress: ReportProgress): Exact {
   const { reception, errorRate } = rules.channel;

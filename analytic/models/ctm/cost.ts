@@ -21,7 +21,7 @@ export function requireAffordable(
   const points = Math.min(3 * index + 3, 200 * shares.length);
   const products = total([arrivals, ...shares].map((sums) => sums.weights.length));
   const gain = Math.min(Math.max(phases / 3, 1), KERNEL_GAIN);
-  const iterations = STEPS_PER_POINT * products * phases ** 2 * (phases + 3);
+  const iterations = STEPS_PER_POINT * products * phases ** 3 * Math.min(1 + 3 / phases, 4 / gain);
   const offspring = (arrivals.weights.length + total(shares.slice(2).map((sums) => sums.weights.length))) * phases ** 2;
   const factoring = 4 * ((offspring * order) / (2 * gain) + order ** 3 / (3 * KERNEL_GAIN));
   const perPoint = iterations + (mayBeStiff ? 1 : FACTORED_SHARE) * factoring;

@@ -19,7 +19,7 @@ export interface LinearSystem {
 }
 
 /** Below this order, factoring is the quicker. */
-export const LEAST_ITERATED_ORDER = 70;
+const LEAST_ITERATED_ORDER = 70;
 /** The most residual that an iteration may leave in a block, as a share of the block's largest entry. */
 const ITERATION_ERROR = 6e-15;
 /** A block may shrink to this share of its size at the point before. */
