@@ -45,8 +45,19 @@ await build({
 copyFileSync("scripts/launch.cjs", `${FOLDER}/launch.js`);
 // CommonJS starts sooner than an ES module does.
 writeFileSync(`${FOLDER}/package.json`, '{ "type": "commonjs" }\n');
-writeFileSync(`${FOLDER}/solver-worker.js`, 'module.exports = require("./launch.js")("solver-worker").exports;\n');
-writeFileSync(`${FOLDER}/contend.js`, '#!/usr/bin/env node\nrequire("./launch.js")("contend");\n');
+writeFileSync(
+  `${FOLDER}/solver-worker.js`,
+  `const worker = require("./launch.js")("solver-worker");
+exports.solve = (...args) => worker.exports.solve(...args).finally(worker.fillCache);
+`,
+);
+writeFileSync(
+  `${FOLDER}/contend.js`,
+  `#!/usr/bin/env node
+const { fillCache } = require("./launch.js")("contend");
+if (process.argv[2] === "solve") process.on("exit", (code) => code === 0 && fillCache());
+`,
+);
 chmodSync(`${FOLDER}/contend.js`, 0o755);
 
 function licenceOf(name) {

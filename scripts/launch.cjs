@@ -1,5 +1,5 @@
-// Runs a bundle, from the bytecode that the build left for it if that fits. The build copies this file to dist/bundles.
-const { readFileSync, writeFileSync } = require("node:fs");
+// Runs a bundle, from its bytecode if that has been kept for this Node. The build copies this file to dist/bundles.
+const { accessSync, constants, readFileSync, renameSync, rmSync, statSync, writeFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join } = require("node:path");
 const { pathToFileURL } = require("node:url");
@@ -26,17 +26,38 @@ function bytecodeFor(source, cacheFile) {
   }
 }
 
+/** The cache only saves time, so an installation that cannot be written to does without. */
+function keep(cacheFile, contents) {
+  const draft = `${cacheFile}.${process.pid}-${process.hrtime.bigint()}`;
+  try {
+    accessSync(__dirname, constants.W_OK);
+    try {
+      writeFileSync(draft, contents());
+      renameSync(draft, cacheFile);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  } catch {}
+}
+
 module.exports = function launch(name) {
   const filename = join(__dirname, `${name}.code.js`);
-  const cacheFile = join(__dirname, `${name}.${process.version}-${process.arch}.cache`);
+  // Two builds of one version of Node need not read each other's bytecode, and V8 would not notice.
+  const node = `${process.version}-${statSync(process.execPath, { throwIfNoEntry: false })?.size}`;
+  const cacheFile = join(__dirname, `${name}.${node}.cache`);
   const source = readFileSync(filename);
-  const script = new Script(source.toString(), { filename, cachedData: bytecodeFor(source, cacheFile) });
+  const cachedData = bytecodeFor(source, cacheFile);
+  const script = new Script(source.toString(), { filename, cachedData });
   const bundle = { exports: {} };
   script.runInThisContext()(bundle, requireLazily, importAtHome, pathToFileURL(HOME).href);
+  let isKept = cachedData !== undefined;
   return {
     exports: bundle.exports,
     isFromCache: script.cachedDataRejected === false,
-    /** Keeps the bytecode of every function that has run so far. */
-    saveCache: () => writeFileSync(cacheFile, Buffer.concat([source, script.createCachedData()])),
+    /** Keeps the bytecode of every function that has run so far, unless there is a cache already. */
+    fillCache() {
+      if (!isKept) keep(cacheFile, () => Buffer.concat([source, script.createCachedData()]));
+      isKept = true;
+    },
   };
 };

@@ -86,4 +86,6 @@ test("the command runs from its bytecode, but never from that of other source", 
   const bundle = join(copy, "dist/bundles/solver-worker.code.js");
   writeFileSync(bundle, readFileSync(bundle, "utf8").replace("unstable", "unsteady"));
   expect(isFromCache()).toBe("false");
+  spawnSync(process.execPath, ["dist/bundles/contend.js", "solve", "ctm"], { cwd: copy });
+  expect(isFromCache()).toBe("true");
 });
