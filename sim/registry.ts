@@ -66,7 +66,10 @@ function slotted<State, Keys extends SlottedScenario>(
 /** A protocol in which each packet joins the queue of a station. */
 const ofStations = (row: SimulatorEntry): SimulatorEntry => ({
   ...row,
-  scaler: (scenario) => blindToAge(row.scaler?.(scenario)),
+  scaler(scenario) {
+    const scaler = blindToAge(row.scaler?.(scenario));
+    return scaler && { ...scaler, startsFull: true };
+  },
 });
 
 /** A built-in protocol that is written as a user's file is. A key that the scenario leaves out has the file's default. */

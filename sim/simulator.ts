@@ -165,7 +165,7 @@ export interface LoadScaler<Keys = Scenario> {
   packetsPerStep(load: number): number;
   /** How a backlog is served does not depend on when its packets came. */
   isBlindToAge?: boolean;
-  /** Its runs open with a large backlog, and need none built up. */
+  /** Its runs can open with the largest backlog at once, and need none built up. */
   startsFull?: boolean;
 }
 

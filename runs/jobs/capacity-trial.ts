@@ -113,7 +113,8 @@ function judge(trial: Trial, scaler: LoadScaler): Partial<Finding> | Stuck | und
   if (isWatched && hasSettled({ earlier, latest: samplesOf(warmUp) })) return { stable: true };
   const isOver = isWatched && length >= Math.max(trial.length, TIME_SCALES * (profile?.timeScale ?? 1));
   const found = isOver ? findingFromDrift(trial, earlier, scaler) : undefined;
-  return runaway ? { ...found, stable: false, isProvisional: false, isJammed: isJammed(warmUp) } : found;
+  const ended = runaway ? { ...found, stable: false, isProvisional: false } : found;
+  return ended && { ...ended, isJammed: ended.stable === false && isJammed(warmUp) };
 }
 
 /** One slice of a trial. `ensembleAt` gives the ensemble that runs at a load. */
@@ -127,7 +128,7 @@ export async function continueTrial(
   const isBuildingUp = trial.warmUp.profile !== undefined && trial.warmUp.length <= buildUpOf(trial, scaler);
   const load = isBuildingUp ? Math.min(scaler.highest, 2 * trial.load) : trial.load;
   // A station that empties by chance eases the load on the others, and would move the bracket by about 1 / surge.
-  const surge = Math.max(SURGE_PER_STATION, 2 / precision);
+  const surge = scaler.startsFull ? MOST_BUILT_UP : Math.max(SURGE_PER_STATION, 2 / precision);
   const experiment = {
     scenario: scaler.at(load),
     seed,

@@ -50,15 +50,18 @@ const CHECK_LENGTHS = 4;
 const CURVATURE = 0.2;
 const NO_CAPACITY = 1e-6;
 
-/** A later trial is at least as long and holds a larger backlog, so it overrules an earlier one. */
+/**
+ * A later trial holds a backlog at least as large, and overrules a verdict with the opposite one. A longer trial also
+ * replaces a verdict that lies further in than its own, or than a load at which it finds no drift.
+ */
+function overrules({ load, length, stable, drift }: Finding, earlier: Finding): boolean {
+  if (earlier.stable === undefined || (earlier.stable ? load > earlier.load : load < earlier.load)) return false;
+  if (stable !== undefined) return stable !== earlier.stable || (length > earlier.length && load !== earlier.load);
+  return length > earlier.length && !!drift && Math.abs(drift.value) < (DECISIVE / 2) * drift.standardError;
+}
+
 const upheld = (findings: readonly Finding[]): Finding[] =>
-  findings.filter(
-    ({ load, stable }, i) =>
-      stable === undefined ||
-      !findings
-        .slice(i + 1)
-        .some((later) => later.stable === !stable && (stable ? later.load <= load : later.load >= load)),
-  );
+  findings.filter((earlier, i) => !findings.slice(i + 1).some((later) => overrules(later, earlier)));
 
 /** The highest load that is stable and the lowest that is not, in trials of at least some length. */
 export function bracketOf(findings: readonly Finding[], leastLength = 0): Bracket {
@@ -166,7 +169,7 @@ function narrowing(findings: readonly Finding[], last: Finding, scaler: Loads, p
   const centre = Math.min(high, Math.max(guess, low, high / 4));
   const width = widthAt(centre, precision);
   const finest = 0.47 * width;
-  const leastLength = last.kind === "settle" ? 0 : leastLengthAt(centre, last, scaler, precision);
+  const leastLength = last.kind === "settle" || scaler.startsFull ? 0 : leastLengthAt(centre, last, scaler, precision);
   const firm = bracketOf(findings, leastLength);
   if (firm.high - firm.low <= width) return undefined;
 

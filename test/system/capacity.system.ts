@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { simulate, validate } from "../../index.js";
 import { folderWith } from "../support/command.js";
+import { SURE } from "../support/simulated.js";
 
 const CAPACITY = { arrivals: { type: "poisson", rate: 0.1 }, measures: ["capacity"] };
 const TANDEM = { model: "gated-tandem", service: { type: "erlang", phases: 2, mean: 1 }, update: 0.5 };
@@ -18,6 +19,17 @@ test.for([
 ])("the bracket is at most 0.01 wide, and holds the exact value: %j", async (keys) => {
   const { low, high, verdict } = (await validate({ ...CAPACITY, ...keys })).results[0].measures.capacity;
   expect([verdict, high - low <= 0.01]).toEqual(["agree", true]);
+});
+
+test("that of backoff is its throughput under saturation, which a small backlog does not reach", async () => {
+  const keys = { model: "exponential-backoff", stations: 10 };
+  const saturated = { ...keys, arrivals: { type: "saturated", stations: 10 }, measures: ["throughput"] };
+  const { results } = await simulate([
+    { ...CAPACITY, ...keys },
+    { ...saturated, run: { precision: 0.003, confidence: SURE } },
+  ]);
+  const [{ capacity }, { throughput }] = results.map(({ measures }) => measures);
+  expect([capacity.low < throughput.high, throughput.low < capacity.high]).toEqual([true, true]);
 });
 
 test("its digits do not depend on the threads", async () => {

@@ -51,6 +51,7 @@ function search(driftAt, { precision = 0.01, noise = 1, isUsers = false } = {}) 
   let findings = [];
   for (let next = nextAttempt([], loads, precision); next; next = nextAttempt(findings, loads, precision)) {
     expect(findings.length).toBeLessThan(80);
+    expect(next.length * (Math.min(0.01, precision) * Math.min(1, bracketOf(findings).low)) ** 2).toBeLessThan(1e3);
     const standardError = noise * Math.sqrt(1.78 / 32 / next.length);
     const value = driftAt(next) + standardError * normal();
     const margin = (next.kind === "settle" ? 5 : 1) * DECISIVE * standardError;
@@ -81,8 +82,11 @@ describe("the search for the capacity", () => {
   });
 
   test("overrules short trials, whose small backlog was served worse", () => {
-    const { low, high } = search(({ load, length }) => load - 0.8 + 1000 / length, { noise: 0.1 });
-    expect([low < 0.8, 0.8 < high]).toEqual([true, true]);
+    for (let bias = 0; bias <= 500; bias += 20) {
+      const { low, high } = search(({ load, length }) => load - 0.8 + bias / length, { noise: 0.3 });
+      // The last trials build up 10,000 packets, which takes a length of 200,000.
+      expect([low < 0.8, 0.8 - bias / 2e5 < high]).toEqual([true, true]);
+    }
   });
 
   test("withdraws the drifts of a user's protocol if a small backlog grows at the lower end", () => {
