@@ -11,7 +11,8 @@ import { once } from "./numerics/once.js";
 import { type ProgressListener, SolveProgress } from "./progress.js";
 import { loadSolver } from "./solvers.js";
 
-export type ExactResult = Pick<MeasureResult, "exact" | "exactError" | "undecided" | "note">;
+export type ExactResult = Pick<MeasureResult, "exact" | "exactError" | "undecided" | "note"> &
+  Pick<Exact, "restsOnRarePaths">;
 
 export interface Solution {
   stable?: boolean;
@@ -53,13 +54,18 @@ function toResult(answer: Answer, measure: Measure): ExactResult {
     if (!isSolverLimit(answer)) throw answer;
     return { exact: null, undecided: true, note: answer.message };
   }
-  const { value, error, note } = answer;
+  const { value, error, note, restsOnRarePaths } = answer;
   if (value === Number.POSITIVE_INFINITY) return { exact: null, note: note ?? "the exact value is infinite" };
   if (!Number.isFinite(value) || !Number.isFinite(error)) {
     return { exact: null, undecided: true, note: "the solver lost all its digits here; simulate the scenario" };
   }
   if (error > Math.abs(value)) return withoutDigits(answer, measure);
-  return { exact: value + 0, exactError: error, ...(note !== undefined && { note }) };
+  return {
+    exact: value + 0,
+    exactError: error,
+    ...(note !== undefined && { note }),
+    ...(restsOnRarePaths && { restsOnRarePaths }),
+  };
 }
 
 /** Undefined for a burst, which has no steady state. Saturated stations hold a fixed number of packets. */

@@ -1,3 +1,4 @@
+import type { ExactResult } from "../analytic/solve.js";
 import type { Estimate } from "../runs/statistics/estimate.js";
 import { COMMANDS, type Command } from "../scenario/commands.js";
 import { formatNumber } from "../scenario/errors.js";
@@ -29,16 +30,23 @@ function secondRunNote(verdict: Verdict, first: Estimate): string {
   return `${firstRun}${first.value === null ? "" : ","} disagreed; this second, independent run ${outcome}`;
 }
 
+/** The simulator cannot tell that it has missed paths, but the solver can. */
+const withDoubt = (estimate: Estimate | undefined, restsOnRarePaths = false): Estimate | undefined =>
+  restsOnRarePaths && estimate && estimate.value !== null
+    ? { ...estimate, reliable: false, precise: false, effort: 0, doubt: "so the interval is not reliable" }
+    : estimate;
+
 /** `first` is the estimate of a run that disagreed, where `work` holds that of a second. */
 function measureResult(measure: Measure, plan: Plan, work: Work, command: Command, first?: Estimate): MeasureResult {
   const { solution, simulated } = work;
   const exact =
     solution &&
     (solution.measures[measure.key] ?? { exact: null, note: `${plan.reduction?.scenario.model} has no such measure` });
-  const estimate = simulated?.estimates[measure.key];
+  const { restsOnRarePaths, ...exactFields }: Partial<ExactResult> = exact ?? {};
+  const estimate = withDoubt(simulated?.estimates[measure.key], restsOnRarePaths);
   const estimated = estimate && simulatedFields(measure.key, estimate, plan, work, command);
   const found = {
-    ...exact,
+    ...exactFields,
     ...estimated,
     estimator: estimate?.estimator ?? (typeof estimate?.value === "number" ? ("plain" as const) : undefined),
     undecided: exact?.undecided ?? estimated?.undecided,

@@ -6,6 +6,8 @@ export interface Exact {
   /** An estimate of the absolute error, every truncation included. */
   error: number;
   note?: string;
+  /** Part of the value comes from sample paths that are too rare for a simulation to meet. */
+  restsOnRarePaths?: boolean;
 }
 
 /** A value, or the reason why there is none. */

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { validate } from "../../index.js";
 import { expectCovered, measured, poisson, withCopies } from "../analytic/models/ctm/cases.js";
 
 const twoPhases = (rates, leave, enter) => ({
@@ -46,4 +47,14 @@ test.for([0.5, 0.8, 0.99, 0.99999])(
 test("a capacity that would take minutes is refused", async () => {
   const { capacity } = await measured({ arrivals: poisson(1), channel: { reception: 2000 } }, ["capacity"]);
   expect(capacity).toMatchObject({ exact: null, undecided: true, note: expect.stringContaining("smaller reception") });
+});
+
+test("a mean that rests on paths too rare to simulate is not called a disagreement", async () => {
+  const scenario = {
+    ...{ model: "ctm", arrivals: { type: "poisson", rate: 11 }, channel: { reception: 32 } },
+    ...{ initialCollision: 70, measures: ["collisionTime@3"] },
+  };
+  const { exact, high, verdict, unsettled } = (await validate(scenario)).results[0].measures["collisionTime@3"];
+  expect(high).toBeLessThan(exact);
+  expect({ verdict, unsettled }).toEqual({ verdict: "unchecked", unsettled: true });
 });

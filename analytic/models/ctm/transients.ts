@@ -232,10 +232,8 @@ function solveMarking(
       if (waitsLong) {
         const timeAfter = values[names.length + 1];
         const isKnown = timeAfter > 10 * errors[names.length + 1];
-        return [
-          measure,
-          { ...exact, note: isKnown ? noteOnRareRuns(value, values[names.length], timeAfter) : undefined },
-        ];
+        const note = isKnown ? noteOnRareRuns(value, values[names.length], timeAfter) : undefined;
+        return [measure, { ...exact, note, restsOnRarePaths: note !== undefined }];
       }
       if (measure.index <= horizon.sure) return [measure, exact];
       const [chance, doubt] = [values[names.length], 10 * errors[names.length] + runs.lost + 1e-12];
