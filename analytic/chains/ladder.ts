@@ -42,8 +42,11 @@ const MOST_DIRECT_WORK = 4e6;
 
 /** Entry t, for t below `length`, is Σ masses[i] · terms[position i − t] over the positions at or above t. */
 function shiftedDown({ first, stride, masses }: LatticePmf, terms: Float64Array, length: number): Float64Array {
-  if (stride === 1 && masses.length * length > MOST_DIRECT_WORK && first <= 0 && masses.length + first > 0) {
-    return correlate(terms.subarray(0, masses.length + first), masses.subarray(-first), length);
+  const last = first + stride * (masses.length - 1);
+  if (masses.length * length > stride * MOST_DIRECT_WORK && first <= 0 && last >= 0) {
+    const everyPosition = new Float64Array(last - first + 1);
+    for (const [i, mass] of masses.entries()) everyPosition[stride * i] = mass;
+    return correlate(terms.subarray(0, last + 1), everyPosition.subarray(-first), length);
   }
   const result = new Float64Array(length);
   for (let i = 0; i < masses.length; i++) {

@@ -1,4 +1,5 @@
 // Tree algorithms in which every interval has the same contenders: a burst at time 0, or saturated stations.
+// The recursions of interval/given-count.ts are then the whole solution. See docs/methods/gated-tree.md.
 import type { ClosedArrivals } from "../../../scenario/arrivals.js";
 import { formatCount } from "../../../scenario/errors.js";
 import type { Channel } from "../../../scenario/models/slotted.js";

@@ -2,6 +2,7 @@
 
 import { BeyondReachError, ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
+import { total } from "../../linalg/vector.js";
 import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { asProbability, type DiscreteDistribution, sdFromVariance } from "../../numerics/discrete-distribution.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
@@ -9,7 +10,7 @@ import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
 import { simulatedOnly } from "../partial-solver.js";
 import { channelOf, lengthStep, type TreeRules } from "./rules.js";
-import type { GatedTreeSteadyState, Refinement, SteadyMoments } from "./steady-state.js";
+import type { Distributed, GatedTreeSteadyState, Refinement, SteadyMoments } from "./steady-state.js";
 
 /** The rounding that two levels may share: a share of any value, and the transforms' noise in a probability. */
 const ROUNDING = 2e-12;
@@ -22,26 +23,32 @@ const NOISE_SCALE = 1e-11;
 const LAST_RESORT = 1e-3;
 
 /**
- * How much a channel adds to the rounding. With a large reception, the lengths that are kept lie far beyond the usual
- * ones, and their noise weighs on the moments. The probability of no error is found by subtraction.
+ * How much the rules add to the rounding. With a large reception or an uneven split, the lengths that are kept lie far
+ * beyond the usual ones, and their noise weighs on the moments. The probability of no error is found by subtraction.
  */
 function roundingGrowth(rules: TreeRules): number {
   const { reception, errorRate } = channelOf(rules);
-  return reception ** 2 * Math.max(1, 0.1 / (1 - errorRate));
+  const parting = 1 - total(rules.split.map((share) => share * share));
+  return reception ** 2 * Math.max(1, 0.1 / (1 - errorRate), (0.25 / parting) ** 2);
 }
 
-/** Gives a number that is read from a steady state, refined until two levels agree within their tolerance. */
-type Refine = (read: (state: GatedTreeSteadyState) => number, noise: number) => Exact;
+/**
+ * Gives a number that is read from a steady state, refined until two levels agree within their tolerance. A
+ * probability names the distribution that it belongs to.
+ */
+type Refine = (read: (state: GatedTreeSteadyState) => number, noise: number, of?: Distributed) => Exact;
 
 function byLevels({ level, levels, tolerance, rounding = 0 }: Refinement, sharedRounding: number): Refine {
   const states = Array.from({ length: levels }, (_, i) => once(() => level(i)));
-  return (read, noise) => {
+  return (read, noise, of) => {
     let [value, change] = [read(states[0]()), Number.POSITIVE_INFINITY];
     const isWithin = (share: number): boolean => change <= share * Math.abs(value) + (noise * share) / NOISE_SCALE;
-    for (let i = 1; i < levels && !isWithin(tolerance); i++) {
+    for (let i = 1; i < levels && !isWithin(Math.max(tolerance, sharedRounding)); i++) {
       try {
         const finer = read(states[i]());
-        [value, change] = [finer, Math.abs(finer - value)];
+        // Two levels agree on what both leave out.
+        const neglected = (of && states[i]().neglected?.(of)) ?? 0;
+        [value, change] = [finer, Math.abs(finer - value) + neglected / 2];
       } catch (error) {
         if (error instanceof BeyondReachError && isWithin(LAST_RESORT)) break;
         throw error;
@@ -59,10 +66,10 @@ function refiner(refinement: Refinement, sharedRounding: number): Refine {
   const preferred = byLevels(refinement, sharedRounding);
   if (!refinement.fallback) return preferred;
   const fallback = refiner(refinement.fallback, sharedRounding);
-  return (read, noise) => {
-    const first = attempt(() => preferred(read, noise));
+  return (read, noise, of) => {
+    const first = attempt(() => preferred(read, noise, of));
     if (!(first instanceof Error)) return first;
-    const second = attempt(() => fallback(read, noise));
+    const second = attempt(() => fallback(read, noise, of));
     if (second instanceof Error) throw first;
     return second;
   };
@@ -78,14 +85,14 @@ export function measuresOf(refinement: Refinement, load: number, rules: TreeRule
   const discrete = (quantity: "criLength" | "contenders", isPossible = (_k: number) => true): DiscreteDistribution => ({
     mean: () => moment((moments) => moments[quantity].mean),
     sd: () => sdFromVariance(moment((moments) => moments[quantity].variance)),
-    pmf: (k) => (isPossible(k) ? refine((state) => state[quantity]().pmf(k), NOISE) : { value: 0, error: 0 }),
-    tail: (k) => refine((state) => state[quantity]().tail(k), NOISE),
+    pmf: (k) => (isPossible(k) ? refine((state) => state[quantity]().pmf(k), NOISE, quantity) : { value: 0, error: 0 }),
+    tail: (k) => refine((state) => state[quantity]().tail(k), NOISE, quantity),
   });
 
   const delay: ContinuousDistribution = {
     mean: () => moment((moments) => moments.delay.mean),
     sd: () => sdFromVariance(moment((moments) => moments.delay.variance)),
-    tail: (time) => (time <= 1 ? { value: 1, error: 0 } : refine((state) => state.delayTail(time), NOISE)),
+    tail: (time) => (time <= 1 ? { value: 1, error: 0 } : refine((state) => state.delayTail(time), NOISE, "delay")),
   };
 
   /** Little's law. A packet counts in each slot after that of its arrival, up to its success, in which it is silent. */

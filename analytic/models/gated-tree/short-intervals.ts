@@ -2,7 +2,7 @@
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { dot } from "../../linalg/index.js";
 import { largeGroup } from "../sure-capture.js";
-import { movesOf } from "./markovian/arrival-counts.js";
+import { movesOf } from "./markovian/moves.js";
 import { channelOf, type TreeRules } from "./rules.js";
 import { continuousTail, type GatedTreeSteadyState, ONE_SLOT, type Refinement, tableOf } from "./steady-state.js";
 

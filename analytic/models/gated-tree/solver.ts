@@ -1,4 +1,4 @@
-// Picks the method for a scenario of `sta`, `mta` or `sicta`.
+// Picks the method for a scenario of `sta`, `mta` or `sicta`. The equations are in docs/methods/gated-tree.md.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
@@ -64,7 +64,7 @@ export function createSolver(scenario: GatedTreeScenario, progress: ReportProgre
     // In the limit of no load a packet is alone, whatever the arrivals and the window.
     if (load === 0) return gatedRefinement(rules, 0);
     if (!isPoisson(arrivals)) return phaseRefinement(rules, process, progress);
-    return window === undefined ? gatedRefinement(rules, load) : windowRefinement(rules, load, window);
+    return window === undefined ? gatedRefinement(rules, load, progress) : windowRefinement(rules, load, window);
   };
   const measures = once(() => measuresOf(refinement(), load, rules));
   return { ...limitsOf(rules, arrivals, process, window), steady: (measure) => measures()(measure) };

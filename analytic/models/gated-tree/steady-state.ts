@@ -16,6 +16,8 @@ export interface PmfTable {
   tail(k: number): number;
 }
 
+export type Distributed = "criLength" | "contenders" | "delay";
+
 /** The steady state, as one truncation gives it. Each part is computed when first asked for. */
 export interface GatedTreeSteadyState {
   moments(): SteadyMoments;
@@ -23,6 +25,8 @@ export interface GatedTreeSteadyState {
   contenders(): PmfTable;
   /** P(delay > time). */
   delayTail(time: number): number;
+  /** The probability of what a distribution leaves out, where that may be more than its noise. */
+  neglected?(quantity: Distributed): number;
 }
 
 /** Ever finer truncations. An answer's error is its distance from the answer before it. */

@@ -1,21 +1,21 @@
 // The distributions of an interval's length and of a packet's slot in it, from their generating functions at roots of
 // unity.
 import { isPlain, slotOutcome } from "../../../chains/channel.js";
+import { total } from "../../../linalg/vector.js";
 import { fftSize, inverseRealFft } from "../../../numerics/fft.js";
 import type { LatticePmf } from "../../../numerics/lattice.js";
-import type { Budget } from "../../../numerics/work.js";
+import type { Budget, ReportExtent } from "../../../numerics/work.js";
 import { roughLength } from "../long-intervals.js";
 import { channelOf, lengthStep, separationSlots, type TreeRules } from "../rules.js";
-import { givenCount } from "./given-count.js";
+import { givenCount, momentsGivenCount, workGivenCount } from "./given-count.js";
 import {
   excessGivenPoisson,
   noCollisionProbability,
-  resolutionGivenPoisson,
   sharedWorkGivenPoisson,
-  VANISHED,
+  successGivenPoisson,
   workGivenPoisson,
 } from "./given-poisson.js";
-import { type Algebra, type MeanVariance, type Series, valuesAt } from "./series.js";
+import { type Algebra, type MeanVariance, meanVarianceOf, NEGLIGIBLE_VALUE, type Series, valuesAt } from "./series.js";
 
 /** The lengths outside which an interval has a probability below 1e-17. */
 export function likelyLengths(
@@ -43,15 +43,20 @@ const halfCircle = (size: number, step: number): Circle => ({
 });
 
 /** Points are taken this many at a time, which keeps the series of a recursion in the cache. */
-const BATCH = 160;
+const BATCH = 64;
 
 export const inBatches = <Point>(points: readonly Point[]): Point[][] =>
   Array.from({ length: Math.ceil(points.length / BATCH) }, (_, i) => points.slice(i * BATCH, (i + 1) * BATCH));
 
 /** Several generating functions at the points of a circle. */
-function valuesOn({ size, step, frequencies }: Circle, evaluate: (algebra: Algebra) => Series[]): Float64Array[] {
+function valuesOn(
+  { size, step, frequencies }: Circle,
+  evaluate: (algebra: Algebra) => Series[],
+  onStep?: ReportExtent,
+): Float64Array[] {
   const values: Float64Array[] = [];
   for (const [place, batch] of inBatches(frequencies).entries()) {
+    onStep?.({ done: place * BATCH, total: frequencies.length });
     const angles = batch.map((frequency) => (-2 * Math.PI * frequency) / (size * step));
     evaluate(valuesAt(angles)).forEach((series, i) => {
       values[i] ??= new Float64Array(2 * frequencies.length);
@@ -127,7 +132,7 @@ function thinnedOut(rules: TreeRules, circle: LiveCircle, means: number[], value
   if (noCollisionProbability(rules, top) > 0) return { ...circle, seenAt: circle.seenAt.map(() => top) };
   const since = top * (channelOf(rules).reception > 1 ? Math.min(...rules.split) : 1);
   const seen = circle.frequencies.map((frequency, i): [number, number] => {
-    const isLive = (row: Float64Array): boolean => Math.abs(row[2 * i]) + Math.abs(row[2 * i + 1]) > VANISHED;
+    const isLive = (row: Float64Array): boolean => Math.abs(row[2 * i]) + Math.abs(row[2 * i + 1]) > NEGLIGIBLE_VALUE;
     return [frequency, means[values.findLastIndex(isLive)] ?? circle.seenAt[i]];
   });
   const kept = seen.filter(([, mean]) => mean >= since);
@@ -164,6 +169,10 @@ function joined(rules: TreeRules, batches: readonly number[][]): Batch[] {
 
 /** Roughly the multiplications, for each slot of `separationSlots`, that the smallest means take. */
 const LEAST_WORK = 1500;
+/** So many frequencies count at every mean. */
+const LEAST_POINTS = 20;
+/** For each point of a circle: its FFT, and the use of the probability that it gives. */
+const FFT_WORK = 120;
 
 /**
  * The length's distribution for Poisson contenders, for ascending means that come in batches of similar size. As the
@@ -172,12 +181,19 @@ const LEAST_WORK = 1500;
 export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly number[][], budget: Budget): LengthPmf[] {
   const step = lengthStep(rules);
   budget.expect(separationSlots(rules) * LEAST_WORK);
+  const workOf = ({ means }: Batch, points: number): number => {
+    const top = means[means.length - 1];
+    return points * (means.length * (workGivenPoisson(rules, top) + 2 * FFT_WORK) + sharedWorkGivenPoisson(rules, top));
+  };
+  // The work that is sure to come shows at once most of what is out of range.
+  const joint = joined(rules, batches);
+  budget.expect(total(joint.map((batch) => workOf(batch, batch.means[0] <= ALL_LIVE ? batch.size / 2 : LEAST_POINTS))));
   let live: LiveCircle = { ...halfCircle(2, step), seenAt: [0, 0] };
-  return joined(rules, batches).flatMap(({ means, spans, size }) => {
+  return joint.flatMap((batch) => {
+    const { means, spans, size } = batch;
     while (live.size < size) live = doubled(live);
-    const [circle, top] = [live, means[means.length - 1]];
-    const perPoint = means.length * workGivenPoisson(rules, top) + sharedWorkGivenPoisson(rules, top);
-    budget.spend(circle.frequencies.length * perPoint);
+    const circle = live;
+    budget.spend(workOf(batch, circle.frequencies.length));
     const values = valuesOn(circle, (algebra) => means.map(excessGivenPoisson(rules, algebra)));
     live = thinnedOut(rules, circle, means, values);
     const enough = Math.min(fftSize(2 * circle.frequencies[circle.frequencies.length - 1] + 1), circle.size);
@@ -193,56 +209,82 @@ export function lengthPmfsGivenPoisson(rules: TreeRules, batches: readonly numbe
 }
 
 /**
- * Roughly the multiplications that `successPmfsGivenPoisson` takes for some means up to this one. Past a mean of 100,
- * the transform of the length has vanished at most points, which then cost little.
+ * Roughly the multiplications that `successPmfsGivenPoisson` takes for some ascending means. Past a mean of 100, the
+ * transform of the length has vanished at most points, which then cost little.
  */
-export function successPmfWork(rules: TreeRules, means: number, mean: number, longest: number): number {
-  const forEach = workGivenPoisson(rules, Math.min(mean, 100)) + workGivenPoisson(rules, mean) / 4;
-  return fftSize(longest + 1) * (means * forEach + sharedWorkGivenPoisson(rules, mean));
+export function successPmfWork(rules: TreeRules, means: readonly number[], longest: number): number {
+  const [middle, top] = [means[Math.floor(0.7 * means.length)], means[means.length - 1]];
+  const forEach = workGivenPoisson(rules, Math.min(middle, 100)) + workGivenPoisson(rules, middle) / 4;
+  return fftSize(longest + 1) * (means.length * (forEach + 3 * FFT_WORK) + sharedWorkGivenPoisson(rules, top));
 }
 
 /**
  * The distribution of the slot in which a packet succeeds, for each mean of its rivals. No interval is longer than
  * `longest`.
  */
-export function successPmfsGivenPoisson(rules: TreeRules, means: readonly number[], longest: number): Float64Array[] {
+export function successPmfsGivenPoisson(
+  rules: TreeRules,
+  means: readonly number[],
+  longest: number,
+  onStep?: ReportExtent,
+): Float64Array[] {
   const circle = halfCircle(fftSize(longest + 1), 1);
-  const values = valuesOn(circle, (algebra) => {
-    const resolutionOf = resolutionGivenPoisson(rules, algebra);
-    return means.map((mean) => resolutionOf(mean).success);
-  });
+  const values = valuesOn(circle, (algebra) => means.map(successGivenPoisson(rules, algebra)), onStep);
   return values.map((row) => wrappedPmf(circle, row).subarray(0, longest + 1));
 }
 
-/** The length's distribution for 0, 1, 2, … contenders, whose moments are given. */
-export function lengthPmfsGivenCount(rules: TreeRules, lengths: readonly MeanVariance[]): LatticePmf[] {
+/** The lengths outside which an interval of this many contenders has a probability below 1e-17. */
+function spanGivenCount(rules: TreeRules, contenders: number): { shortest: number; longest: number } {
+  const { mean, variance } = meanVarianceOf(momentsGivenCount(rules).excess.upTo(contenders)[contenders]);
+  return likelyLengths(rules, { mean: mean + 1, variance });
+}
+
+/** The length's distribution for each of some ascending numbers of contenders. */
+export function lengthPmfsGivenCount(rules: TreeRules, counts: readonly number[], onStep?: ReportExtent): LatticePmf[] {
   const step = lengthStep(rules);
-  const spans = lengths.map((length) => likelyLengths(rules, length));
+  const spans = counts.map((count) => spanGivenCount(rules, count));
   const circle = halfCircle(sizeToHold(spans, step), step);
-  const values = valuesOn(circle, (algebra) => {
+  const evaluate = (algebra: Algebra): Series[] => {
     const { excess } = givenCount(rules, algebra);
-    return lengths.map((_, n) => excess.afterCollision(n));
-  });
-  return values.map((row, n) => {
-    const { resolved } = slotOutcome(channelOf(rules), n);
+    let [next, lastLive] = [0, channelOf(rules).reception];
+    return counts.map((count) => {
+      for (; next <= count; next++) {
+        // The largest group of a split has a factor that has vanished, and so it is with all larger counts.
+        if ((next - 1) / rules.split.length > lastLive) return algebra.vanished;
+        if (excess.upTo(next)[next] !== algebra.vanished) lastLive = Math.max(lastLive, next);
+      }
+      return excess.afterCollision(count);
+    });
+  };
+  return valuesOn(circle, evaluate, onStep).map((row, i) => {
+    const { resolved } = slotOutcome(channelOf(rules), counts[i]);
     if (resolved === 1) return { first: 1, stride: step, masses: Float64Array.of(1) };
     const wrapped = wrappedPmf(circle, row);
     wrapped[0] += resolved;
-    return unwrapped(wrapped, step, spans[n]);
+    return unwrapped(wrapped, step, spans[i]);
   });
 }
 
-/** Gives the distribution of the slot in which a packet succeeds, by its number of rivals. */
+/** Roughly the multiplications that `lengthPmfsGivenCount` takes for some counts up to this one. */
+export function lengthWorkGivenCount(rules: TreeRules, counts: number, largest: number, length: MeanVariance): number {
+  const size = sizeToHold([likelyLengths(rules, length)], lengthStep(rules));
+  // The transform of n contenders has vanished at all but some multiple of 1/√n of the points.
+  const live = Math.min(size / 2, BATCH + (8 * size) / Math.sqrt(length.variance / lengthStep(rules) ** 2 + 1));
+  const least = workGivenCount(rules, Math.min(largest, 100));
+  return live * workGivenCount(rules, largest) + (size / 2) * (least + 100 * counts);
+}
+
+/** The distribution of the slot in which a packet succeeds, for each of some ascending numbers of rivals. */
 export function successPmfsGivenCount(
   rules: TreeRules,
-  mostRivals: number,
+  rivals: readonly number[],
   longest: number,
-): (rivals: number) => Float64Array {
+  onStep?: ReportExtent,
+): Float64Array[] {
   const circle = halfCircle(fftSize(longest + 1), 1);
-  const values = valuesOn(circle, (algebra) =>
-    givenCount(rules, algebra)
-      .success.upTo(mostRivals + 1)
-      .slice(1),
-  );
-  return (rivals) => wrappedPmf(circle, values[rivals]).subarray(0, longest + 1);
+  const evaluate = (algebra: Algebra): Series[] => {
+    const { success } = givenCount(rules, algebra);
+    return rivals.map((count) => success.upTo(count + 1)[count + 1]);
+  };
+  return valuesOn(circle, evaluate, onStep).map((row) => wrappedPmf(circle, row).subarray(0, longest + 1));
 }

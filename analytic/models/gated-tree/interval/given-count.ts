@@ -6,9 +6,11 @@
 // where Πₘ is the same function for the groups of a split of m packets, and c comes from `skipping`. The multinomial
 // group sizes are taken as nested binomials, from the last group to the first.
 import { slotOutcome } from "../../../chains/channel.js";
+import { total } from "../../../linalg/vector.js";
+import { memoize } from "../../../numerics/once.js";
 import { channelOf, lastShare, perRules, sharesFrom, type TreeRules } from "../rules.js";
 import { likelyShares } from "./likely-counts.js";
-import { type Algebra, addScaled, MOMENTS, product, type Series, scaled } from "./series.js";
+import { type Algebra, addMixture, addScaled, MOMENTS, product, type Series, scaled } from "./series.js";
 
 /** What skipping a slot adds when all groups but the last are idle: (1 − z)z^(Q−1), or 0 if no slot is ever skipped. */
 export function skipping({ split, skipsDoomed }: TreeRules, algebra: Algebra): Series {
@@ -20,14 +22,23 @@ export function skipping({ split, skipsDoomed }: TreeRules, algebra: Algebra): S
 }
 
 /** Roughly the multiplications, for each point z, that one function takes for up to this many senders. */
-export const workGivenCount = ({ split }: TreeRules, senders: number): number =>
-  4 * (split.length - 1) * senders * Math.min(senders / 2, 6 * Math.sqrt(senders));
+export function workGivenCount(rules: TreeRules, senders: number): number {
+  const chances = chancesOf(rules).slice(0, -1);
+  const widths = chances.map((chance) => 8 + 12 * Math.sqrt(senders * chance * (1 - chance)));
+  // However wide a sum is, some forty of its terms are taken.
+  return 4 * senders * (10 + total(widths.map((width) => Math.min(senders / 2, width, 40))));
+}
+
+/** For each group, the probability that a packet joins it, given that it has joined no earlier one. */
+const chancesOf = (rules: TreeRules): number[] => sharesFrom(rules).map((share, group) => rules.split[group] / share);
 
 /** One group of a split, and the packets that have joined no earlier one. */
 interface Turn {
   packets: number;
   /** The probability that each of them joins this group. */
   chance: number;
+  /** The sum over the packets that do takes only every so many terms. */
+  stride: number;
   /** The function for one group, and for all later groups together, by their packets. */
   own: readonly Series[];
   later: readonly Series[];
@@ -45,6 +56,10 @@ interface Kind {
   addTurn(sum: Series, turn: Turn): void;
 }
 
+const LEAST_THINNED = 66;
+/** A stride is checked again when the senders have grown by this factor. */
+const CHECK_GROWTH = 1.12;
+
 /** One function by the number of senders, computed as far as it is asked for. */
 export class BySenders {
   private readonly values: Series[];
@@ -52,6 +67,8 @@ export class BySenders {
   private readonly fromGroup: Series[][];
   private readonly chances: number[];
   private readonly skip: Series;
+  /** For each group, the stride of its sum, and the number of senders at which that is checked next. */
+  private readonly strides: { stride: number; checkAt: number }[];
 
   constructor(
     private readonly rules: TreeRules,
@@ -61,7 +78,8 @@ export class BySenders {
     const { split, cancels } = rules;
     this.values = [kind.unit];
     this.fromGroup = split.map((_, group) => [algebra.power(cancels ? 0 : split.length - group)]);
-    this.chances = sharesFrom(rules).map((share, group) => split[group] / share);
+    this.chances = chancesOf(rules);
+    this.strides = split.map(() => ({ stride: 1, checkAt: LEAST_THINNED }));
     this.skip = skipping(rules, algebra);
   }
 
@@ -88,6 +106,31 @@ export class BySenders {
     return difference;
   }
 
+  /**
+   * The mean over the packets that join a group. The terms of a wide binomial sum vary smoothly, so by Poisson's summation
+   * formula every few of them give the same sum, with an error that falls exponentially in the senders. The stride is
+   * the largest that agreed with the whole sum at the last check, as did the next, which leaves a margin.
+   */
+  private turn(group: number, packets: number): Series {
+    const { algebra, kind, values, fromGroup, chances } = this;
+    const sumWith = (stride: number): Series => {
+      const sum = algebra.zero();
+      kind.addTurn(sum, { packets, chance: chances[group], stride, own: values, later: fromGroup[group + 1] });
+      return sum;
+    };
+    const thinning = this.strides[group];
+    if (!algebra.agree || packets < thinning.checkAt) return sumWith(thinning.stride);
+    const whole = sumWith(1);
+    // No wider stride gives the binomial distribution's own moments.
+    const widest = Math.floor(Math.sqrt(packets * chances[group] * (1 - chances[group])) / 1.35);
+    const agrees = memoize((stride: number) => algebra.agree?.(whole, sumWith(stride)));
+    let stride = Math.max(Math.min(thinning.stride + 1, widest - 1), 1);
+    while (stride > 1 && !(agrees(stride + 1) && agrees(stride))) stride--;
+    thinning.stride = stride;
+    thinning.checkAt = CHECK_GROWTH * packets;
+    return whole;
+  }
+
   private addNext(n: number): void {
     const { rules, algebra, kind, values, fromGroup, chances } = this;
     if (rules.cancels && n === 1) {
@@ -99,18 +142,18 @@ export class BySenders {
     values[n] = fromGroup[last][n] = algebra.zero();
     const together = chances.map(() => algebra.power(rules.cancels ? 0 : 1));
     for (let group = last - 1; group >= 0; group--) {
-      const [chance, later, sum] = [chances[group], fromGroup[group + 1], algebra.zero()];
-      kind.addTurn(sum, { packets: n, chance, own: values, later });
-      fromGroup[group][n] = product(algebra, z, sum);
+      const chance = chances[group];
+      fromGroup[group][n] = product(algebra, z, this.turn(group, n));
       const trailing = kind.countsTrailing && !rules.cancels ? last - group : 0;
       together[group] = scaled(chance ** n, algebra.power(1 + trailing));
       algebra.addProduct(together[group], (1 - chance) ** n, z, together[group + 1]);
     }
-    values[n] = this.solve(n, together[0]);
+    values[n] = algebra.pruned(this.solve(n, together[0]));
     // The whole of Πₙ is needed again only for a correction or after a capture.
     const { reception, capture } = channelOf(rules);
     for (let group = n <= reception || capture > 0 ? 0 : 1; group <= last; group++) {
       algebra.addProduct(fromGroup[group][n], 1, together[group], values[n]);
+      fromGroup[group][n] = algebra.pruned(fromGroup[group][n]);
     }
   }
 
@@ -145,9 +188,9 @@ export function givenCount(rules: TreeRules, algebra: Algebra): GivenCount {
     unit: algebra.power(0),
     isTagged: false,
     countsTrailing: true,
-    addTurn(sum, { packets, chance, own, later }) {
-      const { first, weights } = likelyShares(packets, chance);
-      for (let i = 0, k = first; i < weights.length; i++, k++) {
+    addTurn(sum, { packets, chance, stride, own, later }) {
+      const { first, weights } = likelyShares(packets, chance, stride);
+      for (let i = 0, k = first; i < weights.length; i++, k += stride) {
         algebra.addProduct(sum, weights[i], own[k], later[packets - k]);
       }
     },
@@ -156,10 +199,11 @@ export function givenCount(rules: TreeRules, algebra: Algebra): GivenCount {
     unit: z,
     isTagged: true,
     countsTrailing: false,
-    addTurn(sum, { packets, chance, own, later }) {
-      const [{ first, weights }, lengths] = [likelyShares(packets - 1, chance), excess.upTo(packets - 1)];
-      for (let i = 0, rivals = first; i < weights.length; i++, rivals++) {
-        addScaled(sum, weights[i] * chance, own[rivals + 1]);
+    addTurn(sum, { packets, chance, stride, own, later }) {
+      const [joining, lengths] = [likelyShares(packets - 1, chance, stride), excess.upTo(packets - 1)];
+      const { first, weights } = joining;
+      addMixture(sum, chance, joining, own, 1);
+      for (let i = 0, rivals = first; i < weights.length; i++, rivals += stride) {
         algebra.addProduct(sum, weights[i] * (1 - chance), lengths[rivals], later[packets - rivals]);
       }
     },
@@ -168,9 +212,9 @@ export function givenCount(rules: TreeRules, algebra: Algebra): GivenCount {
     unit: z,
     isTagged: false,
     countsTrailing: false,
-    addTurn(sum, { packets, chance, later }) {
-      const [{ first, weights }, lengths] = [likelyShares(packets, chance), excess.upTo(packets - 1)];
-      for (let i = 0, k = first; i < weights.length && k < packets; i++, k++) {
+    addTurn(sum, { packets, chance, stride, later }) {
+      const [{ first, weights }, lengths] = [likelyShares(packets, chance, stride), excess.upTo(packets - 1)];
+      for (let i = 0, k = first; i < weights.length && k < packets; i++, k += stride) {
         algebra.addProduct(sum, weights[i], lengths[k], later[packets - k]);
       }
     },

@@ -12,6 +12,7 @@ import { type BySenders, givenCount, momentsGivenCount, skipping, workGivenCount
 import { likelyPoisson } from "./likely-counts.js";
 import {
   type Algebra,
+  addMixture,
   addScaled,
   type MeanVariance,
   MOMENTS,
@@ -22,15 +23,21 @@ import {
 } from "./series.js";
 
 const MAX_MEANS = 200_000;
-/** A smaller value of a generating function counts as 0. */
-export const VANISHED = 1e-18;
 
 /** Up to this mean a collision may be rare. */
 const lightMean = (rules: TreeRules): number => channelOf(rules).reception + 1;
 
-/** Up to this mean a value is a mixture. */
-const smallMean = (rules: TreeRules): number =>
-  channelOf(rules).capture > 0 ? Number.POSITIVE_INFINITY : lightMean(rules);
+const MOST_MIXED = 1000;
+
+/**
+ * Up to this mean a value is a mixture. If one group takes all but a fraction q of the packets, a mean takes 1/q splits to
+ * fall by a factor e, while the recursion on counts has few terms. Counts are then the cheaper way.
+ */
+function smallMean(rules: TreeRules): number {
+  if (channelOf(rules).capture > 0) return Number.POSITIVE_INFINITY;
+  const splits = 1 / (1 - Math.max(...rules.split));
+  return Math.max(lightMean(rules), splits > 8 ? Math.min(splits ** 2 / 4, MOST_MIXED) : 0);
+}
 
 const likelyCounts = (rules: TreeRules, mean: number) => likelyPoisson(mean, channelOf(rules).reception);
 
@@ -104,10 +111,10 @@ export function bySplitting<Value>(
 
 /** The mean of a table's entry for a Poisson count plus `more`. */
 function mixture(rules: TreeRules, table: Pick<BySenders, "upTo">, mean: number, more = 0): Series {
-  const { first, weights } = likelyCounts(rules, mean);
-  const values = table.upTo(first + weights.length - 1 + more);
-  const sum = scaled(weights[0], values[first + more]);
-  for (let i = 1; i < weights.length; i++) addScaled(sum, weights[i], values[first + i + more]);
+  const counts = likelyCounts(rules, mean);
+  const values = table.upTo(counts.first + counts.weights.length - 1 + more);
+  const sum = scaled(0, values[0]);
+  addMixture(sum, 1, counts, values, more);
   return sum;
 }
 
@@ -215,13 +222,16 @@ export interface Resolution {
   success: Series;
 }
 
-export function resolutionGivenPoisson(rules: TreeRules, algebra: Algebra): (mean: number) => Resolution {
-  const { excess, success } = tablesFor(rules, algebra);
+export function resolutionGivenPoisson(
+  rules: TreeRules,
+  algebra: Algebra,
+  { excess, success } = tablesFor(rules, algebra),
+): (mean: number) => Resolution {
   const [excessOf, successOf] = [joinExcess(rules, algebra, excess), joinSuccess(rules, algebra, success)];
-  const [vanished, z] = [algebra.zero(), algebra.power(1)];
+  const [{ vanished }, z] = [algebra, algebra.power(1)];
   return bySplitting<Resolution>(
     rules,
-    (mean) => ({ excess: mixture(rules, excess, mean), success: mixture(rules, success, mean, 1) }),
+    (mean) => ({ excess: algebra.pruned(mixture(rules, excess, mean)), success: mixture(rules, success, mean, 1) }),
     (mean, groups) => {
       // Where the first group's length has a transform of 0, as at most points of a long one, no later group shows.
       if (groups[0].excess === vanished) {
@@ -230,11 +240,16 @@ export function resolutionGivenPoisson(rules: TreeRules, algebra: Algebra): (mea
         return { excess: vanished, success };
       }
       const parts = groups.map((group) => group.excess);
-      const joined = excessOf(mean, parts);
-      const hasVanished = joined.every((value) => Math.abs(value) < VANISHED);
-      return { excess: hasVanished ? vanished : joined, success: successOf(mean, groups) };
+      return { excess: algebra.pruned(excessOf(mean, parts)), success: successOf(mean, groups) };
     },
   );
+}
+
+/** The same for `success` alone, which at a small mean is half the work. */
+export function successGivenPoisson(rules: TreeRules, algebra: Algebra): (mean: number) => Series {
+  const tables = tablesFor(rules, algebra);
+  const [resolutionOf, small] = [resolutionGivenPoisson(rules, algebra, tables), smallMean(rules)];
+  return (mean) => (mean <= small ? mixture(rules, tables.success, mean, 1) : resolutionOf(mean).success);
 }
 
 /** At a smaller mean a packet has no rivals. */

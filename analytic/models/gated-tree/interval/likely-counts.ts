@@ -1,24 +1,25 @@
 // The binomial and Poisson probabilities that are not negligible.
 import { BeyondReachError } from "../../../../scenario/errors.js";
 
-/** The probabilities of `first`, `first` + 1, … */
+/** The probabilities of `first`, `first` + `stride`, … */
 export interface LikelyCounts {
   first: number;
+  stride: number;
   weights: number[];
 }
 
-function normalized(first: number, weights: number[]): LikelyCounts {
+function normalized(first: number, weights: number[], stride = 1): LikelyCounts {
   let sum = 0;
   for (let i = 0; i < weights.length; i++) sum += weights[i];
   for (let i = 0; i < weights.length; i++) weights[i] /= sum;
-  return { first, weights };
+  return { first, stride, weights };
 }
 
 const NEGLIGIBLE = 1e-19;
 const MOST_PACKETS = 60_000;
 
-/** How many of the packets join a group. */
-export function likelyShares(packets: number, chance: number): LikelyCounts {
+/** How many of the packets join a group. With a stride, each count that is kept stands for its neighbors too. */
+export function likelyShares(packets: number, chance: number, stride = 1): LikelyCounts {
   if (packets > MOST_PACKETS) {
     throw new BeyondReachError("the intervals hold too many packets for the solver; simulate the scenario");
   }
@@ -35,7 +36,7 @@ export function likelyShares(packets: number, chance: number): LikelyCounts {
     if (weight <= NEGLIGIBLE) break;
     weights.push(weight);
   }
-  return normalized(first, weights);
+  return normalized(first, stride > 1 ? weights.filter((_, i) => i % stride === 0) : weights, stride);
 }
 
 /** Counts above `reception` may be all that collides, so they keep their digits down to a probability this small. */

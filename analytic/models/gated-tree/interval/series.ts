@@ -1,3 +1,5 @@
+import type { LikelyCounts } from "./likely-counts.js";
+
 /** A generating function f(z), held as whatever an Algebra keeps of it. It is linear in f. */
 export type Series = number[];
 
@@ -11,10 +13,38 @@ export interface Algebra {
   quotient(a: Series, b: Series): Series;
   /** Says that f(1) = 1. Every split would otherwise multiply the rounding error in that value. */
   normalize(series: Series): Series;
+  /** The series itself, or `vanished` if it is negligible. */
+  pruned(series: Series): Series;
+  /** A shared 0, with which a product costs nothing. Away from the roots of unity, a long interval's transform is 0. */
+  vanished: Series;
+  /** Says whether two series differ by rounding only. Absent where entries have no common scale. */
+  agree?(a: Series, b: Series): boolean;
 }
+
+/** A smaller value of a generating function counts as 0. */
+export const NEGLIGIBLE_VALUE = 1e-18;
+/** Of such a value, after a long recursion. */
+const ROUNDING = 4e-15;
 
 export function addScaled(target: Series, scale: number, source: Series): void {
   for (let i = 0; i < target.length; i++) target[i] += scale * source[i];
+}
+
+/** Adds scale × the mean of a table's entry at a count plus `more`. Unrolled, since much of a solve's time goes here. */
+export function addMixture(
+  target: Series,
+  scale: number,
+  { first, stride, weights }: LikelyCounts,
+  table: readonly Series[],
+  more = 0,
+): void {
+  let [i, k] = [0, first + more];
+  for (; i + 4 <= weights.length; i += 4, k += 4 * stride) {
+    const [a, b, c, d] = [table[k], table[k + stride], table[k + 2 * stride], table[k + 3 * stride]];
+    const [p, q, r, s] = [weights[i], weights[i + 1], weights[i + 2], weights[i + 3]];
+    for (let at = 0; at < target.length; at++) target[at] += scale * (p * a[at] + q * b[at] + r * c[at] + s * d[at]);
+  }
+  for (; i < weights.length; i++, k += stride) addScaled(target, scale * weights[i], table[k]);
 }
 
 export function scaled(scale: number, source: Series): Series {
@@ -44,6 +74,8 @@ export const MOMENTS: Algebra = {
     return [value, slope, (a[2] - 2 * slope * b[1] - value * b[2]) / b[0]];
   },
   normalize: ([mass, mean, square]) => [1, mean / mass, square / mass],
+  pruned: (series) => series,
+  vanished: [0, 0, 0],
 };
 
 /** Keeps the values of f at the points z = exp(logRadius + i·angle), real and imaginary parts in turn. */
@@ -51,6 +83,9 @@ export function valuesAt(angles: readonly number[], logRadius = 0): Algebra {
   const zeros = Array.from(new Float64Array(2 * angles.length).fill(0.5)).fill(0); // An array of doubles from the start.
   const powers = new Map<number, Series>();
   return {
+    vanished: zeros,
+    agree: (a, b) => a.every((value, i) => Math.abs(value - b[i]) < ROUNDING),
+    pruned: (series) => (series.every((value) => Math.abs(value) < NEGLIGIBLE_VALUE) ? zeros : series),
     zero: () => zeros.slice(),
     power(exponent) {
       const known = powers.get(exponent);
@@ -64,7 +99,9 @@ export function valuesAt(angles: readonly number[], logRadius = 0): Algebra {
       powers.set(exponent, power);
       return power;
     },
-    addProduct: addComplexProduct,
+    addProduct(target, scale, a, b) {
+      if (a !== zeros && b !== zeros) addComplexProduct(target, scale, a, b);
+    },
     quotient: complexQuotient,
     normalize: (series) => series,
   };

@@ -1,111 +1,165 @@
-// Chooses where to cut the chain for arrivals with phases.
-
-import { formatNumber } from "../../../../scenario/errors.js";
+// The steady state under gated access and arrivals with phases, at each level of refinement.
 import type { ArrivalProcess } from "../../../chains/arrivals.js";
-import { total } from "../../../linalg/vector.js";
-import { leastPassing } from "../../../numerics/discrete-distribution.js";
-import { once } from "../../../numerics/once.js";
+import { addMultiple } from "../../../linalg/vector.js";
+import { memoize, once } from "../../../numerics/once.js";
 import type { ReportProgress } from "../../../numerics/work.js";
-import { budgetFor, SOLUTION_WORK } from "../budget.js";
-import { likelyLengths } from "../interval/distributions.js";
-import { workGivenCount } from "../interval/given-count.js";
-import { roughLength } from "../long-intervals.js";
-import { channelOf, lengthStep, type TreeRules } from "../rules.js";
-import { continuousTail, type GatedTreeSteadyState, type Refinement, tableOf } from "../steady-state.js";
-import { movesOf } from "./arrival-counts.js";
-import { longBurstRefinement } from "./long-bursts.js";
-import { PhaseChain, type Traffic } from "./phase-chain.js";
+import { budgetFor } from "../budget.js";
+import { lengthWorkGivenCount, likelyLengths, successPmfsGivenCount } from "../interval/distributions.js";
+import { edgesForMoments, Panels } from "../poisson/panels.js";
+import { channelOf, type TreeRules } from "../rules.js";
+import {
+  continuousTail,
+  type Distributed,
+  type GatedTreeSteadyState,
+  type Refinement,
+  tableOf,
+} from "../steady-state.js";
+import { countBasis, countsOf, poissonBasis } from "./bases.js";
+import { CountGrid, nodeCounts } from "./count-grid.js";
+import { cutoffs, lengthOfCount } from "./cutoff.js";
+import { movesOf, poissonMovesOf, type Traffic } from "./moves.js";
+import { PhaseChain } from "./phase-chain.js";
+import {
+  type Cut,
+  chainWork,
+  LEVEL_COUNT,
+  MOST_CONTENDERS,
+  MOST_STATES,
+  planCuts,
+  type Request,
+  refusal,
+  shapeOf,
+} from "./plan.js";
+import { contendersPmf, delayPmf, rivalsWork } from "./rivals.js";
 
-const MAX_STATES = 4000;
-/** How much faster a multiplication is inside a matrix product. */
-const KERNEL_GAIN = 6;
-const GROWTH = 1.25;
-/** The share of E[contenders³], on which the delay's variance rests, that may lie in the top eighth of the chain. */
-const AIMED_SHARE = 3e-8;
-const ACCEPTED_SHARE = 1e-5;
+const FOR_MOMENTS = { subject: "a mean or sd", advice: "a lower load, shorter bursts or fewer phases" };
+const FOR_PMFS = { subject: "a pmf, tail or quantile", advice: "a mean or sd, a lower load or fewer phases" };
 
-/** Roughly the multiplications that a chain takes, and that the distribution of its delay takes after that. */
-function workOf(rules: TreeRules, { phases, moves }: Traffic, cap: number): { chain: number; delayPmf: number } {
-  const { shortest, longest } = likelyLengths(rules, roughLength(rules)(cap));
-  const [states, points] = [cap * phases, (longest - shortest) / lengthStep(rules)];
-  const perPoint = workGivenCount(rules, cap);
-  const perSlot = (moves.length * cap) / 2;
-  const dense = (states ** 3 / 3 + points * states ** 2) / KERNEL_GAIN;
+/** What all levels share. */
+interface Setting {
+  rules: TreeRules;
+  traffic: Traffic;
+  range: Pick<Request, "phases" | "least" | "capFor">;
+  progress: ReportProgress;
+}
+
+function settingOf(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Setting {
+  const { phases, load } = process;
+  // The chain must reach past the counts that collide, however rare they are.
+  const colliding = Math.min(channelOf(rules).reception, process.likelyBatch(1e-22));
+  const least = Math.max(16, 14 + 2 * colliding, Math.ceil(1.25 * process.likelyBatch(1e-12)));
+  // The table of moves may be huge, and is not built if not even the smallest chain would fit.
+  if (least > MOST_CONTENDERS || Math.min(least, 30) * phases > MOST_STATES)
+    throw refusal({ ...FOR_MOMENTS, subject: "the steady state", phases }, least);
+  const traffic = { phases, load, moves: movesOf(process) };
   return {
-    chain: (perPoint * points) / 2 + (phases + 5) * perSlot * longest + dense,
-    delayPmf: longest * (1.5 * perPoint + 3 * perSlot + 300 * states),
+    rules,
+    traffic,
+    range: { phases, least, capFor: cutoffs(rules, traffic, least, MOST_CONTENDERS) },
+    progress,
   };
 }
 
-/** A smaller probability is lost in the rounding of the linear solve. */
-const INVISIBLE = 1e-14;
-
-/** Gives the factor by which the cap must grow to bring the share in the top eighth down to a target: 1 if it is there. */
-function growthNeeded({ contenders, cap }: PhaseChain): (target: number) => number {
-  const eighths = new Float64Array(8);
-  for (let n = 1; n <= cap; n++) eighths[Math.ceil((8 * n) / cap) - 1] += Math.abs(contenders[n]) * n ** 3;
-  const share = eighths[7] / total(eighths);
-  const fallPerEighth = Math.log(eighths[4] / eighths[6]) / 2;
-  // Weight that piles up at the cap, however little, may belong to a rare phase that reaches far beyond it.
-  const isPiledUp = eighths[7] > eighths[6] && contenders[cap] > INVISIBLE;
-  return (target) => {
-    if (share <= target) return isPiledUp ? Number.POSITIVE_INFINITY : 1;
-    return fallPerEighth > 0 ? 1 + Math.log(share / target) / fallPerEighth / 7 : Number.POSITIVE_INFINITY;
-  };
+function countChainWork({ rules, traffic }: Setting, cut: Cut, purpose: "moments" | "pmfs"): number {
+  const nodes = nodeCounts(shapeOf(rules, cut, purpose));
+  const lengths = lengthWorkGivenCount(rules, nodes.all, cut.cap, lengthOfCount(rules, cut.cap));
+  return lengths + chainWork(rules, traffic, nodes, cut.cap);
 }
 
-function stateOf(chain: PhaseChain, requirePmfWork: () => void): GatedTreeSteadyState {
-  const delayTail = once(() => {
-    requirePmfWork();
-    return continuousTail(tableOf(chain.delayPmf()));
+function countChain({ rules, traffic, progress }: Setting, cut: Cut, purpose: "moments" | "pmfs"): PhaseChain {
+  return new PhaseChain(countBasis(rules, traffic, new CountGrid(shapeOf(rules, cut, purpose)), progress), progress);
+}
+
+/** Gives the chain for the moments at each level. */
+function byCounts(setting: Setting): (level: number) => PhaseChain {
+  const { range } = setting;
+  const workFor = (cut: Cut): number => countChainWork(setting, cut, "moments");
+  const cuts = planCuts({ ...FOR_MOMENTS, ...range, workFor });
+  return (level) => countChain(setting, cuts(level), "moments");
+}
+
+function byPoissonMeans({ rules, range, progress }: Setting, traffic: Traffic): (level: number) => PhaseChain {
+  const panelsOf = ({ cap, level }: Cut): Panels =>
+    new Panels(edgesForMoments(1, cap, channelOf(rules).reception), 10 + 3 * level);
+  const workFor = (cut: Cut): number => chainWork(rules, traffic, countsOf(panelsOf(cut)), cut.cap);
+  const cuts = planCuts({ ...FOR_MOMENTS, ...range, workFor });
+  return (level) =>
+    new PhaseChain(
+      poissonBasis(rules, traffic, panelsOf(cuts(level)), budgetFor(FOR_MOMENTS.subject, rules)),
+      progress,
+    );
+}
+
+type Distributions = Omit<GatedTreeSteadyState, "moments">;
+
+/** The three distributions share a chain. Where two of them need much more work after it, they are cut off earlier. */
+function distributions(setting: Setting): (level: number) => Distributions {
+  const { rules, traffic, range, progress } = setting;
+  const plan = (workFor: (cut: Cut) => number) => planCuts({ ...FOR_PMFS, ...range, workFor });
+  const longestAt = ({ cap }: Cut): number => likelyLengths(rules, lengthOfCount(rules, cap)).longest;
+  const workAfter = (cut: Cut) =>
+    rivalsWork(rules, traffic, nodeCounts(shapeOf(rules, cut, "pmfs")).all, cut.cap, longestAt(cut));
+  const cuts = {
+    criLength: plan((cut) => countChainWork(setting, cut, "pmfs")),
+    contenders: plan((cut) => workAfter(cut).contenders),
+    delay: plan((cut) => workAfter(cut).delay),
+  };
+  const lengthsAt = memoize((level: number) => countChain(setting, cuts.criLength(level), "pmfs").lengthsByPhase);
+  const lengthsUpTo = (cut: Cut) => lengthsAt(cut.level).map((pmf) => pmf.subarray(0, longestAt(cut) + 1));
+  const gridAt = memoize((level: number) => new CountGrid(shapeOf(rules, cuts.delay(level), "pmfs")));
+
+  // One recursion serves the first two levels, since its cost is that of the largest count.
+  const slotsUpTo = memoize((level: number) => {
+    const counts = new Set([...gridAt(level).values, ...(level === 1 ? gridAt(0).values : [])]);
+    const rivals = [...counts].sort((a, b) => a - b);
+    const pmfs = successPmfsGivenCount(rules, rivals, longestAt(cuts.delay(level)), (extent) =>
+      progress("the slot of success", extent),
+    );
+    return (count: number) => pmfs[rivals.indexOf(count)];
   });
+
+  const tables = (quantity: Distributed, pmfOf: (cut: Cut) => Float64Array) =>
+    memoize((level: number) => tableOf(pmfOf(cuts[quantity](level))));
+  const criLength = tables("criLength", ({ level }) =>
+    lengthsAt(level).reduce((sum, pmf) => addMultiple(sum, pmf), new Float64Array(lengthsAt(level)[0].length)),
+  );
+  const contenders = tables("contenders", (cut) => contendersPmf(traffic, lengthsUpTo(cut), cut.cap));
+  const delay = tables("delay", (cut) =>
+    delayPmf(traffic, lengthsUpTo(cut), gridAt(cut.level), slotsUpTo(Math.max(cut.level, 1)), progress),
+  );
+  return (level) => ({
+    criLength: () => criLength(level),
+    contenders: () => contenders(level),
+    delayTail: (time) => continuousTail(delay(level))(time),
+    neglected(quantity) {
+      // An interval past the cut holds about `rarity` times as many packets as a usual long one.
+      const rarity = Math.min(cuts.criLength(level).rarity, cuts[quantity](level).rarity);
+      return rarity * Math.exp(-rarity);
+    },
+  });
+}
+
+/** From this many contenders on, nodes in their Poisson mean are much the cheaper, and lose no digits to light traffic. */
+const LONG_BURST = 500;
+
+/** `longBurst` is there for tests of one basis against the other. */
+export function phaseRefinement(
+  rules: TreeRules,
+  process: ArrivalProcess,
+  progress: ReportProgress,
+  longBurst = LONG_BURST,
+): Refinement {
+  const setting = once(() => settingOf(rules, process, progress));
+  const chains = once(() => {
+    const { poissonRates, transitions } = process;
+    if (!poissonRates || channelOf(rules).capture > 0 || setting().range.capFor(30) < longBurst)
+      return byCounts(setting());
+    return byPoissonMeans(setting(), { ...setting().traffic, moves: poissonMovesOf(poissonRates, transitions) });
+  });
+  const tables = once(() => distributions(setting()));
   return {
-    moments: once(() => chain.moments()),
-    criLength: once(() => tableOf(chain.lengthPmf())),
-    contenders: once(() => tableOf(chain.contenders)),
-    delayTail: (time) => delayTail()(time),
+    level: (level) => ({ moments: once(() => chains()(level).moments()), ...tables()(level) }),
+    levels: LEVEL_COUNT,
+    tolerance: 1e-8,
   };
-}
-
-export function phaseRefinement(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Refinement {
-  const budget = budgetFor(`the load ${formatNumber(process.load, 6)} with these arrivals`);
-  const leastCap = once(() => {
-    // The chain must reach past the counts that collide, however rare they are.
-    const colliding = Math.min(channelOf(rules).reception, process.likelyBatch(1e-22));
-    return Math.max(16, 14 + 2 * colliding, Math.ceil(GROWTH * process.likelyBatch(1e-12)));
-  });
-  const traffic = once((): Traffic => {
-    // The table of moves may be huge, and is not built if not even the smallest chain would fit.
-    if (leastCap() * process.phases > MAX_STATES) budget.giveUp();
-    return { phases: process.phases, moves: movesOf(process) };
-  });
-  const isTooLarge = (cap: number): boolean =>
-    cap * process.phases > MAX_STATES || workOf(rules, traffic(), cap).chain > SOLUTION_WORK;
-  const largest = once(() => leastPassing(isTooLarge) - 1);
-  const solve = (cap: number): PhaseChain => {
-    if (cap > largest()) budget.giveUp();
-    progress(`intervals of up to ${cap} contenders`);
-    return new PhaseChain(rules, traffic(), cap);
-  };
-
-  // Small chains are cheap, and show how fast the distribution falls: a hopeless load is known long before the largest.
-  const first = once(() => {
-    const room = Math.floor(largest() / GROWTH);
-    const least = leastCap();
-    if (least > room) budget.giveUp();
-    for (let chain = solve(least); ; ) {
-      const growthFor = growthNeeded(chain);
-      if (growthFor(chain.cap === room ? ACCEPTED_SHARE : AIMED_SHARE) === 1) return chain;
-      const isTelling = chain.cap >= Math.max(room / 4, 2 * least);
-      if (chain.cap === room || (isTelling && chain.cap * growthFor(ACCEPTED_SHARE) > 1.5 * room)) budget.giveUp();
-      const growth = Math.min(Math.max(1.05 * growthFor(AIMED_SHARE), GROWTH), 2.5);
-      chain = solve(Math.min(Math.ceil(chain.cap * growth), room));
-    }
-  });
-  const level = (level: number): GatedTreeSteadyState => {
-    const chain = level === 0 ? first() : solve(Math.floor(first().cap * GROWTH ** level));
-    return stateOf(chain, () => budget.expect(workOf(rules, traffic(), chain.cap).delayPmf / 3));
-  };
-  const fallback = process.poissonRates && longBurstRefinement(rules, process, process.poissonRates, progress);
-  return { level, levels: 4, tolerance: 1e-8, fallback };
 }

@@ -4,10 +4,10 @@
 import { bandedStationaryWeights, bandOf } from "../../../linalg/stationary-weights.js";
 import { addMultiple, rescale, total } from "../../../linalg/vector.js";
 import { tailSums } from "../../../numerics/discrete-distribution.js";
-import { convolve } from "../../../numerics/fft.js";
+import { convolve, fftSize } from "../../../numerics/fft.js";
 import { addLatticePmf, type LatticePmf } from "../../../numerics/lattice.js";
 import { poissonTerms } from "../../../numerics/special.js";
-import type { Budget } from "../../../numerics/work.js";
+import type { Budget, ReportProgress } from "../../../numerics/work.js";
 import { type LengthPmf, likelyLengths, successPmfsGivenPoisson, successPmfWork } from "../interval/distributions.js";
 import { costsGivenPoisson, resolutionGivenPoisson } from "../interval/given-poisson.js";
 import { MOMENTS } from "../interval/series.js";
@@ -132,37 +132,70 @@ function partsInPanel(
   return { first: low + 1, parts };
 }
 
-/** Roughly the multiplications that `delayCells` takes. */
-export function delayCellsWork(grid: Grid): number {
-  const { rules, rate, panels } = grid;
-  const perPanel = longestAtEdges(grid).map((longest, i) =>
-    successPmfWork(rules, panels.degree + 1, rate * panels.edges[i], longest),
-  );
-  return total(perPanel.slice(1));
+/** Panels whose slots of success are found together, and so share the values for counts. */
+interface Run {
+  panels: number[];
+  /** The mean rivals at their nodes. */
+  means: number[];
+  longest: number;
 }
+
+/** The most values that the transforms of one run may hold. */
+const MOST_VALUES = 2 ** 23;
+
+/** Joins the panels whose transforms need the same circle. */
+function runsOf(grid: Grid): Run[] {
+  const [{ rate, panels }, longestAt] = [grid, longestAtEdges(grid)];
+  const runs: Run[] = [];
+  for (let panel = 0; panel < panels.count; panel++) {
+    const longest = longestAt[panel + 1];
+    const [size, open] = [fftSize(longest + 1), runs.at(-1)];
+    const widths = panels.widths.subarray(panel * panels.degree, (panel + 1) * panels.degree + 1);
+    const means = Array.from(widths, (width) => rate * width);
+    if (open && fftSize(open.longest + 1) === size && open.means.length * size < MOST_VALUES) {
+      open.panels.push(panel);
+      open.means.push(...means.slice(1));
+      open.longest = Math.max(open.longest, longest);
+    } else runs.push({ panels: [panel], means, longest });
+  }
+  return runs;
+}
+
+/** Roughly the multiplications that `delayCells` takes. */
+export const delayCellsWork = (grid: Grid): number =>
+  total(runsOf(grid).map(({ means, longest }) => successPmfWork(grid.rules, means, longest)));
 
 /**
  * The packets of spans with these widths, by the cell in which their delay ends, in units of the packets that arrive
  * in a cell. A span of y cells whose packets succeed in slot g puts one unit in each of the y cells from g on.
  */
-export function delayCells(grid: Grid, widths: Widths, budget: Budget): Float64Array {
-  const { rules, rate, panels } = grid;
+export function delayCells(
+  grid: Grid,
+  widths: Widths,
+  budget: Budget,
+  progress: ReportProgress = () => {},
+): Float64Array {
+  const { rules, panels } = grid;
   const { cellsPerSlot } = widths;
   budget.spend(delayCellsWork(grid));
   const longest = longestAtEdges(grid);
   // First the drop from each cell to the next, which a span changes only at its two ends.
   const drops = new Float64Array(widths.pmf.length + (Math.max(...longest) + 1) * cellsPerSlot);
-  for (let panel = 0; panel < panels.count; panel++) {
-    const { first, parts } = partsInPanel(panels, panel, widths);
-    if (parts[0].length === 0) continue;
-    const rivals = parts.map((_, i) => rate * panels.widths[panel * panels.degree + i]);
-    successPmfsGivenPoisson(rules, rivals, longest[panel + 1]).forEach((slots, i) => {
-      addLatticePmf(drops, { first: 0, stride: cellsPerSlot, masses: slots }, -total(parts[i]));
-      if (cellsPerSlot === 1) addLatticePmf(drops, { first, stride: 1, masses: convolve(parts[i], slots) }, 1);
-      else
-        for (const [slot, chance] of slots.entries())
-          addMultiple(drops.subarray(first + slot * cellsPerSlot), parts[i], chance);
-    });
+  for (const run of runsOf(grid)) {
+    const pmfs = successPmfsGivenPoisson(rules, run.means, run.longest, (extent) =>
+      progress(`the slot of success among up to ${Math.ceil(run.means[run.means.length - 1])} packets`, extent),
+    );
+    for (const [place, panel] of run.panels.entries()) {
+      const { first, parts } = partsInPanel(panels, panel, widths);
+      for (let i = 0; i < parts.length && parts[i].length > 0; i++) {
+        const slots = pmfs[place * panels.degree + i];
+        addLatticePmf(drops, { first: 0, stride: cellsPerSlot, masses: slots }, -total(parts[i]));
+        if (cellsPerSlot === 1) addLatticePmf(drops, { first, stride: 1, masses: convolve(parts[i], slots) }, 1);
+        else
+          for (const [slot, chance] of slots.entries())
+            addMultiple(drops.subarray(first + slot * cellsPerSlot), parts[i], chance);
+      }
+    }
   }
   return tailSums(drops);
 }

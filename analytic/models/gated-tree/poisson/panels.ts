@@ -59,10 +59,18 @@ export class Panels {
   }
 }
 
+/** Below this mean of the contenders, everything is nearly a polynomial of low degree, and panels can be few. */
+const LIGHT = 1;
+const LIGHT_RATIO = 6;
+
 /** Edges from 0 to `last`, each `ratio` times the one before, down to a first panel no wider than `first`. */
-function shrinking(last: number, first: number, ratio = 2): number[] {
+function shrinking(last: number, first: number, ratio = 2, rate = Number.POSITIVE_INFINITY): number[] {
   const edges = [last];
-  while (edges[0] > first) edges.unshift(edges[0] / ratio);
+  while (edges[0] > first) {
+    edges.unshift(
+      Math.max(edges[0] / (rate * edges[0] <= LIGHT ? LIGHT_RATIO : ratio), Math.min(first, edges[0] / ratio)),
+    );
+  }
   return [0, ...edges];
 }
 
@@ -82,14 +90,17 @@ function withShortWidths(edges: number[], reception: number): number[] {
 /** Edges for moments, which are smooth in the logarithm of the width: on a scale of 1/√K, for a reception of K. */
 export function edgesForMoments(rate: number, last: number, reception: number): number[] {
   const ratio = Math.min(2, 1 + 2 / Math.sqrt(reception));
-  return withShortWidths(shrinking(last, Math.min(2 / rate, WIDEST_FIRST_PANEL), ratio), reception);
+  return withShortWidths(
+    shrinking(last, Math.min(2 / rate, WIDEST_FIRST_PANEL), ratio, reception > 1 ? undefined : rate),
+    reception,
+  );
 }
 
 /** Edges for pmfs, which change when the contenders move by their standard deviation: even in its square root. */
 export function edgesForPmfs(rate: number, last: number, reception: number): number[] {
   const count = Math.max(Math.ceil(Math.sqrt(rate * last) / 1.5), 1);
   const upper = Array.from({ length: count - 1 }, (_, i) => last * ((i + 2) / count) ** 2);
-  return withShortWidths([...shrinking(last / count ** 2, WIDEST_FIRST_PANEL), ...upper], reception);
+  return withShortWidths([...shrinking(last / count ** 2, WIDEST_FIRST_PANEL, 2, rate), ...upper], reception);
 }
 
 /** The same edges, except that past `rare`, where little weight needs few digits, each is well above the one before. */

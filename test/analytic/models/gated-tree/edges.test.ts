@@ -125,6 +125,9 @@ test.for([
 
 test.for([
   [sta({ type: "bulk", batches: [5000], meanGap: 1e5 }), "delay", /more work/],
+  [sta({ type: "bulk", batches: [500], meanGap: 1e4 }), "delay.tail(9)", /up to \d+ packets\. Try a mean/],
+  [sta(poisson(1e-6), { split: [1e-5, 1 - 1e-5] }), "delay", /more even split|group sizes/],
+  [{ ...sta(poisson(0.085), { split: [0.02, 0.98] }), model: "mta" }, "delay", /can trap the system/],
   [sta(poisson(0.346572)), "criLength.tail(10)", /more work/],
   [sta(poisson(0.2)), "delay.quantile(0.999999999999999)", /below the solver's numerical error/],
 ])("%j leaves %s undecided", async ([scenario, measure, reason]) => {

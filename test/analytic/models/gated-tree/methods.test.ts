@@ -91,10 +91,15 @@ test("interpolating in the mean of the contenders agrees with the chain of their
     [1, 0, 0],
   ];
   const process = arrivalProcess({ type: "mmpp", rates: [0.3, 0, 0.1], transitions });
-  const chain = phaseRefinement(BIASED_TERNARY, process, () => {});
   const keys = MEASURES.filter((key) => !key.includes("("));
-  const measured = (refinement) => measuredBy(refinement, BIASED_TERNARY, process.load, keys);
-  expectWithinErrors(await measured(chain.fallback), await measured({ ...chain, fallback: undefined }));
+  const measured = (longBurst) =>
+    measuredBy(
+      phaseRefinement(BIASED_TERNARY, process, () => {}, longBurst),
+      BIASED_TERNARY,
+      process.load,
+      keys,
+    );
+  expectWithinErrors(await measured(0), await measured(Number.POSITIVE_INFINITY));
 });
 
 test("a renewal sequence obeys its recursion across blocks", () => {

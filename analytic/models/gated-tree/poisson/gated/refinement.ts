@@ -1,10 +1,13 @@
-// Gated access under Poisson arrivals: each interval admits the span of the one before it.
+// Gated access under Poisson arrivals: each interval admits the span of the one before it. With q(x; ℓ) the
+// distribution of the length for Poisson(x) contenders, and Iⱼ the interpolation weight of node j, the nodes' weights solve
+//   w = wA, for Aₖⱼ = Σ q(λℓₖ; ℓ) Iⱼ(ℓ).
+// See docs/methods/gated-tree.md.
 
-import { formatNumber } from "../../../../../scenario/errors.js";
+import { BeyondReachError, formatNumber } from "../../../../../scenario/errors.js";
 import { rescale, total } from "../../../../linalg/vector.js";
 import { once } from "../../../../numerics/once.js";
-import type { Budget } from "../../../../numerics/work.js";
-import { budgetFor } from "../../budget.js";
+import type { Budget, ReportProgress } from "../../../../numerics/work.js";
+import { budgetFor, SOLUTION_WORK } from "../../budget.js";
 import { lengthPmfsGivenPoisson } from "../../interval/distributions.js";
 import { roughLength } from "../../long-intervals.js";
 import { channelOf, entropyOf, separationSlots, type TreeRules } from "../../rules.js";
@@ -42,13 +45,20 @@ const STRIDE = 1.2;
  * intervals follow one another as a diffusion, whose density falls by 2·drift/variance per slot. The drift oscillates
  * with the logarithm of the length, so it must go on pointing down for a whole period beyond the cut. With a
  * reception above 1, short intervals are too regular for a diffusion, and the variance oscillates: its peaks are used.
+ * `onTrap` is told of long intervals that are as hard to leave as they are to reach.
  */
-export function longestInterval(rules: TreeRules, rate: number, rarity: number, limit = LONGEST_FOR_MOMENTS): number {
+export function longestInterval(
+  rules: TreeRules,
+  rate: number,
+  rarity: number,
+  limit = LONGEST_FOR_MOMENTS,
+  onTrap?: (length: number) => void,
+): number {
   const lengthOf = roughLength(rules);
-  const period = Math.min(1 / Math.min(...rules.split), 64);
+  const period = Math.min(1 / Math.min(...rules.split), Math.max(64, 1 / (1 - Math.max(...rules.split))));
   const isRegular = channelOf(rules).reception > 1;
   const shortest = isRegular ? (4 * rules.split.length) / entropyOf(rules) : 1;
-  let [fallen, cut, spread] = [0, Number.POSITIVE_INFINITY, 0];
+  let [fallen, cut, spread, wasRare] = [0, Number.POSITIVE_INFINITY, 0, false];
   for (let length = shortest; length < limit * period * STRIDE; length *= STRIDE) {
     if (length > cut * period) return Math.ceil(cut) + separationSlots(rules);
     const { mean, variance } = lengthOf(rate * length);
@@ -60,9 +70,24 @@ export function longestInterval(rules: TreeRules, rate: number, rarity: number, 
     if (drift <= 0) cut = Number.POSITIVE_INFINITY;
     else if (reached >= rarity) cut = Math.min(cut, length + Math.max(rarity - fallen, 0) / slope);
     fallen = Math.min(reached, rarity);
+    wasRare ||= fallen === rarity;
+    if (wasRare && fallen === 0) onTrap?.(length);
   }
   return Number.POSITIVE_INFINITY;
 }
+
+/** The two regimes of such a chain are joined by less than rounding, so no level can weigh one against the other. */
+const longestUntrapped = (rules: TreeRules, rate: number, rarity: number): number =>
+  longestInterval(rules, rate, rarity, LONGEST_FOR_MOMENTS, (length) => {
+    throw new BeyondReachError(
+      `the load ${formatNumber(rate)} can trap the system in intervals of some ${formatNumber(length, 1)} slots: with ` +
+        "this split, intervals of that length deliver packets more slowly than they arrive. Try a more even split or a " +
+        "lower load.",
+    );
+  });
+
+/** An answer needs two levels, and the first is not started if the second, which is larger, would not fit. */
+const workAt = (level: number): number => SOLUTION_WORK * (level === 0 ? 0.75 : 1);
 
 function solveIntervals(rules: TreeRules, rate: number, panels: Panels, budget: Budget): PoissonIntervals {
   const lengths = lengthPmfsGivenPoisson(rules, panels.contenders(rate), budget);
@@ -71,27 +96,27 @@ function solveIntervals(rules: TreeRules, rate: number, panels: Panels, budget: 
   return { rules, rate, panels, lengths, weights };
 }
 
-function gatedState(rules: TreeRules, rate: number, level: number): GatedTreeSteadyState {
+function gatedState(rules: TreeRules, rate: number, level: number, progress: ReportProgress): GatedTreeSteadyState {
   const [{ degree, rarity }, { reception }] = [LEVELS[level], channelOf(rules)];
-  const longest = longestInterval(rules, rate, rarity);
+  const longest = longestUntrapped(rules, rate, rarity);
   const moments = once(() => {
-    const budget = budgetFor(`the load ${formatNumber(rate)}`);
+    const budget = budgetFor(`the load ${formatNumber(rate)}`, rules, workAt(level));
     if (longest > LONGEST_FOR_MOMENTS) budget.giveUp();
     return momentsOf(
       solveIntervals(rules, rate, new Panels(edgesForMoments(rate, longest, reception), degree), budget),
     );
   });
-  const budget = budgetFor(`a pmf, tail or quantile at the load ${formatNumber(rate)}`);
+  const budget = budgetFor(`a pmf, tail or quantile at the load ${formatNumber(rate)}`, rules, workAt(level));
   const edges = once(() => (longest > LONGEST_FOR_PMFS ? budget.giveUp() : edgesForPmfs(rate, longest, reception)));
   const intervals = once(() => solveIntervals(rules, rate, new Panels(edges(), degree), budget));
   const lengths = once(() => lengthPmf(intervals()));
   const delayTail = once(() => {
     const grid = { rules, rate, panels: new Panels(sparserPast(edges(), RARE * longest), degree) };
-    // The next level takes up to twice the work, and an answer needs both.
-    budget.expect(delayCellsWork(grid) * (level === 0 ? 2 : 1));
+    // This part grows faster from level to level than the others.
+    budget.expect(delayCellsWork(grid) * (level === 0 ? 1.5 : 1));
     const pmf = new Float64Array(longest + 1);
     pmf.set(lengths().subarray(0, longest + 1));
-    const cells = delayCells(grid, { pmf, cellsPerSlot: 1 }, budget);
+    const cells = delayCells(grid, { pmf, cellsPerSlot: 1 }, budget, progress);
     return continuousTail(tableOf(rescale(cells, 1 / total(cells))));
   });
   return {
@@ -105,9 +130,9 @@ function gatedState(rules: TreeRules, rate: number, level: number): GatedTreeSte
 /** The delay's tail alone, by a way whose work hardly grows towards capacity, but which keeps fewer digits. */
 function transformedState(rules: TreeRules, rate: number, level: number): GatedTreeSteadyState {
   const [{ degree, rarity }, { reception }] = [LEVELS[level], channelOf(rules)];
-  const budget = budgetFor(`the delay's tail at the load ${formatNumber(rate)}`);
+  const budget = budgetFor(`the delay's tail at the load ${formatNumber(rate)}`, rules, workAt(level));
   const delayTail = once(() => {
-    const longest = longestInterval(rules, rate, rarity);
+    const longest = longestUntrapped(rules, rate, rarity);
     if (longest > LONGEST_FOR_TRANSFORMS) budget.giveUp();
     const intervals = solveIntervals(
       rules,
@@ -129,8 +154,8 @@ export const transformRefinement = (rules: TreeRules, rate: number): Refinement 
   rounding: 1e-10,
 });
 
-export const gatedRefinement = (rules: TreeRules, rate: number): Refinement => ({
-  level: (level) => gatedState(rules, rate, level),
+export const gatedRefinement = (rules: TreeRules, rate: number, progress: ReportProgress = () => {}): Refinement => ({
+  level: (level) => gatedState(rules, rate, level, progress),
   levels: LEVELS.length,
   tolerance: 1e-9,
   fallback: transformRefinement(rules, rate),

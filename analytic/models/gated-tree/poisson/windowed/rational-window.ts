@@ -1,6 +1,8 @@
 // Windowed access under Poisson arrivals. After a short window the lag is the length of its interval. While the lag
 // exceeds the window, it is a random walk with steps of a full window's interval less the window. If the window is a
 // whole number of cells, the walk has a ladder, which gives the next short window and the lags on the way to it.
+// In all, d′ = d − y + ℓ for the lag d, where y = min(d, Δ) and ℓ is the length for Poisson(λy) contenders.
+// See docs/methods/gated-tree.md.
 
 import { BeyondReachError, formatNumber } from "../../../../../scenario/errors.js";
 import { Ladder, RENEWAL_WORK, renewal } from "../../../../chains/ladder.js";
@@ -9,7 +11,7 @@ import { convolve, fftSize } from "../../../../numerics/fft.js";
 import type { LatticePmf } from "../../../../numerics/lattice.js";
 import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
-import { budgetFor } from "../../budget.js";
+import { budgetFor, SOLUTION_WORK } from "../../budget.js";
 import { lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";
 import { lengthGivenPoisson } from "../../interval/given-poisson.js";
 import { channelOf, lengthStep, type TreeRules } from "../../rules.js";
@@ -56,10 +58,10 @@ const leftBy = ({ cells, cellsPerSlot }: Fraction, { first, stride, masses }: La
 const powerSum = (terms: Float64Array, power: number): number =>
   terms.reduce((sum, term, position) => sum + term * position ** power, 0);
 
-function lagWalk(rules: TreeRules, rate: number, fraction: Fraction): LagWalk {
+function lagWalk(rules: TreeRules, rate: number, fraction: Fraction, work: number): LagWalk {
   const { cells, cellsPerSlot } = fraction;
   const window = cells / cellsPerSlot;
-  const newBudget = (): Budget => budgetFor(`this window at the load ${formatNumber(rate, 4)}`);
+  const newBudget = (): Budget => budgetFor(`this window at the load ${formatNumber(rate, 4)}`, rules, work);
   const budget = newBudget();
   const longest = longestAtEdges({ rules, rate, panels: new Panels([0, window], 1) })[1] + lengthStep(rules);
   const highest = Math.max(longest * cellsPerSlot - cells, 1);
@@ -162,8 +164,9 @@ export function windowStates(
   rules: TreeRules,
   rate: number,
   fraction: Fraction,
+  work = SOLUTION_WORK,
 ): (degree: number) => GatedTreeSteadyState {
-  const walk = lagWalk(rules, rate, fraction);
+  const walk = lagWalk(rules, rate, fraction, work);
   return (degree) => {
     const short = shortWindows(walk, degree);
     const lengths = { first: 0, stride: 1, masses: lengthPmf(short) };

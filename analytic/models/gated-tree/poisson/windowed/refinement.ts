@@ -1,6 +1,7 @@
 // Any real window, from the windows that are fractions with small denominators.
 import { BeyondReachError } from "../../../../../scenario/errors.js";
 import { once } from "../../../../numerics/once.js";
+import { SOLUTION_WORK } from "../../budget.js";
 import { windowCapacity } from "../../capacity.js";
 import type { MeanVariance } from "../../interval/series.js";
 import { roughLength } from "../../long-intervals.js";
@@ -66,9 +67,11 @@ export function bracketed(rules: TreeRules, rate: number, window: number): Refin
   const level = (level: number): GatedTreeSteadyState => {
     const [below, above] = neighbours(window, finestAt(window, level));
     if (slotsOf(below) === 1) throw new BeyondReachError(`the window ${window} is too close to 1; round it`);
+    // Past the first two levels there is an answer, and more digits are not worth a long wait.
+    const work = level > 1 ? SOLUTION_WORK / 10 : SOLUTION_WORK;
     const [from, to] = [below, above].map((fraction) => {
       const load = utilisation * windowCapacity(rules, slotsOf(fraction)).value;
-      return windowStates(rules, load, fraction)(LEVELS[level].degree);
+      return windowStates(rules, load, fraction, work)(LEVELS[level].degree);
     });
     return between(from, to, (window - slotsOf(below)) / (slotsOf(above) - slotsOf(below)));
   };
