@@ -1,8 +1,11 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { gatedCapacity } from "../../analytic/models/gated-tree/capacity.js";
 import { delayOf, lengthRows } from "../../analytic/published/molle-shih-1992/chain.js";
 import { solveExactly } from "../../analytic/solve.js";
 import { loadStudy } from "../../scenario/loading/load.js";
-import { type Suite, seconds } from "../harness.js";
+import { COMMAND, execute, type Figure, inFolder, runCommand, runToEnd, type Suite, seconds } from "../harness.js";
+import { heavyTailedTrace } from "../traffic.js";
 
 /** Gives a function that finds the mean and sd of the delay from nothing, error estimates included. */
 async function delaySolver(model: "sta" | "mta", rate: number): Promise<() => Promise<number>> {
@@ -17,6 +20,44 @@ async function delaySolver(model: "sta" | "mta", rate: number): Promise<() => Pr
 
 /** The longest chain that Molle and Shih solve for the standard algorithm. */
 const PUBLISHED_STATES = 600;
+
+const MEANS = ["delay", "delay.sd", "collision", "transmissions"];
+const ALL = [...MEANS, "delay.tail(5)", "delay.quantile(0.99)", "criLength.tail(4)", "contenders.pmf(2)"];
+
+/** The exit code. */
+const UNDECIDED = 3;
+
+const poisson = (rate: number): object => ({ type: "poisson", rate });
+const bulk = (batch: number, meanGap: number): object => ({ type: "bulk", batches: [batch], meanGap });
+
+/** The whole command, on traffic and splits whose intervals are long. */
+async function* longIntervals(folder: string): AsyncIterable<Figure> {
+  const [trace, fit] = [join(folder, "counts.txt"), join(folder, "fit.yaml")];
+  writeFileSync(trace, heavyTailedTrace(0.15, 1e5).join("\n"));
+  execute(process.execPath, [COMMAND, "fit", trace, "--phases", "6", "--output", fit]);
+  const solved = {
+    "sta, a fit with 6 phases: means": { model: "sta", arrivals: { file: fit }, measures: MEANS },
+    "sicta, the same fit: all measures": { model: "sicta", arrivals: { file: fit }, measures: ALL },
+    "sta, batches of 8 at 90% of capacity: all measures": {
+      model: "sta",
+      split: [0.3, 0.7],
+      arrivals: bulk(8, 28.1),
+      measures: ALL,
+    },
+    "mta, split 0.02 at 80% of capacity: all measures": {
+      model: "mta",
+      split: [0.02, 0.98],
+      arrivals: poisson(0.0714),
+      measures: ALL,
+    },
+    "sta, split 0.001: means": { model: "sta", split: [0.001, 0.999], arrivals: poisson(1e-4), measures: MEANS },
+  };
+  // The command exits with 0 only if it has solved every measure.
+  for (const [name, scenario] of Object.entries(solved))
+    yield { name, value: runCommand("solve", scenario).seconds, unit: "s", atMost: 10 };
+  const refusal = runToEnd("solve", { model: "sta", arrivals: bulk(5000, 1e5), measures: ALL }, UNDECIDED);
+  yield { name: "sta, batches of 5000: refused", value: refusal.seconds, unit: "s", atMost: 2 };
+}
 
 export const run: Suite = async function* () {
   for (const percent of [99, 99.99]) {
@@ -40,4 +81,6 @@ export const run: Suite = async function* () {
   yield { name: "sta at 0.34: speed-up over the published method (a lower bound)", value, unit: "times", atLeast: 50 };
   const error = Math.abs(Math.sqrt(variance) / (await solve()) - 1);
   yield { name: "sta at 0.34: relative error of the published sd in that time", value: error, unit: "" };
+
+  yield* inFolder(longIntervals);
 };
