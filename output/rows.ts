@@ -1,6 +1,6 @@
 // Results as the rows of a table, which the terminal and the report both render.
 import { formatNumber } from "../scenario/errors.js";
-import type { MeasureResult, ScenarioResult, Verdict } from "../scenario/results.js";
+import type { Diagnosis, MeasureResult, ScenarioResult, Verdict } from "../scenario/results.js";
 import { formatEstimate, formatExact } from "./words.js";
 
 export const VALUE_COLUMNS = ["exact", "simulated", "interval", "claim", "baseline"] as const;
@@ -57,6 +57,10 @@ export function rowsOf({ measures, stability, stable, stableBy, error }: Scenari
   if (error) rows.unshift({ kind: "failure", measure: "(failed)", notes: [error.message], needsAttention: true });
   return rows;
 }
+
+/** A measure's note for an output that shows the diagnoses separately. */
+export const withoutDiagnoses = (note: string, diagnoses: readonly Diagnosis[]): string =>
+  diagnoses.reduce((rest, diagnosis) => `; ${rest}`.replace(`; ${diagnosis.note}`, "").slice(2), note);
 
 /** The notes on whole scenarios that the notes of their rows do not already hold. */
 export function remarksOn(results: readonly ScenarioResult[], rowNotes: readonly string[]): string[] {

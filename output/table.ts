@@ -1,10 +1,10 @@
 import { describeScenario, formatSetting } from "../scenario/describe.js";
 import { stepOf } from "../scenario/models/index.js";
-import type { Results, ScenarioResult, Verdict } from "../scenario/results.js";
+import type { Diagnosis, Results, ScenarioResult, Verdict } from "../scenario/results.js";
 import { verdictsIn } from "../validate/verdict.js";
 import type { Answer } from "./answer.js";
 import { alignColumns } from "./columns.js";
-import { groupBySweep, remarksOn, rowsOf, VALUE_COLUMNS } from "./rows.js";
+import { groupBySweep, remarksOn, rowsOf, VALUE_COLUMNS, withoutDiagnoses } from "./rows.js";
 import { countVerdicts, printable } from "./words.js";
 
 const COLOURS: Record<Verdict, number> = { agree: 32, erratum: 35, unchecked: 36, inconclusive: 33, disagree: 31 };
@@ -31,14 +31,19 @@ function describeRun(group: readonly ScenarioResult[]): string | undefined {
   return parts.filter(Boolean).join("; ") || undefined;
 }
 
-function groupLines(group: readonly ScenarioResult[], paint: (verdict: Verdict) => string): string[] {
+function groupLines(
+  group: readonly ScenarioResult[],
+  paint: (verdict: Verdict) => string,
+  diagnoses: readonly Diagnosis[],
+): string[] {
   const swept = Object.keys(group[0].sweep?.values ?? {});
   const notes = new Map<string, number>();
   const mark = (text: string): string => `[${notes.get(text) ?? notes.set(text, notes.size + 1).size}]`;
   const rows = group.flatMap((result) => {
     const point = swept.map((key) => formatSetting(result.sweep?.values[key]));
     return rowsOf(result, "-").map((row) => {
-      const texts = row.kind === "stability" && result.note ? [...row.notes, result.note] : row.notes;
+      const own = row.notes.flatMap((note) => withoutDiagnoses(note, diagnoses) || []);
+      const texts = row.kind === "stability" && result.note ? [...own, result.note] : own;
       const values = VALUE_COLUMNS.map((column) => row[column] ?? "");
       return [...point, row.measure, ...values, row.verdict ?? "", texts.map(mark).join(" ")];
     });
@@ -85,7 +90,7 @@ export function formatTable(document: Results, colour = false, answer?: Answer):
   ].filter(Boolean);
   const blocks = [
     traces.map(({ summary }) => printable(`${summary}.`)),
-    ...groupBySweep(results).map((group) => groupLines(group, paint)),
+    ...groupBySweep(results).map((group) => groupLines(group, paint, diagnoses)),
     answer?.table(document) ?? [],
     closing,
   ].filter((lines) => lines.length > 0);

@@ -197,6 +197,9 @@ function checksIn({ scenario, sweep, measures, source }: ScenarioResult, place: 
   });
 }
 
+const claimedValue = ({ found: { claim }, claimed }: Check): Range =>
+  typeof claim === "number" ? around(claim, FORMULA_ROUNDING * Math.abs(claim)) : claimed;
+
 /** What is wrong with one claim, given all its checks, some of which miss. */
 function findingsOn(checks: readonly Check[], measure: string): Finding[] {
   const { claimLow: low, claimHigh: high, claimForm: form } = checks[0].found;
@@ -204,7 +207,9 @@ function findingsOn(checks: readonly Check[], measure: string): Finding[] {
   const hasRange = isRange({ low, high });
   // A wide range leaves room for some constant or factor by chance, so one is sought only if nothing holds.
   const seeksPattern = !hasRange || (form?.within !== undefined && checks.every(({ misses }) => misses));
-  const pattern = seeksPattern ? explainMiss(checks, subject) : undefined;
+  // An approximation may be off by exactly a constant or a factor, which its tolerance would blur.
+  const sharp = checks.map((check) => ({ ...check, claimed: hasRange ? claimedValue(check) : check.claimed }));
+  const pattern = seeksPattern ? (explainMiss(sharp, subject) ?? explainMiss(checks, subject)) : undefined;
   return pattern ? [{ ...pattern, checks }] : hasRange ? explainRange(checks, measure) : [];
 }
 

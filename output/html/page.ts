@@ -3,11 +3,11 @@ import { COMMANDS, type Command } from "../../scenario/commands.js";
 import { scenarioTitle } from "../../scenario/describe.js";
 import { formatCount } from "../../scenario/errors.js";
 import { stepOf } from "../../scenario/models/index.js";
-import type { Results, ScenarioResult, Verdict } from "../../scenario/results.js";
+import type { Diagnosis, Results, ScenarioResult, Verdict } from "../../scenario/results.js";
 import { verdictsIn, worstOf } from "../../validate/verdict.js";
 import { answerFor } from "../answers.js";
 import { formatCsv, toCsv } from "../csv.js";
-import { remarksOn } from "../rows.js";
+import { remarksOn, withoutDiagnoses } from "../rows.js";
 import { countVerdicts } from "../words.js";
 import { SCRIPT, STYLE } from "./assets.js";
 import type { Figure } from "./canvas.js";
@@ -78,13 +78,14 @@ function figure({ title, svg, notes, data }: Figure, number: number): Markup {
 }
 
 /** What fails the run or leaves it undecided, the worst first, each with a link to its section. */
-function problems(sections: readonly ReportSection[]): Content[] {
+function problems(sections: readonly ReportSection[], diagnoses: readonly Diagnosis[]): Content[] {
   const rows = sections
     .flatMap((section, place) => sectionRows(section).flatMap((row) => (row.needsAttention ? { ...row, place } : [])))
     .sort((a, b) => Number(b.verdict === "disagree") - Number(a.verdict === "disagree"));
   const listed = rows.slice(0, MOST.problems).map(({ member, measure, verdict, note, place }) => {
     const link = html`<a href="#section-${place + 1}">${scenarioTitle(member.result)}</a>`;
-    return html`${verdict && badge(verdict)} ${link}: ${measure}${note && `, ${note}`}`;
+    const own = note && withoutDiagnoses(note, diagnoses);
+    return html`${verdict && badge(verdict)} ${link}: ${measure}${own && `, ${own}`}`;
   });
   return rows.length > listed.length ? [...listed, `and ${rows.length - listed.length} more, in the tables`] : listed;
 }
@@ -104,9 +105,10 @@ function header(
   const measures = results.reduce((sum, result) => sum + Object.keys(result.measures).length, 0);
   const counts = verdict && countVerdicts(document);
   const extent = `${formatCount(measures, "measure")} in ${formatCount(results.length, "scenario")}${counts ? `; the checks: ${counts}` : ""}.`;
+  const shown = diagnoses.slice(0, MOST.problems);
   const items = [
-    ...diagnoses.slice(0, MOST.problems).map(({ note }) => html`<b>Diagnosis:</b> ${note}.`),
-    ...problems(sections),
+    ...shown.map(({ note }) => html`<b>Diagnosis:</b> ${note}.`),
+    ...problems(sections, shown),
     ...missing,
     ...traces.map(({ summary }) => `${summary}.`),
     ...warnings.map((warning) => `warning: ${warning}`),

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { formatTable } from "../../output/table.js";
 import { withDiagnoses } from "../../validate/diagnosis.js";
 import { resultsDocument, scenarioResult } from "../../validate/result.js";
 import { ctm, pointsOf } from "../scenario/support.js";
@@ -6,8 +7,8 @@ import { ctm, pointsOf } from "../scenario/support.js";
 const truthOf = ({ arrivals: { rate } }, { statistic, argument }) =>
   statistic === "mean" ? 1 / (1 - 2 * rate) : (1 - rate) / (1 + argument);
 
-/** The diagnoses of claims on made-up values: exact ones, or intervals of this relative half-width. */
-async function diagnosesOf(claims, { rates = [0.1, 0.2, 0.3, 0.4], margin = 0 } = {}) {
+/** The results of claims on made-up values: exact ones, or intervals of this relative half-width. */
+async function resultsOf(claims, { rates = [0.1, 0.2, 0.3, 0.4], margin = 0 } = {}) {
   const points = await pointsOf({ ...ctm, sweep: { "arrivals.rate": rates }, define: { r: "arrivals.rate" }, claims });
   const results = points.map((point) => {
     const each = (make) =>
@@ -24,10 +25,18 @@ async function diagnosesOf(claims, { rates = [0.1, 0.2, 0.3, 0.4], margin = 0 } 
       : { solution: { measures: each((exact) => ({ exact, exactError: 1e-13 })) } };
     return scenarioResult({ ...point, settings: { precision: 0.01 } }, work, { command: "validate" });
   });
-  return (withDiagnoses(resultsDocument("validate", results, [])).diagnoses ?? []).map(
-    ({ kind, note }) => `${kind}: ${note}`,
-  );
+  return withDiagnoses(resultsDocument("validate", results, []));
 }
+
+const diagnosesOf = async (claims, options?) =>
+  ((await resultsOf(claims, options)).diagnoses ?? []).map(({ kind, note }) => `${kind}: ${note}`);
+
+test("the table shows a diagnosis once, and the results keep it in the first measure's note", async () => {
+  const found = await resultsOf({ delay: { formula: "2 * r / (1 - 2 * r)" } });
+  const [{ note }] = found.diagnoses;
+  expect(found.results[0].measures.delay.note).toContain(note);
+  expect(formatTable(found).split(note)).toHaveLength(2);
+});
 
 test.for([
   ["delay", { formula: "2 * r / (1 - 2 * r)" }, /^constant: .*too low by a constant, 1, at all 4 points$/],
@@ -37,6 +46,8 @@ test.for([
   ["delay.tail(1..3)", { formula: "(1 - r) / x" }, /^shift: .*delay.tail\(x\).*with x \+ 1 in place of x/],
   ["delay.tail(1..3)", { formula: "1 / (1 + x)" }, /^factor: .*not on x.*by 0.9 at arrivals.rate = 0.1, and by 0.6 at/],
   ["delay", { formula: "1 + 2 * r", within: "20%" }, /^range: .*20% from arrivals.rate = 0.3 on.*holds at 0.2$/],
+  ["delay", { formula: "1.25 / (1 - 2 * r)", within: "5%" }, /^factor: .*multiplied by 0.8, it fits/],
+  ["delay", { formula: "1.25 / (1 - 2 * r) + r / 10", within: "5%" }, /^factor: .*multiplied by 0.7\d+ to 0.8\d+,/],
   ["delay", { atLeast: 2 }, /^range: the bound on delay fails up to arrivals.rate = 0.2$/],
 ])("%s: %o is explained", async ([measure, claim, note]) => {
   expect(await diagnosesOf({ [measure]: claim })).toEqual([expect.stringMatching(note)]);
