@@ -1,5 +1,5 @@
 // Which scenario is compared with which, and in which measures.
-import { canonical, describeScenario } from "../../scenario/describe.js";
+import { canonical, describeScenario, formatSetting } from "../../scenario/describe.js";
 import { refuse } from "../../scenario/errors.js";
 import { formatMeasure, type Measure } from "../../scenario/measure.js";
 import { formatList, matchName, suggestName } from "../../scenario/names.js";
@@ -126,6 +126,28 @@ function inEachMeasure(plans: readonly Plan[], places: Places, warnings: Set<str
   return pairs;
 }
 
+/**
+ * Two models under different arrivals are seldom meant: a model's name brings example arrivals of its own. One warning
+ * for each two models is enough. A capacity does not depend on the rate.
+ */
+function warningsOnArrivals(plans: readonly Plan[], pairs: readonly Pair[]): string[] {
+  const warnings = new Map<string, string>();
+  for (const { places, measures } of pairs) {
+    const [one, other] = places.map((place) => plans[place]);
+    const models = canonical([one.typed.model, other.typed.model]);
+    if (one.scenario.model === other.scenario.model || warnings.has(models)) continue;
+    const ignored = measures[0].quantity === "capacity" && { rate: null };
+    const trafficOf = ({ scenario }: Plan): string => canonical({ ...(scenario.arrivals as object), ...ignored });
+    if (!one.scenario.arrivals || !other.scenario.arrivals || trafficOf(one) === trafficOf(other)) continue;
+    const [first, second] = [one, other].map(({ typed }) => `${typed.model} has ${formatSetting(typed.arrivals)}`);
+    warnings.set(
+      models,
+      `the models are compared under different arrivals: ${first}, but ${second}. To give both the same, use --set 'arrivals={…}'`,
+    );
+  }
+  return [...warnings.values()];
+}
+
 /** Every comparison of a study, in the order of the variants and then of the measures. */
 export function pairsOf(plans: readonly Plan[], typedBy?: string): { by?: string; pairs: Pair[]; warnings: string[] } {
   if (new Set(plans.map(({ settings }) => settings.slots === undefined)).size > 1)
@@ -138,5 +160,5 @@ export function pairsOf(plans: readonly Plan[], typedBy?: string): { by?: string
   const by = variantKey(plans, typedBy);
   const places = by === undefined ? byCase(plans, warnings) : byKey(plans, by);
   const pairs = places.flatMap((two) => inEachMeasure(plans, two, warnings));
-  return { by, pairs, warnings: [...warnings] };
+  return { by, pairs, warnings: [...warningsOnArrivals(plans, pairs), ...warnings] };
 }

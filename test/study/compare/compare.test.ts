@@ -36,6 +36,18 @@ test("a warning says where two models define a quantity in different ways", asyn
   expect(await warningsOf("mta", "sta")).toBeUndefined();
 });
 
+test("a warning says when two models have different arrivals, unless only the rate of a capacity differs", async () => {
+  const warningsOf = async (model, measure) => {
+    const cases = [{ model: "sta" }, { model, "arrivals.rate": 0.11 }];
+    return (await compare({ ...LOAD, cases, measures: [measure] })).warnings;
+  };
+  expect(await warningsOf("mta", "delay")).toEqual([
+    expect.stringMatching(/different arrivals: sta has.*mta has.*0.11/),
+  ]);
+  expect(await warningsOf("mta", "capacity")).toBeUndefined();
+  expect(await warningsOf("sta", "delay")).toBeUndefined();
+});
+
 test("the variants are the values of `by`, or else the cases", async () => {
   const study = { ...LOAD, model: "sta", measures: ["capacity"], sweep: { window: [2, 3] } };
   const cases = [{ split: [0.5, 0.5] }, { split: [0.4, 0.6] }];
