@@ -56,6 +56,7 @@ export async function planStudy(
     sweep: options.sweep,
     measures: options.measures,
     run: options.run,
+    varied: command === "optimize" ? (await import("./optimize/question.js")).readQuestion(options).vary : undefined,
     judges: COMMANDS[command].judges,
     describeProtocol,
   });

@@ -2,5 +2,4 @@
 model: slotted-aloha
 arrivals: { type: saturated, stations: 10 }
 stations: 10
-probability: 0.1 # --vary replaces this
 sweep: { channel.reception: [1, 2, 4] }

@@ -19,6 +19,8 @@ export interface ConformContext {
   predatesType?(path: Path): boolean;
   /** Advice on an unknown key that is no misspelling. */
   adviseOn?(key: string): string | undefined;
+  /** A value for a required key that was left out, if the command chooses that key itself. */
+  supply?(path: Path, field: Schema): unknown;
 }
 
 type Schema = z.ZodType;
@@ -84,7 +86,7 @@ function refuseUnknown(typed: string, section: Section, known: string[], path: P
   checkDecimalComma(section, path);
   const advice = path.length === 0 ? context.adviseOn?.(typed) : undefined;
   const spacing = /[:=]/.test(typed) ? "Put a colon and a space between a key and its value." : undefined;
-  return refuse(formatPath([...path, typed]), "there is no such key", advice ?? spacing ?? suggestName(typed, known));
+  return refuse(formatPath([...path, typed]), "there is no such key", spacing ?? advice ?? suggestName(typed, known));
 }
 
 function conformSection(schema: z.ZodObject, value: unknown, path: Path, context: ConformContext): Section {
@@ -101,6 +103,8 @@ function conformSection(schema: z.ZodObject, value: unknown, path: Path, context
   for (const key of known) {
     const field: Schema = schema.shape[key];
     if (given.has(key) || bare(field) !== field) continue;
+    given.set(key, context.supply?.([...path, key], field));
+    if (given.get(key) !== undefined) continue;
     const fix =
       field.description === undefined ? "Add it, with a value." : `Add it. Its meaning: ${field.description}.`;
     refuse(formatPath(path), `the key ${key} is missing`, fix);

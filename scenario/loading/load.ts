@@ -6,6 +6,7 @@ import { readFileBytes, shownPath } from "../files/text.js";
 import { Calculator } from "../formulas/calculator.js";
 import { LIMITS } from "../limits.js";
 import { PROTOCOL_FILE } from "../names.js";
+import type { Question } from "../optimum.js";
 import type { Point, RunSettings } from "../point.js";
 import { readRun } from "../run-settings.js";
 import { withArrivalsFiles } from "./arrivals-file.js";
@@ -35,6 +36,8 @@ export interface LoadOptions {
   measures?: readonly string[];
   /** Win over the scenarios' `run` key and over `set`, as `--seed` and its kin do. */
   run?: RunSettings;
+  /** The keys that a search will choose. A scenario need not give them. */
+  varied?: Question["vary"];
   /** Whether the claims will be judged (true). If not, they only name measures. */
   judges?: boolean;
   /** Describes the protocol in a user's file, given its absolute path. */
@@ -193,7 +196,7 @@ class Loader {
     const { model: general, ...names } = await this.modelOf(flatten(given), given);
     const layers = withArrivalsFiles(placeCells(given, general, this.shared), this.shared);
     const flat = flatten(layers);
-    const checked = checkKeys(general, flat, layers, this.shared);
+    const checked = checkKeys(general, flat, layers, this.shared, this.options.varied);
     const model = narrowed(general, checked.keys);
     const typed = { model: names.typed, ...checked.typed };
     const { measures = [], judges = true } = this.options;
@@ -271,13 +274,23 @@ async function studyOf(sources: readonly Source[], options: LoadOptions, shared:
   };
 }
 
+/** A flag that names a key of one source is refused by the others. */
+function hintOnSharedFlag({ path = "", problem }: InputProblem): string[] {
+  const flag = /^--(?:set|sweep)(?= )/.exec(path)?.[0];
+  return flag && problem === "there is no such key"
+    ? [`${flag} applies to every source. To change a key of only one, list them as the cases of a scenario file.`]
+    : [];
+}
+
 /** Reads, expands and checks scenarios. Throws a ScenarioError for the first fault. */
 export async function loadStudy(sources: readonly Source[], options: LoadOptions = {}): Promise<Study> {
   const shared = new LoadContext();
   try {
     return await studyOf(sources, options, shared);
   } catch (error) {
-    if (!(error instanceof ScenarioError) || shared.doubts.size === 0) throw error;
-    throw new ScenarioError({ ...error.complaint, fix: [error.complaint.fix, ...shared.doubts].join("\n") });
+    if (!(error instanceof ScenarioError)) throw error;
+    const hints = [...(sources.length > 1 ? hintOnSharedFlag(error.complaint) : []), ...shared.doubts];
+    if (hints.length === 0) throw error;
+    throw new ScenarioError({ ...error.complaint, fix: [error.complaint.fix, ...hints].join("\n") });
   }
 }

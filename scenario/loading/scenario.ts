@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import type { ModelDefinition, Scenario } from "../definition.js";
 import { formatValue, type InputProblem, placing, refuse, ScenarioError } from "../errors.js";
 import { parseDocument } from "../files/document.js";
@@ -7,11 +8,12 @@ import { FormulaContext } from "../formulas/calculator.js";
 import { adviceOnKendall } from "../kendall.js";
 import { MODELS } from "../models/index.js";
 import { formatList, matchName, nearestName } from "../names.js";
+import type { Question } from "../optimum.js";
 import { runSettings } from "../run-settings.js";
 import { type ConformContext, conform, readChoice, refuseWithout } from "./conform.js";
 import { type Layer, locate, placeOf, within, withValue } from "./layers.js";
 import { type FileUse, fileLayers, MatrixFiles } from "./matrix-files.js";
-import { formatPath, type Path, type Section, valueAt } from "./paths.js";
+import { formatPath, type Path, parsePath, type Section, samePath, valueAt } from "./paths.js";
 import { checkRanges } from "./ranges.js";
 
 /** No model may have a key of these names. The list cannot grow, since users' protocols may have taken any other name. */
@@ -49,8 +51,31 @@ function adviseOn(key: string, model: ModelDefinition): string | undefined {
   if (owners.length > 0)
     return `It is a key of ${formatList(owners, "and")}; ${model.name} takes ${formatList(own, "and")}.`;
   const nearest = nearestName(key, [...own, ...COMMON_KEYS]);
-  return nearest !== undefined && COMMON_KEYS.includes(nearest) ? `Did you mean "${nearest}"?` : undefined;
+  if (nearest === undefined) return `${displayPath(model.name)} takes ${formatList(own, "and")}.`;
+  return COMMON_KEYS.includes(nearest) ? `Did you mean "${nearest}"?` : undefined;
 }
+
+/** A value within the range of a varied key. It only completes the scenario: the search replaces it. */
+function valueInRange(varied: Question["vary"], path: Path, field: z.ZodType): number | undefined {
+  const range = varied.find(({ key }) => samePath(parsePath(key), path));
+  if (!range) return undefined;
+  const place = `--vary ${range.key}`;
+  if (field.def.type !== "number")
+    refuse(
+      place,
+      "this key does not hold a number",
+      `Give ${formatPath(path)} in the scenario, and vary a number in it.`,
+    );
+  const middle = (range.low + range.high) / 2;
+  const value = (field as z.ZodNumber).isInt ? Math.round(middle) : middle;
+  return placing(
+    () => ({ path: place }),
+    () => checkRanges(field, field.safeParse(value).success ? value : outerEnd(range, field), [range.key]) as number,
+  );
+}
+
+const outerEnd = ({ low, high }: Question["vary"][number], field: z.ZodType): number =>
+  low < ((field as z.ZodNumber).minValue ?? -Infinity) ? low : high;
 
 const MOST_DOUBTS = 3;
 
@@ -105,12 +130,13 @@ export function fileAt(layers: readonly Layer[], path: Path, typed: string): str
   return file;
 }
 
-/** Checks a model's own keys in `flat`, which `layers` add up to. Gives them in full, and as typed. */
+/** Checks a model's own keys in `flat`, which `layers` add up to. Gives them in full, and as typed. A `varied` key may be missing. */
 export function checkKeys(
   model: ModelDefinition,
   flat: Section,
   layers: readonly Layer[],
   shared: LoadContext,
+  varied: Question["vary"] = [],
 ): { keys: Section; typed: Section } {
   const uses: FileUse[] = [];
   const context: ConformContext = {
@@ -124,6 +150,7 @@ export function checkKeys(
     doubt: (doubt) => shared.doubt(doubt, layers),
     predatesType: (path) => locate(layers, path).layer < locate(layers, [...path.slice(0, -1), "type"]).layer,
     adviseOn: (key) => adviseOn(key, model),
+    supply: (path, field) => valueInRange(varied, path, field),
   };
   const isOwn = ([key, value]: [string, unknown]): boolean =>
     !isCommonKey(key, model) && !(value === null && modelsWith(key).length > 0);

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { simulate } from "../../../index.js";
-import { ctm, load, poisson } from "../support.js";
+import { loadStudy } from "../../../scenario/loading/load.js";
+import { ctm, load, poisson, refusal } from "../support.js";
 
 const labels = ({ points }) => points.map(({ name, swept }) => ({ ...(name && { name }), ...swept }));
 
@@ -88,4 +89,12 @@ test("the library's options cancel a sweep too", async () => {
   const { results, warnings } = await simulate(scenario, { slots: 5e4, threads: 1 });
   expect(results.map(({ sweep }) => sweep)).toEqual([undefined]);
   expect(warnings).toEqual(["--slots cancels the sweep of run.slots. Leave the flag out to run every value."]);
+});
+
+test("a key that one of several sources lacks is refused with that model's name, and the way to set it for one", async () => {
+  const sources = [{ data: { ...ctm, model: "sta" } }, { data: ctm }];
+  expect(await refusal(loadStudy(sources, { set: ["depth=2"] }))).toMatch(
+    /sta takes .*\n--set applies to every source/,
+  );
+  expect(await refusal(load(ctm, { set: ["depth=2"] }))).not.toContain("every source");
 });

@@ -18,6 +18,19 @@ const QUEUE = {
 };
 const LOADS = "arrivals.rate=0.01..0.9";
 
+test("a scenario need not give a key that is varied", async () => {
+  const arrivals = { type: "bernoulli" };
+  const question = { vary: LOADS, maximize: "arrivals.rate", subjectTo: "sojourn <= 3" };
+  const { optima } = await optimize({ ...QUEUE, arrivals }, question);
+  expect(optima[0].keys["arrivals.rate"]).toBeCloseTo(0.25, 5);
+  await expect(optimize({ ...QUEUE, arrivals }, { ...question, vary: "arrivals.rate=0.5..9" })).rejects.toThrow(
+    /^--vary arrivals.rate: 9 is too large/,
+  );
+  await expect(optimize({ ...QUEUE, arrivals }, { ...question, vary: "service.mean=1..9" })).rejects.toThrow(
+    /the key rate is missing/,
+  );
+});
+
 test("the best value is shown on the safe side of its limit, and a name stays text in every format", async () => {
   const name = HOSTILE.replace("\u00a0", " ");
   // The limit is met at a load of 0.41666…, which rounds upwards.
