@@ -80,7 +80,7 @@ function findingFromDrift(trial: Trial, earlier: number[][], scaler: LoadScaler)
   const latest = arrivalsIn(warmUp);
   const perStep = scaler.packetsPerStep(load);
   const arrivals = latest[0].length > 0 ? { earlier: earlierArrivals, latest, perStep } : undefined;
-  const { isClear, ...drift } = driftOf({ earlier, latest: samplesOf(warmUp) }, warmUp.length, arrivals);
+  const { isClear, isBent, ...drift } = driftOf({ earlier, latest: samplesOf(warmUp) }, warmUp.length, arrivals);
   const errors = drift.value / drift.standardError;
   // The empty system can only add to a drift, so a fall counts even if a replication came near it.
   const hasDrained = mean(samplesOf(warmUp).flat()) < DRAINED * (trial.peak ?? 0) && errors < DECISIVE / 2;
@@ -89,7 +89,7 @@ function findingFromDrift(trial: Trial, earlier: number[][], scaler: LoadScaler)
   return {
     stable,
     drift: isClear || errors > 4 * DECISIVE ? drift : undefined,
-    isProvisional: stable !== undefined && warmUp.profile?.isUsers,
+    ...(warmUp.profile?.isUsers && (stable === undefined ? { isBent: isBent && isClear } : { isProvisional: true })),
   };
 }
 

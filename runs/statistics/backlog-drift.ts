@@ -7,6 +7,8 @@ export interface Drift {
   standardError: number;
   /** No replication came near the empty system, which would have added to the drift. */
   isClear: boolean;
+  /** Most of the error is from a slow bend in the mean backlog. */
+  isBent: boolean;
 }
 
 /** The packets that had arrived at each sample point, and how many a step brings on average. */
@@ -23,13 +25,13 @@ const gainOf = (row: number[]): number => mean(row.slice(row.length / 2)) - mean
  * The variance that a pattern common to all replications, such as the sawtooth of a frame, may add to the gain. It is
  * taken from the scatter of their mean about a line, over the number of independent stretches in that scatter.
  */
-function commonVariance(series: number[], points: number[]): number {
+function commonPattern(series: number[], points: number[]): { variance: number; isSlow: boolean } {
   const slope = sampleCovariance(points, series) / sampleVariance(points);
   const rest = series.map((value, i) => value - slope * points[i]);
   const scatter = sampleVariance(rest);
   const jumps = mean(rest.slice(1).map((value, i) => (value - rest[i]) ** 2));
   const stretches = scatter > 0 ? Math.max(1, ((rest.length / 4) * jumps) / scatter / 2) : 1;
-  return (2 * scatter) / stretches;
+  return { variance: (2 * scatter) / stretches, isSlow: stretches === 1 };
 }
 
 /**
@@ -53,12 +55,14 @@ export function driftOf(backlog: BacklogSamples, length: number, arrivals?: Arri
   const gains = controlled.map(gainOf);
   const between = (sampleVariance(gains) * (1 + leverage)) / (count - 2);
   const series = points.map((_, i) => sumSimple(controlled.map((row) => row[i])) / count);
+  const common = commonPattern(series, points);
   const span = gainOf(points);
   const floor = Math.max(0.5 * Math.sqrt(sampleVariance(rawGains)), 0.1 * mean(backlog.earlier.flat()));
   return {
     value: mean(gains) / span,
     // A backlog is known only to the nearest packet.
-    standardError: Math.sqrt(Math.max(between, commonVariance(series, points), 1)) / span,
+    standardError: Math.sqrt(Math.max(between, common.variance, 1)) / span,
     isClear: min(rows.flat()) > floor,
+    isBent: common.isSlow && common.variance > 9 * between,
   };
 }

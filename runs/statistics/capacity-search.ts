@@ -21,6 +21,8 @@ export interface Finding extends Attempt {
   isJammed?: boolean;
   /** The verdict is on a user's protocol, rests on the drift, and has yet to be checked. */
   isProvisional?: boolean;
+  /** A user's protocol left it undecided by a backlog that changed its slope. A longer trial would do the same. */
+  isBent?: boolean;
   stepCost: number;
   /** The steps that it ran, which may be fewer or more than were planned. */
   steps: number;
@@ -73,15 +75,21 @@ export function bracketOf(findings: readonly Finding[], leastLength = 0): Bracke
 /**
  * The findings with one more. The drift of a large backlog misleads if some of a protocol's queues drain while another
  * grows, or if it serves a still larger backlog better. Either way a smaller backlog grows at the lower end. If the check
- * sees that, the provisional verdicts are withdrawn, and the search goes on with backlogs that must settle or run away.
+ * sees that, or backlogs keep changing their slope, the provisional verdicts are withdrawn, and the search goes on with
+ * backlogs that must settle or run away.
  */
 export function withFinding(findings: readonly Finding[], latest: Finding): Finding[] {
-  if (latest.kind !== "check") return [...findings, latest];
-  const { stable, drift, ...check } = latest;
-  if (stable !== false)
-    return [...findings.map((one) => ({ ...one, isProvisional: false })), { ...check, stable: true }];
-  const kept = findings.map((one) => ({ ...one, drift: undefined, ...(one.isProvisional && { stable: undefined }) }));
-  return [...kept.map((one) => ({ ...one, isProvisional: false })), { ...check, kind: "settle" }];
+  const all = [...findings, latest];
+  if (latest.kind === "check" && latest.stable !== false)
+    return [...findings, { ...latest, stable: true, drift: undefined }].map((one) => ({
+      ...one,
+      isProvisional: false,
+    }));
+  const keepsBending = !latest.kind && all.filter(({ isBent }) => isBent).length > 1;
+  if (latest.kind !== "check" && !keepsBending) return all;
+  return all.map(({ stable, drift, isProvisional, ...one }, i) =>
+    i === findings.length ? { ...one, kind: "settle" } : { ...one, stable: isProvisional ? undefined : stable },
+  );
 }
 
 /** The width to reach. At a precision of 0.01 it is at most 0.01, and at most 2% of the lower end. */
@@ -166,7 +174,9 @@ function narrowing(findings: readonly Finding[], last: Finding, scaler: Loads, p
   const root = rootOf(findings, scaler);
   // Without a line to follow this is bisection. An undecided load may be the capacity itself, and is not tried again.
   const guess = root?.load ?? (isOpen && last.load < high ? (low + 2 * last.load) / 3 : (low + high) / 2);
-  const centre = Math.min(high, Math.max(guess, low, high / 4));
+  // A small backlog that neither settles nor leaves the empty system behind is next to the capacity.
+  const isCritical = last.kind === "settle" && isOpen && !last.drift && low > 0;
+  const centre = Math.min(high, Math.max(isCritical ? last.load : guess, low, high / 4));
   const width = widthAt(centre, precision);
   const finest = 0.47 * width;
   const leastLength = last.kind === "settle" || scaler.startsFull ? 0 : leastLengthAt(centre, last, scaler, precision);

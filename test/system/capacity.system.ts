@@ -39,12 +39,12 @@ test("its digits do not depend on the threads", async () => {
 
 test.for([
   [
-    "a queue that grows while the others drain",
-    0.9,
-    `start: () => ({ queues: [0, 1, 2].map(() => new Packets()) }),
+    "a queue that grows while the other drains",
+    0.95,
+    `start: () => ({ queues: [0, 1].map(() => new Packets()) }),
     send({ queues }, slot) {
-      while (slot.waiting.size > 0) slot.waiting.moveTo(queues[slot.random.below(3)], 1);
-      const queue = queues[(slot.now % 10) % 3];
+      while (slot.waiting.size > 0) slot.waiting.moveTo(queues[slot.random.below(2)], 1);
+      const queue = queues[slot.now % 40 === 1 ? 0 : slot.now % 2];
       if (queue.size > 0) slot.send(queue, 1);
     }`,
   ],

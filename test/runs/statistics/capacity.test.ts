@@ -38,6 +38,11 @@ describe("the drift of a backlog", () => {
     expect(Math.abs(value)).toBeLessThan(DECISIVE * standardError);
   });
 
+  test("is marked where one queue has drained and left another", () => {
+    const isBent = (level) => driftOf(sampled(walks(1), level), LENGTH).isBent;
+    expect([isBent((time) => 1e5 - Math.min(time, LENGTH / 2)), isBent((time) => 1e5 - time)]).toEqual([true, false]);
+  });
+
   test("is marked where the empty system may have caused it", () => {
     const reflected = walks(1).map((row) => row.map(Math.abs));
     const backlog = sampled(reflected, () => 0);
@@ -56,7 +61,7 @@ function search(driftAt, { precision = 0.01, noise = 1, isUsers = false } = {}) 
     const value = driftAt(next) + standardError * normal();
     const margin = (next.kind === "settle" ? 5 : 1) * DECISIVE * standardError;
     const stable = Math.abs(value) > margin ? value < 0 : undefined;
-    const isProvisional = isUsers && !next.kind && stable !== undefined;
+    const isProvisional = isUsers && next.kind !== "settle" && stable !== undefined;
     const found = { ...next, steps: next.length, stepCost: 2, stable, drift: { value, standardError }, isProvisional };
     findings = withFinding(findings, found);
   }
@@ -87,6 +92,11 @@ describe("the search for the capacity", () => {
       // The last trials build up 10,000 packets, which takes a length of 200,000.
       expect([low < 0.8, 0.8 - bias / 2e5 < high]).toEqual([true, true]);
     }
+  });
+
+  test("ends after one check of a user's protocol that passes it", () => {
+    const { low, high } = search(({ load }) => load - 0.4, { isUsers: true });
+    expect([low < 0.4, 0.4 < high]).toEqual([true, true]);
   });
 
   test("withdraws the drifts of a user's protocol if a small backlog grows at the lower end", () => {
