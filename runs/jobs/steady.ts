@@ -140,7 +140,10 @@ class SteadyJob implements Job<SteadyJobState> {
   private async measure(slice: TimeSlice): Promise<SteadyJobState> {
     const behind = this.behind();
     const isLeadIn = behind.some(({ position }) => position < this.state.length);
-    const until = isLeadIn ? this.state.length : Math.min(...behind.map((replication) => this.target(replication)));
+    // A pause changes the rounding, so all pause at the shortest target, even in a shard that does not hold that replication.
+    const shortest = this.target({ number: this.count - 1 });
+    const next = behind.some(({ position }) => position < shortest) ? shortest : this.target(behind[0]);
+    const until = isLeadIn ? this.state.length : next;
     const experiment = isLeadIn ? { ...this.experiment, tallySpecs: [] } : this.experiment;
     const advanced = await this.ensemble.advance(experiment, behind, { until, sampleAt: [] }, slice);
     const replications = this.state.replications.map(
@@ -152,7 +155,7 @@ class SteadyJob implements Job<SteadyJobState> {
     return { ...this.state, replications: [], outcome };
   }
 
-  private target({ number }: Replication): number {
+  private target({ number }: Pick<Replication, "number">): number {
     const { length, rung } = this.state;
     const { slots } = this.request;
     if (slots === undefined) return length + rungLength(WARM_UPS_TO_MEASURE * length, rung);

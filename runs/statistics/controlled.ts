@@ -1,4 +1,5 @@
 // When a controlled estimate takes the place of the plain one. See docs/methods/control-variates.md.
+import { formatNumber } from "../../scenario/errors.js";
 import type { Estimate, Interval } from "./estimate.js";
 import { studentFactor } from "./jackknife.js";
 import type { Regression, Regressors } from "./regression.js";
@@ -49,6 +50,10 @@ export function withControls(
   // Until the controls may be used, they tell how soon the run can end.
   if (effortToTest > 1 || !controlled.reliable)
     return { ...plain, effort: Math.min(plain.effort, Math.max(effortToTest, plain.effort / gainOf(controlled))) };
-  const isSuspect = Math.max(stray, Math.abs(controlled.value - plain.value) / plainError) > SUSPECT;
-  return { ...controlled, precise: controlled.precise && (plain.precise || !isSuspect), estimator: "controlled" };
+  const spread = controlled.spread && { ...controlled.spread, plainShifts: plain.spread?.shifts };
+  const chosen = { ...controlled, spread, estimator: "controlled" as const };
+  const deviation = Math.max(stray, Math.abs(controlled.value - plain.value) / plainError);
+  if (deviation <= SUSPECT || plain.precise || !controlled.precise) return chosen;
+  const note = `the random draws are ${formatNumber(deviation, 2)} standard errors from their means, as happens in a few runs in 100, so this interval does not yet count as precise; a longer run will settle it`;
+  return { ...chosen, precise: false, note };
 }

@@ -33,8 +33,9 @@ export function differenceOf(first: Bounded, second: Bounded, confidence: number
   const factor = studentFactor(confidence, replications);
   const margin = Math.hypot(marginOf(spread, { factor, replications }), unseen, second.spread.unseen);
   const paired = { value, low: value - margin, high: value + margin, standardError: spread.standardError };
-  // If most pairs are equal, the rest stand out, on one side or on both.
-  const sizes = spread.shifts.map(Math.abs).sort((a, b) => a - b);
+  // If most pairs are equal, the rest stand out, on one side or on both. Controls would smear those few over all the pairs.
+  const [before, after] = [first.spread, second.spread].map((one) => one.plainShifts ?? one.shifts);
+  const sizes = after.map((shift, r) => Math.abs(shift - before[r])).sort((a, b) => a - b);
   const isSparse = sizes[replications >> 1] < sizes[replications - 1] / 20;
   if (!isSparse && Math.abs(spread.skewness) <= MOST_SKEWNESS) return paired;
   return { value, low: Math.min(paired.low, subtracted.low), high: Math.max(paired.high, subtracted.high) };

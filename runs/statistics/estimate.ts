@@ -10,8 +10,8 @@ export interface Interval {
   low: number;
   high: number;
   standardError?: number;
-  /** For pairing with another run: the jackknife's shifts, and a margin for what their spread cannot show. */
-  spread?: { shifts: number[]; unseen: number };
+  /** For pairing with another run: the jackknife's shifts, a margin for what they cannot show, and the shifts without controls. */
+  spread?: { shifts: number[]; unseen: number; plainShifts?: number[] };
   /** The interval can be believed, so a value outside it is evidence. */
   reliable: boolean;
   /** It is as narrow as was asked, and needs no more work. */

@@ -6,22 +6,21 @@ export function crossProducts(
   observations: readonly (readonly number[])[],
   rows: readonly number[],
   columns: readonly number[],
-): Float64Array[] {
-  return rows.map((row) => {
-    const sums = new Float64Array(columns.length);
-    for (const observation of observations) {
-      const factor = observation[row];
-      for (let j = 0; j < columns.length; j++) sums[j] += factor * observation[columns[j]];
-    }
-    return sums;
-  });
+): number[][] {
+  return rows.map((row) =>
+    columns.map((column) => {
+      let sum = 0;
+      for (let k = 0; k < observations.length; k++) sum += observations[k][row] * observations[k][column];
+      return sum;
+    }),
+  );
 }
 
 /**
- * Solves XᵀX b = XᵀY in place, from the rows of [XᵀX | XᵀY], by Gauss–Jordan elimination. Row i of the result holds the
- * coefficients of regressor i, which are 0 if it adds nothing to those before it.
+ * Solves XᵀX b = c in place, from the rows of [XᵀX | c], by Gauss–Jordan elimination. A regressor that adds nothing to those
+ * before it gets 0.
  */
-export function solveNormalEquations(rows: Float64Array[]): Float64Array[] {
+export function solveNormalEquations(rows: number[][]): number[] {
   const sizes = rows.map((row, i) => row[i]);
   for (const [k, pivotRow] of rows.entries()) {
     const pivot = pivotRow[k];
@@ -35,5 +34,5 @@ export function solveNormalEquations(rows: Float64Array[]): Float64Array[] {
       if (factor !== 0) for (let j = k; j < row.length; j++) row[j] -= factor * pivotRow[j];
     }
   }
-  return rows.map((row) => row.subarray(rows.length));
+  return rows.map((row) => row[rows.length]);
 }

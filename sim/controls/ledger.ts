@@ -52,6 +52,8 @@ export class Bookkeeper {
       ledger.sums[place] += sums[place];
       sums[place] = 0;
     }
+    // A resting protocol may draw outside a noted step. Its weights must not depend on whether the run has moved to another thread.
+    this.controls.begin(0);
     if (position % ledger.spacing === 0) this.keep(rowOf(position, ledger.sums, totalsNow()));
   }
 

@@ -64,7 +64,9 @@ export interface Saved<State> {
 }
 
 const stackIn = (state: unknown): GroupStack | undefined =>
-  [state, ...Object.values(Array.isArray(state) ? [] : (state ?? []))].find((part) => part instanceof GroupStack);
+  [state, ...Object.values(Array.isArray(state) || ArrayBuffer.isView(state) ? [] : (state ?? []))].find(
+    (part) => part instanceof GroupStack,
+  );
 
 /**
  * Runs a slotted protocol. `runUntil` is the hot loop of the whole simulator, and allocates nothing. Here and in what it

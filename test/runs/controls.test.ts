@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { simulate, solve } from "../../index.js";
+import { merge, simulate, solve } from "../../index.js";
 import { withControls } from "../../runs/statistics/controlled.js";
 import { solveNormalEquations } from "../../runs/statistics/least-squares.js";
 import { estimateAll, talliesFor } from "../../runs/statistics/measures.js";
@@ -27,6 +27,16 @@ test("auto controls a mean and a tail, and leaves a quantile and what the arriva
   expect(auto.throughput).toEqual(plain.throughput);
   for (const key of ["delay", "delay.tail(10)"]) expectWithin(auto[key], exact[key].exact);
   expect(auto.delay.standardError).toBeLessThan(plain.delay.standardError / 3);
+});
+
+test("shards give the digits of the whole run, though its replications differ in length by a step", async () => {
+  const scenario = { ...CTM, arrivals: poisson(0.13), measures: ["delay"] };
+  const options = { slots: 32 * 60_000 + 31, threads: 1 };
+  const shards = [];
+  for (const shard of ["1/2", "2/2"]) shards.push(await simulate(scenario, { ...options, shard }));
+  const whole = measuresOf(await simulate(scenario, options));
+  expect(whole.delay.estimator).toBe("controlled");
+  expect(measuresOf(await merge(shards))).toEqual(whole);
 });
 
 /** From replications whose arrivals come at this rate, while their controls expect 0.2. */
@@ -88,6 +98,17 @@ test.for([
   expect([found.estimator, found.precise]).toEqual([estimator, precise]);
 });
 
+test("a narrow interval that does not count as precise says why, and no other has a note", () => {
+  expect(chosen({ stray: 3.2 }).note).toContain("3.2 standard errors");
+  for (const given of [
+    {},
+    { stray: 4.5 },
+    { stray: 3.2, all: interval(0.005) },
+    { stray: 3.2, plain: interval(0.003) },
+  ])
+    expect(chosen(given).note).toBeUndefined();
+});
+
 test("a run that is still plain forecasts the shorter length that the controls will allow", () => {
   expect(chosen({ plain: interval(0.02), all: interval(0.005) }).effort).toBeCloseTo(4);
 });
@@ -99,5 +120,5 @@ test("a regressor that repeats an earlier one gets no coefficient", () => {
     [4, 8, 2, 22],
     [1, 2, 1, 8],
   ];
-  expect(solveNormalEquations(rows.map((row) => Float64Array.from(row))).map(([b]) => b)).toEqual([3, 0, 5]);
+  expect(solveNormalEquations(rows)).toEqual([3, 0, 5]);
 });

@@ -147,3 +147,16 @@ test("a log of phases gives back the last move of each slot, in order", () => {
     { seed: 1, numRuns: 10 },
   );
 });
+
+test("what a protocol draws while it rests has the same weights however the run is sliced", async () => {
+  const send = (state, slot) => {
+    slot.record("drift", +slot.random.chance(0.3));
+    slot.waiting.moveTo(state.stack);
+    slot.send(state.stack);
+  };
+  const run = await runnerFor(
+    { model: "ctm", arrivals: poisson(0.1), measures: ["drift"] },
+    { rules: { ...ctm, send } },
+  );
+  expect(run([1, 2, 3, 4, 5, 6]).ledger).toEqual(run([6]).ledger);
+});

@@ -156,3 +156,27 @@ test.for([
     );
   }
 });
+
+test.for([
+  ["a biased split", { split: [0.3, 0.7] }],
+  ["three groups", { split: [0.2, 0.5, 0.3] }],
+  ["groups above 32", { arrivals: { type: "bulk", batches: [70, 33, 1], meanGap: 900 } }],
+  ["an initial collision", { initialCollision: 40 }],
+])("the fused loop of CTM has the digits of its rules with %s, in steady state and at one n", async ([, keys]) => {
+  const { scenario } = await pointOf({ model: "ctm", arrivals: poisson(0.25), ...keys, measures: ["idle@9"] });
+  const simulators = [
+    await simulatorOf("ctm").create(scenario, {}),
+    await slottedSimulator({ ...ctm, resting: undefined }, scenario, {}, { initialPackets: keys.initialCollision }),
+  ];
+  const talliesAt = (index, ...more) =>
+    ["throughput", "idle", "backlog", ...more].map((quantity) => ({ quantity, index, plan: { cuts: [2] } }));
+  for (const [experiment, until] of [
+    [{ unit: "step", controlled: true, tallySpecs: talliesAt(undefined, "delay", "transmissions") }, 2 * STRIDE],
+    [{ unit: "path", tallySpecs: [3, 150].flatMap((n) => talliesAt(n, "successTime", "collisionTime")) }, 5],
+  ]) {
+    const [fused, plain] = simulators.map((simulator) =>
+      new Runner(simulator, { scenario, seed: "1", ...experiment }, newReplication(0)).run({ until, sampleAt: [] }),
+    );
+    expect([fused.totals, fused.ledger]).toEqual([plain.totals, plain.ledger]);
+  }
+});

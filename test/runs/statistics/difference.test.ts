@@ -62,3 +62,15 @@ test("swapping the sides mirrors the interval, which holds its estimate", () => 
   };
   fc.assert(fc.property(values, values, mirrors), { seed: 1 });
 });
+
+test("pairs that are mostly equal without their controls get the wider interval", () => {
+  const shared = noise(100);
+  const few = shared.map((_, r) => [1, -1][r] ?? 0);
+  const controlled = (values, plainValues) => {
+    const interval = meanOf(values);
+    return { ...interval, spread: { ...interval.spread, plainShifts: meanOf(plainValues).spread.shifts } };
+  };
+  const first = controlled(shared, shared);
+  const second = controlled(plus(plus(shared, few), noise(0.5)), plus(shared, few));
+  expect(differenceOf(first, second, CONFIDENCE)).toEqual(subtract(first, second));
+});
