@@ -45,6 +45,8 @@ export function withControls(
     estimate.value === null ? 0 : (plainError / (estimate.standardError ?? Infinity)) ** 2;
   const controlled = estimateWith("all");
   if (controlled.value === null || gainOf(controlled) < LEAST_GAIN) return plain;
+  // At a high confidence, the allowance for skewness can outweigh a small gain.
+  if (controlled.high - controlled.low >= plain.high - plain.low) return plain;
   if (gainOf(estimateWith("flows")) > DETERMINED) return plain;
 
   // Until the controls may be used, they tell how soon the run can end.

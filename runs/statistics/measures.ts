@@ -146,7 +146,9 @@ export function estimateAll(
     const estimateWith = (regressors: Regressors): Estimate =>
       estimateFrom(regression()?.totalsAt(place, regressors) ?? totals);
     const order = measure.statistic === "sd" ? 2 : 1;
-    const interval = withControls({ plain, order, confidence: request.confidence, estimateWith }, regression);
+    const candidate = { plain, order, confidence: request.confidence, estimateWith } as const;
+    // The arrivals determine the throughput, though a short run may not show that yet.
+    const interval = measure.quantity === "throughput" ? plain : withControls(candidate, regression);
     const lacking = (2 * (request.outnumber?.[measure.key] ?? 0)) / observationsIn(totals);
     return lacking > 1 ? { ...interval, precise: false, effort: Math.max(lacking, interval.effort) } : interval;
   };

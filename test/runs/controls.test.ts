@@ -68,9 +68,34 @@ test("a rate that is 1% off gives the plain estimate, which shows the fault", as
   expect(faulty.value).toBeGreaterThan(sound.high);
 });
 
+test("the throughput of a short run is plain too, and so is the probability of an empty queue", async () => {
+  const frames = { model: "fs-aloha", newSlots: 5, retrySlots: 5, arrivals: poisson(3), measures: ["throughput"] };
+  const queue = {
+    ...{ model: "dmap-ph-1", arrivals: poisson(0.2), service: { type: "geometric", mean: 2 } },
+    measures: ["queueLength.pmf(0)"],
+  };
+  const { results } = await simulate(
+    [
+      { ...frames, run: { slots: 4e5 } },
+      { ...queue, run: { slots: 8e6 } },
+    ],
+    { threads: 1 },
+  );
+  const estimators = results.flatMap(({ measures }) => Object.values(measures).map(({ estimator }) => estimator));
+  expect(estimators).toEqual(["plain", "plain"]);
+});
+
 const interval = (standardError, value = 1) => {
   const effort = (standardError / 0.004) ** 2;
-  return { value, standardError, reliable: true, precise: effort <= 1, effort };
+  return {
+    value,
+    low: value - 3 * standardError,
+    high: value + 3 * standardError,
+    standardError,
+    reliable: true,
+    precise: effort <= 1,
+    effort,
+  };
 };
 
 function chosen({ plain = interval(0.008), all = interval(0.002), flows = plain, stray = 1, order = 1 }) {
@@ -85,6 +110,7 @@ function chosen({ plain = interval(0.008), all = interval(0.002), flows = plain,
 test.for([
   ["they help", {}, "controlled", true],
   ["they hardly help", { all: interval(0.0079) }, undefined, false],
+  ["their interval is the wider", { all: { ...interval(0.007), high: 1.04 } }, undefined, false],
   ["the flows determine the measure", { flows: interval(0.001) }, undefined, false],
   ["their interval is not reliable", { all: { ...interval(0.002), reliable: false } }, undefined, false],
   ["the run is too short to test them", { plain: interval(0.012) }, undefined, false],
