@@ -86,6 +86,9 @@ test("the command runs from its bytecode, but never from that of other source", 
   const bundle = join(copy, "dist/bundles/solver-worker.code.js");
   writeFileSync(bundle, readFileSync(bundle, "utf8").replace("unstable", "unsteady"));
   expect(isFromCache()).toBe("false");
-  spawnSync(process.execPath, ["dist/bundles/contend.js", "solve", "ctm"], { cwd: copy });
+  spawnSync(process.execPath, ["dist/bundles/contend.js", "solve", "-"], {
+    cwd: copy,
+    input: JSON.stringify(ctm(0.2)),
+  });
   expect(isFromCache()).toBe("true");
 });
