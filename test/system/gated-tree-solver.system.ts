@@ -73,6 +73,6 @@ test.for([
   { model: "mta", split: [0.02, 0.98], arrivals: poisson(0.06) },
   { model: "sta", split: [0.03, 0.97], arrivals: poisson(0.04), window: 4.5 },
 ])("solver and simulator agree on scenario %#", async (scenario) => {
-  const measures = ["delay", "transmissions", "delay.tail(10)", "criLength.tail(4)", "contenders.tail(3)"];
+  const measures = ["delay", "transmissions", "delay.tail(10)", "criLength.tail(4)", "contenders.tail(1)"];
   expect(allButAgreement(await validate({ ...scenario, measures }, { precision: 0.02, confidence: SURE }))).toEqual([]);
 });
