@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -76,19 +76,31 @@ test("each call reads a protocol anew, and nothing that it leaves behind reaches
   expect(await solve(ctm(0.2))).toEqual(before);
 });
 
-test("the command runs from its bytecode, but never from that of other source", () => {
+const withZeros = (bytes) => bytes.fill(0, bytes.length - 9000, bytes.length - 5000);
+
+test.for([
+  ["that of other source", ".code.js", (bytes) => bytes.toString().replace("unstable", "unsteady")],
+  ["a damaged cache", ".cache", withZeros],
+  ["a truncated cache", ".cache", (bytes) => bytes.subarray(0, -100)],
+])("the command runs from its bytecode, but replaces %s", ([, ending, spoil]) => {
   const copy = folderWith();
   for (const part of ["dist", "package.json"]) cpSync(join(ROOT, part), join(copy, part), { recursive: true });
   symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
   const program = 'console.log(require("./dist/bundles/launch.js")("solver-worker").isFromCache)';
   const isFromCache = () => spawnSync(process.execPath, ["-e", program], { cwd: copy, encoding: "utf8" }).stdout.trim();
   expect(isFromCache()).toBe("true");
-  const bundle = join(copy, "dist/bundles/solver-worker.code.js");
-  writeFileSync(bundle, readFileSync(bundle, "utf8").replace("unstable", "unsteady"));
+  const bundles = join(copy, "dist/bundles");
+  for (const name of readdirSync(bundles).filter((name) => name.endsWith(ending)))
+    writeFileSync(join(bundles, name), spoil(readFileSync(join(bundles, name))));
   expect(isFromCache()).toBe("false");
   spawnSync(process.execPath, ["dist/bundles/contend.js", "solve", "-"], {
     cwd: copy,
     input: JSON.stringify(ctm(0.2)),
   });
   expect(isFromCache()).toBe("true");
+});
+
+test("no bundle or cache says where it was built", () => {
+  const bundles = join(ROOT, "dist/bundles");
+  expect(readdirSync(bundles).filter((name) => readFileSync(join(bundles, name)).includes(bundles))).toEqual([]);
 });
