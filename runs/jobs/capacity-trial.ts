@@ -106,7 +106,11 @@ function judge(trial: Trial, scaler: LoadScaler): Partial<Finding> | Stuck | und
   const { earlier, length, profile, replications } = warmUp;
   const buildUp = buildUpOf(trial, scaler);
   const hasOverflowed = replications.some(({ overflowed }) => overflowed);
-  const runaway = hasOverflowed || length >= BUILD_UP * buildUp ? runawayOutcome(warmUp) : undefined;
+  const backlog = mean(samplesOf(warmUp).flat());
+  // On its way to a high level, a backlog at first looks as if it ran away.
+  const mayLevelOff = trial.kind === "settle" && length < trial.length && backlog < MOST_BUILT_UP && !isJammed(warmUp);
+  const isDue = length >= BUILD_UP * buildUp && !mayLevelOff;
+  const runaway = hasOverflowed || isDue ? runawayOutcome(warmUp) : undefined;
   if (runaway && runaway.stable === undefined) return { stuck: runaway.reason };
   if (hasOverflowed) return runaway && { stable: false };
   const isWatched = earlier && length >= Math.max(4 * buildUp, leastLengthOf(warmUp));
@@ -114,7 +118,7 @@ function judge(trial: Trial, scaler: LoadScaler): Partial<Finding> | Stuck | und
   const isOver = isWatched && length >= Math.max(trial.length, TIME_SCALES * (profile?.timeScale ?? 1));
   const found = isOver ? findingFromDrift(trial, earlier, scaler) : undefined;
   const ended = runaway ? { ...found, stable: false, isProvisional: false } : found;
-  return ended && { ...ended, isJammed: ended.stable === false && isJammed(warmUp) };
+  return ended && { ...ended, backlog, isJammed: ended.stable === false && isJammed(warmUp) };
 }
 
 /** One slice of a trial. `ensembleAt` gives the ensemble that runs at a load. */

@@ -17,6 +17,8 @@ export interface Finding extends Attempt {
   stable?: boolean;
   /** Only where it is that of a large backlog. */
   drift?: Pick<Drift, "value" | "standardError">;
+  /** The mean over the latest half of the trial. */
+  backlog?: number;
   /** The backlog grew by all that arrived. */
   isJammed?: boolean;
   /** The verdict is on a user's protocol, rests on the drift, and has yet to be checked. */
@@ -48,6 +50,8 @@ const ABSOLUTE = { from: 0.5, to: 10 };
 const LAST_TRIALS = { backlog: 100, work: 2e4 };
 /** A check is so many times as long as they must be. */
 const CHECK_LENGTHS = 4;
+/** The backlog of a check must stay below this part of that at the upper end. */
+const SMALL_BACKLOG = 0.5;
 /** The error of following a straight line, as a part of the distance. */
 const CURVATURE = 0.2;
 const NO_CAPACITY = 1e-6;
@@ -73,6 +77,16 @@ export function bracketOf(findings: readonly Finding[], leastLength = 0): Bracke
 }
 
 /**
+ * Whether a check found no growth. A backlog that rises to about the size that was tried at the upper end fails too, even
+ * if it settles there: the one at the upper end may only have been on its way to a higher level.
+ */
+function staysSmall({ stable, backlog = 0 }: Finding, findings: readonly Finding[]): boolean {
+  const { high } = bracketOf(findings);
+  const upper = findings.findLast((one) => one.load === high && one.stable === false);
+  return stable !== false && !(upper?.isProvisional && backlog > SMALL_BACKLOG * (upper.backlog ?? Infinity));
+}
+
+/**
  * The findings with one more. The drift of a large backlog misleads if some of a protocol's queues drain while another
  * grows, or if it serves a still larger backlog better. Either way a smaller backlog grows at the lower end. If the check
  * sees that, or backlogs keep changing their slope, the provisional verdicts are withdrawn, and the search goes on with
@@ -80,7 +94,7 @@ export function bracketOf(findings: readonly Finding[], leastLength = 0): Bracke
  */
 export function withFinding(findings: readonly Finding[], latest: Finding): Finding[] {
   const all = [...findings, latest];
-  if (latest.kind === "check" && latest.stable !== false)
+  if (latest.kind === "check" && staysSmall(latest, findings))
     return [...findings, { ...latest, stable: true, drift: undefined }].map((one) => ({
       ...one,
       isProvisional: false,

@@ -99,6 +99,20 @@ describe("the search for the capacity", () => {
     expect([low < 0.4, 0.4 < high]).toEqual([true, true]);
   });
 
+  test.for([
+    [1000, 0.92],
+    [9000, 1.1],
+  ])("after a check that settles at %i packets, where the upper end held 12,000, that end is %f", ([backlog, high]) => {
+    const trial = { length: LENGTH, steps: LENGTH, stepCost: 2 };
+    const findings = [
+      { ...trial, load: 1.1, stable: false, backlog: 2e4 },
+      { ...trial, load: 0.91, stable: true, backlog: 1e4, isProvisional: true },
+      { ...trial, load: 0.92, stable: false, backlog: 12_000, isProvisional: true },
+    ];
+    const check = { ...trial, load: 0.91, kind: "check", stable: true, backlog };
+    expect(bracketOf(withFinding(findings, check)).high).toBe(high);
+  });
+
   test("withdraws the drifts of a user's protocol if a small backlog grows at the lower end", () => {
     const { low, high } = search(({ load, kind }) => load - (kind ? 0.9 : 1), { isUsers: true });
     expect([low < 0.9, 0.9 < high, high - low <= 0.01]).toEqual([true, true, true]);
