@@ -24,7 +24,8 @@ const TOO_MUCH =
 export function ctmCapacity(arrivals: ModelledArrivals, rules: CtmRules, progress: ReportProgress): Exact {
   const { reception, errorRate } = rules.channel;
   let nearest: CtmSteadyState | undefined;
-  const budget = new Budget(WORK_LIMIT, TOO_MUCH);
+  // On the collision channel, programs rely on every size that `requireRoom` allows.
+  const budget = new Budget(reception > 1 ? WORK_LIMIT : Number.POSITIVE_INFINITY, TOO_MUCH);
   let trials = 0;
   const excess = (trial: ModelledArrivals): number => {
     const process = arrivalProcess(trial);
