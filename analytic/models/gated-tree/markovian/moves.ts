@@ -38,6 +38,22 @@ export interface Traffic {
   phases: number;
   load: number;
   moves: readonly Move[];
+  /** No transient phase comes first, which might leave packets behind. */
+  startsEmpty: boolean;
+}
+
+/** Leaves out the transient phases. They have no weight in steady state, however long or heavy their bursts are. */
+export function recurrentTraffic({ stationary, initial, load }: ArrivalProcess, moves: readonly Move[]): Traffic {
+  let phases = 0;
+  const places = Array.from(stationary, (weight) => (weight > 0 ? phases++ : -1));
+  return {
+    phases,
+    load,
+    moves: moves
+      .map((move) => ({ ...move, from: places[move.from], to: places[move.to] }))
+      .filter(({ from, to }) => from >= 0 && to >= 0),
+    startsEmpty: initial.every((chance, phase) => chance === 0 || places[phase] >= 0),
+  };
 }
 
 /** The number of entries of D(u) that are not 0. */

@@ -3,6 +3,8 @@
 //   Pₙₘ = [uᵐ] Σ qₙ(ℓ) D(u)^ℓ.
 // What follows from a large n is smooth in n, so a few nodes stand for all large counts.
 // See docs/methods/gated-tree.md.
+import { flagAncestors, separateClasses } from "../../../../scenario/checks/classes.js";
+import { NotCoveredError } from "../../../../scenario/errors.js";
 import { addMultiple, Matrix, rescale, rowSums, rowTimes, total } from "../../../linalg/index.js";
 import { stationaryWeights } from "../../../linalg/stationary-weights.js";
 import { addLatticePmf, type LatticePmf, lastOf } from "../../../numerics/lattice.js";
@@ -27,6 +29,26 @@ export interface Basis {
   ownSlot: readonly Move[];
   lengths: readonly LatticePmf[];
   outcomeAt(value: number): Outcome;
+}
+
+/** A smaller transition probability may be the noise of the FFT. */
+const LEAST_TRANSITION = 1e-14;
+
+/**
+ * Under sure capture, periodic batches can keep intervals in step with their period in several ways, and each is a
+ * recurrent class. States that the empty system never reaches are then sent to it, in place. Those are the first states.
+ */
+function withOneClass(transitions: Matrix, { phases, startsEmpty }: Traffic): Matrix {
+  const { rows: states, re } = transitions;
+  const canMove = (from: number, to: number): boolean => Math.abs(re[from * states + to]) > LEAST_TRANSITION;
+  if (!separateClasses(states, canMove)) return transitions;
+  const reached = new Uint8Array(states);
+  for (let phase = 0; phase < phases; phase++) flagAncestors(phase, (from, to) => canMove(to, from), reached);
+  for (let state = 0; state < states; state++) {
+    if (!reached[state]) re.fill(0, state * states, (state + 1) * states)[state * states] = 1;
+  }
+  if (startsEmpty && !separateClasses(states, canMove)) return transitions;
+  throw new NotCoveredError("with these arrivals the steady state may depend on the first phase");
 }
 
 const SETTLING_STEPS = 20;
@@ -60,7 +82,7 @@ export class PhaseChain {
     this.states = lengths.length * phases;
     this.schedule = scheduleFor(traffic, nodes.counts, longest);
     this.step = new SlotStep(nodes, traffic, this.schedule);
-    this.steady = steadyStateOf(this.transitions());
+    this.steady = steadyStateOf(withOneClass(this.transitions(), traffic));
     this.lengthsByPhase = Array.from({ length: phases }, (_, phase) => {
       const pmf = new Float64Array(longest + 1);
       for (const [node, length] of lengths.entries()) addLatticePmf(pmf, length, this.steady[node * phases + phase]);

@@ -67,6 +67,9 @@ const OFFERS = [
   { rarity: 13, work: 0.8 * SOLUTION_WORK },
 ];
 
+/** The limit for long Poisson bursts, and for few contenders in many phases. Programs rely on this range, though it is slow. */
+const EXTENDED_WORK = 2.2 * SOLUTION_WORK;
+
 export const MOST_CONTENDERS = 2e5;
 
 export interface Request {
@@ -77,6 +80,8 @@ export interface Request {
   phases: number;
   /** The cap of the first level is at least this. */
   least: number;
+  /** The nodes are means of Poisson contenders. */
+  isPoisson?: boolean;
   capFor(rarity: number): number;
   workFor(cut: Cut): number;
 }
@@ -102,8 +107,10 @@ export function planCuts(request: Request): (level: number) => Cut {
   const chosen = once(() => {
     // An answer needs the first two levels.
     const last = OFFERS[OFFERS.length - 1];
-    const least = workFor(cutAt(last.rarity, 1));
-    if (!(least <= last.work)) throw refusal(request, cutAt(last.rarity, 1).cap);
+    const smallest = cutAt(last.rarity, 1);
+    const least = workFor(smallest);
+    const isExtended = request.isPoisson || smallest.cap * request.phases <= MOST_STATES;
+    if (!(least <= (isExtended ? EXTENDED_WORK : last.work))) throw refusal(request, smallest.cap);
     // Digits are not given up where that saves little.
     return OFFERS.find(({ rarity, work }) => workFor(cutAt(rarity, 1)) <= Math.max(work, 1.25 * least)) ?? last;
   });

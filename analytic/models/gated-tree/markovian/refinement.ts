@@ -17,7 +17,7 @@ import {
 import { countBasis, countsOf, poissonBasis } from "./bases.js";
 import { CountGrid, nodeCounts } from "./count-grid.js";
 import { cutoffs, lengthOfCount } from "./cutoff.js";
-import { movesOf, poissonMovesOf, type Traffic } from "./moves.js";
+import { movesOf, poissonMovesOf, recurrentTraffic, type Traffic } from "./moves.js";
 import { PhaseChain } from "./phase-chain.js";
 import {
   type Cut,
@@ -44,14 +44,14 @@ interface Setting {
 }
 
 function settingOf(rules: TreeRules, process: ArrivalProcess, progress: ReportProgress): Setting {
-  const { phases, load } = process;
+  const phases = process.stationary.filter((weight) => weight > 0).length;
   // The chain must reach past the counts that collide, however rare they are.
   const colliding = Math.min(channelOf(rules).reception, process.likelyBatch(1e-22));
   const least = Math.max(16, 14 + 2 * colliding, Math.ceil(1.25 * process.likelyBatch(1e-12)));
   // The table of moves may be huge, and is not built if not even the smallest chain would fit.
   if (least > MOST_CONTENDERS || Math.min(least, 30) * phases > MOST_STATES)
     throw refusal({ ...FOR_MOMENTS, subject: "the steady state", phases }, least);
-  const traffic = { phases, load, moves: movesOf(process) };
+  const traffic = recurrentTraffic(process, movesOf(process));
   return {
     rules,
     traffic,
@@ -82,7 +82,7 @@ function byPoissonMeans({ rules, range, progress }: Setting, traffic: Traffic): 
   const panelsOf = ({ cap, level }: Cut): Panels =>
     new Panels(edgesForMoments(1, cap, channelOf(rules).reception), 10 + 3 * level);
   const workFor = (cut: Cut): number => chainWork(rules, traffic, countsOf(panelsOf(cut)), cut.cap);
-  const cuts = planCuts({ ...FOR_MOMENTS, ...range, workFor });
+  const cuts = planCuts({ ...FOR_MOMENTS, ...range, workFor, isPoisson: true });
   return (level) =>
     new PhaseChain(
       poissonBasis(rules, traffic, panelsOf(cuts(level)), budgetFor(FOR_MOMENTS.subject, rules)),
@@ -154,7 +154,7 @@ export function phaseRefinement(
     const { poissonRates, transitions } = process;
     if (!poissonRates || channelOf(rules).capture > 0 || setting().range.capFor(30) < longBurst)
       return byCounts(setting());
-    return byPoissonMeans(setting(), { ...setting().traffic, moves: poissonMovesOf(poissonRates, transitions) });
+    return byPoissonMeans(setting(), recurrentTraffic(process, poissonMovesOf(poissonRates, transitions)));
   });
   const tables = once(() => distributions(setting()));
   return {
