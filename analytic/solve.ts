@@ -3,11 +3,11 @@ import type { Scenario } from "../scenario/definition.js";
 import { NotCoveredError } from "../scenario/errors.js";
 import { isCapacity, isSteady, isTransient, type Measure } from "../scenario/measure.js";
 import { PROTOCOL_FILE } from "../scenario/names.js";
+import { once } from "../scenario/once.js";
 import type { MeasureResult, Method } from "../scenario/results.js";
 import type { Stability } from "./chains/questions.js";
 import type { AnySolver } from "./models/solver.js";
 import { type Answer, attempt, type Exact, isSolverLimit, nearestIs } from "./numerics/exact.js";
-import { once } from "./numerics/once.js";
 import { type ProgressListener, SolveProgress } from "./progress.js";
 import { loadSolver } from "./solvers.js";
 

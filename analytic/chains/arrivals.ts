@@ -1,5 +1,6 @@
 import type { ModelledArrivals } from "../../scenario/arrivals.js";
 import { BeyondReachError, formatCount } from "../../scenario/errors.js";
+import { memoize, once } from "../../scenario/once.js";
 import {
   add,
   addMultiple,
@@ -13,7 +14,6 @@ import {
 } from "../linalg/index.js";
 import { leastPassing } from "../numerics/discrete-distribution.js";
 import { convolveDirectly } from "../numerics/fft.js";
-import { memoize, once } from "../numerics/once.js";
 import { binomialTerms, poissonTerm } from "../numerics/special.js";
 
 type OfType<Type> = Extract<ModelledArrivals, { type: Type }>;

@@ -1,6 +1,6 @@
 import { BeyondReachError, formatNumber } from "../../scenario/errors.js";
+import { memoize } from "../../scenario/once.js";
 import type { Exact } from "./exact.js";
-import { memoize } from "./once.js";
 
 /** The distribution of a random variable on 0, 1, 2, … `pmf` and `tail` are asked only at those numbers. */
 export interface DiscreteDistribution {

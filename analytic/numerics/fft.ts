@@ -1,7 +1,7 @@
 // Complex sequences are interleaved here: entry k has its real part at 2k and its imaginary part at 2k + 1.
 
 import FFT from "fft.js";
-import { memoize } from "./once.js";
+import { memoize } from "../../scenario/once.js";
 
 const planFor = memoize((size: number) => new FFT(size));
 

@@ -1,3 +1,4 @@
+import { once } from "../../scenario/once.js";
 import {
   Complex,
   complementOf,
@@ -10,7 +11,6 @@ import {
 } from "../linalg/index.js";
 import { type DiscreteDistribution, sdFromMoments, sdFromVariance } from "./discrete-distribution.js";
 import type { Exact } from "./exact.js";
-import { once } from "./once.js";
 import { Budget, productWork } from "./work.js";
 
 /** A matrix K with spectral radius below 1, known by what it does to a column. */

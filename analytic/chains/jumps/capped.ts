@@ -1,8 +1,8 @@
+import { memoize, once } from "../../../scenario/once.js";
 import { Complex, total } from "../../linalg/index.js";
 import { fromPmf } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
-import { memoize, once } from "../../numerics/once.js";
 import { Budget, WORK_LIMIT } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import type { ContourPoint } from "../../transforms/invert.js";

@@ -1,10 +1,10 @@
 // A chain with jumps of at most m levels, as a QBD. Its level 0 stays, and its level j holds the levels (j − 1)m + 1 to
 // jm: phase r·d + a of level j stands for phase a of level (j − 1)m + r + 1.
 
+import { once } from "../../../scenario/once.js";
 import { Complex, Matrix, multiply } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import { geometricStatistics, type LinearStatistics, totalWeight } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
 import type { MarkedBlock } from "../marks.js";
 import { type MarkedQbd, type Moves, mapMoves, type QbdBlocks } from "../qbd/chain.js";
 import type { Routes } from "../qbd/routes.js";

@@ -1,9 +1,9 @@
 // The way to each measure of a chain, by its jumps and its top.
 
+import { once } from "../../../scenario/once.js";
 import { type Matrix, multiply, total } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { Budget } from "../../numerics/work.js";
 import { type Pace, stabilityOf } from "../qbd/chain.js";
 import type { Clock } from "../qbd/clock.js";

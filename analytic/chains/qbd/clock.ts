@@ -1,7 +1,7 @@
+import { memoize } from "../../../scenario/once.js";
 import { total } from "../../linalg/index.js";
 import { type DiscreteDistribution, sdFromVariance } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { memoize } from "../../numerics/once.js";
 import { poissonTerm } from "../../numerics/special.js";
 
 /** The Poisson weights are kept within this many standard deviations of their mean, and some steps more. */

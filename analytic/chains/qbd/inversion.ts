@@ -1,8 +1,8 @@
+import { memoize, once } from "../../../scenario/once.js";
 import type { Complex } from "../../linalg/index.js";
 import { type DiscreteDistribution, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
-import { memoize, once } from "../../numerics/once.js";
 import { findRoot, type Sample } from "../../numerics/roots.js";
 import { type Part, partRead, statisticOf } from "../../numerics/statistics.js";
 import type { Budget } from "../../numerics/work.js";

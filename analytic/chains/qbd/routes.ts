@@ -1,10 +1,11 @@
 // The state just before mark n, from yₙ₊₁ = yₙ·marked·(I − unmarked)⁻¹ or from
 // Σ yₙzⁿ⁻¹ = initial·(I − unmarked − z·marked)⁻¹. See docs/methods/transients.md.
+
+import { memoize, once } from "../../../scenario/once.js";
 import type { Complex } from "../../linalg/index.js";
 import type { DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
-import { memoize, once } from "../../numerics/once.js";
 import { type Part, partRead, statisticOf } from "../../numerics/statistics.js";
 import { Budget, WORK_LIMIT } from "../../numerics/work.js";
 import { leastPoints } from "../../transforms/invert.js";

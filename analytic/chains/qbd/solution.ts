@@ -1,3 +1,4 @@
+import { once } from "../../../scenario/once.js";
 import { Complex, complementOf, Matrix, multiply } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
@@ -9,7 +10,6 @@ import {
   type LinearStatistics,
   totalWeight,
 } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
 import { Budget, productWork } from "../../numerics/work.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import { lastIndex, type Question } from "../questions.js";

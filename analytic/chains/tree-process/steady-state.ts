@@ -1,5 +1,6 @@
 import { ConvergenceError, formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
+import { once } from "../../../scenario/once.js";
 import { makeStochastic } from "../../linalg/flat.js";
 import {
   add,
@@ -22,7 +23,6 @@ import { anderson } from "../../numerics/anderson.js";
 import { fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { amplificationOf, fromMatrixGeometric } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { Stability } from "../questions.js";
 import { anyChild, marksInChildren, mixedChildren, rootMarkProbability, throughChildren } from "./chain.js";

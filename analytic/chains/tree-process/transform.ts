@@ -1,4 +1,5 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import {
   add,
   type Complex,
@@ -14,7 +15,6 @@ import {
   total,
   transpose,
 } from "../../linalg/index.js";
-import { once } from "../../numerics/once.js";
 import type { ContourPoint } from "../../transforms/invert.js";
 import { type MarkedBlock, weighted } from "../marks.js";
 import { anyChild, type Children, marksInChildren, mixedChildren, rootMarkProbability } from "./chain.js";

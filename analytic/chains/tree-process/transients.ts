@@ -1,9 +1,9 @@
 import { BeyondReachError, formatNumber, ScenarioError } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
+import { once } from "../../../scenario/once.js";
 import { Complex, type Matrix, multiply, powersOf, rowSums, sumOfEntries } from "../../linalg/index.js";
 import { type DiscreteDistribution, quantileFromTail, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportExtent, ReportProgress } from "../../numerics/work.js";
 import { invert } from "../../transforms/invert.js";

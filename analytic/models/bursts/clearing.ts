@@ -1,5 +1,6 @@
 // A burst as a chain on the packets left, all of which send in every step. A model adds its first steps, if they differ.
 import { formatCount, formatNumber, NotCoveredError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { dot, total } from "../../linalg/vector.js";
 import {
   constantAt,
@@ -9,7 +10,6 @@ import {
   tailSums,
 } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import {
   distributed,
   infinite,

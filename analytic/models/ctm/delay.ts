@@ -3,6 +3,7 @@
  * H_n = s_n + (1/n) Σ C[k]_nk z A_kj H_j, where s_n is its chance to leave at once. Equation (5) of docs/methods/ctm.md.
  */
 import { ConvergenceError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import {
   addMultiple,
   addScaled,
@@ -22,7 +23,6 @@ import {
 } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { gmres } from "../../numerics/gmres.js";
-import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, type GeneratingFunction, invert, rootsOfUnity } from "../../transforms/invert.js";

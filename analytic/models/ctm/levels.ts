@@ -4,10 +4,10 @@
  * groups of height j, the generating function is r (I − Σ u^j K_j)⁻¹ 1. Equation (4) of docs/methods/ctm.md.
  */
 import { BeyondReachError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { add, complementOf, dot, Matrix, multiply, scale, timesColumn, total } from "../../linalg/index.js";
 import { type DiscreteDistribution, pmfFromTails, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import type { GroupWeight } from "./recursion.js";
 import { CtmSteadyState } from "./steady-state.js";
 

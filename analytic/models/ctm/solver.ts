@@ -3,8 +3,8 @@
 
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { CtmScenario } from "../../../scenario/models/ctm.js";
+import { once } from "../../../scenario/once.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
-import { once } from "../../numerics/once.js";
 import type { SolverFactory, StabilityLimits } from "../solver.js";
 import { fromEmpty } from "../sure-capture.js";
 import { ctmCapacity, groupsCanGrow, stabilityOf } from "./capacity.js";

@@ -1,11 +1,11 @@
 import { ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
+import { once } from "../../../scenario/once.js";
 import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import { dot } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { withRelativeError } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import type { CtmRules } from "./chain.js";

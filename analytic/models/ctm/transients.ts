@@ -5,6 +5,7 @@
 
 import { ConvergenceError, formatNumber } from "../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../scenario/measure.js";
+import { memoize, once } from "../../../scenario/once.js";
 import { type ArrivalProcess, arrivalProcess } from "../../chains/arrivals.js";
 import { inGroups, lastIndex } from "../../chains/questions.js";
 import {
@@ -19,7 +20,6 @@ import {
   sumOfEntries,
 } from "../../linalg/index.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
-import { memoize, once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { contourPoint } from "../../transforms/contour.js";
 import { type ContourPoint, invert, rootsOfUnity } from "../../transforms/invert.js";

@@ -2,8 +2,8 @@
 // min Qᵏr ≤ νr ≤ max Qᵏr brackets those. See docs/methods/access-models.md.
 import type { SaturatedArrivals } from "../../../scenario/arrivals.js";
 import type { DcfScenario } from "../../../scenario/models/dcf.js";
+import { once } from "../../../scenario/once.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { binomialOutcomes, OUTCOME_ROUNDING } from "../../numerics/senders.js";
 import { meanOnly, partialSolver, positive, quotient } from "../partial-solver.js";
 import type { AnySolver } from "../solver.js";

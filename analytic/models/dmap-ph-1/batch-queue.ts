@@ -1,3 +1,4 @@
+import { memoize, once } from "../../../scenario/once.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { CappedSolution, isAboveTop, NO_TOP } from "../../chains/jumps/capped.js";
 import { type JumpChain, mapJumps } from "../../chains/jumps/chain.js";
@@ -12,7 +13,6 @@ import { kronecker, rowSums } from "../../linalg/index.js";
 import { constantAt, type DiscreteDistribution } from "../../numerics/discrete-distribution.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
 import type { LinearStatistics } from "../../numerics/matrix-geometric.js";
-import { memoize, once } from "../../numerics/once.js";
 import { STATISTIC_RULES, statisticOf } from "../../numerics/statistics.js";
 import { AdmissionWalk } from "./admissions.js";
 import { type Batches, batchesOf } from "./batches.js";

@@ -1,3 +1,4 @@
+import { once } from "../../../scenario/once.js";
 import { BlockProduct } from "../../chains/qbd/block-product.js";
 import { withRoom } from "../../chains/qbd/walk.js";
 import { dot, maxNorm, multiply, rowSums, timesColumn, total, transpose } from "../../linalg/index.js";
@@ -9,7 +10,6 @@ import {
   tailAllowedBy,
 } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { Budget } from "../../numerics/work.js";
 import { type DiscretePhaseType, slotsInPhases } from "./service.js";
 

@@ -3,11 +3,11 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
+import { memoize, once } from "../../../scenario/once.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { better } from "../../chains/qbd/routes.js";
 import { byQuantity, type Question } from "../../chains/questions.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
-import { memoize, once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { SolverFactory } from "../solver.js";
 import { BatchQueue } from "./batch-queue.js";

@@ -1,8 +1,8 @@
 // The steady state on four nested grids, extrapolated to no grid at all.
 import { BeyondReachError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { sdFromVariance } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import type { GatedMeans } from "../gated-access.js";
 import { fallOf, longestInterval, type SplittingMeans, splittingMeans } from "./lag.js";
 

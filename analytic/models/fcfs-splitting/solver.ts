@@ -4,9 +4,9 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { FcfsSplittingScenario } from "../../../scenario/models/variants.js";
+import { once } from "../../../scenario/once.js";
 import { arrivalProcess, isPoisson } from "../../chains/arrivals.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { against, capacityWithoutCollisions, findCapacity } from "../capacity.js";
 import { gatedQuantities, withoutCollisions } from "../gated-access.js";
 import { partialSolver, simulatedOnly } from "../partial-solver.js";

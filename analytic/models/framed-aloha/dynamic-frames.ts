@@ -1,9 +1,9 @@
 // Frames that follow the collisions of the frame before: a chain on (packets left, collided channels).
 import { formatCount } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { addMultiple, total } from "../../linalg/vector.js";
 import { type DiscreteDistribution, fromPmf, onLattice, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { Budget } from "../../numerics/work.js";
 import { distributed, meanOnly, type Quantities, simulatedOnly } from "../partial-solver.js";
 import { frameOutcomes } from "./frame-outcomes.js";

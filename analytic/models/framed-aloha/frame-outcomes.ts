@@ -1,4 +1,4 @@
-import { memoize } from "../../numerics/once.js";
+import { memoize } from "../../../scenario/once.js";
 import { logFactorial } from "../../numerics/special.js";
 
 /**

@@ -3,8 +3,8 @@
 // See docs/methods/access-models.md.
 import type { BurstArrivals } from "../../../scenario/arrivals.js";
 import type { FramedAlohaScenario } from "../../../scenario/models/frames.js";
+import { once } from "../../../scenario/once.js";
 import { constantAt, onLattice } from "../../numerics/discrete-distribution.js";
-import { once } from "../../numerics/once.js";
 import { atStart, clearing, neverClearing } from "../bursts/clearing.js";
 import { singlesByCount, stepRounding } from "../bursts/occupancy.js";
 import { distributed, meanOnly, partialSolver, type Quantities, simulatedOnly } from "../partial-solver.js";

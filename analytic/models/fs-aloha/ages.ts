@@ -1,3 +1,4 @@
+import { once } from "../../../scenario/once.js";
 import {
   add,
   Complex,
@@ -12,7 +13,6 @@ import {
   sumOfEntries,
 } from "../../linalg/index.js";
 import { amplificationOf, type GeometricWeights, scalarProduct } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
 import { type Frames, overHeads } from "./frames.js";
 import { afterFrame, type FrameWeight, HeadEquation, headWork } from "./head-equation.js";
 import type { Passage } from "./passage.js";

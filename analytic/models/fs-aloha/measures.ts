@@ -1,9 +1,9 @@
 import type { Measure } from "../../../scenario/measure.js";
+import { once } from "../../../scenario/once.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { better, lacksDigits, meansAtMarks, statisticsAtMarks } from "../../chains/qbd/routes.js";
 import { lastIndex, type Question } from "../../chains/questions.js";
 import { type Answer, attempt, type Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { STATISTIC_RULES } from "../../numerics/statistics.js";
 import { capFor, type FrameLayout, type Frames, framesOf } from "./frames.js";
 import { steadyState } from "./steady-state.js";

@@ -3,10 +3,10 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { FsAlohaScenario } from "../../../scenario/models/fs-aloha.js";
+import { once } from "../../../scenario/once.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { byQuantity } from "../../chains/questions.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import type { SolverFactory } from "../solver.js";
 import { lacks } from "./coverage.js";
 import { frameLayout } from "./frames.js";

@@ -1,9 +1,9 @@
 import type { Measure } from "../../../scenario/measure.js";
+import { once } from "../../../scenario/once.js";
 import { add, dot, Matrix, stationaryVector } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { fromGeometricWeights, scalarProduct } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import { Budget } from "../../numerics/work.js";
 import { Ages, idleToIdle, summingWork } from "./ages.js";

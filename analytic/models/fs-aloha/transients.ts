@@ -1,4 +1,5 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { BlockProduct } from "../../chains/qbd/block-product.js";
 import { cachedTransform, type Transform } from "../../chains/qbd/inversion.js";
 import type { Routes } from "../../chains/qbd/routes.js";
@@ -25,7 +26,6 @@ import {
   scalarProduct,
   totalWeight,
 } from "../../numerics/matrix-geometric.js";
-import { once } from "../../numerics/once.js";
 import { ageChain } from "./age-chain.js";
 import { Ages, idleToIdle, summingWork } from "./ages.js";
 import { type Frames, overHeads } from "./frames.js";

@@ -3,11 +3,11 @@
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";
+import { once } from "../../../scenario/once.js";
 import type { Stability } from "../../chains/questions.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { withRelativeError } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
 import type { SolverFactory } from "../solver.js";
 import { BoundedGate } from "./bounded-gate.js";

@@ -1,10 +1,10 @@
 import { BeyondReachError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { Complex } from "../../linalg/index.js";
 import { type DiscreteDistribution, fromPmf, sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
 import { withRelativeError } from "../../numerics/exact.js";
 import { completeSpectrum, fft, fftSize } from "../../numerics/fft.js";
-import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import type { Gate } from "./gate.js";
 import { Generations } from "./generations.js";

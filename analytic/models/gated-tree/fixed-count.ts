@@ -3,6 +3,7 @@
 import type { ClosedArrivals } from "../../../scenario/arrivals.js";
 import { formatCount } from "../../../scenario/errors.js";
 import type { Channel } from "../../../scenario/models/slotted.js";
+import { once } from "../../../scenario/once.js";
 import { total } from "../../linalg/vector.js";
 import {
   constantAt,
@@ -13,7 +14,6 @@ import {
 } from "../../numerics/discrete-distribution.js";
 import { type Exact, withRelativeError } from "../../numerics/exact.js";
 import { fftSize } from "../../numerics/fft.js";
-import { once } from "../../numerics/once.js";
 import { distributed, meanOnly, partialSolver, type Quantities, quotient, simulatedOnly } from "../partial-solver.js";
 import type { AnySolver } from "../solver.js";
 import { costsGivenCount } from "./interval/costs.js";

@@ -2,11 +2,11 @@
 
 import { BeyondReachError, ConvergenceError } from "../../../scenario/errors.js";
 import type { Measure } from "../../../scenario/measure.js";
+import { once } from "../../../scenario/once.js";
 import { total } from "../../linalg/vector.js";
 import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { asProbability, type DiscreteDistribution, sdFromVariance } from "../../numerics/discrete-distribution.js";
 import { attempt, type Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf, statisticOfMoments, statisticOfTime } from "../../numerics/statistics.js";
 import { simulatedOnly } from "../partial-solver.js";
 import { channelOf, lengthStep, type TreeRules } from "./rules.js";

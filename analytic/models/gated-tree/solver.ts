@@ -2,8 +2,8 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { formatNumber } from "../../../scenario/errors.js";
 import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
+import { once } from "../../../scenario/once.js";
 import { type ArrivalProcess, arrivalProcess, isPoisson } from "../../chains/arrivals.js";
-import { once } from "../../numerics/once.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { capacityWithoutCollisions, loadScaler } from "../capacity.js";
 import { simulatedOnly } from "../partial-solver.js";

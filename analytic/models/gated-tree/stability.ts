@@ -1,7 +1,7 @@
 import { BeyondReachError, formatNumber } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import type { Stability } from "../../chains/questions.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { against, everyLoadStable } from "../capacity.js";
 import type { StabilityLimits } from "../solver.js";
 import { capacityOscillation, gatedCapacity, windowCapacity } from "./capacity.js";

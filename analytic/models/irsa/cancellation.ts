@@ -1,7 +1,7 @@
 // How many packets of one frame interference cancellation leaves. It stops at the largest set of packets that leaves
 // no channel with just one. The sums cancel, so they are taken in whole numbers, with probabilities in units of 1/scale.
 import { formatCount } from "../../../scenario/errors.js";
-import { memoize } from "../../numerics/once.js";
+import { memoize } from "../../../scenario/once.js";
 import { logFactorial } from "../../numerics/special.js";
 import { simulatedOnly } from "../partial-solver.js";
 

@@ -2,10 +2,10 @@
 // fraction Σ u S(n, 0, u)/n, with the S of cancellation.ts. See docs/methods/access-models.md.
 import type { SlottedArrivals } from "../../../scenario/arrivals.js";
 import type { IrsaScenario } from "../../../scenario/models/frames.js";
+import { once } from "../../../scenario/once.js";
 import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { constantAt } from "../../numerics/discrete-distribution.js";
 import { type Exact, withRelativeError } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { binomialOutcomes, OUTCOME_ROUNDING, type Outcomes, poissonOutcomes } from "../../numerics/senders.js";
 import { binomialTerms, poissonTerms } from "../../numerics/special.js";
 import { statisticOfTime } from "../../numerics/statistics.js";

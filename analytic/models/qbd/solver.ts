@@ -2,12 +2,12 @@
 // G = down + local·G + up·G². See docs/methods/qbd.md.
 import { BeyondReachError } from "../../../scenario/errors.js";
 import type { QbdScenario } from "../../../scenario/models/chains.js";
+import { once } from "../../../scenario/once.js";
 import { userChain } from "../../chains/jumps/description.js";
 import { type ChainSolution, solveChain } from "../../chains/jumps/solve.js";
 import { Clock } from "../../chains/qbd/clock.js";
 import { inGroups, type Question } from "../../chains/questions.js";
 import type { Answer, Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOf } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import type { Solver } from "../solver.js";

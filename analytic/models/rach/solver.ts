@@ -1,10 +1,11 @@
 // A burst under rach with no backoff, so that the packets that have failed all send again in the same slot. Once all
 // have started, n packets take T(n) = 1 + Σ q(n, s) T(n − s) attempts on average, where q(n, s) is the probability that
 // s are delivered. See docs/methods/access-models.md.
+
+import { memoize, once } from "../../../scenario/once.js";
 import { total } from "../../linalg/vector.js";
 import { constantAt, onLattice } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { memoize, once } from "../../numerics/once.js";
 import { binomialTerms } from "../../numerics/special.js";
 import { advance, atStart, clearing, neverClearing, requireSteps, stepsToClear, stepWork } from "../bursts/clearing.js";
 import { type Deliveries, singlesByCount, stepRounding } from "../bursts/occupancy.js";

@@ -1,6 +1,7 @@
 // The delay at a station that no other hinders: a queue with batch Markovian arrivals and any service time X.
 // Its work W, in slots, moves as W′ = max(W + A − 1, 0), where A is the work that a slot brings.
 import { BeyondReachError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import {
   addMultiple,
@@ -23,7 +24,6 @@ import {
 import { visits } from "../../linalg/visits.js";
 import { sdFromVariance } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { binomialTerms, choose } from "../../numerics/special.js";
 import { Budget, productWork } from "../../numerics/work.js";
 import { afterFirstSlot, type Service, serviceMoments, serviceWork } from "./service.js";

@@ -1,11 +1,11 @@
 // Two ALOHA stations. Every mean follows from how often no station has a packet, and how often just one has.
 import { BeyondReachError } from "../../../scenario/errors.js";
 import type { SlottedAlohaScenario } from "../../../scenario/models/variants.js";
+import { memoize, once } from "../../../scenario/once.js";
 import type { ArrivalProcess } from "../../chains/arrivals.js";
 import { slotOutcome } from "../../chains/channel.js";
 import { addMultiple, dot, maxNorm, maxRowSum, rowSums, rowTimes, total } from "../../linalg/index.js";
 import type { Exact } from "../../numerics/exact.js";
-import { memoize, once } from "../../numerics/once.js";
 import type { GatedMeans } from "../gated-access.js";
 import { type Occupancy, occupancy, pairWork } from "./pair-chain.js";
 import { batchesOf, deviations, factorialMoment } from "./traffic.js";

@@ -2,9 +2,9 @@
 // W′ = max(W + A − 1, 0), and two ALOHA stations are a chain on both queues. See docs/methods/aloha-backoff.md.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { ExponentialBackoffScenario, SlottedAlohaScenario } from "../../../scenario/models/variants.js";
+import { once } from "../../../scenario/once.js";
 import { type ArrivalProcess, arrivalProcess, isPoisson } from "../../chains/arrivals.js";
 import { withRelativeError } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { logSilence } from "../../numerics/senders.js";
 import { capacityWithoutCollisions } from "../capacity.js";
 import { type GatedMeans, gatedQuantities, rounded, withoutCollisions } from "../gated-access.js";

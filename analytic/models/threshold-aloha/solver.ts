@@ -2,8 +2,8 @@
 // w_{k+1}/w_k = s(N − k)/(1 − s(N − k − 1)), and s(a) is the probability of a success among a active stations.
 // See docs/methods/access-models.md.
 import type { SaturatedArrivals } from "../../../scenario/arrivals.js";
+import { once } from "../../../scenario/once.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { binomialOutcomes, OUTCOME_ROUNDING } from "../../numerics/senders.js";
 import { distributed, meanOnly, partialSolver, type Quantities, quotient, UNDERFLOW } from "../partial-solver.js";
 import type { AnySolver } from "../solver.js";

@@ -2,11 +2,11 @@
 // See docs/methods/gated-tree.md.
 import { formatNumber, NotCoveredError } from "../../../scenario/errors.js";
 import type { GatedTreeScenario } from "../../../scenario/models/gated-tree.js";
+import { once } from "../../../scenario/once.js";
 import { gatedLimits } from "../../models/gated-tree/stability.js";
 import type { Solver } from "../../models/solver.js";
 import { sdFromVariance } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOfMoments } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { type Delay, delayOf, lengthRows } from "./chain.js";

@@ -3,13 +3,13 @@
 // See docs/methods/gated-tandem.md.
 import { BeyondReachError, NotCoveredError } from "../../../scenario/errors.js";
 import type { GatedTandemScenario } from "../../../scenario/models/gated-tandem.js";
+import { once } from "../../../scenario/once.js";
 import { invertTail } from "../../models/gated-tandem/laplace.js";
 import { boundedStability } from "../../models/gated-tandem/tandem.js";
 import type { SolverFactory } from "../../models/solver.js";
 import type { ContinuousDistribution } from "../../numerics/continuous-distribution.js";
 import { sdFromMoments } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { statisticOfTime } from "../../numerics/statistics.js";
 import type { ReportProgress } from "../../numerics/work.js";
 import { LadderHeights } from "./ladder.js";

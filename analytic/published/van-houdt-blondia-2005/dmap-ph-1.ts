@@ -3,6 +3,7 @@
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import { NotCoveredError } from "../../../scenario/errors.js";
 import type { DmapPh1Scenario } from "../../../scenario/models/dmap-ph-1.js";
+import { once } from "../../../scenario/once.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { allMarked, markProbability, noneMarked } from "../../chains/marks.js";
 import { type MarkedQbd, markProbabilities } from "../../chains/qbd/chain.js";
@@ -12,7 +13,6 @@ import { serviceOf } from "../../models/dmap-ph-1/service.js";
 import type { SolverFactory } from "../../models/solver.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import { convolveDirectly } from "../../numerics/fft.js";
-import { once } from "../../numerics/once.js";
 import { qbdResetChain } from "./reset/qbd-chain.js";
 import type { AtMark } from "./reset/stationary.js";
 import { type MarkedResetChain, resetSolver } from "./reset/transients.js";

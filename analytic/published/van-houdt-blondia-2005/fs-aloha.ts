@@ -1,6 +1,7 @@
 // FS-ALOHA as in section 6.2 of Van Houdt and Blondia (2005): a QBD in which every frame is marked.
 import type { ModelledArrivals } from "../../../scenario/arrivals.js";
 import type { FsAlohaScenario } from "../../../scenario/models/fs-aloha.js";
+import { once } from "../../../scenario/once.js";
 import { arrivalProcess } from "../../chains/arrivals.js";
 import { add, addScaled, dot, Matrix, multiply, powersOf, rowSums, subtract, total } from "../../linalg/index.js";
 import { ageChain } from "../../models/fs-aloha/age-chain.js";
@@ -9,7 +10,6 @@ import { type Frames, frameLayout, framesOf, overHeads } from "../../models/fs-a
 import type { SolverFactory } from "../../models/solver.js";
 import { type DiscreteDistribution, fromPmf } from "../../numerics/discrete-distribution.js";
 import type { Exact } from "../../numerics/exact.js";
-import { once } from "../../numerics/once.js";
 import { qbdResetChain } from "./reset/qbd-chain.js";
 import type { AtMark } from "./reset/stationary.js";
 import { resetSolver } from "./reset/transients.js";

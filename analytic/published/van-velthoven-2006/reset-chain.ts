@@ -2,6 +2,7 @@
 // numbers are used here. See docs/methods/published-transients.md.
 
 import { ConvergenceError } from "../../../scenario/errors.js";
+import { once } from "../../../scenario/once.js";
 import { joinParts, type MarkedBlock } from "../../chains/marks.js";
 import {
   anyChild,
@@ -16,7 +17,6 @@ import { keepRows, type Reachability, reachabilityOf } from "../../chains/tree-p
 import { onFlat } from "../../linalg/flat.js";
 import { add, addScaled, hadamard, Matrix, maxAbs, multiply, subtract, transpose } from "../../linalg/index.js";
 import { gmres } from "../../numerics/gmres.js";
-import { once } from "../../numerics/once.js";
 import type { ResetChain, ResetVector } from "../van-houdt-blondia-2005/reset/stationary.js";
 import { sylvesterSolver } from "../van-houdt-blondia-2005/reset/sylvester.js";
 import {

@@ -5,9 +5,10 @@
 //   Xₙ = rₙ·unit + Σ Sₙₘ Πₘ + [n > reception] c p_Qⁿ Xₙ,
 // where Πₘ is the same function for the groups of a split of m packets, and c comes from `skipping`. The multinomial
 // group sizes are taken as nested binomials, from the last group to the first.
+
+import { memoize } from "../../../../scenario/once.js";
 import { slotOutcome } from "../../../chains/channel.js";
 import { total } from "../../../linalg/vector.js";
-import { memoize } from "../../../numerics/once.js";
 import { channelOf, lastShare, perRules, sharesFrom, type TreeRules } from "../rules.js";
 import { likelyShares } from "./likely-counts.js";
 import { type Algebra, addMixture, addScaled, MOMENTS, product, type Series, scaled } from "./series.js";

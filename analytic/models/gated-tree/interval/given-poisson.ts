@@ -3,8 +3,8 @@
 // up to the reception. Small means are mixtures of the values for given counts. So are all means under capture, which
 // leaves a number that is not Poisson.
 import { BeyondReachError } from "../../../../scenario/errors.js";
+import { memoize } from "../../../../scenario/once.js";
 import { slotOutcome } from "../../../chains/channel.js";
-import { memoize } from "../../../numerics/once.js";
 import { poissonTerm } from "../../../numerics/special.js";
 import { channelOf, lastShare, perRules, sharesFrom, type TreeRules } from "../rules.js";
 import { collisionCosts, costsGivenCount, type IntervalCosts, intervalCosts, poissonCrowd } from "./costs.js";

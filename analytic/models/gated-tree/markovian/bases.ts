@@ -1,6 +1,7 @@
 // Two kinds of node for the chain of the contenders.
+
+import { memoize } from "../../../../scenario/once.js";
 import { bandOf } from "../../../linalg/stationary-weights.js";
-import { memoize } from "../../../numerics/once.js";
 import type { Budget, ReportProgress } from "../../../numerics/work.js";
 import { intervalCosts } from "../interval/costs.js";
 import { lengthPmfsGivenCount, lengthPmfsGivenPoisson } from "../interval/distributions.js";

@@ -1,6 +1,6 @@
+import { memoize } from "../../../../scenario/once.js";
 import { factor, Matrix, multiply, rescale, total, transpose } from "../../../linalg/index.js";
 import type { Band } from "../../../linalg/stationary-weights.js";
-import { memoize } from "../../../numerics/once.js";
 
 /** The size of a set of nodes. From an `exact` one a slot leads to other nodes, with no interpolation. */
 export interface NodeCounts {

@@ -3,8 +3,9 @@
 //   D(exp η) h ≤ exp(θ) h,
 // then exp(ηn) does not grow on average from one interval to the next, and as in Lundberg's bound the probability of
 // more than n contenders is about exp(−ηn) · max h / min h at most. This sees every burst, however rare.
+
+import { memoize } from "../../../../scenario/once.js";
 import { complementOf, Matrix } from "../../../linalg/index.js";
-import { memoize } from "../../../numerics/once.js";
 import { momentsGivenCount } from "../interval/given-count.js";
 import { type MeanVariance, meanVarianceOf } from "../interval/series.js";
 import { roughLength } from "../long-intervals.js";

@@ -1,7 +1,7 @@
 // Chooses the cut and the nodes of each level of the chain, from an estimate of the work. So what is out of range is
 // refused before any chain is built.
 import { BeyondReachError, formatCount } from "../../../../scenario/errors.js";
-import { once } from "../../../numerics/once.js";
+import { once } from "../../../../scenario/once.js";
 import { SOLUTION_WORK } from "../budget.js";
 import { likelyLengths } from "../interval/distributions.js";
 import { channelOf, type TreeRules } from "../rules.js";

@@ -1,7 +1,8 @@
 // The steady state under gated access and arrivals with phases, at each level of refinement.
+
+import { memoize, once } from "../../../../scenario/once.js";
 import type { ArrivalProcess } from "../../../chains/arrivals.js";
 import { addMultiple } from "../../../linalg/vector.js";
-import { memoize, once } from "../../../numerics/once.js";
 import type { ReportProgress } from "../../../numerics/work.js";
 import { budgetFor } from "../budget.js";
 import { lengthWorkGivenCount, likelyLengths, successPmfsGivenCount } from "../interval/distributions.js";

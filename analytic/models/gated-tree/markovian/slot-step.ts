@@ -1,8 +1,9 @@
 // One slot of arrivals as a linear map S of weights by node and phase, which lie at `node * phases + phase`. It is the
 // product with D(u), where uⁿ stands for n packets, brought back to the nodes.
+
+import { once } from "../../../../scenario/once.js";
 import { Matrix, multiply } from "../../../linalg/index.js";
 import { fftSize } from "../../../numerics/fft.js";
-import { once } from "../../../numerics/once.js";
 import type { NodeCounts, Nodes } from "./count-grid.js";
 import { type Move, pairsOf, type Traffic } from "./moves.js";
 

@@ -1,4 +1,5 @@
 import { BeyondReachError } from "../../../../scenario/errors.js";
+import { once } from "../../../../scenario/once.js";
 import { Matrix, maxAbs, rowSums, scale, total } from "../../../linalg/index.js";
 import {
   type DiscreteDistribution,
@@ -7,7 +8,6 @@ import {
   sdFromMoments,
 } from "../../../numerics/discrete-distribution.js";
 import type { Exact } from "../../../numerics/exact.js";
-import { once } from "../../../numerics/once.js";
 import { noStationaryVector } from "./sylvester.js";
 import { blockOfProduct, fftMultiplier, geometricTimes, type Toeplitz, timesGeometric } from "./toeplitz.js";
 

@@ -2,10 +2,10 @@
 // See docs/methods/published-transients.md.
 import { BeyondReachError, NotCoveredError } from "../../../../scenario/errors.js";
 import type { TransientMeasure } from "../../../../scenario/measure.js";
+import { once } from "../../../../scenario/once.js";
 import type { Solver } from "../../../models/solver.js";
 import type { DiscreteDistribution } from "../../../numerics/discrete-distribution.js";
 import { type Answer, attempt, type Exact } from "../../../numerics/exact.js";
-import { once } from "../../../numerics/once.js";
 import { partRead, statisticOf } from "../../../numerics/statistics.js";
 import type { ReportProgress } from "../../../numerics/work.js";
 import {

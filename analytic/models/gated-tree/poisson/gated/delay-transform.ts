@@ -4,10 +4,10 @@
 // a ripple with the period of the lengths. So a few hundred values of H next to the roots of unity give it, however far
 // out.
 
+import { memoize } from "../../../../../scenario/once.js";
 import { Complex, dot } from "../../../../linalg/index.js";
 import { fftSize } from "../../../../numerics/fft.js";
 import { addLatticePmf } from "../../../../numerics/lattice.js";
-import { memoize } from "../../../../numerics/once.js";
 import { erfc } from "../../../../numerics/special.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { inBatches } from "../../interval/distributions.js";

@@ -4,8 +4,8 @@
 // See docs/methods/gated-tree.md.
 
 import { BeyondReachError, formatNumber } from "../../../../../scenario/errors.js";
+import { once } from "../../../../../scenario/once.js";
 import { rescale, total } from "../../../../linalg/vector.js";
-import { once } from "../../../../numerics/once.js";
 import type { Budget, ReportProgress } from "../../../../numerics/work.js";
 import { budgetFor, SOLUTION_WORK } from "../../budget.js";
 import { lengthPmfsGivenPoisson } from "../../interval/distributions.js";

@@ -5,11 +5,11 @@
 // See docs/methods/gated-tree.md.
 
 import { BeyondReachError, formatNumber } from "../../../../../scenario/errors.js";
+import { once } from "../../../../../scenario/once.js";
 import { Ladder, RENEWAL_WORK, renewal } from "../../../../chains/ladder.js";
 import { addMultiple, total } from "../../../../linalg/vector.js";
 import { convolve, fftSize } from "../../../../numerics/fft.js";
 import type { LatticePmf } from "../../../../numerics/lattice.js";
-import { once } from "../../../../numerics/once.js";
 import type { Budget } from "../../../../numerics/work.js";
 import { budgetFor, SOLUTION_WORK } from "../../budget.js";
 import { lengthPmfsGivenPoisson, successPmfsGivenPoisson } from "../../interval/distributions.js";

@@ -1,6 +1,6 @@
 // Any real window, from the windows that are fractions with small denominators.
 import { BeyondReachError } from "../../../../../scenario/errors.js";
-import { once } from "../../../../numerics/once.js";
+import { once } from "../../../../../scenario/once.js";
 import { SOLUTION_WORK } from "../../budget.js";
 import { windowCapacity } from "../../capacity.js";
 import type { MeanVariance } from "../../interval/series.js";
