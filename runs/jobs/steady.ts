@@ -5,6 +5,7 @@ import { once } from "../../scenario/once.js";
 import { Random, streamState } from "../../sim/random.js";
 import type { Experiment, Replication } from "../../sim/replication.js";
 import { Ensemble, positionOf, type ThreadShare, type TimeSlice } from "../ensemble.js";
+import { mayBeControlled } from "../statistics/controlled.js";
 import { meansDiffer, type Reading } from "../statistics/drift.js";
 import type { Estimate } from "../statistics/estimate.js";
 import { estimateAll, talliesFor, totalsOf, withoutEstimates } from "../statistics/measures.js";
@@ -85,7 +86,7 @@ class SteadyJob implements Job<SteadyJobState> {
     saved?: SteadyJobState,
   ) {
     const { scenario, seed, precision, slots, look, estimator = "plain" } = request;
-    const controlled = estimator !== "plain" && measures.some(({ statistic }) => statistic !== "quantile");
+    const controlled = estimator !== "plain" && measures.some(mayBeControlled);
     this.experiment = { scenario, seed, unit: "step", controlled, tallySpecs: talliesFor(measures, precision) };
     this.ensemble = new Ensemble(threads);
     this.count = replicationsFor(slots);

@@ -1,5 +1,6 @@
 // When a controlled estimate takes the place of the plain one. See docs/methods/control-variates.md.
 import { formatNumber } from "../../scenario/errors.js";
+import type { Measure } from "../../scenario/measure.js";
 import type { Estimate, Interval } from "./estimate.js";
 import { studentFactor } from "./jackknife.js";
 import type { Regression, Regressors } from "./regression.js";
@@ -17,6 +18,10 @@ const DETERMINED = 20;
 const ALLOWANCE = 0.1;
 /** A run goes on while a control, or the correction as a whole, is so many standard errors from 0. */
 const SUSPECT = 3;
+
+/** A quantile has no sums to correct, and the arrivals determine the throughput, though a short run may not show that yet. */
+export const mayBeControlled = ({ quantity, statistic }: Measure): boolean =>
+  statistic !== "quantile" && quantity !== "throughput";
 
 /** One measure, with all that the choice of its estimator needs. */
 export interface Candidate {

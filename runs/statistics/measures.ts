@@ -4,7 +4,7 @@ import type { Measure, Statistic } from "../../scenario/measure.js";
 import { once } from "../../scenario/once.js";
 import type { Replication, TallySpec } from "../../sim/replication.js";
 import { planTally, type Totals } from "../../sim/tally.js";
-import { withControls } from "./controlled.js";
+import { mayBeControlled, withControls } from "./controlled.js";
 import {
   type Estimate,
   estimateBetweenCuts,
@@ -147,8 +147,7 @@ export function estimateAll(
       estimateFrom(regression()?.totalsAt(place, regressors) ?? totals);
     const order = measure.statistic === "sd" ? 2 : 1;
     const candidate = { plain, order, confidence: request.confidence, estimateWith } as const;
-    // The arrivals determine the throughput, though a short run may not show that yet.
-    const interval = measure.quantity === "throughput" ? plain : withControls(candidate, regression);
+    const interval = mayBeControlled(measure) ? withControls(candidate, regression) : plain;
     const lacking = (2 * (request.outnumber?.[measure.key] ?? 0)) / observationsIn(totals);
     return lacking > 1 ? { ...interval, precise: false, effort: Math.max(lacking, interval.effort) } : interval;
   };
