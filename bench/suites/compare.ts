@@ -26,18 +26,30 @@ const STUDIES: [name: string, arrivals: object, cases: object[]][] = [
   ["fcfs-splitting, two windows, bursts", BURSTS, [2.6, 3].map((window) => ({ model: "fcfs-splitting", window }))],
 ];
 
-/** The variance of a difference of separate runs, over that of paired ones: how many times the slots they would need. */
+/** The variances of the difference, summed over the seeds: of separate runs, and of paired ones. */
+async function variances(study: object, estimator: "plain" | "auto"): Promise<{ separate: number; paired: number }> {
+  const { results, comparisons = [] } = await compare(study as ScenarioInput, { slots: 1e7, estimator });
+  const variance = ({ standardError = Number.NaN }: { standardError?: number }): number => standardError ** 2;
+  let [separate, paired] = [0, 0];
+  for (const comparison of comparisons.filter(({ standardError }) => standardError !== undefined)) {
+    paired += variance(comparison);
+    for (const place of [comparison.reference, comparison.variant]) separate += variance(results[place].measures.delay);
+  }
+  return { separate, paired };
+}
+
+/** How many times fewer slots a comparison needs than separate plain runs. */
 export const run: Suite = async function* () {
   for (const [name, arrivals, cases] of STUDIES) {
     const study = { arrivals, cases, measures: ["delay"], sweep: { "run.seed": SEEDS } };
-    const { results, comparisons = [] } = await compare(study as ScenarioInput, { slots: 1e7 });
-    const variance = ({ standardError = Number.NaN }: { standardError?: number }): number => standardError ** 2;
-    let [separate, paired] = [0, 0];
-    for (const comparison of comparisons.filter(({ standardError }) => standardError !== undefined)) {
-      paired += variance(comparison);
-      for (const place of [comparison.reference, comparison.variant])
-        separate += variance(results[place].measures.delay);
-    }
-    yield { name: `slots without pairing: ${name}`, value: separate / paired, unit: "times", atLeast: 1 };
+    const { separate, paired } = await variances(study, "plain");
+    yield { name: `${name}: by pairing`, value: separate / paired, unit: "times", atLeast: 1 };
+    const controlled = await variances(study, "auto");
+    yield {
+      name: `${name}: with control variates too`,
+      value: separate / controlled.paired,
+      unit: "times",
+      atLeast: 1,
+    };
   }
 };
