@@ -152,7 +152,7 @@ describe("estimates from independent observations", () => {
   test("a quantile beyond the data has no estimate, and neither has a value that is not a number", () => {
     expect(estimate("quantile", 1 - 1e-9, exponential)).toMatchObject({
       value: null,
-      note: expect.stringContaining("deep"),
+      note: expect.stringContaining("extreme quantile"),
     });
     expect(estimate("mean", 0, () => Number.NaN)).toMatchObject({
       value: null,

@@ -111,5 +111,5 @@ test("a load too close to capacity is declined before any iteration", async () =
   const stages = [];
   const solver = createSolver(scenario, (stage) => stages.push(stage));
   expect(() => solver.steady(measures[0])).toThrow(/this close to capacity/);
-  expect(stages).toEqual(["waiting2: sizing the problem"]);
+  expect(stages).toEqual(["sizing the problem"]);
 });
