@@ -6,7 +6,7 @@ import type { Tree } from "./tree.js";
 
 /**
  * Basic CTM on the plain channel. It is the rules in ctm.ts, the channel, the stack and the skipping of lone packets, fused
- * by hand so that all their state is in local variables. That takes half the time. A test holds the two to the same digits.
+ * by hand so that all their state is in local variables. A test holds the two to the same digits.
  */
 export const fusedCtm: Shortcut<Tree, CtmScenario> = (tree, slot, { delay, backlog }, last, arrivalControls) => {
   const { stack } = tree;
